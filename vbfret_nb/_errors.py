@@ -1,0 +1,33 @@
+"""The package's errors and its warning."""
+
+import sys
+import warnings
+from pathlib import Path
+from types import FrameType
+
+_PACKAGE = str(Path(__file__).parent)
+
+
+class VbfretError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+
+class InputError(VbfretError, ValueError):
+    """An argument or a data set cannot be used as given."""
+
+
+class FormatError(InputError):
+    """A file cannot be read, or can be read in more than one way."""
+
+
+class VbfretWarning(UserWarning):
+    """A result was produced, but there is a reason to doubt it."""
+
+
+def warn(message: str) -> None:
+    """Issue a `VbfretWarning` that points at the caller's own line."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, VbfretWarning, stacklevel=level)

@@ -1,0 +1,1 @@
+"""What many fitted traces say together."""

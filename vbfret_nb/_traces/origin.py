@@ -1,0 +1,52 @@
+"""Where a set of traces came from."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from .._display import count
+
+_MAX_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file that was read: its format, the columns used, and the traces it gave."""
+
+    path: str
+    format: str
+    columns: str
+    n_traces: int
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What was detected when a set was made.
+
+    Attributes
+    ----------
+    sources : the files read, in order.
+    skipped : (path, reason) for each file that was passed over.
+    frame_time : where the frame time came from, or why there is none.
+    notes : anything else that the user should know.
+    simulated : whether this package's simulators made the data.
+    """
+
+    sources: tuple[Source, ...] = ()
+    skipped: tuple[tuple[str, str], ...] = ()
+    frame_time: str = ""
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+
+    def _lines(self) -> list[str]:
+        kinds = Counter((source.format, source.columns) for source in self.sources)
+        lines = [
+            f"Read {count(files, 'file')} as {name} ({columns})"
+            for (name, columns), files in kinds.items()
+        ]
+        lines += [f"Skipped {path}: {reason}" for path, reason in self.skipped[:_MAX_LISTED]]
+        if len(self.skipped) > _MAX_LISTED:
+            lines.append(f"Skipped {len(self.skipped) - _MAX_LISTED} more: see .origin.skipped")
+        lines += self.notes[:_MAX_LISTED]
+        if len(self.notes) > _MAX_LISTED:
+            lines.append(f"{len(self.notes) - _MAX_LISTED} more notes: see .origin.notes")
+        return lines
