@@ -1,0 +1,194 @@
+"""The fits of a set of traces."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any, Self, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Ints, frozen
+from .._core import layout
+from .._display import Summarised, Summary, count
+from .._traces import Origin, TraceSet
+from .model import METHOD_NAMES, Estimate, Method, Model, Settings
+from .prior import Prior
+from .trace_fit import TraceFit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FIT_COLUMNS = (
+    "n_outliers",
+    "fitted",
+    "k",
+    "n_states",
+    "log_evidence",
+    "margin",
+    "at_limit",
+    "pinned",
+    "converged",
+    "stop_reason",
+    "iterations",
+)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fits(Summarised, Sequence[TraceFit]):
+    """A sequence with one `TraceFit` for each trace, in order. It is indexed like a `TraceSet`.
+
+    Attributes
+    ----------
+    frame_time : seconds per frame, or None.
+    original : for the result of `clean_blur`, the first round's fits; otherwise None.
+    """
+
+    _fits: tuple[TraceFit, ...]
+    _settings: Settings
+    frame_time: float | None
+    _origin: Origin
+    original: Fits | None = None
+
+    @cached_property
+    def traces(self) -> TraceSet:
+        """The traces that were fitted; after `clean_blur`, with their moved values."""
+        return TraceSet((fit.trace for fit in self), self.frame_time, self._origin)
+
+    @property
+    def method(self) -> Method:
+        """``"me"``, ``"ml"``, ``"consensus"``, ``"hierarchical"`` or ``"kinetics"``."""
+        return self._settings.method
+
+    @property
+    def prior(self) -> Prior | None:
+        return self._settings.prior
+
+    @property
+    def _shares_states(self) -> bool:
+        """Whether a state's number means the same in every trace."""
+        return self.method not in ("me", "ml")
+
+    def __len__(self) -> int:
+        return len(self._fits)
+
+    def __iter__(self) -> Iterator[TraceFit]:
+        return iter(self._fits)
+
+    @overload
+    def __getitem__(self, key: int | np.integer[Any] | str) -> TraceFit: ...
+    @overload
+    def __getitem__(self, key: slice | list[int] | NDArray[Any]) -> Self: ...
+    def __getitem__(self, key: Any) -> TraceFit | Self:
+        if isinstance(key, Integral):
+            return self._fits[int(key)]
+        if isinstance(key, str):
+            return self._fits[self.traces._position(key)]
+        return replace(
+            self,
+            _fits=tuple(self._fits[i] for i in self.traces._positions(key)),
+            original=None if self.original is None else self.original[key],
+        )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Fits):
+            return NotImplemented
+        names = ("_settings", "frame_time", "_fits", "original")
+        return all(getattr(self, name) == getattr(other, name) for name in names)
+
+    def __hash__(self) -> int:
+        return hash((self._settings, len(self)))
+
+    def with_frame_time(self, frame_time: float | None) -> Self:
+        """The same fits with another frame time, in seconds. Nothing is refitted."""
+        traces = self.traces.with_frame_time(frame_time)
+        original = None if self.original is None else self.original.with_frame_time(frame_time)
+        return replace(self, frame_time=traces.frame_time, _origin=traces.origin, original=original)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each trace, fitted or not."""
+        table = self.traces.to_frame()
+        columns = list(_FIT_COLUMNS)
+        if self.method == "ml":
+            columns[4:6] = ["log_likelihood", "bic"]
+        for name in columns:
+            table[name] = [getattr(fit, name) for fit in self]
+        table["notes"] = [" ".join(fit.notes) for fit in self]
+        return table
+
+    def moved_frames(self) -> pd.DataFrame:
+        """One row for each frame that `clean_blur` moved: trace, label, frame, before, after."""
+        import pandas as pd
+
+        rows = [
+            (index, fit.label, frame, self.original[index].trace.fret[frame], fit.trace.fret[frame])
+            for index, fit in enumerate(self)
+            if self.original is not None
+            for frame in self._moved(index)
+        ]
+        return pd.DataFrame(rows, columns=["trace", "label", "frame", "before", "after"])
+
+    def _moved(self, index: int) -> Ints:
+        """The frames of one trace that `clean_blur` moved."""
+        after = self._fits[index].trace
+        before = after if self.original is None else self.original[index].trace
+        if after is before:
+            return np.empty(0, np.intp)
+        return np.flatnonzero((before.fret != after.fret) & before.valid)
+
+    def _with_fits(self, changes: Mapping[int, TraceFit]) -> Self:
+        fits = list(self._fits)
+        for index, fit in changes.items():
+            fits[index] = fit
+        return replace(self, _fits=tuple(fits))
+
+    def _lines(self) -> list[str]:
+        tally = Counter(fit.n_states for fit in self if fit.fitted)
+        spread = ", ".join(f"{k} in {count(tally[k], 'trace')}" for k in sorted(tally))
+        doubts = {
+            "not fitted": sum(not fit.fitted for fit in self),
+            "stopped at the iteration limit": sum(f.fitted and not f.converged for f in self),
+            "best at the largest K tried": sum(fit.at_limit for fit in self),
+            "with wild ratios left out": sum(fit.n_outliers > 0 for fit in self),
+        }
+        lines = [f"States visited: {spread}"] if tally else []
+        lines += [f"{count(number, 'trace')} {what}" for what, number in doubts.items() if number]
+        if self.original is not None:
+            moved = sum(len(self._moved(index)) for index in range(len(self)))
+            lines.append(f"Cleaned of blur: {count(moved, 'frame')} moved")
+        return lines
+
+    def _summary(self) -> Summary:
+        noun = "simulated trace" if self._origin.simulated else "trace"
+        title = f"Fits of {count(len(self), noun)} by {METHOD_NAMES[self.method]}"
+        return Summary(title, self._lines())
+
+
+def fits_from_paths(
+    traces: TraceSet,
+    paths: Iterable[Ints],
+    estimates: Iterable[Estimate],
+    converged: bool = True,
+) -> Fits:
+    """`Fits` for the exposure model, which finds its own paths: each (T,), -1 where not fitted."""
+    settings = Settings("kinetics", limits=None)
+    fits = []
+    for trace, path, estimate in zip(traces, paths, estimates, strict=True):
+        states = frozen(np.array(path, np.int8))
+        n_observed = int(np.count_nonzero(states >= 0))
+        if not n_observed:
+            fits.append(TraceFit(trace, settings, (), 0, 0, reason="it has no usable frame."))
+            continue
+        k = len(estimate.means)
+        vector = np.zeros(layout.size(k))
+        parts = layout.split(vector, k)
+        parts.start[:], parts.transitions[:], parts.mean[:] = estimate[:3]
+        parts.scatter[:] = estimate.sigmas**2
+        model = Model(k, frozen(vector), np.nan, 0, converged)
+        n_outliers = int(np.count_nonzero(trace.valid)) - n_observed
+        fits.append(TraceFit(trace, settings, (model,), k, n_observed, n_outliers, _path=states))
+    return Fits(tuple(fits), settings, traces.frame_time, traces.origin)
