@@ -1,14 +1,55 @@
 """How every kernel is compiled."""
 
+import inspect
+import re
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+class _CompileWatch(event.Listener):  # type: ignore[misc]
+    """Counts this package's compilations under way. Loading from the cache is not one."""
+
+    depth = 0
+
+    def on_start(self, started: Any) -> None:
+        self.depth += self._is_ours(started)
+
+    def on_end(self, ended: Any) -> None:
+        self.depth -= self._is_ours(ended)
+
+    @staticmethod
+    def _is_ours(compilation: Any) -> bool:
+        return str(compilation.data["dispatcher"].py_func.__module__).startswith(__package__)
+
+
+_watch = _CompileWatch()
+event.register("numba:compile", _watch)
+
+
+def is_compiling() -> bool:
+    return _watch.depth > 0
+
+
+def _fingerprint(source: Path) -> int:
+    """A checksum of a module and of the siblings that it imports."""
+    text = source.read_bytes()
+    siblings = (
+        source.with_name(f"{name.decode()}.py")
+        for name in re.findall(rb"^from \.(\w+) import", text, re.MULTILINE)
+    )
+    return zlib.crc32(text, sum(_fingerprint(path) for path in siblings if path.is_file()))
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
+    # numba names a cache entry after the function, and misses changes in the files it calls into.
+    function.__qualname__ += f"_{_fingerprint(Path(inspect.getfile(function))):08x}"
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
@@ -42,3 +83,11 @@ def routine(function: _Function, inline: bool = False) -> _Function:
 def inlined(function: _Function) -> _Function:
     """As `routine`, and always inlined, so that constant arguments unroll its loops."""
     return routine(function, inline=True)
+
+
+def pasted(function: _Function) -> _Function:
+    """Paste a function into its one caller before typing.
+
+    numba optimises a routine again in every caller above it, which is slow for a large one.
+    """
+    return cast(_Function, numba.njit(inline="always")(function))

@@ -10,7 +10,7 @@ transitions K x K  transition counts    Dirichlet counts       probabilities
 weight      K      frames               beta                   frames
 mean        K      mean                 mean                   mean
 scatter     K      squares about mean   1 / W (2 x Gamma rate) variance
-dof         K      unused               v (2 x Gamma shape)    unused
+dof         K      unused               v (2 x Gamma shape)    variance floor
 =========== ====== ==================== ====================== ==============
 """
 

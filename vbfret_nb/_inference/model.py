@@ -37,7 +37,7 @@ class Settings:
     guesses: tuple[float, ...] | None = None
     max_iterations: int = 1000
     tolerance: float = 1e-5
-    min_sigma: float = 0.0
+    min_sigma: float | None = None
     limits: tuple[float, float] | None = FRET_LIMITS
 
     @property

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._arrays import Floats
+from .._core import layout
 from .._display import Summarised, Summary
+from .model import Model
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,6 +38,11 @@ class Posterior(Summarised):
     beta: Floats
     v: Floats
     W: Floats
+
+    @classmethod
+    def _of(cls, model: Model) -> Posterior:
+        start, transitions, beta, mean, scatter, v = layout.split(model.vector, model.k)
+        return cls(start, transitions, mean, beta, v, 1 / scatter)
 
     @property
     def mean_intervals(self) -> Floats:

@@ -1,10 +1,12 @@
 """Progress of a long call, as a bar or through the caller's function."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable
-from typing import Any, Self, TypeAlias
+from typing import Any, Self, TextIO, TypeAlias
 
+from .._core.compiler import is_compiling
 from .._errors import InputError
 
 ProgressOption: TypeAlias = bool | Callable[[int, int], object] | None
@@ -14,6 +16,9 @@ False: none. A function is called with (done, total), and cancels the work by ra
 _BAR_DELAY = 0.5
 _BAR_FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
 _CALLBACK_INTERVAL = 0.05
+_MAIN_THREAD = threading.main_thread()
+
+COMPILING = "Compiling the fitting code for this computer. It takes some seconds, and is kept."
 
 
 def in_notebook() -> bool:
@@ -24,6 +29,11 @@ def in_notebook() -> bool:
 def is_watched() -> bool:
     """Whether a person is likely to see what goes to standard error."""
     return in_notebook() or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def _stream() -> TextIO:
+    # A notebook paints standard error red.
+    return sys.stdout if in_notebook() else sys.stderr
 
 
 class Progress:
@@ -42,6 +52,7 @@ class Progress:
         self._total = total
         self._done = 0
         self._next_call = 0.0
+        self._explains = option is not False and threading.current_thread() is _MAIN_THREAD
 
     def __enter__(self) -> Self:
         self.advance(0)
@@ -60,6 +71,9 @@ class Progress:
         """Add finished work. Call it with 0 while waiting, so that a callback can cancel."""
         self._done = min(self._total, self._done + amount)
         now = time.monotonic()
+        if self._explains and is_compiling():
+            self._explains = False
+            print(COMPILING, file=_stream(), flush=True)
         if self._callback is not None and now >= self._next_call:
             self._next_call = now + _CALLBACK_INTERVAL
             self._callback(self._done, self._total)
@@ -77,6 +91,6 @@ class Progress:
             initial=self._done,
             desc=self._description,
             bar_format=_BAR_FORMAT,
-            file=sys.stdout if in_notebook() else sys.stderr,
+            file=_stream(),
             leave=False,
         )

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Floats, Ints, frozen
+from .._arrays import Bools, Floats, Ints, frozen
 from .._core import layout
 from .._display import Summarised, Summary, count
 from .._errors import InputError
@@ -115,12 +115,12 @@ class TraceFit(Summarised):
     @property
     def n_states(self) -> int:
         """States that the path visits."""
-        return int(np.count_nonzero(self._frames_in_state))
+        return int(np.count_nonzero(self._visited))
 
     @property
     def levels(self) -> Floats:
         """(n_states,) the means of the states that the path visits."""
-        return self.means[self._frames_in_state > 0]
+        return self.means[self._visited]
 
     @property
     def occupancy(self) -> Floats:
@@ -184,8 +184,7 @@ class TraceFit(Summarised):
         """The parameters' posterior with its credible intervals; None where there is none."""
         if not (self.fitted and self._settings._is_bayesian):
             return None
-        start, transitions, beta, mean, scatter, v = layout.split(self._model.vector, self.k)
-        return Posterior(start, transitions, mean, beta, v, 1 / scatter)
+        return Posterior._of(self._model)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -199,7 +198,8 @@ class TraceFit(Summarised):
             notes.append(f"The best K, {self.k}, is the largest tried; try more states.")
         if self.n_outliers:
             notes.append(f"{count(self.n_outliers, 'wild ratio')} left out.")
-        if self._settings.method == "ml" and self.sigmas.min() <= self._settings.min_sigma * 1.001:
+        parts = layout.split(self._model.vector, self.k)
+        if self._settings.method == "ml" and np.any((parts.scatter <= parts.dof) & self._visited):
             notes.append("A state's noise collapsed and was held at min_sigma.")
         return tuple(notes)
 
@@ -254,6 +254,10 @@ class TraceFit(Summarised):
     @property
     def _frames_in_state(self) -> Ints:
         return np.bincount(self.path + 1, minlength=self.k + 1)[1:]
+
+    @property
+    def _visited(self) -> Bools:
+        return self._frames_in_state > 0
 
     def _summary(self) -> Summary:
         import pandas as pd

@@ -131,6 +131,9 @@ class Trace(Summarised):
         frames = np.arange(len(self))
         return self.unmasked(Mask.CROPPED).masked((frames < start) | (frames >= stop), Mask.CROPPED)
 
+    def _with_fret(self, fret: Floats) -> Trace:
+        return replace(self, fret=fret, raw=self if self.raw is None else self.raw)
+
     def _summary(self) -> Summary:
         masked = np.count_nonzero(self.mask)
         kind = "FRET only" if self.donor is None else "donor and acceptor"

@@ -1,0 +1,46 @@
+"""Fitting again after some traces have changed."""
+
+from collections.abc import Mapping
+from concurrent.futures import Executor
+from typing import TypeVar
+
+from .._errors import InputError
+from .._traces import Trace
+from .per_trace import fit_each
+from .progress import ProgressOption
+from .results import Fits
+from .shared import SharedFits
+
+_Fits = TypeVar("_Fits", bound=Fits)
+
+
+def refit(
+    fits: _Fits,
+    changes: Mapping[int, Trace],
+    *,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: ProgressOption = None,
+) -> _Fits:
+    """`fits` with the traces at these positions replaced and fitted with the same settings.
+
+    A pinned K stays pinned. Where traces share a model, that model is held as it is.
+    """
+    if fits.method == "kinetics":
+        raise InputError(
+            "The exposure model's paths cannot be refitted or cleaned: it models blur itself. "
+            "Call fit_kinetics again on the changed traces."
+        )
+    traces = fits.traces._with_traces(changes.values())
+    if isinstance(fits, SharedFits):
+        from .whole_set import fit_under
+
+        fresh = fit_under(fits, traces, workers, executor, progress)
+    else:
+        fresh = tuple(fit_each(traces, fits._settings, workers, executor, progress, False))
+    return fits._with_fits(
+        {
+            index: new.at(fits[index].k) if fits[index].pinned and new.fitted else new
+            for index, new in zip(changes, fresh, strict=True)
+        }
+    )
