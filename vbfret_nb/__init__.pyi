@@ -20,8 +20,8 @@ from ._inference.per_trace import fit_ml as fit_ml
 from ._inference.posterior import Posterior as Posterior
 from ._inference.prior import Prior as Prior
 from ._inference.results import Fits as Fits
-from ._inference.trace_fit import TraceFit as TraceFit
 from ._inference.shared import SharedFits as SharedFits
+from ._inference.trace_fit import TraceFit as TraceFit
 from ._prepare import correct as correct
 from ._prepare import mask_blinks as mask_blinks
 from ._prepare import measure as measure

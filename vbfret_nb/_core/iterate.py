@@ -31,7 +31,7 @@ _ORIGIN, _LAST, _SCORE, _DIVERGENCE = range(4)
 LANES = 8
 
 # Momentum may shrink a count to this share of its plain update, and no further.
-_SMALLEST_SHARE = 0.3
+SMALLEST_SHARE = 0.3
 
 
 @routine
@@ -72,8 +72,8 @@ def _step(
         expected = tables[_SUMS, row, lane]
         trial = expected + momentum * (expected - states[run, EXPECTED, row])
         is_mean = k * (k + 2) <= row < k * (k + 3)
-        if not is_mean and trial < _SMALLEST_SHARE * expected:
-            trial = _SMALLEST_SHARE * expected
+        if not is_mean and trial < SMALLEST_SHARE * expected:
+            trial = SMALLEST_SHARE * expected
         states[run, ACCEPTED, row] = states[run, TRIAL, row]
         states[run, EXPECTED, row] = expected
         states[run, TRIAL, row] = trial
@@ -138,8 +138,8 @@ def iterate(
     accelerate : add Nesterov momentum, and drop it whenever the score would fall.
     budget : return after sweeping about this many frames.
     slots : (2, LANES), -1 at first: each lane's run and trace. Keep it between calls.
-    tables, doubles, floats, history : aligned scratch: (TABLES, size, LANES); one block of
-        memory seen as (longest, 4) and as (longest, 8); and 8 K (longest + 1) numbers.
+    tables, doubles, floats, history : aligned scratch: (TABLES, size, LANES); one zeroed
+        block seen as (longest, 4) and as (longest, 8); and 8 K (longest + 1) numbers.
 
     Returns
     -------
@@ -165,10 +165,11 @@ def iterate(
             trace = trace_of[run]
             first, frames = edges[trace], edges[trace + 1] - edges[trace]
             if slots[1, lane] != trace:
+                stale = 0 if slots[1, lane] < 0 else int64(tables[_LANE, _LAST, lane]) + 1
                 slots[1, lane] = trace
                 # Centred data keep their precision in float32.
                 origin = values[first]
-                for t in range(len(doubles)):
+                for t in range(stale if stale > frames else frames):
                     value = values[first + t] - origin if t < frames else math.nan
                     if exact:
                         doubles[t, lane] = value

@@ -1,8 +1,8 @@
 """The E step: one forward-backward sweep of a trace in every lane.
 
 Models and statistics are tables of float64 vectors, with the rows of `layout`. The sweep itself
-runs in the precision of the data that it is given. After its start and transition weights, a model holds
-the emission's log2 height, its centre and its reach, such that
+runs in the precision of the data that it is given. After its start and transition weights, a model
+holds the emission's log2 height, its centre and its reach, such that
 
     log2 emission(y) = height - (reach * (y - centre)) ** 2.
 """
@@ -195,7 +195,13 @@ def _sweep(
 
 @pasted
 def quick_sweep(
-    k: int, length: int, data: Vectors, last: Vector, model: Vectors, history: Vectors, sums: Vectors
+    k: int,
+    length: int,
+    data: Vectors,
+    last: Vector,
+    model: Vectors,
+    history: Vectors,
+    sums: Vectors,
 ) -> Vector:
     """Eight lanes of float32, unrolled for the usual K. Returns the log normaliser.
 
@@ -217,7 +223,13 @@ def quick_sweep(
 
 @pasted
 def exact_sweep(
-    k: int, length: int, data: Vectors, last: Vector, model: Vectors, history: Vectors, sums: Vectors
+    k: int,
+    length: int,
+    data: Vectors,
+    last: Vector,
+    model: Vectors,
+    history: Vectors,
+    sums: Vectors,
 ) -> Vector:
     """As `quick_sweep`, in four lanes of float64."""
     return _sweep(k, length, data, converted(last, data[0]), model, history, sums, _FLOOR_64)

@@ -1,7 +1,7 @@
 """Closed-form steps between statistics, priors and posteriors, on stacks of `layout` vectors."""
 
 import numpy as np
-from scipy.special import gammaln
+from scipy.special import digamma, gammaln
 
 from .._arrays import Floats
 from .._core import layout
@@ -20,13 +20,32 @@ def posterior_of(statistics: Floats, prior: Floats, k: int) -> Floats:
     return posterior
 
 
-def prior_constant(prior: Floats, k: int) -> Floats:
+def prior_constant(prior: Floats, k: int) -> float:
     """The terms of a posterior's divergence from `prior` that depend on the prior alone."""
     parts = layout.split(prior, k)
-    counts = prior[..., : k * (k + 1)].reshape(*prior.shape[:-1], k + 1, k)
+    counts = _rows(prior, k)
     dirichlet = gammaln(counts).sum(axis=-1) - gammaln(counts.sum(axis=-1))
     gamma = gammaln(parts.dof / 2) - parts.dof / 2 * np.log(parts.scatter / 2)
-    return np.asarray(dirichlet.sum(axis=-1) + gamma.sum(axis=-1))
+    return float(dirichlet.sum() + gamma.sum())
+
+
+def divergence(posterior: Floats, prior: Floats, k: int) -> float:
+    """Kullback-Leibler divergence of one posterior from the prior, in nats."""
+    after, before = layout.split(posterior, k), layout.split(prior, k)
+    counts = _rows(posterior, k)
+    log_weights = digamma(counts) - digamma(counts.sum(axis=1, keepdims=True))
+    log_precision = digamma(after.dof / 2) - np.log(after.scatter / 2)
+    share = before.weight / after.weight
+    excess = before.scatter - after.scatter + before.weight * (after.mean - before.mean) ** 2
+    emission = (after.dof - before.dof) * log_precision + after.dof / after.scatter * excess
+    emission += share - 1 - np.log(share)
+    expectations = ((counts - _rows(prior, k)) * log_weights).sum() + emission.sum() / 2
+    return float(expectations) + prior_constant(prior, k) - prior_constant(posterior, k)
+
+
+def _rows(vector: Floats, k: int) -> Floats:
+    """(K + 1, K) the Dirichlet counts: the start, then each transition row."""
+    return vector[: k * (k + 1)].reshape(k + 1, k)
 
 
 def likelihood_guard(k: int, min_sigmas: Floats) -> Floats:
@@ -57,4 +76,6 @@ def pooled(statistics: Floats, k: int) -> Floats:
 
 
 def sorted_by_level(vectors: Floats, k: int) -> Floats:
-    return layout.reordered(vectors, k, layout.split(vectors, k).mean.argsort(axis=1, kind="stable"))
+    return layout.reordered(
+        vectors, k, layout.split(vectors, k).mean.argsort(axis=1, kind="stable")
+    )

@@ -45,6 +45,10 @@ class Settings:
         """Whether a model's vector is a posterior, and its score a bound on the evidence."""
         return self.method not in ("ml", "kinetics")
 
+    def _prior_vector(self, k: int) -> Floats:
+        assert self.prior is not None
+        return self.prior._vector(k)
+
 
 class Model(NamedTuple):
     """The best fit with `k` states. `vector` is a posterior or a point estimate: see `layout`."""

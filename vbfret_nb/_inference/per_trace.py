@@ -11,7 +11,7 @@ from .._checks import positive_number
 from .._traces import Trace, TraceSet, as_trace_set
 from .batches import batches_by_length
 from .model import Model, Settings
-from .prior import Prior
+from .prior import DEFAULT_PRIOR, Prior
 from .progress import Progress, ProgressOption
 from .results import Fits
 from .scheduler import Scheduler
@@ -23,8 +23,6 @@ from .trace_fit import TraceFit, information_criterion
 # Frames times restarts in a task: about 0.2 s on a thread, and 1 s where it has to travel.
 _LOCAL_WORK = 400_000
 _REMOTE_WORK = 2_000_000
-
-DEFAULT_PRIOR = Prior()
 
 
 def fit(

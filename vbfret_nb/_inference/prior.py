@@ -115,3 +115,6 @@ class Prior:
         parts.scatter[:] = 1 / self.W
         parts.dof[:] = self.v
         return vector
+
+
+DEFAULT_PRIOR = Prior()

@@ -107,7 +107,8 @@ def _pieces(joined: NDArray[Any], lengths: Sequence[int]) -> list[NDArray[Any]]:
 
 
 def _unpack_settings(text: str) -> Settings:
-    values = {n: tuple(v) if isinstance(v, list) else v for n, v in json.loads(text).items()}
+    values: dict[str, Any] = json.loads(text)
+    values = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
     settings = Settings(**values)
     return replace(settings, prior=values["prior"] and Prior(**values["prior"]))
 

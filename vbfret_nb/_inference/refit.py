@@ -6,10 +6,13 @@ from typing import TypeVar
 
 from .._errors import InputError
 from .._traces import Trace
+from .consensus import consensus_members
+from .hierarchical import hierarchical_members
 from .per_trace import fit_each
 from .progress import ProgressOption
 from .results import Fits
 from .shared import SharedFits
+from .whole_set import fit_under
 
 _Fits = TypeVar("_Fits", bound=Fits)
 
@@ -33,9 +36,8 @@ def refit(
         )
     traces = fits.traces._with_traces(changes.values())
     if isinstance(fits, SharedFits):
-        from .whole_set import fit_under
-
-        fresh = fit_under(fits, traces, workers, executor, progress)
+        solve = consensus_members if fits.method == "consensus" else hierarchical_members
+        fresh = fit_under(solve, fits, traces, workers, executor, progress)
     else:
         fresh = tuple(fit_each(traces, fits._settings, workers, executor, progress, False))
     return fits._with_fits(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,6 +37,11 @@ class Batch(NamedTuple):
         return np.diff(self.edges)
 
     @property
+    def observed(self) -> Ints:
+        """(N,) frames that are not masked."""
+        return np.add.reduceat(self.values == self.values, self.edges[:-1], dtype=np.int64)
+
+    @property
     def n_traces(self) -> int:
         return len(self.edges) - 1
 
@@ -48,7 +53,7 @@ class Runs:
     Attributes
     ----------
     trace_of : (R,) the trace of each run.
-    priors : (N, size) the prior of each trace; for maximum likelihood, its guard.
+    priors : (size,) or (N, size): the prior; for maximum likelihood, each trace's guard.
     """
 
     k: int
@@ -66,17 +71,16 @@ class Runs:
         """Runs from `statistics` (N, runs for each trace, size)."""
         n_traces, each, size = statistics.shape
         states = np.zeros((n_traces * each, 3, size))
-        states[:, kernel.TRIAL] = statistics.reshape(-1, size)
+        states.reshape(n_traces, each, 3, size)[:, :, kernel.TRIAL] = statistics
         ledger = np.zeros((len(states), kernel.LEDGER_COLUMNS))
         ledger[:, kernel.SCORE] = -np.inf
         trace_of = np.repeat(np.arange(n_traces, dtype=np.int64), each)
-        per_trace = np.array(np.broadcast_to(priors, (n_traces, size)), order="C")
-        return cls(k, batch, trace_of, per_trace, bayesian, states, ledger)
+        return cls(k, batch, trace_of, priors, bayesian, states, ledger)
 
     @property
     def scores(self) -> Floats:
         """(R,) the evidence bound, or the log likelihood, of the accepted statistics."""
-        return self._ledger[:, kernel.SCORE] - self._constants
+        return self._ledger[:, kernel.SCORE] - self._constant
 
     @property
     def raw_scores(self) -> Floats:
@@ -90,7 +94,7 @@ class Runs:
 
     @property
     def divergences(self) -> Floats:
-        return self._ledger[:, kernel.DIVERGENCE] + self._constants
+        return self._ledger[:, kernel.DIVERGENCE] + self._constant
 
     @property
     def gains(self) -> Floats:
@@ -120,18 +124,23 @@ class Runs:
         return self._states[:, kernel.EXPECTED]
 
     @property
-    def _constants(self) -> Floats:
-        if not self.bayesian:
-            return np.zeros(len(self.trace_of))
-        return prior_constant(self.priors, self.k)[self.trace_of]
+    def best_of_each(self) -> Ints:
+        """(N,) each trace's run with the highest score."""
+        scores = self.raw_scores.reshape(self.batch.n_traces, -1)
+        return np.asarray(scores.argmax(axis=1) + scores.shape[1] * np.arange(len(scores)))
+
+    @property
+    def _constant(self) -> float:
+        return prior_constant(self.priors, self.k) if self.bayesian else 0.0
 
     def leaders(self) -> Runs:
         """The best run of each trace, set to score its accepted statistics afresh."""
-        scores = self.raw_scores.reshape(self.batch.n_traces, -1)
-        best = scores.argmax(axis=1) + scores.shape[1] * np.arange(len(scores))
+        best = self.best_of_each
         scored = np.isfinite(self.raw_scores[best, None])
         statistics = np.where(scored, self.accepted[best], self._states[best, kernel.TRIAL])
-        runs = Runs.starting_from(statistics[:, None], self.k, self.batch, self.priors, self.bayesian)
+        runs = Runs.starting_from(
+            statistics[:, None], self.k, self.batch, self.priors, self.bayesian
+        )
         runs._ledger[:, kernel.ITERATIONS] = self._ledger[best, kernel.ITERATIONS] - 1
         return runs
 
@@ -145,12 +154,14 @@ class Runs:
         """Iterate until each run gains less than its trace's `tolerance`, or reaches the limit."""
         k, longest = self.k, int(self.batch.lengths.max())
         data = _aligned(4 * longest)
-        arguments = (
+        arguments: tuple[Any, ...] = (
             k,
             # A batch that has crossed to another process may be read-only, a type of its own.
-            *(np.require(array, requirements="CW") for array in self.batch),
+            *(np.require(array, requirements=["C", "W"]) for array in self.batch),
             self.trace_of,
-            self.priors,
+            np.array(
+                np.broadcast_to(self.priors, (self.batch.n_traces, layout.size(k))), order="C"
+            ),
             np.full(self.batch.n_traces, tolerance, np.float64),
             self._states,
             self._ledger,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._arrays import Bools, Floats, Ints
 from . import conjugate
@@ -13,15 +14,15 @@ from .signal import FRET_LIMITS
 from .starts import Profile, even_start, varied_starts
 
 # After each of these iteration counts, restarts that cannot win are dropped.
-_REVIEWS = (8, 12, 17, 24, 34, 50, 75, 120, 200)
+FIRST_REVIEW = 8
+_REVIEWS = (FIRST_REVIEW, 12, 17, 24, 34, 50, 75, 120, 200)
 # A restart stays if it would come within _SLACK nats of the leader by keeping up its latest gain
 # for _PATIENCE more iterations.
 _PATIENCE = 30.0
 _SLACK = 3.0
 
-# The smallest gain that float32 resolves: in all, and for each frame.
+# The smallest gain that float32 resolves.
 _QUICK_TOLERANCE = 1e-3
-_QUICK_TOLERANCE_PER_FRAME = 1e-6
 # Beyond this many frames, the tolerance grows with the length, as the score does.
 _TOLERANCE_FRAMES = 1000
 
@@ -41,8 +42,17 @@ def best_models(signals: Sequence[Floats], settings: Settings) -> dict[int, Best
     return {k: _best(batch, profile, k, settings) for k in settings.states}
 
 
-def scaled_tolerance(tolerance: float, frames: Floats) -> Floats:
-    return tolerance * np.maximum(1, frames / _TOLERANCE_FRAMES)
+def scaled_tolerance(tolerance: float, frames: ArrayLike) -> Floats:
+    return tolerance * np.maximum(1, np.divide(frames, _TOLERANCE_FRAMES))
+
+
+def quick_tolerance(tolerance: float, frames: ArrayLike) -> Floats:
+    """The tolerance of a float32 search."""
+    return scaled_tolerance(max(tolerance, _QUICK_TOLERANCE), frames)
+
+
+def cannot_win(scores: Floats | float, gains: Floats | float, best: Floats | float) -> Bools:
+    return np.asarray(scores + _PATIENCE * gains + _SLACK < best)
 
 
 def _best(batch: Batch, profile: Profile, k: int, settings: Settings) -> Best:
@@ -54,8 +64,7 @@ def _best(batch: Batch, profile: Profile, k: int, settings: Settings) -> Best:
     tolerance = scaled_tolerance(settings.tolerance, profile.frames)
     runs = Runs.starting_from(_starts(profile, k, settings), k, batch, prior, bayesian)
     if k > 1:
-        resolvable = np.maximum(_QUICK_TOLERANCE, _QUICK_TOLERANCE_PER_FRAME * profile.frames)
-        _search(runs, settings.max_iterations, np.maximum(tolerance, resolvable))
+        _search(runs, settings.max_iterations, quick_tolerance(settings.tolerance, profile.frames))
         runs = runs.leaders()
     runs.advance(settings.max_iterations, tolerance, exact=True, accelerate=False)
     finish = conjugate.posterior_of if bayesian else conjugate.point_estimate_of
@@ -71,8 +80,8 @@ def _search(runs: Runs, max_iterations: int, tolerance: Floats) -> None:
         if not runs.running.any():
             return
         scores = runs.raw_scores.reshape(n_traces, -1)
-        hopes = scores + _PATIENCE * runs.gains.reshape(n_traces, -1)
-        runs.drop((hopes + _SLACK < scores.max(axis=1, keepdims=True)).ravel())
+        gains = runs.gains.reshape(n_traces, -1)
+        runs.drop(cannot_win(scores, gains, scores.max(axis=1, keepdims=True)).ravel())
 
 
 def _starts(profile: Profile, k: int, settings: Settings) -> Floats:

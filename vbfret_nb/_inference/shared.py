@@ -87,8 +87,7 @@ class SharedFits(Fits):
     @property
     def transition_matrix(self) -> Floats:
         """(k, k) probabilities per frame, row = from: all traces' counts, and the prior once."""
-        assert self.prior is not None
-        pooled = self._population.statistics + self.prior._vector(self.k)
+        pooled = self._population.statistics + self._settings._prior_vector(self.k)
         counts = layout.split(pooled, self.k).transitions
         return np.asarray(counts / counts.sum(axis=1, keepdims=True))
 
@@ -141,6 +140,11 @@ class SharedFits(Fits):
         if self.method == "hierarchical":
             table["level_spread"] = self.level_spreads
         lines = [f"K = {self.k}. Log evidence: {evidence}", *summary.lines]
+        if self.at_limit:
+            lines.append(
+                "The evidence still rises at the largest K. Spare states often stand for camera "
+                "blur or for differences between molecules, which fit_kinetics models."
+            )
         return Summary(summary.title, lines, table.assign(occupancy=self.occupancy))
 
 
