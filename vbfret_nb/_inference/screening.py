@@ -17,6 +17,7 @@ _LARGEST_VALUE = 1e30
 # honest accidents; in a bare signal they may be a level.
 _TOLERATED_IN_RATIOS = 0.05
 _TOLERATED_IN_SIGNALS = 0.01
+_FEWEST_FOR_A_RANGE = 10
 
 
 def checked_settings(
@@ -77,7 +78,7 @@ def warn_of_scale(traces: TraceSet, signals: Sequence[Signal], settings: Setting
                 f"the 0 to 1 of FRET that the default prior expects; {left_out:,} were left out. "
                 f"Mask bleached frames with trim_bleaching, or for another signal {remedy}."
             )
-    elif settings.prior is not None and usable > 10:
+    elif settings.prior is not None:
         spread = _spread(signals, enough=settings.prior.typical_sigma / 5)
         if 0 < spread < settings.prior.typical_sigma / 5:
             warn(
@@ -91,6 +92,6 @@ def _spread(signals: Sequence[Signal], enough: float) -> float:
     """The widest range of any signal, or the first that is `enough`."""
     widest = 0.0
     for signal in signals:
-        if signal.n_observed and widest < enough:
+        if signal.n_observed >= _FEWEST_FOR_A_RANGE and widest < enough:
             widest = max(widest, np.fmax.reduce(signal.values) - np.fmin.reduce(signal.values))
     return widest
