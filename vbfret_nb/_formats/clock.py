@@ -1,0 +1,131 @@
+"""Time columns: their step, their gaps, and the one frame time of a set."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._errors import FormatError
+from .reading import Reading, Step
+
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
+# Frame times closer than this share are the same, but for the camera's jitter.
+_TOLERANCE = 0.01
+# A time that needs more missing frames than this for each frame present is a slip, not a gap.
+_MOST_MISSING = 100
+
+
+def is_even(times: Floats) -> bool:
+    """Whether `times` (T,) rise in equal steps, but for rounding and jitter."""
+    step = (times[-1] - times[0]) / (len(times) - 1)
+    drift = np.abs(times - times[0] - step * np.arange(len(times))).max()
+    return bool(step > 0 and drift < 0.75 * step and np.diff(times).max() < 1.7 * step)
+
+
+def read_times(times: Floats, unit: str, into: Reading) -> Ints | None:
+    """Record the step of one trace's `times` (T,). With gaps, return each row's frame number."""
+    known = np.isfinite(times)
+    rows = np.flatnonzero(known)
+    if len(rows) < 2:
+        return None
+    if not known.all():
+        slope = (times[rows[-1]] - times[rows[0]]) / (rows[-1] - rows[0])
+        times = np.where(known, times, times[rows[0]] + slope * (np.arange(len(times)) - rows[0]))
+    frames = None if is_even(times) else _frames_with_gaps(times, into)
+    span = len(times) - 1 if frames is None else int(frames[-1])
+    scale = _SECONDS.get(unit, 1.0)
+    size = float(times[-1] - times[0]) / span * scale
+    if not 0 < size < math.inf:
+        raise FormatError('Its times do not rise. If that column is not time, pass columns="...".')
+    error = float(np.ptp(np.diff(times))) / span * scale if frames is None else 0.0
+    into.steps.append(Step(size, "s" if unit in _SECONDS else unit, frames=span + 1, error=error))
+    return frames
+
+
+def _frames_with_gaps(times: Floats, into: Reading) -> Ints | None:
+    intervals = np.diff(times)
+    usual = np.sort(intervals)[(len(intervals) - 1) // 2]
+    if usual > 0:
+        usual = intervals[(intervals > 0.5 * usual) & (intervals < 1.5 * usual)].mean()
+    counts = np.rint(intervals / usual)
+    if not counts.min() >= 1 or not counts.sum() <= _MOST_MISSING * len(times):
+        at = int(np.argmin(counts) if counts.min() < 1 else np.argmax(counts))
+        raise FormatError(
+            f"Its time goes from {times[at]:g} to {times[at + 1]:g}, out of step with the rest. "
+            'Correct that row, or skip the time column with "-" in columns="...".'
+        )
+    if counts.max() == 1:
+        into.doubt("Its times are unevenly spaced; the mean step is used.")
+        return None
+    into.doubt("Its time column has gaps. Masked frames stand in for the missing ones.")
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.intp)
+
+
+def settle(
+    files: Sequence[Reading], given: float | None, whole: Reading
+) -> tuple[float | None, str]:
+    """The frame time of all `files` in seconds, and where it came from. Doubts go to `whole`."""
+    timed = [(step, file.name) for file in files for step in file.steps if step.unit != "frames"]
+    if given is not None:
+        for step, name in timed:
+            if not _allows(step, given):
+                whole.doubt(
+                    f"frame_time={given:g} is used, but {name} steps by {_in_words(step)}. "
+                    "frame_time is in seconds."
+                )
+                break
+        return given, "given"
+    if not timed:
+        return None, "not in the data; pass frame_time= in seconds"
+    step, name = max(timed, key=lambda entry: entry[0].frames)
+    for other, other_name in timed:
+        if not _close(other, step.size, step.error):
+            raise FormatError(
+                f"The frame times differ: {_in_words(step)} in {name}, but {_in_words(other)} in "
+                f"{other_name}. Load them apart or, if they are in truth the same, pass "
+                "frame_time= in seconds."
+            )
+    size = _tidy(step.size)
+    stated = any(other.unit for other, _ in timed)
+    if not stated and size > 1 - _TOLERANCE:
+        whole.doubt(
+            f"The time column of {name} steps by {size:g} and has no unit: it may count frames, "
+            "milliseconds or seconds. Rates will be per frame unless you pass frame_time= in "
+            f"seconds (frame_time={size / 1000:g} if these are milliseconds)."
+        )
+        return None, f"the time column steps by {size:g} and has no unit; pass frame_time="
+    untimed = next(filter(_is_untimed, files), None)
+    if untimed is not None:
+        whole.doubt(
+            f"{name} has a frame time of {size:g} s, but {untimed.name} has none. Rates will be "
+            f"per frame. If it holds for all files, pass frame_time={size:g}."
+        )
+        return None, "only some files have one; pass frame_time="
+    return size, step.basis if stated else f"{step.basis}, which has no unit: taken as seconds"
+
+
+def _is_untimed(file: Reading) -> bool:
+    has_interval = any(len(trace) > 1 for trace in file.traces)
+    return has_interval and all(step.unit == "frames" for step in file.steps)
+
+
+def _close(step: Step, size: float, error: float = 0.0) -> bool:
+    return abs(step.size - size) <= _TOLERANCE * size + step.error + error
+
+
+def _allows(step: Step, seconds: float) -> bool:
+    """Whether some reading of `step` agrees with a frame time of `seconds`."""
+    if step.unit:
+        return _close(step, seconds)
+    return _close(step, 1.0) or any(_close(step, seconds / unit) for unit in _SECONDS.values())
+
+
+def _in_words(step: Step) -> str:
+    return f"{step.size:.6g} {step.unit}".strip()
+
+
+def _tidy(size: float) -> float:
+    """Without the noise that subtraction and single precision leave: 0.1, not 0.09999999."""
+    short = float(f"{size:.4g}")
+    return short if math.isclose(short, size, rel_tol=1e-6) else float(f"{size:.12g}")

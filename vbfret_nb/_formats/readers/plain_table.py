@@ -1,0 +1,209 @@
+"""Any table of traces: with headings or without, side by side or stacked.
+
+This covers HaMMy's, vbFRET's and ebFRET's text, kinSoft, OpenFRET's CSV and home-made tables.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..._errors import FormatError
+from ..options import SIGNALS
+from ..reading import NotTraces, Reading, Standing
+from ..tables.assembly import add_groups
+from ..tables.headings import role_of, words_of
+from ..tables.roles import given_groups, listed, named_groups, positional_groups
+from ..tables.shapes import guess_roles, is_time, runs_along_rows
+from ..tables.table import Group, Table
+
+# Headings of tables whose rows are dwells, states, rates or bins, and not frames.
+_SUMMARY = re.compile(
+    r"\b(dwell|dwells|duration|rate|rates|evidence|n states|from state|from level|occupancy|"
+    r"lifetime|bin|bins|density|probability|frequency|valid frames|count)\b"
+)
+_FITTED = re.compile(r"\bideali[sz]ed\b")
+NARROW = 8
+"""A table no wider than this has its frames in rows."""
+
+
+def read_table(table: Table, into: Reading) -> None:
+    table = _with_label_row(_upright(table, into), into)
+    if not len(table.values):
+        raise NotTraces("It holds no rows of numbers.")
+    columns = into.options.columns
+    if columns is None or not into.named:
+        _refuse_summaries(table, into)
+    if columns is None:
+        groups = _detected_groups(table, into)
+    else:
+        groups = given_groups(columns, table.names, table.width)
+    into.format = into.format or _format_name(table, groups)
+    add_groups(table, groups, into)
+    if columns is None and len(into.traces) > 1 and max(map(len, into.traces)) == 1:
+        raise NotTraces("It has one row for each molecule, not one for each frame.")
+
+
+def _upright(table: Table, into: Reading) -> Table:
+    """With time running down the columns."""
+    values = table.values
+    transpose = into.options.transpose
+    if transpose is None and not table.names and table.width > NARROW:
+        if len(values) == 1 and table.width % 3 == 0 and is_time(values[0, ::3]):
+            return Table(values.reshape(-1, 3))  # SPARTAN writes HaMMy's triples on one line.
+        if len(values) == 1 or runs_along_rows(values) or (len(values) <= 3 and table.width > 50):
+            raise FormatError(
+                f"Its {len(values):,} rows of {table.width:,} values look like time series. Pass "
+                "transpose=True if they are, or transpose=False if each row is a frame."
+            )
+    if not transpose:
+        return table
+    for at, (cells, row) in table.words.items():
+        if at:
+            raise FormatError(f"{table.place(row)} has {cells[row][:40]!r}, which is not a number.")
+    if table.words:
+        return Table(values[:, 1:].T, list(table.words[0].cells))
+    return Table(values.T)
+
+
+def _with_label_row(table: Table, into: Reading) -> Table:
+    """With a first row of numbers as its headings, if that row holds labels."""
+    label_row = into.options.label_row
+    if table.names or label_row is False or len(table.values) < 2:
+        return table
+    if label_row:
+        return table.with_first_row_as_names()
+    first, rest = table.values[0], table.values[1:]
+    paired = first[table.width % 2 :]
+    is_paired = table.width > 3 and (paired[::2] == paired[1::2]).all() and np.ptp(paired) > 0
+    is_counting = table.width > 1 and first[0] in (0, 1) and (np.diff(first) == 1).all()
+    shown = " ".join(f"{value:g}" for value in first[:6])
+    if is_paired or is_counting:
+        into.doubt(
+            f"Its first row ({shown}) was taken for labels. Pass label_row=True to confirm that, "
+            "or label_row=False if it is a frame."
+        )
+        return table.with_first_row_as_names()
+    is_odd_one = (first % 1 == 0).all() and np.count_nonzero(rest % 1 > 0) > 0.8 * rest.size
+    if table.width > 3 and is_odd_one and first.any() and not is_time(table.values[:, 0]):
+        raise FormatError(
+            f"Its first row ({shown}) has whole numbers, unlike the rest. Pass label_row=True if "
+            "they are labels, or label_row=False if they are a frame."
+        )
+    return table
+
+
+def _refuse_summaries(table: Table, into: Reading) -> None:
+    headings = table.names or (table.above[-1] if table.above and table.width == 1 else ())
+    words = " ".join(" ".join(words_of(name)) for name in headings[:100])
+    roles = {role_of(name).role for name in headings[:100]}
+    has_frames = {"donor", "acceptor"} <= roles or ("fret" in roles and "time" in roles)
+    if not has_frames and _SUMMARY.search(words):
+        raise NotTraces(f"Its headings ({listed(headings)}) are not those of traces.")
+    if _FITTED.search(words):
+        into.standing = Standing.RESULT
+
+
+def _detected_groups(table: Table, into: Reading) -> list[Group]:
+    names = table.names
+    if _are_pair_labels(names) or (into.options.format == "vbfret" and table.width > 3):
+        pairs = ["donor", "acceptor"] * (table.width // 2)
+        if table.width % 2 and not is_time(table.values[:, 0]):
+            raise FormatError('Its first column does not count frames. Pass columns="...".')
+        is_timed = bool(names) and role_of(names[0]).role == "time"
+        lead = ["time" if is_timed else "frame"] * (table.width % 2)
+        if names or table.width != 5:  # Five bare columns may be a path file.
+            return positional_groups(lead + pairs, names)
+    if groups := named_groups(tuple(names)):
+        return _with_labels_from_above(table, groups)
+    if not names:
+        _refuse_unplaced_headings(table)
+    roles = _with_named_axes(guess_roles(table, into), names)
+    groups = positional_groups(roles, names)
+    unknown = [
+        n
+        for n, role in zip(names, roles, strict=False)
+        if role in SIGNALS and n.strip("0123456789.")
+    ]
+    if unknown and "donor" in roles:
+        into.standing = Standing.DOUBTFUL
+        into.doubt(
+            f"Its headings ({listed(names)}) do not say which dye is which, so the donor was taken "
+            f'to come first. Pass columns="{",".join(roles[:6])}" to confirm that, or another order.'
+        )
+    if not names and "time" in roles and (into.standing == Standing.RESULT or len(groups) > 1):
+        groups = _counting_frames(table, groups)
+    return groups
+
+
+def _are_pair_labels(names: Sequence[str]) -> bool:
+    paired = names[len(names) % 2 :]
+    is_signal = bool(paired) and role_of(paired[0]).role in SIGNALS and not role_of(paired[0]).rest
+    return len(paired) > 1 and paired[::2] == paired[1::2] and all(paired) and not is_signal
+
+
+def _with_named_axes(roles: list[str], names: Sequence[str]) -> list[str]:
+    """A heading such as "frame" overrules the guess for its column."""
+    for at, name in enumerate(names):
+        role = role_of(name).role
+        if role in ("frame", "time", "trace", "label"):
+            if roles[at] in SIGNALS:
+                raise NotTraces(
+                    f"Its headings ({listed(names)}) name no donor, acceptor or FRET column. If "
+                    'these are traces, pass columns="donor=HEADING,acceptor=HEADING".'
+                )
+            roles[at] = role
+    return roles
+
+
+def _counting_frames(table: Table, groups: list[Group]) -> list[Group]:
+    """In vbFRET's files, a first column that rises by one counts frames."""
+    at = groups[0].columns["time"]
+    if table.values[1, at] - table.values[0, at] != 1:
+        return groups
+    renamed = ({"frame" if r == "time" else r: c for r, c in g.columns.items()} for g in groups)
+    return [Group(columns) for columns in renamed]
+
+
+def _refuse_unplaced_headings(table: Table) -> None:
+    """Words that do not line up with the columns can still show that the usual order is wrong."""
+    roles = [role_of(word).role for row in table.above[-1:] for word in " ".join(row).split()]
+    if {"donor", "acceptor"} <= set(roles) and roles.index("acceptor") < roles.index("donor"):
+        raise FormatError(
+            "Its heading names the acceptor before the donor, but does not line up with its "
+            f'{table.width} columns. Give their order, as in columns="time,acceptor,donor".'
+        )
+
+
+def _with_labels_from_above(table: Table, groups: list[Group]) -> list[Group]:
+    """Spreadsheets often name each molecule in a row above its pair of headings."""
+    if len(groups) < 2 or groups[0].label or len(table.above) < 2:
+        return groups
+    row = table.above[-2]
+    firsts = [min(at for role, at in g.columns.items() if role in SIGNALS) for g in groups]
+    labels = [row[at] if at < len(row) else "" for at in firsts]
+    if not all(labels):
+        return groups
+    return [group._replace(label=label) for group, label in zip(groups, labels, strict=True)]
+
+
+def _format_name(table: Table, groups: list[Group]) -> str:
+    roles = groups[0].columns.keys()
+    if table.names and table.names[1:2] == ["Idd (a.u.)"]:
+        return "kinsoft"
+    if "donor" in roles and len(groups) > 1:
+        return "vbfret" if not table.names or _are_pair_labels(table.names) else "text"
+    if table.names or "donor" not in roles:
+        return "text"
+    if "trace" in roles:
+        return "ebfret"
+    return "hammy" if roles == {"time", "donor", "acceptor"} else "text"
+
+
+def read_hammy(table: Table, into: Reading) -> None:
+    """Time, donor and acceptor, whatever the numbers look like."""
+    into.options = replace(
+        into.options, columns=into.options.columns or ("time", "donor", "acceptor")
+    )
+    read_table(table, into)

@@ -1,0 +1,157 @@
+"""What readers fill in, and the rule for what is skipped among several files or parts."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+from .._errors import FormatError
+from .._traces import Trace
+from .limits import Budget, TooManyFrames
+from .options import Options
+
+
+class NotTraces(FormatError):
+    """Nothing suggests that the file was meant to hold traces; in a folder it is only listed."""
+
+
+class Standing(IntEnum):
+    """How sure it is that a file holds the user's measurements."""
+
+    SURE = 0
+    RESULT = 1
+    """Output of an analysis, which repeats traces that may lie beside it."""
+    DOUBTFUL = 2
+    """Numbers that could as well be a histogram or a list of dwell times."""
+
+
+class Step(NamedTuple):
+    """The interval between the frames of a trace, as its file gives it."""
+
+    size: float
+    unit: str
+    """``"s"``, ``"frames"``, or empty if the file does not say."""
+    basis: str = "from the time column"
+    frames: int = 2
+    error: float = 0.0
+    """How far off rounded times may leave `size`."""
+
+
+class Note(NamedTuple):
+    text: str
+    doubt: bool = False
+    """Whether it is also issued as a warning."""
+    where: str = ""
+
+
+@dataclass
+class Reading:
+    """What has been read from a file, from a part of one (a sheet, an array), or from many.
+
+    A reader's errors and notes leave out the file's name, which `gather` puts before them.
+    """
+
+    name: str
+    stem: str
+    options: Options
+    budget: Budget
+    named: bool = True
+    """Whether the user asked for this very file, and did not just point at its folder."""
+    depth: int = 0
+    format: str = ""
+    columns: str = ""
+    standing: Standing = Standing.SURE
+    traces: list[Trace] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+    skipped: list[tuple[str, str]] = field(default_factory=list)
+
+    def add(self, trace: Trace) -> None:
+        self.budget.spend_frames(len(trace))
+        self.traces.append(trace)
+
+    def label(self, index: int, total: int) -> str:
+        """The label of a trace that has none of its own."""
+        return self.stem if total == 1 else f"{self.stem}_{index + 1}"
+
+    def note(self, text: str) -> None:
+        self.notes.append(Note(text))
+
+    def doubt(self, text: str) -> None:
+        self.notes.append(Note(text, doubt=True))
+
+    def part(self, name: str, stem: str, *, named: bool = False) -> Reading:
+        self.budget.check_nesting(self.depth)
+        return Reading(name, stem, self.options, self.budget, named, self.depth + 1)
+
+    def read_parts(self, parts: Iterable[Part]) -> None:
+        """Read the sheets, arrays or members of this file as if they were files in a folder."""
+        kept = gather(self, parts)
+        for part in kept:
+            self.traces += part.traces
+            self.steps += part.steps
+        self.format = self.format or ", ".join(dict.fromkeys(part.format for part in kept))
+        self.columns = "; ".join(dict.fromkeys(part.columns for part in kept))
+        self.standing = min(part.standing for part in kept)
+
+
+Part = tuple[Reading, Callable[[Reading], None]]
+
+
+def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
+    """Read each part and return those that hold traces. Notes and skips go to `whole`."""
+    read: list[Reading] = []
+    failed: list[tuple[Reading, FormatError]] = []
+    for part, reader in parts:
+        try:
+            reader(part)
+            if not part.traces:
+                raise NotTraces("It holds no traces.")
+            read.append(part)
+        except FormatError as error:
+            is_fault = not isinstance(error, NotTraces)
+            if isinstance(error, TooManyFrames) or (part.named and is_fault):
+                raise type(error)(_within(part.name, str(error))) from None
+            # Without its traceback, the error no longer keeps the file's content in memory.
+            failed.append((part, type(error)(str(error))))
+    if not read:
+        raise _nothing_read(failed)
+    kept, outranked = _best(read)
+    for part, reason in failed + outranked:
+        whole.skipped.append((part.name, str(reason)))
+        if part.named or not isinstance(reason, NotTraces):
+            whole.notes.append(Note(f"Skipped. {reason}", True, part.name))
+    for part in kept:
+        whole.notes += [note._replace(where=_within(part.name, note.where)) for note in part.notes]
+        whole.skipped += [(_within(part.name, name), reason) for name, reason in part.skipped]
+    return kept
+
+
+def _best(read: list[Reading]) -> tuple[list[Reading], list[tuple[Reading, FormatError]]]:
+    """Set aside results and doubtful tables that were found next to surer files."""
+    best = min(part.standing for part in read)
+    reasons = {
+        Standing.RESULT: NotTraces("It holds the results of an analysis. Name it to load it."),
+        Standing.DOUBTFUL: FormatError(
+            "Unlike the rest, it may not be traces. Name it to load it."
+        ),
+    }
+    kept = [part for part in read if part.named or part.standing == best]
+    others = [part for part in read if not part.named and part.standing != best]
+    return kept, [(part, reasons[part.standing]) for part in others]
+
+
+def _nothing_read(failed: list[tuple[Reading, FormatError]]) -> FormatError:
+    if not failed:
+        return NotTraces("It holds no traces.")
+    part, error = min(failed, key=lambda failure: isinstance(failure[1], NotTraces))
+    message = _within(part.name, str(error))
+    if len(failed) > 1:
+        message += f" None of the {len(failed):,} that were tried could be read as traces."
+    return type(error)(message)
+
+
+def _within(outer: str, inner: str) -> str:
+    return ": ".join(filter(None, (outer, inner)))

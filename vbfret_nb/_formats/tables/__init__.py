@@ -1,0 +1,1 @@
+"""From rows and columns to traces, whatever kind of file held them."""

@@ -1,0 +1,84 @@
+"""Numbers as people and spreadsheets spell them."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._errors import FormatError
+
+_MISSING = frozenset(
+    {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "<na>", "null", "none", "nan", "-nan", "+nan"}
+    | {"-nan(ind)", "1.#qnan", "-1.#ind", "#n/a", "#nv", "#div/0!", "#num!", "#value!"}
+)
+_GROUPING = " '’\xa0\u202f"
+_SPELLING = str.maketrans({"−": "-", "D": "e", "d": "e"} | dict.fromkeys(_GROUPING))
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"[1-9]\d{{0,2}}(?:[{thousands}{_GROUPING}]\d{{3}})+|\d+"
+    digits = rf"(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(
+        rf"[-+−]?(?:(?:{digits})(?:[eE][-+−]?\d+|[dD][-+]\d+)?|(?i:inf|infinity))", re.A
+    )
+
+
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+
+
+def is_number(cell: str) -> bool:
+    """Whether a stripped cell is a number with either decimal mark."""
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def is_text(cell: str) -> bool:
+    """Whether a stripped cell is neither a number nor a way to say that one is missing."""
+    return not is_number(cell) and cell.lower() not in _MISSING
+
+
+def decimal_mark(rows: Iterable[Sequence[str]], usual: str | None) -> str:
+    """The mark shown by the first number that can be read in only one way.
+
+    `usual` is the mark that goes with the file's separator, if one does.
+    """
+    either = ""
+    whole_numbers = False
+    for row in rows:
+        for position, cell in enumerate(row):
+            point, comma = (bool(pattern.fullmatch(cell)) for pattern in _NUMBER.values())
+            if point != comma:
+                return "." if point else ","
+            if point and ("." in cell or "," in cell):
+                either = cell
+            elif point and position:
+                whole_numbers = True
+    mark = "," if "," in either else "."
+    # Three decimals on every signal are a format; on only the large ones, they may be thousands.
+    if not either or mark == usual or (mark == "." and not whole_numbers):
+        return mark
+    raise FormatError(
+        f"In {either}, the mark may separate decimals or thousands. Say which mark the file has "
+        'before decimals: decimal="." or decimal=",".'
+    )
+
+
+def to_floats(cells: Sequence[str], decimal: str) -> tuple[Floats, int | None]:
+    """A column's numbers, NaN where there is none, and the first row that holds text."""
+    if decimal == "." and "_" not in "".join(cells):
+        try:
+            return np.array([float(cell or "nan") for cell in cells]), None
+        except ValueError:
+            pass
+    numbers = {cell: _to_float(cell, decimal) for cell in set(cells)}
+    values = [numbers[cell] for cell in cells]
+    first_text = values.index(None) if None in numbers.values() else None
+    return np.array(values, dtype=np.float64), first_text
+
+
+def _to_float(cell: str, decimal: str) -> float | None:
+    if _NUMBER[decimal].fullmatch(cell):
+        thousands = "," if decimal == "." else "."
+        return float(cell.replace(thousands, "").replace(",", ".").translate(_SPELLING))
+    return math.nan if cell.lower() in _MISSING else None

@@ -1,0 +1,149 @@
+"""What a column's heading says that it holds."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from .cells import is_number
+from .separators import split
+
+# Whole headings, in lower case and without spaces, punctuation or units.
+_WHOLE = {
+    "trace": "trace|molecule|mol|particle|spot|track|trajectory|traj|roi|id",
+    "label": "label|name|tracelabel|tracename|moleculename",
+    "time": "time|times|t|zeit|temps|tiempo|timestamp|timeaxis|seconds|sec",
+    "frame": "frame|frames",
+    "valid": "valid",
+    "donor": "dd|idd|fdd|demdexc|dexcdem|ddexc|dexdem|fd",
+    "acceptor": "da|ida|fda|aemdexc|dexcaem|adexc|dexaem|ia|fa",
+    "acceptor_direct": "aa|iaa|faa|aemaexc|aexcaem|aaexc|aexaem|acceptordirect|directacceptor",
+    "fret": "efret|eapp|eraw|pr|proximityratio",
+}
+_ROLE_OF_WHOLE = {name: role for role, names in _WHOLE.items() for name in names.split("|")}
+_NUMBERED = re.compile(r"(trace|molecule|mol|particle|spot|track|frame)(id|no|nr|num|number|index)")
+# Words that name a signal within a longer heading, such as "mol 3 donor". Earlier ones win.
+_WORDS = {
+    "donor": {"donor", "donors", "don", "donneur", "idd"},
+    "acceptor": {"acceptor", "acceptors", "acc", "akzeptor", "accepteur", "ida"},
+    "acceptor_direct": {"iaa"},
+    "fret": {"fret", "efret", "efficiency"},
+}
+_COLOURS = {"cy3": "donor", "cy3b": "donor", "green": "donor", "cy5": "acceptor", "red": "acceptor"}
+_LETTERS = {"d": "donor", "a": "acceptor", "e": "fret"}
+_FILLER = {"i", "e", "int", "intensity", "intensities", "counts", "signal", "channel", "emission"}
+_DERIVED = re.compile(
+    r"bg|bkg|background|ideal\w*|fit|fitted|viterbi|discr|state|path|mean|median|avg|average|"
+    r"std|sd|sigma|err|error|level|bleach\w*|total|sum|x|y|min|max|before|after|from|to|lifetime"
+)
+_DIRECT = {"direct", "aexc", "aex", "alex"}
+_TIME_UNITS = {
+    "s": "s|sec|secs|second|seconds",
+    "ms": "ms|msec|millisecond|milliseconds",
+    "us": "us|μs|usec|microseconds",
+    "min": "min|minutes",
+    "frames": "frame|frames",
+}
+_UNIT_OF_WORD = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split("|")}
+_BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
+_WORD = re.compile(r"cy\db?|[^\W\d_]+|\d+")
+_COMMENT_MARKS = "#%@$&!/ "
+# The heading may be followed by a row of units and a rule.
+_HEADING_ROWS = 3
+
+
+class Heading(NamedTuple):
+    role: str = ""
+    rest: str = ""
+    """What else it says: for a signal, often the molecule; for time, the unit."""
+
+
+def words_of(name: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return _WORD.findall(spaced.casefold())
+
+
+@lru_cache(maxsize=4096)
+def role_of(name: str) -> Heading:
+    every_word, words = words_of(name), words_of(_BRACKETS.sub(" ", name))
+    whole = "".join(words)
+    unit = next((_UNIT_OF_WORD[word] for word in every_word[:0:-1] if word in _UNIT_OF_WORD), "")
+    if words and _ROLE_OF_WHOLE.get(words[0]) == "time":
+        if all(word in _UNIT_OF_WORD or word == "in" or word.isdigit() for word in words[1:]):
+            other = _BRACKETS.search(name)
+            unknown = other[0][1:-1].strip() if other else ""
+            return Heading("time", unit or _UNIT_OF_WORD.get(words[0], unknown))
+    if numbered := _NUMBERED.fullmatch(whole):
+        whole = numbered[1]
+    if whole in _ROLE_OF_WHOLE:
+        return Heading(_ROLE_OF_WHOLE[whole])
+    if any(map(_DERIVED.fullmatch, every_word)) and not {"corrected", "subtracted"} & {*every_word}:
+        return Heading()
+    return _signal(words, every_word)
+
+
+def _signal(words: list[str], every_word: list[str]) -> Heading:
+    found = [(role, word) for role, known in _WORDS.items() for word in words if word in known]
+    if {"donor", "acceptor"} <= {role for role, _ in found}:
+        return Heading()
+    found += [(_COLOURS[word], word) for word in words if word in _COLOURS]
+    letters = [word for word in words if not word.isdigit()]
+    if letters and letters[-1] in _LETTERS:
+        found.append((_LETTERS[letters[-1]], letters[-1]))
+    if not found:
+        return Heading()
+    role, word = found[0]
+    if role == "acceptor" and _DIRECT & {*every_word}:
+        role = "acceptor_direct"
+    rest = (w for w in words if w != word and w not in _FILLER | _DIRECT and w not in _COLOURS)
+    return Heading(role, " ".join(rest))
+
+
+def find_names(
+    above: Sequence[str], separator: str | None, width: int
+) -> tuple[list[str], list[list[str]]]:
+    """The heading of each of `width` columns, if there are any, and the cells of all `above`."""
+    rows = [_cells(line, separator, width) for line in above]
+    near = range(max(0, len(rows) - _HEADING_ROWS), len(rows))
+    known = {at: sum(bool(role_of(cell).role) for cell in rows[at]) for at in near}
+    fitting = [at for at in near if len(rows[at]) == width]
+    at = max(reversed(fitting), key=known.__getitem__, default=None)
+    if at is None or (not known[at] and (at != near[-1] or not _may_be_names(above[at], rows[at]))):
+        return [], rows
+    names = rows[at]
+    if at + 1 in fitting:
+        units = (unit.strip("()[]") for unit in rows[at + 1])
+        names = [
+            f"{name} ({unit})" if role_of(name) == ("time", "") and unit else name
+            for name, unit in zip(names, units, strict=True)
+        ]
+    return names, rows[: at + 1]
+
+
+def _may_be_names(line: str, cells: list[str]) -> bool:
+    """A remark or a padded title is no heading, even if it has as many cells as there are columns."""
+    is_remark = line.lstrip()[0] in _COMMENT_MARKS and "\t" not in line and len(cells) > 1
+    return not is_remark and (len(cells) == 1 or any(cells[1:]))
+
+
+def _cells(line: str, separator: str | None, width: int) -> list[str]:
+    """A line above the data, split in whichever way gives a cell for each column."""
+    line = line.lstrip(_COMMENT_MARKS) if line.lstrip()[0] in _COMMENT_MARKS else line
+    first = split(line, separator)
+    if separator is not None and len(first) >= width and any(first[: width + 1]):
+        if not any(map(is_number, first[width:])) and len(first) > 1:
+            return first[:width]
+    bare = line.strip()
+    ways = (
+        first,
+        *(split(bare, other) for other in ("\t", ",", ";")),
+        re.split(r"\s{2,}", bare),
+        re.split(r"\s+(?![\s(\[])", bare),
+    )
+    for cells in ways:
+        if len(cells) == width:
+            return cells
+    # R leaves the column of row names without a heading.
+    is_shifted = len(first) == width - 1 and all(role_of(cell).role for cell in first)
+    return ["", *first] if is_shifted and len(first) > 1 else first
