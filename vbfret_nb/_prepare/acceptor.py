@@ -1,0 +1,182 @@
+"""Telling a dark acceptor from a low FRET state, with no laser to check it.
+
+A dark acceptor reads zero, or the donor's leakage. Each frame is weighed between that and the
+real levels, which the set's own dwells reveal: the lower the lowest one, the longer a dark period
+has to last before it is believed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Bools, Floats
+from .kernels import dark_odds
+from .steps import Steps, noise, quantile, runs
+
+LOWEST_STATE = 0.09
+"""A state this far above the dark level is always taken as real."""
+_TOLERANCE = LOWEST_STATE / 2
+_NEAR = 1.5 * LOWEST_STATE
+_MOST_LEAKAGE = 0.25
+_MOST_BLINKING = 0.2
+_GRID = np.concatenate([[-_TOLERANCE, 0], np.arange(LOWEST_STATE, 0.65, 0.03)])
+_DARK = 2  # the grid's first levels
+_UNSEEN = 1e-5  # the weight of a level at which no dwell was seen
+_LEAST_SIGMA = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class Glow:
+    """The acceptor's share of the light in the frames where the donor is lit.
+
+    `sigma` is the noise at its lowest levels, where shot noise is least.
+    """
+
+    values: Floats
+    steps: Steps
+    sigma: float
+
+    @classmethod
+    def of(cls, values: Floats) -> Glow:
+        steps = Steps.of(values)
+        low = values[steps.frames(steps.levels < steps.levels.min(initial=1) + _MOST_LEAKAGE)]
+        return cls(values, steps, noise(low) if len(low) >= 40 else steps.noise)
+
+    @property
+    def errors(self) -> Floats:
+        errors: Floats = self.sigma / np.sqrt(self.steps.lengths)
+        return errors
+
+    def left(self, level: float) -> Bools:
+        """(S,) the segments up to the last one above `level`: dwells below it there did end."""
+        return np.logical_or.accumulate((self.steps.levels > level)[::-1])[::-1]
+
+
+def absorbing_level(glows: Sequence[Glow], *, expected: bool = False) -> float | None:
+    """A low level where traces end and hardly ever are before, as after acceptor bleaching.
+
+    If leakage is `expected`, one trace is enough and a level near zero counts too.
+    """
+    fallen = [
+        glow.steps
+        for glow in glows
+        if len(glow.steps.levels) > 1
+        and glow.steps.lengths[-1] >= 20
+        and glow.steps.levels[-1] < min(_MOST_LEAKAGE, glow.steps.levels.max() - LOWEST_STATE)
+    ]
+    if not fallen:
+        return None
+    ends = np.array([steps.levels[-1] for steps in fallen])
+    stays = np.array([steps.lengths[-1] for steps in fallen])
+    level = quantile(ends, stays, 0.25)
+    there = np.abs(ends - level) < _TOLERANCE
+    level = quantile(ends[there], stays[there], 0.5)
+    if not expected and (level < 0.01 or there.sum() < max(3, len(glows) / 20)):
+        return None
+    visits, before = [], 0
+    for glow in glows:
+        left = glow.left(level + _TOLERANCE)
+        visits.append(glow.steps.lengths[left & (np.abs(glow.steps.levels - level) < _TOLERANCE)])
+        before += glow.steps.lengths[left].sum()
+    lengths = np.concatenate(visits)
+    brief = not len(lengths) or 5 * lengths.mean() < stays[there].mean()
+    return level if brief and lengths.sum() < min(0.1 * before, stays[there].sum()) else None
+
+
+class _Population(NamedTuple):
+    """How the set's molecules behave: the share of time at each level of the grid, and the chance
+    per frame of drawing a new level."""
+
+    time: Floats
+    switching: float
+
+    @property
+    def state_at_zero(self) -> bool:
+        return bool(self.time[:_DARK].sum() > _MOST_BLINKING)
+
+    @property
+    def state_near_zero(self) -> bool:
+        return self.state_at_zero or bool(self.time[_DARK : _DARK + 2].sum() > 0.05)
+
+
+def acceptor_evidence(glows: Sequence[Glow], dark_level: float) -> tuple[list[Floats], bool]:
+    """Each frame's evidence of a dark acceptor, and whether a real state lies at the dark level."""
+    population = _population(glows, dark_level)
+    return [_evidence(glow, dark_level, population) for glow in glows], population.state_at_zero
+
+
+def _evidence(glow: Glow, dark_level: float, population: _Population) -> Floats:
+    heights, lengths = glow.steps.levels - dark_level, glow.steps.lengths
+    real = heights > _TOLERANCE + glow.errors
+    if not real.any():
+        # Without a step there is no telling a missing acceptor from a distant one.
+        return np.zeros(len(glow.values))
+    left = glow.left(dark_level + _NEAR)
+    visits = left & (heights < _NEAR)
+    lowest = 0.0 if population.state_at_zero else LOWEST_STATE
+    if population.state_near_zero and visits.any():
+        # This molecule's own low state may lie lower than the set's.
+        error = glow.sigma / np.sqrt(lengths[visits].sum())
+        lowest = min(lowest, quantile(heights[visits], lengths[visits], 0.5) + error)
+    if lowest <= _TOLERANCE:
+        return _overstay(glow, visits, ~left & ~real)
+
+    lit = _GRID[_DARK:]
+    lasting = real & (lengths >= 4)
+    own = np.bincount(lit[:-1].searchsorted(heights[lasting] - 0.015), lengths[lasting], len(lit))
+    entering = population.time[_DARK:] + 0.2 * own / max(own.sum(), 1) + _UNSEEN
+    # A last level that is never left stands for a dwell of any length in the lowest state.
+    levels = np.concatenate([[lowest], lit[1:], [lowest]])
+    entering = np.append(entering, _UNSEEN + entering[0] / 100)
+    staying = np.append(np.full(len(lit), 1 - population.switching), 1.0)
+    sigma = max(glow.sigma, _LEAST_SIGMA)
+    values = ((glow.values - dark_level) / sigma).clip(-2, lit[-1] / sigma)
+    odds = np.empty(len(values))
+    dark_odds(values, levels / sigma, entering / entering.sum(), staying, odds)
+    return odds
+
+
+def _overstay(glow: Glow, visits: Bools, last: Bools) -> Floats:
+    """Where a state looks dark, only a last dwell far longer than the others is bleaching."""
+    lengths = glow.steps.lengths
+    frames = np.zeros(len(glow.values))
+    starts, stops = runs(glow.steps.frames(visits))
+    if len(starts) and last[-1]:
+        stay = lengths[runs(last)[0][-1] :].sum()
+        # The chance of so long a dwell, at the exit rate that the others imply.
+        surprise = len(starts) * np.log1p(stay / (stops - starts).sum())
+        frames[:-stay], frames[-stay:] = -1.0, surprise / stay
+    return frames
+
+
+def _population(glows: Sequence[Glow], dark_level: float) -> _Population:
+    """Learn from all dwells but the last low ones, which may be bleaching."""
+    rows = [
+        np.array([glow.steps.levels, glow.errors, glow.steps.lengths])[
+            :, glow.left(dark_level + _NEAR)
+        ]
+        for glow in glows
+    ]
+    levels, errors, lengths = np.concatenate([np.empty((3, 0)), *rows], axis=1)
+    switching = min(2 * (len(lengths) + 1) / (lengths.sum() + 100), 0.5)
+    # A step is found more often where noise adds to it, so levels scatter beyond their errors.
+    return _Population(_deconvolved(levels - dark_level, 1.3 * errors, lengths), switching)
+
+
+def _deconvolved(heights: Floats, errors: Floats, lengths: Floats) -> Floats:
+    """The share of time at each level of the grid, with the error of each dwell undone."""
+    # Binning makes the cost independent of the number of dwells.
+    centres, widths = np.arange(-0.1, _GRID[-1], 0.005), np.geomspace(0.015, 0.3, 14)
+    time = np.zeros((len(centres), len(widths)))
+    cells = centres[:-1].searchsorted(heights - 0.0025), widths[:-1].searchsorted(errors / 1.12)
+    np.add.at(time, cells, lengths / max(lengths.sum(), 1))
+    row, column = time.nonzero()
+    likelihood = np.exp(-0.5 * ((centres[row, None] - _GRID) / widths[column, None]) ** 2)
+    shares = np.ones(len(_GRID))
+    for _ in range(200):
+        shares *= (time[row, column] / (likelihood @ shares + 1e-300)) @ likelihood
+    return shares

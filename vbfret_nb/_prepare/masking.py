@@ -1,0 +1,126 @@
+"""Masking the frames in which a dye is bleached or blinking."""
+
+import numpy as np
+
+from .._arrays import Bools
+from .._checks import finite_number, whole_number
+from .._display import count
+from .._errors import InputError, warn
+from .._traces import Mask, TraceSet, as_trace_set
+from .notes import noted
+from .steps import runs
+from .survey import Dyes, Survey, survey
+from .thresholds import DEFAULTS, first_crossing
+
+_TOO_SHORT = 25
+
+
+def trim_bleaching(
+    traces: TraceSet,
+    *,
+    method: str = "steps",
+    dark_fret: float | None = None,
+    threshold: float | None = None,
+    smooth: int = 1,
+    margin: int | None = None,
+) -> TraceSet:
+    """Mask each trace from the frame where its first dye bleaches, as `Mask.BLEACHED`.
+
+    No value changes and no trace is dropped. A second call replaces the masks of the first.
+    The summary of the result says what was found.
+
+    Parameters
+    ----------
+    traces : the set. Pass it whole: it shows which low levels are real states.
+    method : "steps" finds the change point at which either dye goes dark for good. The others
+        are vbFRET's rules, which cut at the first frame where FRET is more than `threshold`
+        outside 0 to 1 ("fret"), either channel is below it ("channel"), or their sum is ("total").
+    dark_fret : for "steps", the FRET that a dark acceptor reads. By default zero, or the leakage
+        if the set shows it.
+    threshold : for vbFRET's rules; by default 0.1, 1 and 300.
+    smooth : for vbFRET's rules, the width in frames of a running mean to apply them to.
+    margin : frames masked before the one found. By default 1, or 2 with vbFRET's rules.
+    """
+    traces = as_trace_set(traces)
+    margin = whole_number(
+        "margin", (1 if method == "steps" else 2) if margin is None else margin, 0
+    )
+    if method == "steps":
+        if threshold is not None or smooth != 1:
+            raise InputError('threshold and smooth need method="fret", "channel" or "total".')
+        found = _survey(traces, dark_fret)
+        ends, remarks = _step_ends(traces, found)
+    else:
+        ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth)
+    trimmed = []
+    for trace, end in zip(traces, ends, strict=True):
+        gone = np.arange(len(trace)) >= (end - margin if end < len(trace) else end)
+        trimmed.append(trace.unmasked(Mask.BLEACHED).masked(gone, Mask.BLEACHED))
+    cut = [end - margin for trace, end in zip(traces, ends, strict=True) if end < len(trace)]
+    headline = f"masked in {len(cut):,} of {count(len(traces), 'trace')}"
+    if short := sum(end < _TOO_SHORT for end in cut):
+        headline += f", {short:,} of them within the first {_TOO_SHORT} frames"
+    return noted(traces, trimmed, "Bleaching", [headline, *remarks])
+
+
+def mask_blinks(traces: TraceSet, *, dark_fret: float | None = None, margin: int = 1) -> TraceSet:
+    """Mask the frames in which a dye is dark for a while, as `Mask.BLINK`.
+
+    No value changes, and time passes through the gaps. A second call replaces the masks of the
+    first. Darkness that lasts to the end is left to `trim_bleaching`.
+
+    Parameters
+    ----------
+    traces : the set. Pass it whole: it shows which low levels are real states.
+    dark_fret : as in `trim_bleaching`.
+    margin : frames masked on each side of a blink, where the dye was dark for part of the frame.
+    """
+    traces = as_trace_set(traces)
+    margin = whole_number("margin", margin, 0)
+    found = _survey(traces, dark_fret)
+    masked = [trace.unmasked(Mask.BLINK) for trace in traces]
+    blinks = frames = 0
+    for i, dyes in found.dyes.items():
+        dark = blink_frames(dyes, margin)
+        masked[i] = masked[i].masked(dark, Mask.BLINK)
+        blinks += len(runs(dark)[0])
+        frames += np.count_nonzero(dark)
+    headline = f"{blinks:,} masked, {count(frames, 'frame')} in all"
+    return noted(traces, masked, "Blinks", [headline, *found.notes, *found.doubts])
+
+
+def blink_frames(dyes: Dyes, margin: int) -> Bools:
+    """(T,) the dark frames before bleaching, with `margin` more on each side."""
+    dark = np.zeros(len(dyes.seen), bool)
+    for start, stop in zip(*runs((dyes.donor.dark | dyes.acceptor.dark)[: dyes.end]), strict=True):
+        dark[max(int(start) - margin, 0) : min(int(stop) + margin, dyes.end)] = True
+    return dark
+
+
+def _survey(traces: TraceSet, dark_fret: float | None) -> Survey:
+    if dark_fret is not None and not -0.5 <= finite_number("dark_fret", dark_fret) <= 0.5:
+        raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
+    found = survey(traces, dark_fret)
+    for doubt in found.doubts:
+        warn(doubt)
+    return found
+
+
+def _step_ends(traces: TraceSet, found: Survey) -> tuple[list[int], list[str]]:
+    ends = [found.dyes[i].end if i in found.dyes else len(trace) for i, trace in enumerate(traces)]
+    acceptors = sum(dyes.acceptor.end < dyes.donor.end for dyes in found.dyes.values())
+    remarks = [f"the acceptor went first in {acceptors:,}"] if acceptors else []
+    return ends, [*remarks, *found.notes, *found.doubts]
+
+
+def _threshold_ends(
+    traces: TraceSet, method: str, dark_fret: float | None, threshold: float | None, smooth: int
+) -> tuple[list[int], list[str]]:
+    if not isinstance(method, str) or method not in DEFAULTS:
+        raise InputError(f'method must be "steps", "fret", "channel" or "total", not {method!r}.')
+    if dark_fret is not None:
+        raise InputError('dark_fret needs method="steps".')
+    threshold = finite_number("threshold", DEFAULTS[method] if threshold is None else threshold)
+    smooth = whole_number("smooth", smooth)
+    ends = [first_crossing(trace, method, threshold, smooth) for trace in traces]
+    return ends, [f'by the "{method}" rule at {threshold:g}']
