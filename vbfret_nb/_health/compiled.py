@@ -1,0 +1,96 @@
+"""Cores, the cache of compiled code, and fits that call all of that code."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import vbfret_nb as vb
+
+from .._errors import InputError, collecting
+from .finding import Finding, fault, note, ok
+
+_LEVELS = (0.25, 0.7)
+_TOLERANCE = 0.03
+
+
+class _NotCached(BaseException):
+    """Stops a compilation. It is no `Exception`, so that a fit does not absorb it."""
+
+
+def cores() -> Iterator[Finding]:
+    from .._inference.cores import usable_cores
+
+    settings = [name for name in ("VBFRET_NB_WORKERS", "CPU_LIMIT") if os.environ.get(name)]
+    reasons = "".join(f", {name}={os.environ[name]}" for name in settings)
+    try:
+        yield ok("cores", f"{usable_cores()} usable of {os.cpu_count()}{reasons}")
+    except InputError as error:
+        yield fault("cores", str(error), "correct or unset that variable")
+
+
+def cache() -> Iterator[Finding]:
+    import numba
+
+    from .._core.decoding import viterbi
+
+    if numba.config.DISABLE_JIT:
+        yield fault("cache", "NUMBA_DISABLE_JIT turns the compiler off", "unset that variable")
+    elif folder := viterbi.stats.cache_path:  # type: ignore[attr-defined]
+        yield ok("cache", folder)
+    else:
+        text = "no folder can be written to, so every session compiles again"
+        yield fault("cache", text, "set NUMBA_CACHE_DIR to a folder of your own")
+
+
+def trial(*, warm: bool) -> Iterator[Finding]:
+    start = time.monotonic()
+    try:
+        with ExitStack() as stack:
+            stack.enter_context(collecting())
+            if not warm:
+                stack.enter_context(_compiling_refused())
+            found = _fit_in_every_way()
+    except _NotCached:
+        text = "not run: some code is not yet compiled, so a first fit will wait for it"
+        yield note("trial fits", text, "vbfret-nb doctor --warm")
+        return
+    error = max(abs(a - b) for levels in found for a, b in zip(levels, _LEVELS, strict=True))
+    if error < _TOLERANCE:
+        seconds = time.monotonic() - start
+        yield ok("trial fits", f"right, in {seconds:.1f} s; all the code is compiled")
+    else:
+        remedy = "delete the cache folder above, and run vbfret-nb doctor --warm"
+        yield fault("trial fits", f"simulated levels were missed by {error:.2f}", remedy)
+
+
+def _fit_in_every_way() -> list[Any]:
+    """Call every kernel on simulated traces, and return the levels that each method finds."""
+    raw = vb.simulate.continuous(_LEVELS, [[0, 1], [1, 0]], n_traces=4, frames=300).traces
+    traces = vb.mask_blinks(vb.trim_bleaching(raw))
+    fit = vb.fit(traces, states=2, progress=False)[0]
+    weights = fit.state_probabilities
+    return [
+        fit.means,
+        weights.T @ traces[0].fret / weights.sum(axis=0),
+        vb.fit_ml(traces, states=2, progress=False)[0].means,
+        vb.fit_consensus(traces, states=2, progress=False).levels,
+        vb.fit_hierarchical(traces, states=2, progress=False).levels,
+        vb.fit_kinetics(traces, states=2, progress=False).levels,
+    ]
+
+
+@contextmanager
+def _compiling_refused() -> Iterator[None]:
+    from numba.core import event
+
+    class Refusal(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: Any) -> None:
+            raise _NotCached
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Refusal()):
+        yield
