@@ -1,0 +1,201 @@
+/** The evidence explorer: why a trace has the number of states that it has. */
+import "./panel.css";
+import { Button, Placeholder, segmented, swatch } from "../shared/controls";
+import { type Child, fill, h } from "../shared/dom";
+import type { Host, Panel } from "../shared/host";
+import type { Range } from "../shared/pen";
+import { Plot } from "../shared/plot";
+import { helpButton } from "../shared/shell";
+import { verticalAxis } from "../trace_browser/axes";
+import * as paint from "../trace_browser/paint";
+import type { TraceData } from "../trace_browser/types";
+import { ColumnPlot } from "./columns";
+import { statesTable, transitionsTable } from "./posterior";
+import { PriorSliders } from "./prior";
+import { showScores } from "./scores";
+import { showTally } from "./tally";
+import type { Exploration, ExplorerState, Tally } from "./types";
+
+export const evidenceExplorer: Panel = {
+  name: "evidence_explorer",
+  render: (host) => new Explorer(host),
+};
+
+const UNRELATED = ["job", "saved", "results", "selection", "history"];
+
+function card(area: string, heading: Child[], ...content: Child[]): HTMLElement {
+  const [title, ...rest] = heading;
+  const head = h("div", "vb-row vb-card-head", h("span", "vb-title", title), ...rest);
+  return h("section", { class: "vb-card", "data-area": area }, head, ...content);
+}
+
+class Explorer {
+  private readonly label = h("span", "vb-title vb-clip vb-grow");
+  private readonly scoresTitle = h("span");
+  private readonly legend = h("span", "vb-row vb-hint");
+  private readonly fitTitle = h("span");
+  private readonly fitNote = h("span", "vb-clip");
+  private readonly tablesTitle = h("span");
+  private readonly tables = h("div", { class: "vb-tables", tabindex: 0 });
+  private readonly placeholder = new Placeholder();
+  private readonly cards: HTMLElement;
+  private readonly scores: ColumnPlot;
+  private readonly fit: Plot;
+  private readonly prior: PriorSliders;
+  private readonly pin: Button;
+  private exploration: Exploration | null = null;
+  private table: "states" | "transitions" = "states";
+
+  constructor(private readonly host: Host) {
+    this.scores = new ColumnPlot(host, "Evidence against K", (k) => host.act("show", { k }));
+    this.fit = new Plot(host, "The trace with the path of the K on show", [4, 1, 0, 0]);
+    this.fit.el.dataset.plot = "fit";
+    this.prior = new PriorSliders(host);
+    this.pin = new Button("Pin", () => host.act("toggle_pin"), { icon: "pin" });
+    this.cards = h(
+      "div",
+      "vb-cards",
+      card("scores", [this.scoresTitle, this.legend], this.scores.el),
+      card("fit", [this.fitTitle, this.fitNote], this.fit.el),
+      card("posterior", [this.tablesTitle, this.tableChooser()], this.tables),
+      card("prior", ["Prior", h("span", "vb-hint vb-clip", "refits this trace")], this.prior.el),
+      this.tallyCard(),
+    );
+    host.el.append(this.toolbar(), h("div", "vb-stage", this.cards, this.placeholder.el));
+    const refresh = host.follow<ExplorerState>("state", (state) => this.show(state), {
+      ignore: UNRELATED,
+    });
+    host.on("changed", refresh);
+    this.addKeys();
+  }
+
+  private show({ label, exploration, absence }: ExplorerState): void {
+    this.exploration = exploration;
+    this.label.textContent = this.label.title = label ?? "";
+    this.showPin(exploration);
+    this.cards.hidden = !exploration;
+    this.placeholder.hide();
+    if (absence) {
+      const fit = new Button("Fit", () => this.host.act("shell.fit"), { kind: "primary" });
+      this.placeholder.show(absence.title, absence.detail, absence.canFit && fit.el);
+    }
+    if (!exploration) return;
+    const has = (name: "evidence" | "likelihood") =>
+      exploration.scores.some((score) => score[name] !== null);
+    const measure = has("evidence") ? "Evidence" : "Likelihood";
+    this.scoresTitle.textContent = exploration.shared ? `${measure} of all traces` : measure;
+    fill(
+      this.legend,
+      has("evidence") && h("span", "", swatch("accent"), "Evidence"),
+      has("likelihood") && h("span", "", swatch("ml"), "ML likelihood"),
+    );
+    showScores(this.scores, exploration);
+    this.showFit(exploration);
+    this.showTables();
+    this.prior.show(exploration.prior);
+  }
+
+  private showPin(exploration: Exploration | null): void {
+    const isPinned = exploration !== null && exploration.pinned === exploration.k;
+    const suffix = exploration ? ` K = ${exploration.k}` : "";
+    if (isPinned) this.pin.relabel(`Unpin${suffix}`, "Let the evidence choose K again (P)");
+    else this.pin.relabel(`Pin${suffix}`, "Use this K for this trace in every result (P)");
+    this.pin.press(isPinned);
+    this.pin.disable(exploration ? exploration.cannotPin : "There is no fit to pin.");
+  }
+
+  private showFit({ trace, k, best, pinned, prior }: Exploration): void {
+    const used = pinned ?? best;
+    let preview = k !== used && `Preview: the results use K = ${used}`;
+    if (prior?.tried) preview = "Preview: the results do not use this prior yet";
+    this.fitTitle.textContent = `Fit with K = ${k}`;
+    this.fitNote.textContent = this.fitNote.title = preview || trace.notes.join(" ");
+    showPath(this.fit, trace);
+  }
+
+  private showTables(): void {
+    if (!this.exploration) return;
+    const { states, trace } = this.exploration;
+    const hasIntervals = states.some(({ level }) => level.length > 1);
+    const hint = hasIntervals && h("span", "vb-hint vb-intervals", "95 % intervals");
+    fill(this.tablesTitle, hasIntervals ? "Posterior" : "Estimates", hint);
+    const isFret = trace.signal === "FRET";
+    const shown = this.table === "states" ? statesTable(states, isFret) : transitionsTable(states);
+    fill(this.tables, shown);
+  }
+
+  private tableChooser(): HTMLElement {
+    const chooser = segmented<typeof this.table>(
+      "Parameters to show",
+      [
+        { value: "states", label: "States" },
+        { value: "transitions", label: "Transitions" },
+      ],
+      (value) => {
+        this.table = value;
+        this.showTables();
+      },
+    );
+    chooser.set(this.table);
+    return chooser.el;
+  }
+
+  private tallyCard(): HTMLElement {
+    const { host } = this;
+    const plot = new ColumnPlot(host, "Traces with each number of states", (k) =>
+      host.act("toggle_filter", { k }),
+    );
+    const hint = h("span", "vb-hint vb-clip");
+    host.follow<Tally>(
+      "tally",
+      (tally) => {
+        hint.textContent = tally.chosen === null ? "click to filter" : "click again to list all";
+        showTally(plot, tally);
+      },
+      { ignore: [...UNRELATED, "current"] },
+    );
+    return card("tally", ["Whole data set", hint], plot.el);
+  }
+
+  private toolbar(): HTMLElement {
+    const step = (label: string, icon: "left" | "right", by: number) =>
+      new Button(label, () => this.host.act("step", { by }), { icon, compact: "always" }).el;
+    const steps = [step("Previous trace", "left", -1), step("Next trace", "right", 1)];
+    const parts = [h("div", "vb-segmented", ...steps), this.label, this.pin.el];
+    return h("div", "vb-bar", ...parts, helpButton(this.host));
+  }
+
+  private addKeys(): void {
+    const { host } = this;
+    host.keys("Evidence", [
+      {
+        keys: ["ArrowRight", "ArrowLeft"],
+        help: "Next or previous trace",
+        run: (key) => host.act("step", { by: key === "ArrowRight" ? 1 : -1 }),
+      },
+      {
+        keys: [..."123456789"],
+        help: "Show the fit with that K",
+        run: (key) => host.act("show", { k: Number(key) }),
+      },
+      { keys: ["P"], help: "Pin or unpin the K on show", run: () => host.act("toggle_pin") },
+    ]);
+  }
+}
+
+function showPath(plot: Plot, { whole, length, frameTime, signal, fret, states }: TraceData): void {
+  const tick = frameTime ?? 1;
+  const view: Range = [-0.5, length - 0.5];
+  const label = frameTime === null ? "Frame" : "Time (s)";
+  plot.show({
+    x: { range: [view[0] * tick, view[1] * tick], label, size: 18 },
+    y: verticalAxis(signal, fret.range),
+    draw: (pen) => {
+      const sheet = { pen, slab: whole, view, tick };
+      paint.bands(pen, states);
+      paint.curve(sheet, "fret", {});
+      paint.masks(sheet, true);
+      paint.curve(sheet, "path", { width: 1.5 }, true);
+    },
+  });
+}

@@ -1,0 +1,71 @@
+/** Evidence and likelihood against K. */
+import { fixed } from "../shared/format";
+import type { Pen } from "../shared/pen";
+import { padded } from "../shared/plot";
+import type { ColumnPlot } from "./columns";
+import type { Exploration, Score } from "./types";
+
+// K = 1 can be thousands of nats behind while the choice hangs on a few. This axis shows both.
+const LINEAR_NATS = 10;
+const squeeze = (nats: number) => Math.asinh(nats / LINEAR_NATS);
+const restore = (height: number) => Math.round(Math.sinh(height) * LINEAR_NATS);
+
+function signed(nats: number, decimals = Math.abs(nats) < 100 ? 1 : 0): string {
+  return (nats > 0 ? "+" : "") + fixed(nats, decimals);
+}
+
+function describe({ evidence, likelihood }: Score): string {
+  const parts = [
+    evidence !== null && `Log evidence ${fixed(evidence, 1)}`,
+    likelihood !== null && `ML log likelihood ${fixed(likelihood, 1)}`,
+  ];
+  return parts.filter(Boolean).join("\n");
+}
+
+export function showScores(plot: ColumnPlot, exploration: Exploration): void {
+  const { scores, best, pinned } = exploration;
+  const top = scores.find((score) => score.k === best);
+  const zero = top?.evidence ?? top?.likelihood ?? 0;
+  const ks = scores.map(({ k }) => k);
+  const gaps = (name: "evidence" | "likelihood") =>
+    scores.map((each) => (each[name] ?? NaN) - zero);
+  const [evidence, likelihood] = [gaps("evidence"), gaps("likelihood")];
+  const heights = [0, ...evidence, ...likelihood].filter(Number.isFinite).map(squeeze);
+  const range = padded([Math.min(-0.5, ...heights), Math.max(...heights)], 0.16);
+  const ticks = [1, 2, 3, 4, 5, 6, 7].flatMap((power) => [10 ** power, -(10 ** power)]);
+
+  const draw = (pen: Pen) => {
+    pen.line([-Infinity, Infinity], [0, 0], "muted", { alpha: 0.5, dash: [3, 3] });
+    pen.line(ks, likelihood.map(squeeze), "ml", { width: 1.5 });
+    pen.dots(ks, likelihood.map(squeeze), "ml", 3, true);
+    pen.line(ks, evidence.map(squeeze), "accent", { width: 2 });
+    pen.dots(ks, evidence.map(squeeze), "accent", 3.5);
+    if (pen.width / ks.length < 36) return;
+    for (const [i, k] of ks.entries()) {
+      const gap = (top?.evidence == null ? likelihood : evidence)[i] as number;
+      const text = k === best ? "best" : signed(gap);
+      pen.text(text, k, squeeze(gap), { align: "center", offset: [0, 14], bold: k === best });
+      if (k === pinned) pen.text("pinned", k, -Infinity, { align: "center", colour: "accent" });
+    }
+  };
+  plot.show(
+    scores.map((score) => ({
+      k: score.k,
+      label: `Show the fit with K = ${score.k}`,
+      hint: describe(score),
+      pressed: score.k === exploration.k,
+    })),
+    "K, states in the model",
+    {
+      range,
+      label: "Nats from the best",
+      size: 44,
+      ticks: [0, ...ticks].map(squeeze).filter((tick) => tick > range[0] && tick < range[1]),
+      format: (height) =>
+        signed(restore(height), 0)
+          .replace(/,000,000$/, "M")
+          .replace(/,000$/, "k"),
+    },
+    draw,
+  );
+}

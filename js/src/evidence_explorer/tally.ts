@@ -1,0 +1,25 @@
+/** How many traces of the data set have each number of states. */
+import { count, fixed } from "../shared/format";
+import type { ColumnPlot } from "./columns";
+import type { Tally } from "./types";
+
+export function showTally(plot: ColumnPlot, { counts, chosen }: Tally): void {
+  const tallest = Math.max(1, ...counts.map(({ traces }) => traces));
+  plot.show(
+    counts.map(({ k, traces }) => ({
+      k,
+      label: `List only the traces with ${count(k, "state")}`,
+      hint: k === chosen ? "List all traces again" : `List only these ${count(traces, "trace")}`,
+      pressed: k === chosen,
+    })),
+    "States on the path",
+    { range: [0, tallest * 1.28], label: "Traces", size: 44, ticks: [], grid: false },
+    (pen) => {
+      for (const { k, traces } of counts) {
+        const alpha = chosen === null || chosen === k ? 0.8 : 0.25;
+        if (traces) pen.rect([k - 0.32, k + 0.32], [0, traces], "fret", alpha);
+        pen.text(fixed(traces, 0), k, traces, { align: "center", offset: [0, -8] });
+      }
+    },
+  );
+}

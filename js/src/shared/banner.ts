@@ -1,0 +1,35 @@
+/** The line above a widget that says when its fits are outdated, and follows a fit begun there. */
+import { Button } from "./controls";
+import { fill, h } from "./dom";
+import { percent } from "./format";
+import type { Host } from "./host";
+
+interface Status {
+  outdated: string | null;
+  /** Whether any fit is running, wherever it was started. */
+  busy: boolean;
+  progress?: { stage: string; fraction: number };
+  error?: string | null;
+  warnings?: string[];
+}
+
+export function banner(host: Host): HTMLElement {
+  const text = h("span", "vb-grow");
+  const again = new Button("Fit again", () => host.act("fit"));
+  const cancel = new Button("Cancel", () => host.act("cancel"));
+  const attributes = { class: "vb-note vb-banner", role: "status", hidden: true };
+  const element = h("div", attributes, text, again.el, cancel.el);
+  const show = ({ outdated, busy, progress, error, warnings = [] }: Status) => {
+    element.hidden = !outdated && !progress;
+    element.dataset.level = outdated ? "warning" : "info";
+    const detail = progress ? `${progress.stage}: ${percent(progress.fraction)}` : outdated;
+    fill(text, outdated && h("strong", "", "Outdated. "), detail);
+    again.disable(busy ? "A fit is running." : null);
+    again.el.hidden = Boolean(progress);
+    cancel.el.hidden = !progress;
+    for (const warning of warnings) host.notify(warning, "warning");
+    if (error) host.notify(error, "error");
+  };
+  host.follow("status", show, { ignore: ["current", "visible", "selection", "marks", "history"] });
+  return element;
+}

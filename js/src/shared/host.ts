@@ -1,0 +1,150 @@
+/** What a panel is given: its line to Python, its keys, and the theme. */
+import { h, isShown } from "./dom";
+import type { Kernel } from "./kernel";
+import type { Binding, Keys } from "./keys";
+import type { Level, Notices } from "./notices";
+
+/** One view of the analysis. `name` is that of the Python `Panel` that answers its requests. */
+export interface Panel {
+  name: string;
+  render(host: Host): void;
+}
+
+/** What the panels of one widget share. */
+export interface Shell {
+  root: HTMLElement;
+  kernel: Kernel;
+  keys: Keys;
+  notices: Notices;
+  /** Aborted when the view is removed. Pass it to any listener outside the widget. */
+  closed: AbortSignal;
+}
+
+interface FollowOptions {
+  /** Topics of change that cannot affect the answer. Any other asks again. */
+  ignore?: string[];
+  args?(): object;
+}
+
+export class Host {
+  /** The panel's element. It fills the space it is given, and is a container for queries. */
+  readonly el: HTMLElement;
+  private readonly whenShown: (() => void)[] = [];
+  private outstanding = 0;
+
+  constructor(
+    readonly shell: Shell,
+    private readonly name: string,
+  ) {
+    this.el = h("div", { class: "vb-panel", "data-panel": name });
+    this.onResize(this.el, () => {
+      for (const callback of this.whenShown) callback();
+    });
+  }
+
+  /** Render another panel, and return its element for the caller to place. */
+  mount(panel: Panel): HTMLElement {
+    const host = this.child(panel.name);
+    panel.render(host);
+    return host.el;
+  }
+
+  child(name: string): Host {
+    return new Host(this.shell, name);
+  }
+
+  /** Call a `@request` method of this panel, or "other.method". Rejects with Python's message. */
+  async request<Result>(method: string, args: object = {}): Promise<Result> {
+    this.count(+1);
+    try {
+      const name = method.includes(".") ? method : `${this.name}.${method}`;
+      return await this.shell.kernel.request<Result>(name, args);
+    } finally {
+      this.count(-1);
+    }
+  }
+
+  /** Like `request`, but an error is shown to the user and gives undefined. */
+  act<Result = null>(method: string, args: object = {}): Promise<Result | undefined> {
+    return this.request<Result>(method, args).catch((error: Error) => {
+      this.notify(error.message, "error");
+      return undefined;
+    });
+  }
+
+  /**
+   * Draw the answer to a request now, and again whenever the analysis changes.
+   *
+   * One request is under way at a time, and none while the panel is hidden. If it fails, the panel
+   * is dimmed until it next succeeds. Returns a function that asks again, for when `args` changed.
+   */
+  follow<Result>(
+    method: string,
+    draw: (result: Result) => void,
+    { ignore = [], args }: FollowOptions = {},
+  ): () => void {
+    let stale = true;
+    let running = false;
+    let failure: HTMLElement | undefined;
+    const catchUp = async () => {
+      if (running || !stale || !isShown(this.el)) return;
+      stale = false;
+      running = true;
+      const reply = await this.request<Result>(method, args?.()).then(
+        (result) => ({ result }),
+        (error: Error) => error,
+      );
+      running = false;
+      if (failure || reply instanceof Error) {
+        failure?.remove();
+        failure = reply instanceof Error ? this.notify(reply.message, "error") : undefined;
+        this.el.toggleAttribute("data-failed", failure !== undefined);
+      }
+      if (!(reply instanceof Error)) draw(reply.result);
+      void catchUp();
+    };
+    const refresh = () => {
+      stale = true;
+      queueMicrotask(catchUp);
+    };
+    this.whenShown.push(catchUp);
+    this.shell.kernel.on<string[]>("changed", (topics) => {
+      if (topics.some((topic) => !ignore.includes(topic))) refresh();
+    });
+    return refresh;
+  }
+
+  /** Listen for what the Python panel sends with `emit`. */
+  on<Data>(event: string, callback: (data: Data) => void): void {
+    this.shell.kernel.on(`${this.name}.${event}`, callback);
+  }
+
+  /** Keys that work anywhere in the widget while this panel is shown, and appear in its help. */
+  keys(title: string, bindings: Binding[]): void {
+    this.shell.keys.add(title, this.el, bindings);
+  }
+
+  notify(text: string, level: Level = "info"): HTMLElement {
+    return this.shell.notices.show(text, level);
+  }
+
+  /** Give the keys back to the widget, as after typing in a field. */
+  focus(): void {
+    this.shell.root.focus({ preventScroll: true });
+  }
+
+  onResize(element: Element, callback: () => void): void {
+    const observer = new ResizeObserver(callback);
+    observer.observe(element);
+    this.shell.closed.addEventListener("abort", () => observer.disconnect());
+  }
+
+  onTheme(callback: () => void): void {
+    this.shell.root.addEventListener("vb-theme", callback);
+  }
+
+  private count(change: number): void {
+    this.outstanding += change;
+    this.el.ariaBusy = String(this.outstanding > 0);
+  }
+}

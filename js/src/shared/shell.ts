@@ -1,0 +1,118 @@
+/** The frame round every widget: theme, keys, notices, and the warning that results are outdated. */
+import "uplot/dist/uPlot.min.css";
+import "./tokens.css";
+import "./shell.css";
+import "./controls.css";
+import { banner } from "./banner";
+import { Button } from "./controls";
+import { h } from "./dom";
+import { Host, type Panel } from "./host";
+import { Kernel, type Model } from "./kernel";
+import { Keys } from "./keys";
+import { Notices } from "./notices";
+
+const SILENT =
+  "Waiting for Python. It may be busy with another cell; if the kernel has restarted, run this " +
+  "cell again.";
+
+/** The default export of a `widget.ts`: an anywidget that shows `panel`. */
+export function defineWidget(panel: Panel) {
+  return {
+    render({ model, el }: { model: Model; el: HTMLElement }): () => void {
+      const closing = new AbortController();
+      const host = openShell(model, closing.signal);
+      const { root } = host.shell;
+      host.el.append(banner(host), host.mount(panel));
+      addCommonKeys(host);
+      el.classList.add("vb-output");
+      el.append(root);
+      return () => {
+        closing.abort();
+        root.remove();
+      };
+    },
+  };
+}
+
+function openShell(model: Model, closed: AbortSignal): Host {
+  // The "ignore" classes keep MathJax away from dollar signs in labels.
+  const root = h("div", {
+    class: "vb-root tex2jax_ignore mathjax_ignore",
+    tabindex: 0,
+    role: "application",
+    "aria-label": "vbFRET. Press the question mark for keys.",
+    "data-lm-suppress-shortcuts": true,
+  });
+  const notices = new Notices();
+  let waiting: HTMLElement | undefined;
+  const listener = {
+    onWarning: (text: string) => notices.show(text, "warning"),
+    onSilence: (silent: boolean) => {
+      waiting?.remove();
+      waiting = silent ? notices.show(SILENT, "warning") : undefined;
+    },
+  };
+  const kernel = new Kernel(model, listener, closed);
+  const host = new Host({ root, kernel, keys: new Keys(root), notices, closed }, "shell");
+  root.prepend(host.el, notices.el);
+
+  const resize = () => root.style.setProperty("--vb-height", `${model.get("height")}px`);
+  resize();
+  model.on("change:height", resize);
+  closed.addEventListener("abort", () => model.off("change:height", resize));
+  followTheme(root, closed);
+  keepFocus(root, closed);
+  return host;
+}
+
+function followTheme(root: HTMLElement, closed: AbortSignal): void {
+  const apply = () => {
+    const dark = document.body.matches("[data-jp-theme-light=false], .vscode-dark, [theme=dark] *");
+    root.dataset.theme = dark ? "dark" : "light";
+    root.dispatchEvent(new Event("vb-theme"));
+  };
+  const observer = new MutationObserver(apply);
+  const attributeFilter = ["data-jp-theme-name", "data-jp-theme-light", "data-vscode-theme-kind"];
+  observer.observe(document.body, { attributeFilter });
+  closed.addEventListener("abort", () => observer.disconnect());
+  apply();
+}
+
+/** When the focused control is removed or hidden, the next key must not go to the notebook. */
+function keepFocus(root: HTMLElement, closed: AbortSignal): void {
+  let pressedInside = false;
+  const notePress = (event: Event) => {
+    pressedInside = root.contains(event.target as Node);
+  };
+  document.addEventListener("pointerdown", notePress, { capture: true, signal: closed });
+  root.addEventListener("focusout", ({ target, relatedTarget }) => {
+    if (relatedTarget) return;
+    queueMicrotask(() => {
+      const gone = !(target as Element).getClientRects().length;
+      if ((gone || pressedInside) && document.activeElement === document.body) {
+        root.focus({ preventScroll: true });
+      }
+    });
+  });
+}
+
+function addCommonKeys(host: Host): void {
+  host.keys("Everywhere", [
+    { keys: ["Ctrl+Z"], help: "Undo", run: () => travel(host, "undo") },
+    { keys: ["Ctrl+Shift+Z", "Ctrl+Y"], help: "Redo", run: () => travel(host, "redo") },
+    { keys: ["?"], help: "Show or hide this help", run: () => host.shell.keys.toggleHelp() },
+  ]);
+}
+
+/** Undo or redo, and say what that was, since its effect may be out of sight. */
+export async function travel(host: Host, way: "undo" | "redo"): Promise<void> {
+  const name = await host.act<string | null>(`shell.${way}`);
+  if (name === undefined) return;
+  host.notify(name ? `${way === "undo" ? "Undone" : "Redone"}: ${name}` : `Nothing to ${way}.`);
+}
+
+/** The button that opens the list of keys. */
+export function helpButton(host: Host): HTMLElement {
+  const options = { icon: "keys", compact: "narrow", kind: "quiet", hint: "Keys (?)" } as const;
+  return new Button("Keys", () => host.shell.keys.toggleHelp(), options).el;
+}

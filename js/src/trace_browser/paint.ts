@@ -1,0 +1,157 @@
+/** Drawing a trace's curves, masks, marks and histograms. */
+import { fixed, significant } from "../shared/format";
+import { type Pen, type Range, type Stroke, stateColour } from "../shared/pen";
+import type { Channel, Distribution, Slab, State } from "./types";
+
+/** By the numbers in `Slab.reasons`. */
+export const REASONS = ["", "no signal", "cropped", "bleached", "blink", "excluded", "left out"];
+
+const ALL: Range = [-Infinity, Infinity];
+
+/** A pen whose x axis is time, with the slab and the frames that it draws. */
+export interface Sheet {
+  pen: Pen;
+  slab: Slab;
+  view: Range;
+  /** The length of a frame on the x axis. */
+  tick: number;
+}
+
+function binsInView({ slab, view }: Sheet): Range {
+  const bin = (frame: number) => Math.floor((frame - slab.start) / slab.stride);
+  return [Math.max(0, bin(view[0])), Math.min(slab.reasons.length, bin(view[1]) + 2)];
+}
+
+/** The time at which a bin begins. */
+function edge({ slab, tick }: Sheet, bin: number): number {
+  return (Math.min(slab.stop, slab.start + bin * slab.stride) - 0.5) * tick;
+}
+
+export function curve(sheet: Sheet, channel: Channel, stroke: Stroke, stepped = false): void {
+  const envelope = sheet.slab.channels[channel];
+  if (!envelope) return;
+  const [first, last] = binsInView(sheet);
+  const dense = envelope.high !== undefined || last - first > 3 * sheet.pen.width;
+  if (dense) {
+    // A path that jumps many times in a pixel would otherwise hide the data.
+    columns(sheet, channel, (stroke.alpha ?? 1) * (stepped ? 0.55 : 1));
+    return;
+  }
+  const xs: number[] = [];
+  const ys: number[] = [];
+  for (let bin = first; bin < last; bin++) {
+    const [from, to, value] = [edge(sheet, bin), edge(sheet, bin + 1), envelope.low[bin] as number];
+    xs.push(...(stepped ? [from, to] : [(from + to) / 2]));
+    ys.push(...(stepped ? [value, value] : [value]));
+  }
+  sheet.pen.line(xs, ys, channel, stroke);
+  if (!stepped && sheet.pen.width / (last - first) > 7) sheet.pen.dots(xs, ys, channel, 1.8);
+}
+
+/** Where many frames share a pixel: one bar from the least to the greatest of them. */
+function columns(sheet: Sheet, channel: Channel, alpha: number): void {
+  const { pen, slab } = sheet;
+  const { low, high = low } = slab.channels[channel] ?? { low: [] };
+  const [first, last] = binsInView(sheet);
+  const pixel = (bin: number) => Math.round(pen.x(edge(sheet, bin)));
+  Object.assign(pen.context, { fillStyle: pen.colour(channel), globalAlpha: alpha });
+  let [left, least, greatest] = [pixel(first), Infinity, -Infinity];
+  for (let bin = first; bin < last; bin++) {
+    if ((low[bin] as number) < least) least = low[bin] as number;
+    if ((high[bin] as number) > greatest) greatest = high[bin] as number;
+    const right = pixel(bin + 1);
+    if (right === left) continue;
+    if (least <= greatest) {
+      const top = pen.y(greatest) - 0.75;
+      pen.context.fillRect(left, top, right - left, pen.y(least) + 0.75 - top);
+    }
+    [left, least, greatest] = [right, Infinity, -Infinity];
+  }
+}
+
+/** Fade and tint each run of masked frames, and name it where there is room. */
+export function masks(sheet: Sheet, named: boolean): void {
+  const { pen, slab } = sheet;
+  const [first, last] = binsInView(sheet);
+  for (let start = first, stop = first; start < last; start = stop) {
+    while (stop < last && slab.reasons[stop] === slab.reasons[start]) stop++;
+    const reason = REASONS[slab.reasons[start] as number];
+    if (!reason) continue;
+    const span: Range = [edge(sheet, start), edge(sheet, stop)];
+    pen.rect(span, ALL, "paper", 0.55);
+    pen.rect(span, ALL, reason === "bleached" || reason === "blink" ? "bleached" : "masked", 0.17);
+    const room = Math.min(pen.width, pen.x(span[1])) - Math.max(0, pen.x(span[0]));
+    if (named && room > 7 * reason.length + 12) {
+      pen.text(reason, span[0], Infinity, { colour: "muted", offset: [6, 0] });
+    }
+  }
+}
+
+export function bands(pen: Pen, states: State[]): void {
+  for (const { state, mean, sigma } of states) {
+    pen.rect(ALL, [mean - sigma, mean + sigma], stateColour(state), 0.15);
+  }
+}
+
+export function movedFrames({ pen, slab, view, tick }: Sheet): void {
+  const { frames, before, after } = slab.moved;
+  const radius = view[1] - view[0] > 2 * pen.width ? 2 : 3;
+  for (const [i, frame] of frames.entries()) {
+    if (frame < view[0] || frame > view[1]) continue;
+    const [time, from, to] = [frame * tick, before[i] as number, after[i] as number];
+    pen.line([time, time], [from, to], "moved");
+    pen.dots([time], [from], "moved", radius, true);
+    pen.dots([time], [to], "moved", radius);
+  }
+}
+
+/** A tick at each selected transition, and a band on the one stepped to. */
+export function transitions({ pen, slab, tick }: Sheet, current: number | null): void {
+  for (const frame of slab.selected) {
+    const x = pen.x((frame - 0.5) * tick);
+    Object.assign(pen.context, { fillStyle: pen.colour("accent"), globalAlpha: 1 });
+    pen.context.fill(new Path2D(`M${x - 4} 0h8l-4 7z`));
+  }
+  if (current === null) return;
+  const time = (current - 0.5) * tick;
+  pen.line([time, time], ALL, "accent", { width: 12, alpha: 0.16 });
+  pen.line([time, time], ALL, "accent", { dash: [3, 3] });
+}
+
+export function cropHandles({ pen, tick }: Sheet, crop: Range): void {
+  for (const frame of crop) {
+    const time = (frame - 0.5) * tick;
+    pen.line([time, time], ALL, "muted");
+    pen.context.beginPath();
+    pen.context.roundRect(pen.x(time) - 2.5, pen.height / 2 - 10, 5, 20, 2.5);
+    pen.context.fillStyle = pen.colour("muted");
+    pen.context.fill();
+  }
+}
+
+/** A histogram on its side. */
+export function bars(pen: Pen, { range, counts }: Distribution, channel: Channel): void {
+  const heights = counts[channel] ?? [];
+  const at = (bin: number) => range[0] + (bin / heights.length) * (range[1] - range[0]);
+  const { context } = pen;
+  context.beginPath();
+  for (const [bin, count] of heights.entries()) {
+    context.rect(0, pen.y(at(bin + 1)), pen.x(count), pen.y(at(bin)) - pen.y(at(bin + 1)));
+  }
+  Object.assign(context, { fillStyle: pen.colour(channel), globalAlpha: 0.42 });
+  context.fill();
+}
+
+/** Each state's Gaussian over the histogram, with its level written beside it. */
+export function gaussians(pen: Pen, states: State[], [low, high]: Range): void {
+  for (const { state, curve } of states) {
+    pen.line(curve.counts, curve.values, stateColour(state), { width: 1.6 });
+  }
+  let below = Infinity;
+  for (const { mean } of states) {
+    const y = Math.min(pen.y(mean), below - 13);
+    const text = high - low > 0.5 && high - low < 5 ? fixed(mean, 2) : significant(mean);
+    pen.text(text, Infinity, mean, { bold: true, offset: [0, y - pen.y(mean)] });
+    below = y;
+  }
+}

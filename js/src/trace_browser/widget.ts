@@ -1,0 +1,4 @@
+import { defineWidget } from "../shared/shell";
+import { traceBrowser } from "./panel";
+
+export default defineWidget(traceBrowser);

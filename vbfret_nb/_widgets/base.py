@@ -1,0 +1,152 @@
+"""What all widgets share: the line to the browser, the analysis, errors and the static picture."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+
+import anywidget
+import traitlets
+
+from .._analysis import Analysis
+from .._errors import InputError, VbfretError, collecting
+from . import codec
+from .changes import ChangeRelay
+from .panel import Panel
+from .picture import picture_bundle
+from .shell import ShellPanel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_STATIC = Path(__file__).parent / "static"
+_Panel = TypeVar("_Panel", bound=Panel)
+
+
+class AnalysisWidget(anywidget.AnyWidget):
+    """A view of an `Analysis`, made of panels.
+
+    A subclass names its `_bundle` (a folder of js/src) and its `_panel_types`, and draws its
+    static picture in `_draw`.
+
+    Attributes
+    ----------
+    analysis : what is shown. Assign another, and the widget follows it instead.
+    height : in pixels.
+    """
+
+    _bundle: ClassVar[str]
+    _panel_types: ClassVar[Sequence[type[Panel]]]
+
+    height = traitlets.Int(520, min=200).tag(sync=True)
+
+    def __init__(self, analysis: Analysis | None, *, height: int | None = None) -> None:
+        self._analysis: Analysis | None = None
+        self._subscription = ExitStack()
+        self._panels: dict[str, Panel] = {}
+        _check(analysis)
+        self._esm = (_STATIC / f"{self._bundle}.js").read_text(encoding="utf-8")
+        self._css = (_STATIC / f"{self._bundle}.css").read_text(encoding="utf-8")
+        super().__init__(**({} if height is None else {"height": height}))
+        self._changes = ChangeRelay(lambda topics: self._emit("changed", topics))
+        self._panels = {kind.name: kind(self) for kind in (ShellPanel, *self._panel_types)}
+        self.analysis = analysis
+        self.on_msg(self._answer)
+
+    @property
+    def analysis(self) -> Analysis | None:
+        return self._analysis
+
+    @analysis.setter
+    def analysis(self, analysis: Analysis | None) -> None:
+        _check(analysis)
+        self._subscription.close()
+        self._analysis = analysis
+        if analysis is not None:
+            self._subscription.callback(analysis.subscribe(self._changes.add))
+        self._changes.add(["analysis"])
+
+    def close(self) -> None:
+        """Remove the widget from the page, and stop following the analysis."""
+        self._subscription.close()
+        panels, self._panels = self._panels, {}
+        for panel in panels.values():
+            panel.close()
+        super().close()
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}: an interactive view. Run its cell in Jupyter to use it."
+
+    def _panel(self, kind: type[_Panel]) -> _Panel:
+        panel = self._panels.get(kind.name)
+        if not isinstance(panel, kind):
+            raise InputError(f"This {type(self).__name__} is closed. Make a new one.")
+        return panel
+
+    def _draw(self, figure: Figure) -> None:
+        """Draw what the widget shows now. The figure is 9 by 4 inches, with constrained layout."""
+        raise NotImplementedError
+
+    def _ipython_display_(self) -> None:
+        # A reopened notebook does not fall back on a picture inside the widget's own output.
+        from IPython.display import display
+
+        display(self._repr_mimebundle_()[0], raw=True)  # type: ignore[index]
+        if self._analysis is not None:
+            data, metadata = picture_bundle(self._draw)
+            display(data, metadata=metadata, raw=True)
+
+    def _emit(self, event: str, data: object) -> None:
+        self._post({"kind": "event", "name": event, "data": data})
+
+    def _post(self, message: dict[str, Any]) -> None:
+        buffers: list[bytes] = []
+        self.send(codec.encode(message, buffers), buffers)
+
+    def _answer(self, _: object, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
+        reply: dict[str, Any] = {"kind": "reply", "id": message["id"]}
+        with collecting() as reply["warnings"]:
+            try:
+                reply["result"] = self._call(
+                    message["name"], codec.decode(message["args"], buffers)
+                )
+            except (Exception, KeyboardInterrupt) as error:
+                reply["error"] = plain_words(error)
+        # The browser learns of a request's effects before it learns that the request is done.
+        self._changes.flush()
+        self._post(reply)
+
+    def _call(self, name: str, arguments: dict[str, Any]) -> object:
+        panel, _, method = name.partition(".")
+        handler = getattr(self._panels.get(panel), method, None)
+        if handler is None or not getattr(handler, "is_request", False):
+            raise InputError(f"This widget cannot do {name!r}. Run its cell again.")
+        return handler(**arguments)
+
+
+def plain_words(error: BaseException) -> str:
+    """An error as a sentence for someone who does not read tracebacks."""
+    if isinstance(error, VbfretError):
+        return str(error)
+    if isinstance(error, KeyboardInterrupt):
+        return "The kernel was interrupted before this was done."
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Close other notebooks, or use fewer traces."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return (
+        "This did not work, through a fault in vbfret_nb. If you report it, please quote: "
+        f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
+    )
+
+
+def _check(analysis: object) -> None:
+    if analysis is not None and not isinstance(analysis, Analysis):
+        raise InputError(
+            f"A widget shows an Analysis, not {type(analysis).__name__}. "
+            "Make one with vb.Analysis(traces), and give it to every widget that should be linked."
+        )

@@ -1,0 +1,150 @@
+"""The trace browser."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .._display import count
+from .._errors import InputError
+from .base import AnalysisWidget
+from .panel import Panel, request
+from .trace_data import TraceDrawing
+from .trace_list import TraceListPanel, position_in
+from .trace_picture import draw_trace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .._analysis import Analysis, TraceView
+
+
+class TraceBrowserPanel(Panel):
+    """Needs a `TraceListPanel` in the same widget."""
+
+    name = "trace_browser"
+    _drawn: tuple[int, TraceDrawing] | None = None
+
+    @request
+    def state(self, ml: bool = False) -> dict[str, Any]:
+        analysis = self.analysis
+        view = analysis.view() if len(analysis) else None
+        return {
+            "trace": None if view is None else self._trace(view, ml),
+            "position": position_in(analysis.visible, analysis.current),
+            "listed": len(analysis.visible),
+            "transition": None if view is None else self._transition(view),
+            "focus": analysis.focus,
+            "canFit": view is not None and view.fit is None,
+            "undo": analysis.undo_name,
+            "redo": analysis.redo_name,
+        }
+
+    @request
+    def slab(self, index: int, start: int, stop: int) -> dict[str, Any] | None:
+        """Detail of the trace that `state` last sent; None if that is no longer this one."""
+        if self._drawn is None or self._drawn[0] != index:
+            return None
+        return self._drawn[1].slab(start, stop)
+
+    @request
+    def step(self, by: int) -> None:
+        self.analysis.step(by)
+
+    @request
+    def mark(self, status: str, advance: bool) -> None:
+        analysis = self.analysis
+        marks = {"accepted": analysis.accept, "rejected": analysis.reject}
+        marks.get(status, analysis.unmark)()
+        if advance:
+            analysis.step(1)
+
+    @request
+    def known_tags(self) -> list[str]:
+        return sorted({tag for tags in self.analysis.tags.values() for tag in tags})
+
+    @request
+    def tag(self, tag: str) -> None:
+        self.analysis.tag(tag)
+
+    @request
+    def untag(self, tag: str) -> None:
+        self.analysis.untag(tag)
+
+    @request
+    def crop(self, index: int, start: int, stop: int) -> None:
+        self.analysis.crop(start, stop, index)
+
+    @request
+    def uncrop(self) -> None:
+        self.analysis.uncrop()
+
+    @request
+    def step_transition(self, by: int) -> None:
+        if self.analysis.selection is None:
+            raise InputError("No transitions are selected. Drag a box round a peak of the TDP.")
+        self.analysis.step_transition(by)
+
+    @request
+    def clear_transitions(self) -> None:
+        self.analysis.clear_selection()
+
+    def close(self) -> None:
+        self._drawn = None
+
+    def _trace(self, view: TraceView, ml: bool) -> dict[str, Any]:
+        overlay = self.analysis.preview_ml(view.index) if ml else None
+        drawing = TraceDrawing(view.trace, view.fit, overlay, view.moved, view.selected)
+        self._drawn = view.index, drawing
+        return drawing.overview() | {
+            "index": view.index,
+            "label": view.trace.label,
+            "frameTime": self.analysis.frame_time,
+            "status": view.status,
+            "tags": view.tags,
+            "crop": view.crop,
+            "summary": _summary(view, self.analysis.shows_cleaned),
+            "notes": () if view.fit is None else view.fit.notes,
+        }
+
+    def _transition(self, view: TraceView) -> dict[str, int | None] | None:
+        selection = self.analysis.selection
+        if selection is None:
+            return None
+        return {"position": selection.cursor, "total": len(selection.frames)}
+
+
+def _summary(view: TraceView, cleaned: bool) -> str:
+    fit, frames = view.fit, count(len(view.trace), "frame")
+    if fit is None:
+        return f"{frames} · not fitted yet"
+    if not fit.fitted:
+        return frames
+    parts = [count(fit.n_states, "state")]
+    if fit.pinned or fit.k != fit.n_states:
+        parts[0] += f" (K = {fit.k}{', pinned' if view.pin else ''})"
+    parts.append(frames if fit.n_observed == len(fit.trace) else f"{fit.n_observed:,} of {frames}")
+    if cleaned:
+        parts.append(f"cleaned of blur, {len(view.moved):,} moved")
+    return " · ".join(parts)
+
+
+class TraceBrowser(AnalysisWidget):
+    """Look through traces and their fits; accept, reject, tag and crop them.
+
+    Every choice is made in `analysis`, where Python and the other widgets see it. Press the
+    question mark in the widget for its keys.
+
+    Parameters
+    ----------
+    analysis : the traces, fitted or not.
+    height : in pixels.
+    """
+
+    _bundle = "trace_browser"
+    _panel_types = (TraceBrowserPanel, TraceListPanel)
+
+    def __init__(self, analysis: Analysis, *, height: int = 520) -> None:
+        super().__init__(analysis, height=height)
+
+    def _draw(self, figure: Figure) -> None:
+        draw_trace(figure, self._panel(TraceBrowserPanel).analysis)
