@@ -10,6 +10,7 @@ ifeq ($(BROWSER_TESTS),no)
 PYTEST += -m 'not browser'
 endif
 INSTALLED := pyproject.toml vbfret_nb/_labextension/package.json
+WITH_TOOLS := '.[test,lint]'
 
 # uv is much faster, but only pip reads pip's configuration, such as a site's mirror.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) \
@@ -66,7 +67,7 @@ $(VENV)/.lab: $(INSTALLED) | $(BIN)/uv
 	@touch $@
 
 $(VENV)/.test: $(INSTALLED) | $(BIN)/uv
-	$(call install,'.[test,lint]')
+	$(call install,$(WITH_TOOLS))
 	@touch $@ $(VENV)/.lab
 
 %/node_modules: %/package-lock.json
