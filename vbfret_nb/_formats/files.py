@@ -71,10 +71,11 @@ def _expand(path: Path) -> list[Path]:
             files = _matches(path)
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be opened: {error}") from None
+    files = [file for file in files if not is_hidden(file.name) and file.suffix != ".ipynb"]
     if files:
         return _in_order(files)
     if path.is_dir():
-        raise InputError(f"The folder {path} is empty.")
+        raise InputError(f"The folder {path} holds no data files.")
     place = "" if path.is_absolute() else f" The working folder is {Path.cwd()}."
     raise InputError(f"No file or folder matches {path}.{place}")
 

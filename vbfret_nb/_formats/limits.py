@@ -7,8 +7,9 @@ from .._errors import FormatError
 
 # Small files may be packed as tightly as they like.
 _ALWAYS_UNPACKED = 64_000_000
-# Readers recurse once or twice for each level, and Python's own stack is not much deeper.
-_DEEPEST = 200
+# Readers recurse several times for each level, and Python's own stack is not much deeper.
+_DEEPEST = 100
+_OBJECT = 256
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +59,10 @@ class Budget:
     def spend_bytes(self, size: int) -> None:
         self.check_bytes(size)
         self.bytes_left -= size
+
+    def spend_object(self) -> None:
+        """Count a cell or a group, which takes memory and time however little it holds."""
+        self.spend_bytes(_OBJECT)
 
     def check_frames(self, frames: int) -> None:
         if self._frames + frames > self._limits.frames:

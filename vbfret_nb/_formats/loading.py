@@ -84,7 +84,14 @@ def load(
         raise InputError(f"limits must be a Limits, such as Limits(frames=10**9), not {limits!r}.")
     part_name = None if dataset is None else str(dataset)
     options = Options(
-        format, parse_columns(columns), part_name, label_row, transpose, decimal, first_laser
+        frame_time,
+        format,
+        parse_columns(columns),
+        part_name,
+        label_row,
+        transpose,
+        decimal,
+        first_laser,
     )
     whole = Reading("", "", options, Budget(limits or Limits()))
     try:

@@ -18,6 +18,7 @@ Columns = tuple[str, ...] | dict[str, str]
 class Options:
     """See `load`. None leaves a matter to be detected."""
 
+    frame_time: float | None = None
     format: str | None = None
     columns: Columns | None = None
     dataset: str | None = None

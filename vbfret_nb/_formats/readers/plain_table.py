@@ -12,7 +12,7 @@ import numpy as np
 from ..._errors import FormatError
 from ..options import SIGNALS
 from ..reading import NotTraces, Reading, Standing
-from ..tables.assembly import add_groups
+from ..tables.assembly import add_groups, refuse_text
 from ..tables.headings import role_of, words_of
 from ..tables.roles import given_groups, listed, named_groups, positional_groups
 from ..tables.shapes import guess_roles, is_time, runs_along_rows
@@ -59,9 +59,7 @@ def _upright(table: Table, into: Reading) -> Table:
             )
     if not transpose:
         return table
-    for at, (cells, row) in table.words.items():
-        if at:
-            raise FormatError(f"{table.place(row)} has {cells[row][:40]!r}, which is not a number.")
+    refuse_text(table, range(1, table.width))
     if table.words:
         return Table(values[:, 1:].T, list(table.words[0].cells))
     return Table(values.T)
@@ -202,8 +200,18 @@ def _format_name(table: Table, groups: list[Group]) -> str:
 
 
 def read_hammy(table: Table, into: Reading) -> None:
-    """Time, donor and acceptor, whatever the numbers look like."""
-    into.options = replace(
-        into.options, columns=into.options.columns or ("time", "donor", "acceptor")
-    )
+    _read_with_usual(("time", "donor", "acceptor"), table, into)
+
+
+def read_kinsoft(table: Table, into: Reading) -> None:
+    _read_with_usual(("time", "donor", "acceptor", "acceptor_direct", "fret"), table, into)
+
+
+def _read_with_usual(roles: tuple[str, ...], table: Table, into: Reading) -> None:
+    """A format that the user has named settles columns that neither headings nor they describe."""
+    is_open = into.options.columns is None and not named_groups(tuple(table.names))
+    if is_open and table.width == len(roles):
+        into.options = replace(into.options, columns=roles)
+    elif is_open and len(table.values) > 1:
+        raise NotTraces(f"It has {table.width} columns, where {into.format} has {len(roles)}.")
     read_table(table, into)

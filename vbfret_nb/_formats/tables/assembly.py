@@ -1,6 +1,6 @@
 """From columns with known roles to traces."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from ..._arrays import Floats, Ints
 from ..._errors import FormatError
 from ..._traces import Trace
 from ..clock import read_times
-from ..options import ROLES, SIGNALS
+from ..options import SIGNALS
 from ..reading import Reading
 from .headings import role_of
 from .table import Group, Table, number_as_label
@@ -95,7 +95,7 @@ def describe(group: Mapping[str, int], names: Sequence[str] = ()) -> str:
     )
 
 
-def add_groups(table: Table, groups: Sequence[Group], into: Reading) -> None:
+def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: str = "") -> None:
     """Add the traces in `table`, side by side or stacked, to `into`."""
     wide = len(groups) > 1
     first = groups[0].columns
@@ -115,20 +115,24 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading) -> None:
             label = "_".join(filter(None, (group.label, name)))
             pieces.append((label, without_padding(channels) if wide else channels))
     unit = role_of(table.names[first["time"]]) if table.names and "time" in first else None
-    time_unit = unit.rest if unit and unit.role == "time" else ""
+    time_unit = unit.rest if unit and unit.role == "time" and unit.rest else time_unit
     for index, (label, channels) in enumerate(pieces):
         label = label or into.label(index, len(pieces))
         into.add(make_trace(channels, label, into, time_unit=time_unit))
 
 
-def _check_cells(table: Table, columns: Mapping[str, int], wide: bool) -> None:
-    for role in ROLES[2:]:
-        if columns.get(role) in table.words:
-            cells, row = table.words[columns[role]]
+def refuse_text(table: Table, columns: Iterable[int]) -> None:
+    for at in columns:
+        if at in table.words:
+            cells, row = table.words[at]
             raise FormatError(
-                f"{table.place(row)} has {cells[row][:40]!r} in column {columns[role] + 1} "
-                f"({role}), which is not a number. Correct it, or write NaN if it is missing."
+                f"{table.place(row)} has {cells[row][:40]!r} in column {at + 1}, which is not a "
+                "number. Correct it, or write NaN if it is missing."
             )
+
+
+def _check_cells(table: Table, columns: Mapping[str, int], wide: bool) -> None:
+    refuse_text(table, (at for role, at in columns.items() if role not in ("trace", "label")))
     signals = [at for role, at in columns.items() if role in SIGNALS]
     for width, row in table.short_rows.items():
         # Side by side, a molecule that has ended may be left out, but only as a whole.

@@ -158,6 +158,8 @@ def _cell_by_cell(
 ) -> Table:
     rows, numbers, break_line = _rows(body, first_line, separator, shape.is_comment, set(above))
     width = max(map(len, rows))
+    if 2 * sum(any(map(is_number, row)) for row in rows[:100]) < len(rows[:100]):
+        raise NotTraces("It is mostly words, not a table of numbers.")
     into.budget.check_bytes(8 * width * len(rows))
     if separator is None:
         full = body[numbers[list(map(len, rows)).index(width)] - first_line]

@@ -1,0 +1,49 @@
+"""HDF5: tMAVEN's SMD, or plain arrays."""
+
+from typing import Any, BinaryIO
+
+from ..limits import Budget
+from ..reading import NotTraces, Reading
+from . import arrays, tmaven
+from . import hdf5_access as h5
+
+FORMATS = ("hdf5", "smd", "tmaven")
+_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+def is_hdf5(head: bytes) -> bool:
+    return any(head.startswith(_SIGNATURE, start) for start in (0, 512, 1024, 2048))
+
+
+def read(stream: BinaryIO, into: Reading) -> None:
+    with h5.opened(stream) as file:
+        if str(h5.attribute(file, "format")).startswith("vbfret_nb"):
+            raise NotTraces("It is a saved analysis. Open it with vb.Analysis.load.")
+        members = h5.members(file, into.budget)
+        sets = {name: node for name, node in members.items() if tmaven.matches(node)}
+        if sets:
+            tmaven.read(sets, into)
+            return
+        if into.options.format not in (None, "hdf5"):
+            raise NotTraces("It has no group marked as SMD. Leave format out.")
+        node = file
+        for name in filter(None, (into.options.dataset or "").split("/")):
+            node = arrays.member(h5.members(node, into.budget) if h5.is_group(node) else {}, name)
+        tree = _tree(node, into.budget, 1)
+        if node is not file:
+            tree = {into.options.dataset: tree, "frame_time": h5.attribute(file, "frame_time")}
+    into.format = "hdf5"
+    arrays.read(tree, into)
+
+
+def _tree(node: Any, budget: Budget, depth: int) -> Any:
+    budget.check_nesting(depth)
+    if h5.is_group(node):
+        members = h5.members(node, budget)
+        timing = {"frame_time": h5.attribute(node, "frame_time")}
+        return timing | {name: _tree(member, budget, depth + 1) for name, member in members.items()}
+    values = h5.array(node, budget)
+    if values is None or values.dtype.kind not in "SO":
+        return values
+    # An array of arrays holds traces of different lengths.
+    return h5.strings(values) or list(values.ravel())

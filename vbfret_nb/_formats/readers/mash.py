@@ -1,0 +1,78 @@
+"""MASH-FRET's processed traces, whose headings number the channels and name the lasers."""
+
+import re
+
+from ..._errors import FormatError
+from ..reading import Reading
+from ..tables.assembly import add_groups
+from ..tables.roles import given_groups, listed
+from ..tables.table import Group, Table
+
+_INTENSITY = re.compile(r"i_(\d{1,2})at(\d{1,4})nm(?:\(.*\))?")
+_TIME = re.compile(r"time(?:at(\d{1,4})nm)?(?:\(s\))?")
+_FRET = re.compile(r"fret_(\d{1,2})>(\d{1,2})")
+
+
+def _compact(table: Table) -> list[str]:
+    return ["".join(name.lower().split()) for name in table.names]
+
+
+def matches(table: Table) -> bool:
+    return any(_INTENSITY.fullmatch(name) or _FRET.fullmatch(name) for name in _compact(table)[:50])
+
+
+def read(table: Table, into: Reading) -> None:
+    if not matches(table):
+        raise FormatError("It has no heading such as 'I_1 at 532nm'. Leave format out.")
+    into.format = "mash"
+    names = _compact(table)
+    given = into.options.columns
+    groups = given_groups(given, table.names, table.width) if given else [_group(table, into)]
+    for columns, _ in groups:
+        # Each block of columns follows its own time column.
+        signal = columns.get("donor", columns.get("fret", 0))
+        clocks = [at for at in range(signal) if _TIME.fullmatch(names[at])]
+        if clocks:
+            columns.setdefault("time", clocks[-1])
+    add_groups(table, groups, into, time_unit="s")
+
+
+def _group(table: Table, into: Reading) -> Group:
+    names = _compact(table)
+    intensities = {
+        (int(match[1]), int(match[2])): at
+        for at, name in enumerate(names)
+        if (match := _INTENSITY.fullmatch(name))
+    }
+    pairs = {at: match for at, name in enumerate(names) if (match := _FRET.fullmatch(name))}
+    channels = sorted({channel for channel, _ in intensities})
+    lasers = sorted({laser for _, laser in intensities})
+    if len(pairs) == 1:
+        ((at, pair),) = pairs.items()
+        if not intensities:
+            return Group({"fret": at})
+        donor, acceptor, stored = int(pair[1]), int(pair[2]), {"fret": at}
+    elif not pairs and len(channels) == 2:
+        donor, acceptor, stored = channels[0], channels[1], {}
+        into.doubt(
+            f"It does not say which dye is which, so channel {donor} was taken as the donor. To "
+            'confirm or change that, pass columns="donor=HEADING,acceptor=HEADING" with two of '
+            f"{listed([table.names[at] for at in intensities.values()])}."
+        )
+    else:
+        raise _undecided(table)
+    # With two lasers, the donor's is the one of shorter wavelength.
+    if len(lasers) > 2 or not {(donor, lasers[0]), (acceptor, lasers[0])} <= intensities.keys():
+        raise _undecided(table)
+    columns = {"donor": intensities[donor, lasers[0]], "acceptor": intensities[acceptor, lasers[0]]}
+    if len(lasers) == 2 and (acceptor, lasers[1]) in intensities:
+        columns["acceptor_direct"] = intensities[acceptor, lasers[1]]
+    return Group(columns | stored)
+
+
+def _undecided(table: Table) -> FormatError:
+    signals = [name for name in table.names if name.lower().startswith(("i_", "fret"))]
+    return FormatError(
+        f"It does not have just one FRET pair ({listed(signals)}). Choose with "
+        'columns="donor=HEADING,acceptor=HEADING", or columns="fret=HEADING".'
+    )

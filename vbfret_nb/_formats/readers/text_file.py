@@ -1,0 +1,44 @@
+"""Text: which program's layout a table has."""
+
+from collections.abc import Callable
+from typing import BinaryIO
+
+from ..reading import Reading
+from ..tables.decoding import decode
+from ..tables.table import Table
+from ..tables.text import parse_text
+from . import deepfret, ebfret, mash, plain_table
+from .archives import content
+
+_Reader = Callable[[Table, Reading], None]
+
+# Layouts that show themselves. Every other table goes to `plain_table`.
+_MARKED: tuple[tuple[Callable[[Table], bool], _Reader], ...] = (
+    (deepfret.matches, deepfret.read),
+    (mash.matches, mash.read),
+    (ebfret.is_sf_tracer, ebfret.read_sf_tracer),
+)
+_BY_FORMAT: dict[str, _Reader] = {
+    "deepfret": deepfret.read,
+    "isms": deepfret.read,
+    "mash": mash.read,
+    "hammy": plain_table.read_hammy,
+    "kinsoft": plain_table.read_kinsoft,
+    "vbfret": plain_table.read_table,
+    "ebfret": ebfret.read_text,
+}
+FORMATS = ("text", "csv", "openfret", *_BY_FORMAT)
+
+
+def read(stream: BinaryIO, into: Reading) -> None:
+    read_layout(parse_text(decode(content(stream, into.budget)), into), into)
+
+
+def read_layout(table: Table, into: Reading) -> None:
+    wanted = into.options.format
+    if wanted in _BY_FORMAT:
+        into.format = wanted
+        reader = _BY_FORMAT[wanted]
+    else:
+        reader = next((read for matches, read in _MARKED if matches(table)), plain_table.read_table)
+    reader(table, into)

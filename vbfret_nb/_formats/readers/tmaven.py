@@ -1,0 +1,72 @@
+"""tMAVEN's SMD in HDF5, with its crops and classes."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._errors import FormatError
+from ..channels import choose
+from ..reading import Reading
+from ..tables.assembly import make_trace, without_padding
+from ..values import as_labels, numbers, stated_frame_time, vector
+from . import hdf5_access as h5
+from .arrays import member
+
+_COLOURS = {1: ["fret"], 2: ["donor", "acceptor"]}
+
+
+def matches(node: Any) -> bool:
+    return h5.is_group(node) and h5.attribute(node, "format") == "SMD"
+
+
+def read(sets: dict[str, Any], into: Reading) -> None:
+    if into.options.dataset is not None:
+        sets = {into.options.dataset: member(sets, into.options.dataset)}
+    if len(sets) == 1:
+        _read_set(*sets.values(), into)
+        return
+    into.note(f'Its {len(sets)} data sets were read together; dataset="{min(sets)}" reads one.')
+    into.read_parts((into.part(n, n, named=True), partial(_read_set, g)) for n, g in sets.items())
+
+
+def _read_set(group: Any, into: Reading) -> None:
+    into.format = "tmaven"
+    members = h5.members(group, into.budget)
+    data, extra = (h5.members(members.get(name, {}), into.budget) for name in ("data", "tMAVEN"))
+    if "raw" not in data or len(shape := getattr(data["raw"], "shape", ())) != 3 or not all(shape):
+        raise FormatError("Its data/raw is not an array of molecules × frames × colours.")
+    count, length, colours = shape
+    into.budget.check_frames(count * length)
+    raw = numbers(h5.array(data["raw"], into.budget), "data/raw")
+    chosen = choose(_COLOURS.get(colours) or [f"colour {at}" for at in range(colours)], into)
+    lists = {
+        name: _per_molecule(nodes[name], count, into)
+        for nodes, names in (
+            (extra, ("pre_list", "post_list", "classes")),
+            (data, ["source_index"]),
+        )
+        for name in names
+        if name in nodes
+    }
+    starts, stops = lists.get("pre_list", np.zeros(count)), lists.get("post_list", [length] * count)
+    stored = h5.array(members["labels"], into.budget) if "labels" in members else None
+    labels = as_labels(None if stored is None else h5.strings(stored), count, into)
+    stated_frame_time(h5.attribute(group, "frame_time"), into)
+    for index, label in enumerate(labels):
+        channels = without_padding({role: raw[index, :, at] for role, at in chosen.items()})
+        keys = (("class", "classes"), ("source", "source_index"))
+        metadata = {key: int(lists[name][index]) for key, name in keys if name in lists}
+        trace = make_trace(channels, label, into, metadata=metadata)
+        start = max(int(starts[index]), 0)
+        into.add(
+            trace.cropped(min(start, len(trace)), min(max(int(stops[index]), start), len(trace)))
+        )
+
+
+def _per_molecule(node: Any, count: int, into: Reading) -> Floats:
+    values = vector(h5.array(node, into.budget), node.name)
+    if len(values) != count or not np.isfinite(values).all():
+        raise FormatError(f"{node.name} should have a number for each of {count} molecules.")
+    return values
