@@ -146,14 +146,17 @@ def _plan(
     """Tasks, heaviest first: a batch of traces, and the settings with its share of the K."""
     work = _LOCAL_WORK if scheduler.is_local else _REMOTE_WORK
     batches = batches_by_length(lengths, settings.restarts, work)
-    total = sum(lengths)
     one_k_each = [replace(settings, states=(k,)) for k in reversed(settings.states)]
     plan = []
+    remaining = sum(lengths)
     for batch in batches:
         frames = sum(lengths[i] for i in batch)
-        # A batch that could leave other workers idle is shared out by K.
-        is_large = frames * 16 * scheduler.workers > total or frames * settings.restarts > 2 * work
+        # A batch that could leave other workers idle at the end is shared out by K.
+        is_large = (
+            frames * 2 * scheduler.workers > remaining or frames * settings.restarts > 2 * work
+        )
         plan += [(frames, batch, part) for part in (one_k_each if is_large else [settings])]
+        remaining -= frames
     plan.sort(key=lambda task: -task[0] * sum(k * k for k in task[2].states))
     return [(batch, part) for _, batch, part in plan]
 

@@ -14,12 +14,10 @@ from .signal import FRET_LIMITS
 from .starts import Profile, even_start, varied_starts
 
 # After each of these iteration counts, restarts that cannot win are dropped.
-FIRST_REVIEW = 8
-_REVIEWS = (FIRST_REVIEW, 12, 17, 24, 34, 50, 75, 120, 200)
-# A restart stays if it would come within _SLACK nats of the leader by keeping up its latest gain
-# for _PATIENCE more iterations.
+FIRST_REVIEW = 6
+_REVIEWS = (FIRST_REVIEW, 9, 13, 18, 25, 35, 50, 75, 120, 200)
+# A restart stays if it would catch the leader by keeping up its latest gain for this many more.
 _PATIENCE = 30.0
-_SLACK = 3.0
 
 # The smallest gain that float32 resolves.
 _QUICK_TOLERANCE = 1e-3
@@ -52,7 +50,7 @@ def quick_tolerance(tolerance: float, frames: ArrayLike) -> Floats:
 
 
 def cannot_win(scores: Floats | float, gains: Floats | float, best: Floats | float) -> Bools:
-    return np.asarray(scores + _PATIENCE * gains + _SLACK < best)
+    return np.asarray(scores + _PATIENCE * np.abs(gains) < best)
 
 
 def _best(batch: Batch, profile: Profile, k: int, settings: Settings) -> Best:

@@ -25,17 +25,19 @@ class Profile(NamedTuple):
 
     @classmethod
     def of(cls, signals: Sequence[Floats]) -> "Profile":
-        quantiles = np.empty((len(signals), len(_GRID)))
-        frames, noise = np.empty((2, len(signals)))
-        for index, signal in enumerate(signals):
-            values = signal[signal == signal]
-            steps = np.sort(np.abs(values[1:] - values[:-1]))
-            values.sort()
-            quantiles[index] = values[(_GRID * (len(values) - 1) + 0.5).astype(np.intp)]
-            frames[index] = len(values)
-            # The median step of Gaussian noise is 0.95 sigma.
-            noise[index] = steps[len(steps) // 2] if len(steps) else 0.0
-        return cls(quantiles, frames, noise)
+        values = np.full((len(signals), max(map(len, signals)) + 1), np.nan)
+        for row, signal in zip(values, signals, strict=True):
+            row[: len(signal)] = signal
+        # The median step of Gaussian noise is 0.95 sigma.
+        noise = _quantiles(np.abs(np.diff(values)), np.array([0.5]))[:, 0]
+        frames = np.count_nonzero(values == values, axis=1).astype(np.float64)
+        return cls(_quantiles(values, _GRID), frames, np.nan_to_num(noise))
+
+
+def _quantiles(rows: Floats, shares: Floats) -> Floats:
+    """Of each row's numbers, NaN apart. numpy's own would loop over the rows in Python."""
+    last = np.count_nonzero(rows == rows, axis=1)[:, None] - 1
+    return np.take_along_axis(np.sort(rows), (shares * last + 0.5).astype(np.intp), axis=1)
 
 
 def varied_starts(
