@@ -1,0 +1,131 @@
+"""A long call on a background thread, with progress and cancel."""
+
+import threading
+import time
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any, Literal
+
+from .._errors import VbfretError, collecting
+from .._inference.progress import ProgressOption
+
+JobState = Literal["running", "done", "cancelled", "failed"]
+
+_REPORT_INTERVAL = 0.1
+_STEPS = 1000
+
+_running: ContextVar["Job | None"] = ContextVar("running", default=None)
+
+
+class Cancelled(VbfretError):
+    """A job was cancelled before it changed the analysis."""
+
+
+class Job:
+    """A call that `Analysis.start` runs in the background.
+
+    Attributes
+    ----------
+    name : the method that is running.
+    stage : what it is doing, in words.
+    fraction : how far it has come, from 0 to 1.
+    state : ``"running"``, ``"done"``, ``"cancelled"`` or ``"failed"``.
+    error : why it failed, in plain words; otherwise None.
+    warnings : reasons to doubt its result.
+    value : what the call returned, once it is done.
+    """
+
+    def __init__(self, name: str, on_change: Callable[[], None]) -> None:
+        self.name = name
+        self.stage = "Working"
+        self.fraction = 0.0
+        self.state: JobState = "running"
+        self.error: str | None = None
+        self.warnings: tuple[str, ...] = ()
+        self.value: Any = None
+        self._on_change = on_change
+        self._exception: Exception | None = None
+        self._cancelled = threading.Event()
+        self._finished = threading.Event()
+        self._reported_at = 0.0
+
+    def __repr__(self) -> str:
+        return f"<Job {self.name}: {self.state}, {self.fraction:.0%}>"
+
+    def cancel(self) -> None:
+        """Ask the call to stop. Unless it has already finished, it leaves no result."""
+        self._cancelled.set()
+
+    def wait(self, timeout: float | None = None) -> Any:
+        """The call's value, once it is done. If it failed or was cancelled, raise its error."""
+        if not self._finished.wait(timeout):
+            raise TimeoutError(f"{self.name} is still running after {timeout} s.")
+        if self._exception is not None:
+            raise self._exception
+        return self.value
+
+    def _start(self, call: Callable[[], Any]) -> None:
+        threading.Thread(target=self._run, args=(call,), name="vbfret-job", daemon=True).start()
+
+    def _run(self, call: Callable[[], Any]) -> None:
+        _running.set(self)
+        state: JobState = "done"
+        with collecting() as messages:
+            try:
+                stop_if_cancelled()
+                self.value = call()
+                self.fraction = 1.0
+            except Cancelled as error:
+                state, self._exception = "cancelled", error
+            except Exception as error:
+                state, self._exception, self.error = "failed", error, plain_message(error)
+        self.warnings = tuple(dict.fromkeys(messages))
+        self.state = state
+        _running.set(None)
+        try:
+            self._on_change()
+        finally:
+            self._finished.set()
+
+    def _progress(self, done: int, total: int) -> None:
+        stop_if_cancelled()
+        self.fraction = done / total if total else 0.0
+        if (now := time.monotonic()) >= self._reported_at + _REPORT_INTERVAL:
+            self._reported_at = now
+            self._on_change()
+
+
+def stop_if_cancelled() -> None:
+    """End this thread's job, if it has one and that was cancelled."""
+    job = _running.get()
+    if job is not None and job._cancelled.is_set():
+        raise Cancelled(f"{job.name} was cancelled.")
+
+
+def begin_stage(words: str) -> None:
+    stop_if_cancelled()
+    if (job := _running.get()) is not None:
+        job.stage = words
+        job._on_change()
+
+
+def share_of(progress: ProgressOption, begin: float, end: float) -> ProgressOption:
+    """Progress for one stage of a call, so that a caller's function sees one steady climb."""
+    if not callable(progress):
+        return progress
+
+    def report(done: int, total: int) -> object:
+        reached = begin + (end - begin) * (done / total if total else 1)
+        return progress(round(_STEPS * reached), _STEPS)
+
+    return report
+
+
+def plain_message(error: BaseException) -> str:
+    if isinstance(error, VbfretError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Work with fewer traces, or close other programs."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    return f"Unexpected {type(error).__name__}: {error}"

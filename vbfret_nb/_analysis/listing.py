@@ -1,0 +1,192 @@
+"""The list of traces: its columns, kept up row by row, and its order and filter."""
+
+from __future__ import annotations
+
+import re
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Real
+from typing import Any, Generic, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arrays import Bools, Ints, frozen
+from .._errors import InputError
+from .._inference.trace_fit import TraceFit
+from .._traces import Trace, TraceSet
+from .choices import STATUSES, Choices, codes
+from .methods import function
+from .options import Options
+from .rounds import Rounds
+from .state import State
+
+Columns: TypeAlias = dict[str, NDArray[Any]]
+
+_Item = TypeVar("_Item")
+
+_FIT_COLUMNS: dict[str, tuple[type, object]] = {
+    "k": (int, 0),
+    "n_states": (int, 0),
+    "margin": (float, np.nan),
+    "pinned": (bool, False),
+}
+
+
+class RowCache(Generic[_Item]):
+    """Columns with a row for each item. Only the rows of replaced items are worked out again."""
+
+    def __init__(self, compute: Callable[[list[_Item]], Columns]) -> None:
+        self._compute = compute
+        self._latest: tuple[Sequence[_Item], Columns] | None = None
+
+    def of(self, items: Sequence[_Item]) -> Columns:
+        if self._latest is None:
+            columns = self._compute(list(items))
+        else:
+            known, columns = self._latest
+            if known is items:
+                return columns
+            pairs = enumerate(zip(known, items, strict=True))
+            if changed := [index for index, (old, new) in pairs if old is not new]:
+                columns = {name: column.copy() for name, column in columns.items()}
+                for name, rows in self._compute([items[index] for index in changed]).items():
+                    columns[name][changed] = rows
+        # One assignment, so that another thread sees the old pair or the new.
+        self._latest = items, {name: frozen(column) for name, column in columns.items()}
+        return columns
+
+
+class Listing:
+    """The columns of the list of traces, for any state of one analysis."""
+
+    def __init__(self, raw: TraceSet) -> None:
+        self._fixed = {
+            "trace": frozen(np.arange(len(raw))),
+            "label": frozen(np.array(raw.labels, dtype=object)),
+        }
+        self._measures = RowCache(_measured)
+        self._measuring = threading.Lock()
+        self._fits = {version: RowCache(_fit_rows) for version in ("raw", "cleaned")}
+        self._tags: tuple[object, NDArray[Any]] = (None, np.empty(0))
+
+    def columns(self, state: State) -> Columns:
+        with self._measuring:
+            measures = self._measures.of(state.traces)
+        return {**self.marks(state), **measures, **self.fit_columns(state, "shown")}
+
+    def column(self, state: State, name: str) -> NDArray[Any]:
+        """One column. The traces are measured only if it needs that."""
+        columns = {**self.marks(state), **self.fit_columns(state, "shown")}
+        if not isinstance(name, str) or name not in columns:
+            columns = self.columns(state)
+        if not isinstance(name, str) or name not in columns:
+            raise InputError(f"There is no column {name!r}. Choose from: {', '.join(columns)}.")
+        return columns[name]
+
+    def marks(self, state: State) -> Columns:
+        choices = state.choices
+        is_cropped = np.zeros(len(choices.status), bool)
+        is_cropped[list(choices.crops)] = True
+        return {
+            **self._fixed,
+            "status": np.array(STATUSES, dtype=object)[codes(choices.status)],
+            "tags": self._tag_texts(choices),
+            "cropped": is_cropped,
+        }
+
+    def fit_columns(self, state: State, of: str) -> Columns:
+        if (fits := state.fits(of)) is not None:
+            return self._fits[state.version(of)].of(fits)
+        size = len(state.traces)
+        return {name: np.full(size, empty, kind) for name, (kind, empty) in _FIT_COLUMNS.items()}
+
+    def remember(self, rounds: Rounds) -> None:
+        """Work out the columns of new fits now, so that the first blur switch is quick too."""
+        for version, fits in (("raw", rounds.first), ("cleaned", rounds.cleaned)):
+            if fits is not None:
+                self._fits[version].of(fits)
+
+    def order(self, state: State, column: str | None, descending: bool) -> Ints:
+        """Positions sorted by a column. Ties keep the file's order, and NaN comes last."""
+        values = self.column(state, "trace" if column is None else column)
+        if values.dtype == object:
+            values = _ranks(values.tolist())
+        keys = values.astype(float)
+        return np.argsort(-keys if descending else keys, kind="stable")
+
+    def passing(self, state: State, filters: Options) -> Bools:
+        passes = np.ones(len(state.traces), bool)
+        for name, wanted in filters.items():
+            passes &= self._passing(state, name, wanted)
+        return passes
+
+    def _passing(self, state: State, name: str, wanted: Any) -> Bools:
+        if name in ("text", "tag") and not isinstance(wanted, str):
+            raise InputError(f"{name} must be text, not {wanted!r}.")
+        if name == "text":
+            rows = zip(self._fixed["label"], self._tag_texts(state.choices), strict=True)
+            text = wanted.casefold()
+            return np.array([text in f"{label}\n{tags}".casefold() for label, tags in rows])
+        if name == "tag":
+            return codes(state.choices.tags.get(wanted, bytes(len(state.traces)))).astype(bool)
+        if name == "status":
+            names = wanted if isinstance(wanted, tuple) else (wanted,)
+            if any(each not in STATUSES for each in names):
+                raise InputError(f"status must be among {', '.join(STATUSES)}, not {wanted!r}.")
+            return np.isin(codes(state.choices.status), [STATUSES.index(each) for each in names])
+        return _within(name, self.column(state, name), wanted)
+
+    def _tag_texts(self, choices: Choices) -> NDArray[Any]:
+        known, texts = self._tags
+        if known is not choices.tags:
+            texts = np.full(len(choices.status), "", dtype=object)
+            for name in sorted(choices.tags):
+                members = codes(choices.tags[name]).astype(bool)
+                texts[members] = [f"{text}, {name}" if text else name for text in texts[members]]
+            self._tags = choices.tags, frozen(texts)
+        return texts
+
+
+def _measured(traces: list[Trace]) -> Columns:
+    table = function("measure")(TraceSet(traces)).drop(columns=["trace", "label"])
+    # Counts that some traces lack come as floats, and a few rows alone may not show that.
+    whole = ("frames", "valid_frames")
+    return {
+        name: table[name].to_numpy(int if name in whole else float, copy=True) for name in table
+    }
+
+
+def _fit_rows(fits: list[TraceFit]) -> Columns:
+    return {
+        name: np.array([getattr(fit, name) for fit in fits], kind)
+        for name, (kind, _) in _FIT_COLUMNS.items()
+    }
+
+
+def _ranks(texts: list[str]) -> NDArray[Any]:
+    ranks: Mapping[str, int] = {
+        text: rank for rank, text in enumerate(sorted(set(texts), key=_natural))
+    }
+    return np.array([ranks[text] for text in texts])
+
+
+def _natural(text: str) -> tuple[list[tuple[str, int, str]], str]:
+    """A key that puts trace_2 before trace_10."""
+    parts = re.findall(r"(\D*)0*(\d*)", text.casefold())
+    return [(words, len(digits), digits) for words, digits in parts], text
+
+
+def _within(name: str, values: NDArray[Any], wanted: Any) -> Bools:
+    if values.dtype == object:
+        return np.array([value == wanted for value in values])
+    bounds = wanted if isinstance(wanted, tuple) else (wanted, wanted)
+    if len(bounds) != 2 or not all(bound is None or isinstance(bound, Real) for bound in bounds):
+        raise InputError(f"{name} must be a number or (least, most), not {wanted!r}.")
+    low, high = bounds
+    inside = np.ones(len(values), bool)
+    if low is not None:
+        inside &= values >= low
+    if high is not None:
+        inside &= values <= high
+    return inside

@@ -1,0 +1,118 @@
+"""A frozen snapshot of an analysis. Each change makes a new one, so a reader needs no lock."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .._errors import InputError
+from .._inference.results import Fits
+from .._traces import TraceSet
+from .choices import Choices, differing
+from .options import Options
+from .rounds import Rounds, cropped, with_changes
+
+VERSIONS_OF_FITS = ("shown", "raw", "cleaned", "ml")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A result, and what it was made from.
+
+    Attributes
+    ----------
+    value : `Rounds` for "fits" and "ml". None for a summary in a reopened analysis, until it is
+        asked for and worked out again.
+    basis : the choices at the time.
+    prepared : the uncropped traces at the time.
+    identity : the same for as long as this is the same result.
+    parent : the `identity` of the result that this one summarises.
+    """
+
+    value: Any
+    options: Options
+    basis: Choices
+    prepared: TraceSet
+    warnings: tuple[str, ...] = ()
+    parent: object = None
+    identity: object = field(default_factory=object)
+
+    def following(self, choices: Choices) -> Entry:
+        value = self.value
+        if isinstance(value, Rounds):
+            value = value.following(choices)
+        elif hasattr(value, "with_frame_time") and self.parent is None:
+            if value.frame_time != choices.frame_time:
+                value = value.with_frame_time(choices.frame_time)
+        return self if value is self.value else replace(self, value=value)
+
+
+@dataclass(frozen=True)
+class State:
+    """`prepared` is the raw data after preparation; `traces` adds the crops and the frame time."""
+
+    choices: Choices
+    prepared: TraceSet
+    traces: TraceSet
+    results: Mapping[str, Entry] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, choices: Choices, prepared: TraceSet) -> State:
+        traces = with_changes(prepared, cropped(prepared, choices.crops, choices.crops))
+        return cls(choices, prepared, _timed(traces, choices))
+
+    def following(self, choices: Choices, prepared: TraceSet) -> State:
+        """The state under other choices, with the traces whose crop or pin differs refitted."""
+        if prepared is self.prepared:
+            changed = differing(self.choices.crops, choices.crops)
+            traces = with_changes(self.traces, cropped(prepared, choices.crops, changed))
+        else:
+            traces = State.of(choices, prepared).traces
+        results = {name: entry.following(choices) for name, entry in self.results.items()}
+        return State(choices, prepared, _timed(traces, choices), results)
+
+    def with_result(self, name: str, entry: Entry) -> State:
+        """With a result that may have been started before the latest edits."""
+        return replace(self, results={**self.results, name: entry.following(self.choices)})
+
+    def version(self, of: str) -> str:
+        """``"raw"``, ``"cleaned"`` or ``"ml"``."""
+        if of not in VERSIONS_OF_FITS:
+            raise InputError(f"of must be one of {', '.join(VERSIONS_OF_FITS)}, not {of!r}.")
+        return of if of != "shown" else "cleaned" if self.choices.cleaned else "raw"
+
+    def fits(self, of: str = "shown") -> Fits | None:
+        """The fits of all traces, rejected ones included; None before a fit."""
+        entry = self.results.get(fits_name(of))
+        version = self.version(of)
+        if entry is None:
+            return None
+        rounds: Rounds = entry.value
+        return rounds.cleaned if version == "cleaned" else rounds.first
+
+    def kept_fits(self, of: str = "shown") -> Fits:
+        fits = self.fits(of)
+        if fits is None:
+            call = "fit_ml" if of == "ml" else "fit"
+            raise InputError(f"The traces have not been fitted yet. Run {call} first.")
+        return fits if self._keeps_all() else fits[self.choices.kept]
+
+    def kept_traces(self) -> TraceSet:
+        return self.traces if self._keeps_all() else self.traces[self.choices.kept]
+
+    def _keeps_all(self) -> bool:
+        kept = self.choices.kept
+        if not kept.any():
+            raise InputError("Every trace is rejected. Accept or unmark at least one.")
+        return bool(kept.all())
+
+
+def fits_name(of: str) -> str:
+    """The result that holds this version of the fits."""
+    return "ml" if of == "ml" else "fits"
+
+
+def _timed(traces: TraceSet, choices: Choices) -> TraceSet:
+    same = traces.frame_time == choices.frame_time
+    return traces if same else traces.with_frame_time(choices.frame_time)
