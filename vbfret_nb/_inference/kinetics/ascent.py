@@ -1,0 +1,89 @@
+"""Limited-memory BFGS from a given curvature.
+
+SciPy's takes no preconditioner, and needs many times the steps where thousands of molecules'
+offsets move with the shared levels.
+"""
+
+from collections.abc import Callable
+from typing import Generic, NamedTuple, TypeVar
+
+import numpy as np
+
+from ..._arrays import Floats
+
+_Detail = TypeVar("_Detail")
+
+_MEMORY = 20
+_BACKTRACKS = 8
+
+
+class Point(NamedTuple, Generic[_Detail]):
+    position: Floats
+    value: float
+    gradient: Floats
+    detail: _Detail
+
+
+def ascend(
+    evaluate: Callable[[Floats], Point[_Detail]],
+    point: Point[_Detail],
+    newton: Callable[[Floats], Floats],
+    longest: Floats,
+    steps: int,
+    tolerance: float,
+    is_safe: Callable[[Floats], bool],
+) -> tuple[Point[_Detail], bool]:
+    """The highest point reached, and whether less than `tolerance` seems left to gain.
+
+    `newton` turns a gradient into a step, and no coordinate moves further than its `longest` at
+    once. The ascent ends early at a position that is not safe.
+    """
+    history: list[tuple[Floats, Floats, float]] = []
+    last_gain = 0.0
+    for _ in range(steps):
+        step = _direction(point.gradient, history, newton)
+        if _dot(step, point.gradient) < tolerance and last_gain < tolerance:
+            return point, True
+        higher = _search_line(evaluate, point, step / max(1.0, np.max(np.abs(step) / longest)))
+        if higher is None:
+            return point, _dot(step, point.gradient) < 10 * tolerance
+        moved, turned = higher.position - point.position, point.gradient - higher.gradient
+        if (bend := _dot(moved, turned)) > 1e-3 * _dot(moved, point.gradient):
+            history = [*history[1 - _MEMORY :], (moved, turned, bend)]
+        point, last_gain = higher, higher.value - point.value
+        if not is_safe(point.position):
+            break
+    return point, False
+
+
+def _dot(first: Floats, second: Floats) -> float:
+    # BLAS would split a long sum among its threads, and the rounding would depend on their number.
+    return float(np.sum(first * second))
+
+
+def _direction(
+    gradient: Floats,
+    history: list[tuple[Floats, Floats, float]],
+    newton: Callable[[Floats], Floats],
+) -> Floats:
+    shares = []
+    for moved, turned, bend in reversed(history):
+        shares.append(_dot(moved, gradient) / bend)
+        gradient = gradient - shares[-1] * turned
+    step = newton(gradient)
+    for (moved, turned, bend), share in zip(history, reversed(shares), strict=True):
+        step = step + (share - _dot(turned, step) / bend) * moved
+    return step
+
+
+def _search_line(
+    evaluate: Callable[[Floats], Point[_Detail]], point: Point[_Detail], step: Floats
+) -> Point[_Detail] | None:
+    for _ in range(_BACKTRACKS):
+        trial, promised = evaluate(point.position + step), _dot(step, point.gradient)
+        gain = trial.value - point.value
+        if gain >= 1e-4 * promised and np.isfinite(trial.gradient).all():
+            return trial
+        parabola = promised / (2 * (promised - gain)) if gain < promised else 0.1
+        step = step * min(0.5, max(0.1, parabola))
+    return None

@@ -1,0 +1,223 @@
+"""Traces as the exposure model sees them: rescaled, cut into pieces, in an order of their own."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._arrays import Floats
+from ..._core.exposure import BRIGHTNESS, EXCESS, VALUE
+from ..._errors import InputError
+from ..._traces import Trace, TraceSet
+from ..signal import FRET_LIMITS
+
+LONGEST_PIECE = 2000
+_BATCH_FRAMES = 12_000
+_SAMPLE_FRAMES = 500_000
+# With more of its frames beyond the limits of FRET than this, a bare signal is something else.
+_MOST_OUTLIERS = 0.02
+_FEWEST_FRAMES = 10
+_BRIGHTNESS_RANGE = (0.1, 10.0)
+_GAMMA_RANGE = (0.25, 4.0)
+_FARTHEST = 1e3
+
+
+class Scale(NamedTuple):
+    """From FRET to the model's signal: balance the dyes by `gamma`, then centre and divide."""
+
+    gamma: float
+    centre: float
+    span: float
+
+    def to_fret(self, signal: Floats) -> Floats:
+        ratio = signal * self.span + self.centre
+        # Beyond the range of a ratio the map goes on straight, and so never meets its pole.
+        return np.asarray(ratio * self.gamma / (1 + (self.gamma - 1) * np.clip(ratio, 0, 1)))
+
+    def stretch(self, signal: Floats) -> Floats:
+        """FRET per unit of the signal, near `signal`."""
+        return (self.to_fret(signal + 1e-4) - self.to_fret(signal - 1e-4)) / 2e-4
+
+
+class Piece(NamedTuple):
+    """Frames ``first:stop`` of one trace."""
+
+    trace: int
+    first: int
+    stop: int
+
+    @property
+    def frames(self) -> slice:
+        return slice(self.first, self.stop)
+
+
+@dataclass(frozen=True)
+class Data:
+    """`frames` (3, T) holds all pieces end to end, and `edges` (N + 1,) where each begins.
+
+    Its rows are the signal (NaN where masked), 1 - 1 / b and log b, where b is the frame's total
+    intensity over the piece's usual one.
+    """
+
+    frames: NDArray[np.float32]
+    edges: NDArray[np.int64]
+
+    def __len__(self) -> int:
+        return len(self.edges) - 1
+
+    def __getitem__(self, pieces: slice) -> Data:
+        first, stop, _ = pieces.indices(len(self))
+        edges = self.edges[first : stop + 1]
+        return Data(np.ascontiguousarray(self.frames[:, edges[0] : edges[-1]]), edges - edges[0])
+
+    @cached_property
+    def batches(self) -> list[slice]:
+        """Runs of pieces, each a few milliseconds' work. They do not depend on the workers."""
+        count = -(-int(self.edges[-1]) // _BATCH_FRAMES)
+        cuts = np.unique(np.searchsorted(self.edges, np.linspace(0, self.edges[-1], count + 1)))
+        return [slice(*pair) for pair in pairwise(cuts.tolist())]
+
+    @cached_property
+    def mean_squares(self) -> Floats:
+        """(3,) of each row."""
+        return np.asarray(np.nanmean(self.head(_SAMPLE_FRAMES).frames.astype(float) ** 2, axis=1))
+
+    @cached_property
+    def noise(self) -> float:
+        """A first guess at the signal's noise, from the steps between frames."""
+        steps = np.abs(np.diff(self.head(_SAMPLE_FRAMES).frames[VALUE]))
+        steps = steps[np.isfinite(steps)]
+        return float(np.clip(np.median(steps) / 0.954, 0.003, 0.5)) if len(steps) else 0.1
+
+    def head(self, frames: int) -> Data:
+        """The first pieces, to about this many frames. Their order makes them a random sample."""
+        return self if self.edges[-1] <= frames else self[: int(self.edges.searchsorted(frames))]
+
+
+class Prepared(NamedTuple):
+    data: Data
+    pieces: list[Piece]
+    scale: Scale
+    n_wild: int
+
+
+class _Series(NamedTuple):
+    fret: Floats
+    total: Floats | None
+
+
+def prepare(traces: TraceSet) -> Prepared:
+    """The usable frames of `traces`. Sorting pieces by content makes the traces' order moot."""
+    limits = _limits(traces)
+    pieces = [piece for i, trace in enumerate(traces) for piece in _cut(i, trace, limits)]
+    pieces.sort(key=lambda piece: _digest(_series(traces[piece.trace], piece.frames, limits)))
+    sample = pieces[: _edges(pieces).searchsorted(_SAMPLE_FRAMES)]
+    scale = _scale([_series(traces[piece.trace], piece.frames, limits) for piece in sample])
+    data = assemble(traces, pieces, scale)
+    n_valid = sum(int(np.count_nonzero(trace.valid)) for trace in traces)
+    n_wild = n_valid - int(np.count_nonzero(np.isfinite(data.frames[VALUE])))
+    return Prepared(data, pieces, scale, n_wild)
+
+
+def assemble(traces: TraceSet, pieces: Sequence[Piece], scale: Scale) -> Data:
+    limits, edges = _limits(traces), _edges(pieces)
+    frames = np.zeros((3, edges[-1]), np.float32)
+    for piece, span in zip(pieces, pairwise(edges), strict=True):
+        series = _series(traces[piece.trace], piece.frames, limits)
+        _write(_balanced(series, scale.gamma), scale, frames[:, slice(*span)])
+    return Data(frames, edges)
+
+
+def _edges(pieces: Sequence[Piece]) -> NDArray[np.int64]:
+    return np.cumsum([0, *(piece.stop - piece.first for piece in pieces)], dtype=np.int64)
+
+
+def _limits(traces: TraceSet) -> tuple[float, float]:
+    """One choice for the whole set, so that no level is cut off in only some traces."""
+    low, high = FRET_LIMITS
+    bare = [trace for trace in traces if trace.donor is None]
+    outside = sum(np.count_nonzero(t.valid & ((t.fret < low) | (t.fret > high))) for t in bare)
+    usable = sum(np.count_nonzero(trace.valid) for trace in bare)
+    return (-1e150, 1e150) if outside > _MOST_OUTLIERS * usable else FRET_LIMITS
+
+
+def _series(trace: Trace, frames: slice, limits: tuple[float, float]) -> _Series:
+    fret = trace.fret[frames]
+    usable = (trace.mask[frames] == 0) & (fret >= limits[0]) & (fret <= limits[1])
+    total = None
+    if trace.donor is not None and trace.acceptor is not None:
+        with np.errstate(all="ignore"):
+            total = np.where(usable, trace.donor[frames] + trace.acceptor[frames], np.nan)
+    return _Series(np.where(usable, fret, np.nan), total)
+
+
+def _cut(index: int, trace: Trace, limits: tuple[float, float]) -> Iterator[Piece]:
+    usable = np.flatnonzero(np.isfinite(_series(trace, slice(None), limits).fret))
+    if len(usable):
+        count = -(-(usable[-1] + 1 - usable[0]) // LONGEST_PIECE)
+        cuts = usable.searchsorted(np.linspace(usable[0], usable[-1] + 1, count + 1))
+        for first, stop in pairwise(np.unique(cuts)):
+            yield Piece(index, int(usable[first]), int(usable[stop - 1]) + 1)
+
+
+def _digest(series: _Series) -> bytes:
+    content = b"".join(row.tobytes() for row in series if row is not None)
+    return hashlib.sha256(content).digest()
+
+
+def _scale(sample: Sequence[_Series]) -> Scale:
+    if sum(np.count_nonzero(np.isfinite(series.fret)) for series in sample) < _FEWEST_FRAMES:
+        raise InputError(
+            f"The traces have fewer than {_FEWEST_FRAMES} usable frames between them, too few for "
+            "any rate. Check their masks, and that the ratios lie between 0 and 1."
+        )
+    gamma = _gamma(sample)
+    values = np.concatenate([_balanced(series, gamma).fret for series in sample])
+    low, high = np.nanquantile(values, [0.002, 0.998]).tolist()
+    if not high > low:
+        raise InputError(f"The signal is {low:g} throughout, so there is nothing to fit.")
+    return Scale(gamma, (low + high) / 2, high - low)
+
+
+def _gamma(sample: Sequence[_Series]) -> float:
+    """The acceptor's rise over the donor's fall when the state changes; 1 if it cannot be told.
+
+    Each frame's intensities are set against its neighbours' FRET, whose noise is not theirs.
+    """
+    rise = fall = variance = 0.0
+    for fret, total in sample:
+        if total is None:
+            return 1.0
+        neighbours, here = fret[:-2] + fret[2:], (fret * total)[1:-1]
+        usable = np.isfinite(neighbours + here)
+        if usable.sum() > 2:
+            guide = (neighbours[usable] - neighbours[usable].mean()) / total[1:-1][usable].mean()
+            acceptor, donor = here[usable], (total[1:-1] - here)[usable]
+            rise, fall = rise + guide @ acceptor, fall - guide @ donor
+            variance += guide @ guide * (acceptor.var() + donor.var())
+    if not min(rise, fall) > 10 * np.sqrt(variance):
+        return 1.0
+    return float(np.clip(rise / fall, *_GAMMA_RANGE))
+
+
+def _balanced(series: _Series, gamma: float) -> _Series:
+    """The series with a total that does not depend on the state, so that blur is linear."""
+    if series.total is None:
+        return series
+    change = 1 + (1 / gamma - 1) * np.clip(series.fret, 0, 1)
+    return _Series(series.fret / gamma / change, series.total * change)
+
+
+def _write(series: _Series, scale: Scale, frames: NDArray[np.float32]) -> None:
+    frames[VALUE] = np.clip((series.fret - scale.centre) / scale.span, -_FARTHEST, _FARTHEST)
+    if series.total is not None:
+        usual = np.median(series.total[np.isfinite(series.total)])
+        brightness = np.clip(series.total / usual, *_BRIGHTNESS_RANGE)
+        frames[EXCESS], frames[BRIGHTNESS] = 1 - 1 / brightness, np.log(brightness)

@@ -1,0 +1,127 @@
+"""The distribution of a frame's average level, as weights on a set of nodes.
+
+The nodes are each level, for frames that never leave it; an even grid, for frames that do; and a
+last one for outliers and masked frames, whose weights are the plain transition probabilities.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._core.exposure_expm import Matrices, exponentials
+from .parameters import Parameters
+from .scheme import Scheme
+
+# Blur is shared among grid nodes by a quadratic B-spline, smoothed by a Gaussian of this width.
+# That keeps its mass and its mean, and adds a known variance, which the nodes' noise gives back.
+_SMOOTHING = 0.3
+ADDED_VARIANCE = 0.25 + _SMOOTHING**2
+_MARGIN = 2
+_MOST_STEPS = 40
+_STEP_IN_SIGMAS = 0.95
+_NO_DIRECTIONS = np.empty((0, 0, 0), np.complex128)
+
+
+class Mesh:
+    """Nodes laid out for `values`, and good for parameters near them: see `suits`."""
+
+    def __init__(self, scheme: Scheme, values: Parameters) -> None:
+        self._membership = scheme._membership
+        self._same_level = self._membership @ self._membership.T
+        self._values = values
+        self.n_levels = len(values.levels)
+        low, high = values.levels.min(), values.levels.max()
+        self.step = max(
+            _STEP_IN_SIGMAS * np.exp(values.log_sigmas.min()), (high - low) / _MOST_STEPS
+        )
+        count = math.ceil((high - low) / self.step + 2 * _MARGIN) + 1 if self.n_levels > 1 else 0
+        self._centre = (low + high) / 2
+        offsets = (np.arange(count) - (count - 1) / 2) * self.step
+        self.grid = self._centre + offsets
+        cycles = np.arange(2 * count + 1) / max(count, 1)
+        self._frequencies = 2j * np.pi * cycles / self.step
+        window = np.sinc(cycles) ** 3 * np.exp(-2 * (np.pi * cycles * _SMOOTHING) ** 2)
+        window *= np.where(cycles > 0, 2, 1) / max(count, 1)
+        self._transform = window * np.exp(-np.outer(offsets, self._frequencies))
+
+    def suits(self, values: Parameters) -> bool:
+        moved = np.abs(values.levels - self._values.levels).max() / self.step
+        rescaled = np.abs(values.log_sigmas - self._values.log_sigmas).max()
+        return bool(moved < 0.7 and rescaled < 0.25)
+
+    @cached_property
+    def mixtures(self) -> Floats:
+        """(G - 1, L) the share of a frame that is spent at each level, given its node."""
+        values = self._values
+        visits = np.linalg.solve(
+            (np.eye(len(values.start)) - 200 * values.generator).T, values.start
+        )
+        times = np.einsum("sgij,i->gs", self.times(values), visits)[self.n_levels : -1]
+        # Nodes that the blur hardly reaches take after the nearest level.
+        nearest = np.abs(self.grid[:, None] - values.levels).argmin(axis=1)
+        shares = times @ self._membership + 1e-5 * times.sum() * np.eye(self.n_levels)[nearest]
+        shares += 1e-300
+        return np.vstack([np.eye(self.n_levels), shares / shares.sum(axis=1, keepdims=True)])
+
+    def weights(self, values: Parameters) -> Floats:
+        """(G, K, K) probability of the node and the frame's last state, given its first."""
+        return self._on_nodes(_exponentials(self._exponents(values), _NO_DIRECTIONS), values)
+
+    def times(self, values: Parameters) -> Floats:
+        """(K, G, K, K) the weights, each times the share of the frame spent in one state."""
+        exponents = self._exponents(values)
+        clocks = (
+            np.broadcast_to(np.diag(row), exponents.shape) for row in np.eye(len(values.start))
+        )
+        return np.array([self._on_nodes(_exponentials(exponents, c), values) for c in clocks])
+
+    def pull_back(
+        self, values: Parameters, weights: Floats, by_weight: Floats
+    ) -> tuple[Floats, Floats]:
+        """From derivatives by weight, those by the generator (K, K) and by level (L,)."""
+        levels = self.n_levels
+        by_spectrum = np.einsum("gn,gij->nij", self._transform, by_weight[levels:-1])
+        by_unblurred = by_spectrum * self._phases(values)
+        by_staying = np.einsum("lij,il->ij", by_weight[:levels], self._membership)
+        by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
+        directions = np.concatenate([by_spectrum, by_staying[None]])
+        directions[0] += by_weight[-1]
+        by_exponent = _exponentials(self._exponents(values).transpose(0, 2, 1), directions)
+        by_generator = by_exponent[:-1].sum(axis=0) + by_exponent[-1] * self._same_level
+        unblurred = (by_unblurred * weights[:levels].sum(axis=0)).sum(axis=2)
+        by_phase = np.einsum("nii->ni", by_exponent[:-1]) - unblurred
+        by_level = (self._frequencies[:, None] * by_phase).sum(axis=0).real @ self._membership
+        return by_generator.real, by_level
+
+    def _angles(self, values: Parameters) -> Matrices:
+        """(n, K, 1) i times frequency times level."""
+        levels = self._membership @ values.levels - self._centre
+        return np.asarray(self._frequencies[:, None, None] * levels[:, None])
+
+    def _phases(self, values: Parameters) -> Matrices:
+        return np.exp(self._angles(values))
+
+    def _exponents(self, values: Parameters) -> Matrices:
+        """The Feynman-Kac matrix at each frequency, then the generator of staying at a level."""
+        generator = values.generator
+        tilted = generator + self._angles(values) * np.eye(len(generator))
+        return np.concatenate([tilted, (generator * self._same_level)[None]])
+
+    def _on_nodes(self, spectrum: Matrices, values: Parameters) -> Floats:
+        staying = spectrum[-1].real
+        blurred = spectrum[:-1] - staying * self._phases(values)
+        on_grid = np.einsum("gn,nij->gij", self._transform, blurred).real
+        on_levels = self._membership.T[:, :, None] * staying
+        return np.maximum(np.concatenate([on_levels, on_grid, spectrum[:1].real]), 0.0)
+
+
+def _exponentials(matrices: Matrices, directions: Matrices) -> Matrices:
+    out = np.empty(matrices.shape, np.complex128)
+    exponentials(
+        np.ascontiguousarray(matrices), np.array(directions, np.complex128, order="C"), out
+    )
+    return out

@@ -1,0 +1,211 @@
+"""The parameters that all molecules share: their values, their vector and their prior.
+
+Levels and noise are in units of the data's span, about its centre. Rates are per frame.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import orth
+
+from ..._arrays import Floats
+from ..._core.exposure import BEND
+from .scheme import Scheme
+
+# Gamma priors, as (shape, rate). The rates' is Jeffreys's, cut off above a few jumps per frame.
+RATE_PRIOR = (0.5, 0.25)
+_START_PRIOR = (1.0, 1.0)
+_OUTLIER_PRIOR = (0.5, 50.0)
+# Normal priors, as (mean, standard deviation).
+_NORMAL_PRIORS = {
+    "levels": (0.0, 0.35),
+    "log_sigmas": (0.0, 0.3),
+    "slopes": (0.0, 0.3),
+    "skews": (0.0, 0.4),
+    "tail": (-0.4, 0.5),
+    "power": (0.7, 0.4),
+}
+_COMMON_LOG_SIGMA = 1.5
+# The noise's transform stays monotone within these.
+_TAIL_MIDDLE, _TAIL_REACH = 0.35, 0.6
+_STEEPEST_SKEW = 0.95 / math.sqrt(BEND)
+
+
+class Parameters(NamedTuple):
+    """Unbounded values, or anything else with one number for each, such as a derivative.
+
+    `log_rates` is (K, K), `log_start` (K,), the next four (L,) and the last three (1,).
+    """
+
+    log_rates: Floats
+    log_start: Floats
+    log_outliers: Floats
+    levels: Floats
+    log_sigmas: Floats
+    slopes: Floats
+    skews: Floats
+    tail: Floats
+    power: Floats
+
+    @property
+    def rates(self) -> Floats:
+        return np.exp(self.log_rates)
+
+    @property
+    def generator(self) -> Floats:
+        rates = self.rates
+        return rates - np.diag(rates.sum(axis=1))
+
+    @property
+    def start(self) -> Floats:
+        weights = np.exp(self.log_start - self.log_start.max())
+        return np.asarray(weights / weights.sum())
+
+    @property
+    def outlier_share(self) -> float:
+        return 1 / (1 + math.exp(-self.log_outliers[0]))
+
+    @property
+    def tail_weight(self) -> float:
+        """0 for Gaussian noise, and near 1 for the heaviest tails."""
+        return _TAIL_MIDDLE + _TAIL_REACH * math.tanh(self.tail[0])
+
+    @property
+    def skew_weights(self) -> Floats:
+        return self._skew_limit * np.tanh(self.skews)
+
+    @property
+    def tail_slope(self) -> float:
+        """The derivative of `tail_weight` with respect to `tail`."""
+        return _TAIL_REACH * (1 - math.tanh(self.tail[0]) ** 2)
+
+    @property
+    def skew_slopes(self) -> Floats:
+        """The derivatives of `skew_weights` with respect to `skews`."""
+        return self._skew_limit * (1 - np.tanh(self.skews) ** 2)
+
+    @property
+    def _skew_limit(self) -> float:
+        return _STEEPEST_SKEW * (1 - self.tail_weight)
+
+    @classmethod
+    def plain(cls, rates: Floats, levels: Floats, sigma: float) -> Parameters:
+        """Parameters with nearly Gaussian noise of one width."""
+        with np.errstate(divide="ignore"):
+            log_rates = np.log(rates * (1 - np.eye(len(rates))))
+        zeros = np.zeros(len(levels))
+        return cls(
+            log_rates,
+            np.zeros(len(rates)),
+            np.array([math.log(1e-3)]),
+            levels,
+            zeros + math.log(sigma),
+            zeros,
+            zeros,
+            np.array([_NORMAL_PRIORS["tail"][0]]),
+            np.array([_NORMAL_PRIORS["power"][0]]),
+        )
+
+    def renumbered(self, states: list[int], levels: list[int]) -> Parameters:
+        """With the states and the levels that are listed, in that order."""
+        return self._replace(
+            log_rates=self.log_rates[np.ix_(states, states)],
+            log_start=self.log_start[states],
+            **{name: getattr(self, name)[levels] for name in _PER_LEVEL},
+        )
+
+
+_PER_LEVEL = ("levels", "log_sigmas", "slopes", "skews")
+
+
+class Space:
+    """The free parameters of one scheme as a vector, and their prior.
+
+    The vector begins with the coordinates of the log rates in `basis`, which under detailed
+    balance spans fewer dimensions than there are edges.
+    """
+
+    def __init__(self, scheme: Scheme, balanced: bool, noise: float) -> None:
+        self.scheme, self.balanced, self.noise = scheme, balanced, noise
+        self.allowed = scheme._allowed
+        self.basis = _balanced_basis(scheme) if balanced else np.eye(len(scheme.edges))
+        sizes = [self.basis.shape[1], scheme._k, 1, *[scheme._n_levels] * 4, 1, 1]
+        ends = np.cumsum(sizes).tolist()
+        self.slices = {
+            name: slice(end - size, end)
+            for name, size, end in zip(Parameters._fields, sizes, ends, strict=True)
+        }
+        self.size = ends[-1]
+
+    def values(self, vector: Floats) -> Parameters:
+        coordinates, *others = (vector[part] for part in self.slices.values())
+        log_rates = np.full(self.allowed.shape, -np.inf)
+        log_rates[self.allowed] = self.basis @ coordinates
+        return Parameters(log_rates, *others)
+
+    def vector(self, values: Parameters) -> Floats:
+        """The vector nearest to `values`; for derivatives, the gradient."""
+        return np.concatenate([values.log_rates[self.allowed] @ self.basis, *values[1:]])
+
+    def matrix(self, diagonal: Parameters) -> Floats:
+        """A curvature that is diagonal in the parameters, in the vector's coordinates."""
+        matrix, part = np.diag(self.vector(diagonal)), self.slices["log_rates"]
+        matrix[part, part] = self.basis.T * diagonal.log_rates[self.allowed] @ self.basis
+        return matrix
+
+    def log_prior(self, vector: Floats) -> tuple[float, Floats]:
+        """The log density less that at its peak, and the gradient."""
+        gradient = self._precision @ (self._mean - vector)
+        value = -0.5 * gradient @ (self._mean - vector)
+        for name, basis, (shape, rate) in self._gammas:
+            log_ratio = basis @ vector[self.slices[name]] - math.log(shape / rate)
+            value += shape * np.sum(log_ratio - np.expm1(log_ratio))
+            gradient[self.slices[name]] = -shape * np.expm1(log_ratio) @ basis
+        return float(value), gradient
+
+    @cached_property
+    def prior_curvature(self) -> Floats:
+        """(P, P) at the prior's peak."""
+        curvature = self._precision.copy()
+        for name, basis, (shape, _) in self._gammas:
+            curvature[self.slices[name], self.slices[name]] = shape * basis.T @ basis
+        return curvature
+
+    @cached_property
+    def _gammas(self) -> list[tuple[str, Floats, tuple[float, float]]]:
+        return [
+            ("log_rates", self.basis, RATE_PRIOR),
+            ("log_start", np.eye(self.scheme._k), _START_PRIOR),
+            ("log_outliers", np.eye(1), _OUTLIER_PRIOR),
+        ]
+
+    @cached_property
+    def _mean(self) -> Floats:
+        mean = np.zeros(self.size)
+        for name, (centre, _) in _NORMAL_PRIORS.items():
+            mean[self.slices[name]] = centre
+        mean[self.slices["log_sigmas"]] = math.log(self.noise)
+        return mean
+
+    @cached_property
+    def _precision(self) -> Floats:
+        precision = np.zeros((self.size, self.size))
+        for name, (_, spread) in _NORMAL_PRIORS.items():
+            part = self.slices[name]
+            common = _COMMON_LOG_SIGMA**2 if name == "log_sigmas" else 0.0
+            covariance = spread**2 * np.eye(part.stop - part.start) + common
+            precision[part, part] = np.linalg.inv(covariance)
+        return precision
+
+
+def _balanced_basis(scheme: Scheme) -> Floats:
+    """(E, R) orthonormal: each log rate is its step's barrier plus its first state's energy."""
+    if not scheme.edges:
+        return np.eye(0)
+    barriers = [[set(edge) == set(step) for step in scheme.edges] for edge in scheme.edges]
+    energies = np.eye(scheme._k)[[i for i, _ in scheme.edges]]
+    return np.asarray(orth(np.hstack([np.array(barriers, float), energies])), np.float64)

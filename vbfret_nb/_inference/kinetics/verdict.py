@@ -1,0 +1,152 @@
+"""Is what lies between two levels a state, or only the camera's blur?"""
+
+from __future__ import annotations
+
+import math
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..._display import Summarised, Summary
+from ..._traces import TraceSet
+from ..progress import ProgressOption
+from .fit import fit_quietly
+from .notes import DECISIVE
+from .result import Kinetics
+
+# A middle state is at least this share of the way from each outer level to the other.
+_CLEARANCE = 0.2
+
+
+@dataclass(frozen=True, repr=False)
+class BlurVerdict(Summarised):
+    """The evidence for a real middle state, against two states and blur alone.
+
+    Attributes
+    ----------
+    kinetics : the fits, with ``at(2)`` and ``at(3)``.
+    """
+
+    kinetics: Kinetics
+
+    @property
+    def log_bayes_factor(self) -> float:
+        """Log evidence of three states less that of two, in nats."""
+        return self._three.log_evidence - self._two.log_evidence
+
+    @property
+    def verdict(self) -> Literal["blur", "intermediate", "undecided"]:
+        """``"blur"``, ``"intermediate"`` or ``"undecided"``."""
+        if self._obstacle is not None or 0 < self.log_bayes_factor < DECISIVE:
+            return "undecided"
+        return "intermediate" if self.log_bayes_factor > 0 else "blur"
+
+    @property
+    def level(self) -> float:
+        """The middle level of the three-state fit, whatever the verdict."""
+        return float(self._three.levels[1])
+
+    @property
+    def lifetime(self) -> float:
+        """Of that middle state: in seconds, or in frames if the frame time is not known."""
+        return float(self._three.lifetimes[1])
+
+    @property
+    def lifetime_interval(self) -> tuple[float, float]:
+        low, high = self._three.lifetime_intervals[1].tolist()
+        return low, high
+
+    @property
+    def sentence(self) -> str:
+        """The verdict in plain words."""
+        if self._obstacle is not None:
+            return f"Undecided: {self._obstacle}"
+        odds = _odds(abs(self.log_bayes_factor))
+        if self.verdict == "blur":
+            low, high = self._two.levels
+            return (
+                f"Camera blur explains the frames between FRET {low:.2f} and {high:.2f}: the data "
+                f"favour two states over a real middle state by {odds}, though one that is very "
+                "brief or very rare would go unseen."
+            )
+        if self.verdict == "undecided":
+            return (
+                f"Undecided: the data favour a middle state at FRET {self.level:.2f} over camera "
+                f"blur by only {odds}. More traces or a shorter frame time would tell."
+            )
+        return (
+            f"There is a real middle state at FRET {self.level:.2f}, which lasts {self._stay}: the "
+            f"data favour it over camera blur alone by {odds}."
+        )
+
+    @property
+    def _two(self) -> Kinetics:
+        return self.kinetics.at(2)
+
+    @property
+    def _three(self) -> Kinetics:
+        return self.kinetics.at(3)
+
+    @property
+    def _stay(self) -> str:
+        unit = "frames" if self.kinetics.frame_time is None else "s"
+        low, high = self.lifetime_interval
+        if low == 0:
+            return f"at most {high:.2g} {unit}"
+        if math.isinf(high):
+            return f"at least {low:.2g} {unit}"
+        return f"about {self.lifetime:.2g} {unit} (95 % interval {low:.2g} to {high:.2g})"
+
+    @property
+    def _obstacle(self) -> str | None:
+        """Why the comparison of two states with three does not answer the question, if so."""
+        evidence, levels = self.kinetics.evidence, self._three.levels
+        if evidence[1] > max(evidence[2], evidence[3]) - DECISIVE:
+            return "the data show only one level, so there is nothing for a middle state to lie between."
+        gaps = np.diff(levels)
+        if self.log_bayes_factor > 0 and gaps.min() < _CLEARANCE * gaps.sum():
+            return (
+                f"three states fit better than two, but the third, at FRET {self.level:.2f}, lies "
+                f"beside the level at {levels[2 * gaps.argmin()]:.2f}, not midway. That points to a "
+                "level that drifts or hides two lifetimes, not to an intermediate."
+            )
+        return None
+
+    def _summary(self) -> Summary:
+        score = f"Log Bayes factor of three states over two: {self.log_bayes_factor:+.1f} nats"
+        return Summary("Blur or intermediate?", [self.sentence, score])
+
+
+def blur_or_intermediate(
+    traces: TraceSet | Kinetics,
+    *,
+    seed: int = 0,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: ProgressOption = None,
+) -> BlurVerdict:
+    """Weigh a real middle state against camera blur alone, from one data set.
+
+    Both models allow for jumps within a frame, so blur itself earns a third state no evidence.
+
+    Parameters
+    ----------
+    traces : the data; or a result of `fit_kinetics`, which is used as it is if it has K = 1 to 3.
+    seed, workers, executor, progress : as in `fit_kinetics`.
+    """
+    states, balanced = (1, 2, 3), False
+    if isinstance(traces, Kinetics):
+        if set(states) <= set(traces.evidence):
+            return BlurVerdict(traces)
+        traces, balanced = traces.traces, traces.detailed_balance
+    return BlurVerdict(
+        fit_quietly(traces, states, None, balanced, seed, workers, executor, progress)
+    )
+
+
+def _odds(nats: float) -> str:
+    if nats > math.log(1e6):
+        return "more than a million to one"
+    return f"{float(f'{math.exp(nats):.2g}'):,g} to one"
