@@ -17,6 +17,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 DATA = Path(os.environ.get("VBFRET_NB_DATA", Path(__file__).parents[2] / "shared" / "data"))
+SLOW_PARTS = ("browser", "deployment", "test_tutorials.py")
 
 
 @pytest.fixture(scope="session")
@@ -25,6 +26,19 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the public trace files are absent; set VBFRET_NB_DATA to their folder")
     return DATA
+
+
+def _part(item):
+    return item.path.relative_to(Path(__file__).parent).parts[0]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Keep tests that share a server or a fixture on one worker, and start the slow ones first."""
+    items.sort(key=lambda item: _part(item) not in SLOW_PARTS)
+    for item in items:
+        group = _part(item) if _part(item) in SLOW_PARTS else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
 
 
 def pytest_sessionfinish(session):

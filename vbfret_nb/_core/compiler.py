@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from .shared_cache import adopt
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -49,13 +51,16 @@ def _fingerprint(source: Path) -> int:
 
 def _compile(function: _Function, **options: Any) -> _Function:
     # numba names a cache entry after the function, and misses changes in the files it calls into.
-    function.__qualname__ += f"_{_fingerprint(Path(inspect.getfile(function))):08x}"
+    source = Path(inspect.getfile(function))
+    function.__qualname__ += f"_{_fingerprint(source):08x}"
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:
         # No folder can be written to, so each process compiles for itself.
         return cast(_Function, numba.njit(**options)(function))
+    adopt(source, function.__qualname__, Path(compiled.stats.cache_path))
+    return cast(_Function, compiled)
 
 
 def kernel(function: _Function) -> _Function:

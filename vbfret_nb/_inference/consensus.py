@@ -11,12 +11,12 @@ import numpy as np
 from .._arrays import Floats
 from .._core import layout
 from .._core.iterate import SMALLEST_SHARE
+from .._progress import ProgressOption
 from .._traces import TraceSet, as_trace_set
 from . import conjugate
 from .corpus import Corpus
 from .model import Model, Settings
 from .prior import DEFAULT_PRIOR, Prior
-from .progress import ProgressOption
 from .runs import Batch, Runs
 from .screening import checked_settings
 from .search import FIRST_REVIEW, cannot_win, quick_tolerance, scaled_tolerance

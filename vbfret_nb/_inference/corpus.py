@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .._arrays import Floats
-from .progress import Progress
+from .._progress import Progress
 from .runs import Batch
 from .scheduler import Scheduler
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._arrays import Bools, Floats, Ints, frozen
 from .._core import layout
+from .._progress import ProgressOption
 from .._traces import TraceSet, as_trace_set
 from . import conjugate
 from .consensus import best_restart, starts_for
@@ -17,7 +18,6 @@ from .corpus import Corpus
 from .hyperparameters import improved_prior
 from .model import Model, Settings
 from .prior import DEFAULT_PRIOR, Prior
-from .progress import ProgressOption
 from .runs import Batch, Runs
 from .screening import checked_settings
 from .search import quick_tolerance, scaled_tolerance

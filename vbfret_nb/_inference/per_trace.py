@@ -8,11 +8,11 @@ import numpy as np
 
 from .._arrays import Floats, frozen
 from .._checks import positive_number
+from .._progress import Progress, ProgressOption
 from .._traces import Trace, TraceSet, as_trace_set
 from .batches import batches_by_length
 from .model import Model, Settings
 from .prior import DEFAULT_PRIOR, Prior
-from .progress import Progress, ProgressOption
 from .results import Fits
 from .scheduler import Scheduler
 from .screening import checked_settings, reason_not_to_fit, warn_of_scale

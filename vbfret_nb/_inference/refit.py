@@ -5,11 +5,11 @@ from concurrent.futures import Executor
 from typing import TypeVar
 
 from .._errors import InputError
+from .._progress import ProgressOption
 from .._traces import Trace
 from .consensus import consensus_members
 from .hierarchical import hierarchical_members
 from .per_trace import fit_each
-from .progress import ProgressOption
 from .results import Fits
 from .shared import SharedFits
 from .whole_set import fit_under

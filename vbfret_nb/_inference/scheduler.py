@@ -6,8 +6,8 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExec
 from typing import Any, Self, TypeVar
 
 from .._errors import InputError
+from .._progress import Progress
 from .cores import worker_count
-from .progress import Progress
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")

@@ -10,10 +10,10 @@ import numpy as np
 
 from .._arrays import Floats, frozen
 from .._errors import InputError, warn
+from .._progress import Progress, ProgressOption
 from .._traces import TraceSet
 from .corpus import Corpus
 from .model import Model, Settings
-from .progress import Progress, ProgressOption
 from .scheduler import Scheduler
 from .screening import reason_not_to_fit, warn_of_scale
 from .shared import Population, SharedFits

@@ -7,10 +7,10 @@ import numpy as np
 
 from .._arrays import frozen
 from .._errors import InputError
-from .._inference.progress import ProgressOption
 from .._inference.refit import refit
 from .._inference.results import Fits
 from .._inference.trace_fit import TraceFit
+from .._progress import ProgressOption
 from .._traces import Trace
 
 
