@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -12,7 +11,8 @@ import anywidget
 import traitlets
 
 from .._analysis import Analysis
-from .._errors import InputError, VbfretError, collecting
+from .._analysis.jobs import plain_message
+from .._errors import InputError, collecting
 from . import codec
 from .changes import ChangeRelay
 from .panel import Panel
@@ -113,8 +113,10 @@ class AnalysisWidget(anywidget.AnyWidget):
                 reply["result"] = self._call(
                     message["name"], codec.decode(message["args"], buffers)
                 )
-            except (Exception, KeyboardInterrupt) as error:
-                reply["error"] = plain_words(error)
+            except KeyboardInterrupt:
+                reply["error"] = "The kernel was interrupted before this was done."
+            except Exception as error:
+                reply["error"] = plain_message(error)
         # The browser learns of a request's effects before it learns that the request is done.
         self._changes.flush()
         self._post(reply)
@@ -125,23 +127,6 @@ class AnalysisWidget(anywidget.AnyWidget):
         if handler is None or not getattr(handler, "is_request", False):
             raise InputError(f"This widget cannot do {name!r}. Run its cell again.")
         return handler(**arguments)
-
-
-def plain_words(error: BaseException) -> str:
-    """An error as a sentence for someone who does not read tracebacks."""
-    if isinstance(error, VbfretError):
-        return str(error)
-    if isinstance(error, KeyboardInterrupt):
-        return "The kernel was interrupted before this was done."
-    if isinstance(error, MemoryError):
-        return "The computer ran out of memory. Close other notebooks, or use fewer traces."
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
-    place = traceback.extract_tb(error.__traceback__)[-1]
-    return (
-        "This did not work, through a fault in vbfret_nb. If you report it, please quote: "
-        f"{type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
-    )
 
 
 def _check(analysis: object) -> None:

@@ -20,6 +20,12 @@ def request(method: _Method) -> _Method:
     return method
 
 
+def slow_request(method: _Method) -> _Method:
+    """A `request` that leaves the kernel free: a panel answers these in order, on its own thread."""
+    method.is_slow = True  # type: ignore[attr-defined]
+    return request(method)
+
+
 class Panel:
     """Answers the browser's panel of the same `name`. Any widget can hold any panels."""
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from .panel import Panel, request
 
 if TYPE_CHECKING:
-    from .._analysis import Job
+    from .._analysis.jobs import Job
 
 
 class ShellPanel(Panel):

@@ -15,7 +15,8 @@ from .trace_picture import draw_trace
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._analysis import Analysis, TraceView
+    from .._analysis import Analysis
+    from .._analysis.browsing import TraceView
 
 
 class TraceBrowserPanel(Panel):
@@ -27,14 +28,16 @@ class TraceBrowserPanel(Panel):
     @request
     def state(self, ml: bool = False) -> dict[str, Any]:
         analysis = self.analysis
-        view = analysis.view() if len(analysis) else None
+        view, visible, selection = analysis.view(), analysis.visible, analysis.selection
         return {
-            "trace": None if view is None else self._trace(view, ml),
-            "position": position_in(analysis.visible, analysis.current),
-            "listed": len(analysis.visible),
-            "transition": None if view is None else self._transition(view),
+            "trace": self._trace(view, ml),
+            "position": position_in(visible, view.index),
+            "listed": len(visible),
+            "transition": None
+            if selection is None
+            else {"position": selection.cursor, "total": len(selection)},
             "focus": analysis.focus,
-            "canFit": view is not None and view.fit is None,
+            "canFit": view.fit is None,
             "undo": analysis.undo_name,
             "redo": analysis.redo_name,
         }
@@ -93,7 +96,8 @@ class TraceBrowserPanel(Panel):
 
     def _trace(self, view: TraceView, ml: bool) -> dict[str, Any]:
         overlay = self.analysis.preview_ml(view.index) if ml else None
-        drawing = TraceDrawing(view.trace, view.fit, overlay, view.moved, view.selected)
+        moved = view.moved if self.analysis.shows_cleaned else view.moved[:0]
+        drawing = TraceDrawing(view.trace, view.fit, overlay, moved, view.selected)
         self._drawn = view.index, drawing
         return drawing.overview() | {
             "index": view.index,
@@ -105,12 +109,6 @@ class TraceBrowserPanel(Panel):
             "summary": _summary(view, self.analysis.shows_cleaned),
             "notes": () if view.fit is None else view.fit.notes,
         }
-
-    def _transition(self, view: TraceView) -> dict[str, int | None] | None:
-        selection = self.analysis.selection
-        if selection is None:
-            return None
-        return {"position": selection.cursor, "total": len(selection.frames)}
 
 
 def _summary(view: TraceView, cleaned: bool) -> str:

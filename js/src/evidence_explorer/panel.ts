@@ -32,10 +32,15 @@ function card(area: string, heading: Child[], ...content: Child[]): HTMLElement 
 class Explorer {
   private readonly label = h("span", "vb-title vb-clip vb-grow");
   private readonly scoresTitle = h("span");
-  private readonly legend = h("span", "vb-row vb-hint");
+  private readonly legend = h("span", "vb-hint", swatch("ml"), "ML likelihood");
   private readonly fitTitle = h("span");
   private readonly fitNote = h("span", "vb-clip");
-  private readonly tablesTitle = h("span");
+  private readonly tablesTitle = h(
+    "span",
+    "",
+    "Posterior",
+    h("span", "vb-hint vb-intervals", "95 % intervals"),
+  );
   private readonly tables = h("div", { class: "vb-tables", tabindex: 0 });
   private readonly placeholder = new Placeholder();
   private readonly cards: HTMLElement;
@@ -55,7 +60,11 @@ class Explorer {
     this.cards = h(
       "div",
       "vb-cards",
-      card("scores", [this.scoresTitle, this.legend], this.scores.el),
+      card(
+        "scores",
+        [h("span", "", swatch("accent"), this.scoresTitle), this.legend],
+        this.scores.el,
+      ),
       card("fit", [this.fitTitle, this.fitNote], this.fit.el),
       card("posterior", [this.tablesTitle, this.tableChooser()], this.tables),
       card("prior", ["Prior", h("span", "vb-hint vb-clip", "refits this trace")], this.prior.el),
@@ -71,24 +80,17 @@ class Explorer {
 
   private show({ label, exploration, absence }: ExplorerState): void {
     this.exploration = exploration;
-    this.label.textContent = this.label.title = label ?? "";
+    this.label.textContent = this.label.title = label;
     this.showPin(exploration);
     this.cards.hidden = !exploration;
     this.placeholder.hide();
     if (absence) {
       const fit = new Button("Fit", () => this.host.act("shell.fit"), { kind: "primary" });
-      this.placeholder.show(absence.title, absence.detail, absence.canFit && fit.el);
+      this.placeholder.show(absence.title, absence.detail, absence.canFit ? fit.el : null);
     }
     if (!exploration) return;
-    const has = (name: "evidence" | "likelihood") =>
-      exploration.scores.some((score) => score[name] !== null);
-    const measure = has("evidence") ? "Evidence" : "Likelihood";
-    this.scoresTitle.textContent = exploration.shared ? `${measure} of all traces` : measure;
-    fill(
-      this.legend,
-      has("evidence") && h("span", "", swatch("accent"), "Evidence"),
-      has("likelihood") && h("span", "", swatch("ml"), "ML likelihood"),
-    );
+    this.scoresTitle.textContent = exploration.shared ? "Evidence of all traces" : "Evidence";
+    this.legend.hidden = exploration.scores.every(({ likelihood }) => likelihood === null);
     showScores(this.scores, exploration);
     this.showFit(exploration);
     this.showTables();
@@ -104,11 +106,11 @@ class Explorer {
     this.pin.disable(exploration ? exploration.cannotPin : "There is no fit to pin.");
   }
 
-  private showFit({ trace, k, best, pinned, prior }: Exploration): void {
-    const used = pinned ?? best;
+  private showFit({ trace, k, used, cleaned, prior }: Exploration): void {
     let preview = k !== used && `Preview: the results use K = ${used}`;
     if (prior?.tried) preview = "Preview: the results do not use this prior yet";
-    this.fitTitle.textContent = `Fit with K = ${k}`;
+    const stage = prior?.tried ? ", before cleaning" : ", cleaned of blur";
+    this.fitTitle.textContent = `Fit with K = ${k}${cleaned ? stage : ""}`;
     this.fitNote.textContent = this.fitNote.title = preview || trace.notes.join(" ");
     showPath(this.fit, trace);
   }
@@ -116,9 +118,6 @@ class Explorer {
   private showTables(): void {
     if (!this.exploration) return;
     const { states, trace } = this.exploration;
-    const hasIntervals = states.some(({ level }) => level.length > 1);
-    const hint = hasIntervals && h("span", "vb-hint vb-intervals", "95 % intervals");
-    fill(this.tablesTitle, hasIntervals ? "Posterior" : "Estimates", hint);
     const isFret = trace.signal === "FRET";
     const shown = this.table === "states" ? statesTable(states, isFret) : transitionsTable(states);
     fill(this.tables, shown);

@@ -5,13 +5,13 @@ import { fixed, percent, significant } from "../shared/format";
 import { stateColour } from "../shared/pen";
 import type { Estimate, StateRow } from "./types";
 
-type Format = (value: number | undefined) => string;
+type Format = (value: number) => string;
 
 const decimals: Format = (value) => fixed(value, 3);
 
 function estimate([value, low, high]: Estimate, format: Format): HTMLElement {
-  const interval = low !== undefined && `${format(low)} to ${format(high)}`;
-  return h("span", "vb-estimate", format(value), interval && h("span", "vb-hint", interval));
+  const interval = `${format(low)} to ${format(high)}`;
+  return h("span", "vb-estimate", format(value), h("span", "vb-hint", interval));
 }
 
 function name(state: number): HTMLElement {

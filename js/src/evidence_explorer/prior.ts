@@ -43,7 +43,8 @@ export class PriorSliders {
   private sending = false;
 
   constructor(private readonly host: Host) {
-    this.apply = new Button("Refit all traces", () => host.act("use_prior"), {
+    const refit = async () => (await host.act("use_prior")) === null && host.act("shell.fit");
+    this.apply = new Button("Refit all traces", refit, {
       kind: "primary",
       hint: "Fit the whole data set again with this prior",
     });
@@ -75,7 +76,8 @@ export class PriorSliders {
         this.send(name, value),
       );
     this.sliders = new Map(names.map((name) => [name, make(name)]));
-    const absent = "Sliders are for fits of single traces by maximum evidence.";
+    const absent =
+      "This fit shares one model among all traces, so a prior cannot be tried on one trace alone.";
     const rows = [...this.sliders.values()].map(({ el }) => el);
     fill(this.grid, ...rows, !fitted && h("span", "vb-hint vb-no-prior", absent));
   }

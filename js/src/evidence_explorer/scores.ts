@@ -16,7 +16,7 @@ function signed(nats: number, decimals = Math.abs(nats) < 100 ? 1 : 0): string {
 
 function describe({ evidence, likelihood }: Score): string {
   const parts = [
-    evidence !== null && `Log evidence ${fixed(evidence, 1)}`,
+    `Log evidence ${fixed(evidence, 1)}`,
     likelihood !== null && `ML log likelihood ${fixed(likelihood, 1)}`,
   ];
   return parts.filter(Boolean).join("\n");
@@ -24,8 +24,7 @@ function describe({ evidence, likelihood }: Score): string {
 
 export function showScores(plot: ColumnPlot, exploration: Exploration): void {
   const { scores, best, pinned } = exploration;
-  const top = scores.find((score) => score.k === best);
-  const zero = top?.evidence ?? top?.likelihood ?? 0;
+  const zero = Math.max(...scores.map(({ evidence }) => evidence));
   const ks = scores.map(({ k }) => k);
   const gaps = (name: "evidence" | "likelihood") =>
     scores.map((each) => (each[name] ?? NaN) - zero);
@@ -42,7 +41,7 @@ export function showScores(plot: ColumnPlot, exploration: Exploration): void {
     pen.dots(ks, evidence.map(squeeze), "accent", 3.5);
     if (pen.width / ks.length < 36) return;
     for (const [i, k] of ks.entries()) {
-      const gap = (top?.evidence == null ? likelihood : evidence)[i] as number;
+      const gap = evidence[i] as number;
       const text = k === best ? "best" : signed(gap);
       pen.text(text, k, squeeze(gap), { align: "center", offset: [0, 14], bold: k === best });
       if (k === pinned) pen.text("pinned", k, -Infinity, { align: "center", colour: "accent" });

@@ -1,13 +1,13 @@
 /** What `_widgets/evidence_explorer.py` sends. */
 import type { TraceData } from "../trace_browser/types";
 
-/** A value with its 95 % interval, where it has one. */
-export type Estimate = [value: number, low?: number, high?: number];
+/** A value with its 95 % interval. */
+export type Estimate = [value: number, low: number, high: number];
 
 export interface Score {
   k: number;
-  /** In nats, and null where a method gives none. */
-  evidence: number | null;
+  /** In nats. A shared model and a very long trace have no likelihood here. */
+  evidence: number;
   likelihood: number | null;
 }
 
@@ -26,8 +26,10 @@ export interface Exploration {
   scores: Score[];
   /** Whether the scores are those of the whole data set. */
   shared: boolean;
-  /** The K on show, the K that scores best, and the K that the user has pinned. */
+  cleaned: boolean;
+  /** The K on show, the K in the results, the K that scores best, and the K that is pinned. */
   k: number;
+  used: number;
   best: number;
   pinned: number | null;
   cannotPin: string | null;
@@ -37,10 +39,10 @@ export interface Exploration {
 }
 
 export interface ExplorerState {
-  label: string | null;
+  label: string;
   exploration: Exploration | null;
   /** Why there is no exploration. */
-  absence: { title: string; detail: string; canFit: boolean } | null;
+  absence: { title: string; detail: string; canFit?: boolean } | null;
 }
 
 export interface Tally {

@@ -24,7 +24,7 @@ export interface Page {
   total: number;
   accepted: number;
   rejected: number;
-  sorting: [column: string | null, descending: boolean] | null;
+  sorting: [column: string | null, descending: boolean];
   filters: Filters;
 }
 

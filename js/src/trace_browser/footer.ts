@@ -32,8 +32,8 @@ export class Footer {
   }
 
   show({ trace, transition, canFit }: BrowserState): void {
-    this.summary.textContent = this.summary.title = trace?.summary ?? "";
-    this.notes.textContent = this.notes.title = trace?.notes.join(" ") ?? "";
+    this.summary.textContent = this.summary.title = trace.summary;
+    this.notes.textContent = this.notes.title = trace.notes.join(" ");
     this.fit.el.hidden = !canFit;
     this.stepper.hidden = !transition;
     if (!transition) return;

@@ -63,7 +63,7 @@ export class TraceList {
     this.rows.style.paddingTop = `${page.first * ROW_HEIGHT}px`;
     this.grid.ariaRowCount = String(page.listed + 1);
     fill(this.rows, ...page.rows.map((row, i) => rowElement(row, page.first + i, page.current)));
-    const [column, descending] = page.sorting ?? [];
+    const [column, descending] = page.sorting;
     for (const [name, heading] of this.headings) {
       heading.ariaSort = name !== column ? "none" : descending ? "descending" : "ascending";
     }

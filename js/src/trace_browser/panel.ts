@@ -41,7 +41,8 @@ class Browser {
       hint: "Use the whole trace again (Shift+C)",
     });
     const main = h("div", "vb-main", this.tools(), this.charts.el, this.footer.el);
-    const body = h("div", "vb-body", this.list.el, main, this.placeholder.el);
+    const body = h("div", "vb-body", this.list.el, main);
+    this.charts.el.append(this.placeholder.el);
     host.el.append(this.toolbar.el, body);
     host.onResize(host.el, () => this.showList(this.wantsList));
     this.refresh = host.follow<BrowserState>("state", (state) => this.show(state), {
@@ -56,11 +57,8 @@ class Browser {
     const { trace, focus } = state;
     this.toolbar.show(state);
     this.footer.show(state);
-    if (!trace) {
-      this.placeholder.show("No traces", "Open some files, and their traces will appear here.");
-      return;
-    }
-    this.placeholder.hide();
+    if (trace.length) this.placeholder.hide();
+    else this.placeholder.show("This trace has no frames");
     this.uncrop.el.hidden = !trace.crop;
     this.layers.offer(trace);
     this.charts.show(trace, focus);

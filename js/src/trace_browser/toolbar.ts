@@ -7,8 +7,6 @@ import { icon } from "../shared/icons";
 import { helpButton, travel } from "../shared/shell";
 import type { BrowserState, Status } from "./types";
 
-const NO_TRACE = "No trace is shown.";
-
 export class Toolbar {
   readonly el: HTMLElement;
   readonly list: Button;
@@ -72,17 +70,14 @@ export class Toolbar {
     this.state = state;
     const place = position === null ? "–" : fixed(position + 1, 0);
     this.position.textContent = `${place} / ${fixed(listed, 0)}`;
-    this.position.title = trace && position === null ? "The filter hides this trace." : "";
-    this.label.textContent = this.label.title = trace?.label ?? "";
-    fill(this.tags, ...(trace?.tags ?? []).map((tag) => this.removable(tag)));
+    this.position.title = position === null ? "The filter hides this trace." : "";
+    this.label.textContent = this.label.title = trace.label;
+    fill(this.tags, ...trace.tags.map((tag) => this.removable(tag)));
     const none = listed ? null : "No trace is listed.";
     buttons.previous.disable(none ?? (position === 0 ? "This is the first trace." : null));
     buttons.next.disable(none ?? (position === listed - 1 ? "This is the last trace." : null));
-    for (const button of [buttons.accept, buttons.reject, buttons.tag]) {
-      button.disable(trace ? null : NO_TRACE);
-    }
-    buttons.accept.press(trace?.status === "accepted");
-    buttons.reject.press(trace?.status === "rejected");
+    buttons.accept.press(trace.status === "accepted");
+    buttons.reject.press(trace.status === "rejected");
     buttons.undo.relabel("Undo", `Undo: ${undo} (Ctrl+Z)`);
     buttons.undo.disable(undo === null ? "There is nothing to undo." : null);
     buttons.redo.relabel("Redo", `Redo: ${redo} (Ctrl+Shift+Z)`);
@@ -90,7 +85,6 @@ export class Toolbar {
   }
 
   askForTag(): void {
-    if (!this.state?.trace) return;
     this.knownTags.hidden = true;
     this.tagger.hidden = false;
     this.tagInput.value = "";
@@ -99,7 +93,7 @@ export class Toolbar {
   }
 
   private offer(tags: string[]): void {
-    const offered = tags.filter((tag) => !this.state?.trace?.tags.includes(tag));
+    const offered = tags.filter((tag) => !this.state?.trace.tags.includes(tag));
     const chips = offered.map((tag) => {
       const chip = h("button", { type: "button", class: "vb-chip" }, h("span", "vb-clip", tag));
       chip.addEventListener("click", () => this.add(tag));
@@ -115,7 +109,7 @@ export class Toolbar {
   }
 
   private toggled(status: Status): Status {
-    return this.state?.trace?.status === status ? "unmarked" : status;
+    return this.state?.trace.status === status ? "unmarked" : status;
   }
 
   private add(tag: string): void {

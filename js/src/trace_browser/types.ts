@@ -61,7 +61,7 @@ export interface Transition {
 }
 
 export interface BrowserState {
-  trace: TraceData | null;
+  trace: TraceData;
   /** The trace's place in the list, or null if the filter hides it. */
   position: number | null;
   listed: number;

@@ -1,0 +1,179 @@
+"""The evidence explorer."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._inference.prior import Prior
+from .._inference.trace_fit import TraceFit
+from .base import AnalysisWidget
+from .exploration import Exploration
+from .panel import Panel, request
+from .prior_sliders import with_sliders_moved
+from .trace_picture import draw_evidence, draw_trace
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .._analysis import Analysis
+
+_NOT_FITTED = {
+    "title": "These traces are not fitted yet",
+    "detail": "A fit weighs the evidence for each number of states, K, in every trace.",
+    "canFit": True,
+}
+
+
+class EvidencePanel(Panel):
+    """Holds what is only being looked at: a K other than the one in use, and a trial prior."""
+
+    name = "evidence_explorer"
+    _exploration: Exploration | None = None
+    _k: int | None = None
+    # The trial prior, after the fits' own prior from which it departs.
+    _trial: tuple[Prior | None, Prior] | None = None
+
+    @request
+    def state(self) -> dict[str, Any]:
+        view = self.analysis.view()
+        state: dict[str, Any] = {"label": view.trace.label, "exploration": None, "absence": None}
+        if (exploration := self.exploration()) is not None:
+            return state | {"exploration": exploration.described(self._k)}
+        if view.fit is None:
+            return state | {"absence": _NOT_FITTED}
+        detail = f"The reason: {view.fit.reason}"
+        return state | {"absence": {"title": "This trace could not be fitted", "detail": detail}}
+
+    @request
+    def tally(self) -> dict[str, Any]:
+        """Traces by their number of states, without the rejected ones."""
+        analysis = self.analysis
+        result = analysis.result("fits")
+        if result is None:
+            return {"counts": [], "chosen": None}
+        largest = max(result.value._settings.states)
+        counts = np.bincount(analysis.columns()["n_states"][analysis.kept], minlength=largest + 1)
+        return {
+            "counts": [{"k": k, "traces": counts[k]} for k in range(1, len(counts))],
+            "chosen": self._filtered_k(),
+        }
+
+    @request
+    def toggle_filter(self, k: int) -> None:
+        analysis = self.analysis
+        analysis.filter(**analysis.filters | {"n_states": None if k == self._filtered_k() else k})
+        visible = analysis.visible
+        if len(visible) and analysis.current not in visible:
+            analysis.go_to(visible[0])
+
+    @request
+    def step(self, by: int) -> None:
+        self.analysis.step(by)
+
+    @request
+    def show(self, k: int) -> None:
+        self._required().fit.at(k)  # Raises if that K was not fitted.
+        self._k = k
+        self.emit("changed")
+
+    @request
+    def toggle_pin(self) -> None:
+        exploration = self._required()
+        if (reason := exploration.cannot_pin) is not None:
+            raise InputError(reason)
+        k = exploration.at(self._k).k
+        self._k = None
+        if k == exploration.view.pin:
+            self.analysis.unpin()
+        else:
+            self.analysis.pin(k)
+
+    @request
+    def try_prior(self, **moves: float) -> None:
+        exploration = self._required()
+        fitted = exploration.fits.prior
+        if fitted is None or exploration.is_shared:
+            raise InputError("A prior can be tried only on fits of single traces.")
+        self._trial = fitted, with_sliders_moved(exploration.prior or fitted, moves)
+        self.emit("changed")
+
+    @request
+    def reset_prior(self) -> None:
+        self._trial = None
+        self.emit("changed")
+
+    @request
+    def use_prior(self) -> None:
+        """Make the trial prior the setting of the next fit."""
+        if (prior := self._required().prior) is not None:
+            self.analysis.configure(prior=prior)
+
+    def exploration(self) -> Exploration | None:
+        """The current trace's fits, or None if it has none. They are kept while nothing changes."""
+        analysis, before = self.analysis, self._exploration
+        view, result = analysis.view(), analysis.result("fits")
+        if before is not None and (before.analysis, before.view.index) != (analysis, view.index):
+            self._k = None
+        if result is None or view.fit is None or not view.fit.fitted:
+            return None
+        if self._trial is not None and self._trial[0] != result.value.prior:
+            self._trial = None
+        prior = None if self._trial is None else self._trial[1]
+        self._exploration = Exploration(analysis, result.value, view, prior, before)
+        return self._exploration
+
+    def shown_fit(self) -> TraceFit | None:
+        exploration = self.exploration()
+        return None if exploration is None else exploration.at(self._k)
+
+    def close(self) -> None:
+        self._exploration = None
+
+    def _required(self) -> Exploration:
+        if (exploration := self.exploration()) is None:
+            raise InputError("This trace has no fit to explore.")
+        return exploration
+
+    def _filtered_k(self) -> int | None:
+        ends = set(np.atleast_1d(self.analysis.filters.get("n_states")).tolist())
+        return ends.pop() if len(ends) == 1 else None
+
+
+class EvidenceExplorer(AnalysisWidget):
+    """See why a trace has its number of states, try other K and priors, and pin a K.
+
+    Looking changes nothing. Pinning a K, filtering by K and refitting all traces act on
+    `analysis`, where Python and the other widgets see them.
+
+    Parameters
+    ----------
+    analysis : the traces, fitted or not.
+    height : in pixels.
+    """
+
+    _bundle = "evidence_explorer"
+    _panel_types = (EvidencePanel,)
+
+    def __init__(self, analysis: Analysis, *, height: int = 520) -> None:
+        super().__init__(analysis, height=height)
+
+    @property
+    def fit(self) -> TraceFit | None:
+        """The fit on show, with the K that was clicked; None if the current trace has no fit."""
+        return self._panel(EvidencePanel).shown_fit()
+
+    @property
+    def prior(self) -> Prior | None:
+        """The prior that the sliders show; None if the current trace has no fit."""
+        exploration = self._panel(EvidencePanel).exploration()
+        return None if exploration is None else exploration.prior or exploration.fits.prior
+
+    def _draw(self, figure: Figure) -> None:
+        analysis = self._panel(EvidencePanel).analysis
+        if (fit := self.fit) is None:
+            draw_trace(figure, analysis)
+        else:
+            draw_evidence(figure, analysis, fit)
