@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -198,6 +199,23 @@ class Browsing(Editing):
         place = _stepped(selection.traces * stride + selection.frames, here, n)
         if place is not None:
             self.go_to(selection.traces[place], int(selection.frames[place]))
+
+    def _view(self) -> Options:
+        box = None if self._box is None else (self._box.before, self._box.after)
+        return {
+            "current": self._current,
+            "sort": self._sorting,
+            "filter": self._filters,
+            "box": box,
+        }
+
+    def _restore_view(self, view: Options) -> None:
+        self.go_to(view.get("current"))
+        self._box = Box.checked(*view["box"]) if view.get("box") else None
+        # A column that this version lacks is no reason to refuse a file.
+        with suppress(InputError):
+            self.sort(*view.get("sort", ()))
+            self.filter(**view.get("filter", {}))
 
 
 def _stepped(places: Ints, here: int, n: int) -> int | None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from .._errors import InputError, collecting, warn
+from .._errors import collecting, warn
 from .._inference.results import Fits
 from .._inference.trace_fit import TraceFit
 from .._traces import TraceSet
@@ -19,15 +19,14 @@ from .observable import One
 from .options import Options, split_run_options
 from .outdating import (
     OF_KINETICS,
-    RESULTS,
-    SUMMARIES,
+    checked_name,
     own_causes,
     parent_name,
     split_name,
     why_outdated,
 )
 from .rounds import Rounds, fit_rounds
-from .state import VERSIONS_OF_FITS, Entry, State, fits_name
+from .state import Entry, State, fits_name
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,11 +38,10 @@ if TYPE_CHECKING:
         Kinetics,
         ModelCheck,
         TransitionDensity,
+        TransitionPeak,
     )
 
 _Value = TypeVar("_Value")
-
-FUNCTION_OF = {"verdict": "blur_or_intermediate", "model_check": "check_model"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +92,7 @@ class Computing(Browsing):
 
         `name` is as in `result`.
         """
-        return why_outdated(self._state, _checked_name(name))
+        return why_outdated(self._state, checked_name(name))
 
     def result(self, name: str) -> Result | None:
         """The latest result of a kind, current or not, without a warning; None if there is none.
@@ -104,7 +102,7 @@ class Computing(Browsing):
         name : ``"fits"``, ``"ml"``, ``"kinetics"``, ``"verdict"``, ``"model_check"``, or a summary
             such as ``"dwell_rates"``. For one made with ``of="ml"``, write ``"dwell_rates:ml"``.
         """
-        name, state = _checked_name(name), self._state
+        name, state = checked_name(name), self._state
         if (entry := state.results.get(name)) is None:
             return None
         if entry.value is None:
@@ -186,6 +184,21 @@ class Computing(Browsing):
         rates: DwellRates = self._derive(f"dwell_rates:{of}", options)
         return rates
 
+    def selection_rate(self) -> TransitionPeak:
+        """Count, survival and rate of the selected transitions, from `vb.transition_peak`.
+
+        It takes the options of the latest `dwell_rates`, so that the two agree. Its trace numbers
+        are positions in this analysis.
+        """
+        box, state = self._box, self._state
+        if box is None:
+            raise InputError("No transitions are selected. Call select_transitions first.")
+        peak: TransitionPeak = methods.function("transition_peak")(
+            state.kept_fits(), box.before, box.after, **self._options_of("dwell_rates")
+        )
+        _warn_if_outdated(state, "fits")
+        return replace(peak, traces=np.flatnonzero(state.choices.kept)[peak.traces])
+
     def preview(self, which: One = None, **settings: Any) -> TraceFit:
         """One trace fitted alone with other settings, such as ``prior=``. Nothing is changed."""
         state = self._state
@@ -198,6 +211,16 @@ class Computing(Browsing):
         methods.check_names("fit_ml", options)
         limits = self._state.choices.settings["prior"].limits
         return self._fit_one("fit_ml", which, {"limits": limits, **options})
+
+    def _options_of(self, name: str) -> Options:
+        entry = self._state.results.get(name)
+        return {} if entry is None else entry.options
+
+    def _copy(self) -> Computing:
+        """This moment's state, which later edits leave alone, with what is already worked out."""
+        copy = Computing(self._raw, self._state)
+        copy._listing, copy._summaries = self._listing, self._summaries
+        return copy
 
     def _table(self, name: str, of: str, options: Options) -> pd.DataFrame:
         methods.check_names(name, options)
@@ -220,9 +243,9 @@ class Computing(Browsing):
 
     def _derive(self, name: str, options: Options) -> Any:
         """A summary of the fits or of the kinetic model: the one at hand, if that is current."""
-        name = _checked_name(name)
+        name = checked_name(name)
         kind, of = split_name(name)
-        function_name, parent = FUNCTION_OF.get(kind, kind), _present(parent_name(name))
+        function_name, parent = methods.FUNCTION_OF.get(kind, kind), _present(parent_name(name))
         methods.check_names(function_name, options)
         options, run = split_run_options(options)
         if kind in OF_KINETICS and parent not in self._state.results:
@@ -251,15 +274,6 @@ class Computing(Browsing):
         for message in entry.warnings:
             warn(message)
         return state
-
-
-def _checked_name(name: str) -> str:
-    kind, of = split_name(str(name))
-    if of not in VERSIONS_OF_FITS:
-        raise InputError(f"of must be one of {', '.join(VERSIONS_OF_FITS)}, not {of!r}.")
-    if kind not in (RESULTS if of == "shown" else SUMMARIES):
-        raise InputError(f"There is no result named {name!r}. Choose from: {', '.join(RESULTS)}.")
-    return kind if of == "shown" else name
 
 
 def _warn_if_outdated(state: State, name: str) -> None:

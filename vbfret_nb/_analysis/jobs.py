@@ -35,7 +35,7 @@ class Job:
     value : what the call returned, once it is done.
     """
 
-    def __init__(self, name: str, on_change: Callable[[], None]) -> None:
+    def __init__(self, name: str, purpose: object, on_change: Callable[[], None]) -> None:
         self.name = name
         self.stage = "Working"
         self.fraction = 0.0
@@ -43,6 +43,7 @@ class Job:
         self.error: str | None = None
         self.warnings: tuple[str, ...] = ()
         self.value: Any = None
+        self._purpose = purpose
         self._on_change = on_change
         self._exception: Exception | None = None
         self._cancelled = threading.Event()

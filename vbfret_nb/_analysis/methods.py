@@ -12,6 +12,7 @@ from .._traces import TraceSet
 from .options import Options, plain, split_run_options
 
 FIT_FUNCTIONS = {"me": "fit", "consensus": "fit_consensus", "hierarchical": "fit_hierarchical"}
+FUNCTION_OF = {"verdict": "blur_or_intermediate", "model_check": "check_model"}
 PREPARATION_STEPS = ("correct", "trim_bleaching", "mask_blinks")
 # Their best values differ from method to method, so they are not carried over to another.
 _OF_ONE_METHOD = ("restarts", "tolerance")

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._display import count
+from .._errors import InputError
 from .choices import Choices, differing
-from .state import Entry, State, fits_name
+from .state import VERSIONS_OF_FITS, Entry, State, fits_name
 
 SUMMARIES = ("histogram", "transition_density", "dwell_rates")
 OF_KINETICS = ("verdict", "model_check")
@@ -31,6 +32,15 @@ def split_name(name: str) -> tuple[str, str]:
     """``"histogram:ml"`` gives ``("histogram", "ml")``."""
     kind, _, of = name.partition(":")
     return kind, of or "shown"
+
+
+def checked_name(name: str) -> str:
+    kind, of = split_name(str(name))
+    if of not in VERSIONS_OF_FITS:
+        raise InputError(f"of must be one of {', '.join(VERSIONS_OF_FITS)}, not {of!r}.")
+    if kind not in (RESULTS if of == "shown" else SUMMARIES):
+        raise InputError(f"There is no result named {name!r}. Choose from: {', '.join(RESULTS)}.")
+    return kind if of == "shown" else name
 
 
 def parent_name(name: str) -> str | None:

@@ -73,7 +73,7 @@ class Rounds:
 
 
 def fit_rounds(traces: TraceSet, prepared: TraceSet, choices: Choices, run: Options) -> Rounds:
-    """Fit `traces`, which are `prepared` with the crops of `choices`, and clean the fits of blur."""
+    """Fit `traces`, which are `prepared` with the crops of `choices`, and clean them of blur."""
     arguments = dict(choices.settings)
     method = arguments.pop("method")
     fit = partial(function(FIT_FUNCTIONS[method]), **arguments)

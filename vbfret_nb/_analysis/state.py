@@ -6,10 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
+from .._arrays import Bools
 from .._errors import InputError
 from .._inference.results import Fits
 from .._traces import TraceSet
 from .choices import Choices, differing
+from .methods import changed_settings
 from .options import Options
 from .rounds import Rounds, cropped, with_changes
 
@@ -26,6 +30,7 @@ class Entry:
         asked for and worked out again.
     basis : the choices at the time.
     prepared : the uncropped traces at the time.
+    table : the CSV text that such a summary was saved with.
     identity : the same for as long as this is the same result.
     parent : the `identity` of the result that this one summarises.
     """
@@ -36,15 +41,15 @@ class Entry:
     prepared: TraceSet
     warnings: tuple[str, ...] = ()
     parent: object = None
+    table: str | None = None
     identity: object = field(default_factory=object)
 
     def following(self, choices: Choices) -> Entry:
         value = self.value
         if isinstance(value, Rounds):
             value = value.following(choices)
-        elif hasattr(value, "with_frame_time") and self.parent is None:
-            if value.frame_time != choices.frame_time:
-                value = value.with_frame_time(choices.frame_time)
+        elif self.parent is None and value.frame_time != choices.frame_time:
+            value = value.with_frame_time(choices.frame_time)
         return self if value is self.value else replace(self, value=value)
 
 
@@ -56,6 +61,11 @@ class State:
     prepared: TraceSet
     traces: TraceSet
     results: Mapping[str, Entry] = field(default_factory=dict)
+    _kept: dict[str, tuple[Fits, Bools, Fits]] = field(default_factory=dict)
+
+    @classmethod
+    def fresh(cls, raw: TraceSet) -> State:
+        return cls.of(Choices(raw.frame_time, changed_settings({}, {}), bytes(len(raw))), raw)
 
     @classmethod
     def of(cls, choices: Choices, prepared: TraceSet) -> State:
@@ -70,7 +80,7 @@ class State:
         else:
             traces = State.of(choices, prepared).traces
         results = {name: entry.following(choices) for name, entry in self.results.items()}
-        return State(choices, prepared, _timed(traces, choices), results)
+        return State(choices, prepared, _timed(traces, choices), results, self._kept)
 
     def with_result(self, name: str, entry: Entry) -> State:
         """With a result that may have been started before the latest edits."""
@@ -96,7 +106,14 @@ class State:
         if fits is None:
             call = "fit_ml" if of == "ml" else "fit"
             raise InputError(f"The traces have not been fitted yet. Run {call} first.")
-        return fits if self._keeps_all() else fits[self.choices.kept]
+        if self._keeps_all():
+            return fits
+        # The same object each time, because summaries keep their working on it.
+        kept, version = self.choices.kept, self.version(of)
+        known = self._kept.get(version)
+        if known is None or known[0] is not fits or not np.array_equal(known[1], kept):
+            known = self._kept[version] = fits, kept, fits[kept]
+        return known[2]
 
     def kept_traces(self) -> TraceSet:
         return self.traces if self._keeps_all() else self.traces[self.choices.kept]

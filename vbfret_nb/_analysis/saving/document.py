@@ -1,0 +1,127 @@
+"""A whole analysis as one frozen value, and that value in a file."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from ..._errors import InputError
+from ..._traces import TraceSet
+from ...export._text import csv_text
+from .. import methods
+from ..choices import Choices
+from ..options import Options, from_json, to_json
+from ..outdating import checked_name, own_causes, parent_name
+from ..state import Entry, State
+from .container import damaged, read_tree, write_tree
+from .results import FITTED, pack_entry, unpack_entry
+from .traces import pack_traces, unpack_traces
+
+
+@dataclass(frozen=True)
+class Document:
+    """`source` holds the arguments of `load`, if known; `view` the current trace and the like."""
+
+    raw: TraceSet
+    state: State
+    source: Options | None
+    view: Options
+
+    @property
+    def summaries(self) -> dict[str, Entry]:
+        """The summaries that the present fits and choices would give again."""
+        return {
+            name: entry
+            for name, entry in self.state.results.items()
+            if name not in FITTED and not any(own_causes(self.state, name, entry))
+        }
+
+    def notes(self) -> dict[str, Any]:
+        """All but the traces and the fits: what changes often, and is small."""
+        return {
+            "choices": self.state.choices.to_json(),
+            "source": to_json(self.source),
+            "view": to_json(self.view),
+            "summaries": {name: to_json(entry.options) for name, entry in self.summaries.items()},
+        }
+
+    def with_notes(self, notes: Mapping[str, Any]) -> Document:
+        """With the choices in `notes`, which may be newer than the fits."""
+        choices, state = Choices.from_json(notes["choices"], len(self.raw)), self.state
+        same = choices.preparation == state.choices.preparation
+        prepared = state.prepared if same else methods.prepared(self.raw, choices.preparation)
+        fitted = {name: entry for name, entry in state.results.items() if name in FITTED}
+        state = replace(state, results=fitted).following(choices, prepared)
+        for name, options in notes["summaries"].items():
+            if (parent := fitted.get(parent_name(checked_name(name)) or "")) is not None:
+                entry = Entry(
+                    None, dict(from_json(options)), choices, prepared, (), parent.identity
+                )
+                state = state.with_result(name, entry)
+        return Document(self.raw, state, from_json(notes["source"]), from_json(notes["view"]))
+
+
+def write_document(path: Path, document: Document) -> None:
+    raw, state = document.raw, document.state
+    fitted = {name: state.results[name] for name in FITTED if name in state.results}
+    # A set's number is its place here: the raw data, then each preparation still in use.
+    sets = {id(t): t for t in (raw, state.prepared, *(entry.prepared for entry in fitted.values()))}
+    numbers = {key: number for number, key in enumerate(sets)}
+    notes = {**document.notes(), "prepared": numbers[id(state.prepared)]}
+    tree = {
+        "analysis": json.dumps(notes),
+        "traces": {
+            str(numbers[key]): pack_traces(traces, None if traces is raw else raw)
+            for key, traces in sets.items()
+        },
+        "results": {n: pack_entry(e, numbers[id(e.prepared)]) for n, e in fitted.items()},
+        "tables": {
+            name: table
+            for name, entry in {**fitted, **document.summaries}.items()
+            if (table := table_of(name, entry)) is not None
+        },
+    }
+    write_tree(path, tree)
+
+
+def read_document(path: Path) -> Document:
+    tree = read_tree(path)
+    with blaming(path):
+        notes = json.loads(tree["analysis"])
+        raw = unpack_traces(tree["traces"]["0"])
+        others = (tree["traces"][str(number)] for number in range(1, len(tree["traces"])))
+        sets = [raw, *(unpack_traces(saved, raw) for saved in others)]
+        choices = Choices.from_json(notes["choices"], len(raw))
+        saved = tree["results"]
+        fitted = {n: unpack_entry(n, saved[n], sets, choices) for n in FITTED if n in saved}
+        state = replace(State.of(choices, sets[notes["prepared"]]), results=fitted)
+        document = Document(raw, state, None, {}).with_notes(notes)
+        results = {
+            name: entry if name in FITTED else replace(entry, table=tree["tables"].get(name))
+            for name, entry in document.state.results.items()
+        }
+        return replace(document, state=replace(document.state, results=results))
+
+
+def table_of(name: str, entry: Entry) -> str | None:
+    """A result's numbers as CSV text, for the record and for other programs."""
+    if name in ("fits", "ml") or entry.value is None:
+        return entry.table
+    return csv_text(entry.value.to_frame()) if hasattr(entry.value, "to_frame") else None
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Whatever goes wrong in making sense of a file's contents means that it is damaged."""
+    try:
+        yield
+    except InputError as error:
+        raise damaged(path, error) from error
+    except (LookupError, ValueError, TypeError, AttributeError, ArithmeticError) as error:
+        raise damaged(path, f"{type(error).__name__}: {error}") from error
+    except (RuntimeError, StopIteration) as error:
+        raise damaged(path, "its parts do not fit together") from error

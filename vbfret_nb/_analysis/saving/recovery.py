@@ -1,0 +1,190 @@
+"""Autosave to a folder that only this user can read, and finding what was left there."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import secrets
+import shutil
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ...export._atomic import explaining, replacing
+from ..jobs import plain_message
+from ..state import State
+from .document import Document, blaming, read_document, write_document
+from .results import FITTED
+
+if TYPE_CHECKING:
+    from ..analysis import Analysis
+
+# The large file is written only after a fit; the small one after every edit.
+_LARGE, _SMALL = "analysis.h5", "edits.json"
+_PAUSE = 0.2
+_ALWAYS_KEPT = 10
+_KEPT_FOR = timedelta(days=30)
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """Work that was autosaved and never saved.
+
+    Attributes
+    ----------
+    description : the data and what had been done to them, in a line.
+    time : the latest edit, in local time.
+    """
+
+    description: str
+    time: datetime
+    _folder: Path = field(repr=False)
+
+    def load(self) -> Analysis:
+        """The analysis as it was, with autosave on. Its own recovery file replaces this one."""
+        from ..analysis import Analysis
+
+        document = read_document(self._folder / _LARGE)
+        with blaming(self._folder / _SMALL), suppress(FileNotFoundError):
+            document = document.with_notes(json.loads((self._folder / _SMALL).read_bytes()))
+        return Analysis._recovered(document, self)
+
+    def discard(self) -> None:
+        """Delete the recovery file."""
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+
+def recoveries() -> list[Recovery]:
+    """This user's recovery files, newest first."""
+    found = []
+    with suppress(OSError):
+        root = _root()
+        for folder in root.iterdir() if _is_ours(root) else ():
+            with suppress(OSError):
+                found.append(_recovery_in(folder))
+    return sorted(found, key=lambda recovery: recovery.time, reverse=True)
+
+
+class Autosaver:
+    """Writes on a thread of its own, which lives only while there is something to write.
+
+    Parameters
+    ----------
+    snapshot : gives the analysis and its description, or None if nothing is unsaved.
+    on_error : called when `error` changes.
+    """
+
+    def __init__(
+        self, snapshot: Callable[[], tuple[Document, str] | None], on_error: Callable[[], None]
+    ) -> None:
+        self.error: str | None = None
+        self.supersedes: Recovery | None = None
+        self.name = secrets.token_hex(8)
+        self._snapshot, self._on_error = snapshot, on_error
+        self._lock = threading.Lock()
+        self._is_due = False
+        self._thread: threading.Thread | None = None
+        self._written: object = None
+
+    def request(self) -> None:
+        with self._lock:
+            self._is_due = True
+            if self._thread is None:
+                # Not a daemon, so that the last edits are written when Python exits.
+                self._thread = threading.Thread(target=self._work, name="vbfret-autosave")
+                self._thread.daemon = False
+                self._thread.start()
+
+    def finish(self) -> None:
+        """Wait until everything requested so far is written."""
+        thread = self._thread
+        if thread is not None and thread is not threading.current_thread():
+            thread.join()
+
+    def _work(self) -> None:
+        while self._take_request():
+            error = None
+            try:
+                self._write()
+            except Exception as cause:
+                error = f"Autosave failed, so save your work yourself. {plain_message(cause)}"
+            if error != self.error:
+                self.error = error
+                self._on_error()
+            if self._is_due:
+                time.sleep(_PAUSE)
+
+    def _take_request(self) -> bool:
+        with self._lock:
+            is_due, self._is_due = self._is_due, False
+            if not is_due:
+                self._thread = None
+            return is_due
+
+    def _write(self) -> None:
+        folder = _root() / self.name
+        if (snapshot := self._snapshot()) is None:
+            shutil.rmtree(folder, ignore_errors=True)
+        else:
+            self._write_to(folder, *snapshot)
+        if self.supersedes is not None:
+            self.supersedes.discard()
+            self.supersedes = None
+
+    def _write_to(self, folder: Path, document: Document, description: str) -> None:
+        # The folder is gone if another kernel has recovered or discarded it.
+        is_new = not (folder / _LARGE).exists()
+        if is_new:
+            _make_private(folder)
+        # The edits go first: they are hand work, and may fit on a disk where new fits do not.
+        with replacing(folder / _SMALL) as file:
+            file.write(json.dumps({"description": description, **document.notes()}).encode())
+        if is_new or fitted_identities(document.state) != self._written:
+            write_document(folder / _LARGE, document)
+            self._written = fitted_identities(document.state)
+
+
+def fitted_identities(state: State) -> tuple[object, ...]:
+    return tuple(state.results[name].identity for name in FITTED if name in state.results)
+
+
+def _root() -> Path:
+    from jupyter_core.paths import jupyter_data_dir
+
+    # Some hubs run all their users under one account, or give them one data folder.
+    account = os.getuid() if hasattr(os, "getuid") else Path.home()
+    user = ascii((account, os.environ.get("JUPYTERHUB_USER", "")))
+    name = hashlib.sha256(user.encode()).hexdigest()[:12]
+    return Path(jupyter_data_dir()) / f"vbfret_nb-recovery-{name}"
+
+
+def _is_ours(root: Path) -> bool:
+    return not hasattr(os, "getuid") or root.lstat().st_uid == os.getuid()
+
+
+def _make_private(folder: Path) -> None:
+    root = folder.parent
+    with explaining(root):
+        root.mkdir(0o700, parents=True, exist_ok=True)
+        if not _is_ours(root):
+            raise PermissionError("it belongs to another user")
+        root.chmod(0o700)
+        folder.mkdir(0o700, exist_ok=True)
+    for old in recoveries()[_ALWAYS_KEPT:]:
+        if datetime.now() - old.time > _KEPT_FOR:
+            old.discard()
+
+
+def _recovery_in(folder: Path) -> Recovery:
+    changed = (folder / _LARGE).stat().st_mtime
+    description = "An analysis"
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        description = str(json.loads((folder / _SMALL).read_bytes())["description"])
+        changed = max(changed, (folder / _SMALL).stat().st_mtime)
+    return Recovery(description, datetime.fromtimestamp(changed), folder)

@@ -1,0 +1,115 @@
+"""A Python script that makes the same analysis again.
+
+It states the outcome of the edits, not their history. Users' text enters only through `literal`.
+"""
+
+from collections.abc import Iterator, Sequence
+from textwrap import wrap
+
+import numpy as np
+
+from .._version import __version__
+from . import methods
+from .choices import ACCEPTED, REJECTED, UNMARKED, Choices, codes, differing, holding
+from .options import keywords, literal
+from .outdating import split_name, why_outdated
+from .saving.results import FITTED
+from .state import Entry, State
+
+_WIDTH = 100
+_VERBS = {UNMARKED: "unmark", ACCEPTED: "accept", REJECTED: "reject"}
+_VARIABLES = {"dwell_rates": "rates", "transition_density": "tdp"}
+
+
+def script_of(state: State, opening: str, fingerprint: str) -> str:
+    """`opening` is the source of the arguments that give `Analysis` the raw data."""
+    lines = [
+        f"# Written by vbfret_nb {__version__}. Traces and frames count from 0.",
+        "import vbfret_nb as vb",
+        "",
+        f"analysis = vb.Analysis({opening})",
+        f'assert analysis.fingerprint == "{fingerprint}", "The data have changed."',
+        _call("set_frame_time", [literal(state.choices.frame_time)]),
+    ]
+    final = state.choices
+    reached = Choices(final.frame_time, {}, bytes(len(final.status)))
+    fitted = {name: state.results[name] for name in FITTED if name in state.results}
+    outdated = [name for name in fitted if why_outdated(state, name)]
+    for name in outdated:
+        lines += [*_edits(reached, fitted[name].basis), "# The edits after this one outdate it."]
+        lines.append(_fitting(name, fitted[name]))
+        reached = fitted[name].basis
+    lines += _edits(reached, final)
+    lines += [
+        _call("tag", [literal(t), _which(holding(final.tags[t]))]) for t in sorted(final.tags)
+    ]
+    lines += [_fitting(name, entry) for name, entry in fitted.items() if name not in outdated]
+    if "fits" not in fitted or fitted["fits"].basis.settings != final.settings:
+        lines.append(_call("configure", keywords(final.settings)))
+    lines += _pins(state)
+    if final.cleaned:
+        lines.append(_call("show_cleaned", ["True"]))
+    return "\n".join([*lines, *_summaries(state)]) + "\n"
+
+
+def _call(method: str, arguments: Sequence[str], variable: str = "") -> str:
+    start = f"{variable}{' = ' if variable else ''}analysis.{method}("
+    line = f"{start}{', '.join(arguments)})"
+    if len(line) <= _WIDTH:
+        return line
+    return "\n".join([start, *(f"    {argument}," for argument in arguments), ")"])
+
+
+def _edits(then: Choices, now: Choices) -> Iterator[str]:
+    steps = {
+        step: False if step not in now.preparation else now.preparation[step] or True
+        for step in methods.PREPARATION_STEPS
+        if then.preparation.get(step) != now.preparation.get(step)
+    }
+    if steps:
+        yield _call("prepare", keywords(steps))
+    by_crop: dict[tuple[int, int] | None, list[int]] = {}
+    for index in differing(then.crops, now.crops):
+        by_crop.setdefault(now.crops.get(index), []).append(index)
+    for crop, positions in by_crop.items():
+        which = f"which={_which(positions)}"
+        yield _call("uncrop", [which]) if crop is None else _call("crop", [*map(str, crop), which])
+    before, after = codes(then.status), codes(now.status)
+    for status, verb in _VERBS.items():
+        if positions := np.flatnonzero((before != after) & (after == status)).tolist():
+            yield _call(verb, [_which(positions)])
+
+
+def _fitting(name: str, entry: Entry) -> str:
+    if name == "fits":
+        # Every setting is written out, so that a later version's defaults change nothing.
+        return _call("fit", keywords(entry.basis.settings))
+    variable = "kinetics" if name == "kinetics" else ""
+    return _call(f"fit_{name}", keywords(entry.options), variable)
+
+
+def _pins(state: State) -> Iterator[str]:
+    by_k: dict[int, list[int]] = {}
+    fits = state.fits("raw")
+    for index, k in sorted(state.choices.pins.items()):
+        if fits is not None and fits[index].pinned:
+            by_k.setdefault(k, []).append(index)
+    for k, positions in by_k.items():
+        yield _call("pin", [str(k), f"which={_which(positions)}"])
+
+
+def _summaries(state: State) -> Iterator[str]:
+    wanted = {name: entry.options for name, entry in state.results.items() if name not in FITTED}
+    for name, options in wanted.items():
+        kind, of = split_name(name)
+        variable = _VARIABLES.get(kind, kind) + ("" if of == "shown" else f"_{of}")
+        arguments = keywords(options if of == "shown" else {"of": of, **options})
+        yield _call(methods.FUNCTION_OF.get(kind, kind), arguments, variable)
+    shown = {"dwell_rates": "rates", "kinetics": "kinetics", "verdict": "verdict"}
+    yield from (f"print({variable})" for name, variable in shown.items() if name in state.results)
+
+
+def _which(positions: list[int]) -> str:
+    if len(positions) == 1:
+        return str(positions[0])
+    return "\n     ".join(wrap(str(positions), _WIDTH - 12))
