@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from typing import Any, Literal
 
 from .._errors import VbfretError, collecting
-from .._inference.progress import ProgressOption
+from .._progress import ProgressOption
 
 JobState = Literal["running", "done", "cancelled", "failed"]
 

@@ -36,11 +36,22 @@ def loading_arguments(raw: TraceSet, source: Options | None, digest: str) -> str
     """Source code of arguments to `load` that give `raw` today. Each is tried, to be sure."""
     for paths, options in _candidates(raw, source):
         with suppress(VbfretError, OSError), collecting():
-            paths = list(paths) if isinstance(paths, tuple) else paths
             if fingerprint(methods.function("load")(paths, **options, progress=False)) == digest:
-                shown = repr(paths) if isinstance(paths, list) else literal(paths)
-                return ", ".join([shown, *keywords(options)])
+                return arguments_of(paths, options)
     return None
+
+
+def arguments_of(paths: str | tuple[str, ...], options: Options) -> str:
+    if isinstance(paths, str):
+        return ", ".join([literal(paths), *keywords(options)])
+    return ", ".join(
+        ["[\n" + "".join(f"    {literal(p)},\n" for p in paths) + "]", *keywords(options)]
+    )
+
+
+def saved_traces(file: Path) -> str:
+    """Source code for the raw data in a saved analysis."""
+    return f"vb.Analysis.load({literal(str(file))}).raw"
 
 
 def _candidates(raw: TraceSet, source: Options | None) -> Iterator[tuple[Any, Options]]:

@@ -16,14 +16,14 @@ from ..export._atomic import PathLike, as_path
 from .choices import STATUSES, codes
 from .computing import Computing
 from .jobs import begin_stage, stop_if_cancelled
-from .options import Options, literal
+from .options import Options
 from .reporting import report_of
 from .saving.container import is_saved_analysis
 from .saving.document import Document, write_document
 from .saving.recovery import Autosaver, fitted_identities
 from .saving.traces import fingerprint
 from .script import script_of
-from .sources import loading_arguments
+from .sources import loading_arguments, saved_traces
 from .state import State
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ class Storing(Computing):
             file = as_path("folder", folder) / f"vbfret_traces_{self.fingerprint}.h5"
             if not is_saved_analysis(file):
                 write_document(file, Document(self._raw, State.fresh(self._raw), None, {}))
-            opening = f"vb.Analysis.load({literal(str(file))}).raw"
+            opening = saved_traces(file)
         return script_of(document.state, opening, self.fingerprint)
 
     def _notify(self, *topics: str) -> None:

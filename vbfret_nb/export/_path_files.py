@@ -34,12 +34,17 @@ def hammy_files(report: Report) -> Files:
 
 
 def qub_files(report: Report) -> Files:
-    if report.fits.frame_time is None:
+    return {"qub.dwt": partial(_write_qub, report, qub_sampling(report.fits.frame_time))}
+
+
+def qub_sampling(frame_time: float | None) -> float:
+    """The frame time in milliseconds."""
+    if frame_time is None:
         raise InputError(
-            "QuB's files give dwells in milliseconds, and the frame time is not known. Set it, "
-            "in seconds, with with_frame_time or set_frame_time (--frame-time in the command)."
+            "QuB's files give dwells in milliseconds, and the frame time is not known. Give "
+            "it in seconds, as in frame_time=0.1."
         )
-    return {"qub.dwt": partial(_write_qub, report, 1000 * report.fits.frame_time)}
+    return 1000 * frame_time
 
 
 def _named(report: Report) -> Iterator[tuple[str, Trace, TraceFit]]:

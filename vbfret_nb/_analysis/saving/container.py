@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, BinaryIO, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 from ..._arrays import frozen
 from ..._errors import FormatError
 from ..._version import __version__
-from ...export._atomic import new_hdf5, replacing
+from ...export._atomic import new_hdf5
 from ..jobs import stop_if_cancelled
 
 FORMAT = "vbfret_nb analysis"
@@ -36,8 +36,8 @@ Tree: TypeAlias = Mapping[str, Any]
 """Values are trees, arrays, `Joined` or text."""
 
 
-def write_tree(path: Path, tree: Tree) -> None:
-    with replacing(path) as file, new_hdf5(file, libver=_LAYOUT) as root:
+def write_tree(file: BinaryIO, tree: Tree) -> None:
+    with new_hdf5(file, libver=_LAYOUT) as root:
         root.attrs["format"] = np.bytes_(FORMAT)
         root.attrs["format_version"] = FORMAT_VERSION
         root.attrs["package_version"] = np.bytes_(__version__)

@@ -11,13 +11,14 @@ from typing import Any
 
 from ..._errors import InputError
 from ..._traces import TraceSet
+from ...export._atomic import replacing
 from ...export._text import csv_text
 from .. import methods
 from ..choices import Choices
 from ..options import Options, from_json, to_json
 from ..outdating import checked_name, own_causes, parent_name
 from ..state import Entry, State
-from .container import damaged, read_tree, write_tree
+from .container import Tree, damaged, read_tree, write_tree
 from .results import FITTED, pack_entry, unpack_entry
 from .traces import pack_traces, unpack_traces
 
@@ -66,13 +67,18 @@ class Document:
 
 
 def write_document(path: Path, document: Document) -> None:
+    with replacing(path) as file:
+        write_tree(file, tree_of(document))
+
+
+def tree_of(document: Document) -> Tree:
     raw, state = document.raw, document.state
     fitted = {name: state.results[name] for name in FITTED if name in state.results}
     # A set's number is its place here: the raw data, then each preparation still in use.
     sets = {id(t): t for t in (raw, state.prepared, *(entry.prepared for entry in fitted.values()))}
     numbers = {key: number for number, key in enumerate(sets)}
     notes = {**document.notes(), "prepared": numbers[id(state.prepared)]}
-    tree = {
+    return {
         "analysis": json.dumps(notes),
         "traces": {
             str(numbers[key]): pack_traces(traces, None if traces is raw else raw)
@@ -85,7 +91,6 @@ def write_document(path: Path, document: Document) -> None:
             if (table := table_of(name, entry)) is not None
         },
     }
-    write_tree(path, tree)
 
 
 def read_document(path: Path) -> Document:

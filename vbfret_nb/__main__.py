@@ -1,0 +1,8 @@
+"""``python -m vbfret_nb``, the same as the ``vbfret-nb`` command."""
+
+import sys
+
+from ._cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

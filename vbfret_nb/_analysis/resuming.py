@@ -1,0 +1,159 @@
+"""Long fits that keep what they have finished on disk, and resume from it."""
+
+import hashlib
+import json
+import shutil
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from .._display import count
+from .._errors import FormatError
+from .._inference.per_trace import fit_each
+from .._inference.records import pack_fits, unpack_fits
+from .._inference.results import Fits
+from .._inference.screening import checked_settings, warn_of_scale
+from .._inference.signal import signal_of
+from .._progress import Progress, is_watched
+from .._summaries.cleaning import clean_blur
+from .._traces import TraceSet
+from .._version import __version__
+from ..export._atomic import explaining, replacing
+from .analysis import Analysis
+from .options import Options, plain, to_json
+from .rounds import Rounds
+from .saving.container import Tree, read_tree, write_tree
+from .saving.document import blaming
+from .saving.results import pack_entry, unpack_entry
+from .saving.traces import fingerprint
+from .state import State
+
+# Workers idle at the end of each piece, so pieces grow with the run: to this share of the time
+# so far, within these seconds.
+_SHARE_OF_RUN, _SHORTEST, _LONGEST = 0.1, 1.0, 60.0
+_FIRST_FRAMES, _MOST_GROWTH = 10_000, 8
+
+
+class Checkpoints:
+    """Finished work in `folder`. A file's name holds a digest of all that its content depends on.
+
+    Parameters
+    ----------
+    say : is told, in a sentence, how far the work has come.
+    """
+
+    def __init__(self, folder: Path, say: Callable[[str], object]) -> None:
+        self._folder, self._say = folder, say
+
+    def fit(self, analysis: Analysis, run: Options) -> None:
+        """As `Analysis.fit`. Traces with models of their own are kept piece by piece."""
+        if analysis.settings["method"] == "me":
+            analysis._run("fits", {}, lambda state: self._rounds(state, run))
+        else:
+            self._whole(analysis, "fits", analysis.settings, lambda: analysis.fit(**run))
+
+    def fit_kinetics(self, analysis: Analysis, options: Options, run: Options) -> None:
+        """As `Analysis.fit_kinetics`."""
+        self._whole(analysis, "kinetics", options, lambda: analysis.fit_kinetics(**options, **run))
+
+    def remove(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _whole(
+        self, analysis: Analysis, name: str, options: Options, fit: Callable[[], object]
+    ) -> None:
+        state = analysis._state
+        file = self._folder / f"{name}-{_key(state.traces, options, state.choices.to_json())}.h5"
+        try:
+            with blaming(file):
+                entry = unpack_entry(name, read_tree(file), [state.prepared], state.choices)
+        except FormatError:
+            fit()
+            self._keep(file, pack_entry(analysis._state.results[name], 0))
+        else:
+            self._say(f"Resuming: an earlier run had finished the {name}.")
+            analysis._store(name, entry)
+
+    def _rounds(self, state: State, run: Options) -> Rounds:
+        traces, key = state.traces, _key(state.traces, state.choices.settings)
+        settings = checked_settings(**state.choices.settings)
+        warn_of_scale(traces, [signal_of(trace, settings.limits) for trace in traces], settings)
+        pieces = list(self._finished(key, traces))
+        if done := sum(map(len, pieces)):
+            self._say(
+                f"Resuming: an earlier run had fitted {done:,} of {count(len(traces), 'trace')}."
+            )
+        with Progress(run["progress"], len(traces), "Fitting") as bar:
+            bar.advance(done)
+            for start, stop in _paced(traces, done):
+                piece = TraceSet(traces._traces[start:stop], traces.frame_time)
+                report = _advancing(bar, stop - start)
+                first = fit_each(piece, settings, run["workers"], run["executor"], report, False)
+                pieces.append(clean_blur(first, **{**run, "progress": _advancing(bar, 0)}))
+                self._keep(self._folder / f"piece-{key}-{start}.h5", pack_fits(pieces[-1]))
+                if not is_watched():
+                    self._say(f"Fitted {stop:,} of {count(len(traces), 'trace')}.")
+        first = _joined([piece.original or piece for piece in pieces], traces)
+        cleaned = replace(_joined(pieces, traces), original=first)
+        return Rounds(state.prepared, first, cleaned, state.choices.crops, {})
+
+    def _finished(self, key: str, traces: TraceSet) -> Iterator[Fits]:
+        """The pieces from the first trace on, up to one that is missing or damaged."""
+        start = 0
+        while start < len(traces):
+            file = self._folder / f"piece-{key}-{start}.h5"
+            try:
+                with blaming(file):
+                    record = read_tree(file)
+                    stop = start + max(1, len(record["k"]))
+                    piece = unpack_fits(record, TraceSet(traces._traces[start:stop]))
+            except FormatError:
+                return
+            yield piece
+            start = stop
+
+    def _keep(self, path: Path, tree: Tree) -> None:
+        with explaining(self._folder):
+            self._folder.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            write_tree(file, tree)
+
+
+def _key(traces: TraceSet, *settings: Options) -> str:
+    text = json.dumps([__version__, fingerprint(traces), to_json(plain(settings))])
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
+
+
+def _paced(traces: TraceSet, start: int) -> Iterator[tuple[int, int]]:
+    """(start, stop) of each piece, sized from how long the caller took over the one before."""
+    edges = np.cumsum([0, *(len(trace) + 1 for trace in traces)])
+    began, frames = time.monotonic(), float(_FIRST_FRAMES)
+    while start < len(traces):
+        stop = min(int(np.searchsorted(edges, edges[start] + frames)), len(traces))
+        before = time.monotonic()
+        yield start, stop
+        now = time.monotonic()
+        wanted = min(max(_SHARE_OF_RUN * (now - began), _SHORTEST), _LONGEST)
+        growth = min(wanted / max(now - before, 1e-3), _MOST_GROWTH)
+        start, frames = stop, max(_FIRST_FRAMES, growth * float(edges[stop] - edges[start]))
+
+
+def _advancing(bar: Progress, amount: int) -> Callable[[int, int], None]:
+    """A call's progress, as `amount` steps of `bar`."""
+    given = 0
+
+    def report(done: int, total: int) -> None:
+        nonlocal given
+        due = amount * done // total if total else amount
+        bar.advance(due - given)
+        given = due
+
+    return report
+
+
+def _joined(pieces: list[Fits], traces: TraceSet) -> Fits:
+    fits = tuple(fit for piece in pieces for fit in piece)
+    return Fits(fits, pieces[0]._settings, traces.frame_time, traces.origin)

@@ -1,0 +1,154 @@
+"""``vbfret-nb fit``: its flags. `fit_run` does the work, and is imported only then."""
+
+import argparse
+import re
+from pathlib import Path
+from typing import Any
+
+from .._checks import MAX_STATES
+
+_SWITCH = argparse.BooleanOptionalAction
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "fit",
+        help="from traces to tables, rates and figures",
+        description="Prepare and fit traces, clean them of blur, and write tables, rates, figures "
+        "and a saved analysis. After an interruption, the same command resumes.",
+        # An abbreviation would stop working when a flag is added.
+        allow_abbrev=False,
+    )
+    parser.add_argument(
+        "data", metavar="DATA", nargs="+", help="files, folders or patterns; or one saved analysis"
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FOLDER", type=Path, required=True, help="where the results go"
+    )
+    parser.add_argument("--frame-time", metavar="S", type=float, help="seconds per frame")
+    _add_reading(parser.add_argument_group("reading (needed only where a message asks)"))
+    _add_preparing(parser.add_argument_group("preparing"))
+    _add_fitting(parser.add_argument_group("fitting"))
+    _add_writing(parser.add_argument_group("writing"))
+    _add_running(parser.add_argument_group("running"))
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from .fit_run import run_fit
+
+    run_fit(args)
+    return 0
+
+
+def _add_reading(group: Any) -> None:
+    add = group.add_argument
+    add("--format", metavar="NAME", help="the format of the files, such as hammy or ebfret")
+    add("--columns", metavar="ROLES", help="time,donor,acceptor or donor=Cy3,acceptor=Cy5")
+    add("--dataset", metavar="NAME", help="the one array, group or sheet to read")
+    add("--label-row", action=_SWITCH, help="a first row of numbers holds labels")
+    add("--transpose", action=_SWITCH, help="each row is a time series")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
+    add("--first-laser", choices=["donor", "acceptor"], help="for .traces with alternating lasers")
+    add(
+        "--limit",
+        metavar="NAME=N",
+        type=_limit,
+        action="append",
+        help="raise a limit on the files: bytes, expansion, frames or nesting",
+    )
+
+
+def _add_preparing(group: Any) -> None:
+    add = group.add_argument
+    add("--background", metavar="D,A", type=_background, help="counts to subtract, or auto")
+    add("--leakage", metavar="X", type=_factor, help="donor leakage: a number, or auto")
+    add("--direct-excitation", metavar="X", type=_factor, help="a number, or auto")
+    add("--gamma", metavar="X", type=_factor, help="a number, or auto")
+    add("--trim-bleaching", action=_SWITCH, help="mask frames after bleaching (default: yes)")
+    add("--mask-blinks", action=_SWITCH, help="mask blinks (default: yes)")
+    add(
+        "--select",
+        metavar="MEASURE=LOW:HIGH",
+        type=_bounds,
+        action="append",
+        help="reject the traces outside these bounds, as in snr=4: or donor_steps=0:1",
+    )
+
+
+def _add_fitting(group: Any) -> None:
+    add = group.add_argument
+    add(
+        "--method",
+        choices=["me", "consensus", "hierarchical"],
+        help="a model for each trace (me, the default), one for all, or a hierarchical one",
+    )
+    add("--states", metavar="K", type=_states, help="3, or a range to choose from (default: 1-5)")
+    add("--restarts", metavar="N", type=int, help="starting points (default for me: 25)")
+    add(
+        "--prior",
+        choices=["paper", "diagonal", "data"],
+        help="the paper's (the default), its diagonal one, or one scaled from data that are not FRET",
+    )
+    add("--seed", metavar="N", type=int, help="chooses the starting points (default: 0)")
+    add("--clean", action=_SWITCH, help="report the fits cleaned of camera blur (default: yes)")
+    add("--kinetics", action="store_true", help="also fit rates with the exposure model")
+    add("--kinetics-states", metavar="K", type=_states, help="--kinetics with these (default: 1-4)")
+
+
+def _add_writing(group: Any) -> None:
+    add = group.add_argument
+    add(
+        "--export",
+        metavar="FORMATS",
+        type=lambda text: text.split(","),
+        action="extend",
+        default=[],
+        help="beside csv, any of: xlsx,vbfret,hammy,qub,smd,openfret",
+    )
+    add("--figures", choices=["png", "svg", "pdf", "none"], default="png", help="(default: png)")
+    add("--overwrite", action="store_true", help="also replace files that are yours, or edited")
+
+
+def _add_running(group: Any) -> None:
+    add = group.add_argument
+    add("--workers", metavar="N", type=int, help="threads (default: every usable core)")
+    add("--scheduler", metavar="ADDRESS", help="fit on this Dask cluster, as in tcp://host:8786")
+    add("-q", "--quiet", action="store_true", help="print only warnings and errors")
+
+
+def _states(text: str) -> range:
+    match = re.fullmatch(r"(\d{1,3})(?:-(\d{1,3}))?", text.strip())
+    if match and 1 <= int(match[1]) <= (last := int(match[2] or match[1])) <= MAX_STATES:
+        return range(int(match[1]), last + 1)
+    raise argparse.ArgumentTypeError(
+        f"give a number such as 3 or a range such as 1-5, up to {MAX_STATES}; not {text!r}"
+    )
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def _factor(text: str) -> float | str:
+    return text if text == "auto" else _number(text)
+
+
+def _background(text: str) -> float | str | list[float]:
+    return list(map(_number, text.split(","))) if "," in text else _factor(text)
+
+
+def _limit(text: str) -> tuple[str, int]:
+    name, _, value = text.partition("=")
+    if name not in ("bytes", "expansion", "frames", "nesting") or not 1 <= _number(value) < 1e30:
+        raise argparse.ArgumentTypeError(f"write it as in frames=1e9, not {text!r}")
+    return name, int(_number(value))
+
+
+def _bounds(text: str) -> tuple[str, tuple[float | None, ...]]:
+    if not (match := re.fullmatch(r"(\w+)=([^:]*):([^:]*)", text)):
+        raise argparse.ArgumentTypeError(f"write it as in snr=4: or donor_steps=0:1, not {text!r}")
+    return match[1], tuple(_number(end) if end else None for end in match.groups()[1:])

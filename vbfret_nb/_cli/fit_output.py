@@ -1,0 +1,145 @@
+"""The folder that ``vbfret-nb fit`` writes, and what it may replace there."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO
+
+from .._analysis import Analysis
+from .._analysis.reporting import report_of
+from .._analysis.saving.container import write_tree
+from .._analysis.saving.document import tree_of
+from .._analysis.script import script_of
+from .._analysis.sources import arguments_of, saved_traces
+from .._display import count
+from .._errors import InputError, collecting
+from .._version import __version__
+from ..export._atomic import as_path, explaining
+from ..export._export import files_of
+from ..export._folder import earlier_files, in_the_way, refusal, remove_drafts, write_files
+from ..export._path_files import qub_sampling
+from ..export._report import Files
+from .console import Console, in_flags
+
+_GROUP = "command"
+_SAVED, _SCRIPT, _SUMMARY = "analysis.h5", "script.py", "summary.txt"
+_TABLES = ("traces", "states", "frames", "transitions", "dwells", "rates")
+
+
+@dataclass(frozen=True)
+class Output:
+    """A run replaces an earlier run's untouched files. Any other file needs `overwrite`."""
+
+    path: Path
+    formats: list[str]
+    figure_format: str
+    overwrite: bool
+    console: Console
+
+    @property
+    def folder(self) -> Path:
+        return as_path("--output", self.path)
+
+    @property
+    def progress_folder(self) -> Path:
+        return self.folder / ".vbfret_nb-progress"
+
+    def check(self, analysis: Analysis) -> None:
+        """Refuse now what would otherwise be refused only after the fit."""
+        if "qub" in self.formats:
+            qub_sampling(analysis.frame_time)
+        with explaining(self.folder):
+            self.folder.mkdir(parents=True, exist_ok=True)
+            if not os.access(self.folder, os.W_OK):
+                raise PermissionError("it is write-protected")
+        remove_drafts(self.folder)
+        names = [_SAVED, _SCRIPT, _SUMMARY, *(f"{table}.csv" for table in _TABLES)]
+        if earlier := self._check(analysis, names):
+            self.console.say(
+                f"{self.path} holds {count(len(earlier), 'file')} of an earlier run. They will be "
+                "replaced when this run finishes."
+            )
+
+    def write(self, analysis: Analysis) -> None:
+        with self.console.stage("Working out the rates"):
+            files, findings = self._files(analysis), _findings(analysis)
+        with self.console.stage("Writing"):
+            files[_SUMMARY] = partial(self._write_summary, analysis, findings)
+            self._check(analysis, files)
+            written = write_files(self.folder, {_GROUP: files})
+        if not self.console.quiet:
+            print(f"\n{findings}\n\nWrote {count(len(written), 'file')} to {self.path}")
+
+    def _check(self, analysis: Analysis, names: Iterable[str]) -> list[str]:
+        """The untouched files of an earlier run, if nothing else is in the way."""
+        untouched, edited = earlier_files(self.folder, [_GROUP])
+        present = in_the_way(self.folder, names)
+        read = {Path(source.path).resolve() for source in analysis.raw.origin.sources}
+        read |= {analysis.path.resolve()} if analysis.path else set()
+        for name in (*present, *untouched):
+            if (self.folder / name).resolve() in read:
+                raise InputError(
+                    f"{self.folder / name} is among the data, and the results would replace it. "
+                    "Choose another folder."
+                )
+        if (theirs := sorted({*present, *edited} - set(untouched))) and not self.overwrite:
+            raise refusal(self.folder, theirs, "--overwrite")
+        return untouched
+
+    def _files(self, analysis: Analysis) -> Files:
+        report = report_of(analysis)
+        if analysis.shows_cleaned:
+            # Cleaning can hide a real state, so the rates without it are always at hand.
+            with collecting():
+                raw = analysis.dwell_rates(of="raw", **analysis._options_of("dwell_rates"))
+            report = replace(report, tables={**report.tables, "rates_uncleaned": raw.to_frame()})
+        analysis.dwell_rates(**analysis._options_of("dwell_rates"))
+        files = {
+            n: w for group in files_of(report, self.formats).values() for n, w in group.items()
+        }
+        if self.figure_format != "none":
+            from .._analysis.figures import available_figures, write_figure
+
+            for name in available_figures(analysis):
+                draw = partial(write_figure, analysis, name, self.figure_format)
+                files[f"{name}.{self.figure_format}"] = draw
+        files[_SAVED] = lambda file: write_tree(file, tree_of(analysis._document()))
+        files[_SCRIPT] = lambda file: file.write(self._script(analysis).encode())
+        return files
+
+    def _script(self, analysis: Analysis) -> str:
+        source = analysis._source
+        if analysis.path is None and source is not None:
+            opening = arguments_of(source["source"], source["options"])
+        else:
+            opening = saved_traces(self.folder / _SAVED)
+        return script_of(analysis._state, opening, analysis.fingerprint)
+
+    def _write_summary(self, analysis: Analysis, findings: str, file: BinaryIO) -> None:
+        origin = analysis.traces.origin
+        sections = [
+            f"vbfret_nb {__version__}. {_SCRIPT} has every setting.",
+            in_flags(repr(analysis.traces)),
+            findings,
+            _listed("Warnings", self.console.warnings),
+            _listed("Notes on the data", map(in_flags, origin.notes)),
+            _listed("Files skipped", (f"{path}: {in_flags(why)}" for path, why in origin.skipped)),
+        ]
+        file.write(("\n\n".join(filter(None, sections)) + "\n").encode(errors="replace"))
+
+
+def _findings(analysis: Analysis) -> str:
+    parts = [repr(analysis.kept_fits())]
+    if rejected := int((~analysis.kept).sum()):
+        parts[0] += f"\n  {count(rejected, 'more trace')} rejected"
+    for name in ("dwell_rates", "kinetics", "verdict", "model_check"):
+        if analysis.outdated(name) is None and (result := analysis.result(name)) is not None:
+            parts.append(repr(result.value))
+    return in_flags("\n\n".join(parts))
+
+
+def _listed(title: str, lines: Iterable[str]) -> str:
+    body = "".join(f"\n  {line}" for line in lines)
+    return title + body if body else ""

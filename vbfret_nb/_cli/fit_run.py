@@ -1,0 +1,107 @@
+"""The steps of ``vbfret-nb fit``, each a call on an `Analysis`."""
+
+import argparse
+from typing import Any
+
+import vbfret_nb as vb
+
+from .._analysis import Analysis
+from .._analysis.resuming import Checkpoints
+from .._checks import whole_number
+from .._errors import InputError
+from ..export._export import checked_formats
+from .cluster import connected
+from .console import Console, in_flags
+from .fit_output import Output
+
+_READING = ("format", "columns", "dataset", "label_row", "transpose", "decimal", "first_laser")
+_CORRECTIONS = ("background", "leakage", "direct_excitation", "gamma")
+
+
+def run_fit(args: argparse.Namespace) -> None:
+    try:
+        _run(args, Console(args.quiet))
+    except InputError as error:
+        raise InputError(in_flags(str(error))) from None
+    except KeyboardInterrupt:
+        raise KeyboardInterrupt("Run the same command again to go on from here.") from None
+
+
+def _run(args: argparse.Namespace, console: Console) -> None:
+    if args.workers is not None:
+        whole_number("--workers", args.workers)
+    formats = checked_formats(["csv", *args.export])
+    output = Output(args.output, formats, args.figures, args.overwrite, console)
+    with console.stage("Reading"):
+        analysis = _opened(args)
+        console.say(repr(analysis.raw))
+    output.check(analysis)
+    with console.stage("Preparing"):
+        _set_up(analysis, args)
+    checkpoints = Checkpoints(output.progress_folder, console.say)
+    with connected(args.scheduler, console) as client:
+        run = {"workers": args.workers, "executor": client, "progress": _bar(args)}
+        with console.stage("Fitting"):
+            checkpoints.fit(analysis, run)
+            _check_fitted(analysis)
+        if args.kinetics or args.kinetics_states:
+            with console.stage("Fitting the kinetics"):
+                options = _given({"states": args.kinetics_states, "seed": args.seed})
+                checkpoints.fit_kinetics(analysis, options, run)
+                analysis.blur_or_intermediate(**run)
+                analysis.check_model(**run)
+    output.write(analysis)
+    checkpoints.remove()
+
+
+def _opened(args: argparse.Namespace) -> Analysis:
+    options = _given({name: getattr(args, name) for name in _READING})
+    if args.limit:
+        options["limits"] = vb.Limits(**dict(args.limit))
+    if len(args.data) > 1 or not Analysis.is_saved(args.data[0]):
+        source = args.data if len(args.data) > 1 else args.data[0]
+        return Analysis(source, frame_time=args.frame_time, **options)
+    if options:
+        raise InputError(f"{args.data[0]} is a saved analysis, so no flag for reading applies.")
+    analysis = Analysis.load(args.data[0])
+    if args.frame_time is not None:
+        analysis.set_frame_time(args.frame_time)
+    return analysis
+
+
+def _set_up(analysis: Analysis, args: argparse.Namespace) -> None:
+    """Apply the flags. Where there is none, a saved analysis keeps its own choice."""
+    default = True if analysis.path is None else None
+    switches = {
+        name: default if getattr(args, name) is None else getattr(args, name)
+        for name in ("trim_bleaching", "mask_blinks", "clean")
+    }
+    if (clean := switches.pop("clean")) is not None:
+        analysis.show_cleaned(clean)
+    settings = {name: getattr(args, name) for name in ("method", "states", "restarts", "seed")}
+    analysis.configure(**_given(settings))
+    if corrections := _given({name: getattr(args, name) for name in _CORRECTIONS}):
+        switches["correct"] = {**analysis.preparation.get("correct", {}), **corrections}
+    analysis.prepare(**switches)
+    for measure, bounds in args.select or ():
+        analysis.reject_outside(**{measure: bounds})
+    if not analysis.kept.any():
+        raise InputError("Every trace is rejected. Widen the bounds of --select.")
+    if args.prior == "data":
+        analysis.configure(prior=vb.Prior.from_data(analysis.traces[analysis.kept]))
+    elif args.prior is not None:
+        analysis.configure(prior=vb.Prior.diagonal() if args.prior == "diagonal" else vb.Prior())
+
+
+def _check_fitted(analysis: Analysis) -> None:
+    fits = analysis.kept_fits()
+    if not any(fit.fitted for fit in fits):
+        raise InputError(f"No trace could be fitted. {fits[0].label!r}, for one: {fits[0].reason}")
+
+
+def _bar(args: argparse.Namespace) -> bool | None:
+    return False if args.quiet else None
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
