@@ -20,11 +20,16 @@ def is_even(times: Floats) -> bool:
     """Whether `times` (T,) rise in equal steps, but for rounding and jitter."""
     step = (times[-1] - times[0]) / (len(times) - 1)
     drift = np.abs(times - times[0] - step * np.arange(len(times))).max()
-    return bool(step > 0 and drift < 0.75 * step and np.diff(times).max() < 1.7 * step)
+    intervals = np.diff(times)
+    return bool(drift < 0.75 * step and intervals.min() > 0 and intervals.max() < 1.7 * step)
 
 
 def read_times(times: Floats, unit: str, into: Reading) -> Ints | None:
     """Record the step of one trace's `times` (T,). With gaps, return each row's frame number."""
+    if unit not in ("", "frames", *_SECONDS):
+        if into.options.frame_time is None:
+            into.doubt(f"Its unit of time, {unit}, is not known. Pass frame_time= in seconds.")
+        unit = "frames"
     known = np.isfinite(times)
     rows = np.flatnonzero(known)
     if len(rows) < 2:

@@ -4,6 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from .._traces import Trace
@@ -30,7 +31,8 @@ def labelled_apart(files: Sequence[Reading]) -> list[Trace]:
 def _tags(files: Sequence[Reading]) -> dict[str, str]:
     """For each file its path below the folder that all share; its ending only where needed."""
     paths = [Path(os.path.normpath(Path(file.name).absolute())).parts for file in files]
-    shared = len(os.path.commonprefix([path[:-1] for path in paths]))
+    levels = zip(*(path[:-1] for path in paths), strict=False)
+    shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, levels))
     short = ["/".join((*path[shared:-1], f.stem)) for path, f in zip(paths, files, strict=True)]
     uses = Counter(short)
     return {

@@ -15,6 +15,7 @@ import numpy as np
 from .._checks import optional_frame_time
 from .._display import count
 from .._errors import FormatError, InputError, warn
+from .._progress import Progress, ProgressOption
 from .._traces import Origin, Source, Trace, TraceSet
 from . import clock
 from .detect import FORMATS, read_file
@@ -45,6 +46,7 @@ def load(
     decimal: str | None = None,
     first_laser: str | None = None,
     limits: Limits | None = None,
+    progress: ProgressOption = None,
 ) -> TraceSet:
     """Read traces, telling each file's format from its content.
 
@@ -67,6 +69,7 @@ def load(
     decimal : ``"."`` or ``","``, for numbers such as 1,234 that could have either.
     first_laser : ``"donor"`` or ``"acceptor"``, for Ha lab .traces with alternating lasers.
     limits : the most that is accepted; see `Limits`.
+    progress : False for no bar, or a function of (done, total) files.
 
     Returns
     -------
@@ -95,21 +98,28 @@ def load(
     )
     whole = Reading("", "", options, Budget(limits or Limits()))
     try:
-        # Files hold infinities and NaN, which the checks on their columns must take in their stride.
+        # Files hold infinities and NaN, which the checks on their columns take in their stride.
         with np.errstate(all="ignore"):
-            files = gather(whole, _parts(source, whole))
+            files = _read(source, whole, progress)
     except FormatError as error:
         raise FormatError(str(error)) from None
     return _joined(files, frame_time, whole)
 
 
-def _parts(source: Any, whole: Reading) -> Iterator[Part]:
+def _read(source: Any, whole: Reading, progress: ProgressOption) -> list[Reading]:
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(source, pandas.DataFrame):
-        yield whole.part("the DataFrame", "trace", named=True), partial(read_data_frame, source)
-        return
-    for path, named in find_files(source).items():
-        yield whole.part(str(path), stem_of(path.name), named=named), partial(read_file, path)
+        part = whole.part("the DataFrame", "trace", named=True)
+        return gather(whole, [(part, partial(read_data_frame, source))])
+    paths = find_files(source)
+
+    def parts() -> Iterator[Part]:
+        for path, named in paths.items():
+            yield whole.part(str(path), stem_of(path.name), named=named), partial(read_file, path)
+            bar.advance(1)
+
+    with Progress(progress, len(paths), "Loading") as bar:
+        return gather(whole, parts())
 
 
 def _joined(files: list[Reading], frame_time: float | None, whole: Reading) -> TraceSet:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from .._arrays import Floats
 from .._errors import FormatError, VbfretError
 from .reading import Reading, Step
+from .tables.cells import to_floats
 from .tables.table import number_as_label
 
 # How JSONlab, which MATLAB programs use, writes what JSON has no number for.
@@ -33,11 +34,10 @@ def numbers(value: Any, what: str) -> Floats:
     if isinstance(value, np.ndarray) and value.dtype.kind in "biuf":
         return value.astype(np.float64, copy=False)
     if isinstance(value, list | int | float):
-        for spell in (lambda given: given, _respelled):
-            try:
-                return np.array(spell(value), dtype=np.float64)
-            except (TypeError, ValueError, OverflowError):
-                continue
+        with suppress(TypeError, ValueError, OverflowError):
+            return np.array(value, dtype=np.float64)
+        with suppress(TypeError, ValueError, OverflowError):
+            return np.array(_respelled(value), dtype=np.float64)
     raise FormatError(f"{what} should be an array of real numbers, but is not.")
 
 
@@ -59,6 +59,8 @@ def scalar(value: Any) -> float | None:
     """The one finite number in `value`, if that is what it holds."""
     if isinstance(value, np.ndarray | np.generic) and value.size == 1:
         value = value.item()
+    if isinstance(value, str):
+        value = to_floats([value], ".")[0][0]
     is_number = isinstance(value, int | float) and abs(value) < 1e300
     return float(value) if is_number else None
 

@@ -14,7 +14,7 @@ from ..._errors import FormatError
 from ..options import SIGNALS
 from ..reading import NotTraces, Reading
 from ..tables.assembly import add_groups, describe, make_trace, without_padding
-from ..tables.headings import role_of
+from ..tables.headings import time_unit_of
 from ..tables.roles import given_groups, listed, named_groups
 from ..tables.shapes import runs_along_rows
 from ..tables.table import Group, Table, Words
@@ -83,6 +83,10 @@ def _holds_records(node: Any) -> bool:
 
 def _read_members(members: dict[str, Any], into: Reading) -> None:
     """Each member as traces of its own, labelled with its name."""
+    if len(members) == 1 and isinstance(sole := next(iter(members.values())), dict):
+        into.stem = into.options.dataset or into.stem
+        _read_group(sole, into)
+        return
     is_top = into.depth <= 1
     parts = []
     for name, node in members.items():
@@ -113,7 +117,7 @@ def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], int
     if clock is not None:
         times = _rows(group[clock], clock, None, into, count)
         rows["time" if "time" in names else "frame"] = times * count if len(times) == 1 else times
-    unit = role_of(clock).rest if clock and "time" in names else ""
+    unit = time_unit_of(clock) if clock and "time" in names else ""
     is_padded = isinstance(group[next(iter(signals.values()))], np.ndarray)
     stored = group.get("labels", group.get(names.get("label", "")))
     for index, name in enumerate(as_labels(stored, count, into)):
@@ -145,7 +149,8 @@ def _rows(
 def _read_flat(names: dict[str, str], label: str, group: dict[str, Any], into: Reading) -> None:
     """One trace, or several end to end: told apart by `lengths`, a number, or time restarting."""
     length = len(vector(group[names.get("donor") or names["fret"]], "The signal"))
-    columns, words = {}, {}
+    columns: dict[str, Floats] = {}
+    words = {}
     for role, name in names.items():
         node = group[name]
         if role in ("trace", "label") and isinstance(node, list) and len(node) == length:
@@ -190,6 +195,15 @@ def _read_array(array: NDArray[Any], into: Reading) -> None:
         matrix = matrix.T
     into.options = replace(into.options, transpose=False)
     read_table(Table(matrix), into)
+    if (
+        matrix.shape[1] > 3
+        and into.columns.endswith("acceptor, repeated")
+        and not into.options.columns
+    ):
+        into.doubt(
+            'Its series were taken as donor and acceptor in turn. Pass columns="donor,acceptor" '
+            'to confirm that, or columns="donor=ARRAY,acceptor=ARRAY" if each dye has an array.'
+        )
     _note_if_long(into)
 
 

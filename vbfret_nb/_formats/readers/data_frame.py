@@ -20,7 +20,7 @@ def read_data_frame(frame: pd.DataFrame, into: Reading) -> None:
     if frame.empty:
         raise NotTraces("It is empty.")
     # Columns numbered 0, 1, 2 are what pandas makes of a table without headings.
-    is_bare = list(frame.columns) == list(range(frame.shape[1]))
+    is_bare = np.array_equal(frame.columns, range(frame.shape[1]))
     names = [" ".join(map(str, n)) if isinstance(n, tuple) else str(n) for n in frame.columns]
     series = [column for _, column in frame.items()]
     for level, name in reversed(list(enumerate(frame.index.names))):

@@ -35,7 +35,9 @@ def read_session(variables: dict[str, Any], into: Reading) -> None:
         if "donor" in channels and len(stored[2]) != len(stored[0]):
             channels.pop("fret", None)
         label = as_label(series.get("label")) or into.label(index, len(every))
-        metadata = {key: as_label(series[key]) for key in ("group", "file") if key in series}
+        metadata: dict[str, str] = {
+            key: as_label(series[key]) for key in ("group", "file") if key in series
+        }
         trace = make_trace(channels, label, into, metadata=metadata)
         crop = as_dict(series.get("crop"))
         first, last = scalar(crop.get("min")), scalar(crop.get("max"))

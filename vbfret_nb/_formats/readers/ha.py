@@ -51,7 +51,8 @@ def read(stream: BinaryIO, into: Reading) -> None:
 
 def _old_spartan(data: bytes, frames: int, count: int, into: Reading) -> tuple[list[str], int]:
     """The molecules' names and where the values start."""
-    labels, start = [], _HEADER.size
+    labels: list[str] = []
+    start = _HEADER.size
     while len(labels) < count // 2 and (name := _NAME.match(data, start)):
         labels.append(name[0][:-1].decode())
         start = name.end()

@@ -65,7 +65,7 @@ def array(node: Any, budget: Budget) -> NDArray[Any] | None:
 
 def strings(values: NDArray[Any]) -> list[str] | None:
     """The words in an array of text; None if it holds something else."""
-    items = values.ravel().tolist() if values.dtype.kind in "SO" else [None]
+    items: list[Any] = values.ravel().tolist() if values.dtype.kind in "SO" else [None]
     if not all(isinstance(item, bytes) for item in items):
         return None
     return [item.decode(errors="replace") for item in items]

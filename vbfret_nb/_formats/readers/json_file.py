@@ -16,7 +16,7 @@ from .archives import content
 
 FORMATS = ("json", "openfret", "smd")
 
-_START = re.compile(r'\s*(\{|\[\s*[\[{"\]]|\[[-\d\s.eE+]+,)')
+_START = re.compile(r'(?:\s*+(?://|```).*+)*+\s*(\{|\[\s*[\[{"\]]|\[[-\d\s.eE+]+,)')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
 _NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"[]{}")
 _TRACE_KEYS = re.compile(r'"(channels|channel_type|values|columns|types|traces|donor|fret)"', re.I)
@@ -27,7 +27,7 @@ def is_json(head: str) -> bool:
 
 
 def read(stream: BinaryIO, into: Reading) -> None:
-    top = as_dict(_parse(decode(content(stream, into.budget)), into))
+    top = as_dict(_parse(decode(content(stream, into.budget), into), into))
     wanted = into.options.format
     if wanted != "smd" and openfret.matches(top):
         openfret.read(top, into)
@@ -55,4 +55,5 @@ def _parse(text: str, into: Reading) -> Any:
         return json.loads(text)
     except ValueError as error:
         kind = FormatError if _TRACE_KEYS.search(text) else NotTraces
-        raise kind(f"It is not valid JSON, and may be cut short: {error}.") from None
+        remedy = "Save it as UTF-8." if into.notes else "It may be cut short or edited."
+        raise kind(f"It is not valid JSON: {error}. {remedy}") from None

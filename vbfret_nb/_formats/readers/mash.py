@@ -5,20 +5,23 @@ import re
 from ..._errors import FormatError
 from ..reading import Reading
 from ..tables.assembly import add_groups
+from ..tables.headings import words_of
 from ..tables.roles import given_groups, listed
 from ..tables.table import Group, Table
 
-_INTENSITY = re.compile(r"i_(\d{1,2})at(\d{1,4})nm(?:\(.*\))?")
-_TIME = re.compile(r"time(?:at(\d{1,4})nm)?(?:\(s\))?")
-_FRET = re.compile(r"fret_(\d{1,2})>(\d{1,2})")
+_INTENSITY = re.compile(r"i (\d{1,2}) at (\d{1,4}) nm( [a-z ]*)?")
+_MARK = re.compile(r"i[_ ]\d+\s*at\s*\d+\s*nm|fret[_ ]\d+\s*>\s*\d", re.I)
+_TIME = re.compile(r"time ?(at \d+ nm)?( s)?")
+_FRET = re.compile(r"fret (\d{1,2}) (\d{1,2})")
 
 
 def _compact(table: Table) -> list[str]:
-    return ["".join(name.lower().split()) for name in table.names]
+    """Headings as their words, since versions differ in spaces and brackets."""
+    return [" ".join(words_of(name)) for name in table.names]
 
 
 def matches(table: Table) -> bool:
-    return any(_INTENSITY.fullmatch(name) or _FRET.fullmatch(name) for name in _compact(table)[:50])
+    return any(_MARK.match(name) for name in table.names[:50])
 
 
 def read(table: Table, into: Reading) -> None:

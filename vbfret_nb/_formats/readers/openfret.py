@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from ..._arrays import Floats
 from ..._errors import FormatError
 from ..channels import choose
-from ..reading import Reading
+from ..reading import Reading, Standing
 from ..tables.assembly import make_trace
 from ..tables.headings import role_of
-from ..values import as_dict, as_label, as_list, records, scalar, stated_frame_time, vector
+from ..values import as_dict, as_label, as_list, numbers, records, scalar, stated_frame_time, vector
 
 
 def matches(top: dict[str, Any]) -> bool:
@@ -19,7 +20,10 @@ def matches(top: dict[str, Any]) -> bool:
 def read(top: dict[str, Any], into: Reading) -> None:
     into.format = "openfret"
     entries = records(top["traces"], "traces")
-    is_timed = stated_frame_time(as_dict(top.get("metadata")).get("frame_time"), into)
+    about = as_dict(top.get("metadata"))
+    is_timed = stated_frame_time(about.get("frame_time"), into)
+    if as_label(about.get("software")).startswith("vbfret_nb"):
+        into.standing = Standing.RESULT
     exposed = 0
     for index, entry in enumerate(entries):
         stored = records(entry.get("channels"), f"The channels of trace {index + 1}")
@@ -38,11 +42,24 @@ def read(top: dict[str, Any], into: Reading) -> None:
             channels = {r: np.append(c, [np.nan] * (length - len(c))) for r, c in channels.items()}
         metadata = dict(as_dict(entry.get("metadata")))
         label = as_label(metadata.get("label"))
+        if "masked_frames" in metadata:
+            channels["valid"] = _outside(metadata.pop("masked_frames"), length)
         into.add(
             make_trace(channels, label or into.label(index, len(entries)), into, metadata=metadata)
         )
     if 0 < exposed < len(entries):
         into.note(f"Only {exposed} of its {len(entries)} traces give an exposure time.")
+
+
+def _outside(spans: Any, length: int) -> Floats:
+    """(T,) 0 within each [start, stop] of `spans`, which this package's export writes; else 1."""
+    edges = numbers(spans, "masked_frames")
+    if edges.size and (edges.shape[1:] != (2,) or not (edges >= 0).all()):
+        raise FormatError("masked_frames should be a list of [start, stop], but is not.")
+    valid = np.ones(length)
+    for start, stop in edges.reshape(-1, 2).clip(0, length).astype(int):
+        valid[start:stop] = 0
+    return valid
 
 
 def _names(channels: list[dict[str, Any]]) -> list[str]:

@@ -13,9 +13,10 @@ from ..._errors import FormatError
 from ..options import SIGNALS
 from ..reading import NotTraces, Reading, Standing
 from ..tables.assembly import add_groups, refuse_text
-from ..tables.headings import role_of, words_of
+from ..tables.headings import is_derived, role_of, time_unit_of, words_of
+from ..tables.label_rows import with_label_rows
 from ..tables.roles import given_groups, listed, named_groups, positional_groups
-from ..tables.shapes import guess_roles, is_time, runs_along_rows
+from ..tables.shapes import guess_roles, is_grouping, is_time, runs_along_rows
 from ..tables.table import Group, Table
 
 # Headings of tables whose rows are dwells, states, rates or bins, and not frames.
@@ -29,7 +30,7 @@ NARROW = 8
 
 
 def read_table(table: Table, into: Reading) -> None:
-    table = _with_label_row(_upright(table, into), into)
+    table = with_label_rows(_upright(table, into), into)
     if not len(table.values):
         raise NotTraces("It holds no rows of numbers.")
     columns = into.options.columns
@@ -40,9 +41,14 @@ def read_table(table: Table, into: Reading) -> None:
     else:
         groups = given_groups(columns, table.names, table.width)
     into.format = into.format or _format_name(table, groups)
+    if "idealized" in groups[0].columns:
+        into.stem = re.sub("_?path$", "", into.stem, flags=re.I) or into.stem
     add_groups(table, groups, into)
     if columns is None and len(into.traces) > 1 and max(map(len, into.traces)) == 1:
-        raise NotTraces("It has one row for each molecule, not one for each frame.")
+        raise NotTraces(
+            "It has one row for each molecule, not one for each frame. If its rows are frames, "
+            'give each column a role with columns="...".'
+        )
 
 
 def _upright(table: Table, into: Reading) -> Table:
@@ -65,42 +71,22 @@ def _upright(table: Table, into: Reading) -> Table:
     return Table(values.T)
 
 
-def _with_label_row(table: Table, into: Reading) -> Table:
-    """With a first row of numbers as its headings, if that row holds labels."""
-    label_row = into.options.label_row
-    if table.names or label_row is False or len(table.values) < 2:
-        return table
-    if label_row:
-        return table.with_first_row_as_names()
-    first, rest = table.values[0], table.values[1:]
-    paired = first[table.width % 2 :]
-    is_paired = table.width > 3 and (paired[::2] == paired[1::2]).all() and np.ptp(paired) > 0
-    is_counting = table.width > 1 and first[0] in (0, 1) and (np.diff(first) == 1).all()
-    shown = " ".join(f"{value:g}" for value in first[:6])
-    if is_paired or is_counting:
-        into.doubt(
-            f"Its first row ({shown}) was taken for labels. Pass label_row=True to confirm that, "
-            "or label_row=False if it is a frame."
-        )
-        return table.with_first_row_as_names()
-    is_odd_one = (first % 1 == 0).all() and np.count_nonzero(rest % 1 > 0) > 0.8 * rest.size
-    if table.width > 3 and is_odd_one and first.any() and not is_time(table.values[:, 0]):
-        raise FormatError(
-            f"Its first row ({shown}) has whole numbers, unlike the rest. Pass label_row=True if "
-            "they are labels, or label_row=False if they are a frame."
-        )
-    return table
-
-
 def _refuse_summaries(table: Table, into: Reading) -> None:
     headings = table.names or (table.above[-1] if table.above and table.width == 1 else ())
     words = " ".join(" ".join(words_of(name)) for name in headings[:100])
     roles = {role_of(name).role for name in headings[:100]}
     has_frames = {"donor", "acceptor"} <= roles or ("fret" in roles and "time" in roles)
     if not has_frames and _SUMMARY.search(words):
-        raise NotTraces(f"Its headings ({listed(headings)}) are not those of traces.")
+        raise _not_traces(headings)
     if _FITTED.search(words):
         into.standing = Standing.RESULT
+
+
+def _not_traces(headings: Sequence[str]) -> NotTraces:
+    return NotTraces(
+        f"Its headings ({listed(headings)}) are not those of traces. To read it all the same, "
+        "pass columns=."
+    )
 
 
 def _detected_groups(table: Table, into: Reading) -> list[Group]:
@@ -114,7 +100,7 @@ def _detected_groups(table: Table, into: Reading) -> list[Group]:
         if names or table.width != 5:  # Five bare columns may be a path file.
             return positional_groups(lead + pairs, names)
     if groups := named_groups(tuple(names)):
-        return _with_labels_from_above(table, groups)
+        return _with_unnamed_axes(table, _with_labels_from_above(table, groups), into)
     if not names:
         _refuse_unplaced_headings(table)
     roles = _with_named_axes(guess_roles(table, into), names)
@@ -124,15 +110,45 @@ def _detected_groups(table: Table, into: Reading) -> list[Group]:
         for n, role in zip(names, roles, strict=False)
         if role in SIGNALS and n.strip("0123456789.")
     ]
+    if unknown and all(map(is_derived, unknown)):
+        raise _not_traces(names)
     if unknown and "donor" in roles:
         into.standing = Standing.DOUBTFUL
         into.doubt(
             f"Its headings ({listed(names)}) do not say which dye is which, so the donor was taken "
-            f'to come first. Pass columns="{",".join(roles[:6])}" to confirm that, or another order.'
+            f'to come first. Confirm or change that with columns="{",".join(_unit(roles))}".'
         )
     if not names and "time" in roles and (into.standing == Standing.RESULT or len(groups) > 1):
         groups = _counting_frames(table, groups)
     return groups
+
+
+def _with_unnamed_axes(table: Table, groups: list[Group], into: Reading) -> list[Group]:
+    """Beside named signals, time and molecules may go by names that are not known."""
+    used = groups[0].columns
+    spare = [at for at, name in enumerate(table.names[:NARROW]) if not role_of(name).role]
+    if "time" not in used:
+        for at in spare:
+            times = table.values[:, at]
+            if time_unit_of(table.names[at]) in ("s", "ms", "us") and is_time(
+                times[np.isfinite(times)]
+            ):
+                return [Group(g.columns | {"time": at}, g.label) for g in groups]
+    if not {"time", "frame", "trace", "label"} & used.keys():
+        signals = ",".join(f"{role}={table.names[at]}" for role, at in used.items())
+        for at in spare:
+            if is_grouping(table, at) and not is_derived(table.names[at]):
+                into.doubt(
+                    f"All its rows were read as one molecule. If the column {table.names[at]!r} "
+                    f'tells molecules apart, pass columns="trace={table.names[at]},{signals}".'
+                )
+    return groups
+
+
+def _unit(roles: list[str]) -> list[str]:
+    """`roles` without the pairs that only repeat the first."""
+    end = roles.index("acceptor") + 1
+    return roles[:end] if set(roles[end:]) == {"donor", "acceptor"} else roles
 
 
 def _are_pair_labels(names: Sequence[str]) -> bool:
@@ -147,11 +163,10 @@ def _with_named_axes(roles: list[str], names: Sequence[str]) -> list[str]:
         role = role_of(name).role
         if role in ("frame", "time", "trace", "label"):
             if roles[at] in SIGNALS:
-                raise NotTraces(
-                    f"Its headings ({listed(names)}) name no donor, acceptor or FRET column. If "
-                    'these are traces, pass columns="donor=HEADING,acceptor=HEADING".'
-                )
+                raise _not_traces(names)
             roles[at] = role
+        elif at == 0 and not name and roles[0] == "time":
+            roles[0] = "frame"  # The row numbers that pandas and R write.
     return roles
 
 

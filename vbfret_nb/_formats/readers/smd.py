@@ -9,7 +9,8 @@ from ..._errors import FormatError
 from ..channels import choose
 from ..reading import Reading
 from ..tables.assembly import make_trace
-from ..tables.headings import role_of
+from ..tables.cells import is_text
+from ..tables.headings import role_of, time_unit_of
 from ..values import as_dict, as_label, as_list, numbers, records, scalar, stated_frame_time, vector
 
 
@@ -29,7 +30,7 @@ def read(top: dict[str, Any], into: Reading) -> None:
         names = list(columns)
         chosen = choose(names, into, {"fret": names.index(sole)} if sole in names else None)
         channels = {role: columns[names[at]] for role, at in chosen.items()}
-        unit = role_of(names[chosen["time"]]).rest if "time" in chosen else ""
+        unit = time_unit_of(names[chosen["time"]]) if "time" in chosen else ""
         counter = vector(entry.get("index") if entry.get("index") is not None else [], "index")
         if len(counter) > 1 and "time" not in channels:
             channels["frame" if is_timed or counter[1] - counter[0] == 1 else "time"] = counter
@@ -59,7 +60,7 @@ def _columns(entry: dict[str, Any], headings: list[str], number: int) -> dict[st
 
 
 def _is_words(column: Any) -> bool:
-    return all(isinstance(item, str) for item in as_list(column)) and bool(as_list(column))
+    return any(isinstance(item, str) and is_text(item.strip("_")) for item in as_list(column)[:1])
 
 
 def _sole_signal(stored: list[dict[str, Floats]], into: Reading) -> str | None:

@@ -31,7 +31,7 @@ FORMATS = ("text", "csv", "openfret", *_BY_FORMAT)
 
 
 def read(stream: BinaryIO, into: Reading) -> None:
-    read_layout(parse_text(decode(content(stream, into.budget)), into), into)
+    read_layout(parse_text(decode(content(stream, into.budget), into), into), into)
 
 
 def read_layout(table: Table, into: Reading) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._errors import FormatError
 from ..channels import choose
-from ..reading import Reading
+from ..reading import Reading, Standing
 from ..tables.assembly import make_trace, without_padding
 from ..values import as_labels, numbers, stated_frame_time, vector
 from . import hdf5_access as h5
@@ -25,7 +25,7 @@ def read(sets: dict[str, Any], into: Reading) -> None:
     if into.options.dataset is not None:
         sets = {into.options.dataset: member(sets, into.options.dataset)}
     if len(sets) == 1:
-        _read_set(*sets.values(), into)
+        _read_set(sets[min(sets)], into)
         return
     into.note(f'Its {len(sets)} data sets were read together; dataset="{min(sets)}" reads one.')
     into.read_parts((into.part(n, n, named=True), partial(_read_set, g)) for n, g in sets.items())
@@ -35,7 +35,8 @@ def _read_set(group: Any, into: Reading) -> None:
     into.format = "tmaven"
     members = h5.members(group, into.budget)
     data, extra = (h5.members(members.get(name, {}), into.budget) for name in ("data", "tMAVEN"))
-    if "raw" not in data or len(shape := getattr(data["raw"], "shape", ())) != 3 or not all(shape):
+    shape: tuple[int, ...] = getattr(data.get("raw"), "shape", None) or ()
+    if len(shape) != 3 or not all(shape):
         raise FormatError("Its data/raw is not an array of molecules × frames × colours.")
     count, length, colours = shape
     into.budget.check_frames(count * length)
@@ -54,15 +55,23 @@ def _read_set(group: Any, into: Reading) -> None:
     stored = h5.array(members["labels"], into.budget) if "labels" in members else None
     labels = as_labels(None if stored is None else h5.strings(stored), count, into)
     stated_frame_time(h5.attribute(group, "frame_time"), into)
+    planes = {role: raw[:, :, at] for role, at in chosen.items()}
+    # These two come from this package's own export.
+    if getattr(members.get("valid"), "shape", ()) == (count, length):
+        planes["valid"] = numbers(h5.array(members["valid"], into.budget), "valid")
+    if "idealized" in members:
+        into.standing = Standing.RESULT
     for index, label in enumerate(labels):
-        channels = without_padding({role: raw[index, :, at] for role, at in chosen.items()})
+        channels = without_padding({role: plane[index] for role, plane in planes.items()})
+        start, stop = (int(np.clip(edge[index], 0, length)) for edge in (starts, stops))
+        if "valid" in channels:
+            # Frames outside the crop come back if the crop is undone.
+            frames = np.arange(len(channels["valid"]))
+            channels["valid"] = np.where((frames < start) | (frames >= stop), 1, channels["valid"])
         keys = (("class", "classes"), ("source", "source_index"))
         metadata = {key: int(lists[name][index]) for key, name in keys if name in lists}
         trace = make_trace(channels, label, into, metadata=metadata)
-        start = max(int(starts[index]), 0)
-        into.add(
-            trace.cropped(min(start, len(trace)), min(max(int(stops[index]), start), len(trace)))
-        )
+        into.add(trace.cropped(start, max(start, stop)))
 
 
 def _per_molecule(node: Any, count: int, into: Reading) -> Floats:

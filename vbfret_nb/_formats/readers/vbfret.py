@@ -8,7 +8,7 @@ from ..._errors import FormatError
 from ..channels import choose
 from ..reading import Reading, Standing
 from ..tables.assembly import make_trace
-from ..values import as_dict, as_labels, numbers, stated_frame_time
+from ..values import as_dict, as_labels, as_list, numbers, stated_frame_time, vector
 
 
 def matches(variables: dict[str, Any]) -> bool:
@@ -31,6 +31,7 @@ def read(variables: dict[str, Any], into: Reading) -> None:
     if "vbFRETsummary" in variables or "path2D" in variables:
         into.standing = Standing.RESULT
     stated_frame_time(variables.get("frame_time"), into)
+    masks = as_list(variables.get("valid"))
     for index, label in enumerate(as_labels(labels, len(cells), into)):
         matrix = np.atleast_2d(numbers(cells[index], f"Trace {index + 1}"))
         if not matrix.size:
@@ -44,6 +45,8 @@ def read(variables: dict[str, Any], into: Reading) -> None:
             )
         names = {1: ["fret"], 2: ["donor", "acceptor"]}.get(matrix.shape[1], [""] * matrix.shape[1])
         channels = {role: matrix[:, at] for role, at in choose(names, into).items()}
+        if len(masks) == len(cells):
+            channels["valid"] = vector(masks[index], "valid")
         into.add(make_trace(channels, label, into))
 
 

@@ -1,5 +1,6 @@
 """From columns with known roles to traces."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -11,7 +12,7 @@ from ..._traces import Trace
 from ..clock import read_times
 from ..options import SIGNALS
 from ..reading import Reading
-from .headings import role_of
+from .headings import time_unit_of
 from .table import Group, Table, number_as_label
 
 Channels = dict[str, Floats]
@@ -19,8 +20,8 @@ Channels = dict[str, Floats]
 
 # Files round FRET to two or three decimals.
 _SAME_FRET = 0.01
-# What spreadsheets are made to show as text, and not run as a formula.
-_QUOTED = tuple(f"'{sign}" for sign in "=+-@\t\r'")
+# The apostrophe that keeps a spreadsheet from running a label as a formula.
+_KEPT_AS_TEXT = re.compile(r"^'(?=['\t]|\s*[=+\-@])|(?<=[;\t\n])'(?=[ \"]*[=+\-@])")
 
 
 def make_trace(
@@ -43,8 +44,10 @@ def make_trace(
     if frames is not None:
         into.budget.check_frames(int(frames[-1]))
         channels = {role: _spread(values, frames) for role, values in channels.items()}
-    if "donor" in channels:
-        direct = channels.get("acceptor_direct")
+    # A table that is laid out for every kind of trace leaves blank what this one lacks.
+    blank = {role for role in SIGNALS if role not in channels or np.isnan(channels[role]).all()}
+    if "donor" in channels and ("donor" not in blank or "fret" in blank):
+        direct = None if "acceptor_direct" in blank else channels["acceptor_direct"]
         trace = Trace.from_intensities(
             channels["donor"],
             channels["acceptor"],
@@ -56,6 +59,8 @@ def make_trace(
             _compare_fret(trace, channels["fret"], into)
     else:
         trace = Trace.from_fret(channels["fret"], label, metadata=metadata)
+    if "idealized" in channels:
+        trace = trace.masked(np.isnan(channels["idealized"]) & trace.valid)
     if "valid" in channels:
         trace = trace.masked((channels["valid"] == 0) & trace.valid)
     return trace
@@ -114,8 +119,8 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
             channels = {role: table.values[rows, group.columns[role]] for role in numeric}
             label = "_".join(filter(None, (group.label, name)))
             pieces.append((label, without_padding(channels) if wide else channels))
-    unit = role_of(table.names[first["time"]]) if table.names and "time" in first else None
-    time_unit = unit.rest if unit and unit.role == "time" and unit.rest else time_unit
+    if table.names and "time" in first:
+        time_unit = time_unit_of(table.names[first["time"]]) or time_unit
     for index, (label, channels) in enumerate(pieces):
         label = label or into.label(index, len(pieces))
         into.add(make_trace(channels, label, into, time_unit=time_unit))
@@ -148,7 +153,8 @@ def _molecules(table: Table, columns: Mapping[str, int]) -> Iterator[tuple[str, 
     key = columns.get("trace", columns.get("label"))
     if key is not None:
         for rows in _rows_by_value(table, key):
-            yield _name(table, columns.get("label", key), rows[0]), _in_time(table, columns, rows)
+            name = _name(table, columns.get("label", key), rows[0])
+            yield from ((name, run) for run in _in_time(table, columns, rows))
         return
     clock = columns.get("time", columns.get("frame"))
     starts = [] if clock is None else _restarts(table, clock)
@@ -170,7 +176,7 @@ def _restarts(table: Table, clock: int) -> list[int]:
             times[start - 1] - times[start] < 1.5 * steps.min() and times[start] > times[0]
         ):
             raise FormatError(
-                f"{table.place(start)} goes back in time, from {times[start - 1]:g} to "
+                f"{table.place(int(start))} goes back in time, from {times[start - 1]:g} to "
                 f"{times[start]:g}. Sort the rows by time, or add a column that numbers the "
                 "molecules."
             )
@@ -189,7 +195,8 @@ def _rows_by_value(table: Table, key: int) -> list[Ints]:
     return np.split(order, np.flatnonzero(np.diff(numbered[order])) + 1)
 
 
-def _in_time(table: Table, columns: Mapping[str, int], rows: Ints) -> Ints:
+def _in_time(table: Table, columns: Mapping[str, int], rows: Ints) -> list[Ints]:
+    """One number's `rows` in order of time; in several runs if each movie uses the number."""
     clock = columns.get("frame", columns.get("time"))
     if clock is None:
         if rows[-1] - rows[0] >= len(rows) and len(np.unique(np.diff(rows))) > 1:
@@ -197,13 +204,21 @@ def _in_time(table: Table, columns: Mapping[str, int], rows: Ints) -> Ints:
                 f"The molecule that starts at {table.place(rows[0]).lower()} comes again further "
                 "down. Give each molecule a number of its own, or add a time column."
             )
-        return rows
+        return [rows]
     times = table.values[rows, clock]
-    return rows[np.argsort(times, kind="stable")] if np.isfinite(times).all() else rows
+    if not np.isfinite(times).all():
+        return [rows]
+    starts = np.flatnonzero(times[1:] < times[:-1]) + 1
+    if (
+        len(starts)
+        and len(np.unique(times)) < len(times)
+        and np.diff(starts, prepend=0, append=len(rows)).min() > 1
+    ):
+        return np.split(rows, starts)
+    return [rows[np.argsort(times, kind="stable")]]
 
 
 def _name(table: Table, column: int, row: int) -> str:
     if column not in table.words:
         return number_as_label(table.values[row, column])
-    name = table.words[column].cells[row]
-    return name[1:] if name.startswith(_QUOTED) else name
+    return _KEPT_AS_TEXT.sub("", table.words[column].cells[row])

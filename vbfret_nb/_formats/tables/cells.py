@@ -13,6 +13,9 @@ _MISSING = frozenset(
     {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "<na>", "null", "none", "nan", "-nan", "+nan"}
     | {"-nan(ind)", "1.#qnan", "-1.#ind", "#n/a", "#nv", "#div/0!", "#num!", "#value!"}
 )
+_TRUTH = {"true": 1.0, "false": 0.0}
+# East Asian keyboards type ASCII's characters in a second, wide form.
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GROUPING = " '’\xa0\u202f"
 _SPELLING = str.maketrans({"−": "-", "D": "e", "d": "e"} | dict.fromkeys(_GROUPING))
 
@@ -30,6 +33,7 @@ _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 def is_number(cell: str) -> bool:
     """Whether a stripped cell is a number with either decimal mark."""
+    cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
@@ -78,7 +82,8 @@ def to_floats(cells: Sequence[str], decimal: str) -> tuple[Floats, int | None]:
 
 
 def _to_float(cell: str, decimal: str) -> float | None:
+    cell = cell.translate(_FULL_WIDTH)
     if _NUMBER[decimal].fullmatch(cell):
         thousands = "," if decimal == "." else "."
         return float(cell.replace(thousands, "").replace(",", ".").translate(_SPELLING))
-    return math.nan if cell.lower() in _MISSING else None
+    return math.nan if cell.lower() in _MISSING else _TRUTH.get(cell.lower())

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from ..._errors import FormatError
+from ..reading import Reading
 
 HEAD = 4096
 """Bytes that are enough to tell what a file is."""
@@ -15,6 +16,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Bytes that are not UTF-8, as Windows in Western Europe and America means them.
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -25,7 +28,7 @@ def text_head(head: bytes) -> str | None:
     return None if is_binary else text.lstrip("\ufeff")
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, into: Reading) -> str:
     """The text of a file, with every kind of line end as a newline."""
     encoding = _encoding(content[:HEAD])
     try:
@@ -35,8 +38,9 @@ def decode(content: bytes) -> str:
             raise FormatError(
                 f"Its {encoding.upper()} text is cut short or damaged at byte {error.start}."
             ) from None
-        # Numbers are the same in every legacy code page; only letters in labels can come out wrong.
-        text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+        # Numbers are the same in every legacy code page.
+        into.note("It is not Unicode. If its labels look wrong, save it as UTF-8.")
+        text = content.decode(errors="surrogateescape").translate(_WESTERN)
     # Files that were joined have marks in the middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
     if "\r" in text:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from .cells import is_number
 from .separators import split
 
 # Whole headings, in lower case and without spaces, punctuation or units.
@@ -56,7 +55,7 @@ _HEADING_ROWS = 3
 class Heading(NamedTuple):
     role: str = ""
     rest: str = ""
-    """What else it says: for a signal, often the molecule; for time, the unit."""
+    """What else a signal's heading says, which is often the molecule."""
 
 
 def words_of(name: str) -> list[str]:
@@ -64,23 +63,35 @@ def words_of(name: str) -> list[str]:
     return _WORD.findall(spaced.casefold())
 
 
+@lru_cache(maxsize=256)
+def time_unit_of(name: str) -> str:
+    """s, ms, us, min or frames; empty if a heading gives no unit; else what it gives."""
+    bracket = _BRACKETS.search(unicodedata.normalize("NFKC", name))
+    inside = words_of(bracket[0]) if bracket else []
+    if inside and "".join(inside) != "au":
+        is_plain = len(inside) == 1 or inside[:-1] == ["in"]
+        return _UNIT_OF_WORD.get(inside[-1] if is_plain else "", bracket[0] if bracket else "")
+    return next((_UNIT_OF_WORD[w] for w in reversed(words_of(name)) if w in _UNIT_OF_WORD), "")
+
+
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> Heading:
-    every_word, words = words_of(name), words_of(_BRACKETS.sub(" ", name))
+    words = words_of(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", name)))
     whole = "".join(words)
-    unit = next((_UNIT_OF_WORD[word] for word in every_word[:0:-1] if word in _UNIT_OF_WORD), "")
-    if words and _ROLE_OF_WHOLE.get(words[0]) == "time":
-        if all(word in _UNIT_OF_WORD or word == "in" or word.isdigit() for word in words[1:]):
-            other = _BRACKETS.search(name)
-            unknown = other[0][1:-1].strip() if other else ""
-            return Heading("time", unit or _UNIT_OF_WORD.get(words[0], unknown))
+    is_unit = (word in _UNIT_OF_WORD or word == "in" or word.isdigit() for word in words[1:])
+    if words and _ROLE_OF_WHOLE.get(words[0]) == "time" and all(is_unit):
+        return Heading("time")
     if numbered := _NUMBERED.fullmatch(whole):
         whole = numbered[1]
     if whole in _ROLE_OF_WHOLE:
         return Heading(_ROLE_OF_WHOLE[whole])
-    if any(map(_DERIVED.fullmatch, every_word)) and not {"corrected", "subtracted"} & {*every_word}:
-        return Heading()
-    return _signal(words, every_word)
+    return Heading() if is_derived(name) else _signal(words, words_of(name))
+
+
+def is_derived(name: str) -> bool:
+    """Whether a heading names a background, a fit or a statistic, and not what was measured."""
+    words = words_of(name)
+    return any(map(_DERIVED.fullmatch, words)) and not {"corrected", "subtracted"} & {*words}
 
 
 def _signal(words: list[str], every_word: list[str]) -> Heading:
@@ -89,7 +100,7 @@ def _signal(words: list[str], every_word: list[str]) -> Heading:
         return Heading()
     found += [(_COLOURS[word], word) for word in words if word in _COLOURS]
     letters = [word for word in words if not word.isdigit()]
-    if letters and letters[-1] in _LETTERS:
+    if 0 < len(letters) < 3 and letters[-1] in _LETTERS:
         found.append((_LETTERS[letters[-1]], letters[-1]))
     if not found:
         return Heading()
@@ -107,22 +118,31 @@ def find_names(
     rows = [_cells(line, separator, width) for line in above]
     near = range(max(0, len(rows) - _HEADING_ROWS), len(rows))
     known = {at: sum(bool(role_of(cell).role) for cell in rows[at]) for at in near}
-    fitting = [at for at in near if len(rows[at]) == width]
+    fitting = [at for at in near if len(rows[at]) == width and not _is_rule(rows[at])]
     at = max(reversed(fitting), key=known.__getitem__, default=None)
-    if at is None or (not known[at] and (at != near[-1] or not _may_be_names(above[at], rows[at]))):
+    if at is None or (
+        not known[at]
+        and (not all(map(_is_rule, rows[at + 1 :])) or not _may_be_names(above[at], rows[at]))
+    ):
         return [], rows
     names = rows[at]
-    if at + 1 in fitting:
+    if at + 1 < len(rows) and len(rows[at + 1]) == width:
         units = (unit.strip("()[]") for unit in rows[at + 1])
         names = [
-            f"{name} ({unit})" if role_of(name) == ("time", "") and unit else name
+            f"{name} ({unit})" if unit.lower() in _UNIT_OF_WORD and not time_unit_of(name) else name
             for name, unit in zip(names, units, strict=True)
         ]
     return names, rows[: at + 1]
 
 
+def _is_rule(cells: list[str]) -> bool:
+    """Whether a row has only dashes or units, which go under the headings."""
+    words = ("".join(words_of(cell)) for cell in cells)
+    return all(word in ("", "au", "counts") or word in _UNIT_OF_WORD for word in words)
+
+
 def _may_be_names(line: str, cells: list[str]) -> bool:
-    """A remark or a padded title is no heading, even if it has as many cells as there are columns."""
+    """A remark or a padded title is no heading, even with as many cells as there are columns."""
     is_remark = line.lstrip()[0] in _COMMENT_MARKS and "\t" not in line and len(cells) > 1
     return not is_remark and (len(cells) == 1 or any(cells[1:]))
 
@@ -131,14 +151,14 @@ def _cells(line: str, separator: str | None, width: int) -> list[str]:
     """A line above the data, split in whichever way gives a cell for each column."""
     line = line.lstrip(_COMMENT_MARKS) if line.lstrip()[0] in _COMMENT_MARKS else line
     first = split(line, separator)
-    if separator is not None and len(first) >= width and any(first[: width + 1]):
-        if not any(map(is_number, first[width:])) and len(first) > 1:
-            return first[:width]
-    bare = line.strip()
+    if separator is not None and len(first) >= width and any(first[1:width]):
+        return first[:width]
+    # A spreadsheet puts headings that only spaces separate into one cell.
+    bare = first[0] if first and not any(first[1:]) else line.strip()
     ways = (
-        first,
         *(split(bare, other) for other in ("\t", ",", ";")),
         re.split(r"\s{2,}", bare),
+        first,
         re.split(r"\s+(?![\s(\[])", bare),
     )
     for cells in ways:

@@ -59,11 +59,21 @@ def _is_row(cells: list[str], separator: str | None) -> bool:
     return any(map(is_number, cells))
 
 
-def realign(line: str, full: str, number: int) -> list[str]:
-    """The cells of a space-separated `line` that has fewer than the `full` one.
+def realigned(lines: dict[int, str], rows: list[list[str]]) -> list[list[str]]:
+    """The `rows` of numbered, space-separated `lines`, with the blank cells of short ones."""
+    pairs = list(zip(lines.items(), rows, strict=True))
+    (_, full), first = pairs[0]
+    for (number, _), row in pairs:
+        if len(row) > len(first):
+            raise FormatError(
+                f"Line {number} has {len(row)} values, but the first row has {len(first)}. Write "
+                "NaN for those that are missing, or save the file with tabs."
+            )
+    return [row if len(row) == len(first) else _realign(line, full, n) for (n, line), row in pairs]
 
-    Which cells are blank shows only in where the others stand.
-    """
+
+def _realign(line: str, full: str, number: int) -> list[str]:
+    """Which cells are blank shows only in where the others stand, against a `full` line."""
     cells = list(re.finditer(r"\S+", line))
     columns = list(re.finditer(r"\S+", full))
     if "  " not in full.strip() and line.count(" ") == full.count(" "):

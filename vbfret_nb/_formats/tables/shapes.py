@@ -6,9 +6,11 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._errors import FormatError
+from ..clock import is_even
 from ..options import SKIP
 from ..reading import NotTraces, Reading, Standing
-from .table import Table
+from .assembly import refuse_text
+from .table import Table, Words
 
 # Each column gets a letter: Time, Molecule number, FRET-like, Steps (an idealised path or state
 # numbers), Intensity, or nothing (-).
@@ -24,9 +26,18 @@ def guess_roles(table: Table, into: Reading) -> list[str]:
     if not used or len(values) < 2:
         raise NotTraces("It holds no table of numbers.")
     found = _roles(values[:, used], kinds.replace("-", ""), into)
+    if (
+        found is None
+        and re.fullmatch("[TM][TMI]{2}", kinds)
+        and not _is_index_and_time(values, kinds)
+    ):
+        # Intensities without noise can look like a count.
+        found = _roles(values, kinds[0] + "II", into)
     if found is None:
+        refuse_text(table, (at for at, words in table.words.items() if at and _is_spoilt(words)))
         example = "time,donor,acceptor" if "T" in kinds else "donor,acceptor"
-        error = NotTraces if table.names or len(used) == 1 else FormatError
+        is_other = table.names or len(used) == 1 or into.stem.endswith(("dwell", "report"))
+        error = NotTraces if is_other else FormatError
         raise error(
             f"Nothing shows what its {len(used)} column{'s hold' if used[1:] else ' holds'}. If "
             f'these are traces, give a role for each column, as in columns="{example}" with "-" '
@@ -36,6 +47,15 @@ def guess_roles(table: Table, into: Reading) -> list[str]:
     for at, role in zip(used, found, strict=True):
         roles[at] = role
     return roles
+
+
+def _is_index_and_time(values: Floats, kinds: str) -> bool:
+    return kinds[1:] == "TI" and (kinds[0] == "M" or values[1, 0] - values[0, 0] == 1)
+
+
+def _is_spoilt(words: Words) -> bool:
+    """Whether a column's text is numbers with something stuck to them."""
+    return words.cells[words.first].lstrip("+-(")[:1].isdigit()
 
 
 def _roles(values: Floats, kinds: str, into: Reading) -> list[str] | None:
@@ -61,7 +81,7 @@ def _axes(values: Floats, lead: str) -> list[str] | None:
     if not re.fullmatch("T?MT{0,2}|T{0,2}", lead):
         return None
     roles = ["trace" if kind == "M" else SKIP for kind in lead]
-    clocks = [at for at in range(lead.find("M") + 1, len(lead))]
+    clocks = range(lead.find("M") + 1, len(lead))
     if clocks:
         # Beside a row number, the column that does not count in ones is the time.
         roles[max(clocks, key=lambda at: (values[1, at] - values[0, at] != 1, at))] = "time"
@@ -71,8 +91,11 @@ def _axes(values: Floats, lead: str) -> list[str] | None:
 def _signals(values: Floats, kinds: str, into: Reading) -> list[str] | None:
     width = len(kinds)
     if width >= 3 and _is_ratio(values, 0, 2):
-        if set(kinds[3:]) <= {"S"} or width == 4:
-            into.standing = Standing.RESULT if kinds[3:] else Standing.SURE
+        if width == 4 and 2 * len(np.unique(values[:, 3])) <= len(values):
+            into.standing = Standing.RESULT
+            return ["donor", "acceptor", "fret", "idealized"]
+        if width <= 5:
+            into.standing = Standing.RESULT if width == 5 else Standing.SURE
             return ["donor", "acceptor", "fret"] + [SKIP] * (width - 3)
         if width % 3 == 0 and all(_is_ratio(values, at, at + 2) for at in range(3, width, 3)):
             return ["donor", "acceptor", "fret"] * (width // 3)
@@ -83,6 +106,10 @@ def _signals(values: Floats, kinds: str, into: Reading) -> list[str] | None:
     if re.fullmatch("FS{0,2}", kinds):
         into.standing = Standing.DOUBTFUL
         return ["fret"] + [SKIP] * (width - 1)
+    if kinds == "S" and (values % 1 > 0).any():
+        into.standing = Standing.DOUBTFUL
+        into.doubt("Its values move in flat steps, as an idealised path does and no measurement.")
+        return ["fret"]
     if re.fullmatch("(FF)+", kinds) and _are_anticorrelated(values):
         into.note("Its values are small, but each pair moves in opposition as intensities do.")
         return ["donor", "acceptor"] * (width // 2)
@@ -121,9 +148,19 @@ def is_time(values: Floats) -> bool:
     changes = np.diff(values)
     if len(values) < _FEWEST_ROWS - 1 or np.count_nonzero(changes > 0) < 0.8 * len(changes):
         return False
+    if len(changes) > 10 and is_even(values):
+        return True
     usual = np.sort(changes)[len(changes) // 2]
     slack = 0.55 if len(changes) > 20 and changes.min() > 0 else 0.02
     return bool(np.count_nonzero(np.abs(changes - usual) <= slack * usual) >= 0.7 * len(changes))
+
+
+def is_grouping(table: Table, at: int) -> bool:
+    """Whether a column divides the rows into several runs, each with a value of its own."""
+    values = table.values[:, at]
+    if at in table.words:
+        values = np.unique(table.words[at].cells, return_inverse=True)[1].astype(np.float64)
+    return bool(np.ptp(values) > 0) and _is_numbering(values)
 
 
 def _is_numbering(values: Floats) -> bool:
