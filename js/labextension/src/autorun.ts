@@ -29,6 +29,7 @@ export async function runIfAsked(panel: NotebookPanel): Promise<void> {
   await Promise.all([panel.context.ready, panel.sessionContext.ready, panel.revealed]);
   const cell = panel.content.widgets.find((each) => each.model.sharedModel.getSource() === code);
   if (cell && (await isUnused(panel))) {
+    panel.content.activeCellIndex = panel.content.widgets.indexOf(cell);
     await NotebookActions.runCells(panel.content, [cell], panel.sessionContext);
   }
 }
