@@ -1,0 +1,151 @@
+"""Histograms and transition density plots."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.ticker import MaxNLocator
+
+from .._checks import whole_number
+from .._display import count
+from .._errors import InputError
+from .._inference.results import Fits
+from .._summaries import histograms, tdp, time_histograms
+from .._summaries.histograms import Histogram
+from .._summaries.tdp import TransitionDensity
+from .._summaries.time_histograms import TimeHistogram
+from .._traces import TraceSet
+from . import _style as style
+
+# From tan to dark red, as in the paper. Lightness falls all the way, so it reads in grey too.
+_HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0.1, 1, 256)))
+_CONTOURS = 10
+
+
+def histogram(result: Histogram | Fits | TraceSet, *, ax: Axes | None = None) -> Axes:
+    """A FRET histogram with its Gaussians. Fits or traces give their default `histogram`."""
+    if isinstance(result, Fits | TraceSet):
+        result = histograms.histogram(result)
+    style.expect(result, Histogram, "histogram")
+    ax = style.axes_for(ax)
+    edges = result.edges
+    ax.stairs(result.density, edges, fill=True, color=style.PALE)
+    ax.stairs(result.density, edges, color=style.GREY, linewidth=0.7)
+    values = np.linspace(edges[0], edges[-1], 600)
+    curves = result.curves(values)
+    for index, (curve, mean) in enumerate(zip(curves, result.means, strict=True)):
+        shown = np.where(curve > 1e-3 * curve.max(), curve, np.nan)
+        label = f"{mean:.2f} ({result.weights[index]:.0%})"
+        ax.plot(values, shown, color=style.colour(index), linewidth=1.4, label=label)
+    if len(curves) > 1 and not result.idealized:
+        ax.plot(values, curves.sum(axis=0), color=style.INK, linewidth=0.8, linestyle="--")
+    if not result.counts.any():
+        style.say_empty(ax, "No frames")
+    name = style.signal_name(edges)
+    ax.set(xlim=edges[[0, -1]], ylabel="Probability density")
+    ax.set_xlabel(f"Idealised {name.replace('Signal', 'signal')}" if result.idealized else name)
+    ax.set_ylim(bottom=0)
+    style.legend(ax, above=True, ncols=3)
+    return ax
+
+
+def time_histogram(result: TimeHistogram | Fits | TraceSet, *, ax: Axes | None = None) -> Axes:
+    """FRET against time as a heat map. Fits or traces give their default `time_histogram`."""
+    if isinstance(result, Fits | TraceSet):
+        result = time_histograms.time_histogram(result)
+    style.expect(result, TimeHistogram, "time_histogram")
+    ax = style.axes_for(ax, (4.6, 2.8))
+    counts = np.ma.masked_equal(result.counts.T, 0)
+    norm = Normalize(0, max(1, result.counts.max()))
+    mesh = ax.pcolormesh(
+        result.time_edges, result.edges, counts, cmap=_HEAT, norm=norm, rasterized=True
+    )
+    _colour_bar(ax, mesh, "Frames")
+    if result.synchronized:
+        ax.axvline(0, color=style.INK, linewidth=0.6, linestyle=":")
+    since = " from the transition" if result.synchronized else ""
+    ax.set(xlabel=f"Time{since} ({result.time_unit})", ylabel=style.signal_name(result.edges))
+    style.title(ax, count(result.n_events, "transition" if result.synchronized else "trace"))
+    return ax
+
+
+def transition_density(
+    result: TransitionDensity | Fits, *, log: bool = False, ax: Axes | None = None
+) -> Axes:
+    """The transition density plot, as contours. Fits give their default `transition_density`.
+
+    With `log`, the contours span three decades, which shows rare transitions.
+    """
+    density = _density(result)
+    ax = style.axes_for(ax, (3.9, 3.2))
+    _colour_bar(ax, _contours(ax, density, density.density.max(), log), "Probability density")
+    style.title(ax, count(density.count, "transition"))
+    return ax
+
+
+def transition_densities(
+    results: Mapping[str, TransitionDensity | Fits],
+    *,
+    columns: int = 3,
+    log: bool = False,
+    ax: Any = None,
+) -> style.Panels:
+    """Transition density plots by title, in rows of `columns`, as in the paper's supplement.
+
+    Each is scaled to its own highest peak. `log` is as in `transition_density`.
+    """
+    if not isinstance(results, Mapping) or not results:
+        raise InputError('results must be a dict by title, such as {"ME": fits, "ML": ml}.')
+    densities = [_density(result) for result in results.values()]
+    columns = min(whole_number("columns", columns), len(results))
+    rows = -(-len(results) // columns)
+    panels = style.panels_for(ax, rows, columns, (2.6 * columns + 0.8, 2.7 * rows))
+    for index, (name, density) in enumerate(zip(results, densities, strict=True)):
+        relative = replace(density, density=density.density / (density.density.max() or 1))
+        shades = _contours(panels[index], relative, 1.0, log)
+        style.title(panels[index], f"{name} (n = {density.count:,})")
+        if index % columns:
+            panels[index].set_ylabel("")
+        if index + columns < len(results):
+            panels[index].set_xlabel("")
+        if index % columns == columns - 1 or index == len(results) - 1:
+            _colour_bar(panels[index], shades, "Density / highest")
+    for spare in panels[len(results) :]:
+        spare.set_axis_off()
+    return panels
+
+
+def _density(result: Any) -> TransitionDensity:
+    if isinstance(result, Fits):
+        return tdp.transition_density(result)
+    return style.expect(result, TransitionDensity, "transition_density")
+
+
+def _contours(ax: Axes, result: TransitionDensity, top: float, log: bool) -> ScalarMappable:
+    top = top or 1.0
+    norm = LogNorm(top / 1000, top) if log else Normalize(0, top)
+    steps = np.geomspace(1e-3, 1, _CONTOURS) if log else np.r_[0.02, np.linspace(0.1, 1, _CONTOURS)]
+    limits = result.edges[[0, -1]]
+    ax.plot(limits, limits, color=style.GREY, linewidth=0.6, linestyle=":")
+    if result.density.any():
+        grid = result.centres, result.centres, np.clip(result.density, top * 1e-6, top * 0.9999)
+        ax.contourf(*grid, top * steps, cmap=_HEAT, norm=norm)
+        ax.contour(*grid, top * steps[:-1:2], colors=style.INK, linewidths=0.25, alpha=0.6)
+    else:
+        style.say_empty(ax, "No transitions")
+    name = style.signal_name(result.edges)
+    ax.set(xlim=limits, ylim=limits, xlabel=f"{name} before", ylabel=f"{name} after", aspect=1)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    return ScalarMappable(norm, _HEAT)
+
+
+def _colour_bar(ax: Axes, shades: ScalarMappable, label: str) -> None:
+    """Beside the axes and exactly as tall, without taking room from a caller's other panels."""
+    bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label=label)
+    bar.ax.spines[:].set_visible(False)
