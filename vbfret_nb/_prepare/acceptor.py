@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .kernels import dark_odds
+from .darkness import Signal
 from .steps import Steps, noise, quantile, runs
 
 LOWEST_STATE = 0.09
@@ -23,6 +23,7 @@ _TOLERANCE = LOWEST_STATE / 2
 _NEAR = 1.5 * LOWEST_STATE
 _MOST_LEAKAGE = 0.25
 _MOST_BLINKING = 0.2
+_COMMON = 0.05  # the share of time above which a level is no edge of a blink
 _GRID = np.concatenate([[-_TOLERANCE, 0], np.arange(LOWEST_STATE, 0.65, 0.03)])
 _DARK = 2  # the grid's first levels
 _UNSEEN = 1e-5  # the weight of a level at which no dwell was seen
@@ -61,13 +62,7 @@ def absorbing_level(glows: Sequence[Glow], *, expected: bool = False) -> float |
 
     If leakage is `expected`, one trace is enough and a level near zero counts too.
     """
-    fallen = [
-        glow.steps
-        for glow in glows
-        if len(glow.steps.levels) > 1
-        and glow.steps.lengths[-1] >= 20
-        and glow.steps.levels[-1] < min(_MOST_LEAKAGE, glow.steps.levels.max() - LOWEST_STATE)
-    ]
+    fallen = _fallen(glows)
     if not fallen:
         return None
     ends = np.array([steps.levels[-1] for steps in fallen])
@@ -75,7 +70,7 @@ def absorbing_level(glows: Sequence[Glow], *, expected: bool = False) -> float |
     level = quantile(ends, stays, 0.25)
     there = np.abs(ends - level) < _TOLERANCE
     level = quantile(ends[there], stays[there], 0.5)
-    if not expected and (level < 0.01 or there.sum() < max(3, len(glows) / 20)):
+    if not expected and (level < 0.015 or there.sum() < _several(glows)):
         return None
     visits, before = [], 0
     for glow in glows:
@@ -87,12 +82,34 @@ def absorbing_level(glows: Sequence[Glow], *, expected: bool = False) -> float |
     return level if brief and lengths.sum() < min(0.1 * before, stays[there].sum()) else None
 
 
+def _fallen(glows: Sequence[Glow]) -> list[Steps]:
+    """The steps of the traces that end in a long dwell at a low level, after a higher one."""
+    return [
+        steps
+        for steps in (glow.steps for glow in glows)
+        if len(steps.levels) > 1
+        and steps.lengths[-1] >= 20
+        and steps.levels[-1] < min(_MOST_LEAKAGE, steps.levels.max() - LOWEST_STATE)
+    ]
+
+
+def _several(glows: Sequence[Glow]) -> float:
+    return max(3, len(glows) / 20)
+
+
 class _Population(NamedTuple):
-    """How the set's molecules behave: the share of time at each level of the grid, and the chance
-    per frame of drawing a new level."""
+    """How the set's molecules behave.
+
+    Attributes
+    ----------
+    time : the share of time at each level of the grid.
+    switching : the chance per frame of drawing a new level.
+    bleaches : whether several fall to the dark level and stay there.
+    """
 
     time: Floats
     switching: float
+    bleaches: bool
 
     @property
     def state_at_zero(self) -> bool:
@@ -100,21 +117,21 @@ class _Population(NamedTuple):
 
     @property
     def state_near_zero(self) -> bool:
-        return self.state_at_zero or bool(self.time[_DARK : _DARK + 2].sum() > 0.05)
+        return self.state_at_zero or bool(self.time[_DARK : _DARK + 2].sum() > _COMMON)
 
 
-def acceptor_evidence(glows: Sequence[Glow], dark_level: float) -> tuple[list[Floats], bool]:
-    """Each frame's evidence of a dark acceptor, and whether a real state lies at the dark level."""
+def acceptor_signals(glows: Sequence[Glow], dark_level: float) -> tuple[list[Signal], bool]:
+    """What shows each acceptor dark, and whether a real state lies at the dark level."""
     population = _population(glows, dark_level)
-    return [_evidence(glow, dark_level, population) for glow in glows], population.state_at_zero
+    return [_signal(glow, dark_level, population) for glow in glows], population.state_at_zero
 
 
-def _evidence(glow: Glow, dark_level: float, population: _Population) -> Floats:
+def _signal(glow: Glow, dark_level: float, population: _Population) -> Signal:
     heights, lengths = glow.steps.levels - dark_level, glow.steps.lengths
     real = heights > _TOLERANCE + glow.errors
-    if not real.any():
-        # Without a step there is no telling a missing acceptor from a distant one.
-        return np.zeros(len(glow.values))
+    if not real.any() and not population.bleaches:
+        # With no step to go by, a missing acceptor looks like a distant one.
+        return Signal.known(np.zeros(len(glow.values), bool))
     left = glow.left(dark_level + _NEAR)
     visits = left & (heights < _NEAR)
     lowest = 0.0 if population.state_at_zero else LOWEST_STATE
@@ -123,34 +140,33 @@ def _evidence(glow: Glow, dark_level: float, population: _Population) -> Floats:
         error = glow.sigma / np.sqrt(lengths[visits].sum())
         lowest = min(lowest, quantile(heights[visits], lengths[visits], 0.5) + error)
     if lowest <= _TOLERANCE:
-        return _overstay(glow, visits, ~left & ~real)
+        return Signal.known(_overstay(glow, visits, ~left & ~real))
 
     lit = _GRID[_DARK:]
-    lasting = real & (lengths >= 4)
+    lasting = (heights > _TOLERANCE + 1.5 * glow.errors) & (lengths >= 4)
     own = np.bincount(lit[:-1].searchsorted(heights[lasting] - 0.015), lengths[lasting], len(lit))
     entering = population.time[_DARK:] + 0.2 * own / max(own.sum(), 1) + _UNSEEN
-    # A last level that is never left stands for a dwell of any length in the lowest state.
+    # A last level, costly to enter and free to stay in, is a dwell of any length in the lowest state.
     levels = np.concatenate([[lowest], lit[1:], [lowest]])
-    entering = np.append(entering, _UNSEEN + entering[0] / 100)
-    staying = np.append(np.full(len(lit), 1 - population.switching), 1.0)
+    chances = np.empty((3, len(levels)))
+    chances[0] = np.append(entering, _UNSEEN + entering[0] / 100) / entering.sum()
+    chances[1] = 1 - population.switching * (1 - chances[0])
+    chances[2] = population.switching
+    chances[1, -1] = 1
     sigma = max(glow.sigma, _LEAST_SIGMA)
     values = ((glow.values - dark_level) / sigma).clip(-2, lit[-1] / sigma)
-    odds = np.empty(len(values))
-    dark_odds(values, levels / sigma, entering / entering.sum(), staying, odds)
-    return odds
+    return Signal(values, levels / sigma, -np.log(chances))
 
 
-def _overstay(glow: Glow, visits: Bools, last: Bools) -> Floats:
+def _overstay(glow: Glow, visits: Bools, last: Bools) -> Bools:
     """Where a state looks dark, only a last dwell far longer than the others is bleaching."""
-    lengths = glow.steps.lengths
-    frames = np.zeros(len(glow.values))
+    dark = np.zeros(len(glow.values), bool)
     starts, stops = runs(glow.steps.frames(visits))
     if len(starts) and last[-1]:
-        stay = lengths[runs(last)[0][-1] :].sum()
-        # The chance of so long a dwell, at the exit rate that the others imply.
-        surprise = len(starts) * np.log1p(stay / (stops - starts).sum())
-        frames[:-stay], frames[-stay:] = -1.0, surprise / stay
-    return frames
+        stay = glow.steps.lengths[runs(last)[0][-1] :].sum()
+        # The chance of so long a dwell, given the others.
+        dark[-stay:] = (1 + stay / (stops - starts).sum()) ** -len(starts) < 1e-4
+    return dark
 
 
 def _population(glows: Sequence[Glow], dark_level: float) -> _Population:
@@ -164,7 +180,12 @@ def _population(glows: Sequence[Glow], dark_level: float) -> _Population:
     levels, errors, lengths = np.concatenate([np.empty((3, 0)), *rows], axis=1)
     switching = min(2 * (len(lengths) + 1) / (lengths.sum() + 100), 0.5)
     # A step is found more often where noise adds to it, so levels scatter beyond their errors.
-    return _Population(_deconvolved(levels - dark_level, 1.3 * errors, lengths), switching)
+    time = _deconvolved(levels - dark_level, 1.3 * errors, lengths)
+    # The edges of blinks lie at all low levels, so a rare state there has to outweigh them.
+    low = (_GRID > 0) & (_GRID < 2 * LOWEST_STATE) & (time < _COMMON / 2)
+    time[low] = (time[low] - time[:_DARK].sum() / 2).clip(0)
+    fallen = sum(steps.levels[-1] < dark_level + _TOLERANCE / 2 for steps in _fallen(glows))
+    return _Population(time, switching, fallen >= _several(glows))
 
 
 def _deconvolved(heights: Floats, errors: Floats, lengths: Floats) -> Floats:

@@ -21,6 +21,7 @@ CLEAR = 2.0
 WINDOW = 50
 """Frames averaged beside a step: enough to beat the noise, too few to drift."""
 _SHORTEST = 10
+_LEAST_RISE = 0.25  # above a background; less is drift
 _FEWEST_TRACES = 3
 
 
@@ -108,17 +109,19 @@ def _floor(channels: Floats, steps: Steps) -> _Floor | None:
     if not lasting.any():
         return None
     lowest = steps.levels[lasting].min()
-    above = steps.levels > lowest + CLEAR * steps.noise
+    above = steps.levels > lowest + max(CLEAR * steps.noise, _LEAST_RISE * lowest)
     height = steps.level(above) - lowest if steps.lengths[above].sum() >= 3 else 0.0
     low = steps.levels <= lowest + max(DARK_SHARE * height, CLEAR * steps.noise * (not height))
     first = int((low & lasting).argmax())
     # The first frame after a step may be partly lit.
-    frames = steps.frames(low & lasting).nonzero()[0][1 : WINDOW + 1]
+    frames = steps.frames(low & lasting).nonzero()[0][1:]
+    if not low[0]:
+        frames = frames[:WINDOW]
     reading = channels[:, frames].mean(axis=1)
     total = float(reading.sum())
     brightness = lowest + height
     near_zero = total < DARK_SHARE * brightness and total < max(3 * steps.noise, brightness / 10)
-    if not near_zero and (height < 0.2 * brightness or _undercut(channels, steps, reading)):
+    if not near_zero and height and _undercut(channels, steps, reading):
         height = 0.0
     n = channels.shape[1]
     after = steps.lengths[first:]

@@ -1,4 +1,4 @@
-"""The compiled loops: steps in a signal, the odds of darkness, and the dark periods."""
+"""The two compiled searches: for steps in a signal, and for its dark periods."""
 
 import numpy as np
 
@@ -36,53 +36,48 @@ def last_steps(values: Floats, penalty: float, previous: Ints) -> None:
 
 
 @kernel
-def dark_odds(
-    values: Floats, levels: Floats, entering: Floats, staying: Floats, odds: Floats
+def dark_path(
+    values: Floats,
+    levels: Floats,
+    costs: Floats,
+    blink_cost: float,
+    bleach_cost: float,
+    dark: Bools,
 ) -> None:
-    """The log odds of each value at zero, against a lit molecule with the same past.
+    """Mark in `dark` the frames at zero on the cheapest path through a hidden Markov model.
 
-    Values and levels are in noise widths. The lit molecule is a hidden Markov chain: in each frame
-    it stays at a level with probability `staying`, or else draws one by the weights `entering`.
+    Values and (K,) lit levels are in noise widths. `costs` (3, K) holds what it takes, in nats, to
+    enter each level, to stay for a frame, and to leave. A dark period that reaches the last frame
+    costs `bleach_cost`, and any other `blink_cost`.
     """
-    belief = entering.copy()
-    for t in range(len(values)):
-        total = 1e-300
-        for k in range(len(levels)):
-            gap = (values[t] - levels[k]) ** 2
-            belief[k] *= np.exp(-0.5 * gap) if gap < 80 else 1e-18
-            total += belief[k]
-        odds[t] = -0.5 * min(values[t] ** 2, 200.0) - np.log(total)
-        leaving = 0.0
-        for k in range(len(levels)):
-            belief[k] /= total
-            leaving += belief[k] * (1 - staying[k])
-        for k in range(len(levels)):
-            belief[k] = belief[k] * staying[k] + (leaving + 1e-6) * entering[k]
-
-
-@kernel
-def dark_path(evidence: Floats, blink_cost: float, bleach_cost: float, dark: Bools) -> None:
-    """Mark in `dark` the frames that maximise the summed evidence less the cost of each period.
-
-    A period that reaches the last frame costs `bleach_cost`, any other `blink_cost`.
-    """
-    n = len(evidence)
-    began = np.empty(n + 1, np.int64)  # the start of the blink that ends before frame t, or -1
-    lit, blink, bleached = 0.0, -np.inf, -np.inf
-    blink_start = bleach_start = 0
+    n, blink = len(values), len(levels)
+    bleached = blink + 1
+    totals = np.full(blink + 2, np.inf)
+    since = np.zeros(blink + 2, np.int64)
+    # The cost of a jump is a sum of two parts, so all jumps into a frame come from one dwell.
+    earlier_start = np.empty(n, np.int64)
+    earlier_dark = np.empty(n, np.bool_)
+    leaving, source = 0.0, 0
     for t in range(n):
-        began[t] = blink_start if blink > lit else -1
-        lit = max(lit, blink)
-        if lit - blink_cost > blink:
-            blink, blink_start = lit - blink_cost, t
-        if lit - bleach_cost > bleached:
-            bleached, bleach_start = lit - bleach_cost, t
-        blink += evidence[t]
-        bleached += evidence[t]
-    end = bleach_start if bleached > lit else n
-    began[n] = -1
-    start = n
+        earlier_start[t], earlier_dark[t] = since[source], source == blink
+        free, leaving = leaving, np.inf
+        for k in range(blink + 2):
+            if k < blink:
+                enter, stay, leave, level = costs[0, k], costs[1, k], costs[2, k], levels[k]
+            elif k == blink:
+                enter, stay, leave, level = blink_cost, 0.0, 0.0, 0.0
+            else:
+                enter, stay, leave, level = bleach_cost, 0.0, np.inf, 0.0
+            total = totals[k] + stay
+            if free + enter < total:
+                total, since[k] = free + enter, t
+            totals[k] = total + 0.5 * (values[t] - level) ** 2
+            if totals[k] + leave < leaving:
+                leaving, source = totals[k] + leave, k
+    totals[blink] = np.inf
+    last = totals.argmin()
+    start, is_dark = since[last], last == bleached
     for t in range(n - 1, -1, -1):
-        if t < min(start, end) and began[t + 1] >= 0:
-            start = began[t + 1]
-        dark[t] = t >= end or t >= start
+        dark[t] = is_dark
+        if t == start:
+            start, is_dark = earlier_start[t], earlier_dark[t]

@@ -9,18 +9,16 @@ import numpy as np
 from .._arrays import Bools, Floats
 from .._display import count
 from .._traces import Mask, Trace
-from .acceptor import Glow, absorbing_level, acceptor_evidence
+from .acceptor import Glow, absorbing_level, acceptor_signals
 from .baseline import Baselines, find_baselines
-from .darkness import Darkness, brightness, decode, light_evidence
+from .darkness import Darkness, Light, Signal, decode
 from .ratio import lost_ratio
 from .steps import Steps, runs
 
 _FEWEST_FRAMES = 5
 _LARGEST_VALUE = 1e100
 _CLEAR_FRET = 0.3
-# Masking by a signal that does not depend on the state cannot bias rates, while a missed blink
-# fakes two transitions. So such a blink is masked at odds of 1 in 20.
-_LENIENCY = 3.0
+_DONOR_OFF = 0.35  # of the usual light; a state can be half as bright as another
 
 
 class Dyes(NamedTuple):
@@ -66,9 +64,9 @@ def intensities(trace: Trace, seen: Bools) -> Floats:
 
 
 def survey(
-    traces: Sequence[Trace], dark_fret: float | None = None, *, uncorrected: bool = False
+    traces: Sequence[Trace], dark_fret: float | None = None, *, leaks: bool = False
 ) -> Survey:
-    """Find the dark periods. If the traces are known to be `uncorrected`, expect leakage."""
+    """Find the dark periods. If the donor is one that `leaks`, less proof of its level is needed."""
     seen = {i: seen_frames(trace) for i, trace in enumerate(traces)}
     seen = {i: frames for i, frames in seen.items() if frames.sum() >= _FEWEST_FRAMES}
     result = Survey()
@@ -82,9 +80,9 @@ def survey(
     unchecked = {i: glow for i, glow in glows.items() if i not in acceptors}
     donors_bleach = any(donor.end < len(donor.dark) for donor in donors.values())
     if dark_fret is None:
-        dark_fret = _dark_level(list(unchecked.values()), donors_bleach, uncorrected, result)
-    evidences, state_at_zero = acceptor_evidence(list(unchecked.values()), dark_fret)
-    for i, darkness in zip(unchecked, decode(evidences), strict=True):
+        dark_fret = _dark_level(list(unchecked.values()), donors_bleach, leaks, result)
+    shown, state_at_zero = acceptor_signals(list(unchecked.values()), dark_fret)
+    for i, darkness in zip(unchecked, decode(shown), strict=True):
         acceptors[i] = _spread(darkness, lit[i])
     if state_at_zero:
         result.notes.append(
@@ -108,39 +106,39 @@ def _donors(
             "at times. If that is background, dark frames cannot be found until it is removed: "
             'call correct(traces, background="auto") first.'
         )
-    evidences = _light_evidences(signals, steps, baselines)
+    totals = [channels.sum(axis=0) for channels in signals]
+    lights, shown = _lights(totals, steps, baselines, _DONOR_OFF)
     donors, glows = {}, {}
-    found = decode(evidences, leniency=_LENIENCY)
-    for i, channels, levels, baseline, darkness in zip(
-        seen, signals, steps, baselines.values, found, strict=True
-    ):
-        donor, acceptor = channels - baseline[:, None]
+    for n, (i, darkness) in enumerate(zip(seen, decode(shown, by_light=True), strict=True)):
+        donor, acceptor = signals[n] - baselines.values[n, :, None]
         end = min(darkness.end, _donor_never_returns(donor, acceptor, darkness.dark))
         darkness.dark[end:] = True
         donors[i] = _spread(Darkness(darkness.dark, end), seen[i])
-        height = brightness(levels, baseline.sum())
         # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
-        totals = (levels.levels - baseline.sum()).clip(height[1] if height else np.inf)
-        glows[i] = Glow.of((acceptor / totals.repeat(levels.lengths))[~darkness.dark])
+        light = lights[n]
+        levels = (steps[n].levels - baselines.values[n].sum()).clip(
+            light.height if light else np.inf
+        )
+        glows[i] = Glow.of((acceptor / levels.repeat(steps[n].lengths))[~darkness.dark])
     return donors, glows
 
 
-def _light_evidences(
-    signals: list[Floats], steps: list[Steps], baselines: Baselines
-) -> list[Floats]:
-    """A trace with no light is dark throughout, if it has far less than the others."""
+def _lights(
+    channels: list[Floats], steps: list[Steps], baselines: Baselines, even_at: float
+) -> tuple[list[Light | None], list[Signal]]:
     floors = baselines.values.sum(axis=1)
-    heights = [brightness(*pair) for pair in zip(steps, floors, strict=True)]
-    usual = np.median([height[1] for height in heights if height] or [0])
-    evidences = []
-    for channels, levels, floor in zip(signals, steps, floors, strict=True):
-        total = channels.sum(axis=0)
-        frames = light_evidence(total, levels, floor)
-        if frames is None:
-            empty = usual > 0 and total.mean() - floor < min(usual / 5, levels.noise)
-            frames = np.full(len(total), 10.0 * empty)
-        evidences.append(frames)
-    return evidences
+    lights = [Light.of(*trace) for trace in zip(channels, steps, floors, strict=True)]
+    usual = np.median([light.height for light in lights if light] or [0])
+    signals = []
+    for channel, levels, floor, light in zip(channels, steps, floors, lights, strict=True):
+        values = channel - floor
+        if light is None:
+            # A trace with no light is dark throughout, if it has far less than the others.
+            empty = usual > 0 and values.mean() < min(usual / 5, levels.noise)
+            signals.append(Signal.known(np.full(len(values), empty)))
+        else:
+            signals.append(light.signal(values, even_at))
+    return lights, signals
 
 
 def _donor_never_returns(donor: Floats, acceptor: Floats, dark: Bools) -> int:
@@ -188,18 +186,18 @@ def _checked_acceptors(
     direct = {i: values for i in seen if (values := traces[i].acceptor_direct) is not None}
     usable = {i: seen[i] & (np.abs(values) < _LARGEST_VALUE) for i, values in direct.items()}
     usable = {i: frames for i, frames in usable.items() if 2 * frames.sum() > seen[i].sum()}
-    signals = [direct[i][None, frames] for i, frames in usable.items()]
-    steps = [Steps.of(channel[0]) for channel in signals]
-    baselines = find_baselines(signals, steps)
-    heights = [brightness(*pair) for pair in zip(steps, baselines.values.sum(axis=1), strict=True)]
-    if 4 * sum(height is not None for height in heights) < len(heights):
+    signals = [direct[i][frames] for i, frames in usable.items()]
+    steps = [Steps.of(signal) for signal in signals]
+    baselines = find_baselines([signal[None] for signal in signals], steps)
+    lights, shown = _lights(signals, steps, baselines, 0.5)
+    if 4 * sum(light is not None for light in lights) < len(lights):
         return {}  # The column is there, but the laser was off.
-    evidences = _light_evidences(signals, steps, baselines)
-    for (i, frames), dark in zip(usable.items(), evidences, strict=True):
-        excess = np.zeros(len(frames))
-        excess[lit[i]] = (glows[i].values - _CLEAR_FRET).clip(0) / glows[i].steps.noise
-        dark -= excess[frames] ** 2 / 2
-    found = decode(evidences, leniency=_LENIENCY)
+    for (i, frames), signal in zip(usable.items(), shown, strict=True):
+        # An acceptor that clearly receives FRET is lit, whatever its own laser shows.
+        receives = np.zeros(len(frames), bool)
+        receives[lit[i]] = glows[i].values > _CLEAR_FRET + glows[i].steps.noise
+        signal.values[receives[frames]] = signal.levels[0]
+    found = decode(shown, by_light=True)
     return {i: _spread(darkness, usable[i]) for i, darkness in zip(usable, found, strict=True)}
 
 

@@ -1,0 +1,53 @@
+"""How many dyes a spot held, from the steps by which its light falls."""
+
+import numpy as np
+
+from .._arrays import Bools, Floats
+from .._traces import Trace
+from .darkness import Darkness
+from .steps import Steps, median
+from .survey import Dyes
+
+_PLATEAU = 5
+_LEAST_FALL = 0.2
+"""Of the light before a step; one of up to four equal dyes takes more."""
+
+
+def donor_steps(trace: Trace, dyes: Dyes) -> int:
+    """Lasting falls of the total in which neither channel gains, and the fall to darkness."""
+    if trace.donor is None or trace.acceptor is None:
+        return _bleached(dyes.donor)
+    channels = np.array([trace.donor, trace.acceptor])
+    return _bleached(dyes.donor) + _falls(channels, dyes.seen, dyes.donor)
+
+
+def acceptor_steps(trace: Trace, dyes: Dyes) -> int:
+    """Falls of the direct channel. Without it, only the last acceptor's loss differs from FRET."""
+    if trace.acceptor_direct is None:
+        return _bleached(dyes.acceptor)
+    seen = dyes.seen & (np.abs(trace.acceptor_direct) < 1e100)
+    return _bleached(dyes.acceptor) + _falls(trace.acceptor_direct[None], seen, dyes.acceptor)
+
+
+def _bleached(dye: Darkness) -> int:
+    return int(0 < dye.end < len(dye.dark))
+
+
+def _falls(channels: Floats, seen: Bools, dye: Darkness) -> int:
+    lit = seen & ~dye.dark
+    lit[dye.end :] = False
+    if lit.sum() < 2 * _PLATEAU:
+        return 0
+    dark = channels.sum(axis=0, where=seen)[seen & dye.dark]
+    channels = channels[:, lit]
+    total = channels.sum(axis=0) - (median(dark) if len(dark) else 0.0)
+    steps = Steps.of(total)
+    plateaus = steps.lengths >= _PLATEAU
+    means = (np.add.reduceat(channels, steps.starts, axis=1) / steps.lengths)[:, plateaus]
+    levels = steps.levels[plateaus]
+    # A step is for good if all later plateaus lie below all earlier ones.
+    before, after = np.minimum.accumulate(levels)[:-1], np.maximum.accumulate(levels[::-1])[-2::-1]
+    fall = before - after
+    gain = np.diff(means).max(axis=0)
+    lasting = fall > np.maximum(_LEAST_FALL * before, steps.noise)
+    return int(np.count_nonzero(lasting & (gain < fall / 10)))

@@ -1,0 +1,132 @@
+"""Numbers that describe each trace, and selection by them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._arrays import Bools, Floats
+from .._checks import finite_number
+from .._display import count
+from .._errors import InputError, warn
+from .._traces import Mask, Trace, TraceSet, as_trace_set
+from .counting import acceptor_steps, donor_steps
+from .notes import noted
+from .steps import noise, runs
+from .survey import survey
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Bounds = Sequence[float | None]
+
+_SIMPLE = ("frames", "valid_frames", "mean_fret", "brightness", "snr", "anticorrelation", "blinks")
+_STEPS = ("donor_steps", "acceptor_steps")
+_SMOOTHING = 3
+
+
+def measure(traces: TraceSet) -> pd.DataFrame:
+    """One row for each trace. What cannot be measured is NaN.
+
+    Returns
+    -------
+    A table with the columns `trace` (its position), `label`, and:
+
+    frames, valid_frames : all frames, and those not masked.
+    mean_fret, brightness : the means of FRET and of donor + acceptor over the valid frames.
+    snr : brightness over the frame-to-frame noise of donor + acceptor.
+    anticorrelation : minus the correlation of donor and acceptor over the valid frames, in
+        running means of three. Near 1 for clear FRET transitions, and 0 or less for none.
+    blinks : the gaps that `mask_blinks` has masked.
+    donor_steps, acceptor_steps : bleaching steps of each dye, masked frames included. More than
+        one points to more than one molecule in the spot.
+    """
+    traces = as_trace_set(traces)
+    table = traces.to_frame()[["trace", "label"]].assign(**_columns(traces, steps=True))
+    return table.astype(dict.fromkeys(("frames", "valid_frames", "blinks"), int))
+
+
+def select(traces: TraceSet, **bounds: Bounds) -> TraceSet:
+    """The traces whose measures lie within all the bounds, in their order.
+
+    Each keyword is a column of `measure`. Its value is (lowest, highest), both included, with
+    None for no limit: ``select(traces, valid_frames=(50, None), donor_steps=(0, 1))``. A trace
+    for which the measure is NaN is left out.
+    """
+    traces = as_trace_set(traces)
+    within = _within(traces, bounds)
+    kept = traces[np.logical_and.reduce(list(within.values()))]
+    failures = [f"{np.count_nonzero(~ok):,} failed on {name}" for name, ok in within.items()]
+    if len(traces) and not len(kept):
+        warn(f"No trace is left: {', '.join(failures)}. Look at measure(traces) for the values.")
+    headline = f"kept {len(kept):,} of {count(len(traces), 'trace')}"
+    return noted(traces, kept, "Selected", [headline, *failures])
+
+
+def passes(traces: TraceSet, **bounds: Bounds) -> Bools:
+    """(N,) True for the traces that `select` would keep."""
+    kept: Bools = np.logical_and.reduce(list(_within(traces, bounds).values()))
+    return kept
+
+
+def _within(traces: TraceSet, bounds: dict[str, Bounds]) -> dict[str, Bools]:
+    if not bounds:
+        raise InputError("Give at least one bound, such as valid_frames=(50, None).")
+    limits = {name: _limits(name, value) for name, value in bounds.items()}
+    columns = _columns(traces, steps=any(name in _STEPS for name in bounds))
+    return {
+        name: (columns[name] >= low) & (columns[name] <= high)
+        for name, (low, high) in limits.items()
+    }
+
+
+def _limits(name: str, bounds: Bounds) -> tuple[float, float]:
+    if name not in _SIMPLE + _STEPS:
+        raise InputError(f"{name!r} is not a measure. Choose from {', '.join(_SIMPLE + _STEPS)}.")
+    if not isinstance(bounds, list | tuple) or len(bounds) != 2:
+        raise InputError(
+            f"{name} must be (lowest, highest), with None for no limit, such as {name}=(1, None); "
+            f"got {bounds!r}."
+        )
+    low, high = (
+        default if limit in (None, default) else finite_number(f"A limit of {name}", limit)
+        for limit, default in zip(bounds, (-math.inf, math.inf), strict=True)
+    )
+    if low > high:
+        raise InputError(f"{name}={bounds!r} is empty; give the lowest value first.")
+    return low, high
+
+
+def _columns(traces: TraceSet, *, steps: bool) -> dict[str, Floats]:
+    with np.errstate(all="ignore"):
+        rows = np.array(list(map(_simple, traces)), np.float64).reshape(-1, len(_SIMPLE))
+    columns = dict(zip(_SIMPLE, rows.T, strict=True))
+    if steps:
+        counts = np.full((len(_STEPS), len(traces)), np.nan)
+        for i, dyes in survey(traces).dyes.items():
+            counts[:, i] = donor_steps(traces[i], dyes), acceptor_steps(traces[i], dyes)
+        columns |= dict(zip(_STEPS, counts, strict=True))
+    return columns
+
+
+def _simple(trace: Trace) -> tuple[float, ...]:
+    valid = trace.valid
+    n = np.count_nonzero(valid)
+    brightness = snr = anticorrelation = math.nan
+    if n and trace.donor is not None and trace.acceptor is not None:
+        donor, acceptor = trace.donor[valid], trace.acceptor[valid]
+        brightness = (donor + acceptor).mean()
+        if n > 2 * _SMOOTHING:
+            snr = brightness / noise(donor + acceptor)
+            anticorrelation = -_correlation(donor, acceptor)
+    blinks = len(runs(trace.mask & np.uint8(Mask.BLINK) != 0)[0])
+    mean_fret = trace.fret[valid].mean() if n else math.nan
+    return len(trace), int(n), mean_fret, brightness, snr, anticorrelation, blinks
+
+
+def _correlation(*channels: Floats) -> float:
+    first, second = (np.convolve(c - c.mean(), np.ones(_SMOOTHING), "valid") for c in channels)
+    return float(first @ second / np.sqrt((first @ first) * (second @ second)))
