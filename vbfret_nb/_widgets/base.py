@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
@@ -12,17 +14,19 @@ import traitlets
 
 from .._analysis import Analysis
 from .._analysis.jobs import plain_message
+from .._checks import whole_number
 from .._errors import InputError, collecting
 from . import codec
 from .changes import ChangeRelay
 from .panel import Panel
-from .picture import picture_bundle
+from .picture import Picture
 from .shell import ShellPanel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _STATIC = Path(__file__).parent / "static"
+_LEAST_HEIGHT = 200
 _Panel = TypeVar("_Panel", bound=Panel)
 
 
@@ -40,18 +44,21 @@ class AnalysisWidget(anywidget.AnyWidget):
 
     _bundle: ClassVar[str]
     _panel_types: ClassVar[Sequence[type[Panel]]]
+    _can_be_empty: ClassVar[bool] = False
 
-    height = traitlets.Int(520, min=200).tag(sync=True)
+    height = traitlets.Int(_LEAST_HEIGHT, min=_LEAST_HEIGHT).tag(sync=True)
 
-    def __init__(self, analysis: Analysis | None, *, height: int | None = None) -> None:
+    def __init__(self, analysis: Analysis | None, *, height: int = 520) -> None:
         self._analysis: Analysis | None = None
         self._subscription = ExitStack()
+        self._changes = ChangeRelay(self._announce)
         self._panels: dict[str, Panel] = {}
-        _check(analysis)
+        self._workers: dict[str, ThreadPoolExecutor] = defaultdict(lambda: ThreadPoolExecutor(1))
+        self._check(analysis)
         self._esm = (_STATIC / f"{self._bundle}.js").read_text(encoding="utf-8")
         self._css = (_STATIC / f"{self._bundle}.css").read_text(encoding="utf-8")
-        super().__init__(**({} if height is None else {"height": height}))
-        self._changes = ChangeRelay(lambda topics: self._emit("changed", topics))
+        super().__init__(height=whole_number("height (in pixels)", height, _LEAST_HEIGHT))
+        self._picture = Picture(self._draw_picture)
         self._panels = {kind.name: kind(self) for kind in (ShellPanel, *self._panel_types)}
         self.analysis = analysis
         self.on_msg(self._answer)
@@ -62,7 +69,10 @@ class AnalysisWidget(anywidget.AnyWidget):
 
     @analysis.setter
     def analysis(self, analysis: Analysis | None) -> None:
-        _check(analysis)
+        self._check(analysis)
+        self._follow(analysis)
+
+    def _follow(self, analysis: Analysis | None) -> None:
         self._subscription.close()
         self._analysis = analysis
         if analysis is not None:
@@ -72,6 +82,9 @@ class AnalysisWidget(anywidget.AnyWidget):
     def close(self) -> None:
         """Remove the widget from the page, and stop following the analysis."""
         self._subscription.close()
+        self._changes.close()
+        for worker in self._workers.values():
+            worker.shutdown(wait=False, cancel_futures=True)
         panels, self._panels = self._panels, {}
         for panel in panels.values():
             panel.close()
@@ -91,13 +104,20 @@ class AnalysisWidget(anywidget.AnyWidget):
         raise NotImplementedError
 
     def _ipython_display_(self) -> None:
-        # A reopened notebook does not fall back on a picture inside the widget's own output.
         from IPython.display import display
 
         display(self._repr_mimebundle_()[0], raw=True)  # type: ignore[index]
-        if self._analysis is not None:
-            data, metadata = picture_bundle(self._draw)
-            display(data, metadata=metadata, raw=True)
+        self._picture.display()
+
+    def _draw_picture(self, figure: Figure) -> None:
+        outdated = self._panel(ShellPanel).analysis.outdated()
+        self._draw(figure)
+        if outdated is not None:
+            figure.suptitle(outdated, color="firebrick", fontsize=10, parse_math=False)
+
+    def _announce(self, topics: list[str]) -> None:
+        self._picture.is_stale = True
+        self._emit("changed", topics)
 
     def _emit(self, event: str, data: object) -> None:
         self._post({"kind": "event", "name": event, "data": data})
@@ -107,6 +127,14 @@ class AnalysisWidget(anywidget.AnyWidget):
         self.send(codec.encode(message, buffers), buffers)
 
     def _answer(self, _: object, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
+        panel, _, method = message["name"].partition(".")
+        if getattr(getattr(self._panels.get(panel), method, None), "is_slow", False):
+            self._post({"kind": "begun", "id": message["id"]})
+            self._workers[panel].submit(self._reply, message, buffers)
+        else:
+            self._reply(message, buffers)
+
+    def _reply(self, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
         reply: dict[str, Any] = {"kind": "reply", "id": message["id"]}
         with collecting() as reply["warnings"]:
             try:
@@ -128,10 +156,9 @@ class AnalysisWidget(anywidget.AnyWidget):
             raise InputError(f"This widget cannot do {name!r}. Run its cell again.")
         return handler(**arguments)
 
-
-def _check(analysis: object) -> None:
-    if analysis is not None and not isinstance(analysis, Analysis):
-        raise InputError(
-            f"A widget shows an Analysis, not {type(analysis).__name__}. "
-            "Make one with vb.Analysis(traces), and give it to every widget that should be linked."
-        )
+    def _check(self, analysis: object) -> None:
+        if not (isinstance(analysis, Analysis) or (analysis is None and self._can_be_empty)):
+            raise InputError(
+                f"A widget shows an Analysis, not {type(analysis).__name__}. Make one with "
+                "vb.Analysis(traces), and give it to every widget that should be linked."
+            )

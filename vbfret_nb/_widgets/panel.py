@@ -21,7 +21,7 @@ def request(method: _Method) -> _Method:
 
 
 def slow_request(method: _Method) -> _Method:
-    """A `request` that leaves the kernel free: a panel answers these in order, on its own thread."""
+    """A `request` that leaves the kernel free. A panel answers these in order, on a thread."""
     method.is_slow = True  # type: ignore[attr-defined]
     return request(method)
 

@@ -17,11 +17,15 @@ const PATHS = {
   list: "M2.5 4h11M2.5 8h11M2.5 12h11",
   filter: "M2 3.5h12L9.5 8.5V13l-3-1.5v-3z",
   keys: "M1.5 4h13v8.5h-13zM4 6.7h.1M6.7 6.7h.1M9.3 6.7h.1M12 6.7h.1M5 10h6",
+  caution: "M8 2 14.5 13.5h-13zM8 6.5v3M8 11.6v.1",
   play: "M4.5 3v10L13 8z",
   download: "M8 2v8M4.5 7 8 10.5 11.5 7M2.5 13.5h11",
   upload: "M8 11V3M4.5 6 8 2.5 11.5 6M2.5 13.5h11",
   folder: "M1.5 3.5h4.5l1.5 2h7v7.5h-13z",
   copy: "M5.5 5.5h8v8h-8zM3 10.5h-.5v-8h8V3",
+  file: "M3.5 1.5h6l3 3v10h-9zM9.5 1.5v3h3",
+  up: "M8 13.5v-11M3.5 7 8 2.5 12.5 7",
+  expand: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
   save: "M2.5 2.5h9l2 2v9h-11zM5 2.5v3h5v-3M5 13.5v-4h6v4",
 };
 

@@ -3,6 +3,7 @@ import { decode, encode } from "./codec";
 
 type Message =
   | { kind: "reply"; id: string; result?: unknown; error?: string; warnings: string[] }
+  | { kind: "begun"; id: string }
   | { kind: "event"; name: string; data: unknown };
 
 type Receiver = (message: unknown, buffers?: DataView[]) => void;
@@ -31,6 +32,8 @@ const PATIENCE_MS = 2500;
 export class Kernel {
   private readonly events = new EventTarget();
   private readonly pending = new Map<string, Pending>();
+  /** The pending requests that Python has not begun. */
+  private readonly unheard = new Set<string>();
   // Every view of a widget sees every reply, so ids must differ between views.
   private readonly prefix = Math.random().toString(36).slice(2);
   private sent = 0;
@@ -50,18 +53,19 @@ export class Kernel {
     });
   }
 
-  get busy(): boolean {
-    return this.pending.size > 0;
-  }
-
   request<Result>(name: string, args: object): Promise<Result> {
     const id = `${this.prefix}-${this.sent++}`;
     const buffers: ArrayBuffer[] = [];
     return new Promise((resolve, reject) => {
       this.pending.set(id, { resolve: resolve as Pending["resolve"], reject });
-      if (this.pending.size === 1) this.awaitReply();
+      if (this.unheard.add(id).size === 1) this.awaitReply();
       this.model.send({ id, name, args: encode(args, buffers) }, undefined, buffers);
     });
+  }
+
+  /** A request that nobody waits for. */
+  tell(name: string): void {
+    this.model.send({ id: null, name, args: {} }, undefined, []);
   }
 
   on<Data>(name: string, callback: (data: Data) => void): void {
@@ -71,7 +75,8 @@ export class Kernel {
 
   private awaitReply(): void {
     clearTimeout(this.timer);
-    if (this.busy) this.timer = setTimeout(() => this.listener.onSilence(true), PATIENCE_MS);
+    if (this.unheard.size)
+      this.timer = setTimeout(() => this.listener.onSilence(true), PATIENCE_MS);
   }
 
   private receive(message: Message): void {
@@ -81,9 +86,11 @@ export class Kernel {
     }
     const pending = this.pending.get(message.id);
     if (!pending) return;
-    this.pending.delete(message.id);
+    this.unheard.delete(message.id);
     this.listener.onSilence(false);
     this.awaitReply();
+    if (message.kind === "begun") return;
+    this.pending.delete(message.id);
     for (const warning of message.warnings) this.listener.onWarning(warning);
     if (message.error === undefined) pending.resolve(message.result);
     else pending.reject(new Error(message.error));

@@ -1,0 +1,4 @@
+import { defineWidget } from "../shared/shell";
+import { blurToggle } from "./panel";
+
+export default defineWidget(blurToggle);

@@ -1,0 +1,50 @@
+/** Survival curves of dwell times, on a logarithmic scale, where one rate gives a straight line. */
+import type { Pen, Values } from "../shared/pen";
+import type { Axis, Plot } from "../shared/plot";
+
+export interface Survival {
+  times: Float64Array;
+  fraction: Float64Array;
+  fit: { times: Float64Array; fraction: Float64Array };
+  unit: string;
+}
+
+const LOWEST = 0.003;
+
+export function steps(pen: Pen, xs: Values, ys: Values, colour: string, width = 1.5): void {
+  const length = Math.max(0, 2 * xs.length - 1);
+  const corners = (values: Values, lead: number) =>
+    Array.from({ length }, (_, i) => values[(i + lead) >> 1] as number);
+  pen.line(corners(xs, 1), corners(ys, 0), colour, { width });
+}
+
+/** Axes that reach to where the last of the curves has died away. */
+export function survivalAxes(curves: [Values, Values][], unit: string): { x: Axis; y: Axis } {
+  const ends = curves.map(([times, fraction]) => {
+    const last = Array.from(fraction).findIndex((value) => value < LOWEST);
+    return times[last < 0 ? times.length - 1 : last] ?? 0;
+  });
+  return {
+    x: { range: [0, Math.max(...ends, 0) || 1], label: `Dwell time (${unit})`, size: 18 },
+    y: { range: [LOWEST, 1.15], label: "Survival", log: true, size: 34 },
+  };
+}
+
+export function showSurvival(
+  plot: Plot,
+  curves: Survival[],
+  colourOf: (i: number) => string,
+): void {
+  plot.show({
+    ...survivalAxes(
+      curves.map(({ times, fraction }) => [times, fraction]),
+      curves[0]?.unit ?? "s",
+    ),
+    draw: (pen) => {
+      for (const [i, { times, fraction, fit }] of curves.entries()) {
+        pen.line(fit.times, fit.fraction, colourOf(i), { dash: [4, 3] });
+        steps(pen, times, fraction, colourOf(i));
+      }
+    },
+  });
+}

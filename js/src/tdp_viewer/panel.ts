@@ -1,0 +1,194 @@
+/** The transition density viewer. */
+import "./panel.css";
+import { type Absence, Board, VIEW_ONLY } from "../results/parts";
+import { Button, type Control, segmented, slider, toggle } from "../shared/controls";
+import { h } from "../shared/dom";
+import { percent, significant } from "../shared/format";
+import type { Host, Panel } from "../shared/host";
+import type { Range } from "../shared/pen";
+import { helpButton } from "../shared/shell";
+import { type Box, DensityMap } from "./map";
+import { PeakView } from "./peak";
+import type { Image, Scale } from "./shading";
+
+const TITLES = { raw: "ME", ml: "ML", cleaned: "ME, cleaned" };
+const KINDS = ["raw", "ml", "cleaned"] as const;
+type Kind = (typeof KINDS)[number];
+
+interface Maps {
+  absence?: Absence;
+  shown: Kind;
+  range: Range;
+  bandwidth: number;
+  isAutomatic: boolean;
+  maps: Partial<Record<Kind, Image | null>>;
+}
+
+interface MlStatus {
+  fraction: number | null;
+  error: string | null;
+  outdated: string | null;
+}
+
+/** `toBrowser` brings a trace browser into view, where there is one to bring. */
+export function tdpViewer(toBrowser?: () => void): Panel {
+  return { name: "tdp_viewer", render: (host) => new Viewer(host, toBrowser) };
+}
+
+class Viewer {
+  private readonly maps: Record<Kind, DensityMap>;
+  private readonly board: Board;
+  private readonly bandwidth: Control<number>;
+  private readonly automatic: Button;
+  private readonly fitMl: Button;
+  private readonly cancelMl: Button;
+  private readonly refresh: () => void;
+  private data?: Maps;
+  private ml: MlStatus = { fraction: null, error: null, outdated: null };
+  private scale: Scale = "root";
+  private compare = false;
+
+  constructor(
+    private readonly host: Host,
+    toBrowser?: () => void,
+  ) {
+    const peak = new PeakView(host, (box) => this.showBox(box), toBrowser);
+    const map = (kind: Kind) => new DensityMap(host, kind, TITLES[kind], (box) => peak.select(box));
+    this.maps = { raw: map("raw"), ml: map("ml"), cleaned: map("cleaned") };
+    this.board = new Board(host, ...KINDS.map((kind) => this.maps[kind].el), ...peak.tiles);
+    const hint = "The width of the smoothing, in FRET";
+    const format = (share: number) => significant(share * this.span, 2);
+    const options = { min: 0.003, max: 0.08, log: true, step: 0.02, hint, format };
+    this.bandwidth = slider("Bandwidth", options, this.latestOnly());
+    this.automatic = new Button("Auto", () => host.act("set_bandwidth", { bandwidth: null }), {
+      hint: "Choose the bandwidth from the data",
+    });
+    this.fitMl = new Button("Fit by ML", () => host.act("fit_ml"), { kind: "primary" });
+    this.cancelMl = new Button("Cancel", () => host.act("cancel_ml"));
+    host.el.append(this.toolbar(), this.board.el);
+    this.refresh = host.follow<Maps>("maps", (data) => this.show(data), {
+      ignore: VIEW_ONLY,
+      args: () => ({ compare: this.compare }),
+    });
+    host.follow<MlStatus>("ml_status", (status) => this.showMl(status), {
+      ignore: VIEW_ONLY.filter((topic) => topic !== "job"),
+    });
+    this.addKeys();
+  }
+
+  private get span(): number {
+    const [low, high] = this.data?.range ?? [0, 1];
+    return high - low;
+  }
+
+  /** A slider fires faster than Python smooths, so only its latest value waits its turn. */
+  private latestOnly(): (share: number) => void {
+    let waiting: number | undefined;
+    let running = false;
+    return async (share) => {
+      waiting = Number((share * this.span).toPrecision(2));
+      if (running) return;
+      running = true;
+      while (waiting !== undefined) {
+        const bandwidth = waiting;
+        waiting = undefined;
+        await this.host.act("set_bandwidth", { bandwidth });
+      }
+      running = false;
+    };
+  }
+
+  private show(data: Maps): void {
+    this.board.explain(data.absence);
+    this.data = data.absence ? undefined : data;
+    this.automatic.disable(data.absence ? `${data.absence.title}.` : null);
+    if (data.absence) return;
+    const isDragged = this.bandwidth.el.contains(document.activeElement) && !data.isAutomatic;
+    if (!isDragged) this.bandwidth.set(data.bandwidth / this.span);
+    this.automatic.press(data.isAutomatic);
+    this.paint();
+  }
+
+  private paint(): void {
+    if (!this.data) return;
+    const { maps, range, shown } = this.data;
+    const isComparing = "ml" in maps;
+    const highest = (image?: Image | null) => image?.density.reduce((a, b) => Math.max(a, b), 0);
+    const top = Math.max(...KINDS.map((kind) => highest(maps[kind]) || 0)) || 1;
+    this.board.tiles.dataset.layout = isComparing ? "compare" : "single";
+    for (const kind of KINDS) {
+      const map = this.maps[kind];
+      map.el.hidden = !(kind in maps);
+      map.el.style.gridArea = isComparing ? kind : "map";
+      map.show(
+        maps[kind] ?? null,
+        { range, top, scale: this.scale },
+        isComparing && kind === shown,
+      );
+    }
+    this.showMl(this.ml);
+  }
+
+  private showMl(status: MlStatus): void {
+    this.ml = status;
+    if (this.data?.maps.ml !== null) return;
+    const { placeholder } = this.maps.ml;
+    if (status.fraction === null) {
+      const why = status.error ?? status.outdated ?? "Maximum likelihood, five states a trace.";
+      placeholder.show(status.outdated ? "Outdated" : "Not fitted yet", why, this.fitMl.el);
+    } else if (placeholder.el.contains(this.cancelMl.el)) {
+      // Only the text changes, so that a click on Cancel is not lost.
+      placeholder.el.firstElementChild?.replaceChildren(`Fitting: ${percent(status.fraction)}`);
+    } else {
+      placeholder.show("Fitting", this.cancelMl.el);
+    }
+  }
+
+  private showBox(box: Box | null): void {
+    for (const kind of KINDS) this.maps[kind].showBox(box);
+  }
+
+  private toolbar(): HTMLElement {
+    const scale = segmented<Scale>(
+      "Colour scale",
+      [
+        { value: "linear", label: "Linear" },
+        { value: "root", label: "Root", hint: "Square root" },
+        { value: "log", label: "Log", hint: "Three decades" },
+      ],
+      (value) => {
+        this.scale = value;
+        this.paint();
+      },
+    );
+    scale.set(this.scale);
+    const compare = toggle("Compare ME, ML and cleaned", (on) => {
+      this.compare = on;
+      this.refresh();
+    });
+    const smoothing = h("div", "vb-row", this.bandwidth.el, this.automatic.el);
+    const scaling = h("div", "vb-field", h("span", "", "Scale"), scale.el);
+    return h(
+      "div",
+      "vb-bar",
+      smoothing,
+      scaling,
+      compare.el,
+      h("span", "vb-grow"),
+      helpButton(this.host),
+    );
+  }
+
+  private addKeys(): void {
+    const { host } = this;
+    host.keys("Transitions", [
+      { keys: ["Drag"], help: "Select the transitions in a box" },
+      {
+        keys: ["ArrowRight", "ArrowLeft"],
+        help: "Next or previous selected transition",
+        run: (key) => host.act("step", { by: key === "ArrowRight" ? 1 : -1 }),
+      },
+      { keys: ["Escape"], help: "Remove the box", run: () => host.act("clear") },
+    ]);
+  }
+}

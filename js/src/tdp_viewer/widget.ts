@@ -1,0 +1,4 @@
+import { defineWidget } from "../shared/shell";
+import { tdpViewer } from "./panel";
+
+export default defineWidget(tdpViewer());

@@ -1,0 +1,162 @@
+/** The Export tab: figures with a preview, tables, and other programs' files. */
+import { Board, tile } from "../results/parts";
+import { Button, Placeholder } from "../shared/controls";
+import { fill, h } from "../shared/dom";
+import type { Host, Panel } from "../shared/host";
+import { download, type NamedFile } from "./leaving";
+
+export const downloads: Panel = { name: "downloads", render: (host) => new Downloads(host) };
+
+/** An obstacle is the reason why something cannot be had now. */
+interface State {
+  figures: { name: string; title: string; obstacle: string | null }[];
+  tables: Record<string, string | null>;
+  obstacle: string | null;
+}
+
+const TABLES = {
+  rates: "Rates",
+  traces: "Traces",
+  states: "States",
+  transitions: "Transitions",
+  dwells: "Dwells",
+  frames: "Frames",
+  kinetics_rates: "Kinetic rates",
+  kinetics_states: "Kinetic states",
+};
+const CONTENTS = {
+  csv: "CSV tables",
+  figures: "All figures",
+  xlsx: "Excel workbook",
+  analysis: "Saved analysis",
+  vbfret: "vbFRET",
+  hammy: "HaMMy",
+  qub: "QuB",
+  smd: "tMAVEN (SMD)",
+  openfret: "OpenFRET",
+};
+const UNRELATED = ["job", "saved", "history", "visible", "selection"];
+
+class Downloads {
+  private readonly list = h("div", { class: "vb-figures", role: "group", "aria-label": "Figures" });
+  private readonly image = h("img", { alt: "The figure as it will be downloaded" });
+  private readonly placeholder = new Placeholder();
+  private readonly written = h("p", { class: "vb-hint", role: "status" });
+  private readonly figures = new Map<string, Button>();
+  private readonly tables = new Map<string, Button>();
+  private readonly formats: Button[];
+  private readonly bundles: Button[];
+  private readonly ticks = Object.keys(CONTENTS).map((value, i) =>
+    h("input", { type: "checkbox", value, checked: i < 2 }),
+  );
+  private readonly refreshPreview: () => void;
+  private state?: State;
+  private chosen = "histogram";
+
+  constructor(private readonly host: Host) {
+    this.formats = ["png", "svg", "pdf"].map((format) => {
+      const fetch = () => this.fetch("figure", { name: this.chosen, format });
+      return new Button(format.toUpperCase(), fetch, { icon: "download" });
+    });
+    for (const [name, label] of Object.entries(TABLES)) {
+      this.tables.set(
+        name,
+        new Button(label, () => this.fetch("table", { name }), { icon: "download" }),
+      );
+    }
+    this.bundles = [
+      new Button("Download zip", () => this.fetch("archive", this.wanted()), {
+        icon: "download",
+        kind: "primary",
+      }),
+      new Button("Write to a folder", () => this.write(), {
+        icon: "folder",
+        hint: "A new folder beside the notebook",
+      }),
+    ];
+    const elements = (buttons: Iterable<Button>) => [...buttons].map(({ el }) => el);
+    const contents = Object.values(CONTENTS).map((label, i) =>
+      h("label", "vb-field", this.ticks[i], label),
+    );
+    const preview = h("div", "vb-preview", this.image, this.placeholder.el);
+    const board = new Board(
+      host,
+      tile(
+        "figures",
+        ["Figures", h("div", "vb-row", ...elements(this.formats))],
+        this.list,
+        preview,
+      ),
+      tile("tables", ["Tables, as CSV"], h("div", "vb-pairs", ...elements(this.tables.values()))),
+      tile(
+        "bundle",
+        ["Everything at once"],
+        h(
+          "div",
+          "vb-stack vb-form",
+          h("div", "vb-pairs", ...contents),
+          h("div", "vb-pairs", ...elements(this.bundles)),
+          this.written,
+        ),
+      ),
+    );
+    host.el.append(board.el);
+    for (const tick of this.ticks) tick.addEventListener("change", () => this.show());
+    host.follow<State>("state", (state) => this.show(state), { ignore: [...UNRELATED, "current"] });
+    this.refreshPreview = host.follow<NamedFile | { obstacle: string }>(
+      "preview",
+      (file) => this.showPreview(file),
+      {
+        ignore: UNRELATED,
+        args: () => ({ name: this.chosen }),
+      },
+    );
+    host.shell.closed.addEventListener("abort", () => URL.revokeObjectURL(this.image.src));
+  }
+
+  private show(state = this.state): void {
+    this.state = state;
+    if (!state) return;
+    for (const { name, title, obstacle } of state.figures) {
+      const button = this.figures.get(name) ?? this.addFigure(name, title);
+      button.press(name === this.chosen);
+      button.disable(name === this.chosen ? null : obstacle);
+      if (name === this.chosen) for (const format of this.formats) format.disable(obstacle);
+    }
+    for (const [name, button] of this.tables) button.disable(state.tables[name] ?? null);
+    const nothing = this.wanted().formats.length ? null : "Tick what it should hold.";
+    for (const button of this.bundles) button.disable(state.obstacle ?? nothing);
+  }
+
+  private addFigure(name: string, title: string): Button {
+    const button = new Button(title, () => {
+      this.chosen = name;
+      this.show();
+      this.refreshPreview();
+    });
+    this.figures.set(name, button);
+    this.list.append(button.el);
+    return button;
+  }
+
+  private showPreview(file: NamedFile | { obstacle: string }): void {
+    if ("obstacle" in file) return void this.placeholder.show("No figure", file.obstacle);
+    this.placeholder.hide();
+    URL.revokeObjectURL(this.image.src);
+    this.image.src = URL.createObjectURL(new Blob([file.content], { type: "image/png" }));
+  }
+
+  private wanted(): { formats: string[] } {
+    return { formats: this.ticks.filter((tick) => tick.checked).map((tick) => tick.value) };
+  }
+
+  private async fetch(method: string, args: object): Promise<void> {
+    const file = await this.host.act<NamedFile>(method, args);
+    if (file) download(file);
+  }
+
+  private async write(): Promise<void> {
+    const folder = await this.host.act<string>("write", this.wanted());
+    fill(this.written, folder && `Written to ${folder}`);
+  }
+}

@@ -1,0 +1,101 @@
+/** The top row: what is open, what is running, and the actions on the whole analysis. */
+import { Button } from "../shared/controls";
+import { h } from "../shared/dom";
+import { percent, significant } from "../shared/format";
+import type { Host } from "../shared/host";
+import { travel } from "../shared/shell";
+import { saveDialog, scriptDialog } from "./leaving";
+
+export interface Job {
+  name: string;
+  stage: string;
+  fraction: number;
+  state: "running" | "done" | "cancelled" | "failed";
+  error: string | null;
+}
+
+export interface Status {
+  /** Differs from one analysis to another. */
+  key: string;
+  title: string;
+  rejected: number;
+  frameTime: number | null;
+  file: string | null;
+  unsaved: boolean;
+  autosaveError: string | null;
+  fitted: boolean;
+  cleaned: boolean;
+  undo: string | null;
+  redo: string | null;
+  running: Job[];
+  /** Each is sent once. */
+  ended: Job[];
+}
+
+export class Head {
+  readonly el: HTMLElement;
+  private readonly title = h("strong", "vb-clip");
+  private readonly facts = h("span", "vb-hint vb-clip vb-facts");
+  private readonly stage = h("span", "vb-clip");
+  private readonly bar = h("progress", { max: 1, "aria-label": "Progress" });
+  private readonly share = h("span", "vb-hint vb-percent");
+  private readonly progress: HTMLElement;
+  private readonly undo: Button;
+  private readonly redo: Button;
+
+  constructor(host: Host, onOpen: () => void) {
+    const quiet = { kind: "quiet", compact: "narrow" } as const;
+    const iconOnly = { kind: "quiet", compact: "always" } as const;
+    const cancel = new Button("Cancel", () => host.act("cancel"));
+    this.progress = h("div", "vb-row vb-progress", this.stage, this.bar, this.share, cancel.el);
+    this.undo = new Button("Undo", () => travel(host, "undo"), { ...iconOnly, icon: "undo" });
+    this.redo = new Button("Redo", () => travel(host, "redo"), { ...iconOnly, icon: "redo" });
+    this.el = h(
+      "div",
+      "vb-row vb-top",
+      new Button("Open", onOpen, { ...quiet, icon: "folder" }).el,
+      h("div", "vb-row vb-grow vb-subject", this.title, this.facts),
+      this.progress,
+      this.undo.el,
+      this.redo.el,
+      new Button("Save", () => saveDialog(host), { ...quiet, icon: "save" }).el,
+      new Button("Copy as Python", () => scriptDialog(host), { ...quiet, icon: "copy" }).el,
+      new Button("Fill the screen", () => fillScreen(host), { ...iconOnly, icon: "expand" }).el,
+    );
+  }
+
+  show(status: Status): void {
+    const { rejected, frameTime, file, unsaved } = status;
+    this.title.textContent = this.title.title = status.title;
+    const facts = [
+      rejected > 0 && `${significant(rejected, 1)} rejected`,
+      frameTime === null ? "no frame time" : `${Number(frameTime.toPrecision(4))} s per frame`,
+      unsaved ? "not saved" : file && `saved as ${file}`,
+    ];
+    this.facts.textContent = this.facts.title = facts.filter(Boolean).join(" · ");
+    this.showTravel(this.undo, "Undo", status.undo);
+    this.showTravel(this.redo, "Redo", status.redo);
+    this.showJob(status.running.at(-1));
+  }
+
+  private showTravel(button: Button, verb: string, what: string | null): void {
+    button.relabel(verb, `${verb}: ${what}`);
+    button.disable(what === null ? `There is nothing to ${verb.toLowerCase()}.` : null);
+  }
+
+  private showJob(job?: Job): void {
+    this.progress.hidden = !job;
+    if (!job) return;
+    this.stage.textContent = job.stage;
+    this.share.textContent = job.fraction ? percent(job.fraction) : "";
+    if (job.fraction) this.bar.value = job.fraction;
+    else this.bar.removeAttribute("value");
+  }
+}
+
+function fillScreen(host: Host): void {
+  const change = document.fullscreenElement
+    ? document.exitFullscreen()
+    : host.shell.root.requestFullscreen();
+  change.catch(() => host.notify("This page may not fill the screen.", "warning"));
+}

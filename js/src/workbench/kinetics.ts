@@ -1,0 +1,188 @@
+/** The Kinetics tab: the exposure model, its rates beside those from dwell times, and its checks. */
+import { Board, note, rateUnit, StatesField, showNotes, tile, VIEW_ONLY } from "../results/parts";
+import { Button, select, table, toggle } from "../shared/controls";
+import { type Child, fill, h } from "../shared/dom";
+import { fixed } from "../shared/format";
+import type { Host, Panel } from "../shared/host";
+import { stateColour } from "../shared/pen";
+import { diagram, type KineticState } from "./diagram";
+import { type Check, CheckView } from "./model_check";
+import { type Jump, jumpCell, rateCells, stateCell } from "./rate_table";
+
+export const kinetics: Panel = { name: "kinetics", render: (host) => new Kinetics(host) };
+
+interface Form {
+  states: [number, number];
+  connections: string;
+  detailed_balance: boolean;
+}
+
+interface Model {
+  outdated: string | null;
+  unit: string;
+  states: KineticState[];
+  rows: { kinetics: Jump | null; dwell: Jump | null }[];
+  whyNoDwell: string | null;
+  cleaned: boolean;
+  evidence: [string, number][];
+  warnings: string[];
+  notes: string[];
+  verdict: { kind: string; sentence: string } | null;
+  check: Check | null;
+}
+
+const CONNECTIONS = [
+  { value: "all", label: "All" },
+  { value: "chain", label: "Neighbours only" },
+  { value: "scheme", label: "Scheme from Python" },
+];
+const INVITATION = {
+  title: "Rates that allow for the camera's exposure",
+  detail:
+    "One model of all kept traces, free of the bias that blur and missed events put into dwell " +
+    "times. It needs no fit of the single traces.",
+};
+
+class Kinetics {
+  private readonly states = new StatesField();
+  private readonly connections = select("Connections", CONNECTIONS, (value) => {
+    this.form.connections = value;
+  });
+  private readonly balance = toggle("Detailed balance", (on) => {
+    this.form.detailed_balance = on;
+  });
+  private readonly outdated = h("div", { class: "vb-stack", role: "status" });
+  private readonly drawing = h("div", "vb-diagram");
+  private readonly drawingTitle = h("span");
+  private readonly drawingUnit = h("span", "vb-hint vb-clip");
+  private readonly rates = h("div", "vb-tables");
+  private readonly verdict = h("div", "vb-stack");
+  private readonly notes = h("div", "vb-stack");
+  private readonly buttons: Record<"fit_kinetics" | "blur_or_intermediate" | "check_model", Button>;
+  private readonly check: CheckView;
+  private readonly board: Board;
+  private form = { connections: "all", detailed_balance: false };
+  private shownForm = "";
+  private model?: Model;
+
+  constructor(host: Host) {
+    const fit = () => host.act("fit", { ...this.form, states: this.states.get() });
+    const start = (label: string, name: string) =>
+      new Button(label, () => host.act("start", { name }));
+    this.buttons = {
+      fit_kinetics: new Button("Fit kinetics", fit, { icon: "play", kind: "primary" }),
+      blur_or_intermediate: start("Blur or intermediate?", "verdict"),
+      check_model: start("Check the model", "model_check"),
+    };
+    this.check = new CheckView(host, this.buttons.check_model);
+    this.board = new Board(
+      host,
+      tile("diagram", [this.drawingTitle, this.drawingUnit], this.drawing),
+      tile(
+        "table",
+        ["Rates, with 95 % intervals"],
+        h("div", "vb-scroll", this.rates, this.verdict, this.notes),
+      ),
+      this.check.el,
+    );
+    const settings = [this.states.el, this.connections.el, this.balance.el];
+    host.el.append(
+      h("div", "vb-bar", this.buttons.fit_kinetics.el, ...settings),
+      this.outdated,
+      this.board.el,
+    );
+    host.onResize(this.drawing, () => this.draw());
+    host.follow<{ form: Form; model?: Model }>(
+      "state",
+      ({ form, model }) => this.show(form, model),
+      {
+        ignore: VIEW_ONLY,
+      },
+    );
+    host.follow<string[]>("running", (names) => {
+      for (const [name, button] of Object.entries(this.buttons)) {
+        button.disable(names.includes(name) ? "This is running." : null);
+      }
+    });
+  }
+
+  private show(form: Form, model?: Model): void {
+    this.showForm(form);
+    this.model = model;
+    this.board.explain(model ? undefined : INVITATION);
+    fill(this.outdated, model?.outdated && note("warning", model.outdated));
+    if (!model) return;
+    const { verdict, check, states } = model;
+    this.drawingTitle.textContent = `${states.length} state${states.length > 1 ? "s" : ""}`;
+    this.drawingUnit.textContent = `rates (${rateUnit(model.unit)}), lifetimes, occupancies`;
+    fill(this.rates, model.rows.length > 0 && this.ratesTable(model));
+    fill(
+      this.verdict,
+      verdict ? note("info", verdict.sentence) : h("div", "", this.buttons.blur_or_intermediate.el),
+    );
+    const remarks = [model.whyNoDwell ?? [], model.notes, evidenceText(model)].flat();
+    showNotes(this.notes, [...model.warnings, ...(check?.notes ?? [])], remarks);
+    const levels = [...new Set(states.map(({ level }) => level))].sort((a, b) => a - b);
+    this.check.show(check, (i) =>
+      stateColour(states.findIndex(({ level }) => level === levels[i])),
+    );
+    this.draw();
+  }
+
+  /** Settings that are not used yet outlast a redrawing. */
+  private showForm(form: Form): void {
+    if (JSON.stringify(form) === this.shownForm) return;
+    this.shownForm = JSON.stringify(form);
+    this.form = form;
+    this.states.set(form.states);
+    this.connections.set(form.connections);
+    this.balance.set(form.detailed_balance);
+    const scheme = this.connections.el.querySelector<HTMLElement>("[value=scheme]");
+    if (scheme) scheme.hidden = form.connections !== "scheme";
+  }
+
+  /** States that share a level need their numbers to be told apart. */
+  private nameOf = (state: number): string => {
+    const levels = this.model?.states.map(({ level }) => fixed(level, 2)) ?? [];
+    return new Set(levels).size < levels.length ? `${state}: ` : "";
+  };
+
+  private draw(): void {
+    const { model, drawing } = this;
+    if (!model || !drawing.clientWidth) return;
+    const jumps = model.rows.flatMap((row) => row.kinetics ?? []);
+    const unit = model.unit === "1/s" ? "s" : "frames";
+    fill(
+      drawing,
+      diagram(model.states, jumps, [drawing.clientWidth, drawing.clientHeight], unit, this.nameOf),
+    );
+  }
+
+  private ratesTable({ rows, unit, cleaned, whyNoDwell }: Model): HTMLElement {
+    const cell = (jump: Jump | null): Child => {
+      if (!jump) return h("span", "vb-hint", "–");
+      const levels = `FRET ${fixed(jump.from_level, 2)} → ${fixed(jump.to_level, 2)}`;
+      return h("span", { class: "vb-pair", title: levels }, ...rateCells(jump));
+    };
+    const state = (level: number, i: number, isOurs: boolean) =>
+      isOurs ? stateCell(level, i, this.nameOf(i)) : stateCell(level);
+    const cells = rows.map(({ kinetics, dwell }) => {
+      const jump = (kinetics ?? dwell) as Jump;
+      const from = state(jump.from_level, jump.from_state, kinetics !== null);
+      const to = state(jump.to_level, jump.to_state, kinetics !== null);
+      return [jumpCell(from, to), cell(kinetics), ...(whyNoDwell ? [] : [cell(dwell)])];
+    });
+    const dwell = whyNoDwell
+      ? []
+      : [`Dwell times${cleaned ? ", cleaned" : ""} (${rateUnit(unit)})`];
+    return table(["Transition", `Exposure model (${rateUnit(unit)})`, ...dwell], cells);
+  }
+}
+
+function evidenceText({ evidence }: Model): string[] {
+  if (evidence.length < 2) return [];
+  const best = Math.max(...evidence.map(([, score]) => score));
+  const name = (key: string) => (/^\d+$/.test(key) ? `K = ${key}` : key);
+  const scores = evidence.map(([key, score]) => `${name(key)}: ${fixed(score - best, 1)}`);
+  return [`Log evidence, from the highest. ${scores.join("; ")}.`];
+}

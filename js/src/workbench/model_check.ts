@@ -1,0 +1,121 @@
+/** The data against simulations from the fitted model. */
+import { tile } from "../results/parts";
+import { survivalAxes } from "../results/survival";
+import { type Button, Placeholder, swatch } from "../shared/controls";
+import { h } from "../shared/dom";
+import type { Host } from "../shared/host";
+import { type Pen, type Range, stateColour } from "../shared/pen";
+import { Plot, padded } from "../shared/plot";
+
+type Curve = Record<"x" | "data" | "model" | "low" | "high", Float64Array>;
+
+export interface Check {
+  histogram: Curve;
+  survival: Curve[];
+  autocorrelation: Curve;
+  unit: string;
+  notes: string[];
+}
+
+export class CheckView {
+  readonly el: HTMLElement;
+  private readonly plots: Record<"histogram" | "survival" | "autocorrelation", Plot>;
+  private readonly placeholder = new Placeholder();
+  private readonly outcome = h("span", "vb-clip vb-grow");
+
+  constructor(
+    host: Host,
+    private readonly start: Button,
+  ) {
+    const plot = (name: string) => new Plot(host, `Model check: ${name}`, [4, 10, 0, 0]);
+    this.plots = {
+      histogram: plot("histogram"),
+      survival: plot("survival"),
+      autocorrelation: plot("autocorrelation"),
+    };
+    const key = h(
+      "span",
+      "vb-series",
+      h("span", "", swatch("path", "dot"), "data"),
+      h("span", "", swatch("accent"), "model"),
+    );
+    const row = h(
+      "div",
+      "vb-checks",
+      ...Object.values(this.plots).map(({ el }) => el),
+      this.placeholder.el,
+    );
+    this.el = tile("check", ["Model check", this.outcome, key], row);
+  }
+
+  /** `colourOf` gives the token for the n-th distinct level. */
+  show(check: Check | null, colourOf: (level: number) => string = stateColour): void {
+    this.outcome.textContent = "";
+    this.placeholder.hide();
+    if (!check) {
+      this.placeholder.show(
+        "",
+        "Simulate from the model, and lay that over the data.",
+        this.start.el,
+      );
+      return;
+    }
+    const { histogram, survival, autocorrelation, unit, notes } = check;
+    this.outcome.textContent = notes.length
+      ? "The data depart from the model"
+      : "The data agree with the model";
+    this.outcome.style.color = `var(--vb-${notes.length ? "warn" : "good"})`;
+    this.plots.histogram.show({
+      x: { range: extent(histogram.x), label: "FRET", size: 18 },
+      y: {
+        range: [0, extent(histogram.data, histogram.high)[1] * 1.08],
+        label: "Density",
+        size: 28,
+      },
+      draw: (pen) => overlay(pen, histogram, "accent", "path"),
+    });
+    this.plots.survival.show({
+      ...survivalAxes(
+        survival.map(({ x, data }) => [x, data]),
+        unit,
+      ),
+      draw: (pen) => {
+        for (const [i, curve] of survival.entries()) overlay(pen, curve, colourOf(i), colourOf(i));
+      },
+    });
+    const { x, data, low, high } = autocorrelation;
+    const lags = extent(x.filter((lag) => lag > 0));
+    this.plots.autocorrelation.show({
+      x: { range: lags, label: `Lag (${unit})`, log: true, size: 18 },
+      y: { range: padded(extent(data, low, high)), label: "Autocorrelation", size: 34 },
+      draw: (pen) => overlay(pen, autocorrelation, "accent", "path"),
+    });
+  }
+}
+
+function extent(...series: Float64Array[]): Range {
+  const values = series.flatMap((each) => [...each]).filter(Number.isFinite);
+  const [low, high] = values.length ? [Math.min(...values), Math.max(...values)] : [1, 1];
+  return [low, high > low ? high : low + 1];
+}
+
+function overlay(
+  pen: Pen,
+  { x, data, model, low, high }: Curve,
+  colour: string,
+  dots: string,
+): void {
+  const { context } = pen;
+  const known = [...x.keys()].filter((i) =>
+    Number.isFinite((low[i] as number) + (high[i] as number)),
+  );
+  const edge = (values: Float64Array, i: number) =>
+    context.lineTo(pen.x(x[i] as number), pen.y(values[i] as number));
+  context.beginPath();
+  for (const i of known) edge(high, i);
+  for (const i of known.reverse()) edge(low, i);
+  Object.assign(context, { fillStyle: pen.colour(colour), globalAlpha: 0.2 });
+  context.fill();
+  pen.line(x, model, colour, { width: 1.5 });
+  pen.dots(x, data, dots, 1.7);
+}

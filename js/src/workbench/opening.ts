@@ -1,0 +1,98 @@
+/** The Open page. */
+import { note, tile } from "../results/parts";
+import { Button } from "../shared/controls";
+import { fill, h } from "../shared/dom";
+import type { Host, Panel } from "../shared/host";
+import { FolderView } from "./folders";
+import { ReadingForm, type ReadingOptions } from "./reading";
+import { type Unsaved, unsavedRow } from "./unsaved";
+import { Uploader } from "./upload";
+
+interface State {
+  paths: string[];
+  options: ReadingOptions;
+  error: string | null;
+  formats: string[];
+  uploadLimit: string;
+  unsaved: Unsaved[];
+}
+
+export function opening(back: HTMLElement, onOpened: () => void): Panel {
+  return { name: "opening", render: (host) => new Opening(host, back, onOpened) };
+}
+
+class Opening {
+  private readonly form = new ReadingForm();
+  private readonly problem = h("div", { class: "vb-stack vb-problem", role: "alert" });
+  private readonly unsaved = h("div", "vb-scroll");
+  private readonly unsavedTile = tile("unsaved", ["Unsaved work was found"], this.unsaved);
+  private readonly status = h("span", { class: "vb-grow vb-hint vb-clip", role: "status" });
+  private readonly folders: FolderView;
+  private readonly uploader: Uploader;
+  private readonly refresh: () => void;
+  private shown = "";
+
+  constructor(
+    private readonly host: Host,
+    back: HTMLElement,
+    private readonly onOpened: () => void,
+  ) {
+    this.folders = new FolderView(host, () => this.open(this.folders.paths));
+    this.uploader = new Uploader(host, (path) => this.open([path]));
+    const example = new Button("Try simulated traces", () => this.attempt("open_example"));
+    const optional = h("span", "vb-hint vb-clip", "for when a message asks for one");
+    this.form.el.addEventListener("keydown", (event) => {
+      if (event.key === "Enter" && event.target instanceof HTMLInputElement)
+        void this.open(this.folders.paths);
+    });
+    const tiles = h(
+      "div",
+      "vb-tiles",
+      tile("server", ["On the server"], ...this.folders.parts),
+      h(
+        "div",
+        "vb-tile-column",
+        this.unsavedTile,
+        tile("computer", ["From this computer"], this.uploader.el),
+        tile("options", ["Reading options", optional], this.form.el),
+      ),
+    );
+    const title = h("strong", "", "Open traces or a saved analysis");
+    const bar = h("div", "vb-bar", back, title, this.status, example.el);
+    host.el.append(bar, this.problem, h("div", "vb-board", tiles));
+    this.refresh = host.follow<State>("state", (state) => this.show(state), { ignore: ["job"] });
+  }
+
+  private show({ paths, options, error, formats, uploadLimit, unsaved }: State): void {
+    fill(this.problem, error && note("error", error));
+    this.uploader.limit.textContent = `Up to ${uploadLimit} at a time, copied to vbfret_uploads.`;
+    this.unsavedTile.hidden = !unsaved.length;
+    const row = (each: Unsaved) => {
+      const { key } = each;
+      const discard = () => this.host.act("discard", { key }).then(this.refresh);
+      return unsavedRow(each, () => this.attempt("recover", { key }), discard);
+    };
+    fill(this.unsaved, ...unsaved.map(row));
+    // Only a new attempt replaces what the user has typed or ticked.
+    const attempt = JSON.stringify([paths, options, error]);
+    if (attempt === this.shown) return;
+    this.shown = attempt;
+    this.form.show(options, formats, error ?? "");
+    void this.folders.choose(paths);
+  }
+
+  private open(paths: string[]): Promise<void> {
+    return this.attempt("open", { paths, options: this.form.values });
+  }
+
+  private async attempt(method: string, args: object = {}): Promise<void> {
+    if (this.status.textContent) return;
+    this.status.textContent = "Reading…";
+    this.folders.setReading(true);
+    const isOpen = await this.host.act<boolean>(method, args);
+    this.status.textContent = "";
+    this.folders.setReading(false);
+    this.refresh();
+    if (isOpen) this.onOpened();
+  }
+}

@@ -1,0 +1,110 @@
+/** The workbench: a header, and a tab for each step from files to figures. */
+import "./panel.css";
+import { blurToggle } from "../blur_toggle/panel";
+import { evidenceExplorer } from "../evidence_explorer/panel";
+import { note } from "../results/parts";
+import { Button, toggle } from "../shared/controls";
+import { fill, h } from "../shared/dom";
+import type { Host, Panel } from "../shared/host";
+import { tdpViewer } from "../tdp_viewer/panel";
+import { traceBrowser } from "../trace_browser/panel";
+import { downloads } from "./downloads";
+import { Head, type Job, type Status } from "./head";
+import { kinetics } from "./kinetics";
+import { opening } from "./opening";
+import { rates } from "./rates";
+import { setup } from "./setup";
+import { Tabs } from "./tabs";
+import { recoveryOffer } from "./unsaved";
+
+export const workbench: Panel = { name: "workbench", render: (host) => new Workbench(host) };
+
+class Workbench {
+  private readonly tabs = new Tabs<string>();
+  private readonly clean = toggle("Clean blur", (cleaned) => this.switchBlur(cleaned));
+  private readonly alarm = h("div", "vb-stack");
+  private readonly head: Head;
+  private readonly fit: Button;
+  private readonly desk: HTMLElement;
+  private readonly openPage: HTMLElement;
+  private status: Status | null = null;
+  private closeButton: Button;
+
+  constructor(private readonly host: Host) {
+    this.head = new Head(host, () => this.showOpenPage(true));
+    const hint = "Fit every trace, with the settings in the Data tab";
+    this.fit = new Button("Fit", () => host.act("setup.fit"), {
+      icon: "play",
+      kind: "primary",
+      hint,
+    });
+    this.closeButton = new Button("Back", () => this.showOpenPage(false), { icon: "left" });
+    this.openPage = host.mount(opening(this.closeButton.el, () => this.showOpenPage(false)));
+    const actions = h("div", "vb-row vb-actions", this.clean.el, this.fit.el);
+    const head = h("div", "vb-head", this.head.el, this.tabs.el, actions);
+    this.desk = h("div", "vb-desk", head, recoveryOffer(host), this.alarm, this.tabs.pages);
+    this.desk.hidden = this.openPage.hidden = true;
+    this.addTabs();
+    host.el.append(this.desk, this.openPage);
+    host.follow<Status | null>("status", (status) => this.show(status), {
+      ignore: ["current", "visible", "selection"],
+    });
+    host.shell.keys.add("Workbench", this.desk, [
+      {
+        keys: ["]", "["],
+        help: "Next or previous tab",
+        run: (key) => this.tabs.step(key === "]" ? 1 : -1),
+      },
+    ]);
+  }
+
+  private addTabs(): void {
+    const panels = {
+      Data: setup(() => this.showOpenPage(true)),
+      Traces: traceBrowser,
+      Evidence: evidenceExplorer,
+      Transitions: tdpViewer(() => this.tabs.show("Traces")),
+      Blur: blurToggle,
+      Rates: rates,
+      Kinetics: kinetics,
+      Export: downloads,
+    };
+    for (const [name, panel] of Object.entries(panels)) {
+      this.tabs.add(name, this.host.mount(panel), () => this.host.focus());
+    }
+  }
+
+  private show(status: Status | null): void {
+    const earlier = this.status;
+    this.status = status;
+    this.closeButton.el.hidden = !status;
+    if (!status) return void this.showOpenPage(true);
+    if (status.key !== earlier?.key) {
+      this.tabs.show(status.fitted ? "Traces" : "Data");
+      this.showOpenPage(false);
+    } else {
+      for (const job of status.ended) this.report(job, earlier.fitted);
+    }
+    this.head.show(status);
+    this.clean.set(status.cleaned);
+    this.fit.disable(status.running.some((job) => job.name === "fit") ? "A fit is running." : null);
+    fill(this.alarm, status.autosaveError && note("error", status.autosaveError));
+  }
+
+  private report({ name, state, error }: Job, wasFitted: boolean): void {
+    if (error) this.host.notify(error, "error");
+    if (state === "cancelled") this.host.notify("Cancelled. Earlier results are unchanged.");
+    const isTyping = this.desk.querySelector("input[type=text]:focus") !== null;
+    const isFirstFit = name === "fit" && state === "done" && !wasFitted;
+    if (isFirstFit && this.tabs.current === "Data" && !isTyping) this.tabs.show("Traces");
+  }
+
+  private showOpenPage(shown: boolean): void {
+    this.openPage.hidden = !shown;
+    this.desk.hidden = shown;
+  }
+
+  private switchBlur(cleaned: boolean): void {
+    void this.host.act("blur_toggle.switch", { cleaned });
+  }
+}

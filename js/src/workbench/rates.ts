@@ -1,0 +1,166 @@
+/** The Rates tab: the histogram, and rates from dwell times with their warnings. */
+import { type Bars, showBars } from "../results/bars";
+import {
+  type Absence,
+  Board,
+  entry,
+  rateUnit,
+  showNotes,
+  type Typed,
+  tile,
+  VIEW_ONLY,
+} from "../results/parts";
+import { type Survival, showSurvival } from "../results/survival";
+import { field, select, swatch, table, toggle } from "../shared/controls";
+import { fill, h } from "../shared/dom";
+import { fixed, percent, significant } from "../shared/format";
+import type { Host, Panel } from "../shared/host";
+import { stateColour } from "../shared/pen";
+import { Plot } from "../shared/plot";
+import { type Jump, jumpCell, rateCells, stateCell } from "./rate_table";
+
+export const rates: Panel = { name: "rates", render: (host) => new Rates(host) };
+
+interface Histogram extends Bars {
+  x: Float64Array;
+  curves: Float64Array[];
+  idealized: boolean;
+}
+
+interface State {
+  absence?: Absence;
+  histogram: Histogram;
+  options: { method?: string; levels?: Typed; bleaching_correction?: boolean | number };
+  cleaned: boolean;
+  unit: string;
+  levels: number[];
+  lifetimes: (number | null)[];
+  occupancies: number[];
+  rows: Jump[];
+  survival: Survival[];
+  warnings: string[];
+  notes: string[];
+}
+
+const METHODS = [
+  { value: "likelihood", label: "Likelihood of all dwells" },
+  { value: "paper", label: "Exponential fit, as the paper" },
+];
+
+class Rates {
+  private readonly method = select("Method", METHODS, (method) => this.change({ method }));
+  private readonly levels = entry(
+    "Levels",
+    (typed) => this.change({ levels: typeof typed === "number" ? [typed] : typed }),
+    {
+      width: 14,
+      placeholder: "automatic",
+      hint: "Rough FRET levels of the states, as in 0.2, 0.8",
+    },
+  );
+  private readonly bleaching = toggle("Correct for bleaching", (on) =>
+    this.change({ bleaching_correction: on || null }),
+  );
+  private readonly idealized = toggle("Idealised", (on) =>
+    this.change({ idealized: on || null }, "set_histogram"),
+  );
+  private readonly basis = h("span", "vb-hint vb-clip");
+  private readonly tables = h("div", "vb-stack vb-tables");
+  private readonly notes = h("div", "vb-stack");
+  private readonly histogram: Plot;
+  private readonly survival: Plot;
+  private readonly board: Board;
+  private readonly refresh: () => void;
+
+  constructor(private readonly host: Host) {
+    this.histogram = new Plot(host, "FRET histogram", [4, 8, 0, 0]);
+    this.survival = new Plot(host, "Survival of the dwells in each state", [4, 8, 0, 0]);
+    const key = h(
+      "span",
+      "vb-series",
+      h("span", "", swatch("muted"), "dwells"),
+      h("span", "", swatch("muted", "dash"), "one rate"),
+    );
+    this.board = new Board(
+      host,
+      tile(
+        "table",
+        ["Rates from dwell times", this.basis],
+        h("div", "vb-scroll", this.tables, this.notes),
+      ),
+      tile("histogram", ["Histogram", this.idealized.el], this.histogram.el),
+      tile("survival", ["Survival", key], this.survival.el),
+    );
+    const bar = h(
+      "div",
+      "vb-bar",
+      this.method.el,
+      field("Levels", this.levels.el),
+      this.bleaching.el,
+    );
+    host.el.append(bar, this.board.el);
+    this.refresh = host.follow<State>("state", (state) => this.show(state), { ignore: VIEW_ONLY });
+  }
+
+  private async change(options: object, method = "set_rates"): Promise<void> {
+    await this.host.act(method, options);
+    this.refresh();
+  }
+
+  private show(state: State): void {
+    this.board.explain(state.absence);
+    if (state.absence) return;
+    const { options, histogram } = state;
+    this.method.set(options.method ?? "likelihood");
+    this.levels.set(options.levels);
+    this.bleaching.set(Boolean(options.bleaching_correction));
+    // The default method allows for bleaching by itself.
+    this.bleaching.el.hidden = options.method !== "paper" && !options.bleaching_correction;
+    this.idealized.set(histogram.idealized);
+    this.basis.textContent = state.cleaned ? "fits cleaned of blur" : "raw fits";
+    fill(
+      this.tables,
+      state.rows.length > 0 && ratesTable(state),
+      state.levels.length > 0 && statesTable(state),
+    );
+    showNotes(this.notes, state.warnings, state.notes);
+    showSurvival(this.survival, state.survival, stateColour);
+    this.showHistogram(state);
+  }
+
+  private showHistogram({ histogram, levels }: State): void {
+    const { x, curves } = histogram;
+    showBars(this.histogram, histogram, 0, (pen) => {
+      for (const curve of curves) pen.line(x, curve, "path", { width: 1.2, alpha: 0.75 });
+      for (const [state, level] of levels.entries()) {
+        const colour = stateColour(state);
+        pen.line([level, level], [0, Infinity], colour, { width: 1.5, dash: [4, 3] });
+        pen.text(fixed(level, 2), level, Infinity, { colour, offset: [5, 0], bold: true });
+      }
+    });
+  }
+}
+
+function ratesTable({ rows, unit }: State): HTMLElement {
+  const cells = (jump: Jump) => [
+    jumpCell(stateCell(jump.from_level, jump.from_state), stateCell(jump.to_level, jump.to_state)),
+    ...rateCells(jump),
+    fixed(jump.transitions, 0),
+  ];
+  return table(
+    ["Transition", `Rate (${rateUnit(unit)})`, "95 % interval", "Seen"],
+    rows.map(cells),
+  );
+}
+
+function statesTable({ levels, lifetimes, occupancies, unit }: State): HTMLElement {
+  const cells = (level: number, i: number) => [
+    stateCell(level, i),
+    significant(lifetimes[i]),
+    percent(occupancies[i], 1),
+  ];
+  return table(
+    ["State", `Lifetime (${unit === "1/s" ? "s" : "frames"})`, "Occupancy"],
+    levels.map(cells),
+  );
+}

@@ -1,0 +1,165 @@
+/** The Data tab: what was read, its preparation, and the settings of the fit. */
+import { type Bars, showBars } from "../results/bars";
+import { Board, entry, note, StatesField, showNotes, type Typed, tile } from "../results/parts";
+import { Button, field } from "../shared/controls";
+import { fill, h } from "../shared/dom";
+import { significant } from "../shared/format";
+import type { Host, Panel } from "../shared/host";
+import { Plot } from "../shared/plot";
+import { type Preparation, PreparationForm, rejectionForm } from "./preparation";
+
+interface State {
+  size: string;
+  doubts: string[];
+  detected: string[];
+  simulated: boolean;
+  hasFiles: boolean;
+  hasIntensities: boolean;
+  frameTime: number | null;
+  frameTimeBasis: string;
+  preparation: Preparation;
+  prepared: string[];
+  settings: { method: string; restarts: number; seed: number };
+  states: [number, number];
+  fitted: string[];
+  warnings: string[];
+}
+
+const METHODS = [
+  ["me", "Each trace alone", "vbFRET: the evidence chooses each trace's states."],
+  ["hierarchical", "Hierarchical", "The same states, with levels and rates for each molecule."],
+  ["consensus", "Consensus", "One model for all molecules."],
+] as const;
+const UNRELATED = ["job", "saved", "current", "visible", "selection"];
+
+export function setup(reopen: () => void): Panel {
+  return { name: "setup", render: (host) => new Setup(host, reopen) };
+}
+
+class Setup {
+  private readonly size = h("div", "vb-title");
+  private readonly detected = h("div", "vb-stack");
+  private readonly timing = h("div", "vb-stack");
+  private readonly prepared = h("div", "vb-stack");
+  private readonly fitted = h("div", "vb-stack");
+  private readonly methods = new Map<string, HTMLInputElement>();
+  private readonly frameTime = entry(
+    "Frame time",
+    (seconds) => this.change("set_frame_time", { seconds }),
+    {
+      width: 7,
+      placeholder: "as in 0.1",
+    },
+  );
+  private readonly states = new StatesField((states) => this.change("configure", { states }));
+  private readonly restarts = this.setting(
+    "restarts",
+    "Restarts",
+    "Starts to try for each number of states",
+  );
+  private readonly seed = this.setting("seed", "Seed", "The same seed gives the same result");
+  private readonly preparation: PreparationForm;
+  private readonly reread: Button;
+  private readonly refresh: () => void;
+
+  constructor(
+    private readonly host: Host,
+    reopen: () => void,
+  ) {
+    this.preparation = new PreparationForm(host, () => this.refresh());
+    this.reread = new Button("Read differently", reopen, {
+      hint: "Set the columns, the format and more",
+    });
+    const plot = new Plot(host, "FRET histogram of the prepared traces", [4, 8, 0, 0]);
+    const time = h("label", "vb-field", "Frame time", this.frameTime.el, "s");
+    const below = h("div", "", "Reject traces below");
+    const numbers = [
+      this.states.el,
+      field("Restarts", this.restarts.el),
+      field("Seed", this.seed.el),
+    ];
+    const board = new Board(
+      host,
+      tile(
+        "data",
+        ["Data", this.reread.el],
+        h("div", "vb-scroll", time, this.timing, this.size, this.detected),
+      ),
+      tile("histogram", ["FRET of the frames to be fitted"], plot.el),
+      tile(
+        "prepare",
+        ["Preparation"],
+        h(
+          "div",
+          "vb-scroll vb-form",
+          this.preparation.el,
+          below,
+          rejectionForm(host),
+          this.prepared,
+        ),
+      ),
+      tile(
+        "fit",
+        ["Fit settings"],
+        h(
+          "div",
+          "vb-scroll vb-form",
+          this.methodChoice(),
+          h("div", "vb-row vb-wrap", ...numbers),
+          this.fitted,
+        ),
+      ),
+    );
+    host.el.append(board.el);
+    this.refresh = host.follow<State>("state", (state) => this.show(state), { ignore: UNRELATED });
+    const none = { edges: Float64Array.of(0, 1), density: Float64Array.of(0) };
+    host.follow<Bars | null>("histogram", (bars) => showBars(plot, bars ?? none), {
+      ignore: [...UNRELATED, "history", "settings", "results", "fits", "blur"],
+    });
+  }
+
+  private show(state: State): void {
+    const { frameTime, frameTimeBasis, settings } = state;
+    this.size.textContent = state.size + (state.simulated ? ", simulated" : "");
+    showNotes(this.detected, state.doubts, state.detected);
+    this.reread.disable(state.hasFiles ? null : "These traces did not come from files.");
+    this.frameTime.set(frameTime && Number(frameTime.toPrecision(9)));
+    const pace =
+      frameTime && `${Number(significant(1 / frameTime).replaceAll(",", ""))} frames a second`;
+    fill(
+      this.timing,
+      pace
+        ? h("p", "vb-hint", frameTimeBasis ? `${pace}: ${frameTimeBasis}` : pace)
+        : note("warning", "Without a frame time, rates are per frame."),
+    );
+    this.preparation.show(state.preparation, state.hasIntensities);
+    showNotes(this.prepared, [], state.prepared);
+    for (const [method, radio] of this.methods) radio.checked = method === settings.method;
+    this.states.set(state.states);
+    this.restarts.set(settings.restarts);
+    this.seed.set(settings.seed);
+    showNotes(this.fitted, state.warnings, state.fitted);
+  }
+
+  private setting(name: string, label: string, hint: string) {
+    const change = (value: Typed) => this.change("configure", { [name]: value });
+    return entry(label, change, { width: 3, hint });
+  }
+
+  /** After a refusal, the field goes back to the value in force. */
+  private async change(method: string, args: object): Promise<void> {
+    await this.host.act(method, args);
+    this.refresh();
+  }
+
+  private methodChoice(): HTMLElement {
+    const name = `method-${Math.random()}`;
+    const choices = METHODS.map(([method, title, about]) => {
+      const radio = h("input", { type: "radio", name, "aria-label": title });
+      radio.addEventListener("change", () => this.change("configure", { method }));
+      this.methods.set(method, radio);
+      return h("label", "vb-choice", radio, h("span", "", title, h("div", "vb-hint", about)));
+    });
+    return h("div", { class: "vb-stack", role: "radiogroup", "aria-label": "Method" }, ...choices);
+  }
+}

@@ -1,0 +1,4 @@
+import { defineWidget } from "../shared/shell";
+import { workbench } from "./panel";
+
+export default defineWidget(workbench);

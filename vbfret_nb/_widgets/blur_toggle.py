@@ -1,0 +1,96 @@
+"""The switch between raw fits and those cleaned of blur, with what cleaning does."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import vbfret_nb as vb
+
+from .._errors import InputError, collecting
+from .base import AnalysisWidget
+from .panel import Panel, request, slow_request
+from .results import ExcerptPanel, absence, draw_absence
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .._analysis import Analysis
+
+
+class BlurPanel(Panel):
+    """Needs an `ExcerptPanel` in the same widget."""
+
+    name = "blur_toggle"
+
+    @request
+    def state(self) -> dict[str, Any]:
+        return {"cleaned": self.analysis.shows_cleaned}
+
+    @request
+    def switch(self, cleaned: bool) -> None:
+        self.analysis.show_cleaned(cleaned)
+
+    @slow_request
+    def effect(self) -> dict[str, Any]:
+        """What cleaning moves, and the paper's two tests of blur before and after it."""
+        analysis = self.analysis
+        if reason := absence(analysis):
+            return {"absence": reason}
+        with collecting():
+            moved = analysis.kept_fits("cleaned").moved_frames()
+            before, after = diagnoses(analysis)
+        return {
+            "frames": len(moved),
+            "traces": moved["trace"].nunique(),
+            "middle": before.middle,
+            "sentence": before.sentence,
+            "shares": [before.shares[0], after.shares[0]],
+            "lengths": [before.lengths[0], after.lengths[0]],
+        }
+
+    @request
+    def step(self, by: int) -> None:
+        """Point at the next or the previous moved frame of the kept traces, going round."""
+        analysis = self.analysis
+        here = -1 if analysis.focus is None else analysis.focus
+        kept, n = analysis.kept, len(analysis)
+        for offset in range(n + 1):
+            index = (analysis.current + by * offset) % n
+            frames = analysis.view(index).moved[::by] if kept[index] else ()
+            for frame in frames:
+                if offset or (frame - here) * by > 0:
+                    return analysis.go_to(index, int(frame))
+        raise InputError("Cleaning moves no frame in these traces.")
+
+
+def diagnoses(analysis: Analysis) -> tuple[vb.BlurDiagnosis, vb.BlurDiagnosis]:
+    """Of the raw and of the cleaned fits, with one idea of what lies in the middle."""
+    before = vb.diagnose_blur(analysis.kept_fits("raw"))
+    return before, vb.diagnose_blur(analysis.kept_fits("cleaned"), middle=before.middle)
+
+
+class BlurToggle(AnalysisWidget):
+    """One switch that moves every linked view between the raw fits and those cleaned of blur.
+
+    Both are kept, so nothing is lost either way. The switch is ``analysis.show_cleaned``.
+
+    Parameters
+    ----------
+    analysis : the traces, fitted or not.
+    height : in pixels.
+    """
+
+    _bundle = "blur_toggle"
+    _panel_types = (BlurPanel, ExcerptPanel)
+
+    def __init__(self, analysis: Analysis, *, height: int = 480) -> None:
+        super().__init__(analysis, height=height)
+
+    def _draw(self, figure: Figure) -> None:
+        analysis = self._panel(BlurPanel).analysis
+        if not draw_absence(figure, analysis):
+            kinds = {"Raw": "raw", "Cleaned of blur": "cleaned"}
+            maps = {
+                title: vb.transition_density(analysis.kept_fits(of)) for title, of in kinds.items()
+            }
+            vb.plots.transition_densities(maps, ax=figure.subplots(1, 2))

@@ -1,0 +1,97 @@
+"""The workbench's header: what is open, what is running, saving, and the script."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from weakref import WeakSet
+
+from ..._errors import VbfretError
+from ...export._atomic import as_path
+from ..panel import Panel, request, slow_request
+from ..results import absence, summary
+from .names import free_path, name_of
+
+if TYPE_CHECKING:
+    from ..._analysis import Job
+    from ..base import AnalysisWidget
+
+
+class HeadPanel(Panel):
+    name = "workbench"
+
+    def __init__(self, widget: AnalysisWidget) -> None:
+        super().__init__(widget)
+        self._running: tuple[Job, ...] = ()
+        self._reported: WeakSet[Job] = WeakSet()
+        self._written: dict[Path, int] = {}
+
+    @request
+    def status(self) -> dict[str, Any] | None:
+        if (analysis := self.widget.analysis) is None:
+            return None
+        return {
+            "key": str(id(analysis)),
+            "title": analysis._title(),
+            "rejected": len(analysis) - int(analysis.kept.sum()),
+            "frameTime": analysis.frame_time,
+            "file": analysis.path and analysis.path.name,
+            "unsaved": analysis.unsaved,
+            "autosaveError": analysis.autosave_error,
+            "fitted": analysis.result("fits") is not None,
+            "cleaned": analysis.shows_cleaned,
+            "undo": analysis.undo_name,
+            "redo": analysis.redo_name,
+            "ended": [_described(job) for job in self._newly_ended()],
+            "running": [_described(job) for job in self._running],
+        }
+
+    @request
+    def cancel(self) -> None:
+        for job in self.analysis.jobs:
+            job.cancel()
+
+    @request
+    def save_path(self) -> str:
+        """Where Save offers to write."""
+        analysis = self.analysis
+        path = analysis.path or free_path(Path.cwd() / f"{name_of(analysis)}-analysis.h5")
+        return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+    @slow_request
+    def save(self, path: str, overwrite: bool) -> dict[str, Any]:
+        """Only a file that is as this workbench last saved it is replaced without `overwrite`."""
+        file = as_path("The name", path.strip())
+        if not file.suffix and not file.is_dir():
+            file = file.with_suffix(".h5")
+        if not overwrite and file.is_file() and self._is_foreign(file):
+            return {"exists": True, "path": str(file)}
+        self.analysis.save(file, overwrite=True)
+        self._written[file] = file.stat().st_mtime_ns
+        return {"exists": False, "path": str(file)}
+
+    @slow_request
+    def script(self) -> dict[str, str]:
+        analysis = self.analysis
+        if absence(analysis) is None:
+            # So that the script ends in rates, even if their tab was never looked at.
+            with suppress(VbfretError):
+                summary(analysis, "dwell_rates")
+        return {"name": f"{name_of(analysis)}-analysis.py", "text": analysis.to_script()}
+
+    def _is_foreign(self, file: Path) -> bool:
+        return file != self.analysis.path or self._written.get(file) != file.stat().st_mtime_ns
+
+    def _newly_ended(self) -> list[Job]:
+        """Each job once, after its end."""
+        analysis = self.analysis
+        known = dict.fromkeys(filter(None, (*self._running, *analysis.jobs, analysis.last_job)))
+        self._running = tuple(job for job in known if job.state == "running")
+        ended = [job for job in known if job not in self._running and job not in self._reported]
+        self._reported.update(ended)
+        return ended
+
+
+def _described(job: Job) -> dict[str, Any]:
+    return {name: getattr(job, name) for name in ("name", "stage", "fraction", "state", "error")}

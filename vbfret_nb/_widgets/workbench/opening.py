@@ -1,0 +1,201 @@
+"""Opening data: from the server, from the browser, or from work that was left unsaved."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any
+
+import vbfret_nb as vb
+
+from ..._analysis import Analysis
+from ..._analysis.jobs import plain_message
+from ..._errors import InputError, VbfretError, collecting
+from ..._formats import FORMATS
+from ..panel import Panel, request, slow_request
+from .folders import listing
+from .uploads import Upload, in_words
+
+if TYPE_CHECKING:
+    from ..._analysis.saving.recovery import Recovery
+    from ..base import AnalysisWidget
+
+_READING_OPTIONS = (
+    *("frame_time", "format", "columns", "dataset"),
+    *("label_row", "transpose", "decimal", "first_laser"),
+)
+# Unsaved work on other data is offered at the start only if it is this recent.
+_RECENT = timedelta(days=1)
+
+
+class OpeningPanel(Panel):
+    """Attributes: `error` says why the latest attempt to read files failed, if it did."""
+
+    name = "opening"
+
+    def __init__(self, widget: AnalysisWidget) -> None:
+        super().__init__(widget)
+        self.error: str | None = None
+        self._paths: list[str] = []
+        self._options: dict[str, Any] = {}
+        self._doubts: tuple[Analysis | None, list[str]] = None, []
+        self._upload_limit = 0
+        self._upload: Upload | None = None
+        self._earlier: dict[str, Analysis] = {}
+        self._offered: Recovery | None = None
+
+    def begin(self, paths: list[str], options: dict[str, Any], upload_limit: int) -> None:
+        """Take the arguments of `explore`."""
+        self._options, self._upload_limit = options, upload_limit
+        if paths:
+            self._read(paths)
+        if (analysis := self.widget.analysis) is not None:
+            title, found = f"{analysis._title()}:", self._recoveries().values()
+            same_data = (each for each in found if each.description.startswith(title))
+            recent = (each for each in found if datetime.now() - each.time < _RECENT)
+            self._offered = next(same_data, None) or next(recent, None)
+
+    def set_aside(self, old: Analysis | None, new: Analysis | None) -> None:
+        """Keep unsaved work within reach when another analysis takes its place."""
+        self._offered = None
+        if old is not None and (old.unsaved or old.jobs):
+            self._earlier[_key(old)] = old
+        if new is not None:
+            self._earlier.pop(_key(new), None)
+
+    def doubts(self, analysis: Analysis) -> list[str]:
+        """The warnings that reading its files gave, if they were read here."""
+        return self._doubts[1] if self._doubts[0] is analysis else []
+
+    @request
+    def state(self) -> dict[str, Any]:
+        earlier = [
+            {"key": key, "description": analysis._title(), "time": None}
+            for key, analysis in reversed(self._earlier.items())
+        ]
+        return {
+            "paths": self._paths,
+            "options": {name: _as_typed(self._options.get(name)) for name in _READING_OPTIONS},
+            "error": self.error,
+            "formats": FORMATS,
+            "uploadLimit": in_words(self._upload_limit),
+            "unsaved": [*earlier, *map(_described, self._recoveries().values())],
+        }
+
+    @request
+    def offer(self) -> dict[str, Any] | None:
+        return None if self._offered is None else _described(self._offered)
+
+    @request
+    def decline(self) -> None:
+        self._offered = None
+
+    @slow_request
+    def folder(self, path: str) -> dict[str, Any]:
+        return listing(path)
+
+    @slow_request
+    def open(self, paths: list[str], options: dict[str, Any]) -> bool:
+        self._options = self._options | options
+        return self._read(paths)
+
+    @slow_request
+    def open_example(self) -> bool:
+        example = Analysis(vb.simulate.example().traces)
+        example.prepare(trim_bleaching=True, mask_blinks=True)
+        self._paths, self.error, self.widget.analysis = [], None, example
+        return True
+
+    @slow_request
+    def recover(self, key: str) -> bool:
+        found = self._earlier[key] if key in self._earlier else self._recovery(key).load()
+        self._paths, self.error, self.widget.analysis = [], None, found
+        return True
+
+    @slow_request
+    def discard(self, key: str) -> None:
+        if (analysis := self._earlier.pop(key, None)) is not None:
+            analysis.autosave(False)
+        with suppress(InputError):
+            self._recovery(key).discard()
+
+    @slow_request
+    def begin_upload(self, title: str, files: list[tuple[str, int]]) -> None:
+        self.cancel_upload()
+        self._upload = Upload(title, files, self._upload_limit)
+
+    @slow_request
+    def upload(self, piece: bytes) -> None:
+        self._current_upload().write(piece)
+
+    @slow_request
+    def finish_upload(self) -> str:
+        """Returns what to open."""
+        path, self._upload = self._current_upload().finish(), None
+        return str(path)
+
+    @slow_request
+    def cancel_upload(self) -> None:
+        upload, self._upload = self._upload, None
+        if upload is not None:
+            upload.discard()
+
+    def close(self) -> None:
+        self.cancel_upload()
+        self._earlier.clear()
+        self._doubts = None, []
+
+    def _read(self, paths: list[str]) -> bool:
+        self._paths, self.error = paths, None
+        try:
+            with collecting() as doubts:
+                analysis = _analysis_from(paths, self._options)
+        except (VbfretError, OSError, MemoryError) as error:
+            self.error = plain_message(error)
+            return False
+        self._doubts = analysis, doubts
+        self.widget.analysis = analysis
+        return True
+
+    def _current_upload(self) -> Upload:
+        if self._upload is None:
+            raise InputError("The upload was interrupted. Upload the files again.")
+        return self._upload
+
+    def _recoveries(self) -> dict[str, Recovery]:
+        """Leaving out the autosaves of the analyses that this workbench holds."""
+        held = {_key(each) for each in (self.widget.analysis, *self._earlier.values()) if each}
+        found = {recovery._folder.name: recovery for recovery in Analysis.recoveries()}
+        return {key: recovery for key, recovery in found.items() if key not in held}
+
+    def _recovery(self, key: str) -> Recovery:
+        if (recovery := self._recoveries().get(key)) is None:
+            raise InputError("That work has been saved, recovered or discarded in the meantime.")
+        return recovery
+
+
+def _analysis_from(paths: list[str], options: dict[str, Any]) -> Analysis:
+    given = {name: value for name, value in options.items() if value is not None}
+    if len(paths) != 1 or not Analysis.is_saved(paths[0]):
+        return Analysis(paths[0] if len(paths) == 1 else paths, **given)
+    analysis = Analysis.load(paths[0])
+    if "frame_time" in given:
+        analysis.set_frame_time(given["frame_time"])
+    return analysis
+
+
+def _key(analysis: Analysis) -> str:
+    """That of its recovery file."""
+    return analysis._autosaver.name
+
+
+def _described(recovery: Recovery) -> dict[str, Any]:
+    when = f"{recovery.time.day} {recovery.time:%b, %H:%M}"
+    return {"key": recovery._folder.name, "description": recovery.description, "time": when}
+
+
+def _as_typed(value: Any) -> Any:
+    """`columns` may have come from Python as a dict or a list."""
+    if isinstance(value, dict):
+        return ",".join(f"{role}={heading}" for role, heading in value.items())
+    return ",".join(each or "-" for each in value) if isinstance(value, list | tuple) else value

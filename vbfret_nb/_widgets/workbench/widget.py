@@ -1,0 +1,127 @@
+"""`explore`, and the widget that it returns."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import vbfret_nb as vb
+
+from ..._analysis import Analysis
+from ..._analysis.methods import check_names
+from ..._checks import positive_number
+from ..._errors import InputError
+from ..base import AnalysisWidget
+from ..blur_toggle import BlurPanel
+from ..evidence_explorer import EvidencePanel
+from ..results import ExcerptPanel, absence, summary
+from ..tdp_viewer import TdpPanel
+from ..trace_browser import TraceBrowserPanel
+from ..trace_list import TraceListPanel
+from .downloads import DownloadsPanel
+from .head import HeadPanel
+from .kinetics import KineticsPanel
+from .opening import OpeningPanel
+from .rates import RatesPanel
+from .setup import SetupPanel
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Workbench(AnalysisWidget):
+    """What `explore` returns.
+
+    Attributes
+    ----------
+    analysis : all that has been done in it. None until data are open, and another after Open.
+    height : in pixels.
+    """
+
+    _bundle = "workbench"
+    _can_be_empty = True
+    _panel_types = (
+        *(HeadPanel, OpeningPanel, SetupPanel, TraceBrowserPanel, TraceListPanel),
+        *(EvidencePanel, TdpPanel, BlurPanel, ExcerptPanel),
+        *(RatesPanel, KineticsPanel, DownloadsPanel),
+    )
+
+    def _follow(self, analysis: Analysis | None) -> None:
+        self._panel(OpeningPanel).set_aside(self._analysis, analysis)
+        if analysis is not None:
+            analysis.autosave()
+        super()._follow(analysis)
+
+    def __repr__(self) -> str:
+        opening = self._panels.get(OpeningPanel.name)
+        if isinstance(opening, OpeningPanel) and opening.error and self.analysis is None:
+            return f"Workbench with nothing open: {opening.error}"
+        return super().__repr__()
+
+    def _draw(self, figure: Figure) -> None:
+        analysis = self._panel(HeadPanel).analysis
+        view = analysis.view()
+        fitted = absence(analysis) is None
+        axes = figure.subplot_mosaic(
+            [["trace", "tdp"], ["histogram", "tdp"]] if fitted else [["trace"]]
+        )
+        vb.plots.trace(view.fit or view.trace, frame_time=analysis.frame_time, ax=axes["trace"])
+        if fitted:
+            vb.plots.histogram(summary(analysis, "histogram"), ax=axes["histogram"])
+            vb.plots.transition_density(summary(analysis, "transition_density"), ax=axes["tdp"])
+
+
+def explore(
+    source: Any = None,
+    *,
+    height: int = 640,
+    upload_limit: float = 2_000_000_000,
+    **load_options: Any,
+) -> Workbench:
+    """The workbench: from files to rates and figures without writing Python.
+
+    Unsaved work is autosaved, and offered when a workbench next starts.
+
+    Parameters
+    ----------
+    source : whatever `load` reads, a `TraceSet`, an `Analysis` or the file of a saved one. Without
+        it, or if its files cannot be read, the workbench starts on its Open page.
+    height : in pixels. It is less where the browser's window is too low for that.
+    upload_limit : the most bytes that one upload from the browser may hold.
+    **load_options : passed to `load`, such as ``frame_time=0.1``.
+
+    Returns
+    -------
+    The widget. Its ``.analysis`` holds everything that is done in it.
+
+    Examples
+    --------
+    >>> workbench = vb.explore("my_traces/")  # doctest: +SKIP
+    >>> workbench.analysis.dwell_rates()  # doctest: +SKIP
+    """
+    check_names("load", load_options)
+    limit = int(positive_number("upload_limit", upload_limit))
+    paths = _paths(source)
+    analysis = _analysis_of(source, load_options) if paths is None else None
+    workbench = Workbench(analysis, height=height)
+    workbench._panel(OpeningPanel).begin(paths or [], load_options, limit)
+    return workbench
+
+
+def _paths(source: Any) -> list[str] | None:
+    """None if the source is not files."""
+    members = [] if source is None else source if isinstance(source, list | tuple) else [source]
+    if all(isinstance(member, str | os.PathLike) for member in members):
+        return [os.fspath(member) for member in members]
+    return None
+
+
+def _analysis_of(source: Any, load_options: dict[str, Any]) -> Analysis:
+    if not isinstance(source, Analysis):
+        return Analysis(source, **load_options)
+    if load_options:
+        raise InputError(
+            f"{min(load_options)} is for reading files, and an Analysis is already read. "
+            "To change its frame time, call its set_frame_time."
+        )
+    return source
