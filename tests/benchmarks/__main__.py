@@ -1,0 +1,15 @@
+"""The benchmarks of docs/performance.md, in one run."""
+
+import platform
+
+import numba
+
+from tests.benchmarks import quality, scaling, speed, speed_of_kernel
+from vbfret_nb._inference.cores import usable_cores
+
+print(
+    f"{platform.machine()}, {usable_cores()} usable cores, "
+    f"Python {platform.python_version()}, numba {numba.__version__}"
+)
+for benchmark in (speed, speed_of_kernel, quality, scaling):
+    benchmark.main()
