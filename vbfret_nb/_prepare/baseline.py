@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
-from .steps import Steps, median, noise
+from .._arrays import Bools, Floats
+from .steps import Steps, median, noise, quantile
 
 DARK_SHARE = 0.3
 """Below this share of its usual brightness, a molecule counts as dark."""
@@ -33,20 +33,24 @@ class _Floor(NamedTuple):
     height: float  # of the usual brightness above it; 0 if the trace takes no step down to it
     near_zero: bool
     final: bool  # the trace gets there and stays
-    share: float  # of the trace's frames
 
 
 @dataclass(frozen=True)
 class Baselines:
-    """Each trace's dark reading, (N, channels), and whether it is the trace's `own`.
+    """What each trace reads in the dark.
 
-    `found` is False if the set shows no dark level, and zero is assumed. `doubt` is the height of
-    a floor that may be background but was not taken for it.
+    Attributes
+    ----------
+    values : (N, channels); zeros if the set shows no dark level.
+    own : (N,) whether the trace itself shows it.
+    burst : the usual height of a burst if the traces are dark but for bursts, as when molecules
+        bind and leave; otherwise 0.
+    doubt : a level that may be background but was not taken for it.
     """
 
     values: Floats
     own: list[bool]
-    found: bool
+    burst: float = 0.0
     doubt: float | None = None
 
 
@@ -57,37 +61,52 @@ def find_baselines(
 
     If a background is `expected`, any floor that the traces step down to is taken for it.
     """
-    floors = [_floor(*pair) for pair in zip(signals, steps, strict=True)]
+    burst = float(np.median([_burst(levels) for levels in steps] or [0]))
+    floors = [_floor(*pair, burst) for pair in zip(signals, steps, strict=True)]
     stepped = [floor for floor in floors if floor and floor.height]
     at_zero = [floor for floor in stepped if floor.near_zero]
     raised = [floor for floor in stepped if not floor.near_zero]
     final = [floor for floor in raised if floor.final]
     enough = max(min(_FEWEST_TRACES, len(floors)), len(floors) / 20, len(at_zero) + 1)
-    doubt = None
+    zeros = np.zeros((len(floors), len(signals[0]) if signals else 0))
     if len(final) >= max(enough, len(raised) / 2) and _agree(final):
         witnesses = final + at_zero
     elif expected:
         witnesses = stepped
+    elif burst and len(raised) >= max(enough, len(floors) / 2) and _agree(raised):
+        resting = float(np.median([floor.total for floor in raised]))
+        return Baselines(zeros, [False] * len(floors), doubt=resting)
     else:
         witnesses = at_zero
-        resting = [floor for floor in raised if floor.share > 0.5]
-        if len(resting) >= max(enough, len(floors) / 2) and _agree(resting):
-            doubt = float(np.median([floor.total for floor in resting]))
     if not witnesses:
-        width = len(signals[0]) if signals else 0
-        return Baselines(np.zeros((len(floors), width)), [False] * len(floors), False, doubt)
+        return Baselines(zeros, [False] * len(floors))
 
-    # An acceptor that outlives its donor still glows a little, so the lower readings are truer.
-    typical = np.quantile([floor.channels for floor in witnesses], 0.25, axis=0)
+    readings = np.array([floor.channels for floor in witnesses])
+    typical = np.median(readings, axis=0)
+    # An acceptor that outlives its donor still glows a little, so its lower readings are truer.
+    typical[-1] = np.quantile(readings[:, -1], 0.25)
     reach = DARK_SHARE * np.median([floor.height for floor in witnesses])
     own = [
         floor.channels if floor and _is_dark(floor, typical.sum(), reach, expected) else None
         for floor in floors
     ]
     if len(witnesses) < _FEWEST_TRACES and witnesses is at_zero:
-        typical = np.zeros_like(typical)
+        typical = zeros[0]
     values = np.array([typical if channels is None else channels for channels in own])
-    return Baselines(values, [channels is not None for channels in own], True, doubt)
+    bursting = 2 * len(witnesses) > len(floors)
+    return Baselines(values, [channels is not None for channels in own], burst * bursting)
+
+
+def _burst(steps: Steps) -> float:
+    """How far a trace rises above the level at which it starts and mostly rests; 0 if not far."""
+    n = steps.lengths.sum()
+    if n < 10 * _SHORTEST:
+        return 0.0
+    rest = quantile(steps.levels, steps.lengths, 0.5)
+    rise = quantile(steps.levels, steps.lengths, 1 - 5 / n) - rest
+    early = steps.starts < _SHORTEST
+    starts_low = steps.levels[early].max() - rest < DARK_SHARE * rise
+    return rise if starts_low and rise > 2.5 * CLEAR * steps.noise else 0.0
 
 
 def _is_dark(floor: _Floor, typical: float, reach: float, expected: bool) -> bool:
@@ -104,35 +123,33 @@ def _agree(floors: list[_Floor]) -> bool:
     return bool(scatter < 0.2 * np.median([floor.height for floor in floors]))
 
 
-def _floor(channels: Floats, steps: Steps) -> _Floor | None:
+def _floor(channels: Floats, steps: Steps, burst: float) -> _Floor | None:
     lasting = steps.lengths >= _SHORTEST
     if not lasting.any():
         return None
-    lowest = steps.levels[lasting].min()
-    above = steps.levels > lowest + max(CLEAR * steps.noise, _LEAST_RISE * lowest)
+    # Between bursts the background drifts, and its lowest stretch is not its usual one.
+    lowest = steps.level(lasting, 0.3) if burst else steps.levels[lasting].min()
+    clear = max(CLEAR * steps.noise, DARK_SHARE * burst, _LEAST_RISE * lowest)
+    above = steps.levels > lowest + clear
     height = steps.level(above) - lowest if steps.lengths[above].sum() >= 3 else 0.0
-    low = steps.levels <= lowest + max(DARK_SHARE * height, CLEAR * steps.noise * (not height))
-    first = int((low & lasting).argmax())
+    low = steps.levels <= lowest + (DARK_SHARE * height or clear)
     # The first frame after a step may be partly lit.
-    frames = steps.frames(low & lasting).nonzero()[0][1:]
-    if not low[0]:
-        frames = frames[:WINDOW]
+    frames = steps.frames(low & lasting).nonzero()[0][1 : None if low[0] else WINDOW + 1]
     reading = channels[:, frames].mean(axis=1)
     total = float(reading.sum())
     brightness = lowest + height
     near_zero = total < DARK_SHARE * brightness and total < max(3 * steps.noise, brightness / 10)
-    if not near_zero and height and _undercut(channels, steps, reading):
+    if not near_zero and height and _undercut(channels, steps.frames(above), reading):
         height = 0.0
-    n = channels.shape[1]
+    first = int((low & lasting).argmax())
     after = steps.lengths[first:]
-    final = first > 0 and after[low[first:]].sum() > 0.7 * after.sum() and low[-1] and not low[0]
-    return _Floor(reading, total, height, near_zero, bool(final), steps.lengths[low].sum() / n)
+    final = after[low[first:]].sum() > 0.7 * after.sum() and low[-1] and not low[0]
+    return _Floor(reading, total, height, near_zero, bool(final))
 
 
-def _undercut(channels: Floats, steps: Steps, reading: Floats) -> bool:
-    """Whether a channel is lower when the sum is high: then the floor is a FRET state."""
-    high = steps.frames(steps.levels > reading.sum() + CLEAR * steps.noise)
-    return not high.any() or any(
+def _undercut(channels: Floats, high: Bools, reading: Floats) -> bool:
+    """Whether a channel is lower when the sum is `high`: then the floor is a FRET state."""
+    return any(
         median(channel[high]) < level - noise(channel)
         for channel, level in zip(channels, reading, strict=True)
     )

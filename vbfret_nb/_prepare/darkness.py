@@ -19,7 +19,6 @@ _LEAST_COST = 4.0
 _RETURN = 2.0  # what a blink pays for coming back
 _LONG_GAP = 100
 _SHARPEST = 12.0
-_LATE_START = 20
 # Masking by a signal that does not follow the state cannot bias rates, while a missed blink fakes
 # transitions. So these are masked readily: about one frame in 10,000 of a dim, steady signal.
 _CHEAP_BLINK = 7.0
@@ -61,14 +60,14 @@ class Light(NamedTuple):
     sigma: float
 
     @classmethod
-    def of(cls, values: Floats, steps: Steps, baseline: float) -> Light | None:
+    def of(cls, values: Floats, steps: Steps, baseline: float, burst: float) -> Light | None:
         """None if nothing stands clear of the baseline."""
         heights = steps.levels - baseline
-        clear = heights > CLEAR * steps.noise
+        clear = heights > max(CLEAR * steps.noise, DARK_SHARE * burst)
         if not clear.any():
             return None
         usual = quantile(heights[clear], (heights * steps.lengths)[clear], 0.5)
-        lit = heights > DARK_SHARE * usual
+        lit = heights > DARK_SHARE * max(usual, burst)
         frames = values[steps.frames(lit)]
         # Noise judged from few frames may be too small, and would turn dips into blinks.
         sigma = noise(frames) * (1 + 1 / math.sqrt(len(frames)))
@@ -81,10 +80,13 @@ class Light(NamedTuple):
         return Signal.two_level((values / (2 * even_at * self.height)).clip(-0.5 / gap, 2), gap)
 
 
-def decode(signals: Sequence[Signal], *, by_light: bool = False) -> list[Darkness]:
+def decode(
+    signals: Sequence[Signal], *, by_light: bool = False, visiting: bool = False
+) -> list[Darkness]:
     """Find dark periods twice: first beyond doubt, then at the odds that those few imply.
 
-    Signals judged `by_light` do not follow the molecule's state.
+    Signals judged `by_light` do not follow the molecule's state. Where molecules are
+    `visiting`, a long gap is no sign of the end.
     """
     blinks = ends = lit_frames = 0
     for signal in signals:
@@ -96,8 +98,6 @@ def decode(signals: Sequence[Signal], *, by_light: bool = False) -> list[Darknes
     blink_cost = min(_cost(blinks, lit_frames) + _RETURN, _CHEAP_BLINK if by_light else _PROOF)
     bleach_cost = min(_cost(ends, lit_frames), blink_cost)
     paths = [signal.dark(blink_cost, bleach_cost) for signal in signals]
-    # Where most traces begin dark, molecules come and go, and a long gap is no sign of the end.
-    visiting = 2 * sum(bool(dark[:_LATE_START].all()) for dark in paths) > len(paths)
     return [Darkness(dark, _end(dark, visiting)) for dark in paths]
 
 

@@ -66,6 +66,8 @@ def resolve(
     if AUTO in factors or options["direct_excitation"]:
         bare = [Correction(row).apply(trace) for row, trace in zip(offsets, traces, strict=True)]
         stages = Stages.of(bare, leaks=bool(options["leakage"]))
+        if own.any():
+            stages, offsets = _with_both_dyes_gone(stages, offsets, own)
         # Where the acceptor outlived the donor, what passed for background held its direct light.
         glowing = own & np.isfinite(stages.orphan[:, 1])
         estimates, drives = _solve(stages, offsets[:, 1], glowing, options)
@@ -78,6 +80,15 @@ def resolve(
         for row, drive in zip(offsets, drives, strict=True)
     ]
     return corrections, remarks
+
+
+def _with_both_dyes_gone(stages: Stages, offsets: Floats, own: Bools) -> tuple[Stages, Floats]:
+    """Give traces without a background of their own that of traces in which nothing glows."""
+    spent = (stages.spent + offsets)[np.isfinite(stages.spent[:, 1]), 1]
+    shift = np.zeros_like(offsets)
+    if len(spent):
+        shift[~own, 1] = np.median(spent) - offsets[~own, 1]
+    return Stages(*(stage - shift for stage in stages)), offsets + shift
 
 
 class _Estimate(NamedTuple):
@@ -149,4 +160,4 @@ def _pooled(name: str, numerators: Floats, denominators: Floats, needs: str) -> 
         raise InputError(f'{name}="auto" needs {needs}. There are none here, so give a number.')
     value = float(np.median(ratios))
     error = 1.858 * float(np.median(np.abs(ratios - value))) / len(ratios) ** 0.5
-    return _Estimate(name, value, error, len(ratios))
+    return _Estimate(name, max(value, 0.0), error, len(ratios))

@@ -71,7 +71,7 @@ def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
     signals = list(map(intensities, traces, seen))
     steps = [Steps.of(channels.sum(axis=0)) for channels in signals]
     baselines = find_baselines(signals, steps, expected=True)
-    if not baselines.found:
+    if not any(baselines.own):
         raise InputError(
             'background="auto" needs traces that go dark, and there are none. '
             "Give the numbers: background=[donor, acceptor]."
@@ -84,6 +84,6 @@ def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
     }
     signals = [channel[None] for channel in direct.values()]
     found = find_baselines(signals, list(map(Steps.of, direct.values())), expected=True)
-    if found.found:
+    if any(found.own):
         values[list(direct), 2] = found.values[:, 0]
     return values, np.array(baselines.own)

@@ -73,7 +73,7 @@ def survey(
     if len(seen) < len(traces):
         result.notes.append(f"{count(len(traces) - len(seen), 'trace')} had too few frames")
     paired = {i: frames for i, frames in seen.items() if traces[i].donor is not None}
-    donors, glows = _donors(traces, paired, result)
+    donors, glows, visiting = _donors(traces, paired, result)
     _add_ratios(traces, {i: seen[i] for i in seen if i not in paired}, donors, glows, result)
     lit = {i: seen[i] & ~donor.dark for i, donor in donors.items()}
     acceptors = _checked_acceptors(traces, paired, lit, glows)
@@ -82,7 +82,7 @@ def survey(
     if dark_fret is None:
         dark_fret = _dark_level(list(unchecked.values()), donors_bleach, leaks, result)
     shown, state_at_zero = acceptor_signals(list(unchecked.values()), dark_fret)
-    for i, darkness in zip(unchecked, decode(shown), strict=True):
+    for i, darkness in zip(unchecked, decode(shown, visiting=visiting), strict=True):
         acceptors[i] = _spread(darkness, lit[i])
     if state_at_zero:
         result.notes.append(
@@ -95,7 +95,7 @@ def survey(
 
 def _donors(
     traces: Sequence[Trace], seen: dict[int, Bools], result: Survey
-) -> tuple[dict[int, Darkness], dict[int, Glow]]:
+) -> tuple[dict[int, Darkness], dict[int, Glow], bool]:
     """A dark donor takes both channels down to the baseline."""
     signals = [intensities(traces[i], frames) for i, frames in seen.items()]
     steps = [Steps.of(channels.sum(axis=0)) for channels in signals]
@@ -106,12 +106,24 @@ def _donors(
             "at times. If that is background, dark frames cannot be found until it is removed: "
             'call correct(traces, background="auto") first.'
         )
+    visiting = baselines.burst > 0
+    if visiting:
+        result.notes.append("the traces are dark but for bursts, and the gaps count as blinks")
     totals = [channels.sum(axis=0) for channels in signals]
     lights, shown = _lights(totals, steps, baselines, _DONOR_OFF)
     donors, glows = {}, {}
-    for n, (i, darkness) in enumerate(zip(seen, decode(shown, by_light=True), strict=True)):
+    heights = [light.height for light in lights if light]
+    if heights and (floor := np.median(baselines.values.sum(axis=1))) > np.median(heights) / 10:
+        result.notes.append(
+            f"a background of about {floor:.3g} is still in the intensities and shifts FRET: "
+            'remove it with correct(traces, background="auto")'
+        )
+    found = decode(shown, by_light=True, visiting=visiting)
+    for n, (i, darkness) in enumerate(zip(seen, found, strict=True)):
         donor, acceptor = signals[n] - baselines.values[n, :, None]
-        end = min(darkness.end, _donor_never_returns(donor, acceptor, darkness.dark))
+        end = darkness.end
+        if not visiting:
+            end = min(end, _donor_never_returns(donor, acceptor, darkness.dark))
         darkness.dark[end:] = True
         donors[i] = _spread(Darkness(darkness.dark, end), seen[i])
         # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
@@ -120,21 +132,23 @@ def _donors(
             light.height if light else np.inf
         )
         glows[i] = Glow.of((acceptor / levels.repeat(steps[n].lengths))[~darkness.dark])
-    return donors, glows
+    return donors, glows, visiting
 
 
 def _lights(
     channels: list[Floats], steps: list[Steps], baselines: Baselines, even_at: float
 ) -> tuple[list[Light | None], list[Signal]]:
     floors = baselines.values.sum(axis=1)
-    lights = [Light.of(*trace) for trace in zip(channels, steps, floors, strict=True)]
+    lights = [
+        Light.of(*trace, baselines.burst) for trace in zip(channels, steps, floors, strict=True)
+    ]
     usual = np.median([light.height for light in lights if light] or [0])
     signals = []
     for channel, levels, floor, light in zip(channels, steps, floors, lights, strict=True):
         values = channel - floor
         if light is None:
             # A trace with no light is dark throughout, if it has far less than the others.
-            empty = usual > 0 and values.mean() < min(usual / 5, levels.noise)
+            empty = usual > 0 and values.mean() < min(usual / 5, max(levels.noise, baselines.burst))
             signals.append(Signal.known(np.full(len(values), empty)))
         else:
             signals.append(light.signal(values, even_at))
