@@ -7,10 +7,11 @@ import numpy as np
 from .._arrays import Floats
 from .._display import count
 from .._inference.results import Fits
+from .bleaching import NEAR_ZERO
 from .estimators import FEW_MOLECULES
 from .levels import roles_of
 from .runs import paths_of
-from .stays import NEAR_ZERO, Stays
+from .stays import Stays
 from .survival import Survival, two_exponentials
 
 _TOLERATED = 0.05  # An effect on the rates that is larger than this earns a warning.
@@ -18,23 +19,19 @@ _FEW_EVENTS = 10
 
 
 def notes_on(fits: Fits, stays: Stays) -> Iterator[str]:
-    states, roles = paths_of(fits).states, roles_of(fits)
     if fits.frame_time is None:
         yield "There is no frame time, so rates are per frame. Set one with with_frame_time."
-    if unfitted := len(fits) - len(np.unique(states.trace)):
-        yield f"{count(unfitted, 'trace')} had no fit."
+    if unfitted := len(fits) - np.count_nonzero(paths_of(fits).runs.last):
+        yield f"{count(int(unfitted), 'trace')} had no fit."
     if stays.bleached_level is not None:
         yield f"The level at {stays.bleached_level:.2f} is taken as photobleached and left out."
-    if (
-        blurred := int(states.visits[roles.brief & (stays.levels.of_state < 0)].sum())
-        + stays.passes
-    ):
+    if blurred := len(stays.blurred):
         yield (
             f"{count(blurred, 'brief dwell')} between levels were taken for camera blur. "
             "blur_or_intermediate tests for a real intermediate."
         )
-    if frames := int(stays.strays.length.sum()):
-        yield f"{count(frames, 'frame')} outside every window were treated as gaps."
+    if frames := int(stays.strays.lengths.sum()):
+        yield f"{count(frames, 'frame')} in no level: treated as gaps."
     if 0 < np.count_nonzero(stays.runs.last) < FEW_MOLECULES:
         yield (
             "With so few molecules the intervals resample stretches of time, and say little "
@@ -56,7 +53,7 @@ def warnings_on(
         )
         return
     yield from _missed_events(stays.levels.centres, rates, roles_of(fits).noise)
-    yield from _long_blur(fits, stays)
+    yield from _long_blur(stays)
     yield from _few_events(stays.levels.centres, counts)
     yield from _static_molecules(stays, rates)
     yield from _not_exponential(curves)
@@ -87,12 +84,12 @@ def _bleaching(stays: Stays, counts: Floats) -> Iterator[str]:
 
 
 def _left_out(fits: Fits, stays: Stays, counts: Floats) -> Iterator[str]:
-    strays = stays.strays
-    share = strays.length.sum() / max(1, paths_of(fits).states.frames.sum())
-    if share > _TOLERATED or len(strays.length) > max(_FEW_EVENTS, _TOLERATED * counts.sum()):
+    lengths, values = stays.strays
+    share = lengths.sum() / max(1, paths_of(fits).states.frames.sum())
+    if share > _TOLERATED or len(lengths) > max(_FEW_EVENTS, _TOLERATED * counts.sum()):
         yield (
-            f"{count(len(strays.length), 'dwell')} ({share:.1%} of the frames, typically at "
-            f"{np.median(strays.value):.2f}) belong to no level and are left out. Use "
+            f"{count(len(lengths), 'dwell')} ({share:.1%} of the frames, typically at "
+            f"{np.median(values):.2f}) belong to no level and are left out. Use "
             "trim_bleaching if molecules go dark; give levels= or windows= if a state is missing."
         )
 
@@ -115,7 +112,7 @@ def _merged(fits: Fits, stays: Stays, counts: Floats) -> Iterator[str]:
         )
 
 
-def missed_share(centres: Floats, rates: Floats, noise: float) -> float:
+def _missed_share(centres: Floats, rates: Floats, noise: float) -> float:
     """Roughly, the largest share by which missed events lower one of the main rates.
 
     A dwell is missed if it is under half a frame, or if its data cannot pay for two transitions
@@ -130,7 +127,7 @@ def missed_share(centres: Floats, rates: Floats, noise: float) -> float:
 
 
 def _missed_events(centres: Floats, rates: Floats, noise: float) -> Iterator[str]:
-    share = missed_share(centres, rates, noise)
+    share = _missed_share(centres, rates, noise)
     if share > _TOLERATED:
         yield (
             f"Dwells are short ({1 / rates.sum(axis=1).max():.1f} frames in the briefest level) "
@@ -139,9 +136,8 @@ def _missed_events(centres: Floats, rates: Floats, noise: float) -> Iterator[str
         )
 
 
-def _long_blur(fits: Fits, stays: Stays) -> Iterator[str]:
-    runs = paths_of(fits).runs
-    lengths = runs.length[(roles_of(fits).brief & (stays.levels.of_state < 0))[runs.label]]
+def _long_blur(stays: Stays) -> Iterator[str]:
+    lengths = stays.blurred
     longer = np.count_nonzero(lengths > 1)
     if longer > max(_FEW_EVENTS, 0.25 * len(lengths), _TOLERATED * stays.runs.joined.sum()):
         yield (
@@ -162,7 +158,7 @@ def _few_events(centres: Floats, counts: Floats) -> Iterator[str]:
 def _static_molecules(stays: Stays, rates: Floats) -> Iterator[str]:
     """Compare the molecules that never move with the number that the rates predict."""
     runs = stays.runs
-    first = np.roll(runs.last, 1)
+    first = runs.first
     molecule = np.cumsum(first) - 1
     watched = np.bincount(molecule, runs.length - 1 + runs.joined)
     still = np.bincount(molecule, runs.joined) == 0

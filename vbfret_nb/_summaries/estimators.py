@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Bools, Floats, Ints
 from .runs import Runs
 from .survival import exit_rate
 
+RESAMPLES = 1000
 FEW_MOLECULES = 8  # With fewer, stretches of time are resampled in their place.
 _BLOCKS = 40
 _MOST_GROUPS = 256
@@ -22,19 +23,19 @@ class Resampling(NamedTuple):
     group: Ints
     draws: Floats
 
-    def totals(self, cells: Ints, size: int, weights: Floats | Ints) -> Floats:
+    def totals(self, cells: Ints, size: int, weights: Floats | Ints | Bools) -> Floats:
         """(1 + resamples, size) sum of the dwells' weights in each cell."""
         n_groups = self.draws.shape[1]
         sums = np.bincount(self.group * size + cells, weights, n_groups * size)
         return np.asarray(self.draws @ sums.reshape(n_groups, size))
 
 
-def resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
+def _resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
     """Units are ranked by a hash of their dwells, so that the traces' order has no effect.
 
     Many molecules are dealt into groups, whose sums are as independent as the molecules are.
     """
-    begins = np.roll(runs.last, 1)
+    begins = runs.first
     if np.count_nonzero(begins) < FEW_MOLECULES:
         block = runs.start // max(1, int(runs.length.sum()) // _BLOCKS)
         begins |= np.diff(block, prepend=-1) != 0
@@ -51,16 +52,32 @@ def resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
     return Resampling(group, np.vstack([np.ones(n_groups), draws]))
 
 
-def transition_counts(runs: Runs, k: int, sampling: Resampling) -> Floats:
-    """(1 + resamples, K, K) row = from."""
-    cells = runs.label * k + np.maximum(runs.following, 0)
-    counts = sampling.totals(cells, k * k, runs.joined.astype(float))
-    return counts.reshape(len(counts), k, k)
+class Counted(NamedTuple):
+    """For the data and each resample: `counts` (n, K, K) of transitions, row = from, and the
+    `time` (n, K) in each level: its frames that are followed by another seen frame."""
 
+    counts: Floats
+    time: Floats
+    sampling: Resampling
 
-def chances(runs: Runs, k: int, sampling: Resampling) -> Floats:
-    """(1 + resamples, K) frames in each level that are followed by another seen frame."""
-    return sampling.totals(runs.label, k, runs.length - 1 + runs.joined)
+    @classmethod
+    def of(cls, runs: Runs, k: int, resamples: int, seed: int) -> "Counted":
+        sampling = _resampling(runs, resamples, seed)
+        cells = runs.label * k + np.maximum(runs.following, 0)
+        counts = sampling.totals(cells, k * k, runs.joined).reshape(resamples + 1, k, k)
+        return cls(counts, sampling.totals(runs.label, k, runs.length - 1 + runs.joined), sampling)
+
+    @property
+    def exit_rates(self) -> Floats:
+        """(n, K) with censoring. A first dwell's end counts, since a dwell has no memory."""
+        return exit_rate(self.counts.sum(axis=-1), self.time)
+
+    def rates(self, exit_rates: Floats) -> tuple[Floats, Floats]:
+        """(K, K) rates and (K, K, 2) intervals: each exit rate split among its destinations."""
+        shares = self.counts / np.maximum(self.counts.sum(axis=-1, keepdims=True), 1)
+        rates = exit_rates[..., None] * shares
+        groups = self.sampling.draws.shape[1]
+        return rates[0], _intervals(rates, self.counts[0], self.time[0], groups)
 
 
 def fitted_exit_rates(runs: Runs, k: int, sampling: Resampling) -> Floats:
@@ -97,13 +114,7 @@ def _decay(curves: Floats, times: Ints, guess: float) -> Floats:
     return np.asarray(np.exp(logs[best] + np.clip(shift, -1, 1) * (logs[1] - logs[0])))
 
 
-def split(exit_rates: Floats, counts: Floats) -> Floats:
-    """(..., K, K) each exit rate shared among its destinations by their counts."""
-    shares = counts / np.maximum(counts.sum(axis=-1, keepdims=True), 1)
-    return np.asarray(exit_rates[..., None] * shares)
-
-
-def intervals(rates: Floats, counts: Floats, time: Floats, n_groups: int) -> Floats:
+def _intervals(rates: Floats, counts: Floats, time: Floats, n_groups: int) -> Floats:
     """(K, K, 2) 95 % limits from `rates` (1 + resamples, K, K), `counts` (K, K) and `time` (K,).
 
     A bootstrap is too narrow when molecules or events are few. So the percentiles are widened
@@ -122,8 +133,3 @@ def intervals(rates: Floats, counts: Floats, time: Floats, n_groups: int) -> Flo
     limits = np.stack([low, np.maximum(high, most * each)], axis=-1)
     limits[np.diag_indices(len(counts))] = 0
     return limits
-
-
-def likelihood_exit_rates(counts: Floats, time: Floats) -> Floats:
-    """(..., K) with censoring. A first dwell's end counts, since a dwell has no memory."""
-    return exit_rate(counts.sum(axis=-1), time)

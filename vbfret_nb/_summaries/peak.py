@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Ints, frozen
+from .._arrays import Ints, frozen
 from .._display import Summarised, Summary, count
 from .._errors import collecting, warn
 from .._inference.results import Fits
 from .arguments import Range, checked_range, within
+from .estimators import RESAMPLES, Counted
 from .events import jumps_of
 from .rates import DwellRates, dwell_rates
 from .runs import checked_fits, paths_of
-from .survival import Survival
+from .survival import Survival, Tally
 
 _MOST = 0.8  # A box that has this share of its transitions between two levels stands for them.
 
@@ -62,7 +63,7 @@ def transition_peak(fits: Fits, before: Range, after: Range, **options: Any) -> 
 
     A box round the peak between two levels gives the rate that `dwell_rates` gives for them,
     however much of the peak it holds: a box that clips a peak loses transitions, but not the time
-    spent waiting for them. Any other box is rated with its own two ranges as the windows.
+    spent waiting for them. Any other box gives its own transitions over the time in `before`.
 
     Parameters
     ----------
@@ -73,60 +74,67 @@ def transition_peak(fits: Fits, before: Range, after: Range, **options: Any) -> 
     runs = paths_of(checked_fits(fits, "transition_peak")).runs
     before, after = checked_range("before", before), checked_range("after", after)
     jumps = jumps_of(fits)
-    inside = within(jumps.before, before) & within(jumps.after, after)
+    left = jumps.run[within(jumps.before, before) & within(jumps.after, after)]
     with collecting():
         rates = dwell_rates(fits, **options)
-        pair, note = _pair_of_levels(fits, rates, inside)
-        own_windows = pair is None and bool(inside.any())
-        if own_windows:
-            rates, pair, note = _own_windows(fits, before, after, rates, options)
-    rate, interval, survival, doubts = math.nan, (math.nan, math.nan), None, [note] * own_windows
-    if pair is not None:
-        rate, survival = float(rates.rates[pair]), rates.survival[pair[0]]
-        interval = tuple(rates.intervals[pair].tolist())
-        doubts += rates.warnings
-    for doubt in doubts:
+    if not len(left):
+        rated = _Rated(note="No transition lies in this box.")
+    else:
+        rated = _between_levels(fits, rates, left) or _between_ranges(fits, before, after)
+    for doubt in rated.doubts:
         warn(doubt)
-    new = jumps.run[inside] + 1
-    where = frozen(runs.trace[new]), frozen(runs.start[new])
-    notes = tuple(dict.fromkeys([note, *doubts]))
-    return TransitionPeak(before, after, *where, rate, interval, rates.unit, survival, notes)
+    where = frozen(runs.trace[left + 1]), frozen(runs.start[left + 1])
+    notes = (rated.note, *rated.doubts)
+    return TransitionPeak(
+        before, after, *where, rated.rate, rated.interval, rates.unit, rated.survival, notes
+    )
 
 
-def _pair_of_levels(
-    fits: Fits, rates: DwellRates, inside: Bools
-) -> tuple[tuple[int, int] | None, str]:
-    """The two levels of `rates` that the box stands for, if it does."""
-    if not inside.any():
-        return None, "No transition lies in this box."
-    left, labels = jumps_of(fits).run[inside], paths_of(fits).runs.label
+class _Rated(NamedTuple):
+    note: str
+    rate: float = math.nan
+    interval: Range = (math.nan, math.nan)
+    survival: Survival | None = None
+    doubts: tuple[str, ...] = ()
+
+
+def _between_levels(fits: Fits, rates: DwellRates, left: Ints) -> _Rated | None:
+    """The rate between the two levels that the box stands for, if it does."""
+    labels, k = paths_of(fits).runs.label, len(rates.rates)
     source, target = (rates._stays.levels.of_state[labels[left + step]] for step in (0, 1))
-    k = len(rates.rates)
     counted = (source >= 0) & (target >= 0) & (source != target)
     tally = np.bincount((source * k + target)[counted], minlength=1)
     if tally.max() < _MOST * len(left):
-        return None, ""
-    pair = divmod(int(tally.argmax()), k)
-    return pair, (
-        f"The rate is that of all {count(int(rates.counts[pair]), 'transition')} from level "
-        f"{rates.levels[pair[0]]:.2f} to {rates.levels[pair[1]]:.2f}."
-    )
-
-
-def _own_windows(
-    fits: Fits, before: Range, after: Range, usual: DwellRates, options: dict[str, Any]
-) -> tuple[DwellRates, tuple[int, int] | None, str]:
-    """Rates with the box's ranges as windows, and everything else as the windows around them."""
-    (a, b), (c, d) = sorted([before, after])
-    if c < b:
-        return usual, None, "The box crosses the diagonal, so it has no rate. Draw it to one side."
-    cuts = np.unique([-np.inf, a, b, c, d, np.inf])
-    windows = np.column_stack([cuts[:-1], cuts[1:]])
-    chosen = options | {"levels": None, "windows": windows, "bleached": None}
-    rates = dwell_rates(fits, **chosen)
-    source, target = np.searchsorted(cuts, [before[0], after[0]]).tolist()
+        return None
+    i, j = divmod(int(tally.argmax()), k)
     note = (
-        "This box is not a peak between two of the levels found, so its own ranges are the "
-        "windows: the rate depends on where its edges lie."
+        f"The rate is that of all {count(int(rates.counts[i, j]), 'transition')} from level "
+        f"{rates.levels[i]:.2f} to {rates.levels[j]:.2f}."
     )
-    return rates, (source, target), note
+    low, high = rates.intervals[i, j].tolist()
+    return _Rated(note, float(rates.rates[i, j]), (low, high), rates.survival[i], rates.warnings)
+
+
+def _between_ranges(fits: Fits, before: Range, after: Range) -> _Rated:
+    """The box's own transitions, over all the time spent in its first range."""
+    if max(before[0], after[0]) < min(before[1], after[1]):
+        return _Rated("The box crosses the diagonal, so it has no rate. Draw it to one side.")
+    states, runs = paths_of(fits)
+    labels = np.select([within(states.level, before), within(states.level, after)], [0, 1], 2)
+    runs = runs.relabelled(labels[runs.label])
+    counted = Counted.of(runs, 3, RESAMPLES, seed=0)
+    step, waiting = fits.frame_time or 1.0, runs.label == 0
+    rates, limits = counted.rates(counted.exit_rates / step)
+    level = float(np.average(states.level[labels == 0], weights=states.frames[labels == 0]))
+    tally = Tally.of(runs.length[waiting], runs.joined[waiting])
+    low, high = limits[0, 1].tolist()
+    return _Rated(
+        "The rate is the box's transitions over the time spent in its first range.",
+        float(rates[0, 1]),
+        (low, high),
+        Survival(level, float(rates[0].sum()), fits.frame_time, tally),
+        (
+            "This box is not one peak between two of the levels found: it may hold blur, bleaching "
+            "or several peaks. Its rate depends on where its edges lie.",
+        ),
+    )

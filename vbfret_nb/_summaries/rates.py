@@ -13,14 +13,15 @@ from .._checks import finite_number, positive_number, whole_number
 from .._display import Summarised, Summary, count
 from .._errors import InputError, warn
 from .._inference.results import Fits
-from . import estimators
 from .arguments import Range, checked_levels, checked_windows, rate_unit
+from .bleaching import without_bleached_level, without_hidden_tails
 from .doubts import notes_on, warnings_on
+from .estimators import RESAMPLES, Counted, fitted_exit_rates
 from .events import dwell_table
 from .histograms import histogram
 from .levels import Levels, find_levels, levels_in_windows, levels_near, roles_of
 from .runs import checked_fits, paths_of, remembered
-from .stays import Stays, stays_in
+from .stays import Stays, stays_in, without_idle_levels
 from .survival import Survival, Tally
 
 if TYPE_CHECKING:
@@ -132,7 +133,7 @@ def dwell_rates(
     windows: Sequence[Range] | None = None,
     bleached: Literal["auto"] | float | None = "auto",
     bleaching_correction: bool | float = False,
-    resamples: int = 1000,
+    resamples: int = RESAMPLES,
     seed: int = 0,
 ) -> DwellRates:
     """Rates between the levels that the traces share, from the dwells of their fitted paths.
@@ -163,16 +164,16 @@ def dwell_rates(
         positive_number("bleaching_correction (a rate, True or False)", bleaching_correction)
     if bleached is not None and bleached != "auto":
         finite_number('bleached (a level, "auto" or None)', bleached)
-    options = (method, bleached, bleaching_correction)
     sampling = whole_number("resamples", resamples, 100), whole_number("seed", seed, 0)
+    automatic = levels is None and windows is None
 
     def compute() -> DwellRates:
-        return _estimate(fits, _levels(fits, method, levels, windows), *options, *sampling)
+        stays = _stays(fits, _levels(fits, method, levels, windows), method, bleached)
+        stays = without_idle_levels(stays) if automatic else stays
+        return _estimate(fits, stays, method, bleaching_correction, *sampling)
 
-    if levels is None and windows is None:
-        result = remembered(fits, f"_rates{options}{sampling}", compute)
-    else:
-        result = compute()
+    key = f"_rates{method, bleached, bleaching_correction, sampling}"
+    result = remembered(fits, key, compute) if automatic else compute()
     for message in result.warnings:
         warn(message)
     return result
@@ -193,43 +194,42 @@ def _levels(fits: Fits, method: str, guesses: Any, windows: Any) -> Levels:
     return levels_in_windows(states, lit, mixture.windows)
 
 
+def _stays(fits: Fits, levels: Levels, method: str, bleached: str | float | None) -> Stays:
+    """The supplement knows nothing of blur or of hidden bleaching, and is kept as written."""
+    # The exposure model accounts for blur, so its short dwells are real.
+    stays = stays_in(fits, levels, knows_blur=method != "paper" and fits.method != "kinetics")
+    stays = without_bleached_level(stays, bleached)
+    if bleached == "auto" and method != "paper":
+        return without_hidden_tails(stays, roles_of(fits).noise)
+    return stays
+
+
 def _estimate(
-    fits: Fits,
-    levels: Levels,
-    method: str,
-    bleached: str | float | None,
-    correction: bool | float,
-    resamples: int,
-    seed: int,
+    fits: Fits, stays: Stays, method: str, correction: bool | float, resamples: int, seed: int
 ) -> DwellRates:
-    stays = stays_in(fits, levels, bleached, as_written=method == "paper")
     runs, k, step = stays.runs, len(stays.levels.centres), fits.frame_time or 1.0
-    sampling = estimators.resampling(runs, resamples, seed)
-    counts = estimators.transition_counts(runs, k, sampling)
-    time = estimators.chances(runs, k, sampling)
-    exits = estimators.likelihood_exit_rates(counts, time)
-    censored = estimators.split(exits[0], counts[0])
+    counted = Counted.of(runs, k, resamples, seed)
+    fitted = counted.exit_rates
+    censored = rates, limits = counted.rates(fitted)
     notes = list(notes_on(fits, stays))
-    shown = exits[0]
     if method == "paper":
-        exits = estimators.fitted_exit_rates(runs, k, sampling)
-        shown = exits[0]
-        cut = sampling.totals(runs.label, k, (~runs.joined).astype(float)) / np.maximum(time, 1)
-        exits = np.maximum(exits - (cut if correction is True else correction * step), 0)
+        fitted = fitted_exit_rates(runs, k, counted.sampling)
+        cut = counted.sampling.totals(runs.label, k, ~runs.joined) / np.maximum(counted.time, 1)
+        lost = cut if correction is True else correction * step
+        rates, limits = counted.rates(np.maximum(fitted - lost, 0))
     elif correction:
         notes.append("Censoring already corrects for bleaching, so nothing was subtracted.")
-    rates = estimators.split(exits, counts)
     curves = tuple(
-        Survival(level, shown[i] / step, fits.frame_time, _tally(stays, i, method))
+        Survival(level, float(fitted[0, i] / step), fits.frame_time, _tally(stays, i, method))
         for i, level in enumerate(stays.levels.centres.tolist())
     )
-    doubts = list(warnings_on(fits, stays, counts[0], censored, curves))
-    if method == "paper":
-        doubts += _disagreement(exits[0], censored.sum(axis=1))
-    limits = estimators.intervals(rates, counts[0], time[0], sampling.draws.shape[1])
-    arrays = (rates[0] / step, limits / step, counts[0].astype(np.intp))
-    sentences = (*notes, *doubts), tuple(doubts)
-    return DwellRates(*map(frozen, arrays), curves, method, *sentences, fits, stays)
+    counts = counted.counts[0]
+    doubts = (
+        *warnings_on(fits, stays, counts, censored[0], curves),
+        *_disagreement(rates.sum(axis=1), censored[0].sum(axis=1)),
+    )
+    arrays = frozen(rates / step), frozen(limits / step), frozen(counts.astype(np.intp))
+    return DwellRates(*arrays, curves, method, (*notes, *doubts), doubts, fits, stays)
 
 
 def _tally(stays: Stays, level: int, method: str) -> Tally:

@@ -47,6 +47,11 @@ class Runs(NamedTuple):
         return np.roll(self.joined, 1)
 
     @property
+    def first(self) -> Bools:
+        """Whether each run is the first of its trace."""
+        return np.roll(self.last, 1)
+
+    @property
     def last(self) -> Bools:
         """Whether each run is the last of its trace."""
         return np.diff(self.trace, append=-1) != 0
