@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Bools
 from .._checks import optional_frame_time, whole_number
+from .methods import PREPARATION_STEPS, changed_settings
 from .options import Options, from_json, to_json
 
 STATUSES = ("unmarked", "accepted", "rejected")
@@ -73,11 +74,14 @@ class Choices:
             return with_code(marks, list(map(position, members)), code)
 
         none = bytes(n_traces)
+        settings, preparation = from_json(saved["settings"]), from_json(saved["preparation"])
+        if "method" not in settings or not preparation.keys() <= set(PREPARATION_STEPS):
+            raise ValueError("its settings are not those of a fit")
         return cls(
             frame_time=optional_frame_time(saved["frame_time"]),
-            settings=dict(from_json(saved["settings"])),
+            settings=changed_settings({}, settings),
             status=marked(marked(none, saved["accepted"], ACCEPTED), saved["rejected"], REJECTED),
-            preparation={step: dict(o) for step, o in from_json(saved["preparation"]).items()},
+            preparation={step: dict(o) for step, o in preparation.items()},
             tags={name: marked(none, members, 1) for name, members in saved["tags"].items()},
             crops={position(i): (int(start), int(stop)) for i, start, stop in saved["crops"]},
             pins={position(i): whole_number("A pinned K", k) for i, k in saved["pins"]},

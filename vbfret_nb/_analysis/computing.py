@@ -26,6 +26,7 @@ from .outdating import (
     why_outdated,
 )
 from .rounds import Rounds, fit_rounds
+from .saving.tables import is_same_table
 from .state import Entry, State, fits_name
 
 if TYPE_CHECKING:
@@ -257,6 +258,7 @@ class Computing(Browsing):
             source = state.results[parent].value if kind in OF_KINETICS else state.kept_fits(of)
             with collecting() as messages:
                 value = methods.function(function_name)(source, **options, **run)
+                _compare_with_saved(state, name, options, value)
             warnings, identity = tuple(dict.fromkeys(messages)), state.results[parent].identity
             entry = Entry(value, options, state.choices, state.prepared, warnings, identity)
             self._summaries[slot] = entry
@@ -274,6 +276,18 @@ class Computing(Browsing):
         for message in entry.warnings:
             warn(message)
         return state
+
+
+def _compare_with_saved(state: State, name: str, options: Options, value: Any) -> None:
+    """A reopened summary is worked out again, perhaps by a later version. Say if it differs."""
+    saved = state.results.get(name)
+    if saved is None or saved.table is None or saved.options != options:
+        return
+    if not any(own_causes(state, name, saved)) and not is_same_table(saved.table, value):
+        warn(
+            f"This version of vbfret_nb gives other numbers for {name} than the one that saved "
+            f"the analysis. The earlier ones are in that file, under /tables/{name}."
+        )
 
 
 def _warn_if_outdated(state: State, name: str) -> None:

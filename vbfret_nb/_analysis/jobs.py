@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
-from contextvars import ContextVar
+from contextvars import Context, ContextVar
 from typing import Any, Literal
 
 from .._errors import VbfretError, collecting
@@ -82,7 +82,6 @@ class Job:
                 state, self._exception, self.error = "failed", error, plain_message(error)
         self.warnings = tuple(dict.fromkeys(messages))
         self.state = state
-        _running.set(None)
         try:
             self._on_change()
         finally:
@@ -101,6 +100,14 @@ def stop_if_cancelled() -> None:
     job = _running.get()
     if job is not None and job._cancelled.is_set():
         raise Cancelled(f"{job.name} was cancelled.")
+
+
+def outside_job(call: Callable[[], object]) -> None:
+    """Run `call` so that it can neither be cancelled with this thread's job nor add to it."""
+    if _running.get() is None:
+        call()
+    else:
+        Context().run(call)
 
 
 def begin_stage(words: str) -> None:

@@ -6,7 +6,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -15,7 +15,7 @@ import numpy as np
 from .._arrays import Bools, frozen
 from .._errors import InputError
 from .._traces import TraceSet
-from .jobs import stop_if_cancelled
+from .jobs import outside_job, stop_if_cancelled
 from .state import State
 
 Observer: TypeAlias = Callable[[frozenset[str]], object]
@@ -73,7 +73,7 @@ class Observable:
         for key, callback in self._observers.copy().items():
             try:
                 if key in self._observers:
-                    callback(frozenset(topics))
+                    outside_job(partial(callback, frozenset(topics)))
             except Exception:
                 _log.exception("An observer of an analysis failed.")
 

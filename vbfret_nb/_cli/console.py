@@ -17,7 +17,7 @@ _AS_FLAGS = (
         rf"\b(frame_time|format|columns|dataset|decimal|first_laser|states|gamma|leakage)={_VALUE}",
         lambda m: f"{_flag(m[1])} {m[2]}".rstrip(),
     ),
-    (r"\b(frame_time|trim_bleaching|mask_blinks)\b", lambda m: _flag(m[1])),
+    (r"(?<!\S)(frame_time|trim_bleaching|mask_blinks)(?=[,.]?(\s|$))", lambda m: _flag(m[1])),
     (r"\bfit_kinetics\b|\bblur_or_intermediate\b", lambda m: "--kinetics"),
     (r"\bsee \.origin\.\w+", lambda m: "see summary.txt"),
 )

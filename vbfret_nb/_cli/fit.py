@@ -88,7 +88,7 @@ def _add_fitting(group: Any) -> None:
     add(
         "--prior",
         choices=["paper", "diagonal", "data"],
-        help="the paper's (the default), its diagonal one, or one scaled from data that are not FRET",
+        help="the paper's (the default), its diagonal one, or one scaled from other signals",
     )
     add("--seed", metavar="N", type=int, help="chooses the starting points (default: 0)")
     add("--clean", action=_SWITCH, help="report the fits cleaned of camera blur (default: yes)")

@@ -12,7 +12,6 @@ from typing import Any
 from ..._errors import InputError
 from ..._traces import TraceSet
 from ...export._atomic import replacing
-from ...export._text import csv_text
 from .. import methods
 from ..choices import Choices
 from ..options import Options, from_json, to_json
@@ -20,6 +19,7 @@ from ..outdating import checked_name, own_causes, parent_name
 from ..state import Entry, State
 from .container import Tree, damaged, read_tree, write_tree
 from .results import FITTED, pack_entry, unpack_entry
+from .tables import table_of
 from .traces import pack_traces, unpack_traces
 
 
@@ -88,7 +88,7 @@ def tree_of(document: Document) -> Tree:
         "tables": {
             name: table
             for name, entry in {**fitted, **document.summaries}.items()
-            if (table := table_of(name, entry)) is not None
+            if (table := entry.table or table_of(entry.value)) is not None
         },
     }
 
@@ -110,13 +110,6 @@ def read_document(path: Path) -> Document:
             for name, entry in document.state.results.items()
         }
         return replace(document, state=replace(document.state, results=results))
-
-
-def table_of(name: str, entry: Entry) -> str | None:
-    """A result's numbers as CSV text, for the record and for other programs."""
-    if name in ("fits", "ml") or entry.value is None:
-        return entry.table
-    return csv_text(entry.value.to_frame()) if hasattr(entry.value, "to_frame") else None
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..._inference.records import pack_fits, unpack_fits
+from ..._inference.results import Fits
 from ..._traces import TraceSet
 from ..choices import Choices, differing
 from ..options import from_json, to_json
@@ -54,9 +55,20 @@ def unpack_entry(name: str, tree: Tree, sets: Sequence[TraceSet], choices: Choic
     )
 
 
+def _check_paths(fits: Fits, record: Tree) -> None:
+    """A path outside its model would fail only later, and obscurely."""
+    ks = np.repeat(record["k"].astype(np.int8), [len(fit.trace) for fit in fits])
+    has_models = all(not fit.fitted or fit.k in fit._scores for fit in fits)
+    if not has_models or np.any((record["paths"] < -1) | (record["paths"] >= ks)):
+        raise ValueError("a path does not match its model")
+    if fits.original is not None:
+        _check_paths(fits.original, {name: record[f"original_{name}"] for name in ("k", "paths")})
+
+
 def _unpack_rounds(tree: Tree, prepared: TraceSet, basis: Choices, choices: Choices) -> Rounds:
     fits = unpack_fits(tree["model"], State.of(choices, prepared).traces)
     first, cleaned = (fits, None) if fits.original is None else (fits.original, fits)
+    _check_paths(fits, tree["model"])
     if not first._shares_states:
         return Rounds(
             prepared, first, cleaned, choices.crops, choices.pins if first.method == "me" else {}
