@@ -33,7 +33,7 @@ const CAUTION =
 
 class Blur {
   private readonly switch = toggle("Clean blur", (cleaned) => this.set(cleaned));
-  private readonly status = h("span", "vb-hint vb-clip vb-grow");
+  private readonly status = h("span", "vb-hint vb-grow");
   private readonly moved = h("span");
   private readonly otherPath = h("span");
   private readonly shares = h("div", "vb-shares");

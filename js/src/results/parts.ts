@@ -139,6 +139,11 @@ export function rateUnit(unit: string): string {
   return unit === "1/s" ? "s⁻¹" : "per frame";
 }
 
+/** The unit of time that goes with a unit of rates. */
+export function timeUnit(unit: string): string {
+  return unit === "1/s" ? "s" : "frames";
+}
+
 export function intervalText({ low, high }: Rate): string {
   if (low === null) return "no interval";
   return `${significant(low)} – ${high === null ? "∞" : significant(high)}`;

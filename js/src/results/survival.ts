@@ -9,7 +9,9 @@ export interface Survival {
   unit: string;
 }
 
-const LOWEST = 0.003;
+const LOWEST = 0.008;
+// A long tail of a few dwells would squeeze all the others into a corner.
+const TAIL = 0.03;
 
 export function steps(pen: Pen, xs: Values, ys: Values, colour: string, width = 1.5): void {
   const length = Math.max(0, 2 * xs.length - 1);
@@ -21,11 +23,11 @@ export function steps(pen: Pen, xs: Values, ys: Values, colour: string, width = 
 /** Axes that reach to where the last of the curves has died away. */
 export function survivalAxes(curves: [Values, Values][], unit: string): { x: Axis; y: Axis } {
   const ends = curves.map(([times, fraction]) => {
-    const last = Array.from(fraction).findIndex((value) => value < LOWEST);
+    const last = Array.from(fraction).findIndex((value) => value < TAIL);
     return times[last < 0 ? times.length - 1 : last] ?? 0;
   });
   return {
-    x: { range: [0, Math.max(...ends, 0) || 1], label: `Dwell time (${unit})`, size: 18 },
+    x: { range: [0, 1.3 * Math.max(...ends, 0) || 1], label: `Dwell time (${unit})`, size: 18 },
     y: { range: [LOWEST, 1.15], label: "Survival", log: true, size: 34 },
   };
 }

@@ -1,15 +1,8 @@
 /** The selected transitions: their box, count, rate and survival, and stepping through them. */
 import { excerpt } from "../results/excerpt";
-import {
-  entry,
-  intervalText,
-  rateUnit,
-  showNotes,
-  stepper,
-  tile,
-  VIEW_ONLY,
-} from "../results/parts";
+import { entry, intervalText, rateUnit, stepper, tile, VIEW_ONLY } from "../results/parts";
 import { type Survival, showSurvival } from "../results/survival";
+import { Cautions } from "../shared/cautions";
 import { Button, Placeholder, swatch } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { fixed, significant } from "../shared/format";
@@ -35,10 +28,11 @@ interface Peak {
 export class PeakView {
   readonly tiles: HTMLElement[];
   private readonly ends = ["Before, from", "Before, to", "After, from", "After, to"].map((label) =>
-    entry(label, () => this.selectTyped(), { width: 5 }),
+    entry(label, () => this.selectTyped(), { width: 4.6 }),
   );
   private readonly numbers = h("div", "vb-peak-numbers");
-  private readonly notes = h("div", "vb-scroll");
+  private readonly remark = h("p", "vb-hint");
+  private readonly cautions: Cautions;
   private readonly noDwells = new Placeholder();
   private readonly place = h("span");
   private readonly plot: Plot;
@@ -54,6 +48,7 @@ export class PeakView {
   ) {
     this.plot = new Plot(host, "Survival of the dwells before these transitions", [4, 8, 0, 0]);
     this.plot.el.append(this.noDwells.el);
+    this.cautions = new Cautions(host);
     this.clear = new Button("Clear", () => host.act("clear"), { hint: "Remove the box (Escape)" });
     const [previous, next, stepping] = stepper("transition", (by) => host.act("step", { by }));
     this.steps = [previous, next];
@@ -65,7 +60,12 @@ export class PeakView {
       toBrowser && new Button("Show in Traces", toBrowser, { icon: "zoom", compact: "always" });
     const key = h("span", "vb-series", h("span", "", swatch("accent", "dash"), "one rate"));
     this.tiles = [
-      tile("peak", ["Selection", this.clear.el], this.fields(), this.numbers, this.notes),
+      tile(
+        "peak",
+        ["Selection", this.cautions.el, this.clear.el],
+        h("div", "vb-peak", this.numbers, this.fields()),
+        this.remark,
+      ),
       tile("survival", ["Survival", key], this.plot.el),
       tile("excerpt", [this.place, label, stepping, browse?.el], host.mount(trace)),
     ];
@@ -86,7 +86,7 @@ export class PeakView {
       h("span", "vb-hint", "to"),
       this.ends[first + 1]?.el,
     ];
-    return h("div", "vb-box-fields", ...row("FRET before", 0), ...row("FRET after", 2));
+    return h("div", "vb-box-fields", ...row("Before", 0), ...row("After", 2));
   }
 
   private selectTyped(): void {
@@ -116,7 +116,9 @@ export class PeakView {
     const [low = null, high = null] = peak?.interval ?? [];
     const hasRate = peak !== null && peak.rate !== null;
     const rate = hasRate ? `${significant(peak.rate)} ${rateUnit(peak.unit)}` : "–";
-    const interval = hasRate ? `95 %: ${intervalText({ rate: peak.rate, low, high })}` : "rate";
+    const interval = hasRate
+      ? `95 %: ${intervalText({ rate: peak.rate, low, high }).replaceAll(" – ", "–")}`
+      : "rate";
     fill(
       this.numbers,
       h(
@@ -128,7 +130,8 @@ export class PeakView {
       h("div", "", h("div", "vb-figure", rate), h("div", "vb-hint", interval)),
     );
     const invitation = "Drag a box round a peak, or type its limits here.";
-    showNotes(this.notes, peak?.warnings ?? [], peak?.notes ?? [invitation]);
+    this.cautions.show(peak?.warnings ?? []);
+    this.remark.textContent = peak?.notes.join(" ") ?? invitation;
     showSurvival(this.plot, peak?.survival ? [peak.survival] : [], () => "accent");
     this.noDwells.hide();
     if (!peak?.survival)

@@ -7,6 +7,8 @@ export interface KineticState {
   state: number;
   level: number;
   lifetime: number | null;
+  lifetime_low: number | null;
+  lifetime_high: number | null;
   occupancy: number;
 }
 
@@ -122,10 +124,9 @@ function arrow(
   const text = rateText(jump);
   // Diagonals cross in the middle, so theirs go nearer the start.
   const isDiagonal = ![1, k - 1].includes(Math.abs(jump.from_state - jump.to_state));
-  const [x, y] = at(
-    length * (isDiagonal ? 0.3 : 0.5),
-    4 + Math.abs(dy) * 3.3 * text.length + Math.abs(dx) * 6,
-  );
+  const [x, y] = isDiagonal
+    ? at(length * 0.3, 9)
+    : at(length / 2, 4 + Math.abs(dy) * 3.6 * text.length + Math.abs(dx) * 6);
   return [
     svg(
       "g",
@@ -134,6 +135,10 @@ function arrow(
       shaft,
       head,
     ),
-    svg("text", { x, y, class: isLimit ? "vb-rate vb-state-facts" : "vb-rate" }, text),
+    svg(
+      "text",
+      { x, y, class: "vb-rate", style: `fill:color-mix(in srgb, ${colour} 65%, var(--vb-text))` },
+      text,
+    ),
   ];
 }

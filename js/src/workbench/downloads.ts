@@ -14,16 +14,16 @@ interface State {
   obstacle: string | null;
 }
 
-const TABLES = {
-  rates: "Rates",
-  traces: "Traces",
-  states: "States",
-  transitions: "Transitions",
-  dwells: "Dwells",
-  frames: "Frames",
-  kinetics_rates: "Kinetic rates",
-  kinetics_states: "Kinetic states",
-};
+const TABLES = [
+  ["rates", "Rates", "from dwell times"],
+  ["traces", "Traces", "marks, measures and K"],
+  ["states", "States", "of each trace"],
+  ["transitions", "Transitions", "time, before and after"],
+  ["dwells", "Dwells", "level and duration"],
+  ["frames", "Frames", "data and idealised path"],
+  ["kinetics_rates", "Kinetic rates", "of the exposure model"],
+  ["kinetics_states", "Kinetic states", "levels and lifetimes"],
+] as const;
 const CONTENTS = {
   csv: "CSV tables",
   figures: "All figures",
@@ -58,12 +58,11 @@ class Downloads {
       const fetch = () => this.fetch("figure", { name: this.chosen, format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });
     });
-    for (const [name, label] of Object.entries(TABLES)) {
-      this.tables.set(
-        name,
-        new Button(label, () => this.fetch("table", { name }), { icon: "download" }),
-      );
-    }
+    const tables = TABLES.flatMap(([name, label, about]) => {
+      const button = new Button(label, () => this.fetch("table", { name }), { icon: "download" });
+      this.tables.set(name, button);
+      return [button.el, h("span", "vb-hint vb-clip", about)];
+    });
     this.bundles = [
       new Button("Download zip", () => this.fetch("archive", this.wanted()), {
         icon: "download",
@@ -87,7 +86,7 @@ class Downloads {
         this.list,
         preview,
       ),
-      tile("tables", ["Tables, as CSV"], h("div", "vb-pairs", ...elements(this.tables.values()))),
+      tile("tables", ["Tables, as CSV"], h("div", "vb-pairs vb-table-list", ...tables)),
       tile(
         "bundle",
         ["Everything at once"],

@@ -57,7 +57,7 @@ export class FolderView {
 
   /** List the folder that these are in, with them chosen. */
   async choose(paths: string[]): Promise<void> {
-    await this.go(paths[0] ?? ".");
+    await this.go(paths[0] ?? this.listing?.folder ?? ".");
     if (paths.length === 1) this.path.value = paths[0] as string;
     this.tickOnly(paths.length > 1 ? paths : []);
   }

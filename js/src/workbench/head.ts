@@ -12,6 +12,7 @@ export interface Job {
   fraction: number;
   state: "running" | "done" | "cancelled" | "failed";
   error: string | null;
+  warnings: string[];
 }
 
 export interface Status {
@@ -31,6 +32,11 @@ export interface Status {
   /** Each is sent once. */
   ended: Job[];
 }
+
+const STAGES: Record<string, string> = {
+  blur_or_intermediate: "Weighing blur",
+  check_model: "Checking the model",
+};
 
 export class Head {
   readonly el: HTMLElement;
@@ -86,7 +92,7 @@ export class Head {
   private showJob(job?: Job): void {
     this.progress.hidden = !job;
     if (!job) return;
-    this.stage.textContent = job.stage;
+    this.stage.textContent = STAGES[job.name] ?? job.stage;
     this.share.textContent = job.fraction ? percent(job.fraction) : "";
     if (job.fraction) this.bar.value = job.fraction;
     else this.bar.removeAttribute("value");

@@ -1,8 +1,19 @@
 /** The Kinetics tab: the exposure model, its rates beside those from dwell times, and its checks. */
-import { Board, note, rateUnit, StatesField, showNotes, tile, VIEW_ONLY } from "../results/parts";
+import {
+  Board,
+  intervalText,
+  note,
+  rateUnit,
+  StatesField,
+  showNotes,
+  tile,
+  timeUnit,
+  VIEW_ONLY,
+} from "../results/parts";
+import { Cautions } from "../shared/cautions";
 import { Button, select, table, toggle } from "../shared/controls";
 import { type Child, fill, h } from "../shared/dom";
-import { fixed } from "../shared/format";
+import { fixed, percent, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { stateColour } from "../shared/pen";
 import { diagram, type KineticState } from "./diagram";
@@ -23,6 +34,7 @@ interface Model {
   states: KineticState[];
   rows: { kinetics: Jump | null; dwell: Jump | null }[];
   whyNoDwell: string | null;
+  dwellWarnings: string[];
   cleaned: boolean;
   evidence: [string, number][];
   warnings: string[];
@@ -55,8 +67,11 @@ class Kinetics {
   private readonly drawing = h("div", "vb-diagram");
   private readonly drawingTitle = h("span");
   private readonly drawingUnit = h("span", "vb-hint vb-clip");
-  private readonly rates = h("div", "vb-tables");
-  private readonly verdict = h("div", "vb-stack");
+  private readonly rates = h("div", "vb-stack vb-tables");
+  private readonly verdict = h("div", { class: "vb-tile vb-verdict", "data-tile": "verdict" });
+  private readonly doubts = h("div", "vb-stack");
+  private readonly match: Button;
+  private readonly cautions: Cautions;
   private readonly notes = h("div", "vb-stack");
   private readonly buttons: Record<"fit_kinetics" | "blur_or_intermediate" | "check_model", Button>;
   private readonly check: CheckView;
@@ -74,15 +89,20 @@ class Kinetics {
       blur_or_intermediate: start("Blur or intermediate?", "verdict"),
       check_model: start("Check the model", "model_check"),
     };
+    this.match = new Button("Match the levels", () => host.act("match_levels"), {
+      hint: "Work out the dwell-time rates between the levels of this model",
+    });
+    this.cautions = new Cautions(host);
     this.check = new CheckView(host, this.buttons.check_model);
     this.board = new Board(
       host,
       tile("diagram", [this.drawingTitle, this.drawingUnit], this.drawing),
       tile(
         "table",
-        ["Rates, with 95 % intervals"],
-        h("div", "vb-scroll", this.rates, this.verdict, this.notes),
+        ["Rates, with 95 % intervals", this.cautions.el],
+        h("div", "vb-scroll", this.doubts, this.rates, this.notes),
       ),
+      this.verdict,
       this.check.el,
     );
     const settings = [this.states.el, this.connections.el, this.balance.el];
@@ -115,18 +135,35 @@ class Kinetics {
     const { verdict, check, states } = model;
     this.drawingTitle.textContent = `${states.length} state${states.length > 1 ? "s" : ""}`;
     this.drawingUnit.textContent = `rates (${rateUnit(model.unit)}), lifetimes, occupancies`;
-    fill(this.rates, model.rows.length > 0 && this.ratesTable(model));
+    fill(this.rates, model.rows.length > 0 && this.ratesTable(model), this.statesTable(model));
     fill(
       this.verdict,
-      verdict ? note("info", verdict.sentence) : h("div", "", this.buttons.blur_or_intermediate.el),
+      verdict
+        ? h("p", "", h("strong", "", "Blur or intermediate? "), verdict.sentence)
+        : h("div", "", this.buttons.blur_or_intermediate.el),
     );
+    this.showDoubts(model);
     const remarks = [model.whyNoDwell ?? [], model.notes, evidenceText(model)].flat();
-    showNotes(this.notes, [...model.warnings, ...(check?.notes ?? [])], remarks);
+    showNotes(this.notes, check?.notes ?? [], remarks);
     const levels = [...new Set(states.map(({ level }) => level))].sort((a, b) => a - b);
     this.check.show(check, (i) =>
       stateColour(states.findIndex(({ level }) => level === levels[i])),
     );
     this.draw();
+  }
+
+  private showDoubts({ warnings, rows, dwellWarnings }: Model): void {
+    showNotes(this.doubts, warnings);
+    const strays = rows.flatMap(({ kinetics, dwell }) =>
+      kinetics || !dwell ? [] : fixed(dwell.from_level, 2),
+    );
+    if (strays.length && !rows.some(({ kinetics, dwell }) => kinetics && dwell)) {
+      const levels = [...new Set(strays)].join(", ");
+      const remark = note("info", `Dwell times gave other levels: ${levels} (last rows).`);
+      remark.append(this.match.el);
+      this.doubts.append(remark);
+    }
+    this.cautions.show(dwellWarnings.map((text) => `Dwell times: ${text}`));
   }
 
   /** Settings that are not used yet outlast a redrawing. */
@@ -151,11 +188,27 @@ class Kinetics {
     const { model, drawing } = this;
     if (!model || !drawing.clientWidth) return;
     const jumps = model.rows.flatMap((row) => row.kinetics ?? []);
-    const unit = model.unit === "1/s" ? "s" : "frames";
+    const unit = timeUnit(model.unit);
     fill(
       drawing,
       diagram(model.states, jumps, [drawing.clientWidth, drawing.clientHeight], unit, this.nameOf),
     );
+  }
+
+  private statesTable({ states, unit }: Model): HTMLElement {
+    const cells = ({
+      state,
+      level,
+      lifetime,
+      lifetime_low,
+      lifetime_high,
+      occupancy,
+    }: KineticState) => {
+      const interval = intervalText({ rate: lifetime, low: lifetime_low, high: lifetime_high });
+      const life = h("span", "vb-pair", significant(lifetime), h("span", "vb-hint", interval));
+      return [stateCell(level, state, this.nameOf(state)), life, percent(occupancy, 1)];
+    };
+    return table(["State", `Lifetime (${timeUnit(unit)})`, "Occupancy"], states.map(cells));
   }
 
   private ratesTable({ rows, unit, cleaned, whyNoDwell }: Model): HTMLElement {

@@ -61,7 +61,7 @@ export async function scriptDialog(host: Host): Promise<void> {
     class: "vb-code",
     readonly: true,
     "aria-label": "Script",
-    wrap: "off",
+    ,
   });
   const status = h("span", { class: "vb-grow vb-hint", role: "status" }, "Writing the script…");
   const buttons = h("div", "vb-row", status);

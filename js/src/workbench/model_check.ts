@@ -61,9 +61,8 @@ export class CheckView {
       return;
     }
     const { histogram, survival, autocorrelation, unit, notes } = check;
-    this.outcome.textContent = notes.length
-      ? "The data depart from the model"
-      : "The data agree with the model";
+    this.outcome.textContent = notes.length ? "Data and model differ" : "Data and model agree";
+    this.outcome.title = notes.join("\n");
     this.outcome.style.color = `var(--vb-${notes.length ? "warn" : "good"})`;
     this.plots.histogram.show({
       x: { range: extent(histogram.x), label: "FRET", size: 18 },

@@ -9,6 +9,8 @@ import { type Unsaved, unsavedRow } from "./unsaved";
 import { Uploader } from "./upload";
 
 interface State {
+  /** Rises whenever Python has new paths and options for the page. */
+  attempt: number;
   paths: string[];
   options: ReadingOptions;
   error: string | null;
@@ -30,7 +32,7 @@ class Opening {
   private readonly folders: FolderView;
   private readonly uploader: Uploader;
   private readonly refresh: () => void;
-  private shown = "";
+  private shown = -1;
 
   constructor(
     private readonly host: Host,
@@ -61,9 +63,10 @@ class Opening {
     const bar = h("div", "vb-bar", back, title, this.status, example.el);
     host.el.append(bar, this.problem, h("div", "vb-board", tiles));
     this.refresh = host.follow<State>("state", (state) => this.show(state), { ignore: ["job"] });
+    host.on("changed", this.refresh);
   }
 
-  private show({ paths, options, error, formats, uploadLimit, unsaved }: State): void {
+  private show({ attempt, paths, options, error, formats, uploadLimit, unsaved }: State): void {
     fill(this.problem, error && note("error", error));
     this.uploader.limit.textContent = `Up to ${uploadLimit} at a time, copied to vbfret_uploads.`;
     this.unsavedTile.hidden = !unsaved.length;
@@ -74,7 +77,7 @@ class Opening {
     };
     fill(this.unsaved, ...unsaved.map(row));
     // Only a new attempt replaces what the user has typed or ticked.
-    const attempt = JSON.stringify([paths, options, error]);
+
     if (attempt === this.shown) return;
     this.shown = attempt;
     this.form.show(options, formats, error ?? "");

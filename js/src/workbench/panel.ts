@@ -31,7 +31,7 @@ class Workbench {
   private closeButton: Button;
 
   constructor(private readonly host: Host) {
-    this.head = new Head(host, () => this.showOpenPage(true));
+    this.head = new Head(host, () => this.startOpening(false));
     const hint = "Fit every trace, with the settings in the Data tab";
     this.fit = new Button("Fit", () => host.act("setup.fit"), {
       icon: "play",
@@ -60,7 +60,7 @@ class Workbench {
 
   private addTabs(): void {
     const panels = {
-      Data: setup(() => this.showOpenPage(true)),
+      Data: setup(() => this.startOpening(true)),
       Traces: traceBrowser,
       Evidence: evidenceExplorer,
       Transitions: tdpViewer(() => this.tabs.show("Traces")),
@@ -91,12 +91,21 @@ class Workbench {
     fill(this.alarm, status.autosaveError && note("error", status.autosaveError));
   }
 
-  private report({ name, state, error }: Job, wasFitted: boolean): void {
+  private report({ name, state, error, warnings }: Job, wasFitted: boolean): void {
     if (error) this.host.notify(error, "error");
+    // The other jobs' warnings stand beside their results.
+    if (name === "fit" || name === "prepare")
+      for (const text of warnings) this.host.notify(text, "warning");
     if (state === "cancelled") this.host.notify("Cancelled. Earlier results are unchanged.");
     const isTyping = this.desk.querySelector("input[type=text]:focus") !== null;
     const isFirstFit = name === "fit" && state === "done" && !wasFitted;
     if (isFirstFit && this.tabs.current === "Data" && !isTyping) this.tabs.show("Traces");
+  }
+
+  /** With `again`, the page starts from the files that are open and the way they were read. */
+  private async startOpening(again: boolean): Promise<void> {
+    await this.host.act("opening.start", { again });
+    this.showOpenPage(true);
   }
 
   private showOpenPage(shown: boolean): void {

@@ -91,24 +91,28 @@ export class PreparationForm {
   }
 }
 
+const LIMITS = [
+  ["valid_frames", "Usable frames below", "low"],
+  ["snr", "Signal to noise below", "low"],
+  ["donor_steps", "Donor bleaching steps above", "high"],
+] as const;
+
 export function rejectionForm(host: Host): HTMLElement {
-  const frames = entry("Fewest usable frames", () => {}, { width: 4 });
-  const snr = entry("Lowest signal to noise", () => {}, { width: 4 });
+  const limits = LIMITS.map(([name, label, end]) => {
+    const input = entry(label, () => {}, { width: 4 });
+    return { name, end, input, el: field(label, input.el) };
+  });
   const reject = async () => {
-    const least = { valid_frames: frames.get(), snr: snr.get() };
-    const given = Object.entries(least).filter(([, value]) => value !== null);
-    if (!given.length) return void host.notify("Type a limit first.");
-    const bounds = Object.fromEntries(given.map(([name, value]) => [name, [value, null]]));
-    const rejected = await host.act<number>("reject_outside", { bounds });
+    const bounds = limits.flatMap(({ name, end, input }) => {
+      const limit = input.get();
+      return limit === null ? [] : [[name, end === "low" ? [limit, null] : [null, limit]]];
+    });
+    if (!bounds.length) return void host.notify("Type a limit first.");
+    const args = { bounds: Object.fromEntries(bounds) };
+    const rejected = await host.act<number>("reject_outside", args);
     if (rejected !== undefined) host.notify(`Rejected ${count(rejected, "more trace")}.`);
   };
-  return h(
-    "div",
-    "vb-row vb-wrap",
-    field("Frames", frames.el),
-    field("Signal/noise", snr.el),
-    new Button("Reject", reject, {
-      hint: "Leave out the traces below either limit. Undo takes it back.",
-    }).el,
-  );
+  const hint = "Leave out the traces beyond any of these limits. Undo takes it back.";
+  const button = new Button("Reject these", reject, { hint });
+  return h("div", "vb-limits", ...limits.map(({ el }) => el), button.el);
 }

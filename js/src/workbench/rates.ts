@@ -8,6 +8,7 @@ import {
   showNotes,
   type Typed,
   tile,
+  timeUnit,
   VIEW_ONLY,
 } from "../results/parts";
 import { type Survival, showSurvival } from "../results/survival";
@@ -159,8 +160,5 @@ function statesTable({ levels, lifetimes, occupancies, unit }: State): HTMLEleme
     significant(lifetimes[i]),
     percent(occupancies[i], 1),
   ];
-  return table(
-    ["State", `Lifetime (${unit === "1/s" ? "s" : "frames"})`, "Occupancy"],
-    levels.map(cells),
-  );
+  return table(["State", `Lifetime (${timeUnit(unit)})`, "Occupancy"], levels.map(cells));
 }

@@ -6,7 +6,7 @@ export type ReadingOptions = Record<string, string | number | boolean | null>;
 
 const TYPED = {
   frame_time: "seconds, as in 0.1",
-  columns: "time,donor,acceptor",
+  columns: "donor,acceptor",
   dataset: "array or sheet",
 };
 const CHOSEN: Record<string, [string | boolean, string][]> = {
@@ -27,6 +27,18 @@ const CHOSEN: Record<string, [string | boolean, string][]> = {
     ["donor", "donor"],
     ["acceptor", "acceptor"],
   ],
+};
+const HINTS: Record<string, string> = {
+  frame_time: "Seconds from one frame to the next. It overrides the files' own.",
+  columns:
+    "By position, as in time,donor,acceptor (- skips a column), or by heading, as in " +
+    "donor=Cy3,acceptor=Cy5",
+  dataset: "The one array, group or sheet to read from a file that holds several",
+  format: "The program whose layout the files have",
+  label_row: "Whether a first row of numbers holds labels",
+  transpose: "Whether time runs along the rows",
+  decimal: "The decimal mark, for numbers such as 1,234",
+  first_laser: "For Ha lab .traces recorded with alternating lasers",
 };
 const DETECT = JSON.stringify(null);
 
@@ -70,7 +82,7 @@ export class ReadingForm {
   private add(name: string, input: HTMLInputElement | HTMLSelectElement): void {
     input.ariaLabel = name;
     this.inputs.set(name, input);
-    this.el.append(h("label", "", h("span", "vb-hint", name), input));
+    this.el.append(h("label", { title: HINTS[name] }, h("span", "vb-hint", name), input));
   }
 }
 

@@ -10,6 +10,7 @@ import { type Preparation, PreparationForm, rejectionForm } from "./preparation"
 
 interface State {
   size: string;
+  kept: string;
   doubts: string[];
   detected: string[];
   simulated: boolean;
@@ -26,8 +27,8 @@ interface State {
 }
 
 const METHODS = [
-  ["me", "Each trace alone", "vbFRET: the evidence chooses each trace's states."],
-  ["hierarchical", "Hierarchical", "The same states, with levels and rates for each molecule."],
+  ["me", "Each trace alone (vbFRET)", "The evidence picks each one's states."],
+  ["hierarchical", "Hierarchical", "Shared states; molecules may differ."],
   ["consensus", "Consensus", "One model for all molecules."],
 ] as const;
 const UNRELATED = ["job", "saved", "current", "visible", "selection"];
@@ -38,6 +39,7 @@ export function setup(reopen: () => void): Panel {
 
 class Setup {
   private readonly size = h("div", "vb-title");
+  private readonly kept = h("span", "vb-hint");
   private readonly detected = h("div", "vb-stack");
   private readonly timing = h("div", "vb-stack");
   private readonly prepared = h("div", "vb-stack");
@@ -72,7 +74,7 @@ class Setup {
     });
     const plot = new Plot(host, "FRET histogram of the prepared traces", [4, 8, 0, 0]);
     const time = h("label", "vb-field", "Frame time", this.frameTime.el, "s");
-    const below = h("div", "", "Reject traces below");
+
     const numbers = [
       this.states.el,
       field("Restarts", this.restarts.el),
@@ -83,21 +85,15 @@ class Setup {
       tile(
         "data",
         ["Data", this.reread.el],
-        h("div", "vb-scroll", time, this.timing, this.size, this.detected),
+        h("div", "vb-scroll", this.size, time, this.timing, this.detected),
       ),
       tile("histogram", ["FRET of the frames to be fitted"], plot.el),
       tile(
         "prepare",
         ["Preparation"],
-        h(
-          "div",
-          "vb-scroll vb-form",
-          this.preparation.el,
-          below,
-          rejectionForm(host),
-          this.prepared,
-        ),
+        h("div", "vb-scroll vb-form", this.preparation.el, this.prepared),
       ),
+      tile("reject", ["Reject traces", this.kept], rejectionForm(host)),
       tile(
         "fit",
         ["Fit settings"],
@@ -105,7 +101,7 @@ class Setup {
           "div",
           "vb-scroll vb-form",
           this.methodChoice(),
-          h("div", "vb-row vb-wrap", ...numbers),
+          h("div", "vb-numbers", ...numbers),
           this.fitted,
         ),
       ),
@@ -121,6 +117,7 @@ class Setup {
   private show(state: State): void {
     const { frameTime, frameTimeBasis, settings } = state;
     this.size.textContent = state.size + (state.simulated ? ", simulated" : "");
+    this.kept.textContent = state.kept;
     showNotes(this.detected, state.doubts, state.detected);
     this.reread.disable(state.hasFiles ? null : "These traces did not come from files.");
     this.frameTime.set(frameTime && Number(frameTime.toPrecision(9)));
@@ -129,7 +126,7 @@ class Setup {
     fill(
       this.timing,
       pace
-        ? h("p", "vb-hint", frameTimeBasis ? `${pace}: ${frameTimeBasis}` : pace)
+        ? h("p", "vb-hint", frameTimeBasis ? `${pace} (${frameTimeBasis})` : pace)
         : note("warning", "Without a frame time, rates are per frame."),
     );
     this.preparation.show(state.preparation, state.hasIntensities);

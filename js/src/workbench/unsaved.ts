@@ -1,4 +1,5 @@
 /** Work that was never saved: the offer at the start, and the list on the Open page. */
+import { VIEW_ONLY } from "../results/parts";
 import { Button } from "../shared/controls";
 import { h } from "../shared/dom";
 import type { Host } from "../shared/host";
@@ -28,7 +29,7 @@ export function recoveryOffer(host: Host): HTMLElement {
     element.hidden = !offer;
     text.textContent = text.title = offer ? `${offer.description} (${offer.time})` : "";
   };
-  const refresh = host.follow("opening.offer", show, { ignore: ["job", "current", "selection"] });
+  const refresh = host.follow("opening.offer", show, { ignore: [...VIEW_ONLY, "results"] });
   return element;
 }
 

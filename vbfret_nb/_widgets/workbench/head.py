@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from weakref import WeakSet
 
-from ..._errors import VbfretError
+from ..._analysis import Analysis
+from ..._errors import InputError, VbfretError
 from ...export._atomic import as_path
 from ..panel import Panel, request, slow_request
 from ..results import absence, summary
@@ -65,9 +66,11 @@ class HeadPanel(Panel):
         file = as_path("The name", path.strip())
         if not file.suffix and not file.is_dir():
             file = file.with_suffix(".h5")
-        if not overwrite and file.is_file() and self._is_foreign(file):
+        if file.exists() and not Analysis.is_saved(file):
+            raise InputError(f"{file} exists, and is not a saved analysis. Type another name.")
+        if file.exists() and not overwrite and self._is_foreign(file):
             return {"exists": True, "path": str(file)}
-        self.analysis.save(file, overwrite=True)
+        self.analysis.save(file)
         self._written[file] = file.stat().st_mtime_ns
         return {"exists": False, "path": str(file)}
 
@@ -94,4 +97,5 @@ class HeadPanel(Panel):
 
 
 def _described(job: Job) -> dict[str, Any]:
-    return {name: getattr(job, name) for name in ("name", "stage", "fraction", "state", "error")}
+    told = ("name", "stage", "fraction", "state", "error", "warnings")
+    return {name: getattr(job, name) for name in told}

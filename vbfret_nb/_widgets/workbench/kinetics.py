@@ -41,6 +41,7 @@ class KineticsPanel(Panel):
             "states": kinetics.states_frame().to_dict("records"),
             "rows": side_by_side(kinetics, dwell),
             "whyNoDwell": why_not,
+            "dwellWarnings": () if dwell is None else dwell.warnings,
             "cleaned": analysis.shows_cleaned,
             "evidence": [[str(key), score] for key, score in kinetics.evidence.items()],
             "warnings": result.warnings,
@@ -65,6 +66,13 @@ class KineticsPanel(Panel):
             options |= {"states": ks} if connections == "all" else {"scheme": list(map(_chain, ks))}
         job = analysis.start("fit_kinetics", **options)
         threading.Thread(target=_go_on, args=(analysis, job), daemon=True).start()
+
+    @slow_request
+    def match_levels(self) -> None:
+        """Give the dwell-time rates the levels of the kinetic model."""
+        if (result := self.analysis.result("kinetics")) is not None:
+            levels = np.unique(result.value.levels).round(3).tolist()
+            summary(self.analysis, "dwell_rates", levels=levels, windows=None)
 
     @request
     def start(self, name: str) -> None:

@@ -36,6 +36,7 @@ class OpeningPanel(Panel):
     def __init__(self, widget: AnalysisWidget) -> None:
         super().__init__(widget)
         self.error: str | None = None
+        self._attempts = 0
         self._paths: list[str] = []
         self._options: dict[str, Any] = {}
         self._doubts: tuple[Analysis | None, list[str]] = None, []
@@ -74,6 +75,7 @@ class OpeningPanel(Panel):
             for key, analysis in reversed(self._earlier.items())
         ]
         return {
+            "attempt": self._attempts,
             "paths": self._paths,
             "options": {name: _as_typed(self._options.get(name)) for name in _READING_OPTIONS},
             "error": self.error,
@@ -81,6 +83,18 @@ class OpeningPanel(Panel):
             "uploadLimit": in_words(self._upload_limit),
             "unsaved": [*earlier, *map(_described, self._recoveries().values())],
         }
+
+    @request
+    def start(self, again: bool) -> None:
+        """Unless the same files are read `again`, one set's frame time must not pass to another."""
+        analysis = self.analysis
+        source = analysis._source or {"source": [s.path for s in analysis.raw.origin.sources]}
+        paths = [source["source"]] if isinstance(source["source"], str) else list(source["source"])
+        options = dict.fromkeys(_READING_OPTIONS) | (source.get("options", {}) if again else {})
+        self._options = self._options | options
+        self._paths, self.error = paths if again else [], None
+        self._attempts += 1
+        self.emit("changed")
 
     @request
     def offer(self) -> dict[str, Any] | None:
@@ -103,13 +117,12 @@ class OpeningPanel(Panel):
     def open_example(self) -> bool:
         example = Analysis(vb.simulate.example().traces)
         example.prepare(trim_bleaching=True, mask_blinks=True)
-        self._paths, self.error, self.widget.analysis = [], None, example
+        self.widget.analysis = example
         return True
 
     @slow_request
     def recover(self, key: str) -> bool:
-        found = self._earlier[key] if key in self._earlier else self._recovery(key).load()
-        self._paths, self.error, self.widget.analysis = [], None, found
+        self.widget.analysis = self._earlier.get(key) or self._recovery(key).load()
         return True
 
     @slow_request
@@ -147,6 +160,7 @@ class OpeningPanel(Panel):
 
     def _read(self, paths: list[str]) -> bool:
         self._paths, self.error = paths, None
+        self._attempts += 1
         try:
             with collecting() as doubts:
                 analysis = _analysis_from(paths, self._options)

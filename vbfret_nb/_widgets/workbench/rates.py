@@ -41,6 +41,8 @@ class RatesPanel(Panel):
 
     @slow_request
     def set_rates(self, **options: Any) -> None:
+        if "levels" in options:
+            options["windows"] = None
         summary(self.analysis, "dwell_rates", **options)
 
     @slow_request

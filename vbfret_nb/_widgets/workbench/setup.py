@@ -26,6 +26,7 @@ class SetupPanel(Panel):
         origin, states = raw.origin, settings["states"]
         return {
             "size": f"{count(len(raw), 'trace')}, {count(raw.n_frames, 'frame')}",
+            "kept": f"{analysis.kept.sum():,} of {len(raw):,} kept",
             "doubts": doubts,
             "detected": [line for line in origin._lines() if line not in doubts],
             "simulated": origin.simulated,

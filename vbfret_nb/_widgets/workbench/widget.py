@@ -14,10 +14,11 @@ from ..._errors import InputError
 from ..base import AnalysisWidget
 from ..blur_toggle import BlurPanel
 from ..evidence_explorer import EvidencePanel
-from ..results import ExcerptPanel, absence, summary
+from ..results import ExcerptPanel, absence
 from ..tdp_viewer import TdpPanel
 from ..trace_browser import TraceBrowserPanel
 from ..trace_list import TraceListPanel
+from ..trace_picture import draw_trace
 from .downloads import DownloadsPanel
 from .head import HeadPanel
 from .kinetics import KineticsPanel
@@ -27,6 +28,9 @@ from .setup import SetupPanel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# The static picture is drawn on the kernel's main thread, and must not hold it up.
+_MOST_FRAMES_SUMMARISED = 1_000_000
 
 
 class Workbench(AnalysisWidget):
@@ -60,15 +64,12 @@ class Workbench(AnalysisWidget):
 
     def _draw(self, figure: Figure) -> None:
         analysis = self._panel(HeadPanel).analysis
-        view = analysis.view()
-        fitted = absence(analysis) is None
-        axes = figure.subplot_mosaic(
-            [["trace", "tdp"], ["histogram", "tdp"]] if fitted else [["trace"]]
-        )
-        vb.plots.trace(view.fit or view.trace, frame_time=analysis.frame_time, ax=axes["trace"])
-        if fitted:
-            vb.plots.histogram(summary(analysis, "histogram"), ax=axes["histogram"])
-            vb.plots.transition_density(summary(analysis, "transition_density"), ax=axes["tdp"])
+        if absence(analysis) or analysis.raw.n_frames > _MOST_FRAMES_SUMMARISED:
+            draw_trace(figure, analysis)
+            return
+        left, right = figure.subfigures(1, 2, width_ratios=[3, 2])
+        draw_trace(left, analysis)
+        vb.plots.transition_density(vb.transition_density(analysis.kept_fits()), ax=right.subplots())
 
 
 def explore(
