@@ -7,6 +7,7 @@ import numpy as np
 from .._arrays import Floats
 from .._display import count
 from .._inference.results import Fits
+from .._inference.shared import SharedFits
 from .bleaching import NEAR_ZERO
 from .estimators import FEW_MOLECULES
 from .levels import roles_of
@@ -53,10 +54,27 @@ def warnings_on(
         )
         return
     yield from _missed_events(stays.levels.centres, rates, roles_of(fits).noise)
+    yield from _overfitted(fits, stays)
     yield from _long_blur(stays)
     yield from _few_events(stays.levels.centres, counts)
     yield from _static_molecules(stays, rates)
     yield from _not_exponential(curves)
+
+
+def disagreement(rates: Floats, default: Floats) -> Iterator[str]:
+    """Between the (K, K) rates by the paper's procedure and those by the default method."""
+    if rates.shape != default.shape:
+        yield (
+            f"The paper's windows give {count(len(rates), 'level')}, but the default method finds "
+            f"{len(default)}. Look at the idealised histogram, and give levels= or windows=."
+        )
+        return
+    main = default > 0.2 * default.sum(axis=1, keepdims=True)
+    if (gap := np.abs(rates[main] / default[main] - 1).max(initial=0)) > 2 * _TOLERATED:
+        yield (
+            f"These rates differ by up to {gap:.0%} from the default method's. The paper's "
+            "procedure drops dwells that are cut short or lie outside its narrow windows."
+        )
 
 
 def _listed(levels: Floats | Sequence[float]) -> str:
@@ -69,6 +87,12 @@ def _bleaching(stays: Stays, counts: Floats) -> Iterator[str]:
         yield (
             f"The level at {stays.bleached_level:.2f} is left out as photobleached, though it is "
             "not at zero. If it is a real state, pass bleached=None."
+        )
+    if stays.blinks:
+        yield (
+            f"Molecules return {count(stays.blinks, 'time')} from the level left out as "
+            "photobleached, which is taken for blinking. If it is a real state, use "
+            "trim_bleaching before fitting and pass bleached=None."
         )
     if stays.hidden_tails:
         yield (
@@ -134,6 +158,26 @@ def _missed_events(centres: Floats, rates: Floats, noise: float) -> Iterator[str
             f"for this noise, so missed events make rates too low, by roughly {share:.0%}. "
             "fit_kinetics corrects for them."
         )
+
+
+def _overfitted(fits: Fits, stays: Stays) -> Iterator[str]:
+    states, roles = paths_of(fits).states, roles_of(fits)
+    centres = stays.levels.centres
+    if fits.method == "ml":
+        visited = np.bincount(states.trace[roles.solid])
+        share = np.mean(visited[visited > 0] > len(centres) + (stays.bleached_level is not None))
+        if share > 4 * _TOLERATED:
+            yield (
+                f"Maximum likelihood gave {share:.0%} of the traces more states than there are "
+                "levels. Spare states fit noise and make rates too high; fit avoids them."
+            )
+    if isinstance(fits, SharedFits) and len(centres) > 2:
+        crowded = fits.method == "consensus" and np.diff(centres).min() < 2.5 * roles.noise
+        if crowded or fits.at_limit:
+            yield (
+                f"Some of the levels {_listed(centres)} may be one state that differs between "
+                "molecules, on which a whole-set model spends spare states. Compare with fit."
+            )
 
 
 def _long_blur(stays: Stays) -> Iterator[str]:

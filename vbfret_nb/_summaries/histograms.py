@@ -16,7 +16,7 @@ from .._display import Summarised, Summary, count
 from .._errors import InputError, warn
 from .._inference.results import Fits
 from .._traces import TraceSet, as_trace_set
-from .arguments import Range, axis_limits, checked_levels
+from .arguments import Range, axis_limits, checked_levels, within
 from .levels import find_levels
 from .mixture import HALF_WIDTH, fit_mixture, gaussians, peaks_of
 from .runs import batches, paths_of
@@ -173,4 +173,4 @@ def _guesses(data: Fits | TraceSet, components: Any, edges: Floats, counts: Ints
     if not isinstance(data, Fits):
         return peaks_of(edges, counts)
     centres = find_levels(data).centres
-    return centres[(centres > edges[0]) & (centres < edges[-1])]
+    return centres[within(centres, (edges[0], edges[-1]))]

@@ -130,7 +130,7 @@ class _Landscape:
         rows = rows[np.lexsort((states.visits[rows], states.frames[rows], states.level[rows]))]
         self.level, self.noise = states.level[rows], roles.noise
         owners, self.trace = np.unique(states.trace[rows], return_inverse=True)
-        self.n_traces = len(owners)
+        self.n_traces, self.movers = len(owners), np.bincount(self.trace) > 1
         # The first frame of a visit may be blur or a spike, and counts for little.
         held = states.frames[rows] - 0.9 * states.visits[rows]
         lengths = np.bincount(self.trace, states.frames[rows])[self.trace]
@@ -145,7 +145,7 @@ class _Landscape:
     def windows(self) -> Floats:
         height = self.height
         tops = np.flatnonzero((height[1:-1] > height[:-2]) & (height[1:-1] >= height[2:])) + 1
-        valleys = [self._valley(a, b) for a, b in pairwise(tops)]
+        valleys = [self._valley(a, b) for a, b in pairwise(tops.tolist())]
         cuts = [0, *valleys, _GRID - 1]
         peaks = [self._peak(a, b) for a, b in pairwise(cuts)]
         while len(peaks) > 1:
@@ -204,10 +204,11 @@ class _Landscape:
         depth = drop / self.height[top]
         distance = high.centre - low.centre
         both = np.count_nonzero(low.traces & high.traces)
-        resolved = min(distance / (3 * self.noise), depth / 0.3)
+        resolved = min(distance / (3 * self.noise), depth / 0.65)
         significant = drop / np.sqrt(self.variance[top] + self.variance[floor] + 1e-12) / 2.5
         common = min(both / self.n_traces / 0.5, depth / 0.3)
-        together = both / max(1, min(low.traces.sum(), high.traces.sum())) / 0.3
+        visitors = min(np.count_nonzero(peak.traces & self.movers) for peak in (low, high))
+        together = both / max(1, visitors) / 0.15
         far = distance / max(3 * self.noise, 0.6 * self.jump)
         return float(min(max(resolved, min(significant, depth / 0.2), common), max(together, far)))
 

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from .._arrays import Floats, Ints, frozen
+from .._arrays import Bools, Floats, Ints, frozen
 from .._checks import finite_number, positive_number, whole_number
 from .._display import Summarised, Summary, count
 from .._errors import InputError, warn
 from .._inference.results import Fits
 from .arguments import Range, checked_levels, checked_windows, rate_unit
 from .bleaching import without_bleached_level, without_hidden_tails
-from .doubts import notes_on, warnings_on
+from .doubts import disagreement, notes_on, warnings_on
 from .estimators import RESAMPLES, Counted, fitted_exit_rates
 from .events import dwell_table
 from .histograms import histogram
@@ -119,7 +119,7 @@ def rate_table(levels: Floats, **columns: Any) -> pd.DataFrame:
     import pandas as pd
 
     source, target = np.nonzero(~np.eye(len(levels), dtype=bool))
-    pairs = {"from_state": source, "to_state": target}
+    pairs: dict[str, Any] = {"from_state": source, "to_state": target}
     pairs |= {"from_level": levels[source], "to_level": levels[target]}
     cells = {name: c[source, target] if np.ndim(c) else c for name, c in columns.items()}
     return pd.DataFrame(pairs | cells)
@@ -167,13 +167,16 @@ def dwell_rates(
     sampling = whole_number("resamples", resamples, 100), whole_number("seed", seed, 0)
     automatic = levels is None and windows is None
 
-    def compute() -> DwellRates:
+    def estimate(method: str) -> DwellRates:
         stays = _stays(fits, _levels(fits, method, levels, windows), method, bleached)
         stays = without_idle_levels(stays) if automatic else stays
-        return _estimate(fits, stays, method, bleaching_correction, *sampling)
+        counted = Counted.of(stays.runs, len(stays.levels.centres), *sampling)
+        if method == "paper":
+            return _as_written(fits, stays, counted, bleaching_correction, estimate("likelihood"))
+        return _with_censoring(fits, stays, counted, bool(bleaching_correction))
 
     key = f"_rates{method, bleached, bleaching_correction, sampling}"
-    result = remembered(fits, key, compute) if automatic else compute()
+    result = remembered(fits, key, lambda: estimate(method)) if automatic else estimate(method)
     for message in result.warnings:
         warn(message)
     return result
@@ -204,46 +207,47 @@ def _stays(fits: Fits, levels: Levels, method: str, bleached: str | float | None
     return stays
 
 
-def _estimate(
-    fits: Fits, stays: Stays, method: str, correction: bool | float, resamples: int, seed: int
-) -> DwellRates:
-    runs, k, step = stays.runs, len(stays.levels.centres), fits.frame_time or 1.0
-    counted = Counted.of(runs, k, resamples, seed)
-    fitted = counted.exit_rates
-    censored = rates, limits = counted.rates(fitted)
+def _with_censoring(fits: Fits, stays: Stays, counted: Counted, asked: bool) -> DwellRates:
+    exits = counted.exit_rates
+    rates, limits = counted.rates(exits)
+    curves = _curves(fits, stays, exits[0], np.ones_like(stays.runs.joined))
     notes = list(notes_on(fits, stays))
-    if method == "paper":
-        fitted = fitted_exit_rates(runs, k, counted.sampling)
-        cut = counted.sampling.totals(runs.label, k, ~runs.joined) / np.maximum(counted.time, 1)
-        lost = cut if correction is True else correction * step
-        rates, limits = counted.rates(np.maximum(fitted - lost, 0))
-    elif correction:
+    if asked:
         notes.append("Censoring already corrects for bleaching, so nothing was subtracted.")
-    curves = tuple(
-        Survival(level, float(fitted[0, i] / step), fits.frame_time, _tally(stays, i, method))
-        for i, level in enumerate(stays.levels.centres.tolist())
+    doubts = tuple(warnings_on(fits, stays, counted.counts[0], rates, curves))
+    arrays = _per_second(fits, rates, limits, counted)
+    return DwellRates(*arrays, curves, "likelihood", (*notes, *doubts), doubts, fits, stays)
+
+
+def _as_written(
+    fits: Fits, stays: Stays, counted: Counted, correction: bool | float, default: DwellRates
+) -> DwellRates:
+    """The supplement's rates, with the doubts of the `default` ones, and checked against them."""
+    runs, k = stays.runs, len(stays.levels.centres)
+    exits = fitted_exit_rates(runs, k, counted.sampling)
+    cut = counted.sampling.totals(runs.label, k, ~runs.joined) / np.maximum(counted.time, 1)
+    lost = cut if correction is True else correction * (fits.frame_time or 1)
+    arrays = _per_second(fits, *counted.rates(np.maximum(exits - lost, 0)), counted)
+    doubts = (*default.warnings, *disagreement(arrays[0], default.rates))
+    curves = _curves(fits, stays, exits[0], runs.joined)
+    return DwellRates(
+        *arrays, curves, "paper", (*notes_on(fits, stays), *doubts), doubts, fits, stays
     )
-    counts = counted.counts[0]
-    doubts = (
-        *warnings_on(fits, stays, counts, censored[0], curves),
-        *_disagreement(rates.sum(axis=1), censored[0].sum(axis=1)),
-    )
-    arrays = frozen(rates / step), frozen(limits / step), frozen(counts.astype(np.intp))
-    return DwellRates(*arrays, curves, method, (*notes, *doubts), doubts, fits, stays)
 
 
-def _tally(stays: Stays, level: int, method: str) -> Tally:
-    runs = stays.runs
-    chosen = (runs.label == level) & (runs.joined | (method != "paper"))
-    return Tally.of(runs.length[chosen], runs.joined[chosen])
+def _per_second(
+    fits: Fits, rates: Floats, limits: Floats, counted: Counted
+) -> tuple[Floats, Floats, Ints]:
+    step = fits.frame_time or 1
+    return frozen(rates / step), frozen(limits / step), frozen(counted.counts[0].astype(np.intp))
 
 
-def _disagreement(fitted: Floats, censored: Floats) -> list[str]:
-    seen = censored > 0
-    gap = np.abs(fitted[seen] / censored[seen] - 1).max(initial=0)
-    if gap <= 0.1:
-        return []
-    return [
-        f"These rates differ by up to {gap:.0%} from those with censoring. The paper's procedure "
-        "drops dwells that are cut short, which makes rates too high; prefer the default method."
-    ]
+def _curves(fits: Fits, stays: Stays, exits: Floats, used: Bools) -> tuple[Survival, ...]:
+    runs, curves = stays.runs, []
+    for index, level in enumerate(stays.levels.centres.tolist()):
+        chosen = used & (runs.label == index)
+        tally = Tally.of(runs.length[chosen], runs.joined[chosen])
+        curves.append(
+            Survival(level, exits[index] / (fits.frame_time or 1), fits.frame_time, tally)
+        )
+    return tuple(curves)

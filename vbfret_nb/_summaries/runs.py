@@ -54,7 +54,7 @@ class Runs(NamedTuple):
     @property
     def last(self) -> Bools:
         """Whether each run is the last of its trace."""
-        return np.diff(self.trace, append=-1) != 0
+        return np.not_equal(self.trace, np.append(self.trace[1:], -1)[: len(self.trace)])
 
     @property
     def previous(self) -> Ints:

@@ -26,7 +26,8 @@ class Stays(NamedTuple):
     strays : the dropped stretches that belong to no level.
     blurred : the lengths of the dwells that were taken for blur.
     bleached_level : the level taken for a bleached acceptor, or None.
-    hidden_tails : dwells in the lowest level that were dropped as bleached.
+    blinks : returns from that level, where they are too many to be accidents of the fits.
+    hidden_tails : traces whose end in the lowest level was dropped as bleached.
     """
 
     runs: Runs
@@ -34,6 +35,7 @@ class Stays(NamedTuple):
     strays: Strays
     blurred: Ints
     bleached_level: float | None = None
+    blinks: int = 0
     hidden_tails: int = 0
 
     def without_level(self, index: int) -> "Stays":
@@ -50,7 +52,7 @@ def stays_in(fits: Fits, levels: Levels, knows_blur: bool) -> Stays:
     """With `knows_blur`, frames that look like blur go to the nearer level."""
     runs, centres = paths_of(fits).runs, levels.centres
     labels = levels.of_state[runs.label]
-    blurred = np.empty(0, np.intp)
+    blurred: Ints = np.empty(0, np.intp)
     if knows_blur and len(centres):
         brief = roles_of(fits).brief[runs.label] & (labels < 0)
         labels[brief], blurred = nearest(centres, runs.value[brief]), runs.length[brief]

@@ -117,7 +117,7 @@ class Survival(Summarised):
     @property
     def times(self) -> Floats:
         """(n,) 0, and each length of dwell that occurs."""
-        return np.r_[0.0, self._tally.lengths] * (self.frame_time or 1)
+        return np.append(0.0, self._tally.lengths) * (self.frame_time or 1)
 
     @cached_property
     def fraction(self) -> Floats:
@@ -125,7 +125,7 @@ class Survival(Summarised):
         _, ended, cut = self._tally
         # A dwell cut after n frames was not watched for its step from frame n to the next.
         at_risk = np.cumsum((ended + cut)[::-1])[::-1] - cut
-        return frozen(np.r_[1.0, np.cumprod(1 - ended / np.maximum(at_risk, 1))])
+        return frozen(np.append(1.0, np.cumprod(1 - ended / np.maximum(at_risk, 1))))
 
     @property
     def rates(self) -> Floats:

@@ -86,6 +86,8 @@ def time_histogram(
     edges = bin_edges(data, idealized, bins, limits)
     traces = traces_of(data)
     lengths = np.array([len(trace.fret) for trace in traces], np.intp)
+    owner: Ints
+    zero: Ints
     if synchronize is None:
         owner, zero = np.arange(len(traces)), np.zeros(len(traces), np.intp)
         default = int(lengths.max(initial=1))

@@ -38,7 +38,11 @@ def evidence(fit: Any, *, ml: TraceFit | None = None, ax: Axes | None = None) ->
     ax = style.axes_for(ax)
     likelihood = {} if ml is None else style.expect(ml, TraceFit, "fit_ml(...)[i]").likelihood
     if likelihood:
-        look = {"color": style.VERMILION, "markersize": 4, "label": "Likelihood (ML)"}
+        look: dict[str, Any] = {
+            "color": style.VERMILION,
+            "markersize": 4,
+            "label": "Likelihood (ML)",
+        }
         ax.plot(list(likelihood), list(likelihood.values()), "s--", **look)
     scores = fit.evidence
     places = [k if isinstance(k, int) else index for index, k in enumerate(scores)]
@@ -83,7 +87,7 @@ def state_comparison(
         name, score = (
             ("evidence", fit.log_evidence) if is_me else ("likelihood", fit.log_likelihood)
         )
-        place = {"transform": panel.transAxes, "ha": "right", "fontsize": "small"}
+        place: dict[str, Any] = {"transform": panel.transAxes, "ha": "right", "fontsize": "small"}
         panel.text(0.98, 0.05, f"log {name} {score:.1f}", **place)
         panel.label_outer()
     return panels

@@ -57,7 +57,7 @@ def trace(
         before = _fit_beside(original, which, series, "original").trace.fret
         moved = np.flatnonzero((before != series.fret) & series.valid)
         if len(moved):
-            marks = {"color": style.GREEN, "markersize": 4.5, "label": "Moved from"}
+            marks: dict[str, Any] = {"color": style.GREEN, "markersize": 4.5, "label": "Moved from"}
             ax.plot((moved + 0.5) * step, before[moved], "x", **marks)
     _finish(ax, series, frame_time)
     scale_to_signal(ax, fret)
