@@ -61,7 +61,6 @@ export async function scriptDialog(host: Host): Promise<void> {
     class: "vb-code",
     readonly: true,
     "aria-label": "Script",
-    ,
   });
   const status = h("span", { class: "vb-grow vb-hint", role: "status" }, "Writing the script…");
   const buttons = h("div", "vb-row", status);

@@ -1,0 +1,52 @@
+import json
+
+import numpy as np
+import pytest
+
+from vbfret_nb._widgets import codec
+
+
+def _received(value, buffers):
+    if isinstance(value, list):
+        return [_received(item, buffers) for item in value]
+    if not isinstance(value, dict):
+        return value
+    if "$buffer" in value:
+        return np.frombuffer(buffers[value["$buffer"]], value["dtype"])
+    return {key: _received(item, buffers) for key, item in value.items()}
+
+
+class Front:
+    """Stands where the browser would: it makes requests, and keeps every message that comes."""
+
+    def __init__(self, widget):
+        self.widget = widget
+        self.messages = []
+        widget.send = self._keep
+
+    def reply(self, request, /, **arguments):
+        buffers = []
+        message = {"id": "1", "name": request, "args": codec.encode(arguments, buffers)}
+        self.widget._handle_custom_msg(message, buffers)
+        # A slow request is answered on its panel's thread.
+        for worker in self.widget._workers.values():
+            worker.submit(int).result()
+        return [each for each in self.messages if each["kind"] == "reply"][-1]
+
+    def ask(self, request, /, **arguments):
+        reply = self.reply(request, **arguments)
+        assert "error" not in reply, reply["error"]
+        return reply["result"]
+
+    def _keep(self, content, buffers):
+        strict = json.dumps(content, allow_nan=False, ensure_ascii=False).encode()
+        self.messages.append(_received(json.loads(strict), buffers))
+
+
+@pytest.fixture
+def front():
+    """`front(widget)` gives a stand-in for its browser. The widget is closed after the test."""
+    fronts = []
+    yield lambda widget: fronts.append(Front(widget)) or fronts[-1]
+    for each in fronts:
+        each.widget.close()
