@@ -19,12 +19,12 @@ from .steps import Steps, noise, quantile, runs
 
 LOWEST_STATE = 0.09
 """A state this far above the dark level is always taken as real."""
-_TOLERANCE = LOWEST_STATE / 2
+TOLERANCE = LOWEST_STATE / 2
 _NEAR = 1.5 * LOWEST_STATE
 _MOST_LEAKAGE = 0.25
 _MOST_BLINKING = 0.2
 _COMMON = 0.05  # the share of time above which a level is no edge of a blink
-_GRID = np.concatenate([[-_TOLERANCE, 0], np.arange(LOWEST_STATE, 0.65, 0.03)])
+_GRID = np.concatenate([[-TOLERANCE, 0], np.arange(LOWEST_STATE, 0.65, 0.03)])
 _DARK = 2  # the grid's first levels
 _UNSEEN = 1e-5  # the weight of a level at which no dwell was seen
 _LEAST_SIGMA = 0.02
@@ -43,6 +43,7 @@ class Glow:
 
     @classmethod
     def of(cls, values: Floats) -> Glow:
+        values = values.clip(-1, 2)
         steps = Steps.of(values)
         low = values[steps.frames(steps.levels < steps.levels.min(initial=1) + _MOST_LEAKAGE)]
         return cls(values, steps, noise(low) if len(low) >= 40 else steps.noise)
@@ -57,29 +58,28 @@ class Glow:
         return np.logical_or.accumulate((self.steps.levels > level)[::-1])[::-1]
 
 
-def absorbing_level(glows: Sequence[Glow], *, expected: bool = False) -> float | None:
+def absorbing_level(glows: Sequence[Glow]) -> tuple[float, bool]:
     """A low level where traces end and hardly ever are before, as after acceptor bleaching.
 
-    If leakage is `expected`, one trace is enough and a level near zero counts too.
+    Also whether several traces show it. The level is 0 if there is none.
     """
     fallen = _fallen(glows)
     if not fallen:
-        return None
+        return 0.0, False
     ends = np.array([steps.levels[-1] for steps in fallen])
     stays = np.array([steps.lengths[-1] for steps in fallen])
     level = quantile(ends, stays, 0.25)
-    there = np.abs(ends - level) < _TOLERANCE
+    there = np.abs(ends - level) < TOLERANCE
     level = quantile(ends[there], stays[there], 0.5)
-    if not expected and (level < 0.015 or there.sum() < _several(glows)):
-        return None
     visits, before = [], 0
     for glow in glows:
-        left = glow.left(level + _TOLERANCE)
-        visits.append(glow.steps.lengths[left & (np.abs(glow.steps.levels - level) < _TOLERANCE)])
+        left = glow.left(level + TOLERANCE)
+        visits.append(glow.steps.lengths[left & (np.abs(glow.steps.levels - level) < TOLERANCE)])
         before += glow.steps.lengths[left].sum()
     lengths = np.concatenate(visits)
     brief = not len(lengths) or 5 * lengths.mean() < stays[there].mean()
-    return level if brief and lengths.sum() < min(0.1 * before, stays[there].sum()) else None
+    rare = lengths.sum() < min(0.1 * before, stays[there].sum())
+    return (level, bool(there.sum() >= _several(glows))) if brief and rare else (0.0, False)
 
 
 def _fallen(glows: Sequence[Glow]) -> list[Steps]:
@@ -128,7 +128,7 @@ def acceptor_signals(glows: Sequence[Glow], dark_level: float) -> tuple[list[Sig
 
 def _signal(glow: Glow, dark_level: float, population: _Population) -> Signal:
     heights, lengths = glow.steps.levels - dark_level, glow.steps.lengths
-    real = heights > _TOLERANCE + glow.errors
+    real = heights > TOLERANCE + glow.errors
     if not real.any() and not population.bleaches:
         # With no step to go by, a missing acceptor looks like a distant one.
         return Signal.known(np.zeros(len(glow.values), bool))
@@ -139,14 +139,14 @@ def _signal(glow: Glow, dark_level: float, population: _Population) -> Signal:
         # This molecule's own low state may lie lower than the set's.
         error = glow.sigma / np.sqrt(lengths[visits].sum())
         lowest = min(lowest, quantile(heights[visits], lengths[visits], 0.5) + error)
-    if lowest <= _TOLERANCE:
+    if lowest <= TOLERANCE:
         return Signal.known(_overstay(glow, visits, ~left & ~real))
 
     lit = _GRID[_DARK:]
-    lasting = (heights > _TOLERANCE + 1.5 * glow.errors) & (lengths >= 4)
+    lasting = (heights > TOLERANCE + 1.5 * glow.errors) & (lengths >= 4)
     own = np.bincount(lit[:-1].searchsorted(heights[lasting] - 0.015), lengths[lasting], len(lit))
     entering = population.time[_DARK:] + 0.2 * own / max(own.sum(), 1) + _UNSEEN
-    # A last level, costly to enter and free to stay in, is a dwell of any length in the lowest state.
+    # One more level, costly to enter and free to stay in, lets a low dwell last for any time.
     levels = np.concatenate([[lowest], lit[1:], [lowest]])
     chances = np.empty((3, len(levels)))
     chances[0] = np.append(entering, _UNSEEN + entering[0] / 100) / entering.sum()
@@ -155,7 +155,7 @@ def _signal(glow: Glow, dark_level: float, population: _Population) -> Signal:
     chances[1, -1] = 1
     sigma = max(glow.sigma, _LEAST_SIGMA)
     values = ((glow.values - dark_level) / sigma).clip(-2, lit[-1] / sigma)
-    return Signal(values, levels / sigma, -np.log(chances))
+    return Signal(values.astype(np.float32), levels / sigma, -np.log(chances))
 
 
 def _overstay(glow: Glow, visits: Bools, last: Bools) -> Bools:
@@ -184,7 +184,7 @@ def _population(glows: Sequence[Glow], dark_level: float) -> _Population:
     # The edges of blinks lie at all low levels, so a rare state there has to outweigh them.
     low = (_GRID > 0) & (_GRID < 2 * LOWEST_STATE) & (time < _COMMON / 2)
     time[low] = (time[low] - time[:_DARK].sum() / 2).clip(0)
-    fallen = sum(steps.levels[-1] < dark_level + _TOLERANCE / 2 for steps in _fallen(glows))
+    fallen = sum(steps.levels[-1] < dark_level + TOLERANCE / 2 for steps in _fallen(glows))
     return _Population(time, switching, fallen >= _several(glows))
 
 

@@ -5,7 +5,7 @@ state of the molecule, and only the whole set can tell: background is where many
 about the same height.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ CLEAR = 2.0
 WINDOW = 50
 """Frames averaged beside a step: enough to beat the noise, too few to drift."""
 _SHORTEST = 10
-_LEAST_RISE = 0.25  # above a background; less is drift
+_LEAST_RISE = 0.1  # above a background; less is drift
 _FEWEST_TRACES = 3
 
 
@@ -32,7 +32,7 @@ class _Floor(NamedTuple):
     total: float
     height: float  # of the usual brightness above it; 0 if the trace takes no step down to it
     near_zero: bool
-    final: bool  # the trace gets there and stays
+    final: bool  # the trace drops there and stays
 
 
 @dataclass(frozen=True)
@@ -55,46 +55,61 @@ class Baselines:
 
 
 def find_baselines(
-    signals: Sequence[Floats], steps: Sequence[Steps], *, expected: bool = False
+    signals: Iterable[Floats], steps: Sequence[Steps], *, expected: bool = False
 ) -> Baselines:
     """Baselines of (channels, T) signals, given the steps in their sums.
 
     If a background is `expected`, any floor that the traces step down to is taken for it.
     """
     burst = float(np.median([_burst(levels) for levels in steps] or [0]))
-    floors = [_floor(*pair, burst) for pair in zip(signals, steps, strict=True)]
+    floors, width = [], 0
+    for channels, levels in zip(signals, steps, strict=True):
+        floors.append(_floor(channels, levels, burst))
+        width = len(channels)
     stepped = [floor for floor in floors if floor and floor.height]
     at_zero = [floor for floor in stepped if floor.near_zero]
     raised = [floor for floor in stepped if not floor.near_zero]
-    final = [floor for floor in raised if floor.final]
+    # With hardly any set to go by, a fall to a raised floor has to be a deep one.
+    few = len(floors) < _FEWEST_TRACES
+    final = [floor for floor in raised if floor.final and not (few and floor.height < floor.total)]
     enough = max(min(_FEWEST_TRACES, len(floors)), len(floors) / 20, len(at_zero) + 1)
-    zeros = np.zeros((len(floors), len(signals[0]) if signals else 0))
+    typical, doubt = np.zeros(width), None
     if len(final) >= max(enough, len(raised) / 2) and _agree(final):
-        witnesses = final + at_zero
-    elif expected:
-        witnesses = stepped
+        typical, own = _background(floors, final + at_zero, expected)
+    elif expected and (witnesses := stepped if burst else final + at_zero):
+        typical, own = _background(floors, witnesses, expected)
     elif burst and len(raised) >= max(enough, len(floors) / 2) and _agree(raised):
-        resting = float(np.median([floor.total for floor in raised]))
-        return Baselines(zeros, [False] * len(floors), doubt=resting)
+        own, doubt = [False] * len(floors), float(np.median([floor.total for floor in raised]))
     else:
-        witnesses = at_zero
-    if not witnesses:
-        return Baselines(zeros, [False] * len(floors))
+        own = [bool(floor and floor.height and floor.near_zero) for floor in floors]
+        if len(at_zero) >= max(_FEWEST_TRACES, len(floors) / 10):
+            typical = _typical(at_zero)
+    values = [f.channels if f and mine else typical for f, mine in zip(floors, own, strict=True)]
+    return Baselines(np.array(values), own, burst * (2 * sum(own) > len(own)), doubt)
 
-    readings = np.array([floor.channels for floor in witnesses])
-    typical = np.median(readings, axis=0)
+
+def _typical(floors: list[_Floor]) -> Floats:
+    readings = np.array([floor.channels for floor in floors])
+    typical: Floats = np.median(readings, axis=0)
     # An acceptor that outlives its donor still glows a little, so its lower readings are truer.
     typical[-1] = np.quantile(readings[:, -1], 0.25)
-    reach = DARK_SHARE * np.median([floor.height for floor in witnesses])
-    own = [
-        floor.channels if floor and _is_dark(floor, typical.sum(), reach, expected) else None
-        for floor in floors
-    ]
-    if len(witnesses) < _FEWEST_TRACES and witnesses is at_zero:
-        typical = zeros[0]
-    values = np.array([typical if channels is None else channels for channels in own])
-    bursting = 2 * len(witnesses) > len(floors)
-    return Baselines(values, [channels is not None for channels in own], burst * bursting)
+    return typical
+
+
+def _background(
+    floors: list[_Floor | None], witnesses: list[_Floor], expected: bool
+) -> tuple[Floats, list[bool]]:
+    """The background that the witnesses show, and which floors lie close to it."""
+    typical = _typical(witnesses)
+    reach = DARK_SHARE * float(np.median([floor.height for floor in witnesses]))
+
+    def is_dark(floor: _Floor) -> bool:
+        excess = floor.total - float(typical.sum())
+        if not floor.height:
+            return expected and abs(excess) < reach
+        return bool(floor.near_zero or excess < DARK_SHARE * (excess + floor.height))
+
+    return typical, [floor is not None and is_dark(floor) for floor in floors]
 
 
 def _burst(steps: Steps) -> float:
@@ -107,14 +122,6 @@ def _burst(steps: Steps) -> float:
     early = steps.starts < _SHORTEST
     starts_low = steps.levels[early].max() - rest < DARK_SHARE * rise
     return rise if starts_low and rise > 2.5 * CLEAR * steps.noise else 0.0
-
-
-def _is_dark(floor: _Floor, typical: float, reach: float, expected: bool) -> bool:
-    if not floor.height:
-        return expected and abs(floor.total - typical) < reach
-    return floor.near_zero or floor.total - typical < DARK_SHARE * (
-        floor.total + floor.height - typical
-    )
 
 
 def _agree(floors: list[_Floor]) -> bool:
@@ -138,13 +145,28 @@ def _floor(channels: Floats, steps: Steps, burst: float) -> _Floor | None:
     reading = channels[:, frames].mean(axis=1)
     total = float(reading.sum())
     brightness = lowest + height
-    near_zero = total < DARK_SHARE * brightness and total < max(3 * steps.noise, brightness / 10)
+    near_zero = total < min(DARK_SHARE * brightness, max(CLEAR * steps.noise, brightness / 10))
     if not near_zero and height and _undercut(channels, steps.frames(above), reading):
         height = 0.0
-    first = int((low & lasting).argmax())
+    final = bool(height) and _settles(
+        steps, low, int((low & lasting).argmax()), lowest + height / 2
+    )
+    return _Floor(reading, total, height, near_zero, final and _still(channels[:, frames]))
+
+
+def _settles(steps: Steps, low: Bools, first: int, halfway: float) -> bool:
+    """Whether the trace drops into its `first` low segment at once, and stays low."""
     after = steps.lengths[first:]
-    final = after[low[first:]].sum() > 0.7 * after.sum() and low[-1] and not low[0]
-    return _Floor(reading, total, height, near_zero, bool(final))
+    just_before = (steps.starts + steps.lengths > steps.starts[first] - 3)[:first]
+    sudden = steps.levels[:first][just_before].max(initial=-np.inf) > halfway
+    return bool(sudden and low[-1] and after[low[first:]].sum() > 0.7 * after.sum())
+
+
+def _still(channels: Floats) -> bool:
+    """Whether there is only noise: a dim molecule would go on changing its FRET."""
+    return len(channels) == 1 or (channels[1] - channels[0]).std() < 1.5 * noise(
+        channels[1] - channels[0]
+    )
 
 
 def _undercut(channels: Floats, high: Bools, reading: Floats) -> bool:

@@ -5,6 +5,7 @@ import numpy as np
 from .._arrays import Bools, Floats
 from .._traces import Trace
 from .darkness import Darkness
+from .frames import finite
 from .steps import Steps, median
 from .survey import Dyes
 
@@ -14,7 +15,7 @@ _LEAST_FALL = 0.2
 
 
 def donor_steps(trace: Trace, dyes: Dyes) -> int:
-    """Lasting falls of the total in which neither channel gains, and the fall to darkness."""
+    """Lasting falls of the total that are no change of FRET, and the fall to darkness."""
     if trace.donor is None or trace.acceptor is None:
         return _bleached(dyes.donor)
     channels = np.array([trace.donor, trace.acceptor])
@@ -25,7 +26,7 @@ def acceptor_steps(trace: Trace, dyes: Dyes) -> int:
     """Falls of the direct channel. Without it, only the last acceptor's loss differs from FRET."""
     if trace.acceptor_direct is None:
         return _bleached(dyes.acceptor)
-    seen = dyes.seen & (np.abs(trace.acceptor_direct) < 1e100)
+    seen = dyes.seen & finite(trace.acceptor_direct)
     return _bleached(dyes.acceptor) + _falls(trace.acceptor_direct[None], seen, dyes.acceptor)
 
 
@@ -38,7 +39,7 @@ def _falls(channels: Floats, seen: Bools, dye: Darkness) -> int:
     lit[dye.end :] = False
     if lit.sum() < 2 * _PLATEAU:
         return 0
-    dark = channels.sum(axis=0, where=seen)[seen & dye.dark]
+    dark = channels[:, seen & dye.dark].sum(axis=0)
     channels = channels[:, lit]
     total = channels.sum(axis=0) - (median(dark) if len(dark) else 0.0)
     steps = Steps.of(total)
@@ -50,4 +51,5 @@ def _falls(channels: Floats, seen: Bools, dye: Darkness) -> int:
     fall = before - after
     gain = np.diff(means).max(axis=0)
     lasting = fall > np.maximum(_LEAST_FALL * before, steps.noise)
-    return int(np.count_nonzero(lasting & (gain < fall / 10)))
+    # A change of FRET lowers the total too if gamma is not 1, but then the other channel gains.
+    return int(np.count_nonzero(lasting & (gain < 0.4 * fall)))

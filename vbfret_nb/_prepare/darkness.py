@@ -7,18 +7,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arrays import Bools, Floats
-from .baseline import CLEAR, DARK_SHARE
 from .kernels import dark_path
-from .steps import Steps, noise, quantile, runs
+from .steps import runs
 
 _PROOF = 16.0
 """Nats of evidence that a dark period needs in a set that has shown none."""
 _LEAST_COST = 4.0
 _RETURN = 2.0  # what a blink pays for coming back
 _LONG_GAP = 100
-_SHARPEST = 12.0
+SHARPEST = 12.0
 # Masking by a signal that does not follow the state cannot bias rates, while a missed blink fakes
 # transitions. So these are masked readily: about one frame in 10,000 of a dim, steady signal.
 _CHEAP_BLINK = 7.0
@@ -30,54 +30,35 @@ class Darkness(NamedTuple):
     dark: Bools
     end: int
 
+    def spread(self, frames: Bools) -> Darkness:
+        """Darkness that was found in some `frames` of a trace, placed in the whole trace."""
+        if len(self.dark) == len(frames):
+            return self
+        dark = np.zeros(len(frames), bool)
+        dark[frames] = self.dark
+        return Darkness(dark, int(np.append(frames.nonzero()[0], len(frames))[self.end]))
+
 
 class Signal(NamedTuple):
     """(T,) values that are zero in the dark, with the lit levels and costs of `dark_path`."""
 
-    values: Floats
+    values: NDArray[np.float32]
     levels: Floats
     costs: Floats
 
     @classmethod
     def two_level(cls, shares: Floats, gap: float) -> Signal:
         """From values that are 1 when lit, which is `gap` noise widths above the dark."""
-        return cls(shares * gap, np.array([gap]), np.zeros((3, 1)))
+        return cls((shares * gap).astype(np.float32), np.array([gap]), np.zeros((3, 1)))
 
     @classmethod
     def known(cls, dark: Bools) -> Signal:
-        return cls.two_level(1.0 - dark, _SHARPEST)
+        return cls.two_level(1.0 - dark, SHARPEST)
 
     def dark(self, blink_cost: float, bleach_cost: float) -> Bools:
         dark = np.empty(len(self.values), bool)
         dark_path(*self, blink_cost, bleach_cost, dark)
         return dark
-
-
-class Light(NamedTuple):
-    """A signal that is steady while a dye is lit: its lowest usual height, and its noise there."""
-
-    height: float
-    sigma: float
-
-    @classmethod
-    def of(cls, values: Floats, steps: Steps, baseline: float, burst: float) -> Light | None:
-        """None if nothing stands clear of the baseline."""
-        heights = steps.levels - baseline
-        clear = heights > max(CLEAR * steps.noise, DARK_SHARE * burst)
-        if not clear.any():
-            return None
-        usual = quantile(heights[clear], (heights * steps.lengths)[clear], 0.5)
-        lit = heights > DARK_SHARE * max(usual, burst)
-        frames = values[steps.frames(lit)]
-        # Noise judged from few frames may be too small, and would turn dips into blinks.
-        sigma = noise(frames) * (1 + 1 / math.sqrt(len(frames)))
-        return cls(steps.level(lit, 0.1) - baseline, sigma)
-
-    def signal(self, values: Floats, even_at: float) -> Signal:
-        """A dark frame is as likely as a lit one at `even_at` of the height."""
-        # Real levels wander, so no frame is trusted beyond this, however small the noise.
-        gap = min(self.height / self.sigma, _SHARPEST)
-        return Signal.two_level((values / (2 * even_at * self.height)).clip(-0.5 / gap, 2), gap)
 
 
 def decode(

@@ -1,6 +1,7 @@
 """The two compiled searches: for steps in a signal, and for its dark periods."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arrays import Bools, Floats, Ints
 from .._core.compiler import kernel
@@ -37,7 +38,7 @@ def last_steps(values: Floats, penalty: float, previous: Ints) -> None:
 
 @kernel
 def dark_path(
-    values: Floats,
+    values: NDArray[np.float32],
     levels: Floats,
     costs: Floats,
     blink_cost: float,

@@ -11,8 +11,9 @@ from .._arrays import Bools, Floats, Ints
 from .._errors import InputError
 from .._traces import Trace
 from .baseline import WINDOW, find_baselines
+from .frames import finite, intensities, seen_frames
 from .steps import Steps
-from .survey import Dyes, intensities, seen_frames, survey
+from .survey import Dyes, survey
 
 _SHORTEST = 5
 
@@ -68,9 +69,8 @@ def _stage_frames(dyes: Dyes) -> list[Ints]:
 def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
     """(N, 3) what the three channels read in the dark, and (N,) if the trace itself shows it."""
     seen = [seen_frames(trace) for trace in traces]
-    signals = list(map(intensities, traces, seen))
-    steps = [Steps.of(channels.sum(axis=0)) for channels in signals]
-    baselines = find_baselines(signals, steps, expected=True)
+    steps = [Steps.of(channels.sum(axis=0)) for channels in map(intensities, traces, seen)]
+    baselines = find_baselines(map(intensities, traces, seen), steps, expected=True)
     if not any(baselines.own):
         raise InputError(
             'background="auto" needs traces that go dark, and there are none. '
@@ -78,7 +78,7 @@ def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
         )
     values = baselines.values[:, [0, 1, 1]]
     direct = {
-        i: channel[seen[i] & np.isfinite(channel)]
+        i: channel[seen[i] & finite(channel)]
         for i, trace in enumerate(traces)
         if (channel := trace.acceptor_direct) is not None
     }

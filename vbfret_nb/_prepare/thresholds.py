@@ -6,7 +6,7 @@ from scipy.ndimage import uniform_filter1d
 from .._arrays import Floats
 from .._errors import InputError
 from .._traces import Trace
-from .survey import intensities, seen_frames
+from .frames import intensities, seen_frames
 
 DEFAULTS = {"fret": 0.1, "channel": 1.0, "total": 300.0}
 
