@@ -10,7 +10,7 @@ from .._inference.results import Fits
 from .._inference.shared import SharedFits
 from .bleaching import NEAR_ZERO
 from .estimators import FEW_MOLECULES
-from .levels import roles_of
+from .roles import blur_frames, roles_of
 from .runs import paths_of
 from .stays import Stays
 from .survival import Survival, two_exponentials
@@ -55,7 +55,7 @@ def warnings_on(
         return
     yield from _missed_events(stays.levels.centres, rates, roles_of(fits).noise)
     yield from _overfitted(fits, stays)
-    yield from _long_blur(stays)
+    yield from _long_blur(stays, blur_frames(fits))
     yield from _few_events(stays.levels.centres, counts)
     yield from _static_molecules(stays, rates)
     yield from _not_exponential(curves)
@@ -180,13 +180,13 @@ def _overfitted(fits: Fits, stays: Stays) -> Iterator[str]:
             )
 
 
-def _long_blur(stays: Stays) -> Iterator[str]:
+def _long_blur(stays: Stays, usual: int) -> Iterator[str]:
     lengths = stays.blurred
-    longer = np.count_nonzero(lengths > 1)
+    longer = np.count_nonzero(lengths > usual)
     if longer > max(_FEW_EVENTS, 0.25 * len(lengths), _TOLERATED * stays.runs.joined.sum()):
         yield (
-            f"{longer / len(lengths):.0%} of the dwells taken for camera blur last over a frame, "
-            "so a real intermediate may be hidden. blur_or_intermediate tests for one."
+            f"{longer / len(lengths):.0%} of the dwells taken for camera blur last too long for "
+            "it, so a real intermediate may be hidden. blur_or_intermediate tests for one."
         )
 
 

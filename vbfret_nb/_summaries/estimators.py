@@ -40,7 +40,9 @@ def _resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
         block = runs.start // max(1, int(runs.length.sum()) // _BLOCKS)
         begins |= np.diff(block, prepend=-1) != 0
     first = np.flatnonzero(begins)
-    mixed = ((runs.start << 32) + (runs.length << 6) + 2 * runs.label + runs.joined).view(np.uint64)
+    mixed = (
+        (runs.start.astype(np.int64) << 32) + 64 * runs.length + 2 * runs.label + runs.joined
+    ).view(np.uint64)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
         mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(multiplier)
     rank = np.argsort(np.argsort(np.add.reduceat(mixed, first)))
@@ -48,7 +50,7 @@ def _resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
     picks = np.random.default_rng(seed).integers(n_groups, size=(resamples, n_groups))
     picks += n_groups * np.arange(resamples)[:, None]
     draws = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
-    group = np.repeat(rank % n_groups, np.diff(first, append=len(begins)))
+    group = np.repeat((rank % n_groups).astype(np.int32), np.diff(first, append=len(begins)))
     return Resampling(group, np.vstack([np.ones(n_groups), draws]))
 
 

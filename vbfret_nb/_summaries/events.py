@@ -91,4 +91,5 @@ def _table(fits: Fits, trace: Ints, **columns: Any) -> pd.DataFrame:
     import pandas as pd
 
     labels = pd.Series([fit.label for fit in fits], dtype=str).array
-    return pd.DataFrame({"trace": trace, "label": labels.take(trace), **columns})
+    table = pd.DataFrame({"trace": trace, "label": labels.take(trace), **columns})
+    return table.astype(dict.fromkeys(table.select_dtypes("int32"), "int64"))

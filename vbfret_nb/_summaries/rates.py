@@ -19,7 +19,8 @@ from .doubts import disagreement, notes_on, warnings_on
 from .estimators import RESAMPLES, Counted, fitted_exit_rates
 from .events import dwell_table
 from .histograms import histogram
-from .levels import Levels, find_levels, levels_in_windows, levels_near, roles_of
+from .levels import Levels, find_levels, levels_in_windows, levels_near
+from .roles import roles_of
 from .runs import checked_fits, paths_of, remembered
 from .stays import Stays, stays_in, without_idle_levels
 from .survival import Survival, Tally

@@ -54,7 +54,9 @@ class Runs(NamedTuple):
     @property
     def last(self) -> Bools:
         """Whether each run is the last of its trace."""
-        return np.not_equal(self.trace, np.append(self.trace[1:], -1)[: len(self.trace)])
+        last = np.ones(len(self.trace), bool)
+        np.not_equal(self.trace[1:], self.trace[:-1], out=last[:-1])
+        return last
 
     @property
     def previous(self) -> Ints:
@@ -68,10 +70,11 @@ class Runs(NamedTuple):
 
     def relabelled(self, labels: Ints) -> "Runs":
         """The runs under new labels, with neighbours of one label merged."""
+        labels = labels.astype(np.int32, copy=False)
         first = np.flatnonzero(~(self.entered & (labels == np.roll(labels, 1))))
         if len(first) == len(labels):
             return self._replace(label=labels)
-        length = np.add.reduceat(self.length, first)
+        length = np.add.reduceat(self.length, first, dtype=np.int32)
         value = np.add.reduceat(self.value * self.length, first) / length
         joined = self.joined[np.append(first[1:], len(labels)) - 1]
         return Runs(self.trace[first], self.start[first], length, labels[first], value, joined)
@@ -167,5 +170,6 @@ def _runs(paths: Sequence[Ints], values: Sequence[Floats], offset: int, first_st
     state = path[first]
     label = first_state[trace + offset] + state
     joined = np.diff(trace, append=-1) == 0
-    runs = Runs(trace + offset, first - bounds[trace], length, label, value, joined)
+    whole = np.array([trace + offset, first - bounds[trace], length, label], np.int32)
+    runs = Runs._make([*whole, value, joined])
     return runs.without(state < 0)

@@ -6,7 +6,8 @@ import numpy as np
 
 from .._arrays import Bools, Floats, Ints
 from .._inference.results import Fits
-from .levels import Levels, nearest, roles_of
+from .levels import Levels, nearest
+from .roles import roles_of
 from .runs import Runs, paths_of
 
 _BRIDGED_FRAMES = 2  # A longer stretch outside every window is a gap.

@@ -14,8 +14,8 @@ from .._inference.results import Fits
 from .arguments import Range
 from .events import jumps_of
 from .histograms import bin_edges
-from .levels import roles_of
-from .runs import checked_fits
+from .roles import roles_of
+from .runs import checked_fits, paths_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,8 +86,10 @@ def transition_density(
     # Transitions are counted on a finer grid that reaches beyond the edges, then spread.
     low, high = edges[0] - 4 * bandwidth, edges[-1] + 4 * bandwidth
     size = int(min(4 * (high - low) / width, max(600, bins)))
-    cells = np.floor((np.stack([after, before]) - low) * (size / (high - low)))
-    row, column = cells.clip(-1, size).astype(np.intp) + 1
+    states, runs = paths_of(fits)
+    cells = np.floor((states.level - low) * (size / (high - low))).clip(-1, size) + 1
+    cells = cells.astype(np.int32)[runs.label]
+    row, column = cells[runs.entered], cells[runs.joined]
     counts = np.bincount(row * (size + 2) + column, minlength=(size + 2) ** 2)
     counts = counts.reshape(size + 2, size + 2)[1:-1, 1:-1]
     points = low + (np.arange(size) + 0.5) * (high - low) / size
