@@ -74,6 +74,16 @@ def test_preparation_runs_in_order_on_the_raw_data():
     assert analysis.traces[1:] == raw[1:]
 
 
+def test_undo_goes_back_through_more_preparations_than_are_kept(analysis, traces):
+    for gamma in (1.1, 1.2, 1.3, 1.4, 1.5):
+        analysis.prepare(correct={"gamma": gamma})
+    for _ in range(4):
+        analysis.undo()
+    assert analysis.traces == vb.correct(traces, gamma=1.1)
+    analysis.redo()
+    assert analysis.traces == vb.correct(traces, gamma=1.2)
+
+
 def test_traces_are_named_by_position_label_list_or_mask(analysis, traces):
     analysis.reject(-1)
     analysis.reject(traces[1].label)

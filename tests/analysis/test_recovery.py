@@ -1,6 +1,8 @@
 import os
+import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -78,6 +80,17 @@ def test_hub_users_who_share_an_account_do_not_see_each_other(analysis, monkeypa
     assert vb.Analysis.recoveries() == []
     if os.name == "posix":
         assert [path.stat().st_mode & 0o777 for path in Path("jupyter").iterdir()] == [0o700]
+
+
+def test_old_recovery_files_go_unless_they_are_among_the_latest(analysis):
+    settle(analysis)
+    (first,) = Path("jupyter").glob("*/*")
+    for days in range(25, 40):
+        for file in shutil.copytree(first, first.with_name(str(days))).iterdir():
+            os.utime(file, (time.time() - (days + 0.5) * 86_400,) * 2)
+    shutil.rmtree(first)
+    settle(analysis)
+    assert {path.name for path in first.parent.iterdir()} == {first.name, *map(str, range(25, 35))}
 
 
 def test_a_failed_autosave_is_reported_and_editing_goes_on(analysis):

@@ -36,12 +36,14 @@ def test_the_script_gives_the_same_rates_from_another_folder(folder, monkeypatch
     kinetics = analysis.fit_kinetics(scheme=vb.Scheme([0, 1], [(0, 1), (1, 0)]))
     analysis.set_frame_time(0.05)
     rates = analysis.dwell_rates(windows=[(-0.1, 0.4), (0.6, 1.1)], resamples=100)
+    analysis.select_transitions((0, 0.4), (0.6, 1))
     script = analysis.to_script()
     monkeypatch.chdir(folder)
     again = run(script)
     assert again["analysis"] == analysis
     np.testing.assert_array_equal(again["rates"].intervals, rates.intervals)
     np.testing.assert_array_equal(again["kinetics"].rates, kinetics.with_frame_time(0.05).rates)
+    assert again["peak"].interval == analysis.selection_rate().interval
     assert not list(folder.parent.glob("*.h5"))
 
 

@@ -50,6 +50,9 @@ class Analysis(Storing, Summarised):
     >>> analysis.dwell_rates()  # doctest: +SKIP
     """
 
+    _jobs: tuple[Job, ...]
+    _starting: threading.Lock
+
     def __init__(self, source: Any, **load_options: Any) -> None:
         raw, arguments = read_source(source, load_options)
         if not len(raw):
@@ -133,7 +136,7 @@ class Analysis(Storing, Summarised):
 
     def _begin(self, raw: TraceSet, state: State, source: Options | None) -> None:
         super().__init__(raw, state, source)
-        self._jobs: tuple[Job, ...] = ()
+        self._jobs = ()
         self._starting = threading.Lock()
 
     def _summary(self) -> Summary:

@@ -120,14 +120,15 @@ class Browsing(Editing):
         )
 
     def columns(self) -> Columns:
-        """The list of traces as (N,) arrays: marks, `vb.measure`, and the shown fits."""
+        """The list of traces as (N,) arrays: marks, quick measures, and the shown fits."""
         return self._listing.columns(self._state)
 
     def to_frame(self) -> pd.DataFrame:
-        """`columns` as a table."""
+        """`columns` as a table, with the counts of bleaching steps, which take longer."""
         import pandas as pd
 
-        return pd.DataFrame(self.columns())
+        state = self._state
+        return pd.DataFrame(self._listing.columns(state) | self._listing.steps(state))
 
     def go_to(self, which: One, frame: int | None = None) -> None:
         """Make a trace the current one, and perhaps point at one of its frames."""
@@ -152,7 +153,7 @@ class Browsing(Editing):
             self.go_to(order[places[place]])
 
     def sort(self, column: str | None = None, descending: bool = False) -> None:
-        """Order the list by one of `columns`; None is the order of loading."""
+        """Order the list by a column of `to_frame`; None is the order of loading."""
         self._listing.order(self._state, column, descending)
         self._sorting = column, bool(descending)
         self._notify("visible")
@@ -165,7 +166,7 @@ class Browsing(Editing):
         text : part of a label or a tag, in any case.
         status : ``"unmarked"``, ``"accepted"``, ``"rejected"``, or a list of them.
         tag : a whole tag.
-        **wanted : any of `columns`, with a value or (least, most): ``n_states=3, snr=(4, None)``.
+        **wanted : any column of `to_frame`, with a value or (least, most): ``snr=(4, None)``.
         """
         filters = {name: plain(value) for name, value in wanted.items() if value is not None}
         self._listing.passing(self._state, filters)
@@ -212,10 +213,14 @@ class Browsing(Editing):
     def _restore_view(self, view: Options) -> None:
         self.go_to(view.get("current"))
         self._box = Box.checked(*view["box"]) if view.get("box") else None
-        # A column that this version lacks is no reason to refuse a file.
+        # They are tried on one trace, since measuring all is slow. A column that this version
+        # lacks is no reason to refuse a file.
+        trial = Browsing(self._raw[:1], State.fresh(self._raw[:1]))
         with suppress(InputError):
-            self.sort(*view.get("sort", ()))
-            self.filter(**view.get("filter", {}))
+            if view.get("sort", self._sorting) != self._sorting or view.get("filter"):
+                trial.sort(*view["sort"])
+                trial.filter(**view["filter"])
+                self._sorting, self._filters = trial._sorting, trial._filters
 
 
 def _stepped(places: Ints, here: int, n: int) -> int | None:

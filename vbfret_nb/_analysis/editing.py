@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections import deque
 from collections.abc import Callable, Mapping
 from copy import deepcopy
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 from .._checks import optional_frame_time, whole_number
 from .._display import count
 from .._errors import InputError
+from .._prepare import passes
 from .._traces import TraceSet
 from . import methods
 from .choices import ACCEPTED, REJECTED, UNMARKED, Choices, with_code
@@ -20,6 +22,8 @@ from .options import Options
 from .state import State
 
 _UNDO_DEPTH = 1000
+# Each can be as large as the data, so undo makes an older one again.
+_PREPARATIONS_KEPT = 2
 
 _Value = TypeVar("_Value")
 
@@ -27,7 +31,7 @@ _Value = TypeVar("_Value")
 class _Step(NamedTuple):
     name: str
     choices: Choices
-    prepared: TraceSet
+    prepared: weakref.ref[TraceSet]
 
 
 class Editing(Observable):
@@ -40,6 +44,7 @@ class Editing(Observable):
         super().__init__(raw, state)
         self._past: deque[_Step] = deque(maxlen=_UNDO_DEPTH)
         self._future: deque[_Step] = deque()
+        self._recently_prepared: deque[TraceSet] = deque(maxlen=_PREPARATIONS_KEPT)
 
     @property
     def frame_time(self) -> float | None:
@@ -107,7 +112,8 @@ class Editing(Observable):
         steps = methods.changed_preparation(before, changes)
         if steps != before:
             begin_stage("Preparing")
-            traces = methods.prepared(self._raw, steps)
+            traces = self._state.prepared_by(steps, self._raw)
+            self._recently_prepared.append(self._state.prepared)
             self._edit("prepare", lambda now: replace(now, preparation=steps), traces)
 
     def configure(self, **settings: Any) -> None:
@@ -135,8 +141,6 @@ class Editing(Observable):
 
     def reject_outside(self, **bounds: Any) -> None:
         """Reject the traces that `vb.select` would drop, as in ``snr=(4, None)``."""
-        from .._prepare import passes
-
         self.reject(~passes(self.traces, **bounds))
 
     def tag(self, name: str, which: Which = None) -> None:
@@ -236,7 +240,7 @@ class Editing(Observable):
             choices = change(state.choices)
             if choices != state.choices:
                 self._state = state.following(choices, prepared or state.prepared)
-                self._past.append(_Step(name, state.choices, state.prepared))
+                self._past.append(_Step(name, state.choices, weakref.ref(state.prepared)))
                 self._future.clear()
                 topics.add("history")
 
@@ -244,8 +248,10 @@ class Editing(Observable):
         with self._changing() as topics:
             if source:
                 state, step = self._state, source[-1]
-                self._state = state.following(step.choices, step.prepared)
-                destination.append(_Step(source.pop().name, state.choices, state.prepared))
+                prepared = step.prepared() or state.prepared_by(step.choices.preparation, self._raw)
+                self._state = state.following(step.choices, prepared)
+                name = source.pop().name
+                destination.append(_Step(name, state.choices, weakref.ref(state.prepared)))
                 topics.add("history")
 
 

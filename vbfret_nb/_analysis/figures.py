@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from .. import plots
 from .computing import Computing
 
-_DPI = 200
+_DPI = 250
 
 
 class _Recipe(NamedTuple):
@@ -27,9 +27,13 @@ def _latest(analysis: Computing, name: str) -> Any:
 
 
 def _rates(analysis: Computing, ax: Any) -> object:
-    results = {"Dwell times": _latest(analysis, "dwell_rates")}
-    if (kinetics := analysis.result("kinetics")) is not None and kinetics.outdated is None:
-        results["Exposure model"] = kinetics.value
+    """The dwell-time rates, beside the exposure model's if the two have the same states."""
+    rates, kinetics = _latest(analysis, "dwell_rates"), analysis.result("kinetics")
+    results = {"Dwell times": rates}
+    if kinetics is not None and kinetics.outdated is None:
+        levels, (low, high) = kinetics.value.levels, rates.windows.T
+        if len(levels) == len(low) and ((low <= levels) & (levels <= high)).all():
+            results["Exposure model"] = kinetics.value
     return plots.rates(results, ax=ax)
 
 
@@ -42,15 +46,15 @@ def _state_diagram(analysis: Computing, ax: Any) -> object:
 
 
 FIGURES = {
-    "histogram": _Recipe("fits", (5, 3.6), _of_summary("histogram", "histogram")),
+    "histogram": _Recipe("fits", (4.2, 3.1), _of_summary("histogram", "histogram")),
     "transition_density": _Recipe(
-        "fits", (5, 4), _of_summary("transition_density", "transition_density")
+        "fits", (4.2, 3.4), _of_summary("transition_density", "transition_density")
     ),
     "state_counts": _Recipe(
-        "fits", (4, 3.2), lambda analysis, ax: plots.state_counts(analysis.kept_fits(), ax=ax)
+        "fits", (3.6, 2.8), lambda analysis, ax: plots.state_counts(analysis.kept_fits(), ax=ax)
     ),
-    "survival": _Recipe("fits", (6, 4), _of_summary("survival", "dwell_rates")),
-    "rates": _Recipe("fits", (6, 4), _rates),
+    "survival": _Recipe("fits", (4.8, 3.3), _of_summary("survival", "dwell_rates")),
+    "rates": _Recipe("fits", (4.8, 3.3), _rates),
     "state_diagram": _Recipe("kinetics", (6, 4), _state_diagram),
     "model_check": _Recipe("model_check", (11, 3.6), _of_summary("model_check", "model_check")),
 }

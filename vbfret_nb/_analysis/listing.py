@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import threading
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from numbers import Real
 from typing import Any, Generic, TypeAlias, TypeVar
 
@@ -14,9 +15,9 @@ from numpy.typing import NDArray
 from .._arrays import Bools, Ints, frozen
 from .._errors import InputError
 from .._inference.trace_fit import TraceFit
+from .._prepare import measures
 from .._traces import Trace, TraceSet
 from .choices import STATUSES, Choices, codes
-from .methods import function
 from .options import Options
 from .rounds import Rounds
 from .state import State
@@ -25,6 +26,7 @@ Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _Item = TypeVar("_Item")
 
+_COUNTS = ("frames", "valid_frames", "blinks")
 _FIT_COLUMNS: dict[str, tuple[type, object]] = {
     "k": (int, 0),
     "n_states": (int, 0),
@@ -68,23 +70,36 @@ class Listing:
         self._measures = RowCache(_measured)
         self._measuring = threading.Lock()
         self._fits = {version: RowCache(_fit_rows) for version in ("raw", "cleaned")}
+        self._steps: tuple[object, Columns] = (None, {})
         self._tags: tuple[object, NDArray[Any]] = (None, np.empty(0))
 
     def columns(self, state: State) -> Columns:
         with self._measuring:
-            measures = self._measures.of(state.traces)
-        return {**self.marks(state), **measures, **self.fit_columns(state, "shown")}
+            measured = self._measures.of(state.traces)
+        return {**self._marks(state), **measured, **self._fit_columns(state)}
+
+    def steps(self, state: State) -> Columns:
+        """The counts of bleaching steps. They are slow, and each depends on the whole set."""
+        known, columns = self._steps
+        if known is not state.traces:
+            table = measures.measure(state.traces)
+            columns = {name: table[name].to_numpy() for name in measures._STEPS}
+            self._steps = state.traces, columns
+        return columns
 
     def column(self, state: State, name: str) -> NDArray[Any]:
         """One column. The traces are measured only if it needs that."""
-        columns = {**self.marks(state), **self.fit_columns(state, "shown")}
-        if not isinstance(name, str) or name not in columns:
-            columns = self.columns(state)
-        if not isinstance(name, str) or name not in columns:
-            raise InputError(f"There is no column {name!r}. Choose from: {', '.join(columns)}.")
+        if name in measures._STEPS:
+            return self.steps(state)[name]
+        if name in measures._SIMPLE:
+            return self.columns(state)[name]
+        columns = {**self._marks(state), **self._fit_columns(state)}
+        if name not in list(columns):
+            known = ", ".join([*columns, *measures._SIMPLE, *measures._STEPS])
+            raise InputError(f"There is no column {name!r}. Choose from: {known}.")
         return columns[name]
 
-    def marks(self, state: State) -> Columns:
+    def _marks(self, state: State) -> Columns:
         choices = state.choices
         is_cropped = np.zeros(len(choices.status), bool)
         is_cropped[list(choices.crops)] = True
@@ -95,9 +110,9 @@ class Listing:
             "cropped": is_cropped,
         }
 
-    def fit_columns(self, state: State, of: str) -> Columns:
-        if (fits := state.fits(of)) is not None:
-            return self._fits[state.version(of)].of(fits)
+    def _fit_columns(self, state: State) -> Columns:
+        if (fits := state.fits()) is not None:
+            return self._fits[state.version("shown")].of(fits)
         size = len(state.traces)
         return {name: np.full(size, empty, kind) for name, (kind, empty) in _FIT_COLUMNS.items()}
 
@@ -111,7 +126,7 @@ class Listing:
         """Positions sorted by a column. Ties keep the file's order, and NaN comes last."""
         values = self.column(state, "trace" if column is None else column)
         if values.dtype == object:
-            values = _ranks(values.tolist())
+            values = self._label_ranks if column == "label" else _ranks(values.tolist())
         keys = values.astype(float)
         return np.argsort(-keys if descending else keys, kind="stable")
 
@@ -120,6 +135,10 @@ class Listing:
         for name, wanted in filters.items():
             passes &= self._passing(state, name, wanted)
         return passes
+
+    @cached_property
+    def _label_ranks(self) -> NDArray[Any]:
+        return _ranks(self._fixed["label"].tolist())
 
     def _passing(self, state: State, name: str, wanted: Any) -> Bools:
         if name in ("text", "tag") and not isinstance(wanted, str):
@@ -149,12 +168,8 @@ class Listing:
 
 
 def _measured(traces: list[Trace]) -> Columns:
-    table = function("measure")(TraceSet(traces)).drop(columns=["trace", "label"])
-    # Counts that some traces lack come as floats, and a few rows alone may not show that.
-    whole = ("frames", "valid_frames")
-    return {
-        name: table[name].to_numpy(int if name in whole else float, copy=True) for name in table
-    }
+    columns: Columns = measures._columns(TraceSet(traces), steps=False)
+    return {n: c.astype(int if n in _COUNTS else float) for n, c in columns.items()}
 
 
 def _fit_rows(fits: list[TraceFit]) -> Columns:

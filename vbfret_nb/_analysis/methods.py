@@ -56,7 +56,7 @@ def changed_settings(settings: Options, changes: Options) -> dict[str, Any]:
 
 def changed_preparation(preparation: Options, changes: Options) -> dict[str, Options]:
     """The steps in their order. A change is True, False or options; None leaves a step as it is."""
-    steps = {}
+    steps: dict[str, Options] = {}
     for step in PREPARATION_STEPS:
         change = plain(changes.get(step))
         options = preparation.get(step, False) if change is None else change

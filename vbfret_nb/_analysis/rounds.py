@@ -95,7 +95,7 @@ def _with_rejected(learned: Fits, traces: TraceSet, kept: Bools, run: Options) -
     if kept.all():
         return learned
     # Each rejected trace holds another's fit as a stand-in, until `refit` replaces it.
-    places = np.maximum(np.cumsum(kept) - 1, 0)
+    places: list[int] = np.maximum(np.cumsum(kept) - 1, 0).tolist()
     rejected = {i: traces[i] for i in np.flatnonzero(~kept).tolist()}
     progress = share_of(run.get("progress"), _SHARE_OF_FIRST_ROUND, _SHARE_OF_FIRST_ROUND)
     return refit(learned[places], rejected, **{**run, "progress": progress})

@@ -13,6 +13,7 @@ from . import methods
 from .choices import ACCEPTED, REJECTED, UNMARKED, Choices, codes, differing, holding
 from .options import keywords, literal
 from .outdating import split_name, why_outdated
+from .saving.document import Document
 from .saving.results import FITTED
 from .state import Entry, State
 
@@ -21,8 +22,9 @@ _VERBS = {UNMARKED: "unmark", ACCEPTED: "accept", REJECTED: "reject"}
 _VARIABLES = {"dwell_rates": "rates", "transition_density": "tdp"}
 
 
-def script_of(state: State, opening: str, fingerprint: str) -> str:
+def script_of(document: Document, opening: str, fingerprint: str) -> str:
     """`opening` is the source of the arguments that give `Analysis` the raw data."""
+    state = document.state
     lines = [
         f"# Written by vbfret_nb {__version__}. Traces and frames count from 0.",
         "import vbfret_nb as vb",
@@ -49,7 +51,11 @@ def script_of(state: State, opening: str, fingerprint: str) -> str:
     lines += _pins(state)
     if final.cleaned:
         lines.append(_call("show_cleaned", ["True"]))
-    return "\n".join([*lines, *_summaries(state)]) + "\n"
+    lines += _summaries(state)
+    if "fits" in fitted and (box := document.view["box"]):
+        lines.append(_call("select_transitions", keywords({"before": box[0], "after": box[1]})))
+        lines += [_call("selection_rate", [], "peak"), "print(peak)"]
+    return "\n".join(lines) + "\n"
 
 
 def _call(method: str, arguments: Sequence[str], variable: str = "") -> str:

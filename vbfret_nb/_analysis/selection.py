@@ -48,14 +48,14 @@ class Box:
         return cls(_range("before", before), _range("after", after))
 
     def frames(self, fit: TraceFit) -> Ints:
-        path, means = fit.path, fit.means
+        path, means = fit.path, fit.means.tolist()
         frames = np.flatnonzero(path[1:] != path[:-1]) + 1
         # The last entry stands for the -1 of a masked frame: a gap's edge is no transition.
         starts, ends = (
-            np.append((means >= low) & (means <= high), False)
+            np.array([low <= mean <= high for mean in means] + [False])
             for low, high in (self.before, self.after)
         )
-        return frames[starts[path[frames - 1]] & ends[path[frames]]]
+        return np.compress(starts[path[frames - 1]] & ends[path[frames]], frames)
 
     def selection(self, state: State, current: int, focus: int | None) -> Selection | None:
         if (fits := state.fits()) is None:

@@ -12,8 +12,8 @@ from .._arrays import Bools
 from .._errors import InputError
 from .._inference.results import Fits
 from .._traces import TraceSet
+from . import methods
 from .choices import Choices, differing
-from .methods import changed_settings
 from .options import Options
 from .rounds import Rounds, cropped, with_changes
 
@@ -65,7 +65,9 @@ class State:
 
     @classmethod
     def fresh(cls, raw: TraceSet) -> State:
-        return cls.of(Choices(raw.frame_time, changed_settings({}, {}), bytes(len(raw))), raw)
+        return cls.of(
+            Choices(raw.frame_time, methods.changed_settings({}, {}), bytes(len(raw))), raw
+        )
 
     @classmethod
     def of(cls, choices: Choices, prepared: TraceSet) -> State:
@@ -85,6 +87,15 @@ class State:
     def with_result(self, name: str, entry: Entry) -> State:
         """With a result that may have been started before the latest edits."""
         return replace(self, results={**self.results, name: entry.following(self.choices)})
+
+    def prepared_by(self, preparation: Options, raw: TraceSet) -> TraceSet:
+        """The very traces of any result that was made with this preparation; else new ones."""
+        if preparation == self.choices.preparation:
+            return self.prepared
+        for entry in self.results.values():
+            if entry.basis.preparation == preparation:
+                return entry.prepared
+        return methods.prepared(raw, preparation)
 
     def version(self, of: str) -> str:
         """``"raw"``, ``"cleaned"`` or ``"ml"``."""

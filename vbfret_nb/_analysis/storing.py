@@ -131,7 +131,7 @@ class Storing(Computing):
             if not is_saved_analysis(file):
                 write_document(file, Document(self._raw, State.fresh(self._raw), None, {}))
             opening = saved_traces(file)
-        return script_of(document.state, opening, self.fingerprint)
+        return script_of(document, opening, self.fingerprint)
 
     def _notify(self, *topics: str) -> None:
         if self._autosaves and not _AUTOSAVED_TOPICS.isdisjoint(topics):

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 
 from .._errors import collecting
 
-_VALUE = r"""("[^"]*"|'[^']*'|[\w.+\-]*\w|(?=\s))"""
+_VALUE = r"""("[^"]*"|'[^']*'|[\w.+\-]*\w|(?=[\s.,]))"""
 _AS_FLAGS = (
     (r"\b(label_row|transpose)=True", lambda m: _flag(m[1])),
     (r"\b(label_row|transpose)=False", lambda m: _flag(f"no-{m[1]}")),
     (r"\blimits=(?:vb\.)?Limits\((\w+)=([^)]*)\)", lambda m: f"--limit {m[1]}={m[2]}"),
     (r"\bprior=Prior\.from_data\(traces\)", lambda m: "--prior data"),
     (
-        rf"\b(frame_time|format|columns|dataset|decimal|first_laser|states|gamma|leakage)={_VALUE}",
+        rf"(?<![\w/\\])(frame_time|format|columns|dataset|decimal|first_laser|states|levels|windows)={_VALUE}",
         lambda m: f"{_flag(m[1])} {m[2]}".rstrip(),
     ),
     (r"(?<!\S)(frame_time|trim_bleaching|mask_blinks)(?=[,.]?(\s|$))", lambda m: _flag(m[1])),

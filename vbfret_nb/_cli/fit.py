@@ -92,6 +92,8 @@ def _add_fitting(group: Any) -> None:
     )
     add("--seed", metavar="N", type=int, help="chooses the starting points (default: 0)")
     add("--clean", action=_SWITCH, help="report the fits cleaned of camera blur (default: yes)")
+    add("--levels", metavar="E,E", type=_numbers, help="levels for dwell-time rates: 0.2,0.5,0.8")
+    add("--windows", metavar="A:B,C:D", type=_windows, help="or the range of each: 0:0.4,0.6:1")
     add("--kinetics", action="store_true", help="also fit rates with the exposure model")
     add("--kinetics-states", metavar="K", type=_states, help="--kinetics with these (default: 1-4)")
 
@@ -133,12 +135,20 @@ def _number(text: str) -> float:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
 
 
+def _numbers(text: str, separator: str = ",") -> list[float]:
+    return list(map(_number, text.split(separator)))
+
+
+def _windows(text: str) -> list[list[float]]:
+    return [_numbers(window, ":") for window in text.split(",")]
+
+
 def _factor(text: str) -> float | str:
     return text if text == "auto" else _number(text)
 
 
 def _background(text: str) -> float | str | list[float]:
-    return list(map(_number, text.split(","))) if "," in text else _factor(text)
+    return _numbers(text) if "," in text else _factor(text)
 
 
 def _limit(text: str) -> tuple[str, int]:

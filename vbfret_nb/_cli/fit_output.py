@@ -63,7 +63,8 @@ class Output:
             )
 
     def write(self, analysis: Analysis) -> None:
-        with self.console.stage("Working out the rates"):
+        # Two stages, so that the summary has the warnings of the first.
+        with self.console.stage("Making tables and figures"):
             files, findings = self._files(analysis), _findings(analysis)
         with self.console.stage("Writing"):
             files[_SUMMARY] = partial(self._write_summary, analysis, findings)
@@ -95,7 +96,6 @@ class Output:
             with collecting():
                 raw = analysis.dwell_rates(of="raw", **analysis._options_of("dwell_rates"))
             report = replace(report, tables={**report.tables, "rates_uncleaned": raw.to_frame()})
-        analysis.dwell_rates(**analysis._options_of("dwell_rates"))
         files = {
             n: w for group in files_of(report, self.formats).values() for n, w in group.items()
         }
@@ -115,7 +115,7 @@ class Output:
             opening = arguments_of(source["source"], source["options"])
         else:
             opening = saved_traces(self.folder / _SAVED)
-        return script_of(analysis._state, opening, analysis.fingerprint)
+        return script_of(analysis._document(), opening, analysis.fingerprint)
 
     def _write_summary(self, analysis: Analysis, findings: str, file: BinaryIO) -> None:
         origin = analysis.traces.origin

@@ -44,6 +44,9 @@ def _run(args: argparse.Namespace, console: Console) -> None:
         with console.stage("Fitting"):
             checkpoints.fit(analysis, run)
             _check_fitted(analysis)
+        with console.stage("Working out the rates"):
+            given = _given({"levels": args.levels, "windows": args.windows})
+            analysis.dwell_rates(**{**analysis._options_of("dwell_rates"), **given})
         if args.kinetics or args.kinetics_states:
             with console.stage("Fitting the kinetics"):
                 options = _given({"states": args.kinetics_states, "seed": args.seed})

@@ -72,7 +72,7 @@ def write_files(
         folder.mkdir(parents=True, exist_ok=True)
         drafts = Path(tempfile.mkdtemp(prefix=_DRAFTS, dir=folder))
         try:
-            new = []
+            new: list[_Written] = []
             for group, files in groups.items():
                 for name, writer in files.items():
                     checkpoint()

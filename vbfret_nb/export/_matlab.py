@@ -41,7 +41,7 @@ def _write_summary(report: Report, file: BinaryIO) -> None:
     }
     if report.fits.frame_time is not None:
         variables["frame_time"] = report.fits.frame_time
-    savemat(file, variables)
+    savemat(file, variables)  # type: ignore[arg-type]
 
 
 def _cells(values: Iterable[object]) -> Any:

@@ -50,7 +50,7 @@ class Report:
 def channels(trace: Trace) -> Floats:
     """(T, 2) donor and acceptor. Without intensities, a pair whose ratio is the trace's value."""
     if trace.donor is None or trace.acceptor is None:
-        return _NOMINAL_TOTAL * np.column_stack([1 - trace.fret, trace.fret])
+        return np.column_stack([_NOMINAL_TOTAL * (1 - trace.fret), _NOMINAL_TOTAL * trace.fret])
     return np.column_stack([trace.donor, trace.acceptor])
 
 

@@ -12,7 +12,6 @@ from typing import Any
 from ..._errors import InputError
 from ..._traces import TraceSet
 from ...export._atomic import replacing
-from .. import methods
 from ..choices import Choices
 from ..options import Options, from_json, to_json
 from ..outdating import checked_name, own_causes, parent_name
@@ -53,8 +52,7 @@ class Document:
     def with_notes(self, notes: Mapping[str, Any]) -> Document:
         """With the choices in `notes`, which may be newer than the fits."""
         choices, state = Choices.from_json(notes["choices"], len(self.raw)), self.state
-        same = choices.preparation == state.choices.preparation
-        prepared = state.prepared if same else methods.prepared(self.raw, choices.preparation)
+        prepared = state.prepared_by(choices.preparation, self.raw)
         fitted = {name: entry for name, entry in state.results.items() if name in FITTED}
         state = replace(state, results=fitted).following(choices, prepared)
         for name, options in notes["summaries"].items():

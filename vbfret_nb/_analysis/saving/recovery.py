@@ -175,10 +175,20 @@ def _make_private(folder: Path) -> None:
         if not _is_ours(root):
             raise PermissionError("it belongs to another user")
         root.chmod(0o700)
+        _tidy(root)
         folder.mkdir(0o700, exist_ok=True)
+
+
+def _tidy(root: Path) -> None:
     for old in recoveries()[_ALWAYS_KEPT:]:
         if datetime.now() - old.time > _KEPT_FOR:
             old.discard()
+    # A kernel that died during its first write left nothing that can be recovered.
+    for other in root.iterdir():
+        with suppress(OSError):
+            age = datetime.now() - datetime.fromtimestamp(other.stat().st_mtime)
+            if age > timedelta(days=1) and not (other / _LARGE).exists():
+                shutil.rmtree(other)
 
 
 def _recovery_in(folder: Path) -> Recovery:

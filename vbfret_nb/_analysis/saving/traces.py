@@ -31,7 +31,7 @@ def fingerprint(traces: TraceSet) -> str:
         for name, array in zip(_ARRAYS, arrays, strict=True):
             # A ratio follows from its intensities, and the bits of its NaN depend on the processor.
             if array is not None and (name != "fret" or trace.donor is None):
-                digest.update(np.ascontiguousarray(array))
+                digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()[:16]
 
 
