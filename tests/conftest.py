@@ -28,6 +28,13 @@ def data():
     return DATA
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _keep_recovery_files_out_of_home(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JUPYTER_DATA_DIR", str(tmp_path_factory.mktemp("jupyter-data")))
+        yield
+
+
 def _part(item):
     return item.path.relative_to(Path(__file__).parent).parts[0]
 
