@@ -45,9 +45,10 @@ def _falls(channels: Floats, seen: Bools, dye: Darkness) -> int:
     steps = Steps.of(total)
     plateaus = steps.lengths >= _PLATEAU
     means = (np.add.reduceat(channels, steps.starts, axis=1) / steps.lengths)[:, plateaus]
-    levels = steps.levels[plateaus]
-    # A step is for good if all later plateaus lie below all earlier ones.
-    before, after = np.minimum.accumulate(levels)[:-1], np.maximum.accumulate(levels[::-1])[-2::-1]
+    levels, lengths = steps.levels[plateaus], steps.lengths[plateaus]
+    # A step is for good if it leaves the usual level so far, and no later plateau comes back.
+    before = np.minimum(levels, (levels * lengths).cumsum() / lengths.cumsum())[:-1]
+    after = np.maximum.accumulate(levels[::-1])[-2::-1]
     fall = before - after
     gain = np.diff(means).max(axis=0)
     lasting = fall > np.maximum(_LEAST_FALL * before, steps.noise)

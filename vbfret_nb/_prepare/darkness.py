@@ -53,7 +53,7 @@ class Signal(NamedTuple):
 
     @classmethod
     def known(cls, dark: Bools) -> Signal:
-        return cls.two_level(1.0 - dark, SHARPEST)
+        return cls.two_level(np.where(dark, 0.0, 1.0), SHARPEST)
 
     def dark(self, blink_cost: float, bleach_cost: float) -> Bools:
         dark = np.empty(len(self.values), bool)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -124,7 +125,10 @@ def _solve(
             direct = _direct(stages, offsets, drives, options["background"] == AUTO)
         if options["gamma"] == AUTO:
             gamma = _gamma(stages, leakage.value, direct.value * drives)
-    return [leakage, direct, gamma], np.nan_to_num(drives)
+    # Noise can take an estimate of nothing below zero.
+    return [e._replace(value=max(e.value, 0.0)) for e in (leakage, direct, gamma)], np.nan_to_num(
+        drives
+    )
 
 
 def _leakage(stages: Stages) -> _Estimate:
@@ -136,11 +140,12 @@ def _leakage(stages: Stages) -> _Estimate:
 def _direct(stages: Stages, offsets: Floats, drives: Floats, offsets_estimated: bool) -> _Estimate:
     """What an acceptor gives without its donor, beyond what a bleached one gives."""
     glow, needs = stages.orphan[:, 1], "traces whose donor bleaches first"
-    if offsets_estimated:
-        spent = (stages.spent[:, 1] + offsets)[np.isfinite(stages.spent[:, 1])]
-        glow = glow + offsets - (np.median(spent) if len(spent) else np.nan)
-        needs += ", and others whose donor bleaches second"
-    return _pooled("direct_excitation", glow, drives, needs)
+    if not offsets_estimated:
+        return _pooled("direct_excitation", glow, drives, needs)
+    needs += ", and others whose acceptor does"
+    spent = _pooled("direct_excitation", stages.spent[:, 1] + offsets, np.ones_like(drives), needs)
+    direct = _pooled("direct_excitation", glow + offsets - spent.value, drives, needs)
+    return direct._replace(error=math.hypot(direct.error, spent.error / np.nanmedian(drives)))
 
 
 def _gamma(stages: Stages, leakage: float, direct: Floats) -> _Estimate:
@@ -160,4 +165,4 @@ def _pooled(name: str, numerators: Floats, denominators: Floats, needs: str) -> 
         raise InputError(f'{name}="auto" needs {needs}. There are none here, so give a number.')
     value = float(np.median(ratios))
     error = 1.858 * float(np.median(np.abs(ratios - value))) / len(ratios) ** 0.5
-    return _Estimate(name, max(value, 0.0), error, len(ratios))
+    return _Estimate(name, value, error, len(ratios))

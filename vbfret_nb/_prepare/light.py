@@ -91,7 +91,8 @@ class Lights:
         """(T,) the level of a trace's total, never below that of its lit frames."""
         steps, light = self.steps[index], self.lights[index]
         levels = steps.levels - self.baselines.values[index].sum()
-        return levels.clip(light.height if light else np.inf).repeat(steps.lengths)
+        total: Floats = levels.clip(light.height if light else np.inf).repeat(steps.lengths)
+        return total
 
 
 def second_laser(channels: Floats, dark: Bools) -> int:

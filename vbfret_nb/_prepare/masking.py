@@ -84,7 +84,7 @@ def mask_blinks(traces: TraceSet, *, dark_fret: float | None = None, margin: int
         dark = blink_frames(dyes, margin)
         masked[i] = masked[i].masked(dark, Mask.BLINK)
         blinks += len(runs(dark)[0])
-        frames += np.count_nonzero(dark)
+        frames += int(np.count_nonzero(dark))
     headline = f"{blinks:,} masked, {count(frames, 'frame')} in all"
     return noted(traces, masked, "Blinks", [headline, *found.notes, *found.doubts])
 

@@ -58,7 +58,7 @@ def select(traces: TraceSet, **bounds: Bounds) -> TraceSet:
     """
     traces = as_trace_set(traces)
     within = _within(traces, bounds)
-    kept = traces[np.logical_and.reduce(list(within.values()))]
+    kept = traces[_all(within)]
     failures = [f"{np.count_nonzero(~ok):,} failed on {name}" for name, ok in within.items()]
     if len(traces) and not len(kept):
         warn(f"No trace is left: {', '.join(failures)}. Look at measure(traces) for the values.")
@@ -68,7 +68,11 @@ def select(traces: TraceSet, **bounds: Bounds) -> TraceSet:
 
 def passes(traces: TraceSet, **bounds: Bounds) -> Bools:
     """(N,) True for the traces that `select` would keep."""
-    kept: Bools = np.logical_and.reduce(list(_within(traces, bounds).values()))
+    return _all(_within(traces, bounds))
+
+
+def _all(within: dict[str, Bools]) -> Bools:
+    kept: Bools = np.logical_and.reduce(list(within.values()))
     return kept
 
 

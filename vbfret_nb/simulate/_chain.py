@@ -57,7 +57,8 @@ class Chain:
 
     def _dwells(self, rng: np.random.Generator, states: Ints) -> Floats:
         with np.errstate(divide="ignore", over="ignore"):
-            return rng.standard_exponential(len(states)) / self._exits[states]
+            dwells: Floats = rng.standard_exponential(len(states)) / self._exits[states]
+        return dwells
 
 
 class Exposure:
