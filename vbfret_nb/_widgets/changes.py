@@ -29,6 +29,10 @@ class ChangeRelay:
         else:
             threading.Timer(wait, self.flush).start()
 
+    def close(self) -> None:
+        """Send nothing more, and let go of the receiver."""
+        self._send = lambda topics: None
+
     def flush(self) -> None:
         with self._lock:
             topics, self._topics = self._topics, set()

@@ -4,27 +4,62 @@ from __future__ import annotations
 
 import base64
 import io
+import secrets
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from .._errors import collecting
+from .._errors import VbfretError, collecting
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# js/src/shared/shell.css knows the picture by this text, and hides it beside a live widget.
-_DESCRIPTION = "Picture of a vbFRET widget, as it was when its cell ran. Run the cell to use it."
+# JupyterLab passes on no mark but an image's size, so js/src/shared/shell.css knows the picture by
+# this odd width, and hides it beside a live widget.
+_WIDTH = 899
+_CAPTION = "Picture of a vbFRET widget. Run its cell to use it."
 
 
-def picture_bundle(draw: Callable[[Figure], None]) -> tuple[dict[str, str], dict[str, Any]]:
-    """Display data and metadata for what `draw` puts on a figure."""
-    from matplotlib.figure import Figure
+class Picture:
+    """An output after the widget's own: a reopened notebook shows no picture from inside that.
 
-    figure = Figure(figsize=(9, 4), layout="constrained")
-    png = io.BytesIO()
-    with collecting():
-        draw(figure)
-    figure.supxlabel(_DESCRIPTION, fontsize=8, color="0.4")
-    figure.savefig(png, format="png", dpi=100, facecolor="white")
-    data = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": _DESCRIPTION}
-    return data, {"image/png": {"alt": _DESCRIPTION}}
+    Attributes
+    ----------
+    is_stale : set it when the widget has changed, so that `refresh` draws again.
+    """
+
+    def __init__(self, draw: Callable[[Figure], None]) -> None:
+        self.is_stale = False
+        self._draw = draw
+        self._display_id: str | None = None
+
+    def display(self) -> None:
+        self._display_id = self._display_id or secrets.token_hex(16)
+        self._publish(update=False)
+
+    def refresh(self) -> None:
+        """Bring the picture up to date in every output that shows it."""
+        if self.is_stale and self._display_id is not None:
+            self._publish(update=True)
+
+    def _publish(self, update: bool) -> None:
+        from IPython.display import display
+
+        self.is_stale = False
+        data = {"image/png": base64.b64encode(self._png()).decode(), "text/plain": _CAPTION}
+        metadata: dict[str, Any] = {"image/png": {"alt": _CAPTION, "width": _WIDTH}}
+        display(data, metadata=metadata, raw=True, display_id=self._display_id, update=update)
+
+    def _png(self) -> bytes:
+        from matplotlib.figure import Figure
+
+        figure = Figure(figsize=(_WIDTH / 100, 4), layout="constrained")
+        try:
+            with collecting():
+                self._draw(figure)
+        except VbfretError as error:
+            figure.clear()
+            figure.text(0.5, 0.5, str(error), ha="center", wrap=True, parse_math=False)
+        figure.supxlabel(_CAPTION, fontsize=8, color="0.4")
+        png = io.BytesIO()
+        figure.savefig(png, format="png", dpi=100, facecolor="white")
+        return png.getvalue()

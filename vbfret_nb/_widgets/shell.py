@@ -39,6 +39,11 @@ class ShellPanel(Panel):
             self._job.cancel()
 
     @request
+    def refresh_picture(self) -> None:
+        self.widget._changes.flush()
+        self.widget._picture.refresh()
+
+    @request
     def undo(self) -> str | None:
         """Returns what was undone, if anything."""
         if (name := self.analysis.undo_name) is not None:

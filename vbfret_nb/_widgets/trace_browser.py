@@ -111,19 +111,19 @@ class TraceBrowserPanel(Panel):
         }
 
 
-def _summary(view: TraceView, cleaned: bool) -> str:
+def _summary(view: TraceView, cleaned: bool) -> list[str]:
     fit, frames = view.fit, count(len(view.trace), "frame")
     if fit is None:
-        return f"{frames} · not fitted yet"
+        return ["Not fitted yet", frames]
     if not fit.fitted:
-        return frames
+        return [frames]
     parts = [count(fit.n_states, "state")]
     if fit.pinned or fit.k != fit.n_states:
         parts[0] += f" (K = {fit.k}{', pinned' if view.pin else ''})"
     parts.append(frames if fit.n_observed == len(fit.trace) else f"{fit.n_observed:,} of {frames}")
     if cleaned:
-        parts.append(f"cleaned of blur, {len(view.moved):,} moved")
-    return " · ".join(parts)
+        parts.append(f"cleaned: {len(view.moved):,} moved")
+    return parts
 
 
 class TraceBrowser(AnalysisWidget):

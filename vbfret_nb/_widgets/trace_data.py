@@ -55,7 +55,7 @@ class TraceDrawing:
     def overview(self) -> dict[str, Any]:
         """The whole trace, with the ranges of its axes, its histograms and its states."""
         trace = self.trace
-        intensities = {name: self.channels[name] for name in self._intensity_names}
+        intensities = self._intensities
         return {
             "length": len(trace),
             "signal": self.signal_name,
@@ -93,7 +93,7 @@ class TraceDrawing:
         if self.fit is not None and len(self.moved):
             fret[self.moved] = self.fit.trace.fret[self.moved]
         fret[(trace.mask & _NO_RATIO) != 0] = np.nan
-        channels = {name: getattr(trace, name) for name in self._intensity_names} | {"fret": fret}
+        channels = self._intensities | {"fret": fret}
         for name, fit in (("path", self.fit), ("ml", self.ml)):
             if fit is not None and fit.fitted:
                 channels[name] = fit.idealized
@@ -107,35 +107,42 @@ class TraceDrawing:
             reasons[self.fit.trace.valid & (self.fit.path < 0)] = _LEFT_OUT
         return reasons
 
-    @property
+    @cached_property
     def signal_name(self) -> str:
-        low, high = self._extent
-        is_ratio = self.trace.donor is not None or (-2 < low <= high < 3 and high - low > 1e-3)
-        return "FRET" if is_ratio or low == high in (0, 1) else "Signal"
+        """FRET, unless the trace has no intensities and most of its values are unlike a ratio."""
+        if self.trace.donor is not None or not len(self._usable):
+            return "FRET"
+        low, high = _quantiles(self._usable, 0.1)
+        is_tiny = 0 < max(-low, high) < 0.01
+        return "FRET" if low > -1 and high < 2 and not is_tiny else "Signal"
 
     @cached_property
     def fret_range(self) -> tuple[float, float]:
         """FRET keeps nearly the same axis from trace to trace; another signal gets its own."""
-        low, high = self._extent
         if self.signal_name != "FRET":
-            return _padded(low, high)
-        levels = self.fit.levels if self.fit is not None else []
-        low, high = min([max(low, -0.5), 0, *levels]), max([min(high, 1.5), 1, *levels])
-        return float(low) - 0.08, float(high) + 0.08
+            return _padded(*_extent(self._usable))
+        bulk = np.clip(_quantiles(self._usable, 0.01), -0.4, 1.4) if len(self._usable) else []
+        shown = [0, 1, *bulk, *([] if self.fit is None else self.fit.levels)]
+        return float(min(shown)) - 0.1, float(max(shown)) + 0.1
 
     @cached_property
     def intensity_range(self) -> tuple[float, float]:
-        extents = [_extent(self.channels[name]) for name in self._intensity_names]
+        extents = [_extent(values) for values in self._intensities.values()]
         return _padded(min([0, *(low for low, _ in extents)]), max(high for _, high in extents))
 
     @property
-    def _intensity_names(self) -> tuple[str, ...]:
-        return () if self.trace.donor is None else ("donor", "acceptor")
+    def _intensities(self) -> dict[str, Floats]:
+        trace = self.trace
+        channels = {
+            "donor": trace.donor,
+            "acceptor": trace.acceptor,
+            "direct": trace.acceptor_direct,
+        }
+        return {name: values for name, values in channels.items() if values is not None}
 
     @cached_property
-    def _extent(self) -> tuple[float, float]:
-        usable = self.trace.fret[self.trace.valid]
-        return _extent(usable if len(usable) else self.trace.fret)
+    def _usable(self) -> Floats:
+        return self.trace.fret[self.reasons == 0]
 
     def _distribution(
         self, channels: dict[str, Floats], limits: tuple[float, float]
@@ -173,9 +180,13 @@ def _extent(values: Floats) -> tuple[float, float]:
     finite = values[np.isfinite(values)]
     if not len(finite):
         return 0.0, 0.0
-    low, high = np.quantile(finite[:: 1 + len(finite) // _MOST_SAMPLES], [0.002, 0.998])
+    low, high = _quantiles(finite, 0.002)
     reach = (high - low) / 2 or np.inf
     return float(max(finite.min(), low - reach)), float(min(finite.max(), high + reach))
+
+
+def _quantiles(values: Floats, tail: float) -> Floats:
+    return np.quantile(values[:: 1 + len(values) // _MOST_SAMPLES], [tail, 1 - tail])
 
 
 def _padded(low: float, high: float) -> tuple[float, float]:

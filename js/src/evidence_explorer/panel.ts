@@ -1,6 +1,7 @@
 /** The evidence explorer: why a trace has the number of states that it has. */
 import "./panel.css";
-import { Button, Placeholder, segmented, swatch } from "../shared/controls";
+import { Cautions } from "../shared/cautions";
+import { Button, Placeholder, swatch } from "../shared/controls";
 import { type Child, fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
 import type { Range } from "../shared/pen";
@@ -10,7 +11,7 @@ import { verticalAxis } from "../trace_browser/axes";
 import * as paint from "../trace_browser/paint";
 import type { TraceData } from "../trace_browser/types";
 import { ColumnPlot } from "./columns";
-import { statesTable, transitionsTable } from "./posterior";
+import { posteriorTable } from "./posterior";
 import { PriorSliders } from "./prior";
 import { showScores } from "./scores";
 import { showTally } from "./tally";
@@ -29,32 +30,34 @@ function card(area: string, heading: Child[], ...content: Child[]): HTMLElement 
   return h("section", { class: "vb-card", "data-area": area }, head, ...content);
 }
 
+function hint(text: string): HTMLElement {
+  return h("span", "vb-hint vb-clip", text);
+}
+
 class Explorer {
   private readonly label = h("span", "vb-title vb-clip vb-grow");
   private readonly scoresTitle = h("span");
   private readonly legend = h("span", "vb-hint", swatch("ml"), "ML likelihood");
   private readonly fitTitle = h("span");
-  private readonly fitNote = h("span", "vb-clip");
-  private readonly tablesTitle = h(
-    "span",
-    "",
-    "Posterior",
-    h("span", "vb-hint vb-intervals", "95 % intervals"),
-  );
-  private readonly tables = h("div", { class: "vb-tables", tabindex: 0 });
+  private readonly fitNote: Cautions;
+  private readonly tables = h("div", {
+    class: "vb-tables",
+    tabindex: 0,
+    role: "region",
+    "aria-label": "Posterior",
+  });
   private readonly placeholder = new Placeholder();
   private readonly cards: HTMLElement;
   private readonly scores: ColumnPlot;
   private readonly fit: Plot;
   private readonly prior: PriorSliders;
   private readonly pin: Button;
-  private exploration: Exploration | null = null;
-  private table: "states" | "transitions" = "states";
 
   constructor(private readonly host: Host) {
     this.scores = new ColumnPlot(host, "Evidence against K", (k) => host.act("show", { k }));
     this.fit = new Plot(host, "The trace with the path of the K on show", [4, 1, 0, 0]);
     this.fit.el.dataset.plot = "fit";
+    this.fitNote = new Cautions(host);
     this.prior = new PriorSliders(host);
     this.pin = new Button("Pin", () => host.act("toggle_pin"), { icon: "pin" });
     this.cards = h(
@@ -65,10 +68,10 @@ class Explorer {
         [h("span", "", swatch("accent"), this.scoresTitle), this.legend],
         this.scores.el,
       ),
-      card("fit", [this.fitTitle, this.fitNote], this.fit.el),
-      card("posterior", [this.tablesTitle, this.tableChooser()], this.tables),
-      card("prior", ["Prior", h("span", "vb-hint vb-clip", "refits this trace")], this.prior.el),
+      card("fit", [this.fitTitle, this.fitNote.el], this.fit.el),
+      card("prior", ["Prior", hint("refits this trace")], this.prior.el),
       this.tallyCard(),
+      card("posterior", ["Posterior", hint("with 95 % credible intervals")], this.tables),
     );
     host.el.append(this.toolbar(), h("div", "vb-stage", this.cards, this.placeholder.el));
     const refresh = host.follow<ExplorerState>("state", (state) => this.show(state), {
@@ -79,7 +82,6 @@ class Explorer {
   }
 
   private show({ label, exploration, absence }: ExplorerState): void {
-    this.exploration = exploration;
     this.label.textContent = this.label.title = label;
     this.showPin(exploration);
     this.cards.hidden = !exploration;
@@ -93,7 +95,7 @@ class Explorer {
     this.legend.hidden = exploration.scores.every(({ likelihood }) => likelihood === null);
     showScores(this.scores, exploration);
     this.showFit(exploration);
-    this.showTables();
+    fill(this.tables, posteriorTable(exploration.states, exploration.trace.signal === "FRET"));
     this.prior.show(exploration.prior);
   }
 
@@ -107,36 +109,12 @@ class Explorer {
   }
 
   private showFit({ trace, k, used, cleaned, prior }: Exploration): void {
-    let preview = k !== used && `Preview: the results use K = ${used}`;
-    if (prior?.tried) preview = "Preview: the results do not use this prior yet";
-    const stage = prior?.tried ? ", before cleaning" : ", cleaned of blur";
-    this.fitTitle.textContent = `Fit with K = ${k}${cleaned ? stage : ""}`;
-    this.fitNote.textContent = this.fitNote.title = preview || trace.notes.join(" ");
+    let preview = k !== used && `The results use K = ${used}.`;
+    if (prior?.tried) preview = "The results do not use this prior.";
+    const stage = prior?.tried ? ", before cleaning" : ", cleaned";
+    this.fitTitle.textContent = `${preview ? "Preview" : "Fit"} with K = ${k}${cleaned ? stage : ""}`;
+    this.fitNote.show(preview ? [preview] : trace.notes);
     showPath(this.fit, trace);
-  }
-
-  private showTables(): void {
-    if (!this.exploration) return;
-    const { states, trace } = this.exploration;
-    const isFret = trace.signal === "FRET";
-    const shown = this.table === "states" ? statesTable(states, isFret) : transitionsTable(states);
-    fill(this.tables, shown);
-  }
-
-  private tableChooser(): HTMLElement {
-    const chooser = segmented<typeof this.table>(
-      "Parameters to show",
-      [
-        { value: "states", label: "States" },
-        { value: "transitions", label: "Transitions" },
-      ],
-      (value) => {
-        this.table = value;
-        this.showTables();
-      },
-    );
-    chooser.set(this.table);
-    return chooser.el;
   }
 
   private tallyCard(): HTMLElement {
@@ -144,16 +122,16 @@ class Explorer {
     const plot = new ColumnPlot(host, "Traces with each number of states", (k) =>
       host.act("toggle_filter", { k }),
     );
-    const hint = h("span", "vb-hint vb-clip");
+    const advice = hint("");
     host.follow<Tally>(
       "tally",
       (tally) => {
-        hint.textContent = tally.chosen === null ? "click to filter" : "click again to list all";
+        advice.textContent = tally.chosen === null ? "click to filter" : "click again to list all";
         showTally(plot, tally);
       },
       { ignore: [...UNRELATED, "current"] },
     );
-    return card("tally", ["Whole data set", hint], plot.el);
+    return card("tally", ["Whole data set", advice], plot.el);
   }
 
   private toolbar(): HTMLElement {
@@ -177,7 +155,12 @@ class Explorer {
         help: "Show the fit with that K",
         run: (key) => host.act("show", { k: Number(key) }),
       },
-      { keys: ["P"], help: "Pin or unpin the K on show", run: () => host.act("toggle_pin") },
+      {
+        keys: ["P"],
+        help: "Pin or unpin the K on show",
+        run: () => host.act("toggle_pin"),
+        once: true,
+      },
     ]);
   }
 }
@@ -192,9 +175,9 @@ function showPath(plot: Plot, { whole, length, frameTime, signal, fret, states }
     draw: (pen) => {
       const sheet = { pen, slab: whole, view, tick };
       paint.bands(pen, states);
-      paint.curve(sheet, "fret", {});
+      paint.curve(sheet, "fret");
       paint.masks(sheet, true);
-      paint.curve(sheet, "path", { width: 1.5 }, true);
+      paint.steps(sheet, "path");
     },
   });
 }

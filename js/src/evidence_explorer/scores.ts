@@ -1,7 +1,6 @@
 /** Evidence and likelihood against K. */
 import { fixed } from "../shared/format";
-import type { Pen } from "../shared/pen";
-import { padded } from "../shared/plot";
+import type { Pen, Range } from "../shared/pen";
 import type { ColumnPlot } from "./columns";
 import type { Exploration, Score } from "./types";
 
@@ -30,8 +29,13 @@ export function showScores(plot: ColumnPlot, exploration: Exploration): void {
     scores.map((each) => (each[name] ?? NaN) - zero);
   const [evidence, likelihood] = [gaps("evidence"), gaps("likelihood")];
   const heights = [0, ...evidence, ...likelihood].filter(Number.isFinite).map(squeeze);
-  const range = padded([Math.min(-0.5, ...heights), Math.max(...heights)], 0.16);
-  const ticks = [1, 2, 3, 4, 5, 6, 7].flatMap((power) => [10 ** power, -(10 ** power)]);
+  const [low, high] = [Math.min(-0.5, ...heights), Math.max(...heights)];
+  // Below the lowest point there is room for its label.
+  const range: Range = [low - 0.26 * (high - low), high + 0.2 * (high - low)];
+  const digits = high - low < 5 ? [1, -1, 3, -3] : [1, -1];
+  const ticks = [1, 2, 3, 4, 5, 6, 7]
+    .slice(high - low > 7 ? 1 : 0)
+    .flatMap((power) => digits.map((each) => each * 10 ** power));
 
   const draw = (pen: Pen) => {
     pen.line([-Infinity, Infinity], [0, 0], "muted", { alpha: 0.5, dash: [3, 3] });
@@ -44,7 +48,7 @@ export function showScores(plot: ColumnPlot, exploration: Exploration): void {
       const gap = evidence[i] as number;
       const text = k === best ? "best" : signed(gap);
       pen.text(text, k, squeeze(gap), { align: "center", offset: [0, 14], bold: k === best });
-      if (k === pinned) pen.text("pinned", k, -Infinity, { align: "center", colour: "accent" });
+      if (k === pinned) pen.text("pinned", k, Infinity, { align: "center", colour: "accent" });
     }
   };
   plot.show(

@@ -1,5 +1,6 @@
 /** How many traces of the data set have each number of states. */
 import { count, fixed } from "../shared/format";
+import { formatCount } from "../trace_browser/axes";
 import type { ColumnPlot } from "./columns";
 import type { Tally } from "./types";
 
@@ -13,7 +14,7 @@ export function showTally(plot: ColumnPlot, { counts, chosen }: Tally): void {
       pressed: k === chosen,
     })),
     "States on the path",
-    { range: [0, tallest * 1.28], label: "Traces", size: 44, ticks: [], grid: false },
+    { range: [0, tallest * 1.28], label: "Traces", size: 44, format: formatCount },
     (pen) => {
       for (const { k, traces } of counts) {
         const alpha = chosen === null || chosen === k ? 0.8 : 0.25;

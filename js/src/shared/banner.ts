@@ -1,6 +1,6 @@
 /** The line above a widget that says when its fits are outdated, and follows a fit begun there. */
 import { Button } from "./controls";
-import { fill, h } from "./dom";
+import { h } from "./dom";
 import { percent } from "./format";
 import type { Host } from "./host";
 
@@ -22,8 +22,9 @@ export function banner(host: Host): HTMLElement {
   const show = ({ outdated, busy, progress, error, warnings = [] }: Status) => {
     element.hidden = !outdated && !progress;
     element.dataset.level = outdated ? "warning" : "info";
-    const detail = progress ? `${progress.stage}: ${percent(progress.fraction)}` : outdated;
-    fill(text, outdated && h("strong", "", "Outdated. "), detail);
+    const running = progress && `${progress.stage}: ${percent(progress.fraction)}`;
+    text.textContent =
+      running && outdated ? `${running}. The fits shown are outdated.` : (running ?? outdated);
     again.disable(busy ? "A fit is running." : null);
     again.el.hidden = Boolean(progress);
     cancel.el.hidden = !progress;

@@ -133,10 +133,15 @@ export class Host {
     this.shell.root.focus({ preventScroll: true });
   }
 
-  onResize(element: Element, callback: () => void): void {
+  /** Returns a function that asks for one more call, as soon as the element is shown. */
+  onResize(element: Element, callback: () => void): () => void {
     const observer = new ResizeObserver(callback);
     observer.observe(element);
     this.shell.closed.addEventListener("abort", () => observer.disconnect());
+    return () => {
+      observer.disconnect();
+      if (!this.shell.closed.aborted) observer.observe(element);
+    };
   }
 
   onTheme(callback: () => void): void {

@@ -8,6 +8,8 @@ export interface Binding {
   help: string;
   /** Without it, the entry only describes a gesture in the help. */
   run?(key: string): void;
+  /** Whether holding the key down counts as one press. */
+  once?: boolean;
 }
 
 interface Group {
@@ -79,9 +81,9 @@ export class Keys {
       this.toggleHelp();
     } else if (!belongsToControl(event.target as Element, key)) {
       const bindings = this.active().flatMap((group) => group.bindings);
-      const run = bindings.find((each) => each.run && each.keys.includes(key))?.run;
-      if (run) event.preventDefault();
-      run?.(key);
+      const binding = bindings.find((each) => each.run && each.keys.includes(key));
+      if (binding) event.preventDefault();
+      if (!(event.repeat && binding?.once)) binding?.run?.(key);
     } else if (key === "Escape") {
       this.root.focus({ preventScroll: true });
     }
@@ -92,7 +94,7 @@ function describe({ title, bindings }: Group): HTMLElement {
   const rows = bindings.flatMap(({ keys, help }) => {
     const shown = keys.length > 4 ? [`${keys[0]} – ${keys.at(-1)}`] : keys;
     const caps = shown.map((key) => key.replace(/Arrow(\w+)/, (_, way) => GLYPHS[way] ?? way));
-    return [h("dt", "", ...caps.map((cap) => h("kbd", "", cap))), h("dd", "", help)];
+    return [h("div", "", ...caps.map((cap) => h("span", "vb-key", cap))), h("div", "", help)];
   });
-  return h("section", "", h("div", "vb-title", title), h("dl", "", ...rows));
+  return h("section", "", h("div", "vb-title", title), h("div", "vb-help-rows", ...rows));
 }

@@ -54,8 +54,8 @@ export class Plot {
     private readonly padding: uPlot.Padding = [8, 12, 0, 0],
   ) {
     this.el = h("div", { class: "vb-plot", role: "figure", "aria-label": description });
-    host.onResize(this.el, () => this.redraw());
-    host.onTheme(() => this.redraw());
+    // JupyterLab hides the page while it changes theme, and a hidden plot cannot be drawn.
+    host.onTheme(host.onResize(this.el, () => this.redraw()));
     host.shell.closed.addEventListener("abort", () => this.chart?.destroy());
   }
 

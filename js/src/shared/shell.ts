@@ -11,9 +11,8 @@ import { Kernel, type Model } from "./kernel";
 import { Keys } from "./keys";
 import { Notices } from "./notices";
 
-const SILENT =
-  "Waiting for Python. It may be busy with another cell; if the kernel has restarted, run this " +
-  "cell again.";
+const PICTURE_DELAY_MS = 1500;
+const SILENT = "Waiting for Python. If the kernel has restarted, run this cell again.";
 
 /** The default export of a `widget.ts`: an anywidget that shows `panel`. */
 export function defineWidget(panel: Panel) {
@@ -24,6 +23,7 @@ export function defineWidget(panel: Panel) {
       const { root } = host.shell;
       host.el.append(banner(host), host.mount(panel));
       addCommonKeys(host);
+      keepPictureFresh(host);
       el.classList.add("vb-output");
       el.append(root);
       return () => {
@@ -93,6 +93,25 @@ function keepFocus(root: HTMLElement, closed: AbortSignal): void {
         root.focus({ preventScroll: true });
       }
     });
+  });
+}
+
+/**
+ * Have the notebook's static picture drawn again once the user has left the widget, or a long call
+ * has ended. It takes Python a moment, which would be felt if it followed every step.
+ */
+function keepPictureFresh({ shell: { root, kernel, closed } }: Host): void {
+  let timer = 0;
+  const refresh = () => kernel.tell("shell.refresh_picture");
+  const later = (needed: () => boolean) => {
+    clearTimeout(timer);
+    timer = setTimeout(() => !closed.aborted && needed() && refresh(), PICTURE_DELAY_MS);
+  };
+  root.addEventListener("focusout", () =>
+    later(() => !document.activeElement?.closest(".vb-root")),
+  );
+  kernel.on<string[]>("changed", (topics) => {
+    if (topics.includes("job") || topics.includes("analysis")) later(() => true);
   });
 }
 

@@ -3,7 +3,7 @@ import { clamp, h } from "../shared/dom";
 import type { Host } from "../shared/host";
 import type { Pen, Range } from "../shared/pen";
 import { Plot } from "../shared/plot";
-import { TICKS_WIDTH, verticalAxis } from "./axes";
+import { formatCount, TICKS_WIDTH, verticalAxis } from "./axes";
 import type { Layers } from "./layers";
 import * as paint from "./paint";
 import { Readout } from "./readout";
@@ -42,19 +42,26 @@ export class Charts {
       plot("fret", "FRET and the fitted path against time", [6, 6, 0, 0]),
     ];
     this.sidePlots = [
-      plot("intensities", "Histogram of the intensities", [8, 10, 4, 1]),
-      plot("histogram", "Histogram of FRET, with each fitted state", [6, 10, TICKS_HEIGHT, 1]),
+      plot("intensities", "Histogram of the intensities", [8, 10, 4, 6]),
+      plot("histogram", "Histogram of FRET, with each fitted state", [6, 10, 0, 6]),
     ];
     this.overview = plot("overview", "The whole trace. Drag here to pan.", [
       1,
-      6,
+      10,
       1,
       TICKS_WIDTH + 18,
     ]);
     this.overview.over.append(this.window);
     this.slabs = new Slabs(host, () => this.redraw());
     const plots = [...this.timePlots, ...this.sidePlots, this.overview];
-    this.el = h("div", "vb-charts", ...plots.map(({ el }) => el), this.unit, this.addReadout());
+    this.el = h(
+      "div",
+      "vb-charts",
+      ...plots.map(({ el }) => el),
+      this.unit,
+      h("div", "vb-count-unit vb-hint", "Count"),
+      this.addReadout(),
+    );
   }
 
   /** The length of a frame on the x axis. */
@@ -89,7 +96,9 @@ export class Charts {
     const view = viewport.range;
     const slab = this.slabs.best(trace, view);
     const times = (frames: Range): Range => [frames[0] * tick, frames[1] * tick];
-    const channels = (["donor", "acceptor"] as const).filter((each) => layers.shows(each));
+    const channels = (["direct", "donor", "acceptor"] as const).filter(
+      (each) => layers.shows(each) && slab.channels[each],
+    );
     const intensity = channels.length ? trace.intensity : null;
     this.el.toggleAttribute("data-fret-only", !intensity);
     this.unit.textContent = trace.frameTime === null ? "Frame" : "Time (s)";
@@ -113,7 +122,7 @@ export class Charts {
       y: { range: trace.fret.range, size: 0, grid: false },
       draw: (pen) => {
         const sheet = { pen, slab: trace.whole, view: viewport.whole, tick };
-        paint.curve(sheet, "fret", { alpha: 0.6 });
+        paint.curve(sheet, "fret", 0.6);
         paint.masks(sheet, false);
       },
     });
@@ -128,7 +137,7 @@ export class Charts {
   }
 
   private drawIntensities(sheet: paint.Sheet, channels: Channel[]): void {
-    for (const channel of channels) paint.curve(sheet, channel, { alpha: 0.85 });
+    for (const channel of channels) paint.curve(sheet, channel, 0.85);
     paint.masks(sheet, true);
     if (this.trace?.crop) paint.cropHandles(sheet, this.trace.crop);
   }
@@ -136,11 +145,11 @@ export class Charts {
   private drawFret(sheet: paint.Sheet, trace: TraceData): void {
     const { layers } = this;
     if (layers.shows("bands")) paint.bands(sheet.pen, trace.states);
-    if (layers.shows("fret")) paint.curve(sheet, "fret", {});
+    if (layers.shows("fret")) paint.curve(sheet, "fret");
     paint.masks(sheet, this.el.hasAttribute("data-fret-only"));
     paint.transitions(sheet, this.transition);
-    if (layers.shows("ml")) paint.curve(sheet, "ml", { width: 1.5 }, true);
-    if (layers.shows("path")) paint.curve(sheet, "path", { width: 1.5 }, true);
+    if (layers.shows("ml")) paint.steps(sheet, "ml");
+    if (layers.shows("path")) paint.steps(sheet, "path");
     if (layers.shows("moved")) paint.movedFrames(sheet);
     if (trace.crop) paint.cropHandles(sheet, trace.crop);
   }
@@ -188,7 +197,12 @@ function showHistogram(
   );
   plot.show({
     // The levels are written at the right, clear of the tallest bar.
-    x: { range: [0, tallest * (states.length ? 1.6 : 1.08)], size: 0, grid: false },
+    x: {
+      range: [0, tallest * (states.length ? 1.75 : 1.08)],
+      size: channels[0] === "fret" ? TICKS_HEIGHT : 0,
+      grid: false,
+      format: formatCount,
+    },
     y: { range: distribution.range, size: 0 },
     draw: (pen: Pen) => {
       for (const channel of channels) paint.bars(pen, distribution, channel);

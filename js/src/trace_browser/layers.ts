@@ -6,6 +6,7 @@ import type { TraceData } from "./types";
 const LAYERS = {
   donor: ["Donor", "line", "Donor intensity"],
   acceptor: ["Acceptor", "line", "Acceptor intensity"],
+  direct: ["Direct", "line", "Acceptor intensity under direct excitation"],
   fret: ["FRET", "line", "The measured signal"],
   path: ["Path", "line", "The most probable sequence of states"],
   bands: ["States", "box", "Each state's level, plus and minus its noise"],
@@ -45,6 +46,7 @@ export class Layers {
     const absent: Partial<Record<Layer, boolean>> = {
       donor: !intensity,
       acceptor: !intensity,
+      direct: !whole.channels.direct,
       path: !states.length,
       bands: !states.length,
       moved: !whole.moved.frames.length,

@@ -1,6 +1,6 @@
 /** Drawing a trace's curves, masks, marks and histograms. */
 import { fixed, significant } from "../shared/format";
-import { type Pen, type Range, type Stroke, stateColour } from "../shared/pen";
+import { type Pen, type Range, stateColour, type Values } from "../shared/pen";
 import type { Channel, Distribution, Slab, State } from "./types";
 
 /** By the numbers in `Slab.reasons`. */
@@ -27,25 +27,43 @@ function edge({ slab, tick }: Sheet, bin: number): number {
   return (Math.min(slab.stop, slab.start + bin * slab.stride) - 0.5) * tick;
 }
 
-export function curve(sheet: Sheet, channel: Channel, stroke: Stroke, stepped = false): void {
-  const envelope = sheet.slab.channels[channel];
+export function curve(sheet: Sheet, channel: Channel, alpha = 1): void {
+  const { pen, slab } = sheet;
+  const envelope = slab.channels[channel];
   if (!envelope) return;
   const [first, last] = binsInView(sheet);
-  const dense = envelope.high !== undefined || last - first > 3 * sheet.pen.width;
-  if (dense) {
-    // A path that jumps many times in a pixel would otherwise hide the data.
-    columns(sheet, channel, (stroke.alpha ?? 1) * (stepped ? 0.55 : 1));
+  if (envelope.high || last - first > 3 * pen.width) {
+    columns(sheet, channel, alpha);
     return;
   }
-  const xs: number[] = [];
-  const ys: number[] = [];
-  for (let bin = first; bin < last; bin++) {
-    const [from, to, value] = [edge(sheet, bin), edge(sheet, bin + 1), envelope.low[bin] as number];
-    xs.push(...(stepped ? [from, to] : [(from + to) / 2]));
-    ys.push(...(stepped ? [value, value] : [value]));
+  const values = envelope.low.subarray(first, last);
+  const times = values.map((_, i) => (slab.start + first + i) * sheet.tick);
+  pen.line(times, values, channel, { alpha });
+  if (pen.width > 7 * values.length && pen.height > 40) pen.dots(times, values, channel, 1.8);
+}
+
+/** An idealised path. Where it jumps so often that it would hide the data, it is drawn lighter. */
+export function steps(sheet: Sheet, channel: Channel): void {
+  const envelope = sheet.slab.channels[channel];
+  if (!envelope) return;
+  if (envelope.high) {
+    columns(sheet, channel, 0.5);
+    return;
   }
-  sheet.pen.line(xs, ys, channel, stroke);
-  if (!stepped && sheet.pen.width / (last - first) > 7) sheet.pen.dots(xs, ys, channel, 1.8);
+  const [xs, ys]: [number[], number[]] = [[], []];
+  for (const [start, stop, level] of runs(envelope.low, binsInView(sheet))) {
+    xs.push(edge(sheet, start), edge(sheet, stop));
+    ys.push(level, level);
+  }
+  sheet.pen.line(xs, ys, channel, { width: xs.length > sheet.pen.width / 2 ? 1 : 1.5 });
+}
+
+/** The start, stop and value of each run of equal values. */
+function* runs(values: Values, [first, last]: Range): Generator<[number, number, number]> {
+  for (let start = first, stop = first; start < last; start = stop) {
+    while (stop < last && Object.is(values[stop], values[start])) stop++;
+    yield [start, stop, values[start] as number];
+  }
 }
 
 /** Where many frames share a pixel: one bar from the least to the greatest of them. */
@@ -72,10 +90,8 @@ function columns(sheet: Sheet, channel: Channel, alpha: number): void {
 /** Fade and tint each run of masked frames, and name it where there is room. */
 export function masks(sheet: Sheet, named: boolean): void {
   const { pen, slab } = sheet;
-  const [first, last] = binsInView(sheet);
-  for (let start = first, stop = first; start < last; start = stop) {
-    while (stop < last && slab.reasons[stop] === slab.reasons[start]) stop++;
-    const reason = REASONS[slab.reasons[start] as number];
+  for (const [start, stop, number] of runs(slab.reasons, binsInView(sheet))) {
+    const reason = REASONS[number];
     if (!reason) continue;
     const span: Range = [edge(sheet, start), edge(sheet, stop)];
     pen.rect(span, ALL, "paper", 0.55);
@@ -89,7 +105,9 @@ export function masks(sheet: Sheet, named: boolean): void {
 
 export function bands(pen: Pen, states: State[]): void {
   for (const { state, mean, sigma } of states) {
-    pen.rect(ALL, [mean - sigma, mean + sigma], stateColour(state), 0.15);
+    // A very noisy state is fainter, or its band would muddy all the others.
+    const share = (pen.y(mean - sigma) - pen.y(mean + sigma)) / pen.height;
+    pen.rect(ALL, [mean - sigma, mean + sigma], stateColour(state), Math.min(0.16, 0.025 / share));
   }
 }
 

@@ -37,7 +37,6 @@ class Browser {
     this.list = new TraceList(host.child("trace_list"));
     this.footer = new Footer(host);
     this.uncrop = new Button("Uncrop", () => host.act("uncrop"), {
-      kind: "quiet",
       hint: "Use the whole trace again (Shift+C)",
     });
     const main = h("div", "vb-main", this.tools(), this.charts.el, this.footer.el);
@@ -90,7 +89,12 @@ class Browser {
     this.charts.afterDraw.push(() =>
       whole.disable(viewport.zoomed ? null : "The whole trace is in view."),
     );
-    return h("div", "vb-tools", tool.el, whole.el, this.uncrop.el, this.layers.el);
+    return h(
+      "div",
+      "vb-tools",
+      h("div", "vb-row", tool.el, whole.el, this.uncrop.el),
+      this.layers.el,
+    );
   }
 
   private addSortingKeys(): void {
@@ -111,14 +115,14 @@ class Browser {
         help: "First or last trace",
         run: (key) => step(key === "Home" ? -far : far),
       },
-      { keys: ["A"], help: "Accept, and step on", run: mark("accepted", true) },
-      { keys: ["R", "X"], help: "Reject, and step on", run: mark("rejected", true) },
+      { keys: ["A"], help: "Accept, and step on", run: mark("accepted", true), once: true },
+      { keys: ["R", "X"], help: "Reject, and step on", run: mark("rejected", true), once: true },
       { keys: ["U"], help: "Neither accept nor reject", run: mark("unmarked", false) },
       { keys: ["T"], help: "Add a tag", run: () => toolbar.askForTag() },
       { keys: ["Shift+T"], help: "Add the last tag again", run: () => toolbar.repeatTag() },
       {
         keys: ["N", "Shift+N"],
-        help: "Next or previous selected transition",
+        help: "Step through transitions",
         run: (key) => host.act("step_transition", { by: key === "N" ? 1 : -1 }),
       },
       { keys: ["L"], help: "Show or hide the list", run: () => toolbar.list.el.click() },

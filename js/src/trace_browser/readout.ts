@@ -16,14 +16,20 @@ export class Readout {
     const names = {
       donor: "Donor",
       acceptor: "Acceptor",
+      direct: "Direct",
       fret: trace.signal,
       path: "Path",
       ml: "ML",
     };
+    const { low, high } = slab.channels.path ?? {};
+    const state = trace.states.find(
+      ({ mean }) => mean === low?.[bin] && mean === (high ?? low)[bin],
+    );
+    if (state) names.path = `State ${state.state}`;
     const rows = (Object.entries(names) as [Channel, string][]).flatMap(([channel, name]) => {
       const envelope = slab.channels[channel];
       if (!envelope || !this.layers.shows(channel)) return [];
-      const isRatio = trace.signal === "FRET" && channel !== "donor" && channel !== "acceptor";
+      const isRatio = trace.signal === "FRET" && ["fret", "path", "ml"].includes(channel);
       const ends = new Set([envelope.low[bin], (envelope.high ?? envelope.low)[bin]]);
       const texts = [...ends].map((value) => (isRatio ? fixed(value, 3) : significant(value, 4)));
       return row(channel, name, texts.join(" to "));

@@ -9,7 +9,7 @@ export interface Envelope {
   high?: Float64Array;
 }
 
-export type Channel = "donor" | "acceptor" | "fret" | "path" | "ml";
+export type Channel = "donor" | "acceptor" | "direct" | "fret" | "path" | "ml";
 
 /** Frames `start` to `stop` of one trace, in bins of `stride` frames. */
 export interface Slab {
@@ -50,7 +50,7 @@ export interface TraceData {
   fret: Distribution;
   intensity: Distribution | null;
   states: State[];
-  summary: string;
+  summary: string[];
   notes: string[];
 }
 

@@ -1,0 +1,32 @@
+/** Reasons to doubt a result, on one line: in full where they fit, and otherwise a click away. */
+import { h } from "./dom";
+import { count } from "./format";
+import type { Host } from "./host";
+import { icon } from "./icons";
+
+export class Cautions {
+  readonly el: HTMLElement;
+  private readonly text = h("span", "vb-clip");
+  private readonly button = h(
+    "button",
+    { type: "button", hidden: true },
+    icon("caution"),
+    this.text,
+  );
+  private notes: string[] = [];
+
+  constructor(host: Host) {
+    this.el = h("div", "vb-cautions", this.button);
+    this.button.addEventListener("click", () => host.notify(this.notes.join("\n"), "warning"));
+    host.onResize(this.el, () => this.show(this.notes));
+  }
+
+  show(notes: string[]): void {
+    const { button, text } = this;
+    this.notes = notes;
+    this.el.toggleAttribute("data-any", notes.length > 0);
+    button.hidden = !notes.length;
+    button.title = button.ariaLabel = text.textContent = notes.join(" ");
+    if (text.scrollWidth > text.clientWidth) text.textContent = count(notes.length, "note");
+  }
+}

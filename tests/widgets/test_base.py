@@ -1,0 +1,98 @@
+"""What every widget does: errors, warnings, closing and the static picture."""
+
+import base64
+import gc
+import io
+import weakref
+
+import matplotlib.image
+import pytest
+
+import vbfret_nb as vb
+from vbfret_nb._errors import warn
+
+WIDGETS = ["TraceBrowser", "EvidenceExplorer"]
+
+
+@pytest.fixture
+def analysis():
+    return vb.Analysis(vb.simulate.two_colour(2, n_traces=3, frames=(60, 80)).traces)
+
+
+@pytest.fixture
+def displayed(monkeypatch):
+    outputs = []
+    monkeypatch.setattr("IPython.display.display", lambda data, **how: outputs.append((data, how)))
+    return outputs
+
+
+@pytest.mark.parametrize("name", WIDGETS)
+def test_traces_in_place_of_an_analysis_get_the_remedy(name, analysis):
+    for wrong in (analysis.raw, None):
+        with pytest.raises(vb.InputError, match=r"vb\.Analysis\(traces\)"):
+            getattr(vb, name)(wrong)
+
+
+def test_a_height_that_cannot_be_used_is_named(analysis):
+    with pytest.raises(vb.InputError, match="height"):
+        vb.TraceBrowser(analysis, height="400px")
+
+
+def test_errors_and_warnings_come_back_as_words(front, analysis, monkeypatch):
+    browser = front(vb.TraceBrowser(analysis))
+    assert (
+        "leaves nothing"
+        in browser.reply("trace_browser.crop", index=0, start=900, stop=901)["error"]
+    )
+    monkeypatch.setattr(analysis, "step", lambda by: warn("Doubtful.") or 1 / 0)
+    reply = browser.reply("trace_browser.step", by=1)
+    assert reply["warnings"] == ["Doubtful."]
+    assert "division by zero" in reply["error"]
+
+
+@pytest.mark.parametrize("name", ["trace_browser.close", "trace_browser.analysis", "nothing"])
+def test_only_requests_can_be_called(front, analysis, name):
+    assert "cannot do" in front(vb.TraceBrowser(analysis)).reply(name)["error"]
+
+
+def test_a_change_is_announced_before_the_reply(front, analysis):
+    browser = front(vb.TraceBrowser(analysis))
+    browser.ask("trace_browser.step", by=1)
+    *events, _ = browser.messages
+    assert any("current" in event["data"] for event in events)
+
+
+@pytest.mark.parametrize("name", WIDGETS)
+def test_a_closed_widget_is_released(name, analysis):
+    widget = getattr(vb, name)(analysis)
+    assert analysis._observers
+    widget.close()
+    assert not analysis._observers
+    released = weakref.ref(widget)
+    del widget
+    gc.collect()
+    assert released() is None
+
+
+def test_a_widget_can_follow_another_analysis(front, analysis):
+    browser = front(vb.TraceBrowser(analysis))
+    browser.widget.analysis = vb.Analysis(vb.TraceSet.from_fret([[0.1, 0.9]], labels=["other"]))
+    assert not analysis._observers
+    assert browser.ask("trace_browser.state")["trace"]["label"] == "other"
+
+
+@pytest.mark.parametrize("name", WIDGETS)
+def test_the_picture_follows_the_widget_and_is_redrawn_only_when_stale(
+    front, analysis, displayed, name
+):
+    browser = front(getattr(vb, name)(analysis))
+    browser.widget._ipython_display_()
+    analysis.fit()
+    for _ in range(2):
+        browser.ask("shell.refresh_picture")
+    (view, _), (before, first), (after, second) = displayed
+    assert "application/vnd.jupyter.widget-view+json" in view
+    assert second["update"] and second["display_id"] == first["display_id"]
+    assert before["image/png"] != after["image/png"]
+    pixels = matplotlib.image.imread(io.BytesIO(base64.b64decode(after["image/png"])))
+    assert (pixels[..., :3] < 0.9).any(axis=-1).mean() > 0.01
