@@ -41,6 +41,7 @@ def table(*columns):
         (timed(PAIR).reshape(1, -1), [PAIR], 0.05),
         (PAIR / 2000, [PAIR / 2000], None),
         (timed(np.tile([100, 50], (9, 1))), [np.tile([100, 50], (9, 1))], 0.05),
+        (np.tile([100, 50], (9, 1)), [np.tile([100, 50], (9, 1))], None),
         (timed(PAIR[:2]), [PAIR[:2]], 0.05),
     ],
 )
@@ -207,6 +208,17 @@ def test_a_long_table_in_any_row_order(write):
             traces = vb.load(source)
             assert_holds(traces, PAIRS)
             assert (traces.labels, traces.frame_time) == (("mol b", "#2", "007"), 0.05)
+
+
+@pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ","}])
+def test_a_very_long_table_reads_as_a_short_one_does(write, style):
+    frame = long_table(('a, "b"', "NA", "007"))
+    frame.iloc[5, 2] = np.nan
+    filler = pd.DataFrame(timed(molecules([20_000])[0]), columns=frame.columns[1:]).assign(name="z")
+    content = pd.concat([frame, filler]).to_csv(index=False, **style)
+    assert vb.load(write(content))[:3] == vb.load(write(frame.to_csv(index=False, **style)))
+    with pytest.raises(vb.FormatError, match="Line 20098 stops after 3 of 4"):
+        vb.load(write(content.rpartition(style.get("sep", ","))[0]))
 
 
 def test_numbers_that_each_movie_uses_again():

@@ -33,6 +33,8 @@ def guess_roles(table: Table, into: Reading) -> list[str]:
     ):
         # Intensities without noise can look like a count.
         found = _roles(values, kinds[0] + "II", into)
+    if found is None and "M" in kinds and _is_noiseless(values[:, used[kinds[0] == "T" :]]):
+        found = _roles(values[:, used], kinds.replace("-", "").replace("M", "I"), into)
     if found is None:
         refuse_text(table, (at for at, words in table.words.items() if at and _is_spoilt(words)))
         example = "time,donor,acceptor" if "T" in kinds else "donor,acceptor"
@@ -47,6 +49,10 @@ def guess_roles(table: Table, into: Reading) -> list[str]:
     for at, role in zip(used, found, strict=True):
         roles[at] = role
     return roles
+
+
+def _is_noiseless(values: Floats) -> bool:
+    return bool(((np.diff(values, axis=0) == 0).mean(axis=0) >= 0.5).all())
 
 
 def _is_index_and_time(values: Floats, kinds: str) -> bool:
@@ -137,6 +143,8 @@ def _kind(table: Table, at: int) -> str:
     # Zeros are padding, or frames after bleaching.
     measured = values[values != 0]
     is_small = len(measured) and np.count_nonzero(np.abs(measured - 0.5) < 1) > len(measured) / 2
+    # Dim intensities fall to such values once they bleach, but do not start there.
+    is_small = is_small and np.abs(measured[: 5 + len(measured) // 20] - 0.5).min() < 1
     stays = np.count_nonzero((changes == 0) & (values[1:] != 0))
     if len(measured) > 2 * _FEWEST_ROWS and stays > 0.6 * len(measured) and measured.max() <= 20:
         return "S"

@@ -1,14 +1,15 @@
 """From lines of text, or a sheet's rows, to a `Table`."""
 
 import re
+from dataclasses import replace
 from itertools import zip_longest
 
 import numpy as np
 
-from ..._arrays import Floats
 from ..reading import NotTraces, Reading
 from .cells import decimal_mark, to_floats
 from .extent import BLANK, LONGEST_PREAMBLE, Extent, sample_of
+from .grid import read_grid
 from .headings import find_names, role_of
 from .separators import find_separator, realigned, split
 from .table import Table, Words
@@ -57,29 +58,10 @@ def parse_lines(lines: list[str], separator: str | None, into: Reading) -> Table
     body = lines[extent.start : extent.stop]
     rows = (split(line, separator) for line in body if "." in line or "," in line)
     decimal = into.options.decimal or decimal_mark(rows, _USUAL_DECIMAL.get(separator or ""))
-    values = None if extent.is_labelled else _plain_numbers(body, separator, decimal)
-    if values is not None:
-        names, heads = find_names(above, separator, values.shape[1])
-        if not any(role_of(name).role == "label" for name in names):
-            return Table(values, names, above=heads, lines=range(extent.start + 1, extent.stop + 1))
+    table = read_grid(body, above, separator, decimal, extent)
+    if table is not None:
+        return replace(table, lines=range(extent.start + 1, extent.stop + 1))
     return _cell_by_cell(body, above, separator, decimal, extent, into)
-
-
-def _plain_numbers(body: list[str], separator: str | None, decimal: str) -> Floats | None:
-    """The quick way, for a full grid of numbers."""
-    if separator is not None and body[0].rstrip(" ").endswith(separator):
-        body = [line.rstrip(separator + " ") for line in body]
-    if decimal == ",":
-        if separator == "," or any("." in line for line in body):
-            return None
-        body = [line.replace(",", ".") for line in body]
-    if not body[0].strip():
-        return None
-    try:
-        values = np.loadtxt(body, delimiter=separator, comments=None, ndmin=2)
-    except ValueError:
-        return None
-    return values if len(values) == len(body) else None
 
 
 def _cell_by_cell(

@@ -1,0 +1,97 @@
+"""The quick ways to read rows that are all alike. They give up on anything unusual."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..._arrays import Floats
+from .cells import to_floats
+from .extent import Extent
+from .headings import find_names, role_of
+from .separators import split
+from .table import Table, Words
+
+# With fewer rows, going cell by cell takes less time than importing pandas.
+_LONG = 20_000
+
+
+def read_grid(
+    body: list[str], above: Sequence[str], separator: str | None, decimal: str, extent: Extent
+) -> Table | None:
+    values = None if extent.is_labelled else _numbers_only(body, separator, decimal)
+    if values is not None:
+        names, heads = find_names(above, separator, values.shape[1])
+        if not any(role_of(name).role == "label" for name in names):
+            return Table(values, names, above=heads)
+    if separator is None or len(body) < _LONG or any(map(extent.is_comment, body)):
+        return None
+    return _with_words_and_blanks(body, above, separator, decimal)
+
+
+def _numbers_only(body: list[str], separator: str | None, decimal: str) -> Floats | None:
+    if separator is not None and body[0].rstrip(" ").endswith(separator):
+        body = [line.rstrip(separator + " ") for line in body]
+    if decimal == ",":
+        if separator == "," or any("." in line for line in body):
+            return None
+        body = [line.replace(",", ".") for line in body]
+    if not body[0].strip():
+        return None
+    try:
+        values = np.loadtxt(body, delimiter=separator, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return values if len(values) == len(body) else None
+
+
+def _with_words_and_blanks(
+    body: list[str], above: Sequence[str], separator: str, decimal: str
+) -> Table | None:
+    import pandas as pd
+
+    width = len(split(body[0], separator))
+    names, heads = find_names(above, separator, width)
+    # pandas would fill short rows in silence.
+    is_full = all(line.count(separator) >= width - 1 for line in body)
+    if not is_full or len(split(body[-1], separator)) != width or not set(above).isdisjoint(body):
+        return None
+    labels = {at for at, name in enumerate(names) if role_of(name).role == "label"}
+    worded = labels | {
+        at
+        for line in (body[0], body[-1])
+        for at, cell in enumerate(split(line, separator))
+        if to_floats([cell], decimal)[1] is not None
+    }
+    try:
+        frame = pd.read_csv(
+            io.BytesIO("\n".join(body).encode()),
+            sep=separator,
+            decimal=decimal,
+            header=None,
+            dtype={at: "category" if at in worded else "float64" for at in range(width)},
+            keep_default_na=False,
+            na_values={at: ["", "NaN", "nan"] for at in range(width) if at not in worded},
+            skipinitialspace=True,
+            float_precision="round_trip",
+        )
+    except ValueError:
+        return None
+    if frame.shape != (len(body), width):
+        return None
+    values = np.empty(frame.shape, order="F")
+    words = {}
+    is_filled = np.zeros(len(body), bool)
+    for at in range(width):
+        if at in worded:
+            spellings = np.array([cell.strip() for cell in frame[at].cat.categories], object)
+            cells = spellings[frame[at].cat.codes]
+            values[:, at], first_text = to_floats(cells.tolist(), decimal)
+            if first_text is not None or at in labels:
+                words[at] = Words(cells.tolist(), first_text or 0)
+            is_filled |= cells != ""
+        else:
+            values[:, at] = frame[at]
+            is_filled |= ~np.isnan(values[:, at])
+    ends_blank = width - 1 not in words and np.isnan(values[:, -1]).all()
+    return Table(values, names, words, heads) if is_filled.all() and not ends_blank else None
