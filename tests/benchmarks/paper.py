@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import vbfret_nb as vb
-from tests.conftest import DATA
+from tests.benchmarks.common import DATA
 
 TABLE_1 = {  # Closing and opening per second: by ME, by ML, and by ME with the diagonal prior.
     "Phe": ("0.66, 1.0", "0.65, 1.0", "0.66, 1.0"),

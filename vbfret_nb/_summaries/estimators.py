@@ -40,11 +40,11 @@ def _resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
         block = runs.start // max(1, int(runs.length.sum()) // _BLOCKS)
         begins |= np.diff(block, prepend=-1) != 0
     first = np.flatnonzero(begins)
-    mixed = (
-        (runs.start.astype(np.int64) << 32) + 64 * runs.length + 2 * runs.label + runs.joined
-    ).view(np.uint64)
+    mixed = (runs.start.astype(np.int64) << 32) + (64 * runs.length + 2 * runs.label + runs.joined)
+    mixed = mixed.view(np.uint64)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
-        mixed = (mixed ^ (mixed >> np.uint64(29))) * np.uint64(multiplier)
+        mixed ^= mixed >> np.uint64(29)
+        mixed *= np.uint64(multiplier)
     rank = np.argsort(np.argsort(np.add.reduceat(mixed, first)))
     n_groups = int(np.clip(len(first), 1, _MOST_GROUPS))
     picks = np.random.default_rng(seed).integers(n_groups, size=(resamples, n_groups))

@@ -107,7 +107,7 @@ class Landscape:
         """At least 1 if two neighbouring peaks are different levels.
 
         They must be clear of each other, in one of three ways, and not be one level that differs
-        between molecules: so molecules visit both, or the two lie a whole jump apart.
+        between molecules: so molecules visit both, or the two lie a good part of a jump apart.
         """
         floor = self._valley(low.top, high.top)
         top = min(low.top, high.top, key=lambda cell: self.height[cell])
@@ -120,5 +120,5 @@ class Landscape:
         common = min(both / self.n_traces / 0.5, depth / 0.3)
         visitors = min(np.count_nonzero(peak.traces & self.movers) for peak in (low, high))
         together = both / max(1, visitors) / 0.15
-        far = distance / max(3 * self.noise, 0.6 * self.jump)
+        far = distance / max(3 * self.noise, (0.45 if visitors else 0.3) * self.jump)
         return float(min(max(resolved, min(significant, depth / 0.2), common), max(together, far)))

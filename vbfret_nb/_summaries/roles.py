@@ -46,9 +46,8 @@ def _roles(fits: Fits) -> Roles:
     np.maximum.at(highest, states.trace[lit], states.level[lit])
     between = (states.level > lowest[states.trace]) & (states.level < highest[states.trace])
     # The exposure model accounts for blur, so its short-lived states are real.
-    brief = (
-        lit & between & (frames < (blur_frames(fits) + 1) * visits) & (fits.method != "kinetics")
-    )
+    longest = 0 if fits.method == "kinetics" else blur_frames(fits) + 1
+    brief = lit & between & (frames < longest * visits)
     solid = lit & ~brief
     noise = weighted_median(states.sigma[solid], states.frames[solid]) if solid.any() else 1.0
     return Roles(solid, brief, noise)
