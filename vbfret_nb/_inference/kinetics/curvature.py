@@ -28,7 +28,7 @@ class Curvature:
         reduced = shared - np.einsum("ndp,ndq->pq", cross, self._following)
         whiten = np.linalg.inv(np.linalg.cholesky(floor))
         gains, directions = np.linalg.eigh(whiten @ (reduced + reduced.T) / 2 @ whiten.T)
-        gains, axes = np.maximum(gains, 1.0), whiten.T @ directions
+        gains, axes = np.maximum(np.abs(gains), 1.0), whiten.T @ directions
         self.covariance: Floats = axes / gains @ axes.T
         self.occam = float(-0.5 * np.log(gains).sum())
 

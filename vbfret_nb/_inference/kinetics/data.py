@@ -22,7 +22,7 @@ LONGEST_PIECE = 2000
 _BATCH_FRAMES = 12_000
 _SAMPLE_FRAMES = 500_000
 # With more of its frames beyond the limits of FRET than this, a bare signal is something else.
-_MOST_OUTLIERS = 0.02
+_MOST_OUTLIERS = 0.2
 _FEWEST_FRAMES = 10
 _BRIGHTNESS_RANGE = (0.1, 10.0)
 _GAMMA_RANGE = (0.25, 4.0)

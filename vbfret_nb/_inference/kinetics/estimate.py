@@ -55,65 +55,83 @@ class Estimate(NamedTuple):
         """(K,) the states that may be left faster than the data can resolve."""
         return np.asarray(np.isinf(self.leaving_limits[:, 1]))
 
+    def in_order(self) -> Estimate:
+        states, levels = self.values.order(self.scheme)
+        pairs = np.ix_(states, states)
+        return self._replace(
+            values=self.values.renumbered(states, levels),
+            own=self.own[:, [*levels, -1]],
+            rate_limits=self.rate_limits[pairs],
+            leaving_limits=self.leaving_limits[states],
+            level_limits=self.level_limits[levels],
+            jumps=self.jumps[pairs],
+            times=self.times[states],
+            path=np.append(np.argsort(states), -1).astype(np.int8)[self.path],
+        )
+
 
 def estimate_of(solution: Solution, path: NDArray[np.int8]) -> Estimate:
     guess, score = solution.guess, solution.score
     space, values = guess.space, guess.values
-    rates, allowed = values.rates, space.allowed
-    leaving = rates.sum(axis=1)
-    by_rate = np.zeros((*allowed.shape, space.size))
-    by_rate[allowed, space.slices["log_rates"]] = space.basis
-    left = leaving > 0
-    by_leaving = np.einsum("ij,ijp->ip", rates[left] / leaving[left, None], by_rate[left])
-    variances, widening = _variances(solution, by_rate[allowed])
-    rate_limits, leaving_limits = np.zeros((*allowed.shape, 2)), np.zeros((len(rates), 2))
-    rate_limits[allowed] = _limits(rates[allowed], variances, score.jumps[allowed] + RATE_PRIOR[0])
-    jumps = (score.jumps + RATE_PRIOR[0] * allowed).sum(axis=1)[left]
-    leaving_limits[left] = _limits(leaving[left], _variances(solution, by_leaving)[0], jumps)
-    too_fast = left & (leaving_limits[:, 1] + rates.max(axis=0) > FASTEST)
-    leaving_limits[too_fast, 1] = rate_limits[too_fast[:, None] & allowed, 1] = np.inf
-    errors = np.sqrt(_variances(solution, np.eye(space.size)[space.slices["levels"]])[0])
-    level_limits = values.levels[:, None] + errors[:, None] * [-_Z, _Z]
+    by_rate = np.zeros((*space.allowed.shape, space.size))
+    by_rate[space.allowed, space.slices["log_rates"]] = space.basis
+    errors = np.sqrt(np.maximum(*_variances(solution, np.eye(space.size)[space.slices["levels"]])))
+    expected, seen = _variances(solution, by_rate[space.allowed])
     return Estimate(
         space.scheme,
         values,
         guess.own,
         guess.spreads,
-        rate_limits,
-        leaving_limits,
-        level_limits,
+        *_rate_limits(solution, by_rate),
+        values.levels[:, None] + errors[:, None] * [-_Z, _Z],
         score.jumps,
         score.times,
-        widening,
+        float(np.sqrt(np.max(seen / expected, initial=1.0))),
         float(solution.log_evidence),
         bool(solution.converged),
         path,
+    ).in_order()
+
+
+def _rate_limits(solution: Solution, by_rate: Floats) -> tuple[Floats, Floats]:
+    """Of each rate (K, K, 2) and each row's sum (K, 2), from the log rates' gradients (K, K, P)."""
+    rates, allowed = solution.guess.values.rates, solution.guess.space.allowed
+    jumps, leaving = solution.score.jumps + RATE_PRIOR[0] * allowed, rates.sum(axis=1)
+    left = leaving > 0
+    by_leaving = np.einsum("ij,ijp->ip", rates[left] / leaving[left, None], by_rate[left])
+    each, summed = np.zeros((*allowed.shape, 2)), np.zeros((len(rates), 2))
+    each[allowed] = _limits(rates[allowed], jumps[allowed], *_variances(solution, by_rate[allowed]))
+    summed[left] = _limits(
+        leaving[left], jumps.sum(axis=1)[left], *_variances(solution, by_leaving)
     )
+    too_fast = left & (summed[:, 1] + rates.max(axis=0) > FASTEST)
+    summed[too_fast, 1] = each[too_fast[:, None] & allowed, 1] = np.inf
+    return each, summed
 
 
-def _variances(solution: Solution, gradients: Floats) -> tuple[Floats, float]:
-    """Of the quantities with these gradients (n, P), and the most that an interval was widened.
+def _variances(solution: Solution, gradients: Floats) -> tuple[Floats, Floats]:
+    """Of the quantities with these gradients (n, P): in the posterior, and by the sandwich formula.
 
-    Each is the posterior's, or that which the scatter between pieces shows, if it is larger.
+    The second comes from the scatter between pieces, and holds even if molecules differ in rate.
     """
     responses, pieces = gradients @ solution.covariance, len(solution.by_piece)
-    variances = np.sum(responses * gradients, axis=1)
+    expected = np.sum(responses * gradients, axis=1)
     if pieces < _FEWEST_PIECES_TO_COMPARE:
-        return variances, 1.0
-    scatter = pieces * np.var(solution.by_piece @ responses.T, axis=0, ddof=1)
-    return np.maximum(variances, scatter), float(np.sqrt(np.max(scatter / variances, initial=1.0)))
+        return expected, expected
+    return expected, pieces * np.var(solution.by_piece @ responses.T, axis=0, ddof=1)
 
 
-def _limits(rates: Floats, variances: Floats, jumps: Floats) -> Floats:
-    """(n, 2) from the variances of the log rates, and the expected jumps with the prior's.
+def _limits(rates: Floats, jumps: Floats, expected: Floats, seen: Floats) -> Floats:
+    """(n, 2) from the expected jumps with the prior's, and the two variances of the log rates.
 
     A gamma distribution of that variance is exact for jumps that can be counted. Where they
     cannot, a faster rate could hide more of them, so the upper end is the wider, log-normal one.
     """
-    shape = 1 / variances
+    worth = 1 / expected
+    countable = worth >= _PLAIN_SHARE * jumps
+    above_zero = (worth >= _SURE_JUMPS) | (countable & (worth >= _PLAIN_JUMPS))
+    shape = np.maximum(1 / np.maximum(expected, seen), RATE_PRIOR[0])
     low, high = (gammaincinv(shape, share) / shape for share in (0.025, 0.975))
-    countable = shape >= _PLAIN_SHARE * jumps
-    above_zero = (shape >= _SURE_JUMPS) | (countable & (shape >= _PLAIN_JUMPS))
     is_gamma = (rates < _SLOW) & (countable | ~above_zero)
-    high = np.where(is_gamma, high, np.exp(_Z * np.sqrt(variances)))
+    high = np.where(is_gamma, high, np.exp(_Z / np.sqrt(shape)))
     return rates[:, None] * np.column_stack([np.where(above_zero, low, 0.0), high])

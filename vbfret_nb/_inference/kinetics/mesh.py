@@ -49,9 +49,12 @@ class Mesh:
         self._transform = window * np.exp(-np.outer(offsets, self._frequencies))
 
     def suits(self, values: Parameters) -> bool:
-        moved = np.abs(values.levels - self._values.levels).max() / self.step
-        rescaled = np.abs(values.log_sigmas - self._values.log_sigmas).max()
-        return bool(moved < 0.7 and rescaled < 0.25)
+        """Whether the grid still covers the levels finely enough, and their mixtures still hold."""
+        old, new = self._values, values
+        beyond = max(old.levels.min() - new.levels.min(), new.levels.max() - old.levels.max())
+        moved = np.abs(new.levels - old.levels).max()
+        narrowed = old.log_sigmas.min() - new.log_sigmas.min()
+        return bool(beyond < 0.7 * self.step and moved < 2 * self.step and abs(narrowed) < 0.25)
 
     @cached_property
     def mixtures(self) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._arrays import Floats
 from .ascent import Point, ascend
-from .curvature import Curvature, rough_curvature
+from .curvature import Curvature, known_path_information, rough_curvature
 from .data import Data
 from .likelihood import Map, Score, in_turn, score
 from .mesh import Mesh
@@ -17,6 +17,7 @@ from .molecules import covariance
 from .parameters import Parameters, Space
 
 _DIFFERENCE = 1e-6
+_TORN = 0.7
 _LONGEST_STEPS = {"log_rates": 1.5, "log_start": 2.0, "log_outliers": 2.0, "log_sigmas": 0.3}
 
 
@@ -98,9 +99,8 @@ class Objective:
 
         return ascend(self, point, curvature.solve, longest, steps, tolerance, is_safe)
 
-    def curvature(self) -> tuple[Curvature, Floats]:
-        """At the guess, by differences of the gradient; with it, each piece's gradient (N, P)."""
-        point = self(self._guess.position)
+    def curvature(self, point: Point[Score]) -> tuple[Curvature, Floats]:
+        """By differences of the gradient; with it, each piece's gradient (N, P)."""
         size, shape = self._guess.space.size, self._guess.own.shape
         shared, by_piece = np.empty((size, size)), np.empty((shape[0], size))
         cross, own = np.empty((*shape, size)), np.empty((*shape, shape[1]))
@@ -115,15 +115,18 @@ class Objective:
                 by_piece[:, index] = near.detail.log_likelihoods - point.detail.log_likelihoods
             else:
                 own[..., index - size] = change[size:].reshape(shape)
+        own = self._concave(own, known_path_information(point.detail))
         floor = self._guess.space.prior_curvature
-        return Curvature(shared, cross, self._convex(own), floor), by_piece / _DIFFERENCE
+        return Curvature(shared, cross, own, floor), by_piece / _DIFFERENCE
 
-    def _convex(self, own: Floats) -> Floats:
+    def _concave(self, own: Floats, known: Floats) -> Floats:
+        """Where a piece is torn between two peaks, give it the curvature of a known path."""
         root = np.linalg.cholesky(self._precision)
         whiten = np.linalg.inv(root)
         gains, directions = np.linalg.eigh(whiten @ (own + own.transpose(0, 2, 1)) / 2 @ whiten.T)
-        axes = root @ directions
-        return np.asarray(axes * np.maximum(gains, 0.3)[:, None, :] @ axes.transpose(0, 2, 1))
+        if_known = 1 + np.einsum("nd,nde->ne", known, (whiten.T @ directions) ** 2)
+        gains, axes = np.where(gains < _TORN, if_known, gains), root @ directions
+        return np.asarray(axes * gains[:, None, :] @ axes.transpose(0, 2, 1))
 
 
 def _mean(first: Score, second: Score) -> Score:

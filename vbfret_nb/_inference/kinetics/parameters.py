@@ -16,7 +16,8 @@ from ..._arrays import Floats
 from ..._core.exposure import BEND
 from .scheme import Scheme
 
-# Gamma priors, as (shape, rate). The rates' is Jeffreys's, cut off above a few jumps per frame.
+# Gamma priors, as (shape, rate). The rates' is Jeffreys's, with a cut-off that is shared among a
+# state's exits, so that its stay is seldom shorter than a fifth of a frame.
 RATE_PRIOR = (0.5, 0.25)
 _START_PRIOR = (1.0, 1.0)
 _OUTLIER_PRIOR = (0.5, 50.0)
@@ -110,6 +111,19 @@ class Parameters(NamedTuple):
             np.array([_NORMAL_PRIORS["power"][0]]),
         )
 
+    def order(self, scheme: Scheme) -> tuple[list[int], list[int]]:
+        """The states and levels in their proper order, where the scheme leaves a choice.
+
+        Free states go by level. Of states that the scheme cannot tell apart, the longest-lived
+        comes first.
+        """
+        if scheme._is_free:
+            levels = np.argsort(self.levels).tolist()
+            return [scheme.levels.index(levels[rank]) for rank in scheme.levels], levels
+        leaving = self.rates.sum(axis=1)
+        states = min(map(list, scheme._symmetries()), key=lambda order: leaving[order].tolist())
+        return states, list(range(scheme._n_levels))
+
     def renumbered(self, states: list[int], levels: list[int]) -> Parameters:
         """With the states and the levels that are listed, in that order."""
         return self._replace(
@@ -162,7 +176,7 @@ class Space:
         gradient = self._precision @ (self._mean - vector)
         value = -0.5 * gradient @ (self._mean - vector)
         for name, basis, (shape, rate) in self._gammas:
-            log_ratio = basis @ vector[self.slices[name]] - math.log(shape / rate)
+            log_ratio = basis @ vector[self.slices[name]] - np.log(shape / rate)
             value += shape * np.sum(log_ratio - np.expm1(log_ratio))
             gradient[self.slices[name]] = -shape * np.expm1(log_ratio) @ basis
         return float(value), gradient
@@ -176,9 +190,11 @@ class Space:
         return curvature
 
     @cached_property
-    def _gammas(self) -> list[tuple[str, Floats, tuple[float, float]]]:
+    def _gammas(self) -> list[tuple[str, Floats, tuple[float, float | Floats]]]:
+        shape, cut_off = RATE_PRIOR
+        exits = self.allowed.sum(axis=1)[self.allowed.nonzero()[0]]
         return [
-            ("log_rates", self.basis, RATE_PRIOR),
+            ("log_rates", self.basis, (shape, cut_off * exits)),
             ("log_start", np.eye(self.scheme._k), _START_PRIOR),
             ("log_outliers", np.eye(1), _OUTLIER_PRIOR),
         ]

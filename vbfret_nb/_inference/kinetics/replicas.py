@@ -1,4 +1,4 @@
-"""Simulated data from a fitted exposure model, with the real data's lengths, gaps and brightness."""
+"""Simulated data from a fitted model, with the real data's lengths, gaps and brightness."""
 
 from __future__ import annotations
 

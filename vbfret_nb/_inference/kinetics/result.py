@@ -257,7 +257,8 @@ class Kinetics(Summarised):
         noun = "simulated trace" if self.traces.origin.simulated else "trace"
         title = f"Kinetics of {count(len(self.traces), noun)}: {count(self.k, 'state')}"
         lines = [
-            f"State {state}: level {level:.3f}, lifetime {life:.3g} {self._time_unit}, {share:.1%} of the time"
+            f"State {state}: level {level:.3f}, lifetime {life:.3g} {self._time_unit}, "
+            f"{share:.1%} of the time"
             for state, (level, life, share) in enumerate(
                 zip(self.levels, self.lifetimes, self.occupancies, strict=True)
             )

@@ -27,7 +27,7 @@ def race(data: Data, starts: list[Guess], run: Map) -> Guess:
         guesses = run(
             _improve_task, [(sample, guess, steps) for guess in _distinct(guesses)[:places]]
         )
-        guesses.sort(key=lambda guess: (not keeps_ranks(guess), -guess.merit))
+        guesses.sort(key=lambda guess: (not _keeps_ranks(guess), -guess.merit))
     return guesses[0]
 
 
@@ -75,21 +75,14 @@ def improve(data: Data, guess: Guess, steps: int, run: Map = in_turn) -> Guess:
         settled = settled and abs(merit - guess.merit) < 1
         guess = guess.moved(point.position)._replace(merit=merit, settled=settled)
         steps -= max(2, objective.calls)
-    return in_order(guess)
+    return _in_order(guess)
 
 
-def keeps_ranks(guess: Guess) -> bool:
+def _keeps_ranks(guess: Guess) -> bool:
     return guess.space.scheme._is_free or bool(np.all(np.diff(guess.values.levels) > 0))
 
 
-def in_order(guess: Guess) -> Guess:
-    """Number free states by level, and states that a scheme cannot tell apart longest-lived first."""
-    scheme, values = guess.space.scheme, guess.values
-    if scheme._is_free:
-        levels = np.argsort(values.levels).tolist()
-        states = [scheme.levels.index(levels[rank]) for rank in scheme.levels]
-    else:
-        levels, leaving = list(range(scheme._n_levels)), values.rates.sum(axis=1)
-        states = min(map(list, scheme._symmetries()), key=lambda order: leaving[order].tolist())
-    renumbered = values.renumbered(states, levels)
-    return guess._replace(shared=guess.space.vector(renumbered), own=guess.own[:, [*levels, -1]])
+def _in_order(guess: Guess) -> Guess:
+    states, levels = guess.values.order(guess.space.scheme)
+    shared = guess.space.vector(guess.values.renumbered(states, levels))
+    return guess._replace(shared=shared, own=guess.own[:, [*levels, -1]])

@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Floats
-from .curvature import as_matrices, known_path_information
+from .curvature import Curvature, as_matrices, known_path_information
 from .data import Data
 from .likelihood import Map, Score, score
 from .mesh import Mesh
 from .molecules import Doubt, best_spreads
 from .objective import Guess, Objective
-from .search import improve, in_order
+from .search import improve
 
-_ROUNDS = 8
+_ROUNDS, _ATTEMPTS = 4, 3
+_SLIGHT = 1.0
 _TOLERANCE = 0.002
 # The information in a piece, as a share of what it would be with its path known, is kept within:
 _INFORMATION_RANGE = (0.03, 2.0)
@@ -36,42 +37,62 @@ class Solution(NamedTuple):
     converged: bool
 
 
+class _Climber:
+    """Climbs the posterior with each piece's own parameters averaged over their uncertainty."""
+
+    def __init__(self, data: Data, guess: Guess, run: Map) -> None:
+        self.guess, self._data, self._run = guess, data, run
+        self._signs = np.random.default_rng(0).choice([-1.0, 1.0], guess.own.shape)
+        self._information: Floats | None = None
+        self.renew()
+
+    def renew(self) -> None:
+        """Lay a new mesh, and measure the pieces' uncertainty and their spreads again."""
+        data, guess, run = self._data, self.guess, self._run
+        self.mesh = Mesh(guess.space.scheme, guess.values)
+        gradients, self._information = _own_curvature(
+            data, guess, self.mesh, self._information, run
+        )
+        spreads = best_spreads(guess.spreads, guess.own, gradients, self._information)
+        self.spreads_moved = not np.allclose(spreads, guess.spreads, 0.1, 0)
+        self.guess, self.doubt = (
+            guess._replace(spreads=spreads),
+            Doubt.of(spreads, self._information),
+        )
+        jitter = np.einsum("nij,nj->ni", self.doubt.axes, self._signs)
+        self.objective = Objective(data, self.guess, self.mesh, run, jitter)
+        self.point = self.objective(self.guess.position)
+
+    def climb(self, steps: int, tolerance: float, curvature: Curvature | None) -> float:
+        """The gain, in nats."""
+        before = self.point.value
+        self.point, _ = self.objective.climb(self.point, steps, tolerance, curvature)
+        self.guess = self.guess.moved(self.point.position)
+        return self.point.value - before
+
+    def settle(self, curvature: Curvature | None = None) -> None:
+        for _ in range(_ROUNDS):
+            gain = self.climb(12, 10 * _TOLERANCE, curvature)
+            if self.mesh.suits(self.guess.values) and not (gain > _SLIGHT and self.spreads_moved):
+                return
+            self.renew()
+
+
 def solve(data: Data, guess: Guess, run: Map) -> Solution:
     """Finish a guess, which may have been found on only the first of the pieces."""
-    guess = improve(data, guess, 40, run)
-    signs = np.random.default_rng(0).choice([-1.0, 1.0], guess.own.shape)
-    information, curvature, stale = None, None, True
-    for _ in range(_ROUNDS):
-        if stale:
-            guess = in_order(guess)
-            mesh, before = Mesh(guess.space.scheme, guess.values), guess.spreads
-            gradients, information = _own_curvature(data, guess, mesh, information, run)
-            guess = guess._replace(spreads=best_spreads(before, guess.own, gradients, information))
-            doubt = Doubt.of(guess.spreads, information)
-            jitter = np.einsum("nij,nj->ni", doubt.axes, signs)
-            objective, curvature = Objective(data, guess, mesh, run, jitter), None
-            first = objective(guess.position)
-            point, _ = objective.climb(first, 15, 10 * _TOLERANCE)
-            guess = guess.moved(point.position)
-            shifted = point.value - first.value > 1 and not np.allclose(
-                guess.spreads, before, 0.1, 0
-            )
-            stale = shifted or not mesh.suits(guess.values)
-        else:
-            first = point
-            curvature, by_piece = Objective(data, guess, mesh, run).curvature()
-            point, settled = objective.climb(first, 15, _TOLERANCE, curvature)
-            guess = guess.moved(point.position)
-            stale = not mesh.suits(guess.values)
-            if converged := point.value - first.value < (0.5 if settled else 0.1):
-                break
-    else:
-        curvature, by_piece = Objective(data, guess, mesh, run).curvature()
-        converged = bool(np.sum(curvature.solve(point.gradient) * point.gradient) < 0.5)
-    occam = doubt.occam + doubt.blur + curvature.occam + _log_copies(guess)
-    return Solution(
-        guess, point.detail, curvature.covariance, by_piece, point.value + occam, converged
-    )
+    climber = _Climber(data, improve(data, guess, 30, run), run)
+    climber.settle()
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        curvature, by_piece = climber.objective.curvature(climber.point)
+        # A curvature measured this near the peak is as good as one at it.
+        converged = climber.climb(12, _TOLERANCE, curvature) < _SLIGHT
+        if converged or not attempts_left:
+            break
+        climber.renew()
+        climber.settle(curvature)
+    guess, point, doubt = climber.guess, climber.point, climber.doubt
+    log_evidence = point.value + doubt.occam + doubt.blur + curvature.occam + _log_copies(guess)
+    return Solution(guess, point.detail, curvature.covariance, by_piece, log_evidence, converged)
 
 
 def _own_curvature(

@@ -18,6 +18,9 @@ from .result import Kinetics
 
 # A middle state is at least this share of the way from each outer level to the other.
 _CLEARANCE = 0.2
+# One that is within so many noise widths of a neighbour must also be that much briefer than it,
+# or carry most of the passages between the outer levels.
+_RESOLVED, _BRIEF = 2.0, 0.25
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,24 +96,24 @@ class BlurVerdict(Summarised):
     def _stay(self) -> str:
         unit = "frames" if self.kinetics.frame_time is None else "s"
         low, high = self.lifetime_interval
+        if math.isinf(high):
+            return "too long for these data to time"
         if low == 0:
             return f"at most {high:.2g} {unit}"
-        if math.isinf(high):
-            return f"at least {low:.2g} {unit}"
         return f"about {self.lifetime:.2g} {unit} (95 % interval {low:.2g} to {high:.2g})"
 
     @property
     def _obstacle(self) -> str | None:
         """Why the comparison of two states with three does not answer the question, if so."""
         evidence, levels = self.kinetics.evidence, self._three.levels
-        if evidence[1] > max(evidence[2], evidence[3]) - DECISIVE:
-            return "the data show only one level, so there is nothing for a middle state to lie between."
+        if evidence.get(1, -math.inf) > max(evidence[2], evidence[3]) - DECISIVE:
+            return "the data show only one level, so there is no gap for a middle state to lie in."
         gaps = np.diff(levels)
-        if self.log_bayes_factor > 0 and gaps.min() < _CLEARANCE * gaps.sum():
+        if self.log_bayes_factor > 0 and _splits_a_level(self._three):
             return (
                 f"three states fit better than two, but the third, at FRET {self.level:.2f}, lies "
-                f"beside the level at {levels[2 * gaps.argmin()]:.2f}, not midway. That points to a "
-                "level that drifts or hides two lifetimes, not to an intermediate."
+                f"beside the level at {levels[2 * gaps.argmin()]:.2f}. That points to a level that "
+                "drifts or hides two lifetimes, more than to an intermediate."
             )
         return None
 
@@ -144,6 +147,19 @@ def blur_or_intermediate(
     return BlurVerdict(
         fit_quietly(traces, states, None, balanced, seed, workers, executor, progress)
     )
+
+
+def _splits_a_level(three: Kinetics) -> bool:
+    """Whether the middle state is a variant of an outer one, more than a state between them."""
+    gaps, rates = np.diff(three.levels), three.rates
+    if gaps.min() < _CLEARANCE * gaps.sum():
+        return True
+    nearer = 2 * gaps.argmin()
+    overlaps = gaps.min() < _RESOLVED * three.sigmas[[1, nearer]].max()
+    is_brief = three.lifetimes[1] < _BRIEF * three.lifetimes[nearer]
+    flow = three.occupancies[:, None] * rates
+    through = (flow[0, 1] * rates[1, 2] + flow[2, 1] * rates[1, 0]) * three.lifetimes[1]
+    return bool(overlaps and not is_brief and through < flow[0, 2] + flow[2, 0])
 
 
 def _odds(nats: float) -> str:

@@ -1,0 +1,135 @@
+"""The likelihood against closed forms and simulation, and its gradient against differences."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import linalg, special, stats
+
+from vbfret_nb._inference.kinetics.data import Data
+from vbfret_nb._inference.kinetics.likelihood import OUTLIER_DENSITY, score
+from vbfret_nb._inference.kinetics.mesh import Mesh, _exponentials
+from vbfret_nb._inference.kinetics.parameters import Parameters, Space
+from vbfret_nb._inference.kinetics.replicas import replica
+from vbfret_nb._inference.kinetics.scheme import Scheme, free_scheme
+
+GAUSSIAN_TAIL = np.arctanh([-0.35 / 0.6])
+RING = Scheme([0, 0, 1, 1], [(i, (i + step) % 4) for i in range(4) for step in (1, 3)])
+
+
+def gaussian(rates, levels, sigma):
+    values = Parameters.plain(np.array(rates, float), np.array(levels, float), sigma)
+    return values._replace(tail=GAUSSIAN_TAIL, log_outliers=np.array([-40.0]))
+
+
+def pieces(rows):
+    rows = np.atleast_2d(rows)
+    frames = np.zeros((3, rows.size), np.float32)
+    frames[0] = rows.ravel()
+    return Data(frames, np.arange(len(rows) + 1) * rows.shape[1])
+
+
+def log_likelihoods(data, values, scheme=None):
+    scheme = scheme or free_scheme(len(values.levels))
+    own = np.zeros((len(data), len(values.levels) + 1))
+    return score(data, Mesh(scheme, values), values, own).log_likelihoods
+
+
+@given(st.integers(0, 10**6), st.integers(1, 6), st.floats(0.01, 30))
+def test_exponentials_and_their_derivatives_match_scipy(seed, k, size):
+    random = np.random.default_rng(seed)
+    matrix = size * (random.random((k, k)) + 1j * np.diag(random.normal(size=k)))
+    matrix -= np.diag(matrix.real.sum(axis=1))
+    direction = random.normal(size=(k, k)) + 1j * random.normal(size=(k, k))
+    value, slope = linalg.expm_frechet(matrix, direction)
+    assert np.allclose(_exponentials(matrix[None], np.empty((0, 0, 0)))[0], value, atol=1e-11)
+    assert np.allclose(_exponentials(matrix[None], direction[None])[0], slope, atol=1e-11)
+
+
+@given(st.integers(0, 10**6), st.integers(2, 5))
+def test_weights_sum_to_the_transition_probabilities(seed, k):
+    random = np.random.default_rng(seed)
+    rates = np.exp(random.uniform(-6, 1.5, (k, k)))
+    values = gaussian(rates, random.uniform(-0.4, 0.4, k), random.uniform(0.01, 0.2))
+    weights = Mesh(free_scheme(k), values).weights(values)
+    assert np.allclose(weights[:-1].sum(axis=0), linalg.expm(values.generator), atol=1e-6)
+
+
+def test_one_state_is_a_gaussian():
+    signal = np.random.default_rng(0).normal(0.1, 0.2, 37).astype(np.float32)
+    expected = stats.norm(0.1, np.hypot(0.2, 1e-3)).logpdf(signal.astype(float)).sum()
+    assert log_likelihoods(pieces(signal), gaussian([[0]], [0.1], 0.2)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("up", "down"), [(0.05, 0.02), (1.0, 0.7), (4.0, 3.0)])
+def test_one_frame_of_two_states_matches_the_bessel_closed_form(up, down):
+    """From the low state, the density of the share of a frame spent in the high one."""
+    share = (np.arange(4000) + 0.5) / 4000
+    root = 2 * np.sqrt(up * down * share * (1 - share))
+    bessels = up * special.i0(root) + 2 * up * down * (1 - share) * special.i1(root) / root
+    blur = np.exp(-up * (1 - share) - down * share) * bessels
+    signal, noise = np.linspace(-0.4, 0.4, 33), stats.norm(0, 0.07)
+    expected = np.mean(blur * noise.pdf(signal[:, None] + 0.3 - 0.6 * share), axis=1)
+    expected += np.exp(-up) * noise.pdf(signal + 0.3)
+    values = gaussian([[0, up], [down, 0]], [-0.3, 0.3], 0.07)._replace(
+        log_start=np.array([0.0, -50.0])
+    )
+    assert np.allclose(np.exp(log_likelihoods(pieces(signal[:, None]), values)), expected, 0.01)
+
+
+def test_a_trace_with_a_gap_matches_fine_time_slicing():
+    rates = [[0, 0.6, 0.05], [1.5, 0, 1.2], [0.3, 0.4, 0]]
+    values, slices = gaussian(rates, [-0.3, -0.1, 0.3], 0.06), 400
+    half = linalg.expm(values.generator / slices / 2)
+    # joint[n, i, j]: from i to j, with n steps of 0.2 / slices added to the frame's mean.
+    joint = np.zeros((3 * slices + 1, 3, 3))
+    joint[0] = np.eye(3)
+    for _ in range(slices):
+        joint = joint @ half
+        joint = np.stack([np.roll(joint[..., j], n, 0) for j, n in enumerate((0, 1, 3))], 2) @ half
+    means = -0.3 + 0.2 * np.arange(len(joint)) / slices
+    signal = np.array([-0.28, -0.05, 0.2, np.nan, np.nan, 0.33, 0.1, -0.12, -0.35, 0.0])
+    weights = values.start
+    for value in signal:
+        density = np.ones(len(means)) if np.isnan(value) else stats.norm(means, 0.06).pdf(value)
+        weights = weights @ np.tensordot(density, joint, 1)
+    assert log_likelihoods(pieces(signal), values) == pytest.approx(np.log(weights.sum()), abs=0.01)
+
+
+def test_skewed_noise_is_a_density_and_replicas_follow_it():
+    values = gaussian([[0, 0.4], [0.3, 0]], [-0.2, 0.2], 0.05)._replace(
+        skews=np.array([0.8, -0.5]), tail=np.array([0.3]), log_outliers=np.array([-4.0])
+    )
+    signal = np.linspace(-0.5, 0.5, 801) / OUTLIER_DENSITY
+    cumulative = np.exp(log_likelihoods(pieces(signal[:, None]), values)).cumsum() * 0.0025
+    assert cumulative[-1] == pytest.approx(1, abs=2e-3)
+    data, own = pieces(np.zeros((3000, 1))), np.zeros((3000, 3))
+    drawn = replica(data, free_scheme(2), values, own, np.random.default_rng(0)).frames[0]
+    assert stats.kstest(drawn, lambda x: np.interp(x, signal, cumulative)).pvalue > 0.01
+
+
+@pytest.mark.parametrize(
+    ("scheme", "balanced"),
+    [(free_scheme(k), False) for k in (1, 2, 3, 5)] + [(RING, False), (RING, True)],
+)
+def test_the_gradient_matches_finite_differences(scheme, balanced):
+    random, space = np.random.default_rng(3), Space(scheme, balanced, 0.1)
+    data = pieces(random.normal(0, 0.25, (3, 45)))
+    data.frames[1:] = random.normal(0, 0.2, (2, 135))
+    data.frames[0, [4, 5, 60]] = np.nan
+    levels = np.linspace(-0.3, 0.3, scheme._n_levels)
+    shared = space.vector(Parameters.plain(np.full((scheme._k,) * 2, 0.3), levels, 0.09))
+    shared += random.normal(0, 0.03, space.size)
+    position = np.append(shared, random.normal(0, 0.03, 3 * (len(levels) + 1)))
+    mesh = Mesh(scheme, space.values(shared))
+
+    def evaluate(at):
+        shared, own = np.split(at, [space.size])
+        found = score(data, mesh, space.values(shared), own.reshape(3, -1))
+        prior, by_prior = space.log_prior(shared)
+        gradient = np.append(space.vector(found.by_shared) + by_prior, found.by_own)
+        return found.log_likelihoods.sum() + prior, gradient
+
+    steps = 1e-6 * np.eye(len(position))
+    differences = [(evaluate(position + s)[0] - evaluate(position - s)[0]) / 2e-6 for s in steps]
+    assert np.allclose(evaluate(position)[1], differences, 1e-4, 1e-4)
