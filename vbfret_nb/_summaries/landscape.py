@@ -120,5 +120,7 @@ class Landscape:
         common = min(both / self.n_traces / 0.5, depth / 0.3)
         visitors = min(np.count_nonzero(peak.traces & self.movers) for peak in (low, high))
         together = both / max(1, visitors) / 0.15
-        far = distance / max(3 * self.noise, (0.45 if visitors else 0.3) * self.jump)
+        # One or two molecules may be outliers, but those that never move have nothing to add.
+        share = 0.45 if visitors > 2 else 0.6 if visitors else 0.3
+        far = distance / max(3 * self.noise, share * self.jump)
         return float(min(max(resolved, min(significant, depth / 0.2), common), max(together, far)))

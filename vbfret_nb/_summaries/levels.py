@@ -19,10 +19,22 @@ class Levels(NamedTuple):
     windows: Floats
     of_state: Ints
 
+    def only(self, kept: Bools) -> "Levels":
+        numbers = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        return Levels(self.centres[kept], self.windows[kept], numbers[self.of_state])
+
 
 def find_levels(fits: Fits) -> Levels:
     """The levels of a set, whatever the order of its traces. A bleached level is among them."""
     return remembered(fits, "_levels", lambda: _find(fits))
+
+
+def connected(states: States, levels: Levels) -> Bools:
+    """(K,) whether some molecule visits both that level and another."""
+    rows = np.flatnonzero(levels.of_state >= 0)
+    level = levels.of_state[rows]
+    steps = (np.diff(states.trace[rows]) == 0) & (np.diff(level) != 0)
+    return np.isin(np.arange(len(levels.centres)), [level[:-1][steps], level[1:][steps]])
 
 
 def levels_in_windows(states: States, eligible: Bools, windows: Floats) -> Levels:

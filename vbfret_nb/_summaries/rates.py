@@ -14,15 +14,15 @@ from .._display import Summarised, Summary, count
 from .._errors import InputError, warn
 from .._inference.results import Fits
 from .arguments import Range, checked_levels, checked_windows, rate_unit
-from .bleaching import without_bleached_level, without_hidden_tails
+from .bleaching import NEAR_ZERO, without_bleached_level, without_hidden_tails
 from .doubts import disagreement, notes_on, warnings_on
 from .estimators import RESAMPLES, Counted, fitted_exit_rates
 from .events import dwell_table
 from .histograms import histogram
-from .levels import Levels, find_levels, levels_in_windows, levels_near
+from .levels import Levels, connected, find_levels, levels_in_windows, levels_near
 from .roles import roles_of
 from .runs import checked_fits, paths_of, remembered
-from .stays import Stays, stays_in, without_idle_levels
+from .stays import Stays, stays_in
 from .survival import Survival, Tally
 
 if TYPE_CHECKING:
@@ -170,7 +170,6 @@ def dwell_rates(
 
     def estimate(method: str) -> DwellRates:
         stays = _stays(fits, _levels(fits, method, levels, windows), method, bleached)
-        stays = without_idle_levels(stays) if automatic else stays
         counted = Counted.of(stays.runs, len(stays.levels.centres), *sampling)
         if method == "paper":
             return _as_written(fits, stays, counted, bleaching_correction, estimate("likelihood"))
@@ -193,9 +192,16 @@ def _levels(fits: Fits, method: str, guesses: Any, windows: Any) -> Levels:
     if guesses is not None:
         guesses = checked_levels("levels", guesses)
     if method == "likelihood" or not roles.solid.any():
-        return find_levels(fits) if guesses is None else levels_near(fits, guesses)
+        return _with_rates(fits) if guesses is None else levels_near(fits, guesses)
     mixture = histogram(fits, idealized=True, components="auto" if guesses is None else guesses)
     return levels_in_windows(states, lit, mixture.windows)
+
+
+def _with_rates(fits: Fits) -> Levels:
+    """A level that nothing enters or leaves has no rates. One at zero is judged as bleached."""
+    levels = find_levels(fits)
+    busy = connected(paths_of(fits).states, levels)
+    return levels.only(busy | (np.abs(levels.centres) <= NEAR_ZERO)) if busy.any() else levels
 
 
 def _stays(fits: Fits, levels: Levels, method: str, bleached: str | float | None) -> Stays:

@@ -40,13 +40,10 @@ class Stays(NamedTuple):
     hidden_tails: int = 0
 
     def without_level(self, index: int) -> "Stays":
-        def renumbered(labels: Ints) -> Ints:
-            return np.where(labels == index, -1, labels - (labels > index))
-
         runs = self.runs.without(self.runs.label == index)
-        centres, windows = (np.delete(array, index, axis=0) for array in self.levels[:2])
-        levels = Levels(centres, windows, renumbered(self.levels.of_state))
-        return self._replace(runs=runs._replace(label=renumbered(runs.label)), levels=levels)
+        runs = runs._replace(label=runs.label - (runs.label > index))
+        kept = np.arange(len(self.levels.centres)) != index
+        return self._replace(runs=runs, levels=self.levels.only(kept))
 
 
 def stays_in(fits: Fits, levels: Levels, knows_blur: bool) -> Stays:
@@ -68,22 +65,6 @@ def stays_in(fits: Fits, levels: Levels, knows_blur: bool) -> Stays:
         blurred = max(blurred, runs.length[visits], key=len)
         runs = _absorbed(runs, visits, centres)
     return Stays(runs, levels, strays, blurred)
-
-
-def without_idle_levels(stays: Stays) -> Stays:
-    """Drop a level that no molecule enters or leaves, if others have transitions."""
-    runs = stays.runs
-    busy = np.bincount(runs.label, runs.joined | runs.entered, len(stays.levels.centres)) > 0
-    if busy.all() or not busy.any():
-        return stays
-    idle = ~busy[runs.label]
-    lengths, values = stays.strays
-    stays = stays._replace(
-        strays=Strays(np.r_[lengths, runs.length[idle]], np.r_[values, runs.value[idle]])
-    )
-    for index in np.flatnonzero(~busy)[::-1].tolist():
-        stays = stays.without_level(index)
-    return stays
 
 
 def _absorbed(runs: Runs, chosen: Bools, centres: Floats) -> Runs:

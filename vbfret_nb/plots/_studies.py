@@ -47,7 +47,8 @@ def validation(result: Validation, *, speed: str | None = None, ax: Any = None) 
                 panel.plot(rows["sigma"], rows[column], ls=_SPEEDS[each], mfc=fill, **look)
         panel.set(xlabel="Noise σ (FRET)", ylabel=meaning)
         panel.set_xlim(left=0)
-        panel.set_ylim((0.7, 1.01) if column == "paper_specificity" else (-0.03, 1.03))
+        lowest = min(0.75, table[column].min()) if column == "paper_specificity" else 0
+        panel.set_ylim(lowest - 0.03 * (1 - lowest), 1 + 0.03 * (1 - lowest))
         style.title(panel, name)
     handles = [Line2D([], [], **look) for look in looks]
     handles += [Line2D([], [], color=style.INK, lw=1.1, ls=_SPEEDS[each]) for each in speeds]
