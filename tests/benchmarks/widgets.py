@@ -26,7 +26,7 @@ a.fit(states=2, restarts=1, progress=False)
 vb.TraceBrowser(a)
 """
 
-# Every drawing sets attributes of .vb-charts. A task queued from an animation frame follows its paint.
+# Every drawing sets attributes of .vb-charts. A task queued in an animation frame follows a paint.
 _ARM = """type => {
   window.answered = new Promise(resolve => {
     window.addEventListener(type, ({timeStamp}) => {

@@ -21,8 +21,8 @@ _ELSEWHERE = re.compile(r"^(http|ws)s?://(?!(127\.0\.0\.1|localhost)[:/])")
 
 _PANEL = "window.jupyterapp?.shell.currentWidget"
 _KERNEL = f"{_PANEL}?.sessionContext?.session?.kernel"
-_EXECUTE = f"""async ([code, expressions]) => {{
-  const request = {{code, user_expressions: expressions, store_history: false, stop_on_error: false}};
+_EXECUTE = f"""async ([code, user_expressions]) => {{
+  const request = {{code, user_expressions, store_history: false, stop_on_error: false}};
   return (await {_KERNEL}.requestExecute(request).done).content;
 }}"""
 _RUN_CELL = f"""async (code) => {{

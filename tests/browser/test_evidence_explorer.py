@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 
 SET_UP = """
 options = dict(n_traces=3, lifetime=15, frames=(200, 201), noise_factor=4)
-a = vb.Analysis(vb.simulate.two_colour(2, **options).traces + vb.simulate.two_colour(3, **options).traces)
+two, three = (vb.simulate.two_colour(states, **options).traces for states in (2, 3))
+a = vb.Analysis(two + three)
 a.fit(progress=False)
 explorer = vb.EvidenceExplorer(a, height=470)
 ipywidgets.VBox([explorer, vb.TraceBrowser(a, height=260)])
@@ -54,7 +55,9 @@ def test_a_slider_refits_this_trace_and_a_button_refits_all(notebook, widgets):
     button(explorer, "Refit all traces").click()
     notebook.wait_until("a.fits.prior != vb.Prior() and not a.jobs")
     assert notebook.value("a.fits.prior.typical_sigma") > sigma
-    expect(button(explorer, "Reset")).to_be_disabled()
+    expect(button(explorer, "Refit all traces")).to_be_disabled()
+    button(explorer, "Defaults").click()
+    assert notebook.value("explorer.prior == vb.Prior()")
 
 
 def test_a_click_on_the_distribution_filters_the_browser(notebook, widgets):

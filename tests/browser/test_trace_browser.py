@@ -177,7 +177,7 @@ def test_outdated_fits_say_so_until_they_are_fitted_again(notebook, widget):
 def test_markup_stays_text_and_odd_traces_are_shown(notebook, show):
     label = "<img src=x onerror=alert(1)> $x^2$ <b>"
     widget = show(
-        f"a = vb.Analysis(vb.TraceSet.from_fret([[0.2, 0.8] * 9, []], labels=[{label!r}, 'none']))\n"
+        f"a = vb.Analysis(vb.TraceSet.from_fret([[0.2, 0.8] * 9, []], labels=[{label!r}, 'no']))\n"
         f"a.fit(progress=False); a.tag({label!r})"
     )
     notebook.press("a", "Control+z", "Home")

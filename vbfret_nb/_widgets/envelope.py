@@ -29,7 +29,7 @@ class Bins:
         return cls(start // stride * stride, min(length, -(-stop // stride) * stride), stride)
 
     def envelope(self, values: Floats) -> dict[str, Floats]:
-        """Each bin's `low` and `high`, or NaN if it has no number. Single frames send `low` only."""
+        """Each bin's `low` and `high`, NaN if it has no number. Single frames have no `high`."""
         window = values[self.start : self.stop]
         if self.stride == 1:
             return {"low": window}

@@ -102,7 +102,12 @@ class EvidencePanel(Panel):
 
     @request
     def reset_prior(self) -> None:
-        self._trial = None
+        """End a trial; or, where there is none, try the default prior."""
+        fitted = self._required().fits.prior
+        if self._trial is not None or fitted is None:
+            self._trial = None
+        else:
+            self._trial = fitted, Prior(limits=fitted.limits)
         self.emit("changed")
 
     @request

@@ -51,9 +51,12 @@ class Exploration:
         self.fit: TraceFit = fits[view.index]
         if before is not None and before.view.fit is not view.fit:
             before = None
-        if prior is not None:
-            same = before is not None and before.prior == prior
-            self.fit = before.fit if before and same else analysis.preview(view.index, prior=prior)
+        if before and prior and before.prior == prior:
+            self.fit = before.fit
+        elif prior and (preview := analysis.preview(view.index, prior=prior)).fitted:
+            self.fit = preview
+        else:
+            self.prior = None
         if before and before.fit.trace is self.fit.trace and [*before.evidence] == [*self.evidence]:
             self.likelihood: dict[int, float] = before.likelihood
         else:
@@ -81,10 +84,11 @@ class Exploration:
 
     def described(self, k: int | None) -> dict[str, Any]:
         fit, evidence, fitted = self.at(k), self.evidence, self.fits.prior
-        prior = None
+        prior: dict[str, Any] | None = None
         if fitted is not None and not self.is_shared:
             tried = None if self.prior is None else slider_values(self.prior)
             prior = {"fitted": slider_values(fitted), "tried": tried}
+            prior["isDefault"] = fitted == Prior(limits=fitted.limits)
         return {
             "trace": TraceDrawing(fit.trace, fit).overview()
             | {"frameTime": self.fits.frame_time, "notes": fit.notes},

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 
     from .._analysis import Analysis
     from .._analysis.browsing import TraceView
+    from .._inference.trace_fit import TraceFit
+
+# Above this, fitting the overlay would hold up the kernel for many seconds.
+_MOST_FRAMES_FOR_ML = 100_000
 
 
 class TraceBrowserPanel(Panel):
@@ -95,7 +99,10 @@ class TraceBrowserPanel(Panel):
         self._drawn = None
 
     def _trace(self, view: TraceView, ml: bool) -> dict[str, Any]:
-        overlay = self.analysis.preview_ml(view.index) if ml else None
+        overlay = self._ml_fit(view) if ml else None
+        notes = [] if view.fit is None else list(view.fit.notes)
+        if ml and overlay is None:
+            notes.append(f"The ML path is drawn for up to {_MOST_FRAMES_FOR_ML:,} frames: crop.")
         moved = view.moved if self.analysis.shows_cleaned else view.moved[:0]
         drawing = TraceDrawing(view.trace, view.fit, overlay, moved, view.selected)
         self._drawn = view.index, drawing
@@ -107,8 +114,21 @@ class TraceBrowserPanel(Panel):
             "tags": view.tags,
             "crop": view.crop,
             "summary": _summary(view, self.analysis.shows_cleaned),
-            "notes": () if view.fit is None else view.fit.notes,
+            "notes": notes,
         }
+
+    def _ml_fit(self, view: TraceView) -> TraceFit | None:
+        """The ML fit that other views show, or the one last drawn, or else a new one."""
+        result = self.analysis.result("ml")
+        if result is not None and result.outdated is None:
+            stored: TraceFit = result.value[view.index]
+            return stored
+        drawn = None if self._drawn is None else self._drawn[1]
+        if drawn is not None and drawn.trace is view.trace and drawn.ml is not None:
+            return drawn.ml
+        if view.trace.valid.sum() > _MOST_FRAMES_FOR_ML:
+            return None
+        return self.analysis.preview_ml(view.index)
 
 
 def _summary(view: TraceView, cleaned: bool) -> list[str]:

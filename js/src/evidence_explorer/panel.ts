@@ -35,7 +35,7 @@ function hint(text: string): HTMLElement {
 }
 
 class Explorer {
-  private readonly label = h("span", "vb-title vb-clip vb-grow");
+  private readonly label = h("span", "vb-title vb-tail vb-grow");
   private readonly scoresTitle = h("span");
   private readonly legend = h("span", "vb-hint", swatch("ml"), "ML likelihood");
   private readonly fitTitle = h("span");
@@ -74,6 +74,7 @@ class Explorer {
       card("posterior", ["Posterior", hint("with 95 % credible intervals")], this.tables),
     );
     host.el.append(this.toolbar(), h("div", "vb-stage", this.cards, this.placeholder.el));
+    this.placeholder.show("Loading…");
     const refresh = host.follow<ExplorerState>("state", (state) => this.show(state), {
       ignore: UNRELATED,
     });
@@ -82,7 +83,7 @@ class Explorer {
   }
 
   private show({ label, exploration, absence }: ExplorerState): void {
-    this.label.textContent = this.label.title = label;
+    fill(this.label, h("bdi", { title: label }, label));
     this.showPin(exploration);
     this.cards.hidden = !exploration;
     this.placeholder.hide();

@@ -48,9 +48,7 @@ export class PriorSliders {
       kind: "primary",
       hint: "Fit the whole data set again with this prior",
     });
-    this.reset = new Button("Reset", () => host.act("reset_prior"), {
-      hint: "Go back to the prior of the data set's fit",
-    });
+    this.reset = new Button("Reset", () => host.act("reset_prior"));
     this.actions = h("div", "vb-row", this.apply.el, this.reset.el);
     this.el.append(this.grid, this.actions);
   }
@@ -61,9 +59,10 @@ export class PriorSliders {
     if (centre !== this.centredOn) this.build(prior?.fitted);
     this.centredOn = centre;
     if (!prior) return;
-    for (const button of [this.apply, this.reset]) {
-      button.disable(prior.tried ? null : "Move a slider first.");
-    }
+    if (prior.tried || prior.isDefault) this.reset.relabel("Reset", "Go back to the fits' prior");
+    else this.reset.relabel("Defaults", "Try the default prior, that of the vbFRET paper");
+    this.reset.disable(!prior.tried && prior.isDefault ? "This is the default prior." : null);
+    this.apply.disable(prior.tried ? null : "Move a slider first.");
     // An answer that is already out of date must not pull a slider back in mid-drag.
     if (this.sending) return;
     for (const [name, control] of this.sliders) control.set((prior.tried ?? prior.fitted)[name]);

@@ -47,7 +47,10 @@ export function showScores(plot: ColumnPlot, exploration: Exploration): void {
     for (const [i, k] of ks.entries()) {
       const gap = evidence[i] as number;
       const text = k === best ? "best" : signed(gap);
-      pen.text(text, k, squeeze(gap), { align: "center", offset: [0, 14], bold: k === best });
+      // The label keeps clear of a line that climbs steeply to its point.
+      const climb = pen.y(squeeze(evidence[i - 1] ?? gap)) - pen.y(squeeze(gap));
+      const offset: Range = [climb > 12 ? 10 : 0, 14];
+      pen.text(text, k, squeeze(gap), { align: "center", offset, bold: k === best });
       if (k === pinned) pen.text("pinned", k, Infinity, { align: "center", colour: "accent" });
     }
   };

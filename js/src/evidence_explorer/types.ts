@@ -35,7 +35,7 @@ export interface Exploration {
   cannotPin: string | null;
   states: StateRow[];
   /** The fit's prior and the one being tried; null where the method has no prior to try. */
-  prior: { fitted: PriorValues; tried: PriorValues | null } | null;
+  prior: { fitted: PriorValues; tried: PriorValues | null; isDefault: boolean } | null;
 }
 
 export interface ExplorerState {

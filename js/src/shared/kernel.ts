@@ -27,7 +27,7 @@ export interface KernelListener {
   onSilence(silent: boolean): void;
 }
 
-const PATIENCE_MS = 2500;
+const PATIENCE_MS = 4000;
 
 export class Kernel {
   private readonly events = new EventTarget();

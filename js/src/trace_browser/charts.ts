@@ -62,6 +62,7 @@ export class Charts {
       h("div", "vb-count-unit vb-hint", "Count"),
       this.addReadout(),
     );
+    host.onResize(this.el, () => this.redraw());
   }
 
   /** The length of a frame on the x axis. */
@@ -195,14 +196,14 @@ function showHistogram(
     1,
     ...channels.flatMap((each) => [...(distribution.counts[each] ?? [])]),
   );
+  // The levels are written at the right, clear of the tallest bar.
+  const width = Math.max(60, plot.el.clientWidth - 16);
+  const most = (tallest * width) / (width - (states.length ? 38 : 6));
+  const power = 10 ** Math.floor(Math.log10(tallest));
+  const ticks = [power * ([5, 2].find((digit) => digit * power <= tallest) ?? 1)];
+  const size = channels[0] === "fret" ? TICKS_HEIGHT : 0;
   plot.show({
-    // The levels are written at the right, clear of the tallest bar.
-    x: {
-      range: [0, tallest * (states.length ? 1.75 : 1.08)],
-      size: channels[0] === "fret" ? TICKS_HEIGHT : 0,
-      grid: false,
-      format: formatCount,
-    },
+    x: { range: [0, most], size, ticks, grid: size > 0, format: formatCount },
     y: { range: distribution.range, size: 0 },
     draw: (pen: Pen) => {
       for (const channel of channels) paint.bars(pen, distribution, channel);

@@ -40,8 +40,8 @@ export class FilterBar {
     };
     const more = new Button("Filter", open, { icon: "filter", compact: "always" });
     this.search.addEventListener("input", () => this.change("text", this.search.value));
-    this.search.addEventListener("keydown", ({ key }) => key === "Enter" && host.focus());
     this.el = h("div", "vb-filters", h("div", "vb-row", this.search, more.el), form, this.chips);
+    this.handBackKeys();
   }
 
   show(filters: Filters): void {
@@ -58,6 +58,19 @@ export class FilterBar {
     const active = Object.entries(filters).filter(([name]) => name !== "text");
     fill(this.chips, ...active.map(([name, value]) => this.chip(name, describe(name, value))));
     this.chips.hidden = !active.length;
+  }
+
+  /** After a choice, A should accept a trace, and not pick "Accepted" or type a letter. */
+  private handBackKeys(): void {
+    let byKeyboard = false;
+    this.el.addEventListener("pointerdown", () => {
+      byKeyboard = false;
+    });
+    this.el.addEventListener("keydown", ({ key, target }) => {
+      byKeyboard = true;
+      if (key === "Enter" && target instanceof HTMLInputElement) this.host.focus();
+    });
+    this.status.el.addEventListener("change", () => byKeyboard || this.host.focus());
   }
 
   private change(name: string, value: unknown): void {

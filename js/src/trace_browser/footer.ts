@@ -15,6 +15,7 @@ export class Footer {
   private readonly previous: Button;
   private readonly next: Button;
   private readonly fit: Button;
+  private readonly uncrop: Button;
 
   constructor(host: Host) {
     this.notes = new Cautions(host);
@@ -30,7 +31,18 @@ export class Footer {
     this.stepper = h("div", { class: "vb-row vb-stepper", hidden: true }, ...parts);
     const hint = "Fit every trace, and choose its number of states by the evidence";
     this.fit = new Button("Fit now", () => host.act("shell.fit"), { kind: "primary", hint });
-    this.el = h("div", "vb-row vb-foot", this.summary, this.fit.el, this.notes.el, this.stepper);
+    this.uncrop = new Button("Uncrop", () => host.act("uncrop"), {
+      hint: "Use the whole trace again (Shift+C)",
+    });
+    this.el = h(
+      "div",
+      "vb-row vb-foot",
+      this.summary,
+      this.uncrop.el,
+      this.fit.el,
+      this.notes.el,
+      this.stepper,
+    );
   }
 
   show({ trace, transition, canFit }: BrowserState): void {
@@ -38,6 +50,7 @@ export class Footer {
     fill(this.summary, ...parts);
     this.summary.title = trace.summary.join(", ");
     this.notes.show(trace.notes);
+    this.uncrop.el.hidden = !trace.crop;
     this.fit.el.hidden = !canFit;
     this.stepper.hidden = !transition;
     if (!transition) return;

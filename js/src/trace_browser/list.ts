@@ -5,6 +5,7 @@ import { type Child, fill, h } from "../shared/dom";
 import { count, fixed } from "../shared/format";
 import type { Host } from "../shared/host";
 import { icon } from "../shared/icons";
+import { formatCount } from "./axes";
 import { NUMBERS, type Page, type Row } from "./columns";
 import { FilterBar } from "./filters";
 
@@ -140,10 +141,9 @@ function rowElement(row: Row, position: number, current: number): HTMLElement {
       "data-status": row.status,
     },
     cell({ "aria-label": row.status }, marks[row.status]),
-    // Labels mostly differ at their ends, so a long one loses its beginning.
     cell({ title }, h("span", "vb-tail", h("bdi", "", row.label)), row.tags && icon("tag")),
     cell({}, row.pinned && icon("pin"), row.n_states ? String(row.n_states) : "–"),
-    cell({}, fixed(row.valid_frames, 0)),
+    cell({}, row.valid_frames < 1e5 ? fixed(row.valid_frames, 0) : formatCount(row.valid_frames)),
     cell({}, short(row.snr)),
     cell({}, short(row.margin)),
   );

@@ -33,7 +33,7 @@ export function curve(sheet: Sheet, channel: Channel, alpha = 1): void {
   if (!envelope) return;
   const [first, last] = binsInView(sheet);
   if (envelope.high || last - first > 3 * pen.width) {
-    columns(sheet, channel, alpha);
+    columns(sheet, channel, envelope.high ? 0.65 * alpha : alpha);
     return;
   }
   const values = envelope.low.subarray(first, last);
@@ -47,7 +47,7 @@ export function steps(sheet: Sheet, channel: Channel): void {
   const envelope = sheet.slab.channels[channel];
   if (!envelope) return;
   if (envelope.high) {
-    columns(sheet, channel, 0.5);
+    columns(sheet, channel, 0.6);
     return;
   }
   const [xs, ys]: [number[], number[]] = [[], []];
@@ -83,7 +83,9 @@ function columns(sheet: Sheet, channel: Channel, alpha: number): void {
       const top = pen.y(greatest) - 0.75;
       pen.context.fillRect(left, top, right - left, pen.y(least) + 0.75 - top);
     }
-    [left, least, greatest] = [right, Infinity, -Infinity];
+    // The next bar begins at this frame, as a line would.
+    const joint = slab.stride === 1 && !Number.isNaN(low[bin]) ? (low[bin] as number) : undefined;
+    [left, least, greatest] = [right, joint ?? Infinity, joint ?? -Infinity];
   }
 }
 
@@ -95,7 +97,7 @@ export function masks(sheet: Sheet, named: boolean): void {
     if (!reason) continue;
     const span: Range = [edge(sheet, start), edge(sheet, stop)];
     pen.rect(span, ALL, "paper", 0.55);
-    pen.rect(span, ALL, reason === "bleached" || reason === "blink" ? "bleached" : "masked", 0.17);
+    pen.rect(span, ALL, reason === "bleached" || reason === "blink" ? "bleached" : "masked", 0.14);
     const room = Math.min(pen.width, pen.x(span[1])) - Math.max(0, pen.x(span[0]));
     if (named && room > 7 * reason.length + 12) {
       pen.text(reason, span[0], Infinity, { colour: "muted", offset: [6, 0] });

@@ -25,7 +25,6 @@ class Browser {
   private readonly toolbar: Toolbar;
   private readonly list: TraceList;
   private readonly footer: Footer;
-  private readonly uncrop: Button;
   private readonly refresh: () => void;
   /** What the user chose; until then the list is shown where there is room for it. */
   private wantsList?: boolean;
@@ -36,12 +35,10 @@ class Browser {
     this.toolbar = new Toolbar(host, () => this.showList(!isShown(this.list.el)));
     this.list = new TraceList(host.child("trace_list"));
     this.footer = new Footer(host);
-    this.uncrop = new Button("Uncrop", () => host.act("uncrop"), {
-      hint: "Use the whole trace again (Shift+C)",
-    });
     const main = h("div", "vb-main", this.tools(), this.charts.el, this.footer.el);
     const body = h("div", "vb-body", this.list.el, main);
     this.charts.el.append(this.placeholder.el);
+    this.placeholder.show("Loading…");
     host.el.append(this.toolbar.el, body);
     host.onResize(host.el, () => this.showList(this.wantsList));
     this.refresh = host.follow<BrowserState>("state", (state) => this.show(state), {
@@ -58,7 +55,6 @@ class Browser {
     this.footer.show(state);
     if (trace.length) this.placeholder.hide();
     else this.placeholder.show("This trace has no frames");
-    this.uncrop.el.hidden = !trace.crop;
     this.layers.offer(trace);
     this.charts.show(trace, focus);
   }
@@ -89,12 +85,7 @@ class Browser {
     this.charts.afterDraw.push(() =>
       whole.disable(viewport.zoomed ? null : "The whole trace is in view."),
     );
-    return h(
-      "div",
-      "vb-tools",
-      h("div", "vb-row", tool.el, whole.el, this.uncrop.el),
-      this.layers.el,
-    );
+    return h("div", "vb-tools", h("div", "vb-row", tool.el, whole.el), this.layers.el);
   }
 
   private addSortingKeys(): void {

@@ -36,8 +36,7 @@ export class Slabs {
     const frames = { start: Math.floor(2 * low - high), stop: Math.ceil(2 * high - low) };
     const slab = await this.host.act<Slab | null>("slab", { index: trace.index, ...frames });
     this.fetching = false;
-    if (!slab) return;
-    if (trace === this.trace) this.detail = slab;
-    this.onArrival();
+    if (slab && trace === this.trace) this.detail = slab;
+    if (slab || trace !== this.trace) this.onArrival();
   }
 }

@@ -12,7 +12,7 @@ export class Toolbar {
   readonly list: Button;
   private readonly buttons;
   private readonly position = h("span", "vb-position vb-hint");
-  private readonly label = h("span", { class: "vb-label vb-title vb-clip", "aria-live": "polite" });
+  private readonly label = h("span", { class: "vb-label vb-title vb-tail", "aria-live": "polite" });
   private readonly tags = h("span", "vb-row vb-tags");
   private readonly tagInput = h("input", {
     class: "vb-input",
@@ -71,7 +71,8 @@ export class Toolbar {
     const place = position === null ? "–" : fixed(position + 1, 0);
     this.position.textContent = `${place} / ${fixed(listed, 0)}`;
     this.position.title = position === null ? "The filter hides this trace." : "";
-    this.label.textContent = this.label.title = trace.label;
+    if (this.label.title !== trace.label) fill(this.label, h("bdi", "", trace.label));
+    this.label.title = trace.label;
     fill(this.tags, ...trace.tags.map((tag) => this.removable(tag)));
     const none = listed ? null : "No trace is listed.";
     buttons.previous.disable(none ?? (position === 0 ? "This is the first trace." : null));
