@@ -43,6 +43,12 @@ def test_every_kind_of_source_in_natural_order(folder):
     assert "Read 3 files as hammy (time, donor, acceptor)" in repr(traces)
 
 
+def test_progress_counts_files(folder):
+    calls = []
+    vb.load(folder, progress=lambda done, total: calls.append((done, total)))
+    assert (calls[0], calls[-1]) == ((0, 3), (3, 3))
+
+
 def test_a_list_keeps_its_order(folder):
     assert vb.load([folder / "mol10.dat", folder / "mol2.dat"]).labels == ("mol10", "mol2")
 

@@ -30,6 +30,8 @@ def table(*columns):
         (table(timed(PAIR), DIRECT, ratio(PAIR)), [PAIR], 0.05),
         (table(COUNT, PAIR, ratio(PAIR), IDEAL), [PAIR], None),
         (WIDE, PAIRS, None),
+        (table(timed(PAIR), PAIR.sum(axis=1)), [PAIR], 0.05),
+        (table(*(np.pad(timed(p), ((0, 40 - len(p)), (0, 0))) for p in PAIRS)), PAIRS, 0.05),
         (table(COUNT, WIDE), PAIRS, None),
         (timed(WIDE), PAIRS, 0.05),
         (table(timed(PAIR), timed(PAIR[::-1])), [PAIR, PAIR[::-1]], 0.05),
@@ -68,6 +70,7 @@ def test_fret_alone(write, rows):
         timed(PAIR[:, 0]),
         table(COUNT, timed(PAIR[:, 0])),
         PAIR[:, :1],
+        table(PAIR, PAIR.sum(axis=1), DIRECT),
         timed(table(PAIR[:, 0], ratio(PAIR))),
         stacked([table(pair[:, 1], ratio(pair)) for pair in PAIRS]),
         table(ratio(PAIR), ratio(PAIR) ** 2),
@@ -94,6 +97,25 @@ def test_open_layouts_ask_for_columns(write, rows):
 )
 def test_headings_outrank_position(write, heading):
     assert_holds(vb.load(write(text(PAIR[:, ::-1], heading, ","))), [PAIR])
+
+
+@pytest.mark.parametrize(
+    ("title", "separator"),
+    [
+        ("FRET data,,", ","),
+        ("# donor: Cy3\n# acceptor: Cy5", " "),
+        ("Donor and acceptor intensities", " "),
+        ("Donor,Cy3\nAcceptor,Cy5\nFrames,40\n\ntime,donor,acceptor", ","),
+        ("Time (s) Donor intensity Acceptor intensity", " "),
+    ],
+)
+def test_titles_that_speak_of_dyes(write, title, separator):
+    assert_holds(vb.load(write(text(timed(PAIR), title, separator))), [PAIR])
+
+
+def test_a_title_with_a_word_for_each_column(write):
+    with pytest.warns(vb.VbfretWarning, match="columns="):
+        assert_holds(vb.load(write(text(PAIR, "FRET data", " "))), [PAIR])
 
 
 def test_backgrounds_and_fits_are_not_signals(write):
@@ -214,9 +236,13 @@ def test_a_long_table_in_any_row_order(write):
 def test_a_very_long_table_reads_as_a_short_one_does(write, style):
     frame = long_table(('a, "b"', "NA", "007"))
     frame.iloc[5, 2] = np.nan
-    filler = pd.DataFrame(timed(molecules([20_000])[0]), columns=frame.columns[1:]).assign(name="z")
+    filler = pd.DataFrame(timed(molecules([20_000])[0] / 7), columns=frame.columns[1:]).assign(
+        name="z"
+    )
     content = pd.concat([frame, filler]).to_csv(index=False, **style)
-    assert vb.load(write(content))[:3] == vb.load(write(frame.to_csv(index=False, **style)))
+    traces = vb.load(write(content))
+    assert traces[:3] == vb.load(write(frame.to_csv(index=False, **style)))
+    np.testing.assert_array_equal(traces["z"].donor, filler["donor"])
     with pytest.raises(vb.FormatError, match="Line 20098 stops after 3 of 4"):
         vb.load(write(content.rpartition(style.get("sep", ","))[0]))
 
@@ -275,6 +301,19 @@ def test_deepfret_backgrounds_are_subtracted_and_its_bleaching_masked(write):
     traces = vb.load(write(text(table(backgrounds, PAIR + backgrounds, ratio(PAIR)), heading)))
     assert_holds(traces, [PAIR], rtol=1e-9)
     assert traces[0].valid.tolist() == [True] * 30 + [False] * 10
+
+
+def test_isms_with_two_lasers_and_backgrounds(write):
+    lit = table(PAIR, DIRECT)
+    names = "Dem-Dexc{0}  Aem-Dexc{0}  Aem-Aexc{0}  "
+    for heading, rows in (
+        (names.format(""), lit),
+        (names.format("-bg") + names.format("-raw"), table(np.full_like(lit, 64), lit + 64)),
+    ):
+        content = text(table(rows, IDEAL, ratio(PAIR)), f"Exported by iSMS\n{heading}S    E")
+        traces = vb.load(write(content))
+        assert_holds(traces, [PAIR], rtol=1e-9)
+        np.testing.assert_allclose(traces[0].acceptor_direct, DIRECT)
 
 
 def test_mash_takes_the_dyes_from_its_fret_heading(write):

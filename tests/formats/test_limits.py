@@ -130,6 +130,17 @@ def test_each_limit_can_be_set(write, name):
     refused_cheaply(path, r"vb.Limits\(bytes=", limits=vb.Limits(bytes=100))
 
 
+def test_archives_within_archives_share_one_limit(write):
+    content = bytes(100_000)
+    for _ in range(6):
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+            for number in range(10):
+                archive.writestr(f"{number}.zip", content)
+        content = stream.getvalue()
+    refused_cheaply(write(content, "all.zip"), "bytes=5,000,000", limits=vb.Limits(bytes=5e6))
+
+
 def test_frames_count_over_all_files(write):
     paths = [write(text(pair), f"{at}.dat") for at, pair in enumerate(PAIRS)]
     assert vb.load(paths[0].parent, limits=vb.Limits(frames=36)).n_frames == 36

@@ -96,7 +96,9 @@ def _kind_of(head: bytes, ending: str, into: Reading) -> _Kind:
     if head.startswith(_OLD_OFFICE) and ending.startswith(".xls"):
         raise FormatError("It is an old or a locked workbook. Save it as plain .xlsx or as CSV.")
     if ending in _BINARY_ENDINGS:
-        raise FormatError(f"It does not start as a {ending} file should. It may be damaged.")
+        raise FormatError(
+            f"It does not start as a {ending} file should: it is damaged or very old."
+        )
     raise NotTraces("It is binary, and in none of the formats that can be read.")
 
 

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import io
 import lzma
 import zipfile
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from ..values import damage_reported
 
 _OPENERS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b\x08": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
 _CHUNK = 1 << 20
@@ -35,14 +36,15 @@ def _read_within(unpacked: IO[bytes], budget: Budget) -> bytes:
     size = 0
     while chunk := unpacked.read(_CHUNK):
         size += len(chunk)
-        budget.check_bytes(size)
+        budget.spend_bytes(len(chunk))
     unpacked.seek(0)
     return unpacked.read(size)
 
 
 def content(stream: BinaryIO, budget: Budget) -> bytes:
-    """All of a file that is not compressed."""
-    budget.spend_bytes(stream.seek(0, 2))
+    """All that `stream` holds. What is in memory already was counted as it was unpacked."""
+    if not isinstance(stream, io.BytesIO):
+        budget.spend_bytes(stream.seek(0, io.SEEK_END))
     stream.seek(0)
     return stream.read()
 
@@ -74,6 +76,6 @@ class Zip:
 
     def read(self, name: str) -> bytes:
         size = self._archive.getinfo(name).file_size
-        self._budget.check_bytes(size)
+        self._budget.spend_bytes(size)
         with damage_reported("ZIP archive"), self._archive.open(name) as member:
             return member.read(size + 1)

@@ -120,9 +120,16 @@ def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], int
     unit = time_unit_of(clock) if clock and "time" in names else ""
     is_padded = isinstance(group[next(iter(signals.values()))], np.ndarray)
     stored = group.get("labels", group.get(names.get("label", "")))
+    lengths = vector(group.get("lengths", []), "lengths")
+    has_lengths = len(lengths) == count and bool(np.isfinite(lengths).all() and lengths.min() >= 0)
     for index, name in enumerate(as_labels(stored, count, into)):
-        channels = {role: series[index] for role, series in rows.items()}
-        if is_padded and len({len(values) for values in channels.values()}) == 1:
+        stop = int(min(lengths[index], 2**31)) if has_lengths else None
+        channels = {role: series[index][:stop] for role, series in rows.items()}
+        if (
+            is_padded
+            and not has_lengths
+            and len({len(values) for values in channels.values()}) == 1
+        ):
             channels = without_padding(channels)
         into.add(make_trace(channels, "_".join(filter(None, (label, name))), into, time_unit=unit))
     into.columns = describe({role: at for at, role in enumerate(names)}, list(names.values()))

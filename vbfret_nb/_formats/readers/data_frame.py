@@ -30,6 +30,8 @@ def read_data_frame(frame: pd.DataFrame, into: Reading) -> None:
     values = np.empty((len(frame), len(series)), order="F")
     words = {}
     for at, column in enumerate(series):
+        if column.dtype.kind == "M" and role_of(names[at]).role == "time":
+            column = column - column.min()
         if column.dtype.kind == "m":
             column, names[at] = column.dt.total_seconds(), "time (s)"
         if column.dtype.kind in "biuf":

@@ -16,7 +16,7 @@ from ..tables.assembly import add_groups, refuse_text
 from ..tables.headings import is_derived, role_of, time_unit_of, words_of
 from ..tables.label_rows import with_label_rows
 from ..tables.roles import given_groups, listed, named_groups, positional_groups
-from ..tables.shapes import guess_roles, is_grouping, is_time, runs_along_rows
+from ..tables.shapes import guess_roles, is_grouping, is_time, kind_of, runs_along_rows
 from ..tables.table import Group, Table
 
 # Headings of tables whose rows are dwells, states, rates or bins, and not frames.
@@ -95,15 +95,16 @@ def _detected_groups(table: Table, into: Reading) -> list[Group]:
         pairs = ["donor", "acceptor"] * (table.width // 2)
         if table.width % 2 and not is_time(table.values[:, 0]):
             raise FormatError('Its first column does not count frames. Pass columns="...".')
-        is_timed = bool(names) and role_of(names[0]).role == "time"
+        is_timed = table.width % 2 and table.values[1, 0] - table.values[0, 0] != 1
+        is_timed = is_timed or (names and time_unit_of(names[0]))
         lead = ["time" if is_timed else "frame"] * (table.width % 2)
         if names or table.width != 5:  # Five bare columns may be a path file.
             return positional_groups(lead + pairs, names)
-    if groups := named_groups(tuple(names)):
+    if (groups := named_groups(tuple(names))) and not _is_title(table, groups):
         return _with_unnamed_axes(table, _with_labels_from_above(table, groups), into)
     if not names:
         _refuse_unplaced_headings(table)
-    roles = _with_named_axes(guess_roles(table, into), names)
+    roles = _with_named_axes(guess_roles(table, into), () if groups else names)
     groups = positional_groups(roles, names)
     unknown = [
         n
@@ -118,9 +119,19 @@ def _detected_groups(table: Table, into: Reading) -> list[Group]:
             f"Its headings ({listed(names)}) do not say which dye is which, so the donor was taken "
             f'to come first. Confirm or change that with columns="{",".join(_unit(roles))}".'
         )
-    if not names and "time" in roles and (into.standing == Standing.RESULT or len(groups) > 1):
+    is_vbfret = into.standing == Standing.RESULT or len(groups) > 1 or into.format == "vbfret"
+    if not names and "time" in roles and is_vbfret:
         groups = _counting_frames(table, groups)
     return groups
+
+
+def _is_title(table: Table, groups: list[Group]) -> bool:
+    """Whether a line such as "FRET data" only happens to have a word for each column."""
+    columns = groups[0].columns
+    if "donor" in columns or {"time", "frame"} & columns.keys() or table.width == 1:
+        return False
+    kinds = {kind_of(table, at) for at in range(min(table.width, NARROW))}
+    return kind_of(table, columns["fret"]) in "TI" and kinds <= {"T", "I"}
 
 
 def _with_unnamed_axes(table: Table, groups: list[Group], into: Reading) -> list[Group]:
@@ -153,7 +164,7 @@ def _unit(roles: list[str]) -> list[str]:
 
 def _are_pair_labels(names: Sequence[str]) -> bool:
     paired = names[len(names) % 2 :]
-    is_signal = bool(paired) and role_of(paired[0]).role in SIGNALS and not role_of(paired[0]).rest
+    is_signal = all(role_of(name) in ((role, "") for role in SIGNALS) for name in paired)
     return len(paired) > 1 and paired[::2] == paired[1::2] and all(paired) and not is_signal
 
 

@@ -122,7 +122,7 @@ class Extent:
 def _is_heading(row: list[str]) -> bool:
     if any(map(is_number, row)):
         return False
-    roles = [role for cell in row if (role := role_of(cell).role)]
+    roles = {role for cell in row if (role := role_of(cell).role)}
     return len(roles) > 1 and any(role in SIGNALS for role in roles)
 
 

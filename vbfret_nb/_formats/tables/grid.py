@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,9 @@ def _with_words_and_blanks(
         for at, cell in enumerate(split(line, separator))
         if to_floats([cell], decimal)[1] is not None
     }
+    # From pandas 3.1 on, every number is read exactly and the option is on its way out.
+    is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    exact: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
     try:
         frame = pd.read_csv(
             io.BytesIO("\n".join(body).encode()),
@@ -73,7 +77,7 @@ def _with_words_and_blanks(
             keep_default_na=False,
             na_values={at: ["", "NaN", "nan"] for at in range(width) if at not in worded},
             skipinitialspace=True,
-            float_precision="round_trip",
+            **exact,
         )
     except ValueError:
         return None

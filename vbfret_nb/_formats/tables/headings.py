@@ -118,7 +118,11 @@ def find_names(
     rows = [_cells(line, separator, width) for line in above]
     near = range(max(0, len(rows) - _HEADING_ROWS), len(rows))
     known = {at: sum(bool(role_of(cell).role) for cell in rows[at]) for at in near}
-    fitting = [at for at in near if len(rows[at]) == width and not _is_rule(rows[at])]
+    fitting = [
+        at
+        for at in near
+        if len(rows[at]) == width and not _is_rule(rows[at]) and (width == 1 or any(rows[at][1:]))
+    ]
     at = max(reversed(fitting), key=known.__getitem__, default=None)
     if at is None or (
         not known[at]
@@ -142,9 +146,9 @@ def _is_rule(cells: list[str]) -> bool:
 
 
 def _may_be_names(line: str, cells: list[str]) -> bool:
-    """A remark or a padded title is no heading, even with as many cells as there are columns."""
-    is_remark = line.lstrip()[0] in _COMMENT_MARKS and "\t" not in line and len(cells) > 1
-    return not is_remark and (len(cells) == 1 or any(cells[1:]))
+    """A remark is no heading, even if it has as many words as there are columns."""
+    is_remark = line.lstrip()[0] in _COMMENT_MARKS and "\t" not in line
+    return not is_remark or len(set(cells)) <= (len(cells) + 1) // 2
 
 
 def _cells(line: str, separator: str | None, width: int) -> list[str]:
@@ -160,10 +164,30 @@ def _cells(line: str, separator: str | None, width: int) -> list[str]:
         re.split(r"\s{2,}", bare),
         first,
         re.split(r"\s+(?![\s(\[])", bare),
+        _split_at_roles(bare),
     )
     for cells in ways:
         if len(cells) == width:
             return cells
-    # R leaves the column of row names without a heading.
-    is_shifted = len(first) == width - 1 and all(role_of(cell).role for cell in first)
+    # R leaves its row names without a heading, and people do the same with frame numbers.
+    is_labels = first[::2] == first[1::2]
+    is_shifted = len(first) == width - 1 and (is_labels or {"donor", "acceptor"} <= _roles(first))
     return ["", *first] if is_shifted and len(first) > 1 else first
+
+
+def _roles(cells: list[str]) -> set[str]:
+    roles = {role_of(cell).role for cell in cells}
+    return set() if "" in roles else roles
+
+
+def _split_at_roles(line: str) -> list[str]:
+    """For "Time (ms) Donor intensity Acceptor intensity", which starts with a known word."""
+    cells: list[str] = []
+    for word in line.split():
+        if len(word) > 1 and role_of(word).role in ("time", "frame", "donor", "acceptor", "fret"):
+            cells.append(word)
+        elif cells and word.lower() not in ("and", "vs", "of"):
+            cells[-1] += " " + word
+        else:
+            return []
+    return cells

@@ -32,7 +32,8 @@ def _starts_with_labels(table: Table, into: Reading) -> bool:
             "or label_row=False if it is a frame."
         )
         return True
-    if table.width > 3 and (first % 1 == 0).all() and first.any() and not is_time(rest[:, 0]):
+    may_be_labels = table.width > 3 or (table.width == 2 and first[0] == first[1])
+    if may_be_labels and (first % 1 == 0).all() and first.any() and not is_time(rest[:, 0]):
         measured = rest[np.isfinite(rest) & (rest != 0)]
         if np.count_nonzero(measured % 1) > 0.8 * len(measured):
             raise FormatError(

@@ -21,10 +21,12 @@ _ANTICORRELATED = -0.3
 def guess_roles(table: Table, into: Reading) -> list[str]:
     """The role of each column, or an error if the numbers allow more than one reading."""
     values = table.values
-    kinds = "".join(_kind(table, at) for at in range(table.width))
+    kinds = "".join(kind_of(table, at) for at in range(table.width))
     used = [at for at, kind in enumerate(kinds) if kind != "-"]
-    if not used or len(values) < 2:
+    if not used:
         raise NotTraces("It holds no table of numbers.")
+    if len(values) < 2:
+        raise NotTraces('It has only one row of numbers. If that is a frame, pass columns="...".')
     found = _roles(values[:, used], kinds.replace("-", ""), into)
     if (
         found is None
@@ -105,6 +107,9 @@ def _signals(values: Floats, kinds: str, into: Reading) -> list[str] | None:
             return ["donor", "acceptor", "fret"] + [SKIP] * (width - 3)
         if width % 3 == 0 and all(_is_ratio(values, at, at + 2) for at in range(3, width, 3)):
             return ["donor", "acceptor", "fret"] * (width // 3)
+    if kinds[:3] == "III" and _is_total(values):
+        is_alone = width == 3 or (width == 4 and _is_ratio(values, 0, 3))
+        return ["donor", "acceptor", SKIP, "fret"][:width] if is_alone else None
     if kinds[:3] == "III" and width == 4 and _is_ratio(values, 0, 3):
         return ["donor", "acceptor", "acceptor_direct", "fret"]
     if re.fullmatch("(II)+", kinds):
@@ -129,7 +134,7 @@ def _signals(values: Floats, kinds: str, into: Reading) -> list[str] | None:
     return None
 
 
-def _kind(table: Table, at: int) -> str:
+def kind_of(table: Table, at: int) -> str:
     column = table.values[:, at]
     values = column[np.isfinite(column)]
     if not len(values):
@@ -153,6 +158,10 @@ def _kind(table: Table, at: int) -> str:
 
 def is_time(values: Floats) -> bool:
     """Whether `values` rise in steps that are mostly equal, perhaps starting again at times."""
+    if len(values) and values[-1] == 0:
+        values = np.trim_zeros(values, "b")
+        if len(values) <= _FEWEST_ROWS:
+            return False
     changes = np.diff(values)
     if len(values) < _FEWEST_ROWS - 1 or np.count_nonzero(changes > 0) < 0.8 * len(changes):
         return False
@@ -181,6 +190,12 @@ def _is_ratio(values: Floats, donor: int, fret: int) -> bool:
     ratio = values[:, donor + 1] / (values[:, donor] + values[:, donor + 1])
     error = np.abs(ratio - values[:, fret])
     return bool(np.count_nonzero(error < 0.006) > np.count_nonzero(np.isfinite(error)) / 2)
+
+
+def _is_total(values: Floats) -> bool:
+    """Whether the third column is the sum of the first two."""
+    error = np.abs(values[:, 0] + values[:, 1] - values[:, 2])
+    return bool(np.count_nonzero(error < 1e-3 * np.abs(values[:, 2])) > 0.8 * len(values) > 4)
 
 
 def _are_anticorrelated(values: Floats) -> bool:
