@@ -217,9 +217,41 @@ def public_data():
     show(rows)
 
 
+def gallery():
+    """The picture in docs/plots.md."""
+    rates = [[0, 0.3, 0.1], [0.25, 0, 0.3], [0.1, 0.2, 0]]
+    options = {"n_traces": 100, "level_spread": 0.02, "donor_bleaching": 0.012}
+    fits = vb.fit(
+        vb.trim_bleaching(vb.simulate.continuous([0.2, 0.5, 0.8], rates, **options).traces)
+    )
+    figure = sheet(10.5, 7.6)
+    axes = figure.subplot_mosaic("AAABBB;CCDDEE;FFGGHH", height_ratios=[2, 3, 3])
+    vb.plots.intensities(fits, 1, ax=axes["A"])
+    vb.plots.trace(fits, 1, ax=axes["B"])
+    vb.plots.histogram(fits, ax=axes["C"])
+    vb.plots.transition_density(fits, ax=axes["D"])
+    vb.plots.time_histogram(
+        vb.time_histogram(fits, synchronize=((0.1, 0.3), (0.4, 0.6))), ax=axes["E"]
+    )
+    vb.plots.survival(vb.dwell_rates(fits), ax=axes["F"])
+    vb.plots.rates(vb.dwell_rates(fits), ax=axes["G"])
+    vb.plots.state_counts({"ME": fits, "ML": vb.fit_ml(fits.traces)}, ax=axes["H"])
+    return {"gallery": figure}
+
+
 SECTIONS = {
     section.__name__: section
-    for section in (example, validation, priors, slow_rates, coverage, table_1, blur, public_data)
+    for section in (
+        example,
+        validation,
+        priors,
+        slow_rates,
+        coverage,
+        table_1,
+        blur,
+        public_data,
+        gallery,
+    )
 }
 
 

@@ -50,13 +50,13 @@ class Landscape:
         valleys = [self._valley(a, b) for a, b in pairwise(tops.tolist())]
         cuts = [0, *valleys, _GRID - 1]
         peaks = [self._peak(a, b) for a, b in pairwise(cuts)]
-        while len(peaks) > 1:
-            merits = [self._merit(a, b) for a, b in pairwise(peaks)]
+        merits = [self._merit(a, b) for a, b in pairwise(peaks)]
+        while merits and min(merits) < 1:
             weakest = int(np.argmin(merits))
-            if merits[weakest] >= 1:
-                break
-            del cuts[weakest + 1]
+            del cuts[weakest + 1], merits[weakest]
             peaks[weakest : weakest + 2] = [self._peak(cuts[weakest], cuts[weakest + 1])]
+            for index in range(max(0, weakest - 1), min(weakest + 1, len(merits))):
+                merits[index] = self._merit(peaks[index], peaks[index + 1])
         cuts[1:-1] = [self._valley(a.top, b.top) for a, b in pairwise(peaks)]
         windows = self.grid[list(pairwise(cuts))]
         heaviest = max(peak.weight for peak in peaks)

@@ -5,6 +5,7 @@ A plot of several panels returns an array of axes, and takes that many, or one t
 """
 
 from ._densities import histogram, time_histogram, transition_densities, transition_density
+from ._kinetics import model_check, state_diagram
 from ._rates import rates, survival
 from ._states import evidence, state_comparison, state_counts
 from ._studies import blur, validation
@@ -15,9 +16,11 @@ __all__ = [
     "evidence",
     "histogram",
     "intensities",
+    "model_check",
     "rates",
     "state_comparison",
     "state_counts",
+    "state_diagram",
     "survival",
     "time_histogram",
     "trace",

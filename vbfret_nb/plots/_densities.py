@@ -40,8 +40,12 @@ def histogram(result: Histogram | Fits | TraceSet, *, ax: Axes | None = None) ->
     curves = result.curves(values)
     for index, (curve, mean) in enumerate(zip(curves, result.means, strict=True)):
         shown = np.where(curve > 1e-3 * curve.max(), curve, np.nan)
-        label = f"{mean:.2f} ({result.weights[index]:.0%})"
-        ax.plot(values, shown, color=style.colour(index), linewidth=1.4, label=label)
+        ax.plot(values, shown, color=style.colour(index), linewidth=1.4)
+        near = np.abs(result.centres - mean) <= 1.5 * (edges[1] - edges[0])
+        top = max(curve.max(), result.density[near].max(initial=0))
+        label = f"{mean:.{2 if abs(mean) < 10 else 0}f}\n{result.weights[index]:.0%}"
+        look: dict[str, Any] = {"color": style.colour(index), "fontsize": "small", "ha": "center"}
+        ax.annotate(label, (mean, top), (0, 3), textcoords="offset points", **look)
     if len(curves) > 1 and not result.idealized:
         ax.plot(values, curves.sum(axis=0), color=style.INK, linewidth=0.8, linestyle="--")
     if not result.counts.any():
@@ -49,8 +53,7 @@ def histogram(result: Histogram | Fits | TraceSet, *, ax: Axes | None = None) ->
     name = style.signal_name(edges)
     ax.set(xlim=edges[[0, -1]], ylabel="Probability density")
     ax.set_xlabel(f"Idealised {name.replace('Signal', 'signal')}" if result.idealized else name)
-    ax.set_ylim(bottom=0)
-    style.legend(ax, above=True, ncols=3)
+    ax.set_ylim(0, 1.25 * max(result.density.max(), curves.max(initial=0)) or 1)
     return ax
 
 
