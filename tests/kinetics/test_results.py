@@ -60,7 +60,10 @@ def test_without_a_frame_time_rates_are_per_frame_and_say_so(kinetics):
 
 
 def test_paths_serve_the_dwell_analysis(kinetics):
-    assert np.allclose(vb.dwell_rates(kinetics.fits).rates, kinetics.rates, 0.3)
+    with pytest.warns(vb.VbfretWarning, match="missed events"):
+        counted = vb.dwell_rates(kinetics.fits)
+    assert np.all(counted.rates <= kinetics.rates)
+    assert np.allclose(counted.rates, kinetics.rates, 0.3)
 
 
 def test_a_record_gives_the_same_result_back(kinetics):

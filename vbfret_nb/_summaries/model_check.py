@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._arrays import Floats, Ints, frozen
+from .._arrays import Bools, Floats, Ints, frozen
 from .._checks import whole_number
 from .._core.exposure import VALUE
 from .._display import Summarised, Summary, count
@@ -18,8 +19,8 @@ from .._inference.kinetics.data import Data, Piece, Scale, assemble
 from .._inference.kinetics.parameters import Parameters
 from .._inference.kinetics.paths import decode
 from .._inference.kinetics.replicas import replica
-from .._inference.progress import Progress, ProgressOption
 from .._inference.scheduler import Scheduler
+from .._progress import Progress, ProgressOption
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -217,7 +218,7 @@ def _measure(task: _Task) -> list[Floats]:
     return [histogram, *survivals, _autocorrelation(data, clipped, task.lags)]
 
 
-def _dwells(data: Data, scheme: Scheme, path: Ints) -> tuple[Ints, Ints, Ints]:
+def _dwells(data: Data, scheme: Scheme, path: Ints) -> tuple[Ints, Ints, Bools]:
     """Of each dwell whose start was seen: its level, its frames, and whether its end was seen."""
     levels = np.insert(np.array([*scheme.levels, -1])[path], data.edges, -1)
     starts = np.flatnonzero(np.diff(levels)) + 1
@@ -226,7 +227,7 @@ def _dwells(data: Data, scheme: Scheme, path: Ints) -> tuple[Ints, Ints, Ints]:
     return levels[first][seen], (stop - first)[seen], levels[stop][seen] >= 0
 
 
-def _survival(stays: Ints, ended: Ints, times: Ints) -> Floats:
+def _survival(stays: Ints, ended: Bools, times: Ints) -> Floats:
     size = int(times.max(initial=0)) + 2
     endings = np.bincount(stays, ended, size)
     # A dwell that was cut off after n frames is not known to have outlasted the nth.
@@ -245,7 +246,7 @@ def _autocorrelation(data: Data, fret: Floats, lags: Ints) -> Floats:
     return correlations
 
 
-def _curve(name: str, x: Floats, measured: tuple[Floats, ...], least: float = 0.0) -> Curve:
+def _curve(name: str, x: ArrayLike, measured: tuple[Floats, ...], least: float = 0.0) -> Curve:
     data, *simulated = measured
     model, spread = np.mean(simulated, axis=0), np.hypot(np.std(simulated, axis=0, ddof=1), least)
     arrays = (np.array(x, float), data, model, model - 2 * spread, model + 2 * spread)

@@ -39,11 +39,11 @@ def state_diagram(kinetics: Kinetics, *, ax: Axes | None = None) -> Axes:
     ax = axes_for(ax, (4.4, 1.9) if k <= 2 else (4.4 + 0.6 * max(0, k - 4),) * 2)
     angles = np.pi * (1 + (k > 2) * (0.5 - 1 / k) - 2 * np.arange(k) / k)
     places = max(1.0, k / 3.4) * np.column_stack([np.cos(angles), np.sin(angles)])
-    for state, place in enumerate(places):
+    for state, (x, y) in enumerate(places):
         tint = colour(kinetics.scheme.levels[state])
-        ax.add_patch(Circle(place, _RADIUS, facecolor=(tint, 0.15), edgecolor=tint, linewidth=1.5))
+        ax.add_patch(Circle((x, y), _RADIUS, facecolor=(tint, 0.15), edgecolor=tint, linewidth=1.5))
         text = f"State {state}\n{kinetics.levels[state]:.2f}\n{kinetics.occupancies[state]:.0%}"
-        ax.text(*place, text, ha="center", va="center", fontsize="small", color=INK)
+        ax.text(x, y, text, ha="center", va="center", fontsize="small", color=INK)
     for i, j in kinetics.scheme.edges:
         width = 0.7 + 2.0 * np.sqrt(rates[i, j] / rates.max())
         # Chords cross in the middle, so their labels go nearer the start.

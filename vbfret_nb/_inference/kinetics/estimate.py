@@ -134,4 +134,4 @@ def _limits(rates: Floats, jumps: Floats, expected: Floats, seen: Floats) -> Flo
     low, high = (gammaincinv(shape, share) / shape for share in (0.025, 0.975))
     is_gamma = (rates < _SLOW) & (countable | ~above_zero)
     high = np.where(is_gamma, high, np.exp(_Z / np.sqrt(shape)))
-    return rates[:, None] * np.column_stack([np.where(above_zero, low, 0.0), high])
+    return np.asarray(rates[:, None] * np.column_stack([np.where(above_zero, low, 0.0), high]))

@@ -11,8 +11,8 @@ import numpy as np
 from ..._arrays import frozen
 from ..._checks import state_range, whole_number
 from ..._errors import InputError, warn
+from ..._progress import Progress, ProgressOption
 from ..._traces import TraceSet, as_trace_set
-from ..progress import Progress, ProgressOption
 from ..scheduler import Scheduler
 from .data import Data, prepare
 from .estimate import Estimate, estimate_of

@@ -119,10 +119,11 @@ class Mesh:
         blurred = spectrum[:-1] - staying * self._phases(values)
         on_grid = np.einsum("gn,nij->gij", self._transform, blurred).real
         on_levels = self._membership.T[:, :, None] * staying
-        return np.maximum(np.concatenate([on_levels, on_grid, spectrum[:1].real]), 0.0)
+        weights: Floats = np.concatenate([on_levels, on_grid, spectrum[:1].real])
+        return weights.clip(min=0)
 
 
-def _exponentials(matrices: Matrices, directions: Matrices) -> Matrices:
+def _exponentials(matrices: Matrices, directions: Matrices | Floats) -> Matrices:
     out = np.empty(matrices.shape, np.complex128)
     exponentials(
         np.ascontiguousarray(matrices), np.array(directions, np.complex128, order="C"), out

@@ -60,7 +60,7 @@ class Objective:
     ) -> None:
         self._data, self._guess, self._mesh, self._run = data, guess, mesh, run
         self._shifts: list[Floats | float] = [0.0] if jitter is None else [jitter, -jitter]
-        self._precision = np.linalg.inv(covariance(guess.spreads, guess.own.shape[1]))
+        self._precision = np.linalg.inv(covariance(guess.spreads, guess.own.shape[1])).astype(float)
         self.calls = 0
 
     def __call__(self, position: Floats) -> Point[Score]:

@@ -54,7 +54,7 @@ class Parameters(NamedTuple):
 
     @property
     def rates(self) -> Floats:
-        return np.exp(self.log_rates)
+        return np.asarray(np.exp(self.log_rates))
 
     @property
     def generator(self) -> Floats:
@@ -87,7 +87,7 @@ class Parameters(NamedTuple):
     @property
     def skew_slopes(self) -> Floats:
         """The derivatives of `skew_weights` with respect to `skews`."""
-        return self._skew_limit * (1 - np.tanh(self.skews) ** 2)
+        return np.asarray(self._skew_limit * (1 - np.tanh(self.skews) ** 2))
 
     @property
     def _skew_limit(self) -> float:

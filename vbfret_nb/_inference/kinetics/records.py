@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._arrays import frozen
 from ..._errors import FormatError
@@ -79,7 +80,7 @@ def _unpack_estimate(
     k, n = scheme._k, scheme._n_levels
 
     def read(name: str, shape: tuple[int, ...], kind: type = np.float64) -> Any:
-        array = np.array(record[prefix + name], kind)
+        array: NDArray[Any] = np.array(record[prefix + name], kind)
         if array.shape != shape:
             raise ValueError(f"{prefix + name} has shape {array.shape}, not {shape}")
         return frozen(array)

@@ -10,8 +10,8 @@ from typing import Literal
 import numpy as np
 
 from ..._display import Summarised, Summary
+from ..._progress import ProgressOption
 from ..._traces import TraceSet
-from ..progress import ProgressOption
 from .fit import fit_quietly
 from .notes import DECISIVE
 from .result import Kinetics
@@ -143,7 +143,7 @@ def blur_or_intermediate(
     if isinstance(traces, Kinetics):
         if set(states) <= set(traces.evidence):
             return BlurVerdict(traces)
-        traces, balanced = traces.traces, traces.detailed_balance
+        balanced, traces = traces.detailed_balance, traces.traces
     return BlurVerdict(
         fit_quietly(traces, states, None, balanced, seed, workers, executor, progress)
     )
@@ -154,7 +154,7 @@ def _splits_a_level(three: Kinetics) -> bool:
     gaps, rates = np.diff(three.levels), three.rates
     if gaps.min() < _CLEARANCE * gaps.sum():
         return True
-    nearer = 2 * gaps.argmin()
+    nearer = 2 * int(gaps.argmin())
     overlaps = gaps.min() < _RESOLVED * three.sigmas[[1, nearer]].max()
     is_brief = three.lifetimes[1] < _BRIEF * three.lifetimes[nearer]
     flow = three.occupancies[:, None] * rates
