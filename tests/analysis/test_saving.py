@@ -14,8 +14,6 @@ import vbfret_nb as vb
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?!.*other numbers):vbfret_nb.VbfretWarning")
 
-VERSION_1 = Path(__file__).with_name("version_1.h5")
-
 
 def reopened(analysis):
     return vb.Analysis.load(analysis.save("analysis.h5"))

@@ -114,6 +114,7 @@ def test_results_beside_the_data_are_not_read_as_data(fit, output):
     [
         (["--frame-time", "-1"], "--frame-time (in seconds) must be above zero"),
         (["--workers", "0"], "--workers must be"),
+        (["--background", "auto"], "Give the numbers: --background D,A"),
         (["--export", "word"], "must be among"),
         (["--select", "snr=1e9:"], "Every trace is rejected"),
         (["--select", "beauty=1:"], "beauty"),

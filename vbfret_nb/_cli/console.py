@@ -7,14 +7,20 @@ from contextlib import contextmanager
 
 from .._errors import collecting
 
+_WITH_VALUES = (
+    "frame_time|format|columns|dataset|decimal|first_laser|background|leakage|direct_excitation|"
+    "gamma|states|levels|windows"
+)
 _VALUE = r"""("[^"]*"|'[^']*'|[\w.+\-]*\w|(?=[\s.,]))"""
 _AS_FLAGS = (
+    (r"\bcall correct\(traces, (\w+=[^)]*)\)(?: first)?", lambda m: f"pass {m[1]}"),
+    (r"\bbackground=\[donor, acceptor\]", lambda m: "--background D,A"),
     (r"\b(label_row|transpose)=True", lambda m: _flag(m[1])),
     (r"\b(label_row|transpose)=False", lambda m: _flag(f"no-{m[1]}")),
     (r"\blimits=(?:vb\.)?Limits\((\w+)=([^)]*)\)", lambda m: f"--limit {m[1]}={m[2]}"),
     (r"\bprior=Prior\.from_data\(traces\)", lambda m: "--prior data"),
     (
-        rf"(?<![\w/\\])(frame_time|format|columns|dataset|decimal|first_laser|states|levels|windows)={_VALUE}",
+        rf"(?<![\w/\\])({_WITH_VALUES})={_VALUE}",
         lambda m: f"{_flag(m[1])} {m[2]}".rstrip(),
     ),
     (r"(?<!\S)(frame_time|trim_bleaching|mask_blinks)(?=[,.]?(\s|$))", lambda m: _flag(m[1])),

@@ -140,7 +140,10 @@ def _numbers(text: str, separator: str = ",") -> list[float]:
 
 
 def _windows(text: str) -> list[list[float]]:
-    return [_numbers(window, ":") for window in text.split(",")]
+    windows = [_numbers(window, ":") for window in text.split(",")]
+    if any(len(window) != 2 for window in windows):
+        raise argparse.ArgumentTypeError(f"write it as in 0:0.4,0.6:1, not {text!r}")
+    return windows
 
 
 def _factor(text: str) -> float | str:

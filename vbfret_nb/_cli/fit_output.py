@@ -123,7 +123,7 @@ class Output:
             f"vbfret_nb {__version__}. {_SCRIPT} has every setting.",
             in_flags(repr(analysis.traces)),
             findings,
-            _listed("Warnings", self.console.warnings),
+            _listed("Other warnings", (w for w in self.console.warnings if w not in findings)),
             _listed("Notes on the data", map(in_flags, origin.notes)),
             _listed("Files skipped", (f"{path}: {in_flags(why)}" for path, why in origin.skipped)),
         ]
