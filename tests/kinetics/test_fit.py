@@ -112,6 +112,13 @@ def test_unequal_dyes_do_not_bias_the_rates():
     assert np.allclose(kinetics.levels, [0.5 / 1.25, 1.4 / 1.7], atol=0.02)
 
 
+def test_an_alternating_laser_is_recognised_and_earns_no_state():
+    halves = simulated([0.25, 0.7], two_state(0.15), 0, n_traces=8, frames=1000, noise=0.05)
+    kinetics = vb.fit_kinetics(bare(halves, lambda fret: fret[::2]), (2, 3))
+    assert (kinetics.k, kinetics.exposure) == (2, 0.5)
+    assert covered(kinetics, two_state(0.3)).all()
+
+
 def test_masked_frames_emit_nothing_but_take_their_time(simulation):
     every_other = np.arange(250) % 2 == 1
     masked = vb.TraceSet([trace.masked(every_other) for trace in bare(simulation.traces)], 0.1)

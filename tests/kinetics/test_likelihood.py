@@ -29,10 +29,11 @@ def pieces(rows):
     return Data(frames, np.arange(len(rows) + 1) * rows.shape[1])
 
 
-def log_likelihoods(data, values, scheme=None):
-    scheme = scheme or free_scheme(len(values.levels))
+def log_likelihoods(data, values, exposure=1.0):
     own = np.zeros((len(data), len(values.levels) + 1))
-    return score(data, Mesh(scheme, values), values, own).log_likelihoods
+    return score(
+        data, Mesh(free_scheme(len(values.levels)), values, exposure), values, own
+    ).log_likelihoods
 
 
 @given(st.integers(0, 10**6), st.integers(1, 6), st.floats(0.01, 30))
@@ -51,7 +52,7 @@ def test_weights_sum_to_the_transition_probabilities(seed, k):
     random = np.random.default_rng(seed)
     rates = np.exp(random.uniform(-6, 1.5, (k, k)))
     values = gaussian(rates, random.uniform(-0.4, 0.4, k), random.uniform(0.01, 0.2))
-    weights = Mesh(free_scheme(k), values).weights(values)
+    weights = Mesh(free_scheme(k), values, 1.0).weights(values).lit
     assert np.allclose(weights[:-1].sum(axis=0), linalg.expm(values.generator), atol=1e-6)
 
 
@@ -77,34 +78,43 @@ def test_one_frame_of_two_states_matches_the_bessel_closed_form(up, down):
     assert np.allclose(np.exp(log_likelihoods(pieces(signal[:, None]), values)), expected, 0.01)
 
 
-def test_a_trace_with_a_gap_matches_fine_time_slicing():
+@pytest.mark.parametrize("exposure", [1.0, 0.5])
+def test_a_trace_with_a_gap_matches_fine_time_slicing(exposure):
     rates = [[0, 0.6, 0.05], [1.5, 0, 1.2], [0.3, 0.4, 0]]
     values, slices = gaussian(rates, [-0.3, -0.1, 0.3], 0.06), 400
-    half = linalg.expm(values.generator / slices / 2)
+    half = linalg.expm(values.generator * exposure / slices / 2)
     # joint[n, i, j]: from i to j, with n steps of 0.2 / slices added to the frame's mean.
     joint = np.zeros((3 * slices + 1, 3, 3))
     joint[0] = np.eye(3)
     for _ in range(slices):
         joint = joint @ half
         joint = np.stack([np.roll(joint[..., j], n, 0) for j, n in enumerate((0, 1, 3))], 2) @ half
+    joint = joint @ linalg.expm(values.generator * (1 - exposure))
     means = -0.3 + 0.2 * np.arange(len(joint)) / slices
     signal = np.array([-0.28, -0.05, 0.2, np.nan, np.nan, 0.33, 0.1, -0.12, -0.35, 0.0])
     weights = values.start
     for value in signal:
         density = np.ones(len(means)) if np.isnan(value) else stats.norm(means, 0.06).pdf(value)
         weights = weights @ np.tensordot(density, joint, 1)
-    assert log_likelihoods(pieces(signal), values) == pytest.approx(np.log(weights.sum()), abs=0.01)
+    assert log_likelihoods(pieces(signal), values, exposure) == pytest.approx(
+        np.log(weights.sum()), abs=0.01
+    )
 
 
-def test_skewed_noise_is_a_density_and_replicas_follow_it():
+@pytest.mark.parametrize("exposure", [1.0, 0.25])
+def test_skewed_noise_is_a_density_and_replicas_follow_it(exposure):
     values = gaussian([[0, 0.4], [0.3, 0]], [-0.2, 0.2], 0.05)._replace(
         skews=np.array([0.8, -0.5]), tail=np.array([0.3]), log_outliers=np.array([-4.0])
     )
     signal = np.linspace(-0.5, 0.5, 801) / OUTLIER_DENSITY
-    cumulative = np.exp(log_likelihoods(pieces(signal[:, None]), values)).cumsum() * 0.0025
+    cumulative = (
+        np.exp(log_likelihoods(pieces(signal[:, None]), values, exposure)).cumsum() * 0.0025
+    )
     assert cumulative[-1] == pytest.approx(1, abs=2e-3)
     data, own = pieces(np.zeros((3000, 1))), np.zeros((3000, 3))
-    drawn = replica(data, free_scheme(2), values, own, np.random.default_rng(0)).frames[0]
+    drawn = replica(
+        data, Mesh(free_scheme(2), values, exposure), values, own, np.random.default_rng(0)
+    ).frames[0]
     assert stats.kstest(drawn, lambda x: np.interp(x, signal, cumulative)).pvalue > 0.01
 
 
@@ -121,7 +131,7 @@ def test_the_gradient_matches_finite_differences(scheme, balanced):
     shared = space.vector(Parameters.plain(np.full((scheme._k,) * 2, 0.3), levels, 0.09))
     shared += random.normal(0, 0.03, space.size)
     position = np.append(shared, random.normal(0, 0.03, 3 * (len(levels) + 1)))
-    mesh = Mesh(scheme, space.values(shared))
+    mesh = Mesh(scheme, space.values(shared), 0.5 if scheme._k > 3 else 1.0)
 
     def evaluate(at):
         shared, own = np.split(at, [space.size])

@@ -14,8 +14,9 @@ from .._checks import whole_number
 from .._core.exposure import VALUE
 from .._display import Summarised, Summary, count
 from .._errors import InputError
-from .._inference.kinetics import Kinetics, Scheme
+from .._inference.kinetics import Kinetics
 from .._inference.kinetics.data import Data, Piece, Scale, assemble
+from .._inference.kinetics.mesh import Mesh
 from .._inference.kinetics.parameters import Parameters
 from .._inference.kinetics.paths import decode
 from .._inference.kinetics.replicas import replica
@@ -114,7 +115,7 @@ class _Task(NamedTuple):
     """Measure `data`, or with a `seed` a simulation of it, over these bins, dwells and lags."""
 
     data: Data
-    scheme: Scheme
+    mesh: Mesh
     values: Parameters
     own: Floats
     scale: Scale
@@ -181,8 +182,9 @@ def _task(kinetics: Kinetics) -> _Task:
     data = assemble(
         kinetics.traces, [Piece(*row) for row in kinetics._pieces[:used].tolist()], scale
     )
+    mesh = Mesh(estimate.scheme, estimate.values, estimate.exposure)
     low, high = scale.to_fret(np.array([-0.6, 0.6]))
-    levels, stays, ended = _dwells(data, estimate.scheme, estimate.path[: data.edges[-1]])
+    levels, stays, ended = _dwells(data, mesh, estimate.path[: data.edges[-1]])
     # Beyond the last few dwells a survival curve says nothing.
     ordered = (
         np.sort(stays[(levels == level) & ended]) for level in range(estimate.scheme._n_levels)
@@ -190,9 +192,7 @@ def _task(kinetics: Kinetics) -> _Task:
     dwells = [_spaced(each[-5] if len(each) >= 10 else 0) for each in ordered]
     lags = _spaced(min(_LONGEST_LAG, int(np.median(lengths)) // 2))
     bins = np.linspace(low, high, _BINS + 1)
-    return _Task(
-        data, estimate.scheme, estimate.values, estimate.own[:used], scale, bins, dwells, lags
-    )
+    return _Task(data, mesh, estimate.values, estimate.own[:used], scale, bins, dwells, lags)
 
 
 def _spaced(longest: int) -> Ints:
@@ -202,13 +202,13 @@ def _spaced(longest: int) -> Ints:
 
 
 def _measure(task: _Task) -> list[Floats]:
-    data, model = task.data, (task.scheme, task.values, task.own)
+    data, model = task.data, (task.mesh, task.values, task.own)
     if task.seed is not None:
         data = replica(data, *model, np.random.default_rng(task.seed))
     fret = task.scale.to_fret(data.frames[VALUE].astype(float))
     observed = fret[np.isfinite(fret)]
     histogram = np.histogram(observed, task.bins)[0] / (len(observed) * np.diff(task.bins))
-    levels, stays, ended = _dwells(data, task.scheme, decode(data, *model))
+    levels, stays, ended = _dwells(data, task.mesh, decode(data, *model))
     survivals = [
         _survival(stays[levels == level], ended[levels == level], times)
         for level, times in enumerate(task.dwells)
@@ -218,9 +218,9 @@ def _measure(task: _Task) -> list[Floats]:
     return [histogram, *survivals, _autocorrelation(data, clipped, task.lags)]
 
 
-def _dwells(data: Data, scheme: Scheme, path: Ints) -> tuple[Ints, Ints, Bools]:
+def _dwells(data: Data, mesh: Mesh, path: Ints) -> tuple[Ints, Ints, Bools]:
     """Of each dwell whose start was seen: its level, its frames, and whether its end was seen."""
-    levels = np.insert(np.array([*scheme.levels, -1])[path], data.edges, -1)
+    levels = np.insert(np.append(mesh.membership.argmax(axis=1), -1)[path], data.edges, -1)
     starts = np.flatnonzero(np.diff(levels)) + 1
     first, stop = starts[:-1], starts[1:]
     seen = (levels[first] >= 0) & (levels[first - 1] >= 0)

@@ -28,6 +28,7 @@ class Estimate(NamedTuple):
 
     Attributes
     ----------
+    exposure : the share of each frame in which light is collected.
     own, spreads : (N, L + 1) each piece's offsets and log noise factor, and (3,) their spreads.
     rate_limits, leaving_limits : (K, K, 2) and (K, 2), 95 % intervals of each rate and row sum.
     level_limits : (L, 2).
@@ -38,6 +39,7 @@ class Estimate(NamedTuple):
 
     scheme: Scheme
     values: Parameters
+    exposure: float
     own: Floats
     spreads: Floats
     rate_limits: Floats
@@ -80,6 +82,7 @@ def estimate_of(solution: Solution, path: NDArray[np.int8]) -> Estimate:
     return Estimate(
         space.scheme,
         values,
+        guess.exposure,
         guess.own,
         guess.spreads,
         *_rate_limits(solution, by_rate),

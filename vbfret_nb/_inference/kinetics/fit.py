@@ -111,7 +111,8 @@ class _Fitter:
         if scheme != guess.space.scheme:
             guess = self._race(scheme_starts(self._data, self._space(scheme), guess, self._seed))
         solution = solve(self._data, guess, self._threads)
-        path = decode(self._data, scheme, solution.guess.values, solution.guess.own, self._threads)
+        guess = solution.guess
+        path = decode(self._data, guess.mesh(), guess.values, guess.own, self._threads)
         self._bar.advance(scheme._k)
         return estimate_of(solution, path)
 

@@ -77,9 +77,9 @@ class Emitter:
         self._data, self._mesh, self._values = data, mesh, values
         self.weights = mesh.weights(values)
         self._start = values.start
-        count, k, _ = self.weights.shape
+        count, k, _ = self.weights.lit.shape
         self._padded = np.zeros((count, exposure.padded_pairs(k)))
-        self._padded[:, : k * k] = self.weights.reshape(count, -1)
+        self._padded[:, : k * k] = (self.weights.lit @ self.weights.dark).reshape(count, -1)
         squares = np.where(np.arange(count - 1) < mesh.n_levels, 0.0, mesh.step**2)
         self._nodes = np.empty((count - 1, exposure.N_PARAMETERS))
         self._nodes[:, MEAN] = np.concatenate([values.levels, mesh.grid])
@@ -93,7 +93,7 @@ class Emitter:
 
     def sweep(self, pieces: slice, own: Floats) -> tuple[_Part, Workspace]:
         edges, mixtures = self._data.edges[pieces.start : pieces.stop + 1], self._mesh.mixtures
-        n, (count, k, _) = len(own), self.weights.shape
+        n, (count, k, _) = len(own), self.weights.lit.shape
         nodes = np.repeat(self._nodes[None], n, axis=0)
         nodes[..., MEAN] += own[:, :-1] @ mixtures.T
         nodes[..., VARIANCE] *= np.exp(2 * own[:, -1:])

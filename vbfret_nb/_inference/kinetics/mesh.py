@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,12 +27,26 @@ _STEP_IN_SIGMAS = 0.95
 _NO_DIRECTIONS = np.empty((0, 0, 0), np.complex128)
 
 
-class Mesh:
-    """Nodes laid out for `values`, and good for parameters near them: see `suits`."""
+class Weights(NamedTuple):
+    """Probabilities of the last state given the first.
 
-    def __init__(self, scheme: Scheme, values: Parameters) -> None:
-        self._membership = scheme._membership
-        self._same_level = self._membership @ self._membership.T
+    `lit` (G, K, K) is over the exposure, jointly with the node. `dark` (K, K) is over the rest.
+    """
+
+    lit: Floats
+    dark: Floats
+
+
+class Mesh:
+    """Nodes laid out for `values`, and good for parameters near them: see `suits`.
+
+    Light is collected for the first `exposure` of each frame, a share of at most 1.
+    """
+
+    def __init__(self, scheme: Scheme, values: Parameters, exposure: float) -> None:
+        self.exposure = exposure
+        self.membership = scheme._membership
+        self._same_level = self.membership @ self.membership.T
         self._values = values
         self.n_levels = len(values.levels)
         low, high = values.levels.min(), values.levels.max()
@@ -66,59 +81,63 @@ class Mesh:
         times = np.einsum("sgij,i->gs", self.times(values), visits)[self.n_levels : -1]
         # Nodes that the blur hardly reaches take after the nearest level.
         nearest = np.abs(self.grid[:, None] - values.levels).argmin(axis=1)
-        shares = times @ self._membership + 1e-5 * times.sum() * np.eye(self.n_levels)[nearest]
+        shares = times @ self.membership + 1e-5 * times.sum() * np.eye(self.n_levels)[nearest]
         shares += 1e-300
         return np.vstack([np.eye(self.n_levels), shares / shares.sum(axis=1, keepdims=True)])
 
-    def weights(self, values: Parameters) -> Floats:
-        """(G, K, K) probability of the node and the frame's last state, given its first."""
-        return self._on_nodes(_exponentials(self._exponents(values), _NO_DIRECTIONS), values)
+    def weights(self, values: Parameters) -> Weights:
+        spectrum = _exponentials(self._exponents(values), _NO_DIRECTIONS)
+        return Weights(self._on_nodes(spectrum[:-1], values), spectrum[-1].real)
 
     def times(self, values: Parameters) -> Floats:
-        """(K, G, K, K) the weights, each times the share of the frame spent in one state."""
+        """(K, G, K, K) the weights, each times the share of the exposure spent in one state."""
         exponents = self._exponents(values)
         clocks = (
             np.broadcast_to(np.diag(row), exponents.shape) for row in np.eye(len(values.start))
         )
-        return np.array([self._on_nodes(_exponentials(exponents, c), values) for c in clocks])
+        lit = [self._on_nodes(_exponentials(exponents, c)[:-1], values) for c in clocks]
+        return np.array(lit) @ self.weights(values).dark
 
     def pull_back(
-        self, values: Parameters, weights: Floats, by_weight: Floats
+        self, values: Parameters, weights: Weights, by_weight: Floats
     ) -> tuple[Floats, Floats]:
         """From derivatives by weight, those by the generator (K, K) and by level (L,)."""
         levels = self.n_levels
+        by_dark = np.einsum("gij,gik->jk", weights.lit, by_weight)
+        by_weight = by_weight @ weights.dark.T
         by_spectrum = np.einsum("gn,gij->nij", self._transform, by_weight[levels:-1])
         by_unblurred = by_spectrum * self._phases(values)
-        by_staying = np.einsum("lij,il->ij", by_weight[:levels], self._membership)
+        by_staying = np.einsum("lij,il->ij", by_weight[:levels], self.membership)
         by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
-        directions = np.concatenate([by_spectrum, by_staying[None]])
+        directions = np.concatenate([by_spectrum, [by_staying, by_dark]])
         directions[0] += by_weight[-1]
         by_exponent = _exponentials(self._exponents(values).transpose(0, 2, 1), directions)
-        by_generator = by_exponent[:-1].sum(axis=0) + by_exponent[-1] * self._same_level
-        unblurred = (by_unblurred * weights[:levels].sum(axis=0)).sum(axis=2)
-        by_phase = np.einsum("nii->ni", by_exponent[:-1]) - unblurred
-        by_level = (self._frequencies[:, None] * by_phase).sum(axis=0).real @ self._membership
+        by_lit = by_exponent[:-2].sum(axis=0) + by_exponent[-2] * self._same_level
+        by_generator = self.exposure * by_lit + (1 - self.exposure) * by_exponent[-1]
+        unblurred = (by_unblurred * weights.lit[:levels].sum(axis=0)).sum(axis=2)
+        by_phase = np.einsum("nii->ni", by_exponent[:-2]) - unblurred
+        by_level = (self._frequencies[:, None] * by_phase).sum(axis=0).real @ self.membership
         return by_generator.real, by_level
 
     def _angles(self, values: Parameters) -> Matrices:
         """(n, K, 1) i times frequency times level."""
-        levels = self._membership @ values.levels - self._centre
+        levels = self.membership @ values.levels - self._centre
         return np.asarray(self._frequencies[:, None, None] * levels[:, None])
 
     def _phases(self, values: Parameters) -> Matrices:
         return np.exp(self._angles(values))
 
     def _exponents(self, values: Parameters) -> Matrices:
-        """The Feynman-Kac matrix at each frequency, then the generator of staying at a level."""
-        generator = values.generator
-        tilted = generator + self._angles(values) * np.eye(len(generator))
-        return np.concatenate([tilted, (generator * self._same_level)[None]])
+        """The Feynman-Kac matrix of each frequency; then of staying at a level, and of the dark."""
+        lit, dark = (share * values.generator for share in (self.exposure, 1 - self.exposure))
+        tilted = lit + self._angles(values) * np.eye(len(lit))
+        return np.concatenate([tilted, [lit * self._same_level, dark]])
 
     def _on_nodes(self, spectrum: Matrices, values: Parameters) -> Floats:
         staying = spectrum[-1].real
         blurred = spectrum[:-1] - staying * self._phases(values)
         on_grid = np.einsum("gn,nij->gij", self._transform, blurred).real
-        on_levels = self._membership.T[:, :, None] * staying
+        on_levels = self.membership.T[:, :, None] * staying
         weights: Floats = np.concatenate([on_levels, on_grid, spectrum[:1].real])
         return weights.clip(min=0)
 

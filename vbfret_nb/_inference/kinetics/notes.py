@@ -45,6 +45,11 @@ def remarks(kinetics: Kinetics) -> Iterator[str]:
     yield from _on_the_choice(kinetics)
     yield from _on_the_states(kinetics)
     yield from _on_the_rates(kinetics)
+    if kinetics.exposure < 1:
+        yield (
+            "Jumps are sharper than a whole frame's exposure allows, as with an alternating or "
+            f"pulsed laser. The fit takes the light to come from {kinetics.exposure:.0%} of a frame."
+        )
     if unused := len(kinetics.traces) - len(np.unique(kinetics._pieces[:, 0])):
         yield f"{count(unused, 'trace')} had no usable frame."
     if kinetics._n_wild:

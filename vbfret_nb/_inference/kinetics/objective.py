@@ -18,6 +18,7 @@ from .parameters import Parameters, Space
 
 _DIFFERENCE = 1e-6
 _TORN = 0.7
+_COST_OF_SHORT_EXPOSURE = 5.0
 _LONGEST_STEPS = {"log_rates": 1.5, "log_start": 2.0, "log_outliers": 2.0, "log_sigmas": 0.3}
 
 
@@ -25,6 +26,7 @@ class Guess(NamedTuple):
     """A scheme's parameters: `shared` (P,), `own` (N, L + 1) and `spreads` (3,).
 
     `merit` ranks guesses at one scheme; it is the evidence but for the shared parameters' volume.
+    `exposure` is the share of each frame in which light is collected.
     """
 
     space: Space
@@ -33,6 +35,7 @@ class Guess(NamedTuple):
     spreads: Floats
     merit: float = -math.inf
     settled: bool = False
+    exposure: float = 1.0
 
     @property
     def values(self) -> Parameters:
@@ -41,6 +44,14 @@ class Guess(NamedTuple):
     @property
     def position(self) -> Floats:
         return np.concatenate([self.shared, self.own.ravel()])
+
+    @property
+    def exposure_cost(self) -> float:
+        """Minus the log prior of the exposure."""
+        return _COST_OF_SHORT_EXPOSURE * (self.exposure < 1)
+
+    def mesh(self) -> Mesh:
+        return Mesh(self.space.scheme, self.values, self.exposure)
 
     def moved(self, position: Floats) -> Guess:
         shared, own = np.split(position, [self.space.size])

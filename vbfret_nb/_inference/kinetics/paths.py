@@ -11,15 +11,13 @@ from .data import Data
 from .likelihood import Emitter, Map, in_turn
 from .mesh import Mesh
 from .parameters import Parameters
-from .scheme import Scheme
 
 
 def decode(
-    data: Data, scheme: Scheme, values: Parameters, own: Floats, run: Map = in_turn
+    data: Data, mesh: Mesh, values: Parameters, own: Floats, run: Map = in_turn
 ) -> NDArray[np.int8]:
     """(T,) for all pieces end to end; -1 where a frame is masked."""
-    mesh = Mesh(scheme, values)
-    emitter, k, membership = Emitter(data, mesh, values), scheme._k, scheme._membership
+    emitter, k, membership = Emitter(data, mesh, values), len(values.start), mesh.membership
     times = mesh.times(values).reshape(-1, k * k)
 
     def of_piece(n: int) -> NDArray[np.int8]:

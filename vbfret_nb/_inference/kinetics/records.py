@@ -17,7 +17,7 @@ from .parameters import Parameters
 from .result import Kinetics
 from .scheme import Scheme
 
-_NUMBERS = ("widening", "log_evidence", "converged")
+_NUMBERS = ("exposure", "widening", "log_evidence", "converged")
 _ARRAYS = ("own", "spreads", "rate_limits", "leaving_limits", "level_limits", "jumps", "times")
 
 

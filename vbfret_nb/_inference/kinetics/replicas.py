@@ -12,17 +12,17 @@ from ...simulate._chain import Chain, Exposure
 from ..scheduler import checkpoint
 from .data import Data
 from .likelihood import OUTLIER_DENSITY
+from .mesh import Mesh
 from .parameters import Parameters
-from .scheme import Scheme
 
 _RESIDUALS = np.sinh(np.linspace(-6, 6, 1201))
 
 
 def replica(
-    data: Data, scheme: Scheme, values: Parameters, own: Floats, random: np.random.Generator
+    data: Data, mesh: Mesh, values: Parameters, own: Floats, random: np.random.Generator
 ) -> Data:
     """Each piece keeps its `own` (N, L + 1) levels and noise."""
-    shares = _shares(data, scheme, values, random)
+    shares = _shares(data, mesh, values, random)
     own = np.repeat(own, np.diff(data.edges), axis=0)
     excess, brightness = data.frames[[EXCESS, BRIGHTNESS]]
     means = values.levels + own[:, :-1] + excess[:, None] * values.slopes
@@ -38,16 +38,16 @@ def replica(
     return Data(frames, data.edges)
 
 
-def _shares(data: Data, scheme: Scheme, values: Parameters, random: np.random.Generator) -> Floats:
-    """(T, L) of each frame that is spent at each level."""
-    chain, membership = Chain(values.rates, values.start), scheme._membership
-    shares = np.empty((data.edges[-1], scheme._n_levels))
+def _shares(data: Data, mesh: Mesh, values: Parameters, random: np.random.Generator) -> Floats:
+    """(T, L) of each frame's exposure that is spent at each level."""
+    chain, shares = Chain(values.rates, values.start), np.empty((data.edges[-1], mesh.n_levels))
     for first, stop in pairwise(data.edges.tolist()):
         checkpoint()
         jumps = chain.sample(random, stop - first)
-        exposure = Exposure(stop - first, jumps.times)
-        for level, is_there in enumerate(membership[jumps.at(exposure.starts)].T):
-            shares[first:stop, level] = exposure.average(is_there)
+        slices = Exposure(stop - first, jumps.times, np.arange(stop - first) + mesh.exposure)
+        light = (slices.starts < np.floor(slices.starts) + mesh.exposure) / mesh.exposure
+        for level, is_there in enumerate(mesh.membership[jumps.at(slices.starts)].T):
+            shares[first:stop, level] = slices.average(light * is_there)
     return shares
 
 

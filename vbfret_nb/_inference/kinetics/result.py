@@ -87,6 +87,11 @@ class Kinetics(Summarised):
         return np.exp(self._by_state(self._estimate.values.log_sigmas)) * self._stretch
 
     @property
+    def exposure(self) -> float:
+        """The share of each frame in which light was collected: 1 unless jumps are too sharp."""
+        return self._estimate.exposure
+
+    @property
     def rates(self) -> Floats:
         """(K, K) row = from. The diagonal, and jumps that the scheme forbids, are 0."""
         return self._estimate.values.rates / self._frame

@@ -9,12 +9,12 @@ import numpy as np
 from .curvature import as_matrices, known_path_information
 from .data import Data
 from .likelihood import Map, in_turn, score
-from .mesh import Mesh
 from .molecules import Doubt, best_spreads
 from .objective import Guess, Objective
 
 # Each heat: the most starts that run in it, the steps that each may take, and on how many frames.
-HEATS = ((20, 14, 30_000), (4, 20, 30_000), (2, 30, 120_000))
+_HEATS = ((32, 14, 30_000), (4, 20, 30_000), (2, 30, 120_000))
+_EXPOSURES = (1.0, 0.7, 0.5, 0.25, 0.02)
 _STEPS_PER_MESH = 30
 _TOLERANCE = 0.03
 
@@ -22,13 +22,31 @@ _TOLERANCE = 0.03
 def race(data: Data, starts: list[Guess], run: Map) -> Guess:
     """The best of `starts`, improved on the first of the pieces."""
     guesses = starts
-    for places, steps, frames in HEATS:
+    for places, steps, frames in _HEATS:
         sample = data.head(frames)
         guesses = run(
             _improve_task, [(sample, guess, steps) for guess in _distinct(guesses)[:places]]
         )
         guesses.sort(key=lambda guess: (not _keeps_ranks(guess), -guess.merit))
-    return guesses[0]
+    return _best_exposure(sample, guesses[0], run) if guesses[0].space.scheme._k > 1 else guesses[0]
+
+
+def _best_exposure(data: Data, guess: Guess, run: Map) -> Guess:
+    """Shorten or lengthen the exposure while that helps.
+
+    With less blur in the data than in the model, spare states would be spent on sharpening jumps.
+    """
+    tried = {guess.exposure}
+    while True:
+        place = _EXPOSURES.index(guess.exposure)
+        others = sorted({1.0, *_EXPOSURES[max(0, place - 1) : place + 2]} - tried)
+        tried.update(others)
+        # The holder takes the same further steps as its rivals.
+        rivals = [guess, *(guess._replace(exposure=each, settled=False) for each in others)]
+        results = run(_improve_task, [(data, each, 8) for each in rivals])
+        guess = max(results, key=lambda each: each.merit)
+        if guess is results[0]:
+            return guess
 
 
 def _distinct(guesses: list[Guess]) -> list[Guess]:
@@ -61,7 +79,7 @@ def improve(data: Data, guess: Guess, steps: int, run: Map = in_turn) -> Guess:
         own[: len(guess.own)] = guess.own[: len(data)]
         guess = guess._replace(own=own, merit=-math.inf, settled=False)
     while steps > 0 and not guess.settled:
-        mesh = Mesh(guess.space.scheme, guess.values)
+        mesh = guess.mesh()
         found = score(data, mesh, guess.values, guess.own, run)
         if math.isfinite(guess.merit):
             information = as_matrices(known_path_information(found))
@@ -71,7 +89,7 @@ def improve(data: Data, guess: Guess, steps: int, run: Map = in_turn) -> Guess:
         first = objective.point(guess.position, found)
         point, settled = objective.climb(first, min(steps, _STEPS_PER_MESH), _TOLERANCE)
         information = as_matrices(known_path_information(point.detail))
-        merit = point.value + Doubt.of(guess.spreads, information).occam
+        merit = point.value + Doubt.of(guess.spreads, information).occam - guess.exposure_cost
         settled = settled and abs(merit - guess.merit) < 1
         guess = guess.moved(point.position)._replace(merit=merit, settled=settled)
         steps -= max(2, objective.calls)

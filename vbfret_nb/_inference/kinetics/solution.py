@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import islice, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from .search import improve
 
 _ROUNDS, _ATTEMPTS = 4, 3
 _SLIGHT = 1.0
+_MOST_RENUMBERINGS = 720
 _TOLERANCE = 0.002
 # The information in a piece, as a share of what it would be with its path known, is kept within:
 _INFORMATION_RANGE = (0.03, 2.0)
@@ -49,7 +51,7 @@ class _Climber:
     def renew(self) -> None:
         """Lay a new mesh, and measure the pieces' uncertainty and their spreads again."""
         data, guess, run = self._data, self.guess, self._run
-        self.mesh = Mesh(guess.space.scheme, guess.values)
+        self.mesh = guess.mesh()
         gradients, self._information = _own_curvature(
             data, guess, self.mesh, self._information, run
         )
@@ -91,7 +93,8 @@ def solve(data: Data, guess: Guess, run: Map) -> Solution:
         climber.renew()
         climber.settle(curvature)
     guess, point, doubt = climber.guess, climber.point, climber.doubt
-    log_evidence = point.value + doubt.occam + doubt.blur + curvature.occam + _log_copies(guess)
+    occam = doubt.occam + doubt.blur + curvature.occam - guess.exposure_cost
+    log_evidence = point.value + occam + _log_copies(guess, curvature.covariance)
     return Solution(guess, point.detail, curvature.covariance, by_piece, log_evidence, converged)
 
 
@@ -117,7 +120,18 @@ def _own_curvature(
     ) * units
 
 
-def _log_copies(guess: Guess) -> float:
-    """The levels' prior is for levels in order, and each symmetry is one more peak."""
-    scheme = guess.space.scheme
-    return math.lgamma(scheme._n_levels + 1) + math.log(sum(1 for _ in scheme._symmetries()))
+def _log_copies(guess: Guess, covariance: Floats) -> float:
+    """The levels' prior is for levels in order, and each symmetry is one more peak.
+
+    Renumbered peaks that overlap this one are not counted again.
+    """
+    space, values, scheme = guess.space, guess.values, guess.space.scheme
+    symmetries = [(list(states), list(range(scheme._n_levels))) for states in scheme._symmetries()]
+    copies = math.factorial(scheme._n_levels) * len(symmetries)
+    if scheme._is_free:
+        ranks = list(scheme.levels)
+        orders = map(list, islice(permutations(range(scheme._k)), _MOST_RENUMBERINGS))
+        symmetries = [([ranks.index(order[rank]) for rank in ranks], order) for order in orders]
+    moves = np.array([space.vector(values.renumbered(*each)) - guess.shared for each in symmetries])
+    distances = np.sum(moves.T * np.linalg.solve(covariance, moves.T), axis=0)
+    return math.log(copies / np.exp(-distances / 2).sum())

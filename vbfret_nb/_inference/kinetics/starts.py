@@ -30,7 +30,8 @@ def free_starts(data: Data, space: Space, smaller: Guess | None, seed: int) -> l
     if smaller is not None and k > 1:
         values = smaller.values
         starts += [*_intermediates(values), *_splits(values), *_rare_extremes(values)]
-    return [_guess(space, values) for values in starts]
+    exposure = 1.0 if smaller is None else smaller.exposure
+    return [_guess(space, values)._replace(exposure=exposure) for values in starts]
 
 
 def scheme_starts(data: Data, space: Space, free: Guess, seed: int) -> list[Guess]:
@@ -50,7 +51,7 @@ def scheme_starts(data: Data, space: Space, free: Guess, seed: int) -> list[Gues
         guesses.append(_guess(space, start)._replace(own=free.own, spreads=free.spreads))
     levels = np.linspace(-0.3, 0.3, len(values.levels))
     evenly = Parameters.plain(np.full(rates.shape, 0.05), levels, data.noise)
-    return [*guesses, _guess(space, evenly)]
+    return [each._replace(exposure=free.exposure) for each in (*guesses, _guess(space, evenly))]
 
 
 def _guess(space: Space, values: Parameters) -> Guess:
