@@ -70,6 +70,12 @@ def test_traces_that_no_file_gives_are_saved_for_the_script(folder, tmp_path):
     assert len(list(tmp_path.glob("vbfret_traces_*.h5"))) == 1
 
 
+def test_cleaned_traces_are_not_taken_for_their_files(folder):
+    cleaned = vb.clean_blur(vb.fit(vb.load(folder, 0.1), states=3, restarts=4))
+    assert len(cleaned.moved_frames())
+    assert run(vb.Analysis(cleaned.traces).to_script())["analysis"].raw == cleaned.traces
+
+
 def test_a_script_stops_if_the_data_have_changed(folder):
     analysis = vb.Analysis(folder, frame_time=0.1)
     script = analysis.to_script()

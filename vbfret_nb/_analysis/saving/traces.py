@@ -28,9 +28,10 @@ def fingerprint(traces: TraceSet) -> str:
     for trace in traces:
         arrays = [getattr(trace, name) for name in _ARRAYS]
         digest.update(json.dumps([trace.label, len(trace), [a is None for a in arrays]]).encode())
+        # Such a ratio follows from the intensities, and the bits of its NaN vary by processor.
+        is_plain_ratio = trace.donor is not None and trace.raw is None
         for name, array in zip(_ARRAYS, arrays, strict=True):
-            # A ratio follows from its intensities, and the bits of its NaN depend on the processor.
-            if array is not None and (name != "fret" or trace.donor is None):
+            if array is not None and not (name == "fret" and is_plain_ratio):
                 digest.update(np.ascontiguousarray(array).data)
     return digest.hexdigest()[:16]
 
