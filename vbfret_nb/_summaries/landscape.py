@@ -119,7 +119,7 @@ class Landscape:
         significant = drop / np.sqrt(self.variance[top] + self.variance[floor] + 1e-12) / 2.5
         common = min(both / self.n_traces / 0.5, depth / 0.3)
         visitors = min(np.count_nonzero(peak.traces & self.movers) for peak in (low, high))
-        together = both / max(1, visitors) / 0.15
+        together = both / max(1, int(visitors)) / 0.15
         # One or two molecules may be outliers, but those that never move have nothing to add.
         share = 0.45 if visitors > 2 else 0.6 if visitors else 0.3
         far = distance / max(3 * self.noise, share * self.jump)

@@ -117,7 +117,7 @@ class Survival(Summarised):
     @property
     def times(self) -> Floats:
         """(n,) 0, and each length of dwell that occurs."""
-        return np.append(0.0, self._tally.lengths) * (self.frame_time or 1)
+        return np.asarray(np.append(0.0, self._tally.lengths) * (self.frame_time or 1))
 
     @cached_property
     def fraction(self) -> Floats:

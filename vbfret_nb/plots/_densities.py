@@ -152,3 +152,5 @@ def _colour_bar(ax: Axes, shades: ScalarMappable, label: str) -> None:
     """Beside the axes and exactly as tall, without taking room from a caller's other panels."""
     bar = ax.figure.colorbar(shades, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label=label)
     bar.ax.spines[:].set_visible(False)
+    if isinstance(shades.norm, LogNorm):
+        style.plain_decades(bar.ax.yaxis)

@@ -45,7 +45,11 @@ def survival(
     handles.append(Line2D([], [], color=style.INK, linewidth=1, label="1 exponential"))
     handles.append(Line2D([], [], color=style.INK, lw=1.2, ls=(0, (2, 2)), label="2 exponentials"))
     lowest = min(curve.fraction[curve.fraction > 0].min() for curve in curves.values())
-    ax.set(yscale="log", ylim=(min(0.1, lowest / 2), 1.2)) if log else ax.set_ylim(0, 1.03)
+    if log:
+        ax.set(yscale="log", ylim=(min(0.09, lowest / 2), 1.2))
+        style.plain_decades(ax.yaxis)
+    else:
+        ax.set_ylim(0, 1.03)
     ax.set_xlim(left=0)
     style.legend(ax, above=True, handles=handles, ncols=2)
     return ax

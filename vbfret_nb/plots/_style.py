@@ -4,8 +4,11 @@ import threading
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 from numpy.typing import NDArray
 
 from .._arrays import Floats
@@ -68,7 +71,13 @@ def _new_figure(size: tuple[float, float]) -> Figure:
 
 def literal(text: object) -> str:
     """A user's text, such that matplotlib draws it as written and never as mathematics."""
-    return str(text).replace("$", r"\$")
+    return str(text).replace("$", r"\$") if rcParams["text.parse_math"] else str(text)
+
+
+def plain_decades(axis: Axis) -> None:
+    """Label a logarithmic axis without mathtext, whose parser is not safe between threads."""
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def colour(index: int) -> str:
