@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from PIL import Image
 
 import vbfret_nb as vb
 from tests.benchmarks.common import DATA
@@ -44,6 +45,14 @@ def listed(values, digits=2):
 
 def sheet(width, height):
     return Figure(figsize=(width, height), layout="constrained")
+
+
+def save_small(figure, path):
+    """A PNG with a palette, which is a third of the size."""
+    figure.savefig(path, dpi=100)
+    with Image.open(path) as image:
+        small = image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    small.save(path, optimize=True)
 
 
 def real_intermediate(frame_time, lifetime=0.075, **options):
@@ -98,21 +107,18 @@ def priors():
 
 
 def slow_rates():
-    """Dwells of 100 and 83 frames, levels 0.34 and 0.56, 600,000 frames. Target: within 5 %."""
-    rows = []
+    """Dwells of 100 and 83 frames, in 1.8 million frames, so 1 % of chance. Target: within 5 %."""
+    methods = {
+        "default": {},
+        "paper": {"method": "paper"},
+        "paper_corrected": {"method": "paper", "bleaching_correction": True},
+    }
+    rows, truth = [], [[0, 0.1], [0.12, 0]]
     for frames in (3000, 300, 100):
-        truth = [[0, 0.1], [0.12, 0]]
-        traces = vb.simulate.continuous(
-            [0.34, 0.56], truth, n_traces=600_000 // frames, frames=frames
-        ).traces
-        fits = vb.fit(traces)
-        options = {
-            "default": {},
-            "paper": {"method": "paper"},
-            "paper_corrected": {"method": "paper", "bleaching_correction": True},
-        }
+        options = {"n_traces": 1_800_000 // frames, "frames": frames}
+        fits = vb.fit(vb.simulate.continuous([0.34, 0.56], truth, **options).traces, range(1, 4))
         found = {
-            name: errors(vb.dwell_rates(fits, **o).rates, truth) for name, o in options.items()
+            name: errors(vb.dwell_rates(fits, **o).rates, truth) for name, o in methods.items()
         }
         rows.append({"frames": frames, **found})
     show(rows)
@@ -268,7 +274,7 @@ def main():
         for stem, figure in (SECTIONS[name]() or {}).items():
             if arguments.figures:
                 arguments.figures.mkdir(parents=True, exist_ok=True)
-                figure.savefig(arguments.figures / f"paper-{stem}.png", dpi=100)
+                save_small(figure, arguments.figures / f"paper-{stem}.png")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ CASES = {
     "offsets": ([0.34, 0.56], TWO, {"offset_spread": 0.06}),
     "quiet but spread": ([0.3, 0.7], TWO, {"offset_spread": 0.05, "noise": 0.02, "n_traces": 15}),
     "close": ([0.45, 0.55], TWO / 4, {"noise": 0.05}),
+    "close, in one trace": ([0.45, 0.55], TWO / 4, {"n_traces": 1, "frames": 8000}),
     "three": ([0.2, 0.5, 0.8], RING, {"level_spread": 0.02}),
     "one trace": ([0.2, 0.5, 0.8], RING, {"n_traces": 1, "frames": 8000}),
     "four": ([0.21, 0.41, 0.61, 0.81], 0.05 * (1 - np.eye(4)), {"noise": 0.05}),

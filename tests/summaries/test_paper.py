@@ -98,11 +98,20 @@ def test_close_levels_have_no_middle():
     assert vb.diagnose_blur(fitted([0.4, 0.6], [[0, 0.1], [0.1, 0]])).verdict == "none"
 
 
+def ribosome(data, kelvin):
+    traces = vb.load(data / "fret_only_hdf5" / "RC_Phe_l1l9_100ms.hdf5", 0.1, dataset=kelvin)
+    return vb.fit(traces, 5, restarts=4)
+
+
 def test_the_measured_ribosome_has_the_known_levels(data):
-    traces = vb.load(data / "fret_only_hdf5" / "RC_Phe_l1l9_100ms.hdf5", 0.1, dataset="298")
-    fits = vb.fit(traces, restarts=8)
+    fits = ribosome(data, "298")
     assert quietly(vb.dwell_rates, fits).levels == pytest.approx([0.35, 0.58], abs=0.01)
     assert vb.histogram(fits).means == pytest.approx([0.35, 0.58], abs=0.01)
+
+
+def test_the_warm_ribosome_has_two_levels_though_they_overlap(data):
+    levels = quietly(vb.dwell_rates, ribosome(data, "310")).levels
+    assert levels == pytest.approx([0.35, 0.58], abs=0.06)
 
 
 @pytest.mark.parametrize(("name", "error"), [("training_level1", 0.05), ("training_level2", 0.12)])

@@ -10,6 +10,7 @@ from .._inference.results import Fits
 from .._inference.shared import SharedFits
 from .bleaching import NEAR_ZERO
 from .estimators import FEW_MOLECULES
+from .levels import inner_jumps
 from .roles import blur_frames, roles_of
 from .runs import paths_of
 from .stays import Stays
@@ -120,13 +121,7 @@ def _left_out(fits: Fits, stays: Stays, counts: Floats) -> Iterator[str]:
 
 def _merged(fits: Fits, stays: Stays, counts: Floats) -> Iterator[str]:
     """Clear transitions inside one window suggest that it holds two states."""
-    (states, runs), roles = paths_of(fits), roles_of(fits)
-    level = stays.levels.of_state[runs.label]
-    rows = np.flatnonzero(runs.joined & (level >= 0) & (level == np.roll(level, -1)))
-    before, after = runs.label[rows], runs.label[rows + 1]
-    clear = np.abs(states.level[before] - states.level[after]) > 1.5 * roles.noise
-    lasting = np.minimum(runs.length[rows], runs.length[rows + 1]) > 2
-    inside = np.bincount(level[rows[clear & lasting]], minlength=len(counts))
+    inside = np.bincount(inner_jumps(fits, stays.levels)[0], minlength=len(counts))
     suspect = inside > np.maximum(_FEW_EVENTS / 2, 2 * _TOLERATED * counts.sum(axis=1))
     if suspect.any():
         yield (

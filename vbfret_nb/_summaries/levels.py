@@ -11,6 +11,8 @@ from .landscape import Landscape
 from .roles import Roles, roles_of
 from .runs import States, paths_of, remembered
 
+_FEWEST_JUMPS = 5
+
 
 class Levels(NamedTuple):
     """`centres` (K,) ascending and `windows` (K, 2); `of_state` is each state's level, or -1."""
@@ -62,8 +64,43 @@ def _find(fits: Fits) -> Levels:
         return Levels(np.empty(0), np.empty((0, 2)), np.full(len(states.level), -1))
     if fits._shares_states and not _chose_among_many(fits):
         return _shared_levels(states, roles)
-    windows = Landscape(states, roles).windows()
+    windows = _divided(
+        fits, levels_in_windows(states, roles.solid, Landscape(states, roles).windows())
+    )
     return _aligned(states, roles, levels_in_windows(states, roles.solid, windows))
+
+
+def inner_jumps(fits: Fits, levels: Levels) -> tuple[Ints, Floats]:
+    """The clear, lasting transitions within a level: that level (n,), and their two ends (n, 2)."""
+    states, runs = paths_of(fits)
+    level = levels.of_state[runs.label]
+    rows = np.flatnonzero(runs.joined & (level >= 0) & (level == np.roll(level, -1)))
+    rows = rows[np.minimum(runs.length[rows], runs.length[rows + 1]) > 2]
+    ends = np.sort(states.level[runs.label[rows[:, None] + [0, 1]]], axis=1)
+    clear = ends[:, 1] - ends[:, 0] > 1.5 * roles_of(fits).noise
+    return level[rows[clear]], ends[clear]
+
+
+def _divided(fits: Fits, levels: Levels) -> Floats:
+    """The windows, with one cut in two if nearly all its transitions cross a line inside it.
+
+    Close levels leave no valley when there are few traces, or when molecules differ widely.
+    """
+    owner, ends = inner_jumps(fits, levels)
+    windows = levels.windows.tolist()
+    for index in np.flatnonzero(np.bincount(owner) >= _FEWEST_JUMPS).tolist():
+        lows, highs = np.sort(ends[owner == index], axis=0).T
+        lines = _midpoints(np.unique([lows, highs]))
+        crossing = np.searchsorted(lows, lines) - np.searchsorted(highs, lines)
+        runs = paths_of(fits).runs
+        inside = levels.of_state[runs.label] == index
+        outer = np.count_nonzero(runs.joined & (inside != np.roll(inside, -1)))
+        if crossing.max() >= max(_FEWEST_JUMPS, 3 * outer):
+            best = lines[crossing == crossing.max()]
+            line = best[len(best) // 2]
+            windows.append([line, windows[index][1]])
+            windows[index][1] = line
+    return np.array(sorted(windows))
 
 
 def _chose_among_many(fits: Fits) -> bool:
