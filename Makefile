@@ -14,6 +14,7 @@ WITH_TOOLS := '.[test,lint]'
 
 # uv is much faster, but only pip reads pip's configuration, such as a site's mirror.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) \
+	--reinstall-package vbfret-nb \
 	|| $(BIN)/python -m pip install --editable $(1)
 
 .PHONY: help lab test test-lowest lint js set-up-tests browser

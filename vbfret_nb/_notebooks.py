@@ -12,7 +12,6 @@ from typing import Any, Literal, NamedTuple
 from ._errors import InputError
 
 TUTORIALS_FOLDER = "vbfret-tutorials"
-DEFAULT_KERNEL = "python3"
 
 _PACKAGE = Path(__file__).parent
 _KEY = "vbfret_nb"
@@ -57,6 +56,15 @@ class Copy(NamedTuple):
 
 class ReadOnlyFolder(InputError):
     """The user may not write in a folder."""
+
+
+def preferred_kernel() -> str:
+    """A kernel whose name starts with "vbfret", or else Python's own. The extension does alike."""
+    from jupyter_client.kernelspec import find_kernel_specs
+
+    return min(
+        (name for name in find_kernel_specs() if name.startswith("vbfret")), default="python3"
+    )
 
 
 def write_starter(folder: Path, data: Sequence[str] | None, kernel: str) -> Starter:

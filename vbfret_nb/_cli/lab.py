@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
-from .._notebooks import DEFAULT_KERNEL, Starter, find_starter, write_starter
+from .._notebooks import Starter, find_starter, preferred_kernel, write_starter
 
 
 def add_parser(subparsers: Any) -> None:
@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     folder = args.folder.expanduser().resolve()
     data = [_as_seen_from(folder, source) for source in args.data] or None
     earlier = find_starter(folder, data)
-    starter = earlier or write_starter(folder, data, DEFAULT_KERNEL)
+    starter = earlier or write_starter(folder, data, preferred_kernel())
     print(f"Opening {'your earlier' if earlier else 'a new'} notebook, {starter.path}")
     print("Leave this window open while you work. Ctrl-C stops JupyterLab.", flush=True)
     _serve(starter, _options(args))

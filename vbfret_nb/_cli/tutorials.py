@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .._notebooks import DEFAULT_KERNEL, TUTORIALS_FOLDER, copy_tutorials
+from .._notebooks import TUTORIALS_FOLDER, copy_tutorials, preferred_kernel
 
 
 def add_parser(subparsers: Any) -> None:
@@ -25,7 +25,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    copies = copy_tutorials(args.folder.expanduser(), DEFAULT_KERNEL)
+    copies = copy_tutorials(args.folder.expanduser(), preferred_kernel())
     for copy in copies:
         print(f"{copy.state:<14} {copy.path}")
     if any(copy.state == "differs, kept" for copy in copies):

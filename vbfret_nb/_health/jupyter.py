@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .._notebooks import DEFAULT_KERNEL
+from .._notebooks import preferred_kernel
 from .finding import Finding, fault, ok
 from .packages import PACKAGE, REINSTALL
 
@@ -47,18 +47,15 @@ def _manifest(folder: Path) -> Any:
 
 
 def kernel() -> Iterator[Finding]:
-    """Check the kernel that the extension chooses: one named vbfret..., or else the default."""
-    from jupyter_client.kernelspec import KernelSpecManager
+    from jupyter_client.kernelspec import get_kernel_spec
 
-    manager = KernelSpecManager()
-    named = sorted(name for name in manager.find_kernel_specs() if name.startswith("vbfret"))
-    name = named[0] if named else DEFAULT_KERNEL
-    command = manager.get_kernel_spec(name).argv[0]
+    name = preferred_kernel()
+    command = get_kernel_spec(name).argv[0]
     if _is_this_python(command):
         yield ok("kernel", f"{name} runs this Python")
     else:
-        option = "--sys-prefix" if name == DEFAULT_KERNEL else "--user"
-        remedy = f"{sys.executable} -m ipykernel install {option} --name {name}"
+        new_name = name if name.startswith("vbfret") else "vbfret"
+        remedy = f"{sys.executable} -m ipykernel install --user --name {new_name}"
         yield fault("kernel", f"{name} runs {command}, not this Python", remedy)
 
 

@@ -1,0 +1,112 @@
+"""The Launcher's cards and the file browser's menu, in real JupyterLab."""
+
+import json
+import sys
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.deployment.workbench import analyse_from_menu, opened, shown_workbench, write_traces
+from vbfret_nb._notebooks import tutorials
+
+from .harness import Tab
+
+_SHUT_DOWN = """() => Promise.all(
+  [...window.jupyterapp.shell.widgets("main")].map((each) => each.sessionContext?.shutdown())
+)"""
+
+
+@pytest.fixture(scope="module")
+def lab_tab(browser, server):
+    tab = Tab(browser)
+    tab.page.goto(f"{server.url}/lab/workspaces/extension?token={server.token}")
+    tab.page.locator(".jp-Launcher").wait_for()
+    yield tab
+    tab.page.evaluate(_SHUT_DOWN)
+    tab.close()
+
+
+@pytest.fixture
+def page(lab_tab):
+    yield lab_tab.page
+    lab_tab.check()
+
+
+def go_to(page, folder):
+    script = "(path) => window.jupyterapp.commands.execute('filebrowser:go-to-path', {path})"
+    page.evaluate(script, folder)
+
+
+def click_card(page, label):
+    page.evaluate("async () => { await window.jupyterapp.commands.execute('launcher:create') }")
+    page.locator(".jp-LauncherCard[data-category=vbFRET]:visible", has_text=label).click()
+
+
+@contextmanager
+def kernel_named(page, server, name, *python_options):
+    """Offer another kernel while the block lasts."""
+    spec = server.root.parent / "jupyter_data_dir" / "kernels" / name / "kernel.json"
+    spec.parent.mkdir(parents=True)
+    argv = [sys.executable, *python_options, "-f", "{connection_file}"]
+    spec.write_text(json.dumps({"argv": argv, "display_name": name, "language": "python"}))
+    refresh = "window.jupyterapp.serviceManager.kernelspecs.refreshSpecs()"
+    page.evaluate(refresh)
+    try:
+        yield
+    finally:
+        spec.unlink()
+        page.evaluate(refresh)
+
+
+def test_the_new_analysis_card_shows_an_empty_workbench(page, server):
+    (server.root / "project").mkdir()
+    (server.root / "project" / "vbfret-analysis.ipynb").write_text("mine")
+    go_to(page, "/project")
+    click_card(page, "New analysis")
+    assert (
+        shown_workbench(page, "project/vbfret-analysis-2.ipynb").value("workbench.analysis") is None
+    )
+    assert (server.root / "project" / "vbfret-analysis.ipynb").read_text() == "mine"
+
+
+def test_the_menu_analyses_a_folder_whatever_its_name(page, server):
+    name = "it's {1} & é <b>"
+    write_traces(server.root / "folders" / name, 3)
+    go_to(page, "/folders")
+    analyse_from_menu(page, name)
+    assert (
+        shown_workbench(page, "folders/vbfret-it-s-1-b.ipynb").value("len(workbench.analysis)") == 3
+    )
+
+
+def test_the_menu_analyses_the_selected_files(page, server):
+    first, _, third = write_traces(server.root / "files", 3)
+    go_to(page, "/files")
+    analyse_from_menu(page, first.name, third.name)
+    notebook = shown_workbench(page, "files/vbfret-analysis.ipynb")
+    labels = notebook.value("[trace.label for trace in workbench.analysis.raw]")
+    assert labels == [first.stem, third.stem]
+
+
+def test_the_tutorials_card_keeps_an_edited_copy(page, server):
+    edited = server.root / "vbfret-tutorials" / tutorials()[1].name
+    edited.parent.mkdir()
+    edited.write_text("my answers")
+    click_card(page, "Tutorials")
+    opened(page, f"vbfret-tutorials/{tutorials()[0].name}")
+    expect(page.locator(".jp-NotebookPanel:visible h1").first).to_be_visible()
+    assert len(list(edited.parent.glob("*.ipynb"))) == 6
+    assert edited.read_text() == "my answers"
+
+
+def test_a_kernel_without_the_package_is_explained(page, server):
+    without = "import sys; sys.modules['vbfret_nb'] = None; from ipykernel import kernelapp"
+    with kernel_named(
+        page, server, "vbfret-bare", "-c", f"{without}; kernelapp.launch_new_instance()"
+    ):
+        click_card(page, "New analysis")
+        dialog = page.locator(".jp-Dialog")
+        expect(dialog).to_contain_text('The kernel "vbfret-bare" could not run vbfret_nb')
+        expect(dialog).to_contain_text("ipykernel install")
+        dialog.get_by_role("button").last.click()
