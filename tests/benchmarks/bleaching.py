@@ -8,7 +8,7 @@ import pandas as pd
 import vbfret_nb as vb
 from vbfret_nb.simulate import example, l1_l9, l1_trna
 
-N_TRACES = 1000
+N_TRACES = 500
 BLEACHING = {"donor_bleaching": 0.03, "acceptor_bleaching": 0.04}
 STABLE = {"donor_bleaching": 0, "acceptor_bleaching": 0, "acceptor_blinking": (0, 0)}
 OPTICS = {"background": (200, 160), "leakage": 0.08, "direct_excitation": 0.05, "gamma": 1.3}
