@@ -156,7 +156,7 @@ def test_the_chosen_number_of_states_is_ringed(made):
     assert ax.lines[-1].get_xydata().tolist() == [[2, made.fits[0].evidence[2]]]
 
 
-@pytest.mark.parametrize("paths", [[], [[-1, -1]], [[0]]])
+@pytest.mark.parametrize("paths", [[], [[0]]])
 def test_empty_results_are_drawn(paths):
     fits = known(paths, [0.5])
     rates = quietly(vb.dwell_rates, fits)

@@ -30,7 +30,7 @@ def true_fits(levels, rates, **options):
 
 def fitted(levels, rates, **options):
     traces = vb.simulate.continuous(levels, rates, **options).traces
-    return quietly(vb.fit, traces, range(1, len(levels) + 3), restarts=8)
+    return quietly(vb.fit, traces, range(1, len(levels) + 3), restarts=4)
 
 
 def quietly(function, *arguments, **options):

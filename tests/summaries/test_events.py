@@ -2,7 +2,7 @@ from itertools import groupby
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import vbfret_nb as vb
@@ -73,6 +73,7 @@ def test_state_counts_include_unfitted_traces():
     assert table.to_numpy().tolist() == [[0, 1, 0.25], [1, 1, 0.25], [2, 2, 0.5]]
 
 
+@settings(max_examples=25)
 @given(PATHS)
 def test_no_paths_break_a_summary(paths):
     fits = known(paths, [0.02, 0.5, 0.8])

@@ -76,7 +76,7 @@ def inner_jumps(fits: Fits, levels: Levels) -> tuple[Ints, Floats]:
     level = levels.of_state[runs.label]
     rows = np.flatnonzero(runs.joined & (level >= 0) & (level == np.roll(level, -1)))
     rows = rows[np.minimum(runs.length[rows], runs.length[rows + 1]) > 2]
-    ends = np.sort(states.level[runs.label[rows[:, None] + [0, 1]]], axis=1)
+    ends = np.sort(states.level[runs.label[np.column_stack([rows, rows + 1])]], axis=1)
     clear = ends[:, 1] - ends[:, 0] > 1.5 * roles_of(fits).noise
     return level[rows[clear]], ends[clear]
 
