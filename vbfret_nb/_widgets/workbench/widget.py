@@ -69,7 +69,9 @@ class Workbench(AnalysisWidget):
             return
         left, right = figure.subfigures(1, 2, width_ratios=[3, 2])
         draw_trace(left, analysis)
-        vb.plots.transition_density(vb.transition_density(analysis.kept_fits()), ax=right.subplots())
+        vb.plots.transition_density(
+            vb.transition_density(analysis.kept_fits()), ax=right.subplots()
+        )
 
 
 def explore(

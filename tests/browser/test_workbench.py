@@ -1,0 +1,256 @@
+"""The workbench in JupyterLab: from files to rates, by mouse and keys."""
+
+import os
+import signal
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import vbfret_nb as vb
+
+from .harness import Notebook
+from .workbench import (
+    FITTED,
+    button,
+    downloaded,
+    drag_round_rising_peak,
+    go_to_tab,
+    tile,
+    type_into,
+    write_traces,
+)
+
+OVERFLOWING = """root => [...root.querySelectorAll(".vb-head, .vb-bar, .vb-tile, .vb-tile-head")]
+  .filter(each => each.checkVisibility())
+  .filter(each => each.scrollWidth > each.clientWidth + 1 || each.scrollHeight > each.clientHeight + 1)
+  .map(each => each.innerText.slice(0, 40))"""
+UNEXPLAINED = """root => [...root.querySelectorAll("[aria-disabled=true]")]
+  .filter(each => !each.title).map(each => each.outerHTML)"""
+
+
+@pytest.fixture
+def explore(notebook, tmp_path):
+    """Shows `w = vb.explore(arguments)` with `tmp_path` as the kernel's working folder."""
+    notebook.run(f"import os; home = os.getcwd(); os.chdir({str(tmp_path)!r})")
+    yield lambda arguments="", before="": notebook.show(f"{before}\nw = vb.explore({arguments})\nw")
+    notebook.run(
+        "os.chdir(home); w.analysis and w.analysis.autosave(False)\n"
+        "for each in vb.Analysis.recoveries(): each.discard()"
+    )
+
+
+def fit(notebook, workbench):
+    button(workbench.locator(".vb-head"), "Fit").click()
+    notebook.wait_until("w.analysis.result('fits') and not w.analysis.outdated()")
+
+
+def test_from_a_folder_to_rates_that_the_copied_script_repeats(notebook, explore, tmp_path):
+    write_traces(tmp_path / "day1")
+    workbench = explore()
+    button(workbench, "day1").click()
+    expect(workbench).to_contain_text("6 files")
+    button(workbench, "Open this folder").click()
+    expect(tile(workbench, "data")).to_contain_text("Read 6 files")
+    expect(tile(workbench, "data")).to_contain_text("rates are per frame")
+    type_into(workbench, "Frame time", "0.05")
+    workbench.get_by_label("Trim bleaching").check()
+    type_into(workbench, "Gamma", "1.1")
+    type_into(workbench, "Most states", "3")
+    # Left without Enter, straight for the button.
+    workbench.get_by_label("Restarts").fill("4")
+    fit(notebook, workbench)
+    assert notebook.value("w.analysis.preparation") == {
+        "correct": {"gamma": 1.1},
+        "trim_bleaching": {},
+    }
+    assert notebook.value("[w.analysis.settings[n] for n in ('states', 'restarts')]") == [
+        [1, 2, 3],
+        4,
+    ]
+
+    expect(workbench.get_by_role("tab", name="Traces")).to_have_attribute("aria-selected", "true")
+    traces = go_to_tab(notebook, workbench, "Traces")
+    notebook.press("r")
+    notebook.drag(traces.locator("[data-plot=fret] .vb-over"), (0.1, 0.5), (0.8, 0.5))
+    workbench.locator(".vb-head").get_by_label("Clean blur").check()
+    tab = go_to_tab(notebook, workbench, "Rates")
+    type_into(tab, "Levels", "0.2, 0.8")
+    assert notebook.value("[w.analysis.kept.sum(), len(w.analysis.crops)]") == [5, 1]
+    rates = notebook.value("w.analysis.result('dwell_rates').value.rates")
+    shown = [f"{rate:#.3g}" for rate in (rates[0][1], rates[1][0])]
+    expect(tile(tab, "table").locator("strong")).to_have_text(shown)
+
+    button(workbench, "Copy as Python").click()
+    expect(workbench.get_by_role("dialog")).to_contain_text("Copied")
+    script, names = notebook.page.evaluate("navigator.clipboard.readText()"), {}
+    notebook.press("r", "Escape")
+    assert notebook.value("w.analysis.kept.sum()") == 5
+    with vb._errors.collecting():
+        exec(script, names)
+    assert names["rates"].rates.tolist() == rates
+
+
+def test_upload_of_many_files_and_a_large_one(notebook, explore, tmp_path):
+    paths = write_traces(tmp_path / "mine", 150)
+    (movie := tmp_path / "mine" / "movie.bin").write_bytes(np.random.default_rng(0).bytes(12 << 20))
+    workbench = explore()
+    with notebook.page.expect_file_chooser() as chooser:
+        button(workbench, "Choose a folder").click()
+    chooser.value.set_files(tmp_path / "mine")
+    expect(workbench.locator(".vb-head")).to_contain_text("150 traces from mine")
+    expect(tile(workbench, "data")).to_contain_text("movie.bin")
+    for path in (*paths, movie):
+        assert (tmp_path / "vbfret_uploads/mine" / path.name).read_bytes() == path.read_bytes()
+
+
+def test_a_drop_uploads_within_the_stated_limit(notebook, explore):
+    workbench = explore("upload_limit=2000")
+    expect(workbench).to_contain_text("Up to 2 kB")
+
+    def drop(rows):
+        transfer = notebook.page.evaluate_handle(
+            """text => { const transfer = new DataTransfer();
+              transfer.items.add(new File([text], "../<img src=x>.txt")); return transfer }""",
+            "donor acceptor\n" + "".join(f"{900 - i} {i}\n" for i in range(rows)),
+        )
+        workbench.locator(".vb-drop").dispatch_event("drop", {"dataTransfer": transfer})
+
+    drop(500)
+    expect(workbench.locator(".vb-drop")).to_contain_text("upload_limit=")
+    drop(50)
+    expect(workbench.locator(".vb-head")).to_contain_text("1 trace from _img src=x_.txt")
+    assert notebook.value("len(w.analysis.raw[0])") == 50
+
+
+def test_an_ambiguous_file_is_settled_on_the_open_page(notebook, explore, tmp_path):
+    rows = "".join(f"{900 - i % 7},{100 + i % 5},{i % 3}\n" for i in range(40))
+    (tmp_path / "odd.csv").write_text(f"donor 1,donor 2,<b>x</b>\n{rows}")
+    workbench = explore("'odd.csv', columns='donor=a,acceptor=b'")
+    expect(workbench.locator(".vb-problem")).to_contain_text("<b>x</b>")
+    expect(workbench.get_by_label("columns")).to_have_attribute("data-named", "")
+    type_into(workbench, "columns", '"acceptor,donor,-"')
+    expect(tile(workbench, "data")).to_be_visible()
+    assert notebook.value("w.analysis.raw[0].acceptor[0]") == 900
+
+
+def test_a_fit_shows_progress_leaves_the_kernel_free_and_can_be_cancelled(notebook, explore):
+    many = (
+        "a = vb.Analysis(vb.simulate.two_colour(n_traces=3000).traces); a.configure(restarts=500)"
+    )
+    workbench = explore("a", many)
+    head = workbench.locator(".vb-head")
+    button(head, "Fit").click()
+    notebook.wait_until("a.jobs and a.jobs[0].fraction > 0")
+    expect(head.locator(".vb-percent")).to_contain_text("%")
+    expect(button(head, "Fit")).to_have_attribute("title", "A fit is running.")
+    button(head, "Cancel").click()
+    expect(workbench).to_contain_text("Cancelled")
+    assert notebook.value("[a.last_job.state, a.fits]") == ["cancelled", None]
+    expect(button(head, "Fit")).to_be_enabled()
+
+
+def test_a_refused_value_is_explained_and_a_change_marks_results_as_outdated(notebook, explore):
+    workbench = explore("a", FITTED)
+    go_to_tab(notebook, workbench, "Data")
+    type_into(workbench, "Frame time", "-1")
+    expect(workbench.locator(".vb-notices")).to_contain_text("frame_time")
+    expect(workbench.get_by_label("Frame time")).to_have_value("0.1")
+    workbench.get_by_label("Consensus").check()
+    tab = go_to_tab(notebook, workbench, "Export")
+    expect(workbench.locator(".vb-banner")).to_contain_text("outdated")
+    assert "outdated" in button(tab, "Rates").last.get_attribute("title")
+    button(workbench.locator(".vb-head"), "Undo").click()
+    expect(workbench.locator(".vb-banner")).to_be_hidden()
+    expect(button(tab, "PNG")).to_be_enabled()
+
+
+def test_save_then_open_other_data_and_return(notebook, explore, tmp_path):
+    workbench = explore("a", f"{FITTED}\nvb.Analysis(traces).save('theirs.h5')")
+    button(workbench, "Save").click()
+    type_into(workbench, "File", "theirs.h5")
+    expect(button(workbench, "Replace")).to_be_visible()
+    assert vb.Analysis.load(tmp_path / "theirs.h5").fits is None
+    type_into(workbench, "File", "mine")
+    expect(workbench.locator(".vb-head")).to_contain_text("saved as mine.h5")
+    assert notebook.value("vb.Analysis.load('mine.h5') == a")
+
+    go_to_tab(notebook, workbench, "Traces")
+    notebook.press("r")
+    button(workbench, "Open").click()
+    workbench.get_by_label("theirs.h5").check()
+    button(workbench, "Open 1 file").click()
+    expect(workbench.locator(".vb-head")).to_contain_text("saved as theirs.h5")
+    button(workbench, "Open").click()
+    button(workbench, "Return").click()
+    expect(workbench.locator(".vb-head")).to_contain_text("1 rejected")
+    assert notebook.value("w.analysis is a")
+
+
+def test_downloads(notebook, explore):
+    tab = go_to_tab(notebook, explore("a", FITTED), "Export")
+    button(tab, "Transition density").click()
+    for kind, start in {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}.items():
+        name, path = downloaded(notebook, button(tab, kind.upper()))
+        assert name == f"simulated-transition_density.{kind}"
+        assert path.read_bytes().startswith(start)
+    _, path = downloaded(notebook, button(tile(tab, "tables"), "Rates"))
+    expected = notebook.value("a.dwell_rates().to_frame()['rate'].values")
+    assert pd.read_csv(path)["rate"].tolist() == pytest.approx(expected)
+    tab.get_by_label("All figures").uncheck()
+    tab.get_by_label("Excel workbook").check()
+    _, path = downloaded(notebook, button(tab, "Download zip"))
+    with zipfile.ZipFile(path) as archive:
+        assert {"rates.csv", "frames.csv", "tables.xlsx"} <= set(archive.namelist())
+
+
+def test_kinetics_and_every_tab_at_every_width(notebook, explore):
+    workbench = explore("a", FITTED)
+    tab = go_to_tab(notebook, workbench, "Kinetics")
+    type_into(tab, "Fewest states", "2")
+    type_into(tab, "Most states", "3")
+    button(tab, "Fit kinetics").click()
+    notebook.wait_until("a.result('model_check')")
+    notebook.run("k = a.result('kinetics').value")
+    assert notebook.value("list(k.evidence)") == [2, 3]
+    pair = [f"{x:#.3g}" for x in notebook.value("[k.rates[0, 1], a.dwell_rates().rates[0, 1]]")]
+    expect(tab.locator("tbody tr").first.locator("strong")).to_have_text(pair)
+    expect(tab.get_by_role("img", name="State diagram")).to_contain_text(pair[0])
+    expect(tab).to_contain_text(notebook.value("a.result('verdict').value.sentence"))
+    expect(tile(tab, "check").locator("canvas")).to_have_count(3)
+
+    drag_round_rising_peak(notebook, go_to_tab(notebook, workbench, "Transitions"))
+    button(workbench, "Show in Traces").click()
+    expect(workbench.get_by_role("tabpanel", name="Traces")).to_contain_text("Transition 1 /")
+    for width, height in ((1366, 768), (960, 700), (600, 800)):
+        notebook.page.set_viewport_size({"width": width, "height": height})
+        assert workbench.bounding_box()["height"] <= height - 140
+        go_to_tab(notebook, workbench, "Data")
+        for _ in range(8):
+            notebook.press("]")
+            assert workbench.evaluate(OVERFLOWING) == workbench.evaluate(UNEXPLAINED) == []
+
+    notebook.run("a.reject(0)")
+    expect(go_to_tab(notebook, workbench, "Kinetics")).to_contain_text("model is outdated")
+
+
+def test_sorting_by_hand_survives_a_killed_kernel(tab, server):
+    write_traces(server.root / "precious")
+    code = "import os, vbfret_nb as vb\nw = vb.explore('precious')\nw"
+    notebook = Notebook.create(tab.page, server, "killed.ipynb")
+    go_to_tab(notebook, notebook.show(code), "Traces")
+    notebook.press("r", "a", "r")
+    notebook.wait_until("any('2 rejected' in r.description for r in vb.Analysis.recoveries())")
+    os.kill(notebook.value("os.getpid()"), getattr(signal, "SIGKILL", signal.SIGTERM))
+    tab.page.locator(".jp-Dialog .jp-mod-accept").click()
+    notebook.wait_for_kernel()
+
+    workbench = notebook.show(code)
+    expect(workbench.locator(".vb-offer")).to_contain_text("1 accepted, 2 rejected")
+    assert notebook.value("w.analysis.kept.all()")
+    button(workbench, "Recover").click()
+    expect(workbench.locator(".vb-offer")).to_be_hidden()
+    assert notebook.value("w.analysis.kept[:4]") == [False, True, False, True]
+    tab.page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")

@@ -1,0 +1,223 @@
+"""What the views of results are sent, against what the library gives."""
+
+import io
+import threading
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import vbfret_nb as vb
+from vbfret_nb._widgets.workbench.kinetics import _matching
+
+pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
+
+RISING = {"before": [0.1, 0.35], "after": [0.65, 0.9]}
+VIEWS = {
+    "tdp_viewer.maps": {"compare": True},
+    "tdp_viewer.peak": {},
+    "blur_toggle.effect": {},
+    "excerpt.state": {},
+    "rates.state": {},
+    "kinetics.state": {},
+    "setup.state": {},
+    "setup.histogram": {},
+    "downloads.state": {},
+    "downloads.preview": {"name": "transition_density"},
+    "workbench.status": {},
+}
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """Simulated two-state traces with much blur, fitted in both ways."""
+    rates = [[0, 0.8], [1.2, 0]]
+    traces = vb.simulate.continuous([0.2, 0.8], rates, n_traces=6, frames=400, noise=0.03).traces
+    analysis = vb.Analysis(traces)
+    analysis.fit(restarts=3, progress=False)
+    analysis.fit_kinetics(states=2, progress=False)
+    return analysis.save(tmp_path_factory.mktemp("workbench") / "fitted.h5")
+
+
+@pytest.fixture
+def explore(front, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(vb.Analysis, "autosave", lambda self, on=True: None)
+    return lambda source: front(vb.explore(source))
+
+
+@pytest.fixture
+def page(explore, saved):
+    return explore(saved)
+
+
+@pytest.fixture
+def analysis(page):
+    return page.widget.analysis
+
+
+def test_the_three_maps_share_a_grid_and_are_those_of_the_library(page, analysis):
+    assert page.ask("tdp_viewer.maps", compare=True)["maps"]["ml"] is None
+    analysis.fit_ml(states=3, restarts=1, progress=False)
+    analysis.reject(0)
+    page.ask("tdp_viewer.set_bandwidth", bandwidth=0.03)
+    for of, image in page.ask("tdp_viewer.maps", compare=True)["maps"].items():
+        expected = vb.transition_density(analysis.kept_fits(of), bandwidth=0.03)
+        assert image["count"] == expected.count
+        np.testing.assert_allclose(image["density"], expected.density.ravel(), atol=1e-4)
+
+
+def test_an_outdated_ml_map_is_withheld(page, analysis):
+    analysis.fit_ml(states=2, restarts=1, progress=False)
+    analysis.prepare(mask_blinks=True)
+    assert page.ask("tdp_viewer.maps", compare=True)["maps"]["ml"] is None
+    assert "outdated" in page.ask("tdp_viewer.ml_status")["outdated"]
+
+
+def test_a_box_gives_the_rate_of_the_rates_tab(page):
+    page.ask("tdp_viewer.select", **RISING)
+    peak, row = page.ask("tdp_viewer.peak"), page.ask("rates.state")["rows"][0]
+    assert (peak["rate"], peak["interval"]) == (row["rate"], [row["low"], row["high"]])
+
+
+def test_views_follow_options_given_in_python(page, analysis):
+    expected = analysis.dwell_rates(method="paper")
+    state = page.ask("rates.state")
+    assert [row["rate"] for row in state["rows"]] == expected.to_frame()["rate"].tolist()
+    assert state["options"] == {"method": "paper"}
+
+
+def test_looking_again_changes_nothing(page, analysis):
+    """Otherwise a view would set itself off for ever."""
+    heard = []
+    for _ in range(2):
+        heard.clear()
+        stop = analysis.subscribe(heard.append)
+        for name, arguments in VIEWS.items():
+            page.ask(name, **arguments)
+        stop()
+    assert not heard
+
+
+def test_stepping_visits_each_moved_frame_of_the_kept_traces_once(page, analysis):
+    moved = analysis.kept_fits("cleaned").moved_frames()
+    analysis.reject(int(moved["trace"].iloc[-1]))
+    expected = moved[analysis.kept[moved["trace"]]][["trace", "frame"]].to_numpy().tolist()
+    assert page.ask("blur_toggle.effect")["frames"] == len(expected) > 5
+    visited = []
+    for by in [1] * (len(expected) + 1) + [-1]:
+        page.ask("blur_toggle.step", by=by)
+        visited.append([analysis.current, analysis.focus])
+    assert visited == [*expected, expected[0], expected[-1]]
+
+
+def test_kinetic_rates_stand_beside_the_same_jumps_dwell_rate(page, analysis):
+    rows = page.ask("kinetics.state")["model"]["rows"]
+    jumps = ((0, 1), (1, 0))
+    assert [row["dwell"]["rate"] for row in rows] == [
+        analysis.dwell_rates().rates[j] for j in jumps
+    ]
+    kinetics = analysis.result("kinetics").value
+    assert [row["kinetics"]["rate"] for row in rows] == [kinetics.rates[j] for j in jumps]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "pairs"),
+    [
+        ([0.2, 0.8], [0.22, 0.5, 0.79], {0: 0, 1: 2}),
+        ([0.2, 0.78], [0.2, 0.73, 0.84], {0: 0}),
+        ([0.2, 0.8], [0.2, 0.2, 0.8], {1: 2}),
+        ([], [0.2], {}),
+    ],
+)
+def test_levels_are_paired_only_where_that_is_clear(ours, theirs, pairs):
+    assert _matching(np.array(ours), np.array(theirs)) == pairs
+
+
+def test_outdated_results_say_so_and_are_not_exported(page, analysis):
+    analysis.prepare(mask_blinks=True)
+    model = page.ask("kinetics.state")["model"]
+    assert "outdated" in model["outdated"]
+    assert all(row["dwell"] is None for row in model["rows"])
+    assert "outdated" in page.reply("downloads.figure", name="rates", format="png")["error"]
+    assert "outdated" in page.reply("downloads.table", name="kinetics_rates")["error"]
+    assert "outdated" in page.reply("downloads.write", formats=["csv"])["error"]
+    assert not list(Path().iterdir())
+
+
+def test_a_check_of_an_earlier_model_is_not_shown(page, analysis):
+    analysis.check_model(replicates=10, progress=False)
+    assert page.ask("kinetics.state")["model"]["check"]
+    analysis.fit_kinetics(states=1, progress=False)
+    assert page.ask("kinetics.state")["model"]["check"] is None
+
+
+def test_the_form_shows_a_scheme_from_python_and_fits_it_again(page, analysis):
+    scheme = vb.Scheme([1, 0])
+    analysis.fit_kinetics(scheme=scheme, progress=False)
+    form = page.ask("kinetics.state")["form"]
+    assert form["connections"] == "scheme"
+    checked = threading.Event()
+    analysis.subscribe(lambda _: analysis.result("model_check") and checked.set())
+    page.ask("kinetics.fit", **form)
+    assert checked.wait(180)
+    assert analysis.result("kinetics").value.scheme == scheme
+
+
+def test_the_zip_holds_tables_figures_and_the_analysis(page, analysis, saved):
+    file = page.ask("downloads.archive", formats=["csv", "figures", "analysis"])
+    with zipfile.ZipFile(io.BytesIO(file["content"].tobytes())) as archive:
+        archive.extractall("out")
+    np.testing.assert_allclose(
+        pd.read_csv("out/rates.csv")["rate"], analysis.dwell_rates().to_frame()["rate"]
+    )
+    assert {path.suffix for path in Path("out/figures").glob("state_diagram.*")} == {
+        *(".png", ".svg", ".pdf")
+    }
+    assert vb.Analysis.load("out/analysis.h5").fits == analysis.fits
+    assert analysis.path == saved
+
+
+def test_each_export_gets_a_folder_of_its_own(page):
+    folders = [Path(page.ask("downloads.write", formats=["csv"])) for _ in range(2)]
+    assert folders[0] != folders[1]
+    assert all((folder / "rates.csv").is_file() for folder in folders)
+
+
+ODD_TRACES = {
+    "flat": lambda noise: [0.5 + 0.02 * noise],
+    "too short": lambda noise: [[0.5]],
+    "no usable frame": lambda noise: [np.full(20, np.nan), 0.5 + 0.02 * noise],
+    "not a ratio": lambda noise: [np.where(np.arange(200) // 20 % 2, 900, 300) + 20 * noise],
+}
+
+
+@pytest.mark.parametrize("kind", ODD_TRACES)
+def test_every_view_answers_on_odd_data(explore, kind):
+    noise = np.random.default_rng(0).normal(size=200)
+    page = explore(vb.TraceSet.from_fret(ODD_TRACES[kind](noise)))
+    analysis = page.widget.analysis
+
+    def fit():
+        analysis.fit(restarts=2, progress=False)
+        analysis.select_transitions(**RISING)
+
+    for change in (lambda: None, fit, lambda: analysis.reject(range(len(analysis)))):
+        change()
+        errors = {name: page.reply(name, **args).get("error") for name, args in VIEWS.items()}
+        assert not any(errors.values()), errors
+        assert page.widget._picture._png().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("kind", [vb.TDPViewer, vb.BlurToggle, vb.explore])
+def test_each_widget_draws_a_picture_and_lets_go_when_closed(explore, saved, kind):
+    from matplotlib.figure import Figure
+
+    analysis = vb.Analysis.load(saved)
+    widget, figure = kind(analysis), Figure()
+    widget._draw(figure)
+    assert any(ax.collections for ax in figure.axes)
+    widget.close()
+    assert not analysis._observers
