@@ -48,7 +48,7 @@ def remarks(kinetics: Kinetics) -> Iterator[str]:
     if kinetics.exposure < 1:
         yield (
             "Jumps are sharper than a whole frame's exposure allows, as with an alternating or "
-            f"pulsed laser. The fit takes the light to come from {kinetics.exposure:.0%} of a frame."
+            f"pulsed laser. The fit takes {kinetics.exposure:.0%} of each frame to be lit."
         )
     if unused := len(kinetics.traces) - len(np.unique(kinetics._pieces[:, 0])):
         yield f"{count(unused, 'trace')} had no usable frame."

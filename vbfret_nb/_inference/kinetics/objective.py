@@ -17,6 +17,7 @@ from .molecules import covariance
 from .parameters import Parameters, Space
 
 _DIFFERENCE = 1e-6
+# A piece whose curvature is below this share of its prior's lies between two peaks.
 _TORN = 0.7
 _COST_OF_SHORT_EXPOSURE = 5.0
 _LONGEST_STEPS = {"log_rates": 1.5, "log_start": 2.0, "log_outliers": 2.0, "log_sigmas": 0.3}

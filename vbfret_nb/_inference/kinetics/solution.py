@@ -18,9 +18,9 @@ from .objective import Guess, Objective
 from .search import improve
 
 _ROUNDS, _ATTEMPTS = 4, 3
-_SLIGHT = 1.0
 _MOST_RENUMBERINGS = 720
-_TOLERANCE = 0.002
+# Gains in nats: one too slight to measure anything again for, and one at which a climb ends.
+_SLIGHT, _TOLERANCE = 1.0, 0.002
 # The information in a piece, as a share of what it would be with its path known, is kept within:
 _INFORMATION_RANGE = (0.03, 2.0)
 
@@ -52,15 +52,11 @@ class _Climber:
         """Lay a new mesh, and measure the pieces' uncertainty and their spreads again."""
         data, guess, run = self._data, self.guess, self._run
         self.mesh = guess.mesh()
-        gradients, self._information = _own_curvature(
-            data, guess, self.mesh, self._information, run
-        )
-        spreads = best_spreads(guess.spreads, guess.own, gradients, self._information)
+        gradients, information = _own_curvature(data, guess, self.mesh, self._information, run)
+        spreads = best_spreads(guess.spreads, guess.own, gradients, information)
         self.spreads_moved = not np.allclose(spreads, guess.spreads, 0.1, 0)
-        self.guess, self.doubt = (
-            guess._replace(spreads=spreads),
-            Doubt.of(spreads, self._information),
-        )
+        self.guess, self._information = guess._replace(spreads=spreads), information
+        self.doubt = Doubt.of(spreads, information)
         jitter = np.einsum("nij,nj->ni", self.doubt.axes, self._signs)
         self.objective = Objective(data, self.guess, self.mesh, run, jitter)
         self.point = self.objective(self.guess.position)
@@ -73,6 +69,7 @@ class _Climber:
         return self.point.value - before
 
     def settle(self, curvature: Curvature | None = None) -> None:
+        """Climb and renew in turn, until the mesh and the spreads hold."""
         for _ in range(_ROUNDS):
             gain = self.climb(12, 10 * _TOLERANCE, curvature)
             if self.mesh.suits(self.guess.values) and not (gain > _SLIGHT and self.spreads_moved):
@@ -111,13 +108,13 @@ def _own_curvature(
         for sign in (1, -1)
     )
     measured = np.linalg.solve(steps.transpose(1, 0, 2), (behind - ahead).transpose(1, 0, 2) / 2)
+    # Bound the information in units of the known path's, which a level never visited lacks.
     units = np.sqrt(known + 0.01 * known.max(axis=1, keepdims=True).clip(1e-9, 100))
     units = units[:, :, None] * units[:, None, :]
     shares, directions = np.linalg.eigh((measured + measured.transpose(0, 2, 1)) / 2 / units)
     shares = np.clip(shares, *_INFORMATION_RANGE)[:, None, :]
-    return (ahead + behind).mean(axis=0) / 2, directions * shares @ directions.transpose(
-        0, 2, 1
-    ) * units
+    bounded = directions * shares @ directions.transpose(0, 2, 1)
+    return (ahead + behind).mean(axis=0) / 2, bounded * units
 
 
 def _log_copies(guess: Guess, covariance: Floats) -> float:
