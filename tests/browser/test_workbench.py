@@ -239,7 +239,8 @@ def test_kinetics_and_every_tab_at_every_width(notebook, explore):
 def test_sorting_by_hand_survives_a_killed_kernel(tab, server):
     write_traces(server.root / "precious")
     code = "import os, vbfret_nb as vb\nw = vb.explore('precious')\nw"
-    notebook = Notebook.create(tab.page, server, "killed.ipynb")
+    # In the default workspace, the shared notebook would open too and could come to the front.
+    notebook = Notebook.create(tab.page, server, "killed.ipynb", route="lab/workspaces/killed/tree")
     go_to_tab(notebook, notebook.show(code), "Traces")
     notebook.press("r", "a", "r")
     notebook.wait_until("any('2 rejected' in r.description for r in vb.Analysis.recoveries())")

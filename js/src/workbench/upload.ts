@@ -89,8 +89,8 @@ export class Uploader {
     } catch (error) {
       fill(this.problem, note("error", (error as Error).message));
     }
-    await this.host.act("cancel_upload");
     this.showSending(false);
+    await this.host.act("cancel_upload");
   }
 
   /** Returns whether all of it was sent. */
