@@ -100,6 +100,7 @@ def test_an_intermediate_of_a_third_of_a_frame_is_found():
     [
         ([0.5], [[0]], "only one level"),
         ([0.2, 0.7, 0.8], [[0, 0.03, 0.03], [0.05, 0, 0.01], [0.05, 0.01, 0]], "beside the level"),
+        ([0.0, 0.3, 0.7], [[0, 0.2, 0], [0.01, 0, 0.05], [0, 0.05, 0]], "outside the two main"),
     ],
 )
 def test_no_verdict_where_the_question_does_not_arise(levels, rates, reason):

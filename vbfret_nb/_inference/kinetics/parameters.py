@@ -54,12 +54,12 @@ class Parameters(NamedTuple):
 
     @property
     def rates(self) -> Floats:
-        return np.asarray(np.exp(self.log_rates))
+        return np.exp(self.log_rates)
 
     @property
     def generator(self) -> Floats:
         rates = self.rates
-        return rates - np.diag(rates.sum(axis=1))
+        return np.asarray(rates - np.diag(rates.sum(axis=1)))
 
     @property
     def start(self) -> Floats:

@@ -43,7 +43,7 @@ def _best_exposure(data: Data, guess: Guess, run: Map) -> Guess:
         tried.update(others)
         # The holder takes the same further steps as its rivals.
         rivals = [guess, *(guess._replace(exposure=each, settled=False) for each in others)]
-        results = run(_improve_task, [(data, each, 8) for each in rivals])
+        results: list[Guess] = run(_improve_task, [(data, each, 8) for each in rivals])
         guess = max(results, key=lambda each: each.merit)
         if guess is results[0]:
             return guess

@@ -21,6 +21,8 @@ _CLEARANCE = 0.2
 # One that is within so many noise widths of a neighbour must also be that much briefer than it,
 # or carry most of the passages between the outer levels.
 _RESOLVED, _BRIEF = 2.0, 0.25
+# An outer state with less than this share of the middle one's time is itself the newcomer.
+_RARE = 0.25
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,13 +110,22 @@ class BlurVerdict(Summarised):
         evidence, levels = self.kinetics.evidence, self._three.levels
         if evidence.get(1, -math.inf) > max(evidence[2], evidence[3]) - DECISIVE:
             return "the data show only one level, so there is no gap for a middle state to lie in."
+        if self.log_bayes_factor <= 0:
+            return None
         gaps = np.diff(levels)
-        if self.log_bayes_factor > 0 and _splits_a_level(self._three):
+        if _splits_a_level(self._three):
             return (
                 f"three states fit better than two, but the third, at FRET {self.level:.2f}, lies "
                 f"beside the level at {levels[2 * gaps.argmin()]:.2f}. That points to a level that "
                 "drifts or hides two lifetimes, more than to an intermediate."
             )
+        for side, end in enumerate((0, 2)):
+            is_main = abs(self.level - self._two.levels[side]) < self._three.sigmas[1]
+            if is_main and self._three.occupancies[end] < _RARE * self._three.occupancies[1]:
+                return (
+                    f"three states fit better than two, but the third, at FRET {levels[end]:.2f}, "
+                    "lies outside the two main levels. If it is a dark dye, mask it and ask again."
+                )
         return None
 
     def _summary(self) -> Summary:
