@@ -73,7 +73,8 @@ def facility():
     traces = report("simulate", lambda: simulated(100_000, 500))
     analysis = vb.Analysis(traces)
     report("prepare", lambda: analysis.prepare(trim_bleaching=True, mask_blinks=True))
-    report("fit and clean", lambda: analysis.fit(progress=False))
+    # Restarts cost time but no memory, since only the winners are kept.
+    report("fit and clean", lambda: analysis.fit(restarts=3, progress=False))
     report("TDP", analysis.transition_density)
     report("rates", analysis.dwell_rates)
     with tempfile.TemporaryDirectory() as folder:

@@ -121,5 +121,6 @@ def test_notebook_7_shows_the_workbench_of_a_git_install(from_git, browser, tmp_
         notebook = shown_workbench(new.value, "vbfret-traces.ipynb")
         assert Path(notebook.value("vb.__file__")).parent == from_git.package
         assert fit_by_click(notebook) == pytest.approx(LEVELS, abs=0.02)
-        tab.check()
+        # Notebook 7 logs these errors of its own at start, also with every extension disabled.
+        tab.check(allow=["/static/notebook/notebook_core."])
         tab.close()

@@ -23,7 +23,9 @@ def analyse_from_menu(page, *names):
     """Select items in the file browser, and choose the extension's entry in their menu."""
     for name in names:
         item = page.locator(".jp-DirListing-item").filter(has=page.get_by_text(name, exact=True))
-        item.click(modifiers=[] if name == names[0] else ["ControlOrMeta"])
+        # A lone item needs only the right click. A left one would open it in Notebook 7.
+        if len(names) > 1:
+            item.click(modifiers=[] if name == names[0] else ["ControlOrMeta"])
     item.click(button="right")
     page.get_by_role("menuitem", name="Analyse with vbFRET").click()
 

@@ -72,7 +72,7 @@ def _fit_in_every_way() -> list[Any]:
     fit = vb.fit(traces, states=2, progress=False)[0]
     weights = fit.state_probabilities
     return [
-        fit.means,
+        fit.levels,
         weights.T @ traces[0].fret / weights.sum(axis=0),
         vb.fit_ml(traces, states=2, progress=False)[0].means,
         vb.fit_consensus(traces, states=2, progress=False).levels,

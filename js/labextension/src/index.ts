@@ -7,6 +7,7 @@ import { INotebookTracker } from "@jupyterlab/notebook";
 import { runIfAsked, runWhenOpened } from "./autorun";
 import { bookIcon, traceIcon } from "./icons";
 import { ReadOnlyFolder, type Written, write } from "./package";
+import { hideErrorAbovePictures } from "./picture";
 
 const NEW = "vbfret-nb:new-analysis";
 const ANALYSE = "vbfret-nb:analyse";
@@ -81,6 +82,7 @@ const plugin: JupyterFrontEndPlugin<void> = {
     launcher: ILauncher | null,
     palette: ICommandPalette | null,
   ) {
+    hideErrorAbovePictures();
     notebooks?.forEach(runIfAsked);
     notebooks?.widgetAdded.connect((_, panel) => runIfAsked(panel));
     if (!browsers) return;
