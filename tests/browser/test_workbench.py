@@ -25,7 +25,7 @@ from .workbench import (
 
 OVERFLOWING = """root => [...root.querySelectorAll(".vb-head, .vb-bar, .vb-tile, .vb-tile-head")]
   .filter(each => each.checkVisibility())
-  .filter(each => each.scrollWidth > each.clientWidth + 1 || each.scrollHeight > each.clientHeight + 1)
+  .filter(x => x.scrollWidth > x.clientWidth + 1 || x.scrollHeight > x.clientHeight + 1)
   .map(each => each.innerText.slice(0, 40))"""
 UNEXPLAINED = """root => [...root.querySelectorAll("[aria-disabled=true]")]
   .filter(each => !each.title).map(each => each.outerHTML)"""

@@ -16,7 +16,8 @@ from .results import ExcerptPanel, absence, draw_absence, options_of, summary, s
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._analysis import Analysis, Job
+    from .._analysis import Analysis
+    from .._analysis.jobs import Job
 
 _NAME = "transition_density"
 
@@ -115,7 +116,10 @@ class TdpPanel(Panel):
         analysis = self.analysis
         if of == "ml" and (analysis.result("ml") is None or analysis.outdated("ml")):
             return None
-        grid = {"bins": len(model.centres), "limits": (model.edges[0], model.edges[-1])}
+        grid: dict[str, Any] = {
+            "bins": len(model.centres),
+            "limits": (model.edges[0], model.edges[-1]),
+        }
         with collecting():
             fits = analysis.kept_fits(of)
             return _image(vb.transition_density(fits, bandwidth=model.bandwidth, **grid))

@@ -70,6 +70,7 @@ class Kinetics {
   private readonly rates = h("div", "vb-stack vb-tables");
   private readonly verdict = h("div", { class: "vb-tile vb-verdict", "data-tile": "verdict" });
   private readonly doubts = h("div", "vb-stack");
+  private readonly invitation: Button;
   private readonly match: Button;
   private readonly cautions: Cautions;
   private readonly notes = h("div", "vb-stack");
@@ -92,6 +93,7 @@ class Kinetics {
     this.match = new Button("Match the levels", () => host.act("match_levels"), {
       hint: "Work out the dwell-time rates between the levels of this model",
     });
+    this.invitation = new Button("Fit the model", fit);
     this.cautions = new Cautions(host);
     this.check = new CheckView(host, this.buttons.check_model);
     this.board = new Board(
@@ -120,7 +122,10 @@ class Kinetics {
       },
     );
     host.follow<string[]>("running", (names) => {
-      for (const [name, button] of Object.entries(this.buttons)) {
+      for (const [name, button] of [
+        ...Object.entries(this.buttons),
+        ["fit_kinetics", this.invitation] as const,
+      ]) {
         button.disable(names.includes(name) ? "This is running." : null);
       }
     });
@@ -129,7 +134,7 @@ class Kinetics {
   private show(form: Form, model?: Model): void {
     this.showForm(form);
     this.model = model;
-    this.board.explain(model ? undefined : INVITATION);
+    this.board.explain(model ? undefined : INVITATION, this.invitation.el);
     fill(this.outdated, model?.outdated && note("warning", model.outdated));
     if (!model) return;
     const { verdict, check, states } = model;

@@ -27,7 +27,7 @@ export class CheckView {
     host: Host,
     private readonly start: Button,
   ) {
-    const plot = (name: string) => new Plot(host, `Model check: ${name}`, [4, 10, 0, 0]);
+    const plot = (name: string) => new Plot(host, `Model check: ${name}`, [7, 10, 0, 0]);
     this.plots = {
       histogram: plot("histogram"),
       survival: plot("survival"),

@@ -12,6 +12,7 @@ import numpy as np
 
 import vbfret_nb as vb
 
+from ..._analysis.saving.document import write_document
 from ..._errors import InputError
 from ...export._atomic import explaining
 from ..panel import Panel, request, slow_request
@@ -108,8 +109,9 @@ class DownloadsPanel(Panel):
                     paths[-1].write_bytes(rendered(analysis, name, format))
         if "analysis" in formats:
             folder.mkdir(exist_ok=True)
-            # A copy, so that Save does not take this file for the analysis's own.
-            paths.append(analysis._copy().save(folder / "analysis.h5"))
+            # Not through `save`: this file may be temporary, so the work stays unsaved.
+            paths.append(folder / "analysis.h5")
+            write_document(paths[-1], analysis._document())
         return paths
 
     def _file(self, name: str, content: bytes) -> dict[str, Any]:

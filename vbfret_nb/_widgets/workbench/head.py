@@ -15,7 +15,7 @@ from ..results import absence, summary
 from .names import free_path, name_of
 
 if TYPE_CHECKING:
-    from ..._analysis import Job
+    from ..._analysis.jobs import Job
     from ..base import AnalysisWidget
 
 

@@ -17,7 +17,8 @@ from ..results import absence, options_of, summary
 from .setup import states_between
 
 if TYPE_CHECKING:
-    from ..._analysis import Analysis, Job
+    from ..._analysis import Analysis
+    from ..._analysis.jobs import Job
 
 _FOLLOW_UPS = {"verdict": "blur_or_intermediate", "model_check": "check_model"}
 _DEFAULT_STATES = range(1, 5)

@@ -59,7 +59,7 @@ class SetupPanel(Panel):
     @slow_request
     def prepare(self, step: str, on: bool, changes: dict[str, Any]) -> None:
         """Switch a step or change its options. None restores an option's default."""
-        options = self.analysis.preparation.get(step, {}) | changes
+        options = {**self.analysis.preparation.get(step, {}), **changes}
         options = {name: value for name, value in options.items() if value is not None}
         wanted = on and (bool(options) or step != "correct")
         with suppress(Cancelled):

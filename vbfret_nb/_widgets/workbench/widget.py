@@ -67,7 +67,8 @@ class Workbench(AnalysisWidget):
         if absence(analysis) or analysis.raw.n_frames > _MOST_FRAMES_SUMMARISED:
             draw_trace(figure, analysis)
             return
-        left, right = figure.subfigures(1, 2, width_ratios=[3, 2])
+        grid = figure.add_gridspec(1, 2, width_ratios=[3, 2])
+        left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         draw_trace(left, analysis)
         vb.plots.transition_density(
             vb.transition_density(analysis.kept_fits()), ax=right.subplots()
