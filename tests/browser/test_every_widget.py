@@ -77,6 +77,8 @@ def test_a_reopened_or_exported_notebook_shows_a_picture(tab, server):
     tab.page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
     tab.page.reload()
     expect(picture).to_be_visible()
+    expect(tab.page.get_by_text("model not found")).to_have_count(1)
+    expect(tab.page.get_by_text("model not found")).to_be_hidden()
     Notebook(tab.page).screenshot(tab.page, "reopened")
     tab.check(allow=["widget model not found"])
     html, _ = nbconvert.HTMLExporter().from_filename(server.root / "reopened.ipynb")

@@ -47,6 +47,7 @@ def validation(result: Validation, *, speed: str | None = None, ax: Any = None) 
                 panel.plot(rows["sigma"], rows[column], ls=_SPEEDS[each], mfc=fill, **look)
         panel.set(xlabel="Noise σ (FRET)", ylabel=meaning)
         panel.set_xlim(left=0)
+        panel.locator_params(axis="x", nbins=4)
         lowest = min(0.75, table[column].min()) if column == "paper_specificity" else 0
         panel.set_ylim(lowest - 0.03 * (1 - lowest), 1 + 0.03 * (1 - lowest))
         style.title(panel, name)
