@@ -40,7 +40,7 @@ def cache() -> Iterator[Finding]:
     elif folder := viterbi.stats.cache_path:  # type: ignore[attr-defined]
         yield ok("cache", folder)
     else:
-        text = "no folder can be written to, so every session compiles again"
+        text = "no folder can be written to, so every process compiles again"
         yield fault("cache", text, "set NUMBA_CACHE_DIR to a folder of your own")
 
 

@@ -13,9 +13,9 @@ from .._display import Summarised, Summary
 from .._errors import InputError
 from .._inference.per_trace import fit, fit_ml
 from .._inference.prior import DEFAULT_PRIOR, Prior
-from .._inference.progress import ProgressOption
 from .._inference.results import Fits
 from .._inference.trace_fit import TraceFit
+from .._progress import ProgressOption
 from .._traces import Trace, TraceSet, as_trace_set
 from .runs import checked_fits, paths_of
 

@@ -15,9 +15,9 @@ from .._display import Summarised, Summary
 from .._errors import InputError
 from .._inference.per_trace import fit, fit_ml
 from .._inference.prior import DEFAULT_PRIOR, Prior
-from .._inference.progress import Progress, ProgressOption
 from .._inference.results import Fits
 from .._inference.trace_fit import TraceFit
+from .._progress import Progress, ProgressOption
 from ..simulate import Simulation, validation_set
 
 if TYPE_CHECKING:
