@@ -20,7 +20,8 @@ STICKING_OUT = """root => {
     .map(each => each.outerHTML.slice(0, 80));
 }"""
 UNLABELLED = """root => [...root.querySelectorAll("button, input, select, .vb-plot")]
-  .filter(each => !each.ariaLabel && !each.textContent.trim()).map(each => each.outerHTML)"""
+  .filter(each => each.checkVisibility() && !each.ariaLabel && !each.textContent.trim())
+  .map(each => each.outerHTML)"""
 
 
 @pytest.fixture

@@ -143,7 +143,7 @@ class EvidencePanel(Panel):
         return exploration
 
     def _filtered_k(self) -> int | None:
-        ends = set(np.atleast_1d(self.analysis.filters.get("n_states")).tolist())
+        ends = set(np.atleast_1d(self.analysis.filters.get("n_states", ())).tolist())
         return ends.pop() if len(ends) == 1 else None
 
 
