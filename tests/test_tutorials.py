@@ -68,7 +68,7 @@ CLAIMS = {
         "np.allclose(hierarchy.level_spreads, 0.04, atol=0.012)",
         "not first_check.agrees and second_check.agrees",
         "paused.log_evidence > simple.log_evidence + 30",
-        "with_middle[1] < with_middle[0] / 2",
+        "visits[1] < visits[0] / 2",
         "abs(difference) < 3",
     ],
     "06": [

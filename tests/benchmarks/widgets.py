@@ -28,7 +28,8 @@ vb.TraceBrowser(a)
 
 # Every drawing sets attributes of .vb-charts. A task queued in an animation frame follows a paint.
 _ARM = """type => {
-  window.answered = new Promise(resolve => {
+  window.answered = new Promise((resolve, reject) => {
+    setTimeout(() => reject(new Error(`Nothing was drawn after ${type}.`)), 30000);
     window.addEventListener(type, ({timeStamp}) => {
       const observer = new MutationObserver(() => {
         observer.disconnect();
