@@ -35,7 +35,15 @@ class Limits:
             object.__setattr__(self, field.name, int(value))
 
 
-class TooManyFrames(FormatError):
+class PastLimit(FormatError):
+    """A fault that raising one of the limits would cure."""
+
+
+class TooLarge(FormatError):
+    """Costs the whole file, so that an archive is never read in part."""
+
+
+class TooManyFrames(PastLimit):
     """Ends the whole call, where other faults cost only the file that has them."""
 
 
@@ -54,7 +62,7 @@ class Budget:
 
     def check_bytes(self, size: int) -> None:
         if size > self.bytes_left:
-            raise FormatError(self._past(self._bytes_limit, "Its data unpack to more"))
+            raise PastLimit(self._past(self._bytes_limit, "Its data unpack to more"))
 
     def spend_bytes(self, size: int) -> None:
         self.check_bytes(size)
@@ -74,7 +82,7 @@ class Budget:
 
     def check_nesting(self, depth: int) -> None:
         if depth > min(self._limits.nesting, _DEEPEST):
-            raise FormatError(self._past("nesting", "Its parts are nested deeper"))
+            raise PastLimit(self._past("nesting", "Its parts are nested deeper"))
 
     def _past(self, limit: str, what: str) -> str:
         return (

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from .._errors import FormatError
 from .._traces import Trace
-from .limits import Budget, TooManyFrames
+from .limits import Budget, PastLimit, TooManyFrames
 from .options import Options
 
 
@@ -112,7 +112,8 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
             read.append(part)
         except FormatError as error:
             is_fault = not isinstance(error, NotTraces)
-            if isinstance(error, TooManyFrames) or (part.named and is_fault):
+            ends_file = isinstance(error, TooLarge) and whole.depth > 0
+            if isinstance(error, TooManyFrames) or ends_file or (part.named and is_fault):
                 raise type(error)(_within(part.name, str(error))) from None
             # Without its traceback, the error no longer keeps the file's content in memory.
             failed.append((part, type(error)(str(error))))
@@ -146,7 +147,9 @@ def _best(read: list[Reading]) -> tuple[list[Reading], list[tuple[Reading, Forma
 def _nothing_read(failed: list[tuple[Reading, FormatError]]) -> FormatError:
     if not failed:
         return NotTraces("It holds no traces.")
-    part, error = min(failed, key=lambda failure: isinstance(failure[1], NotTraces))
+    # A limit is named first, since it may have kept readable parts from being read.
+    limited = [failure for failure in failed if isinstance(failure[1], PastLimit)]
+    part, error = min(limited or failed, key=lambda failure: isinstance(failure[1], NotTraces))
     message = _within(part.name, str(error))
     if len(failed) > 1:
         message += f" None of the {len(failed):,} that were tried could be read as traces."
