@@ -97,8 +97,14 @@ def legend(ax: Axes, above: bool = False, **options: Any) -> None:
     if above:
         place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderaxespad": 0, "ncols": 6}
         options = place | {"columnspacing": 1.0, "handlelength": 1.4} | options
+    # matplotlib before 3.10 drops a label that starts with "_", so the texts are set afterwards.
+    labels = options.get("labels", [])
+    if labels:
+        options["labels"] = [" "] * len(labels)
     if "handles" in options or ax.get_legend_handles_labels()[0]:
-        ax.legend(frameon=False, fontsize="small", **options)
+        drawn = ax.legend(frameon=False, fontsize="small", **options)
+        for text, label in zip(drawn.get_texts(), labels, strict=False):
+            text.set_text(label)
 
 
 def say_empty(ax: Axes, text: str) -> None:
