@@ -76,6 +76,20 @@ class _Climber:
                 return
             self.renew()
 
+    def fair_value(self) -> float:
+        """The point's value by three-point Gauss-Hermite quadrature along each piece's axes.
+
+        The climb flatters the two points that it averages over, and thousands of short traces
+        would add that up to the evidence for a spare state.
+        """
+        guess, steps = self.guess, math.sqrt(3) * self.doubt.axes.transpose(2, 0, 1)
+        centre, *around = (
+            score(self._data, self.mesh, guess.values, guess.own + step, self._run).log_likelihoods
+            for step in (0.0, *steps, *-steps)
+        )
+        average = centre + sum(each - centre for each in around) / 6
+        return self.point.value + float(np.sum(average - self.point.detail.log_likelihoods))
+
 
 def solve(data: Data, guess: Guess, run: Map) -> Solution:
     """Finish a guess, which may have been found on only the first of the pieces."""
@@ -91,7 +105,7 @@ def solve(data: Data, guess: Guess, run: Map) -> Solution:
         climber.settle(curvature)
     guess, point, doubt = climber.guess, climber.point, climber.doubt
     occam = doubt.occam + doubt.blur + curvature.occam - guess.exposure_cost
-    log_evidence = point.value + occam + _log_copies(guess, curvature.covariance)
+    log_evidence = climber.fair_value() + occam + _log_copies(guess, curvature.covariance)
     return Solution(guess, point.detail, curvature.covariance, by_piece, log_evidence, converged)
 
 
