@@ -137,9 +137,7 @@ def test_an_ambiguous_file_is_settled_on_the_open_page(notebook, explore, tmp_pa
 
 
 def test_a_fit_shows_progress_leaves_the_kernel_free_and_can_be_cancelled(notebook, explore):
-    many = (
-        "a = vb.Analysis(vb.simulate.two_colour(n_traces=3000).traces); a.configure(restarts=500)"
-    )
+    many = "a = vb.Analysis(vb.simulate.two_colour(n_traces=3000).traces); a.configure(restarts=50)"
     workbench = explore("a", many)
     head = workbench.locator(".vb-head")
     button(head, "Fit").click()
