@@ -56,6 +56,7 @@ def test_from_a_folder_to_rates_that_the_copied_script_repeats(notebook, explore
     expect(tile(workbench, "data")).to_contain_text("Read 6 files")
     expect(tile(workbench, "data")).to_contain_text("rates are per frame")
     type_into(workbench, "Frame time", "0.05")
+    notebook.settle()
     workbench.get_by_label("Trim bleaching").check()
     type_into(workbench, "Gamma", "1.1")
     type_into(workbench, "Most states", "3")

@@ -27,5 +27,5 @@ c.SharedPasswordAuthenticator.user_password = test["password"]
 c.Authenticator.allowed_users = set(test["users"])
 c.JupyterHub.bind_url, c.JupyterHub.hub_bind_url, c.ConfigurableHTTPProxy.api_url = test["urls"]
 c.Spawner.ip = "127.0.0.1"
-c.Spawner.args += test["options"]
+c.Spawner.args = test["options"]
 c.Spawner.http_timeout = c.Spawner.start_timeout = test["patience"]

@@ -31,7 +31,7 @@ import vbfret_nb as vb
 with event.install_recorder("numba:compile") as compilations:
     traces = vb.trim_bleaching(vb.load("traces"))
     rates = vb.dwell_rates(vb.clean_blur(vb.fit(traces)))
-    vb.check_model(vb.fit_kinetics(traces, states=range(1, 4)), replicates=2)
+    vb.check_model(vb.fit_kinetics(traces, states=range(1, 4)), replicates=10)
 print(len(compilations.buffer), *rates.levels)
 """
 

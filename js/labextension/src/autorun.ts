@@ -24,9 +24,10 @@ function takeRequest(path: string): string | undefined {
 }
 
 export async function runIfAsked(panel: NotebookPanel): Promise<void> {
-  const code = takeRequest(panel.context.localPath);
-  if (!code) return;
   await Promise.all([panel.context.ready, panel.sessionContext.ready, panel.revealed]);
+  // Notebook 7's file browser makes a panel too, and drops it for the one in a new page.
+  const code = panel.isAttached && takeRequest(panel.context.localPath);
+  if (!code) return;
   const cell = panel.content.widgets.find((each) => each.model.sharedModel.getSource() === code);
   if (cell && (await isUnused(panel))) {
     panel.content.activeCellIndex = panel.content.widgets.indexOf(cell);

@@ -35,6 +35,7 @@ export class PreparationForm {
   private readonly thresholdField: HTMLElement;
   private readonly factors = new Map<string, Entry>();
   private readonly corrections = h("div", "vb-factors");
+  private unanswered = 0;
 
   constructor(
     private readonly host: Host,
@@ -69,6 +70,8 @@ export class PreparationForm {
   }
 
   show({ correct, trim_bleaching, mask_blinks }: Preparation, hasIntensities: boolean): void {
+    // An answer to an earlier question would set a switch back under the user's hand.
+    if (this.unanswered) return;
     const rule = String(trim_bleaching?.method ?? "steps");
     this.trim.set(Boolean(trim_bleaching));
     this.blinks.set(Boolean(mask_blinks));
@@ -86,7 +89,9 @@ export class PreparationForm {
   }
 
   private async change(step: string, changes: object, on = true): Promise<void> {
+    this.unanswered++;
     await this.host.act("prepare", { step, on, changes });
+    this.unanswered--;
     this.onChanged();
   }
 }
