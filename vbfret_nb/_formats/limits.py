@@ -39,10 +39,6 @@ class PastLimit(FormatError):
     """A fault that raising one of the limits would cure."""
 
 
-class TooLarge(FormatError):
-    """Costs the whole file, so that an archive is never read in part."""
-
-
 class TooManyFrames(PastLimit):
     """Ends the whole call, where other faults cost only the file that has them."""
 

@@ -112,8 +112,7 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
             read.append(part)
         except FormatError as error:
             is_fault = not isinstance(error, NotTraces)
-            ends_file = isinstance(error, TooLarge) and whole.depth > 0
-            if isinstance(error, TooManyFrames) or ends_file or (part.named and is_fault):
+            if isinstance(error, TooManyFrames) or (part.named and is_fault):
                 raise type(error)(_within(part.name, str(error))) from None
             # Without its traceback, the error no longer keeps the file's content in memory.
             failed.append((part, type(error)(str(error))))

@@ -1,8 +1,11 @@
 """The quick ways to read rows that are all alike. They give up on anything unusual."""
 
+from __future__ import annotations
+
 import io
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +15,9 @@ from .extent import Extent
 from .headings import find_names, role_of
 from .separators import split
 from .table import Table, Words
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # With fewer rows, going cell by cell takes less time than importing pandas.
 _LONG = 20_000
@@ -66,36 +72,44 @@ def _with_words_and_blanks(
     }
     # From pandas 3.1 on, every number is read exactly and the option is on its way out.
     is_old = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-    exact: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
+    options: dict[str, Any] = {"float_precision": "round_trip"} if is_old else {}
+    options["na_values"] = {at: ["", "NaN", "nan"] for at in range(width) if at not in worded}
     try:
-        frame = pd.read_csv(
+        frame: pd.DataFrame = pd.read_csv(
             io.BytesIO("\n".join(body).encode()),
             sep=separator,
             decimal=decimal,
             header=None,
             dtype={at: "category" if at in worded else "float64" for at in range(width)},
             keep_default_na=False,
-            na_values={at: ["", "NaN", "nan"] for at in range(width) if at not in worded},
             skipinitialspace=True,
-            **exact,
+            **options,
         )
     except ValueError:
         return None
     if frame.shape != (len(body), width):
         return None
+    table = _as_table(frame, worded, labels, decimal)
+    return None if table is None else replace(table, names=names, above=heads)
+
+
+def _as_table(
+    frame: pd.DataFrame, worded: set[int], labels: set[int], decimal: str
+) -> Table | None:
+    """None if a row or the last column is blank, which the slow way knows how to treat."""
     values = np.empty(frame.shape, order="F")
     words = {}
-    is_filled = np.zeros(len(body), bool)
-    for at in range(width):
+    is_filled = np.zeros(len(frame), bool)
+    for at, (_, column) in enumerate(frame.items()):
         if at in worded:
-            spellings = np.array([cell.strip() for cell in frame[at].cat.categories], object)
-            cells = spellings[frame[at].cat.codes]
+            spellings = np.array([cell.strip() for cell in column.cat.categories], np.object_)
+            cells = spellings[column.cat.codes]
             values[:, at], first_text = to_floats(cells.tolist(), decimal)
             if first_text is not None or at in labels:
                 words[at] = Words(cells.tolist(), first_text or 0)
             is_filled |= cells != ""
         else:
-            values[:, at] = frame[at]
+            values[:, at] = column
             is_filled |= ~np.isnan(values[:, at])
-    ends_blank = width - 1 not in words and np.isnan(values[:, -1]).all()
-    return Table(values, names, words, heads) if is_filled.all() and not ends_blank else None
+    ends_blank = frame.shape[1] - 1 not in words and np.isnan(values[:, -1]).all()
+    return Table(values, words=words) if is_filled.all() and not ends_blank else None
