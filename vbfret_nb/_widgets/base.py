@@ -59,7 +59,8 @@ class AnalysisWidget(anywidget.AnyWidget):
         self._css = (_STATIC / f"{self._bundle}.css").read_text(encoding="utf-8")
         super().__init__(height=whole_number("height (in pixels)", height, _LEAST_HEIGHT))
         self._picture = Picture(self._draw_picture)
-        self._panels = {kind.name: kind(self) for kind in (ShellPanel, *self._panel_types)}
+        kinds: list[type[Panel]] = [ShellPanel, *self._panel_types]
+        self._panels = {kind.name: kind(self) for kind in kinds}
         self.analysis = analysis
         self.on_msg(self._answer)
 

@@ -121,7 +121,7 @@ class TraceDrawing:
         """FRET keeps nearly the same axis from trace to trace; another signal gets its own."""
         if self.signal_name != "FRET":
             return _padded(*_extent(self._usable))
-        bulk = np.clip(_quantiles(self._usable, 0.01), -0.4, 1.4) if len(self._usable) else []
+        bulk = np.clip(_quantiles(self._usable, 0.01) if len(self._usable) else [], -0.4, 1.4)
         shown = [0, 1, *bulk, *([] if self.fit is None else self.fit.levels)]
         return float(min(shown)) - 0.1, float(max(shown)) + 0.1
 
@@ -142,7 +142,7 @@ class TraceDrawing:
 
     @cached_property
     def _usable(self) -> Floats:
-        return self.trace.fret[self.reasons == 0]
+        return np.asarray(self.trace.fret[self.reasons == 0])
 
     def _distribution(
         self, channels: dict[str, Floats], limits: tuple[float, float]
