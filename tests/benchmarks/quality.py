@@ -26,7 +26,7 @@ def compare(name, traces):
 
 def simulated():
     """Simulated traces"""
-    compare("the paper's three states", paper_traces(50))
+    compare("the paper's three states", paper_traces(20))
 
 
 def measured():

@@ -48,9 +48,9 @@ def seconds_of_each_step(n_traces, frames):
 
 
 def growth():
-    """Seconds for 300 simulated traces of 1,000 frames, and the factor for ten times as much"""
-    base = seconds_of_each_step(300, 1000)
-    more, longer = seconds_of_each_step(3000, 1000), seconds_of_each_step(300, 10_000)
+    """Seconds for 100 simulated traces of 1,000 frames, and the factor for ten times as much"""
+    base = seconds_of_each_step(100, 1000)
+    more, longer = seconds_of_each_step(1000, 1000), seconds_of_each_step(100, 10_000)
     print(f"{'':8}{'seconds':>9}{'traces':>8}{'length':>8}")
     for name, seconds in base.items():
         print(f"{name:8}{seconds:9.3f}{more[name] / seconds:8.1f}{longer[name] / seconds:8.1f}")

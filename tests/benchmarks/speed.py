@@ -49,7 +49,7 @@ def protocol():
     scalar.evidence(traces[0].fret[:20].copy())
     for name, evidence, step in (
         ("scalar numba", scalar.evidence, 20),
-        ("hmmlearn", hmmlearn_evidence, 100),
+        ("hmmlearn", hmmlearn_evidence, 200),
     ):
         subset = fits[::step]
         signals = [np.array(fit.trace.fret[fit.path >= 0]) for fit in subset]

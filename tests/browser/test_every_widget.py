@@ -68,7 +68,9 @@ def test_closing_releases_the_listeners(notebook, widgets):
 
 
 def test_a_reopened_or_exported_notebook_shows_a_picture(tab, server):
-    notebook = Notebook.create(tab.page, server, "reopened.ipynb")
+    notebook = Notebook.create(
+        tab.page, server, "reopened.ipynb", route="lab/workspaces/reopened/tree"
+    )
     code = "import vbfret_nb as vb\nvb.TraceBrowser(vb.Analysis(vb.simulate.example().traces))"
     notebook.show(code)
     picture = tab.page.locator(".jp-NotebookPanel:visible .jp-OutputArea img")

@@ -82,7 +82,7 @@ def test_two_users_fit_and_see_only_their_own_work(hub, browser, site):
         tab.page.locator(".jp-DirListing-item", has_text="data").dblclick()
         analyse_from_menu(tab.page, f"of_{name}")
         notebook = notebooks[name] = shown_workbench(tab.page, paths[name])
-        expect(tab.page.get_by_text(OFFER)).to_be_hidden()
+        expect(tab.page.get_by_text(OFFER).filter(visible=True)).to_have_count(0)
         assert fit_by_click(notebook) == pytest.approx(USERS[name][1], abs=0.02)
         notebook.wait_until("vb.Analysis.recoveries()")
         assert notebook.value("__import__('os').environ['CPU_LIMIT']") == "2.0"

@@ -1,9 +1,12 @@
 """What a user does on any server: bring traces, open the workbench on them, and fit."""
 
+import time
+
 import numpy as np
 
 import vbfret_nb as vb
 from tests.browser.harness import Notebook, pixels_of
+from tests.browser.servers import PATIENCE
 
 LEVELS = (0.25, 0.7)
 
@@ -50,5 +53,10 @@ def fit_by_click(notebook):
     workbench = notebook.page.locator(".vb-root:visible")
     workbench.locator(".vb-head").get_by_role("button", name="Fit", exact=True).click()
     notebook.wait_until("workbench.analysis.result('fits') and not workbench.analysis.jobs")
-    assert any(pixels_of(plot, "path") > 100 for plot in workbench.locator(".uplot:visible").all())
+    # The page hears of the fit a moment after Python has it.
+    deadline = time.monotonic() + PATIENCE
+    plots = workbench.locator(".uplot:visible")
+    while not any(pixels_of(plot, "path") > 100 for plot in plots.all()):
+        assert time.monotonic() < deadline, "no path was drawn"
+        notebook.page.wait_for_timeout(100)
     return notebook.value("workbench.analysis.dwell_rates().levels")
