@@ -18,6 +18,8 @@ LAPTOP = {"width": 1440, "height": 900}
 _CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 _CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-quic", "--disable-gpu"]
 _ELSEWHERE = re.compile(r"^(http|ws)s?://(?!(127\.0\.0\.1|localhost)[:/])")
+# JupyterLab's debugger says this when a kernel ends while it is asking it something.
+_DEBUGGER_CUT_OFF = "Could not restore the debugger state"
 
 _PANEL = "window.jupyterapp?.shell.currentWidget"
 _KERNEL = f"{_PANEL}?.sessionContext?.session?.kernel"
@@ -82,7 +84,7 @@ class Tab:
         route.abort()
 
     def _note_error(self, message):
-        if message.type == "error":
+        if message.type == "error" and not message.text.startswith(_DEBUGGER_CUT_OFF):
             self.problems.append(f"Console error: {message.text} at {message.location['url']}")
 
 

@@ -95,7 +95,7 @@ def test_the_tutorials_card_keeps_an_edited_copy(page, server):
     edited.write_text("my answers")
     click_card(page, "Tutorials")
     opened(page, f"vbfret-tutorials/{tutorials()[0].name}")
-    expect(page.locator(".jp-NotebookPanel:visible h1").first).to_be_visible()
+    expect(page.locator(".jp-NotebookPanel h1", has_text="Quick start")).to_be_visible()
     assert len(list(edited.parent.glob("*.ipynb"))) == 6
     assert edited.read_text() == "my answers"
 

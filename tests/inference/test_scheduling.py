@@ -3,6 +3,7 @@
 import _thread
 import math
 import os
+import signal
 import threading
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -59,7 +60,10 @@ def test_progress_rises_to_its_total(name, capsys):
 
 
 @pytest.mark.parametrize("name", ["fit", *WHOLE_SET])
-def test_ctrl_c_stops_the_threads_within_one_kernel_call(name, monkeypatch):
+def test_ctrl_c_stops_the_threads_within_one_kernel_call(name, monkeypatch, request):
+    # A shell's background job starts with Ctrl-C ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     traces, _ = simulated(1, 100_000, (0.3, 0.7))
     iterate, calls, handled = runs.kernel.iterate, [], threading.Event()
 
