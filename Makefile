@@ -11,6 +11,8 @@ PYTEST += -m 'not browser'
 endif
 INSTALLED := pyproject.toml vbfret_nb/_labextension/package.json
 WITH_TOOLS := '.[test,lint]'
+# uv installs no bytecode, so with this set every import would take three times as long.
+unexport PYTHONDONTWRITEBYTECODE
 
 # uv is much faster, but only pip reads pip's configuration, such as a site's mirror.
 install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) \

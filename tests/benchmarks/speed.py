@@ -1,10 +1,11 @@
 """Throughput beside hmmlearn and a scalar baseline, the use of two cores, and start-up."""
 
 import logging
-import os
+import shutil
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 import numpy as np
 from hmmlearn.hmm import GaussianHMM
@@ -115,11 +116,14 @@ def cores():
 def startup():
     """Start-up, each in a new process"""
     first_fit = "[fit.path for fit in vb.fit(vb.simulate.two_colour(n_traces=20).traces)]"
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as folder:
+        # A copy with no compiled code beside it, which would be used.
+        package = Path(vb.__file__).parent
+        shutil.copytree(package, Path(folder, package.name), ignore=shutil.ignore_patterns("*.nb?"))
 
         def seconds(code, repeats):
             command = [sys.executable, "-c", f"import vbfret_nb as vb; {code}"]
-            options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
+            options = {"cwd": folder, "capture_output": True}
             return timed(lambda: subprocess.run(command, check=True, **options), repeats)[0]
 
         print(f"import: {seconds('', 3):.2f} s")
