@@ -30,13 +30,13 @@ vb.TraceBrowser(a)
 _ARM = """type => {
   window.answered = new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error(`Nothing was drawn after ${type}.`)), 30000);
-    window.addEventListener(type, ({timeStamp}) => {
-      const observer = new MutationObserver(() => {
-        observer.disconnect();
-        requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - timeStamp)));
-      });
-      observer.observe(document.querySelector(".vb-charts"), {attributeFilter: ["data-frames"]});
-    }, {once: true, capture: true});
+    let start;
+    window.addEventListener(type, event => start = event.timeStamp, {once: true, capture: true});
+    const observer = new MutationObserver(() => {
+      observer.disconnect();
+      requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
+    });
+    observer.observe(document.querySelector(".vb-charts"), {attributeFilter: ["data-frames"]});
   });
 }"""
 
@@ -82,7 +82,7 @@ def long_trace(notebook):
     box = plot.bounding_box()
 
     def pan(move):
-        x, y = box["x"] + box["width"] * (0.9 - 0.8 * move / REPEATS), box["y"] + 50
+        x, y = box["x"] + box["width"] * (0.9 - 0.4 * move / REPEATS), box["y"] + 50
         return timed(notebook, "pointermove", lambda: page.mouse.move(x, y))
 
     for frames, halvings in ((500_000, 1), (15_625, 5), (977, 4)):

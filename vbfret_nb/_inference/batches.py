@@ -6,6 +6,8 @@ from collections.abc import Sequence
 _LENGTH_RATIO = 1.3
 _MOST_RUNS = 4096
 _LANES = 8
+# Late in a search each trace has a run or two left, so it takes several traces to fill the lanes.
+_FEWEST_TRACES = 8
 
 
 def batches_by_length(lengths: Sequence[int], runs_each: int, work: int) -> list[list[int]]:
@@ -17,7 +19,7 @@ def batches_by_length(lengths: Sequence[int], runs_each: int, work: int) -> list
         if not batches or (
             runs >= _LANES
             and (
-                frames * runs_each >= work
+                (frames * runs_each >= work and len(batches[-1]) >= _FEWEST_TRACES)
                 or runs >= _MOST_RUNS
                 or lengths[batches[-1][0]] > _LENGTH_RATIO * lengths[index] + 20
             )

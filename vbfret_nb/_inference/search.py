@@ -64,7 +64,7 @@ def _best(batch: Batch, profile: Profile, k: int, settings: Settings) -> Best:
     if k > 1:
         _search(runs, settings.max_iterations, quick_tolerance(settings.tolerance, profile.frames))
         runs = runs.leaders()
-    runs.advance(settings.max_iterations, tolerance, exact=True, accelerate=False)
+    runs.advance(settings.max_iterations, tolerance, exact=True, accelerate=True)
     finish = conjugate.posterior_of if bayesian else conjugate.point_estimate_of
     vectors = conjugate.sorted_by_level(finish(runs.accepted, runs.priors, k), k)
     return Best(vectors, runs.scores, runs.iterations, runs.converged)

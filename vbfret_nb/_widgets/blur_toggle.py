@@ -21,6 +21,7 @@ class BlurPanel(Panel):
     """Needs an `ExcerptPanel` in the same widget."""
 
     name = "blur_toggle"
+    _described: tuple[vb.Fits, dict[str, Any]] | None = None
 
     @request
     def state(self) -> dict[str, Any]:
@@ -37,16 +38,14 @@ class BlurPanel(Panel):
         if reason := absence(analysis):
             return {"absence": reason}
         with collecting():
-            moved = analysis.kept_fits("cleaned").moved_frames()
-            before, after = diagnoses(analysis)
-        return {
-            "frames": len(moved),
-            "traces": moved["trace"].nunique(),
-            "middle": before.middle,
-            "sentence": before.sentence,
-            "shares": [before.shares[0], after.shares[0]],
-            "lengths": [before.lengths[0], after.lengths[0]],
-        }
+            cleaned = analysis.kept_fits("cleaned")
+            # The switch changes neither round, and must not wait for a pass over every trace.
+            if self._described is None or self._described[0] is not cleaned:
+                self._described = cleaned, _effect(cleaned)
+        return self._described[1]
+
+    def close(self) -> None:
+        self._described = None
 
     @request
     def step(self, by: int) -> None:
@@ -63,10 +62,20 @@ class BlurPanel(Panel):
         raise InputError("Cleaning moves no frame in these traces.")
 
 
-def diagnoses(analysis: Analysis) -> tuple[vb.BlurDiagnosis, vb.BlurDiagnosis]:
-    """Of the raw and of the cleaned fits, with one idea of what lies in the middle."""
-    before = vb.diagnose_blur(analysis.kept_fits("raw"))
-    return before, vb.diagnose_blur(analysis.kept_fits("cleaned"), middle=before.middle)
+def _effect(cleaned: vb.Fits) -> dict[str, Any]:
+    assert cleaned.original is not None
+    moved = cleaned.moved_frames()
+    # Both rounds are judged with one idea of what lies in the middle.
+    before = vb.diagnose_blur(cleaned.original)
+    after = vb.diagnose_blur(cleaned, middle=before.middle)
+    return {
+        "frames": len(moved),
+        "traces": moved["trace"].nunique(),
+        "middle": before.middle,
+        "sentence": before.sentence,
+        "shares": [before.shares[0], after.shares[0]],
+        "lengths": [before.lengths[0], after.lengths[0]],
+    }
 
 
 class BlurToggle(AnalysisWidget):

@@ -73,7 +73,10 @@ class Blur {
     host.follow<{ cleaned: boolean }>("state", ({ cleaned }) => this.showSwitch(cleaned), {
       ignore: VIEW_ONLY,
     });
-    host.follow<Effect>("effect", (effect) => this.showEffect(effect), { ignore: VIEW_ONLY });
+    host.follow<Effect>("effect", (effect) => this.showEffect(effect), {
+      ignore: VIEW_ONLY,
+      afterPaint: true,
+    });
     host.keys("Blur", [
       { keys: ["B"], help: "Switch between raw and cleaned", run: () => this.set(!this.cleaned) },
       {

@@ -27,7 +27,10 @@ export function excerpt(of: "transition" | "blur", onLabel: (label: string) => v
       onLabel(data?.label ?? "");
       if (data) show(plot, data, of);
     };
-    host.follow("state", draw, { ignore: ["job", "saved", "history", "visible", "results"] });
+    host.follow("state", draw, {
+      ignore: ["job", "saved", "history", "visible", "results"],
+      afterPaint: true,
+    });
   };
   return { name: "excerpt", render };
 }

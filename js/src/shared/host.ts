@@ -21,6 +21,8 @@ export interface Shell {
 }
 
 interface FollowOptions {
+  /** For a side view: let the main plots reach the screen before this is drawn. */
+  afterPaint?: boolean;
   /** Topics of change that cannot affect the answer. Any other asks again. */
   ignore?: string[];
   args?(): object;
@@ -81,7 +83,7 @@ export class Host {
   follow<Result>(
     method: string,
     draw: (result: Result) => void,
-    { ignore = [], args }: FollowOptions = {},
+    { ignore = [], args, afterPaint }: FollowOptions = {},
   ): () => void {
     let stale = true;
     let running = false;
@@ -94,6 +96,7 @@ export class Host {
         (result) => ({ result }),
         (error: Error) => error,
       );
+      if (afterPaint) await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
       running = false;
       if (failure || reply instanceof Error) {
         failure?.remove();

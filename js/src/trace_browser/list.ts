@@ -38,6 +38,7 @@ export class TraceList {
     this.el.append(this.filters.el, this.grid, this.totals);
     this.refresh = host.follow<Page>("rows", (page) => this.show(page), {
       ignore: ["job", "saved", "results", "settings", "selection", "history"],
+      afterPaint: true,
       args: () => {
         const [first, last] = this.inView();
         return { first: first - SPARE_ROWS, count: last - first + 2 * SPARE_ROWS };

@@ -30,6 +30,11 @@ class Browser {
   private wantsList?: boolean;
 
   constructor(private readonly host: Host) {
+    // Followed first, so that after a change the plots are answered before the list.
+    this.refresh = host.follow<BrowserState>("state", (state) => this.show(state), {
+      ignore: ["job", "saved", "results", "settings"],
+      args: () => ({ ml: this.layers.shows("ml") }),
+    });
     this.charts = new Charts(host, this.layers);
     this.gestures = new Gestures(host, this.charts);
     this.toolbar = new Toolbar(host, () => this.showList(!isShown(this.list.el)));
@@ -41,10 +46,6 @@ class Browser {
     this.placeholder.show("Loading…");
     host.el.append(this.toolbar.el, body);
     host.onResize(host.el, () => this.showList(this.wantsList));
-    this.refresh = host.follow<BrowserState>("state", (state) => this.show(state), {
-      ignore: ["job", "saved", "results", "settings"],
-      args: () => ({ ml: this.layers.shows("ml") }),
-    });
     this.addSortingKeys();
     this.addViewKeys();
   }
