@@ -93,7 +93,7 @@ def test_two_users_fit_and_see_only_their_own_work(hub, browser, site):
         request = tabs[name].context.request
         assert not request.get(f"{hub}/user/{other}/api/contents", max_redirects=0).ok
         if IS_ROOT:
-            with pytest.raises(AssertionError, match=r"(?i)FormatError.*permission"):
+            with pytest.raises(AssertionError, match=r"InputError: .*Permission denied"):
                 notebooks[name].run(f"vb.load({str(site.folder / other / 'data')!r})")
 
     tabs["second"].page.evaluate(
