@@ -105,5 +105,6 @@ def test_two_users_fit_and_see_only_their_own_work(hub, browser, site):
     levels = notebook.value("workbench.analysis.dwell_rates().levels")
     assert levels == pytest.approx(USERS["second"][1], abs=0.02)
     for tab in tabs.values():
-        tab.check()
+        # The Python proxy drops this header, so JupyterLab connects again without it.
+        tab.check(allow=["'Sec-WebSocket-Protocol' header"])
         tab.close()
