@@ -20,6 +20,8 @@ export interface Shell {
   closed: AbortSignal;
 }
 
+const SLOW_MS = 600;
+
 interface FollowOptions {
   /** For a side view: let the main plots reach the screen before this is drawn. */
   afterPaint?: boolean;
@@ -33,6 +35,7 @@ export class Host {
   readonly el: HTMLElement;
   private readonly whenShown: (() => void)[] = [];
   private outstanding = 0;
+  private dimming = 0;
 
   constructor(
     readonly shell: Shell,
@@ -154,5 +157,14 @@ export class Host {
   private count(change: number): void {
     this.outstanding += change;
     this.el.ariaBusy = String(this.outstanding > 0);
+    // A timer, since a delayed CSS transition would repaint every plot at every request.
+    if (!this.outstanding) {
+      clearTimeout(this.dimming);
+      this.dimming = 0;
+      this.el.removeAttribute("data-slow");
+    } else if (!this.dimming) {
+      const dim = () => this.el.toggleAttribute("data-slow", !this.el.querySelector(".vb-panel"));
+      this.dimming = window.setTimeout(dim, SLOW_MS);
+    }
   }
 }

@@ -27,6 +27,8 @@ export class TraceList {
   private readonly placeholder = new Placeholder();
   private readonly refresh: () => void;
   private page?: Page;
+  /** The rows on show, by all that they depend on. A step then redraws two, and not all. */
+  private drawn = new Map<string, HTMLElement>();
 
   constructor(private readonly host: Host) {
     this.el = host.el;
@@ -64,7 +66,7 @@ export class TraceList {
     this.rows.style.height = `${page.listed * ROW_HEIGHT}px`;
     this.rows.style.paddingTop = `${page.first * ROW_HEIGHT}px`;
     this.grid.ariaRowCount = String(page.listed + 1);
-    fill(this.rows, ...page.rows.map((row, i) => rowElement(row, page.first + i, page.current)));
+    this.showRows(page);
     const [column, descending] = page.sorting;
     for (const [name, heading] of this.headings) {
       heading.ariaSort = name !== column ? "none" : descending ? "descending" : "ascending";
@@ -73,6 +75,19 @@ export class TraceList {
     if (JSON.stringify(page.sorting) !== JSON.stringify(before?.sorting)) this.grid.scrollTop = 0;
     if (page.position !== null && page.current !== before?.current) this.reveal(page.position);
     this.fetchMissing();
+  }
+
+  private showRows({ rows, first, current }: Page): void {
+    const wanted = new Map<string, HTMLElement>();
+    for (const [i, row] of rows.entries()) {
+      const key = JSON.stringify([row, first + i, row.trace === current]);
+      wanted.set(key, this.drawn.get(key) ?? rowElement(row, first + i, current));
+    }
+    for (const [key, element] of this.drawn) if (!wanted.has(key)) element.remove();
+    for (const [i, element] of [...wanted.values()].entries()) {
+      if (!element.parentElement) this.rows.insertBefore(element, this.rows.children[i] ?? null);
+    }
+    this.drawn = wanted;
   }
 
   private showTotals({ listed, total, accepted, rejected }: Page): void {
