@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from vbfret_nb._prepare.darkness import Signal
+from vbfret_nb._prepare.kernels import bleaching_odds
 from vbfret_nb._prepare.steps import Steps, noise
 
 seeds = st.integers(0, 10_000)
@@ -52,3 +53,21 @@ def test_dark_frames_lie_on_the_cheapest_path(seed):
 
     best = np.array(min(product(range(3), repeat=6), key=cost))
     assert np.array_equal(Signal(values, levels[:2], costs).dark(blink, bleach), best == 2)
+
+
+@given(seeds)
+def test_the_odds_of_bleaching_sum_over_all_lit_paths(seed):
+    rng = np.random.default_rng(seed)
+    values, levels = rng.uniform(-1, 4, 5).astype(np.float32), np.array([1.0, 3.0])
+    costs, found = rng.uniform(0, 2, (3, 2)), np.empty(5)
+    enter, stay, leave = np.exp(-costs)
+    moves = np.outer(leave, enter) + np.diag(stay)
+    ratios = np.exp(values[:, None] * levels - levels**2 / 2)
+
+    def weight(path):
+        steps = moves[path[:-1], path[1:]].prod()
+        return enter[path[0]] * steps * ratios[np.arange(len(path)), path].prod()
+
+    odds = [sum(map(weight, np.array(list(product(range(2), repeat=n))))) for n in range(1, 6)]
+    bleaching_odds(values, levels, costs, found)
+    assert found == pytest.approx(np.log(odds), abs=1e-5)

@@ -28,6 +28,7 @@ _GRID = np.concatenate([[-TOLERANCE, 0], np.arange(LOWEST_STATE, 0.65, 0.03)])
 _DARK = 2  # the grid's first levels
 _UNSEEN = 1e-5  # the weight of a level at which no dwell was seen
 _LEAST_SIGMA = 0.02
+_ENOUGH = 40  # frames from which to judge the noise
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,8 +46,22 @@ class Glow:
     def of(cls, values: Floats) -> Glow:
         values = values.clip(-1, 2)
         steps = Steps.of(values)
-        low = values[steps.frames(steps.levels < steps.levels.min(initial=1) + _MOST_LEAKAGE)]
-        return cls(values, steps, noise(low) if len(low) >= 40 else steps.noise)
+        low = values[_low_frames(steps)]
+        return cls(values, steps, noise(low) if len(low) >= _ENOUGH else steps.noise)
+
+    @classmethod
+    def of_channels(cls, channels: Floats, total: Floats) -> Glow:
+        """From (2, T) donor and acceptor, and the (T,) level of their sum."""
+        # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
+        shares, excess = channels[1] / total, channels.sum(axis=0) / total - 1
+        glow = cls.of(shares)
+        low = _low_frames(glow.steps)
+        if np.count_nonzero(low) < _ENOUGH:
+            return glow
+        # The donor knows too: take off the part of the noise that the total shares.
+        own, shared = np.diff(glow.values[low]), np.diff(excess[low].clip(-1, 1))
+        slope = np.clip(own @ shared / (shared @ shared + 1e-12), 0, 0.5)
+        return cls.of(shares - slope * (excess - excess[low].mean()))
 
     @property
     def errors(self) -> Floats:
@@ -56,6 +71,10 @@ class Glow:
     def left(self, level: float) -> Bools:
         """(S,) the segments up to the last one above `level`: dwells below it there did end."""
         return np.logical_or.accumulate((self.steps.levels > level)[::-1])[::-1]
+
+
+def _low_frames(steps: Steps) -> Bools:
+    return steps.frames(steps.levels < steps.levels.min(initial=1) + _MOST_LEAKAGE)
 
 
 def absorbing_level(glows: Sequence[Glow]) -> tuple[float, bool]:

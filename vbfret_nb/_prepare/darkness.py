@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Bools, Floats
-from .kernels import dark_path
+from .kernels import bleaching_odds, dark_path
 from .steps import runs
 
 _PROOF = 16.0
@@ -18,6 +18,7 @@ _PROOF = 16.0
 _LEAST_COST = 4.0
 _RETURN = 2.0  # what a blink pays for coming back
 _LONG_GAP = 100
+_REACH = 60  # frames on each side of a bleaching step that bear on where it lies
 SHARPEST = 12.0
 # Masking by a signal that does not follow the state cannot bias rates, while a missed blink fakes
 # transitions. So these are masked readily: about one frame in 10,000 of a dim, steady signal.
@@ -60,6 +61,19 @@ class Signal(NamedTuple):
         dark_path(*self, blink_cost, bleach_cost, dark)
         return dark
 
+    def centred(self, dark: Bools) -> Bools:
+        """`dark` with its last period starting where it is as likely too early as too late."""
+        starts, stops = runs(dark)
+        if len(self.levels) == 1 or not dark[-1:].any() or not starts[-1]:
+            return dark
+        first = max(starts[-1] - _REACH, stops[-2] if len(stops) > 1 else 0)
+        near = self.values[first : starts[-1] + _REACH][: len(dark) - first - 1]
+        log_odds = np.empty(len(near))
+        bleaching_odds(near, self.levels, self.costs, log_odds)
+        chances = np.exp(log_odds - log_odds.max()).cumsum()
+        last_lit = first + chances.searchsorted(chances[-1] / 2)
+        return np.concatenate([dark[:first], np.arange(first, len(dark)) > last_lit])
+
 
 def decode(
     signals: Sequence[Signal], *, by_light: bool = False, visiting: bool = False
@@ -78,7 +92,7 @@ def decode(
         lit_frames += len(dark) - int(np.count_nonzero(dark))
     blink_cost = min(_cost(blinks, lit_frames) + _RETURN, _CHEAP_BLINK if by_light else _PROOF)
     bleach_cost = min(_cost(ends, lit_frames), blink_cost)
-    paths = [signal.dark(blink_cost, bleach_cost) for signal in signals]
+    paths = [signal.centred(signal.dark(blink_cost, bleach_cost)) for signal in signals]
     return [Darkness(dark, _end(dark, visiting)) for dark in paths]
 
 

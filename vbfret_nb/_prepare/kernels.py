@@ -1,4 +1,4 @@
-"""The two compiled searches: for steps in a signal, and for its dark periods."""
+"""The compiled searches: for steps in a signal, and for its dark periods."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,3 +82,29 @@ def dark_path(
         dark[t] = is_dark
         if t == start:
             start, is_dark = earlier_start[t], earlier_dark[t]
+
+
+@kernel
+def bleaching_odds(
+    values: NDArray[np.float32], levels: Floats, costs: Floats, log_odds: Floats
+) -> None:
+    """The model of `dark_path`, summed over all lit paths.
+
+    ``log_odds[t]`` becomes the log odds that frames up to t are lit, against their being dark.
+    """
+    enter, stay, leave = np.exp(-costs[0]), np.exp(-costs[1]), np.exp(-costs[2])
+    weights = enter.copy()
+    total = 0.0
+    for t in range(len(values)):
+        nearest = np.inf
+        for level in levels:
+            nearest = min(nearest, 0.5 * (values[t] - level) ** 2)
+        mass = leaving = 0.0
+        for k in range(len(levels)):
+            weights[k] *= np.exp(nearest - 0.5 * (values[t] - levels[k]) ** 2)
+            mass += weights[k]
+            leaving += weights[k] * leave[k]
+        total += np.log(mass) - nearest + 0.5 * values[t] ** 2
+        log_odds[t] = total
+        for k in range(len(levels)):
+            weights[k] = (weights[k] * stay[k] + leaving * enter[k]) / mass

@@ -95,8 +95,8 @@ class _Search:
                 end = min(end, second_laser(channels, dark))
             dark[end:] = True
             self.donors[chosen[n]] = Darkness(dark, end).spread(self.seen[chosen[n]])
-            # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
-            self.glows[chosen[n]] = Glow.of((channels[1] / lights.smooth_total(n))[~dark])
+            total = lights.smooth_total(n)[~dark]
+            self.glows[chosen[n]] = Glow.of_channels(channels[:, ~dark], total)
 
     def donors_by_ratio(self) -> None:
         chosen = [i for i in self.seen if self.traces[i].donor is None]
