@@ -49,3 +49,14 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, VbfretWarning, stacklevel=level)
+
+
+def plain_message(error: BaseException) -> str:
+    """Any error in words for a user."""
+    if isinstance(error, VbfretError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Work with fewer traces, or close other programs."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
+    return f"Unexpected {type(error).__name__}: {error}"

@@ -14,7 +14,7 @@ def paused_fit(analysis, **settings):
     reached, go_on = threading.Event(), threading.Event()
 
     def hold(topics):
-        if topics == {"job"} and analysis.last_job.stage == "Fitting" and not reached.is_set():
+        if topics == {"job"} and analysis._last_job.stage == "Fitting" and not reached.is_set():
             reached.set()
             go_on.wait(PATIENCE)
 
@@ -29,7 +29,7 @@ def paused_fit(analysis, **settings):
 
 def test_a_job_reports_progress_and_gives_the_same_fits(analysis, traces):
     fractions = []
-    analysis.subscribe(lambda topics: fractions.append(analysis.last_job.fraction))
+    analysis.subscribe(lambda topics: fractions.append(analysis._last_job.fraction))
     job = analysis.start("fit")
     assert job.wait(PATIENCE) == vb.fit(traces, range(1, 4), 4) == analysis.fits
     assert (job.state, job.error, analysis.jobs) == ("done", None, ())

@@ -102,7 +102,7 @@ def test_another_kind_of_file_is_not_replaced_unasked(analysis):
     with pytest.raises(vb.InputError, match="not a saved analysis"):
         analysis.save("data.h5")
     assert Path("data.h5").read_text() == "measured"
-    assert vb.Analysis.is_saved(analysis.save("data.h5", overwrite=True))
+    assert vb.Analysis._is_saved(analysis.save("data.h5", overwrite=True))
     with pytest.raises(vb.VbfretError, match=r"Could not write .*nowhere"):
         analysis.save("nowhere/a.h5")
 
@@ -172,7 +172,7 @@ def test_other_files_are_told_from_a_saved_analysis(analysis):
     with h5py.File("plain.h5", "w") as file:
         file["fret"] = [0.5]
     for name in ("trace.txt", "plain.h5", "."):
-        assert not vb.Analysis.is_saved(name)
+        assert not vb.Analysis._is_saved(name)
         with pytest.raises(vb.FormatError, match="not a saved analysis"):
             vb.Analysis.load(name)
     with pytest.raises(vb.FormatError, match="no file"):

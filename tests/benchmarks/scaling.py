@@ -1,5 +1,7 @@
 """Cost against the number and the length of traces, and memory at a facility's size."""
 
+import gc
+import json
 import resource
 import subprocess
 import sys
@@ -48,37 +50,53 @@ def seconds_of_each_step(n_traces, frames):
 
 
 def growth():
-    """Seconds for 100 simulated traces of 1,000 frames, and the factor for ten times as much"""
-    base = seconds_of_each_step(100, 1000)
-    more, longer = seconds_of_each_step(1000, 1000), seconds_of_each_step(100, 10_000)
-    print(f"{'':8}{'seconds':>9}{'traces':>8}{'length':>8}")
-    for name, seconds in base.items():
-        print(f"{name:8}{seconds:9.3f}{more[name] / seconds:8.1f}{longer[name] / seconds:8.1f}")
+    """Seconds for simulated traces, and the factor for ten times as many or as long"""
+    base, long = seconds_of_each_step(100, 1000), seconds_of_each_step(10, 10_000)
+    print(f"{'':32}" + "".join(f"{name:>9}" for name in base))
+    print(f"{'seconds for 100 x 1,000 frames':32}" + "".join(f"{s:9.3f}" for s in base.values()))
+    for title, before, size in (
+        ("100 to 1,000 traces", base, (1000, 1000)),
+        ("1,000 to 10,000 frames", base, (100, 10_000)),
+        ("10,000 to 100,000 frames", long, (10, 100_000)),
+    ):
+        after = seconds_of_each_step(*size)
+        print(f"{title:32}" + "".join(f"{after[n] / before[n]:9.1f}" for n in base), flush=True)
 
 
 def memory():
-    """100,000 simulated two-colour traces of 500 frames, in a new process"""
-    code = "from tests.benchmarks.scaling import facility; facility()"
-    subprocess.run([sys.executable, "-W", "ignore", "-c", code], check=True)
+    """100,000 simulated two-colour traces of 500 frames against 10,000, each in a new process"""
+
+    def run(n_traces):
+        code = f"from tests.benchmarks.scaling import facility; facility({n_traces})"
+        return json.loads(subprocess.check_output([sys.executable, "-W", "ignore", "-c", code]))
+
+    small, large = run(10_000), run(100_000)
+    for name, (seconds, peak) in large.items():
+        factor = seconds / small[name][0]
+        print(f"{name}: {seconds:.1f} s, {factor:.1f} times as long; peak so far {peak:.2f} GB")
 
 
-def facility():
+def facility(n_traces):
+    steps = {}
+
     def report(name, function):
         seconds, result = timed(function)
         unit = 1 if sys.platform == "darwin" else 1024
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit
-        print(f"{name}: {seconds:.1f} s, peak so far {peak / 1e9:.2f} GB", flush=True)
+        steps[name] = seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
         return result
 
-    traces = report("simulate", lambda: simulated(100_000, 500))
-    analysis = vb.Analysis(traces)
+    analysis = vb.Analysis(report("simulate", lambda: simulated(n_traces, 500)))
     report("prepare", lambda: analysis.prepare(trim_bleaching=True, mask_blinks=True))
     # Restarts cost time but no memory, since only the winners are kept.
     report("fit and clean", lambda: analysis.fit(restarts=3, progress=False))
     report("TDP", analysis.transition_density)
     report("rates", analysis.dwell_rates)
     with tempfile.TemporaryDirectory() as folder:
-        report("save", lambda: analysis.save(Path(folder) / "analysis.h5"))
+        path = report("save", lambda: analysis.save(Path(folder) / "analysis.h5"))
+        analysis = None
+        gc.collect()
+        report("reopen", lambda: vb.Analysis.load(path))
+    print(json.dumps(steps))
 
 
 def main(names=()):

@@ -19,7 +19,7 @@ from tests.inference import oracle
 HMMLEARN_DEFAULTS = {"iterations": 100, "tolerance": 1e-6}
 
 
-def ours(function, traces, workers=2, **options):
+def ours(function, traces, workers=2, repeats=3, **options):
     """Seconds for each frame, paths included, and the fits."""
 
     def with_paths():
@@ -27,7 +27,7 @@ def ours(function, traces, workers=2, **options):
         return [fit for fit in fits if fit.path is not None]
 
     function(traces[:1], states=2, progress=False)[0].levels.sum()
-    seconds, fits = timed(with_paths, repeats=3)
+    seconds, fits = timed(with_paths, repeats)
     return seconds / traces.n_frames, fits
 
 
@@ -97,7 +97,7 @@ def _hmmlearn_likelihood(values):
 
 
 def cores():
-    """Two cores against one"""
+    """Two cores against one: the median of nine pairs of runs, and their range"""
 
     def of_lengths(lengths):
         sets = (oracle.simulated(1, n, (0.25, 0.5, 0.75), sigma=0.08, seed=n) for n in lengths)
@@ -110,7 +110,10 @@ def cores():
         "a single trace of 100,000": of_lengths([100_000]),
     }
     for name, traces in sets.items():
-        print(f"{name}: {ours(vb.fit, traces, 1)[0] / ours(vb.fit, traces, 2)[0]:.2f}")
+        # In turns, since a shared machine's speed drifts by more than is being measured.
+        pairs = [[ours(vb.fit, traces, n, repeats=1)[0] for n in (1, 2)] for _ in range(9)]
+        ratios = [one / two for one, two in pairs]
+        print(f"{name}: {np.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})")
 
 
 def startup():

@@ -42,7 +42,10 @@ _ARM = """type => {
 
 
 def timed(notebook, event, action):
-    """Milliseconds from the `event` that `action` causes until the new picture is on screen."""
+    """Milliseconds from the `event` that `action` causes until the new picture is on screen.
+
+    `action` only sends input: the driver's own checks would take a core from the page.
+    """
     notebook.page.evaluate(_ARM, event)
     action()
     milliseconds = notebook.page.evaluate("window.answered")
@@ -63,13 +66,21 @@ def many_traces(notebook, n_traces):
 
     def crop():
         notebook.press("ArrowRight")
-        return timed(notebook, "pointerup", lambda: notebook.drag(plot, (0.1, 0.5), (0.9, 0.5)))
+        notebook.hover(plot, (0.1, 0.5))
+        page.mouse.down()
+        notebook.hover(plot, (0.9, 0.5), steps=3)
+        return timed(notebook, "pointerup", page.mouse.up)
+
+    def flip():
+        notebook.hover(switch, (0.5, 0.5))
+        page.mouse.down()
+        return timed(notebook, "click", page.mouse.up)
 
     measures = {
         "step to the next trace": step,
         "accept and step": lambda: timed(notebook, "keydown", lambda: page.keyboard.press("a")),
         "crop and refit": crop,
-        "blur switch": lambda: timed(notebook, "click", switch.click),
+        "blur switch": flip,
     }
     for name, measure in measures.items():
         yield f"{n_traces:,} traces: {name}", [measure() for _ in range(REPEATS)]

@@ -147,7 +147,7 @@ def test_a_fit_shows_progress_leaves_the_kernel_free_and_can_be_cancelled(notebo
     expect(button(head, "Fit")).to_have_attribute("title", "A fit is running.")
     button(head, "Cancel").click()
     expect(workbench).to_contain_text("Cancelled")
-    assert notebook.value("[a.last_job.state, a.fits]") == ["cancelled", None]
+    assert notebook.value("[a._last_job.state, a.fits]") == ["cancelled", None]
     expect(button(head, "Fit")).to_be_enabled()
 
 

@@ -141,6 +141,15 @@ def test_archives_within_archives_share_one_limit(write):
     refused_cheaply(write(content, "all.zip"), "bytes=5,000,000", limits=vb.Limits(bytes=5e6))
 
 
+def test_an_archive_that_passes_the_limit_midway_is_not_read_in_part(write):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr("1.dat", TEXT["a.dat"])
+        archive.writestr("2.dat.gz", gzip.compress(b"1 2\n" * 5000))
+    path = write(stream.getvalue(), "both.zip")
+    refused_cheaply(path, r"2.dat.gz: .*bytes=10,000", limits=vb.Limits(bytes=10_000))
+
+
 def test_frames_count_over_all_files(write):
     paths = [write(text(pair), f"{at}.dat") for at, pair in enumerate(PAIRS)]
     assert vb.load(paths[0].parent, limits=vb.Limits(frames=36)).n_frames == 36

@@ -158,3 +158,32 @@ def test_a_blank_line_with_no_time_column_may_hide_a_frame(write):
 def test_a_row_of_totals_is_not_a_frame(write):
     with pytest.warns(vb.VbfretWarning, match="Line 42 has numbers"):
         assert_holds(vb.load(write(HEADED + "Total,50000,30000\n")), [PAIR])
+
+
+@pytest.mark.parametrize("dim_frames", [1, 20])
+def test_a_point_for_both_decimals_and_thousands_is_refused(write, dim_frames):
+    counts = PAIR.round() + 1000
+    counts[:dim_frames, 1] = 812
+    with pytest.raises(vb.FormatError, match=r"whole numbers \(812\).*thousands.*decimal="):
+        vb.load(write(grouped(text(timed(counts), "time (s);donor;acceptor", ";"), ".")))
+
+
+@given(st.integers(0, 999), st.integers(3, 300), st.integers(1, 3))
+def test_true_decimals_are_not_taken_for_thousands(write, seed, rows, decimals):
+    pair = np.random.default_rng(seed).uniform(100, 900, (rows, 2)).round(decimals)
+    assert_holds(vb.load(write(text(timed(pair), "time (s),donor,acceptor", ","))), [pair])
+
+
+@pytest.mark.parametrize(("label", "encoding"), [("分子ポ", "cp932"), ("молекула", "cp1251")])
+def test_labels_in_a_code_page_that_is_named(write, label, encoding):
+    content = "label,donor,acceptor\n" + "".join(f"{label},{d},{a}\n" for d, a in PAIR)
+    path = write(content.encode(encoding))
+    assert "encoding=" in vb.load(path).origin.notes[0]
+    assert vb.load(path, encoding=encoding).labels == (label,)
+    assert vb.load(write(content.encode("utf-16")), encoding=encoding).labels == (label,)
+
+
+@pytest.mark.parametrize("encoding", ["nonsense", "zip", "utf-16", "unicode_escape", 932])
+def test_what_is_no_code_page_is_refused(write, encoding):
+    with pytest.raises(vb.InputError, match="code page"):
+        vb.load(write(HEADED), encoding=encoding)

@@ -72,19 +72,21 @@ def test_reported_bound_and_probabilities_are_those_of_the_posterior(prior, seed
     assert np.isnan(fit.state_probabilities[~seen]).all()
 
 
-def scores_by_iteration(values, k, prior, exact, iterations=60):
+def scores_by_iteration(values, k, prior, exact, iterations=60, accelerate=False):
     starts = varied_starts(Profile.of([values]), k, 6, seed=0)
     runs = Runs.starting_from(starts, k, Batch.of([values]), prior._vector(k), bayesian=True)
     scores = []
     for iteration in range(1, iterations + 1):
-        runs.advance(iteration, -np.inf, exact=exact, accelerate=False)
+        runs.advance(iteration, -np.inf, exact=exact, accelerate=accelerate)
         scores.append(runs.scores)
     return np.array(scores)
 
 
+@pytest.mark.parametrize("accelerate", [False, True])
 @given(priors, seeds, st.integers(2, 6))
-def test_bound_never_falls_in_any_float64_iteration(prior, seed, k):
-    steps = np.diff(scores_by_iteration(with_gaps(seed, 150), k, prior, exact=True), axis=0)
+def test_bound_never_falls_in_any_float64_iteration(accelerate, prior, seed, k):
+    scores = scores_by_iteration(with_gaps(seed, 150), k, prior, True, accelerate=accelerate)
+    steps = np.diff(scores, axis=0)
     assert steps.min() > -1e-9
     assert steps.max() > 0
 

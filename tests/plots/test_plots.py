@@ -142,6 +142,12 @@ def test_a_long_trace_is_thinned_and_keeps_its_spikes():
     assert drawn.max() == 0.9
 
 
+def test_what_a_crop_leaves_of_a_long_trace_is_drawn_frame_by_frame():
+    values = np.random.default_rng(0).random(100_000)
+    drawn = line(plots.trace(vb.Trace.from_fret(values).cropped(500, 900), ax=axes()), "Data")
+    np.testing.assert_array_equal(drawn.get_ydata(), values[500:900])
+
+
 def test_rates_are_drawn_with_their_intervals(made):
     ax = plots.rates(made.rates, ax=axes())
     points, _, (bars,) = ax.containers[0]

@@ -22,12 +22,13 @@ class Front:
     def __init__(self, widget):
         self.widget = widget
         self.messages = []
+        self.views = []
         widget.send = self._keep
 
     def reply(self, request, /, **arguments):
         buffers = []
         message = {"id": "1", "name": request, "args": codec.encode(arguments, buffers)}
-        self.widget._handle_custom_msg(message, buffers)
+        self.widget._handle_custom_msg(message | {"views": self.views}, buffers)
         # A slow request is answered on its panel's thread.
         for worker in self.widget._workers.values():
             worker.submit(int).result()

@@ -55,11 +55,24 @@ def test_only_requests_can_be_called(front, analysis, name):
     assert "cannot do" in front(vb.TraceBrowser(analysis)).reply(name)["error"]
 
 
-def test_a_change_is_announced_before_the_reply(front, analysis):
+def test_a_reply_says_what_changed_and_answers_the_views_that_it_concerns(front, analysis):
     browser = front(vb.TraceBrowser(analysis))
-    browser.ask("trace_browser.step", by=1)
-    *events, _ = browser.messages
-    assert any("current" in event["data"] for event in events)
+    ignored = {"trace_browser.state": ["job"], "shell.status": ["current"], "no.such": []}
+    browser.views = [{"key": n, "name": n, "args": {}, "ignore": i} for n, i in ignored.items()]
+    reply = browser.reply("trace_browser.step", by=1)
+    assert reply["changed"] == ["current"]
+    assert reply["answers"].keys() == {"trace_browser.state", "no.such"}
+    assert reply["answers"]["trace_browser.state"]["result"]["trace"]["index"] == 1
+    assert "cannot do" in reply["answers"]["no.such"]["error"]
+    assert "answers" not in browser.reply("trace_browser.step", by=0)
+
+
+def test_other_widgets_hear_of_a_change_and_slow_views_ask_for_themselves(front, analysis):
+    toggle, browser = front(vb.BlurToggle(analysis)), front(vb.TraceBrowser(analysis))
+    toggle.views = [{"key": "slow", "name": "blur_toggle.effect", "args": {}, "ignore": []}]
+    assert toggle.reply("blur_toggle.switch", cleaned=True)["answers"] == {}
+    browser.ask("trace_browser.state")
+    assert any("blur" in message.get("data", ()) for message in browser.messages)
 
 
 @pytest.mark.parametrize("name", WIDGETS)

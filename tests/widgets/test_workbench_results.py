@@ -221,3 +221,30 @@ def test_each_widget_draws_a_picture_and_lets_go_when_closed(explore, saved, kin
     assert any(ax.collections for ax in figure.axes)
     widget.close()
     assert not analysis._observers
+
+
+def test_a_level_that_is_declared_real_stays_in_the_rates(explore):
+    rates = [[0, 0, 0], [0.05, 0, 0.5], [0.05, 0.5, 0]]
+    traces = vb.simulate.continuous([0, 0.4, 0.8], rates, n_traces=12, start=[0, 1, 1]).traces
+    page = explore(traces)
+    page.widget.analysis.fit(restarts=3, progress=False)
+    assert len(page.ask("rates.state")["levels"]) == 2
+    page.widget.analysis.dwell_rates(bleached=None)
+    assert len(page.ask("rates.state")["levels"]) == 3
+    page.ask("rates.set_rates", bleached="auto")
+    assert len(page.ask("rates.state")["levels"]) == 2
+    page.ask("rates.set_rates", bleached=None)
+    assert len(page.ask("rates.state")["levels"]) == 3
+
+
+def test_advice_names_controls_and_labels_stay_as_they_are(explore, analysis):
+    label = "use fit_kinetics."
+    fret = [trace.fret for trace in analysis.raw]
+    page = explore(vb.TraceSet.from_fret(fret, labels=[label] * len(fret)))
+    page.widget.analysis.fit(restarts=3, progress=False)
+    state = page.ask("rates.state")
+    advice = " ".join([*state["warnings"], *state["notes"]])
+    assert "The Kinetics tab corrects for them" in advice
+    assert "Set one in the Data tab" in advice
+    assert "_" not in advice
+    assert page.ask("trace_browser.state")["trace"]["label"] == label

@@ -26,7 +26,7 @@ _WITH_PROGRESS = ("fit", "fit_ml", "fit_kinetics", "blur_or_intermediate", "chec
 _LONG_CALLS = (
     *_WITH_PROGRESS,
     *("histogram", "transition_density", "transitions", "dwells", "dwell_rates", "result"),
-    *("prepare", "reject_outside", "columns", "select_transitions", "selection_rate"),
+    *("prepare", "reject_outside", "select_transitions", "selection_rate"),
     *("save", "tables", "export", "to_script"),
 )
 
@@ -70,7 +70,7 @@ class Analysis(Storing, Summarised):
         return analysis
 
     @staticmethod
-    def is_saved(path: PathLike) -> bool:
+    def _is_saved(path: PathLike) -> bool:
         """Whether `path` is a file that `save` wrote, rather than traces."""
         return is_saved_analysis(as_path("path", path))
 
@@ -85,7 +85,7 @@ class Analysis(Storing, Summarised):
         return tuple(job for job in self._jobs if job.state == "running")
 
     @property
-    def last_job(self) -> Job | None:
+    def _last_job(self) -> Job | None:
         """The job that was started last."""
         return self._jobs[-1] if self._jobs else None
 

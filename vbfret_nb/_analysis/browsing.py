@@ -119,12 +119,12 @@ class Browsing(Editing):
             selected=box.frames(shown) if box and shown and choices.kept[index] else none,
         )
 
-    def columns(self) -> Columns:
+    def _columns(self) -> Columns:
         """The list of traces as (N,) arrays: marks, quick measures, and the shown fits."""
         return self._listing.columns(self._state)
 
     def to_frame(self) -> pd.DataFrame:
-        """`columns` as a table, with the counts of bleaching steps, which take longer."""
+        """One row for each trace: its marks, the columns of `vb.measure`, and its shown fit."""
         import pandas as pd
 
         state = self._state

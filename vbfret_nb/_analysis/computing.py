@@ -200,14 +200,14 @@ class Computing(Browsing):
         _warn_if_outdated(state, "fits")
         return replace(peak, traces=np.flatnonzero(state.choices.kept)[peak.traces])
 
-    def preview(self, which: One = None, **settings: Any) -> TraceFit:
+    def _preview(self, which: One = None, **settings: Any) -> TraceFit:
         """One trace fitted alone with other settings, such as ``prior=``. Nothing is changed."""
         state = self._state
         arguments = methods.changed_settings(state.choices.settings, {**settings, "method": "me"})
         del arguments["method"]
         return self._fit_one("fit", which, arguments)
 
-    def preview_ml(self, which: One = None, **options: Any) -> TraceFit:
+    def _preview_ml(self, which: One = None, **options: Any) -> TraceFit:
         """One trace fitted by `vb.fit_ml`. Nothing is changed."""
         methods.check_names("fit_ml", options)
         limits = self._state.choices.settings["prior"].limits

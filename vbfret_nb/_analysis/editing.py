@@ -81,12 +81,12 @@ class Editing(Observable):
         return self._state.choices.cleaned
 
     @property
-    def undo_name(self) -> str | None:
+    def _undo_name(self) -> str | None:
         """What `undo` would undo."""
         return next((step.name for step in reversed(self._past.copy())), None)
 
     @property
-    def redo_name(self) -> str | None:
+    def _redo_name(self) -> str | None:
         """What `redo` would do again."""
         return next((step.name for step in reversed(self._future.copy())), None)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextvars import Context, ContextVar
 from typing import Any, Literal
 
-from .._errors import VbfretError, collecting
+from .._errors import VbfretError, collecting, plain_message
 from .._progress import ProgressOption
 
 JobState = Literal["running", "done", "cancelled", "failed"]
@@ -127,13 +127,3 @@ def share_of(progress: ProgressOption, begin: float, end: float) -> ProgressOpti
         return progress(round(_STEPS * reached), _STEPS)
 
     return report
-
-
-def plain_message(error: BaseException) -> str:
-    if isinstance(error, VbfretError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "The computer ran out of memory. Work with fewer traces, or close other programs."
-    if isinstance(error, OSError) and error.strerror:
-        return f"{error.strerror}: {error.filename}" if error.filename else error.strerror
-    return f"Unexpected {type(error).__name__}: {error}"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Bools, Ints, frozen
 from .._errors import InputError
+from .._formats.files import natural_key
 from .._inference.trace_fit import TraceFit
 from .._prepare import measures
 from .._traces import Trace, TraceSet
@@ -181,15 +181,9 @@ def _fit_rows(fits: list[TraceFit]) -> Columns:
 
 def _ranks(texts: list[str]) -> NDArray[Any]:
     ranks: Mapping[str, int] = {
-        text: rank for rank, text in enumerate(sorted(set(texts), key=_natural))
+        text: rank for rank, text in enumerate(sorted(set(texts), key=natural_key))
     }
     return np.array([ranks[text] for text in texts])
-
-
-def _natural(text: str) -> tuple[list[tuple[str, int, str]], str]:
-    """A key that puts trace_2 before trace_10."""
-    parts = re.findall(r"(\D*)0*(\d*)", text.casefold())
-    return [(words, len(digits), digits) for words, digits in parts], text
 
 
 def _within(name: str, values: NDArray[Any], wanted: Any) -> Bools:

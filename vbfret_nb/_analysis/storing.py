@@ -27,9 +27,6 @@ from .sources import loading_arguments, saved_traces
 from .state import State
 
 if TYPE_CHECKING:
-    pass
-
-if TYPE_CHECKING:
     import pandas as pd
 
 _AUTOSAVED_TOPICS = frozenset({"history", "results", "current"})

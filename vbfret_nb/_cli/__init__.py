@@ -5,7 +5,7 @@ import io
 import sys
 from collections.abc import Sequence
 
-from .._errors import VbfretError
+from .._errors import VbfretError, plain_message
 from .._version import __version__
 from . import doctor, fit, lab, tutorials
 
@@ -32,8 +32,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if sys.flags.dev_mode:
             raise
-        from .._analysis.jobs import plain_message
-
         print(f"vbfret-nb: error: {plain_message(error)}", file=sys.stderr)
         if not isinstance(error, VbfretError | OSError | MemoryError):
             print("For the details, run it as: python -X dev -m vbfret_nb ...", file=sys.stderr)

@@ -19,7 +19,7 @@ def connected(address: str | None, console: Console) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError('--scheduler needs Dask: pip install "vbfret-nb[dask]"') from None
+        raise InputError("--scheduler needs Dask: pip install distributed") from None
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError("--scheduler is empty. Give an address, as in tcp://host:8786.")
     console.say(f"Connecting to {address}...")

@@ -9,7 +9,7 @@ from .._errors import collecting
 
 _WITH_VALUES = (
     "frame_time|format|columns|dataset|decimal|first_laser|background|leakage|direct_excitation|"
-    "gamma|states|levels|windows"
+    "gamma|encoding|states|levels|windows"
 )
 _VALUE = r"""("[^"]*"|'[^']*'|[\w.+\-]*\w|(?=[\s.,]))"""
 _AS_FLAGS = (

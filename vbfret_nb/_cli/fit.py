@@ -50,6 +50,7 @@ def _add_reading(group: Any) -> None:
     add("--transpose", action=_SWITCH, help="each row is a time series")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--first-laser", choices=["donor", "acceptor"], help="for .traces with alternating lasers")
+    add("--encoding", metavar="NAME", help="the code page of text that is not Unicode: cp932")
     add(
         "--limit",
         metavar="NAME=N",

@@ -14,7 +14,10 @@ from .cluster import connected
 from .console import Console, in_flags
 from .fit_output import Output
 
-_READING = ("format", "columns", "dataset", "label_row", "transpose", "decimal", "first_laser")
+_READING = (
+    *("format", "columns", "dataset", "label_row"),
+    *("transpose", "decimal", "first_laser", "encoding"),
+)
 _CORRECTIONS = ("background", "leakage", "direct_excitation", "gamma")
 
 
@@ -61,7 +64,7 @@ def _opened(args: argparse.Namespace) -> Analysis:
     options = _given({name: getattr(args, name) for name in _READING})
     if args.limit:
         options["limits"] = vb.Limits(**dict(args.limit))
-    if len(args.data) > 1 or not Analysis.is_saved(args.data[0]):
+    if len(args.data) > 1 or not Analysis._is_saved(args.data[0]):
         source = args.data if len(args.data) > 1 else args.data[0]
         return Analysis(source, frame_time=args.frame_time, **options)
     if options:

@@ -45,6 +45,7 @@ def load(
     transpose: bool | None = None,
     decimal: str | None = None,
     first_laser: str | None = None,
+    encoding: str | None = None,
     limits: Limits | None = None,
     progress: ProgressOption = None,
 ) -> TraceSet:
@@ -68,6 +69,7 @@ def load(
     transpose : True if time runs along the rows, False if it runs down the columns.
     decimal : ``"."`` or ``","``, for numbers such as 1,234 that could have either.
     first_laser : ``"donor"`` or ``"acceptor"``, for Ha lab .traces with alternating lasers.
+    encoding : the code page of text that is not Unicode, such as ``"cp932"``.
     limits : the most that is accepted; see `Limits`.
     progress : False for no bar, or a function of (done, total) files.
 
@@ -95,6 +97,7 @@ def load(
         transpose,
         decimal,
         first_laser,
+        encoding,
     )
     whole = Reading("", "", options, Budget(limits or Limits()))
     try:

@@ -26,12 +26,27 @@ class Options:
     transpose: bool | None = None
     decimal: str | None = None
     first_laser: str | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         one_of("label_row", self.label_row, (True, False))
         one_of("transpose", self.transpose, (True, False))
         one_of("decimal", self.decimal, (".", ","))
         one_of("first_laser", self.first_laser, ("donor", "acceptor"))
+        if self.encoding is not None and not _is_code_page(self.encoding):
+            raise InputError(
+                f'encoding must name a code page, such as "cp932", "gbk" or "cp1251", not '
+                f"{self.encoding!r}. UTF-8 and UTF-16 are detected."
+            )
+
+
+def _is_code_page(name: object) -> bool:
+    """Whether `name` is an encoding that leaves ASCII as it is."""
+    sample = "1.5,\\n+-"
+    try:
+        return isinstance(name, str) and sample.encode().decode(name) == sample
+    except (LookupError, ValueError):
+        return False
 
 
 def one_of(name: str, value: object, allowed: tuple[object, ...]) -> None:

@@ -12,6 +12,8 @@ from .._traces import Trace
 from .limits import Budget, PastLimit, TooManyFrames
 from .options import Options
 
+_NONE_READ = "that were tried could be read as traces."
+
 
 class NotTraces(FormatError):
     """Nothing suggests that the file was meant to hold traces; in a folder it is only listed."""
@@ -112,7 +114,9 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
             read.append(part)
         except FormatError as error:
             is_fault = not isinstance(error, NotTraces)
-            if isinstance(error, TooManyFrames) or (part.named and is_fault):
+            # A file past a limit is refused as a whole, and never read in part.
+            is_past_limit = isinstance(error, PastLimit if whole.depth else TooManyFrames)
+            if is_past_limit or (part.named and is_fault):
                 raise type(error)(_within(part.name, str(error))) from None
             # Without its traceback, the error no longer keeps the file's content in memory.
             failed.append((part, type(error)(str(error))))
@@ -146,12 +150,10 @@ def _best(read: list[Reading]) -> tuple[list[Reading], list[tuple[Reading, Forma
 def _nothing_read(failed: list[tuple[Reading, FormatError]]) -> FormatError:
     if not failed:
         return NotTraces("It holds no traces.")
-    # A limit is named first, since it may have kept readable parts from being read.
-    limited = [failure for failure in failed if isinstance(failure[1], PastLimit)]
-    part, error = min(limited or failed, key=lambda failure: isinstance(failure[1], NotTraces))
+    part, error = min(failed, key=lambda failure: isinstance(failure[1], NotTraces))
     message = _within(part.name, str(error))
-    if len(failed) > 1:
-        message += f" None of the {len(failed):,} that were tried could be read as traces."
+    if len(failed) > 1 and not message.endswith(_NONE_READ):
+        message += f" None of the {len(failed):,} {_NONE_READ}"
     return type(error)(message)
 
 

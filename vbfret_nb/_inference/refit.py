@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from .._errors import InputError
 from .._progress import ProgressOption
-from .._traces import Trace
+from .._traces import Trace, TraceSet
 from .consensus import consensus_members
 from .hierarchical import hierarchical_members
 from .per_trace import fit_each
@@ -34,7 +34,7 @@ def refit(
             "The exposure model's paths cannot be refitted or cleaned: it models blur itself. "
             "Call fit_kinetics again on the changed traces."
         )
-    traces = fits.traces._with_traces(changes.values())
+    traces = TraceSet(changes.values(), fits.frame_time, fits._origin)
     if isinstance(fits, SharedFits):
         solve = consensus_members if fits.method == "consensus" else hierarchical_members
         fresh = fit_under(solve, fits, traces, workers, executor, progress)

@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any, Self, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Ints, frozen
+from .._arrays import Floats, Ints, frozen
 from .._core import layout
 from .._display import Summarised, Summary, count
-from .._traces import Origin, TraceSet
+from .._traces import Origin, TraceSet, positions_of
 from .model import METHOD_NAMES, Estimate, Method, Model, Settings
 from .prior import Prior
 from .trace_fit import TraceFit
@@ -90,7 +90,7 @@ class Fits(Summarised, Sequence[TraceFit]):
             return self._fits[self.traces._position(key)]
         return replace(
             self,
-            _fits=tuple(self._fits[i] for i in self.traces._positions(key)),
+            _fits=tuple(self._fits[i] for i in positions_of(key, len(self))),
             original=None if self.original is None else self.original[key],
         )
 
@@ -124,18 +124,27 @@ class Fits(Summarised, Sequence[TraceFit]):
         """One row for each frame that `clean_blur` moved: trace, label, frame, before, after."""
         import pandas as pd
 
-        rows = [
-            (index, fit.label, frame, self.original[index].trace.fret[frame], fit.trace.fret[frame])
-            for index, fit in enumerate(self)
-            if self.original is not None
-            for frame in self._moved(index)
-        ]
-        return pd.DataFrame(rows, columns=["trace", "label", "frame", "before", "after"])
+        moved = [self._moved(index) for index in range(len(self))]
+
+        def values(fits: Fits) -> Floats:
+            pieces = (fit.trace.fret[frames] for fit, frames in zip(fits, moved, strict=True))
+            return np.concatenate([np.empty(0), *pieces])
+
+        trace = np.repeat(np.arange(len(self)), list(map(len, moved)))
+        return pd.DataFrame(
+            {
+                "trace": trace,
+                "label": pd.Series([fit.label for fit in self], dtype=str).array.take(trace),
+                "frame": np.concatenate([np.empty(0, np.intp), *moved]),
+                "before": values(self.original or self),
+                "after": values(self),
+            }
+        )
 
     def _moved(self, index: int) -> Ints:
         """The frames of one trace that `clean_blur` moved."""
         after = self._fits[index].trace
-        before = after if self.original is None else self.original[index].trace
+        before = after if self.original is None else self.original._fits[index].trace
         if after is before:
             return np.empty(0, np.intp)
         return np.flatnonzero((before.fret != after.fret) & before.valid)

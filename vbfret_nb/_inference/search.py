@@ -57,7 +57,7 @@ def _best(batch: Batch, profile: Profile, k: int, settings: Settings) -> Best:
     if settings.prior is None:
         prior = conjugate.likelihood_guard(k, _smallest_sigmas(profile, settings.min_sigma))
     else:
-        prior = settings.prior._vector(k)
+        prior = settings._prior_vector(k)
     bayesian = settings.prior is not None
     tolerance = scaled_tolerance(settings.tolerance, profile.frames)
     runs = Runs.starting_from(_starts(profile, k, settings), k, batch, prior, bayesian)

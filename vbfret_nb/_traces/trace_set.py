@@ -43,7 +43,7 @@ class TraceSet(Summarised, Sequence[Trace]):
         origin: Origin | None = None,
     ) -> None:
         members = tuple(traces)
-        if not all(isinstance(trace, Trace) for trace in members):
+        if not all(issubclass(kind, Trace) for kind in set(map(type, members))):
             raise InputError(
                 "A TraceSet holds Trace objects. For arrays use TraceSet.from_fret or "
                 "TraceSet.from_intensities; for files, load."
@@ -101,7 +101,7 @@ class TraceSet(Summarised, Sequence[Trace]):
             return self._traces[int(key)]
         if isinstance(key, str):
             return self._traces[self._position(key)]
-        return self._with_traces(self._traces[i] for i in self._positions(key))
+        return self._with_traces(self._traces[i] for i in positions_of(key, len(self)))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TraceSet):
@@ -165,12 +165,6 @@ class TraceSet(Summarised, Sequence[Trace]):
             raise KeyError(f"{len(matches)} traces are labelled {label!r}; use a position instead.")
         return matches[0]
 
-    def _positions(self, key: Any) -> list[int]:
-        if not isinstance(key, slice):
-            key = np.asarray(key) if len(key) else []
-        positions: list[int] = np.arange(len(self))[key].tolist()
-        return positions
-
     def _summary(self) -> Summary:
         noun = "simulated trace" if self.origin.simulated else "trace"
         masked = sum(int(np.count_nonzero(trace.mask)) for trace in self)
@@ -195,6 +189,14 @@ def as_trace_set(traces: object) -> TraceSet:
         f"traces must be a TraceSet, not {type(traces).__name__}. Make one with load, "
         "TraceSet.from_fret or TraceSet.from_intensities."
     )
+
+
+def positions_of(key: Any, length: int) -> list[int]:
+    """The positions that a slice, a list or a boolean mask picks."""
+    if not isinstance(key, slice):
+        key = np.asarray(key) if len(key) else []
+    positions: list[int] = np.arange(length)[key].tolist()
+    return positions
 
 
 def _rows(arrays: Any, name: str, expected: int | None = None) -> list[Any]:

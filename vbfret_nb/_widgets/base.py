@@ -13,9 +13,8 @@ import anywidget
 import traitlets
 
 from .._analysis import Analysis
-from .._analysis.jobs import plain_message
 from .._checks import whole_number
-from .._errors import InputError, collecting
+from .._errors import InputError, collecting, plain_message
 from . import codec
 from .changes import ChangeRelay
 from .panel import Panel
@@ -128,27 +127,45 @@ class AnalysisWidget(anywidget.AnyWidget):
         self.send(codec.encode(message, buffers), buffers)
 
     def _answer(self, _: object, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
-        panel, _, method = message["name"].partition(".")
-        if getattr(getattr(self._panels.get(panel), method, None), "is_slow", False):
+        if self._is_slow(message["name"]):
             self._post({"kind": "begun", "id": message["id"]})
-            self._workers[panel].submit(self._reply, message, buffers)
-        else:
-            self._reply(message, buffers)
+            worker = self._workers[message["name"].partition(".")[0]]
+            worker.submit(lambda: self._reply(message, self._outcome(message, buffers)))
+            return
+        with self._changes.holding() as topics:
+            outcome = self._outcome(message, buffers)
+        if topics:
+            self._picture.is_stale = True
+            # What the views would ask next goes along, which saves a round trip for each.
+            outcome["changed"] = sorted(topics)
+            outcome["answers"] = {
+                view["key"]: self._outcome(view, ())
+                for view in message.get("views", ())
+                if topics - set(view["ignore"]) and not self._is_slow(view["name"])
+            }
+        self._reply(message, outcome)
 
-    def _reply(self, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
-        reply: dict[str, Any] = {"kind": "reply", "id": message["id"]}
-        with collecting() as reply["warnings"]:
+    def _is_slow(self, name: str) -> bool:
+        panel, _, method = name.partition(".")
+        return getattr(getattr(self._panels.get(panel), method, None), "is_slow", False)
+
+    def _outcome(self, request: dict[str, Any], buffers: Sequence[memoryview]) -> dict[str, Any]:
+        """A request's warnings, and its result or its error."""
+        outcome: dict[str, Any] = {}
+        with collecting() as outcome["warnings"]:
             try:
-                reply["result"] = self._call(
-                    message["name"], codec.decode(message["args"], buffers)
-                )
+                arguments = codec.decode(request["args"], buffers)
+                outcome["result"] = self._call(request["name"], arguments)
             except KeyboardInterrupt:
-                reply["error"] = "The kernel was interrupted before this was done."
+                outcome["error"] = "The kernel was interrupted before this was done."
             except Exception as error:
-                reply["error"] = plain_message(error)
-        # The browser learns of a request's effects before it learns that the request is done.
+                outcome["error"] = plain_message(error)
+        return outcome
+
+    def _reply(self, request: dict[str, Any], outcome: dict[str, Any]) -> None:
+        # The browser learns of a request's effects no later than that the request is done.
         self._changes.flush()
-        self._post(reply)
+        self._post({"kind": "reply", "id": request["id"], **outcome})
 
     def _call(self, name: str, arguments: dict[str, Any]) -> object:
         panel, _, method = name.partition(".")

@@ -64,13 +64,13 @@ class BlurPanel(Panel):
 
 def _effect(cleaned: vb.Fits) -> dict[str, Any]:
     assert cleaned.original is not None
-    moved = cleaned.moved_frames()
+    moved = [len(cleaned._moved(index)) for index in range(len(cleaned))]
     # Both rounds are judged with one idea of what lies in the middle.
     before = vb.diagnose_blur(cleaned.original)
     after = vb.diagnose_blur(cleaned, middle=before.middle)
     return {
-        "frames": len(moved),
-        "traces": moved["trace"].nunique(),
+        "frames": sum(moved),
+        "traces": len(moved) - moved.count(0),
         "middle": before.middle,
         "sentence": before.sentence,
         "shares": [before.shares[0], after.shares[0]],

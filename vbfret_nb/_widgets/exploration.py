@@ -53,7 +53,7 @@ class Exploration:
             before = None
         if before and prior and before.prior == prior:
             self.fit = before.fit
-        elif prior and (preview := analysis.preview(view.index, prior=prior)).fitted:
+        elif prior and (preview := analysis._preview(view.index, prior=prior)).fitted:
             self.fit = preview
         else:
             self.prior = None

@@ -26,13 +26,15 @@ def options_of(analysis: Analysis, name: str) -> dict[str, Any]:
 
 
 def summary(analysis: Analysis, name: str, **changes: Any) -> Any:
-    """A summary of the shown fits, with its last options; None in `changes` restores a default.
+    """A summary of the shown fits, with its last options and these `changes`.
 
-    Its warnings stay with the result, for a view to show in their place.
+    None in `changes` restores a default, but for `bleached`, where it is a value. Its warnings
+    stay with the result, for a view to show in their place.
     """
     options = options_of(analysis, name) | changes
+    defaults = {option for option, value in changes.items() if value is None} - {"bleached"}
     with collecting():
-        return getattr(analysis, name)(**{n: v for n, v in options.items() if v is not None})
+        return getattr(analysis, name)(**{n: v for n, v in options.items() if n not in defaults})
 
 
 def absence(analysis: Analysis) -> dict[str, Any] | None:

@@ -46,12 +46,12 @@ class ShellPanel(Panel):
     @request
     def undo(self) -> str | None:
         """Returns what was undone, if anything."""
-        if (name := self.analysis.undo_name) is not None:
+        if (name := self.analysis._undo_name) is not None:
             self.analysis.undo()
         return name
 
     @request
     def redo(self) -> str | None:
-        if (name := self.analysis.redo_name) is not None:
+        if (name := self.analysis._redo_name) is not None:
             self.analysis.redo()
         return name

@@ -42,8 +42,8 @@ class TraceBrowserPanel(Panel):
             else {"position": selection.cursor, "total": len(selection)},
             "focus": analysis.focus,
             "canFit": view.fit is None,
-            "undo": analysis.undo_name,
-            "redo": analysis.redo_name,
+            "undo": analysis._undo_name,
+            "redo": analysis._redo_name,
         }
 
     @request
@@ -128,7 +128,7 @@ class TraceBrowserPanel(Panel):
             return drawn.ml
         if view.trace.valid.sum() > _MOST_FRAMES_FOR_ML:
             return None
-        return self.analysis.preview_ml(view.index)
+        return self.analysis._preview_ml(view.index)
 
 
 def _summary(view: TraceView, cleaned: bool) -> list[str]:

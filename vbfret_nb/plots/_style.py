@@ -23,7 +23,7 @@ Panels: TypeAlias = NDArray[Any]
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 MARKERS = ("o", "s", "^", "D", "v", "P")
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY = COLOURS
+BLUE, VERMILION, GREEN, *_, SKY = COLOURS
 INK = "#1d2430"
 GREY = "#8a919c"
 PALE = "#dfe3e8"

@@ -90,6 +90,9 @@ def intensities(
 def draw_signal(ax: Axes, values: Floats, step: float, **look: Any) -> None:
     """A long signal is drawn as the extremes of short stretches, which looks the same."""
     times = (np.arange(len(values)) + 0.5) * step
+    if len(values) > _MOST_POINTS and len(seen := np.flatnonzero(np.isfinite(values))):
+        # What a crop has left keeps its detail.
+        times, values = (each[seen[0] : seen[-1] + 1] for each in (times, values))
     if len(values) > _MOST_POINTS:
         first = np.arange(0, len(values), -(-2 * len(values) // _MOST_POINTS))
         extremes = [np.fmin.reduceat(values, first), np.fmax.reduceat(values, first)]

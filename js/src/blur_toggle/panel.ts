@@ -109,9 +109,8 @@ class Blur {
       : "Cleaning moves no frame";
     for (const step of this.steps) step.disable(frames ? null : "Cleaning moves no frame.");
     this.sentence.textContent = effect.sentence;
-    const widest = Math.max(...shares.map((share) => share ?? 0)) || 1;
     const bars = ROUNDS.map(({ name, colour }, i) => {
-      const style = `width:${(100 * (shares[i] ?? 0)) / widest}%;background:var(--vb-${colour})`;
+      const style = `width:${100 * (shares[i] ?? 0)}%;background:var(--vb-${colour})`;
       const figure = h("span", "vb-figure", percent(shares[i], 1));
       return h("div", "vb-share", h("span", "", name), figure, h("div", "", h("div", { style })));
     });

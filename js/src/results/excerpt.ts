@@ -24,7 +24,8 @@ export function excerpt(of: "transition" | "blur", onLabel: (label: string) => v
     host.el.style.marginLeft = "-6px";
     host.el.append(plot.el);
     const draw = (data: Excerpt | null) => {
-      onLabel(data?.label ?? "");
+      const isUnmoved = of === "blur" && data?.moved.length === 0;
+      onLabel((data?.label ?? "") + (isUnmoved ? ": none here" : ""));
       if (data) show(plot, data, of);
     };
     host.follow("state", draw, {

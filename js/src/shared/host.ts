@@ -20,7 +20,7 @@ export interface Shell {
   closed: AbortSignal;
 }
 
-const SLOW_MS = 600;
+const SLOW_MS = 400;
 
 interface FollowOptions {
   /** For a side view: let the main plots reach the screen before this is drawn. */
@@ -59,14 +59,8 @@ export class Host {
   }
 
   /** Call a `@request` method of this panel, or "other.method". Rejects with Python's message. */
-  async request<Result>(method: string, args: object = {}): Promise<Result> {
-    this.count(+1);
-    try {
-      const name = method.includes(".") ? method : `${this.name}.${method}`;
-      return await this.shell.kernel.request<Result>(name, args);
-    } finally {
-      this.count(-1);
-    }
+  request<Result>(method: string, args: object = {}): Promise<Result> {
+    return this.whileBusy(this.shell.kernel.request<Result>(this.nameOf(method), args, true));
   }
 
   /** Like `request`, but an error is shown to the user and gives undefined. */
@@ -88,18 +82,21 @@ export class Host {
     draw: (result: Result) => void,
     { ignore = [], args, afterPaint }: FollowOptions = {},
   ): () => void {
+    const { kernel } = this.shell;
+    const standing = () => ({ name: this.nameOf(method), args: args?.() ?? {}, ignore });
+    const ask = () => kernel.request<Result>(this.nameOf(method), standing().args);
     let stale = true;
     let running = false;
     let failure: HTMLElement | undefined;
-    const catchUp = async () => {
+    const catchUp = async (answer = ask) => {
       if (running || !stale || !isShown(this.el)) return;
       stale = false;
       running = true;
-      const reply = await this.request<Result>(method, args?.()).then(
+      const shown = afterPaint ? answer().finally(painted) : answer();
+      const reply = await this.whileBusy(shown).then(
         (result) => ({ result }),
         (error: Error) => error,
       );
-      if (afterPaint) await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
       running = false;
       if (failure || reply instanceof Error) {
         failure?.remove();
@@ -109,15 +106,16 @@ export class Host {
       if (!(reply instanceof Error)) draw(reply.result);
       void catchUp();
     };
-    const refresh = () => {
+    const refresh = (answer?: typeof ask) => {
       stale = true;
-      queueMicrotask(catchUp);
+      queueMicrotask(() => catchUp(answer));
     };
     this.whenShown.push(catchUp);
-    this.shell.kernel.on<string[]>("changed", (topics) => {
-      if (topics.some((topic) => !ignore.includes(topic))) refresh();
+    kernel.addView(() => (isShown(this.el) ? standing() : undefined));
+    kernel.on<string[]>("changed", (topics) => {
+      if (topics.some((topic) => !ignore.includes(topic))) refresh(kernel.answerTo(standing()));
     });
-    return refresh;
+    return () => refresh();
   }
 
   /** Listen for what the Python panel sends with `emit`. */
@@ -154,17 +152,33 @@ export class Host {
     this.shell.root.addEventListener("vb-theme", callback);
   }
 
+  private nameOf(method: string): string {
+    return method.includes(".") ? method : `${this.name}.${method}`;
+  }
+
+  private whileBusy<Result>(work: Promise<Result>): Promise<Result> {
+    this.count(+1);
+    return work.finally(() => this.count(-1));
+  }
+
   private count(change: number): void {
     this.outstanding += change;
     this.el.ariaBusy = String(this.outstanding > 0);
-    // A timer, since a delayed CSS transition would repaint every plot at every request.
+    // A timer, since a delayed CSS transition would restyle every plot at every request.
     if (!this.outstanding) {
       clearTimeout(this.dimming);
       this.dimming = 0;
       this.el.removeAttribute("data-slow");
     } else if (!this.dimming) {
-      const dim = () => this.el.toggleAttribute("data-slow", !this.el.querySelector(".vb-panel"));
+      const dim = () => {
+        // Tiles fade by themselves, and an inner panel's plots are not this one's to dim.
+        this.el.dataset.slow = this.el.querySelector(".vb-panel, .vb-board") ? "tiles" : "plots";
+      };
       this.dimming = window.setTimeout(dim, SLOW_MS);
     }
   }
+}
+
+function painted(): Promise<void> {
+  return new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 }

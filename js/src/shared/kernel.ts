@@ -1,10 +1,29 @@
 /** Requests to Python and their replies; `_widgets/base.py` is the counterpart. */
 import { decode, encode } from "./codec";
 
+interface Outcome {
+  result?: unknown;
+  error?: string;
+  warnings: string[];
+}
+
+/** `answers` are for the `views` that the request named, after what it `changed`. */
+interface Reply extends Outcome {
+  kind: "reply";
+  id: string;
+  changed?: string[];
+  answers?: Record<string, Outcome>;
+}
+
+/** A request that a view repeats after every change but those that it ignores. */
+export interface Standing {
+  name: string;
+  args: object;
+  ignore: string[];
+}
+
 type Message =
-  | { kind: "reply"; id: string; result?: unknown; error?: string; warnings: string[] }
-  | { kind: "begun"; id: string }
-  | { kind: "event"; name: string; data: unknown };
+  Reply | { kind: "begun"; id: string } | { kind: "event"; name: string; data: unknown };
 
 type Receiver = (message: unknown, buffers?: DataView[]) => void;
 
@@ -36,6 +55,9 @@ export class Kernel {
   private readonly unheard = new Set<string>();
   // Every view of a widget sees every reply, so ids must differ between views.
   private readonly prefix = Math.random().toString(36).slice(2);
+  private readonly views: (() => Standing | undefined)[] = [];
+  /** The answers that came with the change that is being announced. */
+  private answers: Record<string, Outcome> = {};
   private sent = 0;
   private timer = 0;
 
@@ -53,14 +75,29 @@ export class Kernel {
     });
   }
 
-  request<Result>(name: string, args: object): Promise<Result> {
+  /** For a request that `mayChange` something, the views' new answers come in the same reply. */
+  request<Result>(name: string, args: object, mayChange = false): Promise<Result> {
     const id = `${this.prefix}-${this.sent++}`;
     const buffers: ArrayBuffer[] = [];
+    // While requests queue, as under a held key, the views ask at their own pace.
+    const views = mayChange && !this.unheard.size ? this.standing() : [];
     return new Promise((resolve, reject) => {
       this.pending.set(id, { resolve: resolve as Pending["resolve"], reject });
       if (this.unheard.add(id).size === 1) this.awaitReply();
-      this.model.send({ id, name, args: encode(args, buffers) }, undefined, buffers);
+      this.model.send({ id, name, args: encode(args, buffers), views }, undefined, buffers);
     });
+  }
+
+  /** `view` gives its request, or nothing while it is hidden. */
+  addView(view: () => Standing | undefined): void {
+    this.views.push(view);
+  }
+
+  /** Within a listener for "changed": the answer to this request, if it came along. */
+  answerTo<Result>(request: Standing): (() => Promise<Result>) | undefined {
+    const outcome = this.answers[keyOf(request)];
+    if (!outcome) return undefined;
+    return () => new Promise((resolve, reject) => this.settle(outcome, { resolve, reject }));
   }
 
   /** A request that nobody waits for. */
@@ -71,6 +108,11 @@ export class Kernel {
   on<Data>(name: string, callback: (data: Data) => void): void {
     const listener = (event: Event) => callback((event as CustomEvent<Data>).detail);
     this.events.addEventListener(name, listener, { signal: this.closed });
+  }
+
+  private standing(): object[] {
+    const requests = this.views.flatMap((view) => view() ?? []);
+    return requests.map((request) => ({ ...request, key: keyOf(request) }));
   }
 
   private awaitReply(): void {
@@ -85,14 +127,27 @@ export class Kernel {
       return;
     }
     const pending = this.pending.get(message.id);
+    if (message.kind === "reply" && message.changed) {
+      this.answers = (pending && message.answers) ?? {};
+      this.events.dispatchEvent(new CustomEvent("changed", { detail: message.changed }));
+      this.answers = {};
+    }
     if (!pending) return;
     this.unheard.delete(message.id);
     this.listener.onSilence(false);
     this.awaitReply();
     if (message.kind === "begun") return;
     this.pending.delete(message.id);
-    for (const warning of message.warnings) this.listener.onWarning(warning);
-    if (message.error === undefined) pending.resolve(message.result);
-    else pending.reject(new Error(message.error));
+    this.settle(message, pending);
   }
+
+  private settle({ warnings, error, result }: Outcome, pending: Pending): void {
+    for (const warning of warnings) this.listener.onWarning(warning);
+    if (error === undefined) pending.resolve(result);
+    else pending.reject(new Error(error));
+  }
+}
+
+function keyOf({ name, args }: Standing): string {
+  return JSON.stringify([name, args]);
 }

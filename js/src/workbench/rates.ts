@@ -31,7 +31,12 @@ interface Histogram extends Bars {
 interface State {
   absence?: Absence;
   histogram: Histogram;
-  options: { method?: string; levels?: Typed; bleaching_correction?: boolean | number };
+  options: {
+    method?: string;
+    levels?: Typed;
+    bleached?: "auto" | number | null;
+    bleaching_correction?: boolean | number;
+  };
   cleaned: boolean;
   unit: string;
   levels: number[];
@@ -48,6 +53,12 @@ const METHODS = [
   { value: "paper", label: "Exponential fit, as the paper" },
 ];
 
+const BLEACHED = [
+  { value: '"auto"', label: "Automatic" },
+  { value: "null", label: "None" },
+  { value: "0", label: "Zero" },
+];
+
 class Rates {
   private readonly method = select("Method", METHODS, (method) => this.change({ method }));
   private readonly levels = entry(
@@ -58,6 +69,9 @@ class Rates {
       placeholder: "automatic",
       hint: "Rough FRET levels of the states, as in 0.2, 0.8",
     },
+  );
+  private readonly bleached = select("Bleached level", BLEACHED, (level) =>
+    this.change({ bleached: JSON.parse(level) }),
   );
   private readonly bleaching = toggle("Correct for bleaching", (on) =>
     this.change({ bleaching_correction: on || null }),
@@ -97,6 +111,7 @@ class Rates {
       "vb-bar",
       this.method.el,
       field("Levels", this.levels.el),
+      this.bleached.el,
       this.bleaching.el,
     );
     host.el.append(bar, this.board.el);
@@ -114,6 +129,7 @@ class Rates {
     const { options, histogram } = state;
     this.method.set(options.method ?? "likelihood");
     this.levels.set(options.levels);
+    this.bleached.set(JSON.stringify(options.bleached === undefined ? "auto" : options.bleached));
     this.bleaching.set(Boolean(options.bleaching_correction));
     // The default method allows for bleaching by itself.
     this.bleaching.el.hidden = options.method !== "paper" && !options.bleaching_correction;

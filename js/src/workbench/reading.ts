@@ -8,6 +8,7 @@ const TYPED = {
   frame_time: "seconds, as in 0.1",
   columns: "donor,acceptor",
   dataset: "array or sheet",
+  encoding: "as in cp932",
 };
 const CHOSEN: Record<string, [string | boolean, string][]> = {
   format: [],
@@ -34,6 +35,7 @@ const HINTS: Record<string, string> = {
     "By position, as in time,donor,acceptor (- skips a column), or by heading, as in " +
     "donor=Cy3,acceptor=Cy5",
   dataset: "The one array, group or sheet to read from a file that holds several",
+  encoding: "The code page of text that is not Unicode",
   format: "The program whose layout the files have",
   label_row: "Whether a first row of numbers holds labels",
   transpose: "Whether time runs along the rows",

@@ -60,7 +60,7 @@ def read_tree(path: Path) -> Tree:
             raise FormatError(
                 f"{path} is in format version {version}, written by vbfret_nb {writer}. This is "
                 f"vbfret_nb {__version__}, which reads up to version {FORMAT_VERSION}. "
-                "Upgrade it: pip install --upgrade vbfret-nb"
+                "Upgrade it to open this file."
             )
         return _read_group(root, [path.stat().st_size], 0)
 

@@ -16,8 +16,8 @@ from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..._errors import plain_message
 from ...export._atomic import explaining, replacing
-from ..jobs import plain_message
 from ..state import State
 from .document import Document, blaming, read_document, write_document
 from .results import FITTED

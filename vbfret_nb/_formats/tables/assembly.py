@@ -12,6 +12,7 @@ from ..._traces import Trace
 from ..clock import read_times
 from ..options import SIGNALS
 from ..reading import Reading
+from .cells import refuse_thousands
 from .headings import time_unit_of
 from .table import Group, Table, number_as_label
 
@@ -114,6 +115,8 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
     pieces = []
     for group in groups:
         _check_cells(table, group.columns, wide)
+        if table.lines and into.options.decimal is None and "donor" in group.columns:
+            refuse_thousands(table.values[:, [group.columns["donor"], group.columns["acceptor"]]])
         for name, rows in _molecules(table, group.columns):
             numeric = (role for role in group.columns if role not in ("trace", "label"))
             channels = {role: table.values[rows, group.columns[role]] for role in numeric}

@@ -68,6 +68,24 @@ def decimal_mark(rows: Iterable[Sequence[str]], usual: str | None) -> str:
     )
 
 
+def refuse_thousands(intensities: Floats) -> None:
+    """Catch counts such as 812 and 7.307 in a file whose other columns have a decimal point."""
+    values = np.abs(intensities[np.isfinite(intensities) & (intensities != 0)])
+    is_whole = values % 1 == 0
+    whole, marked = values[is_whole], values[~is_whole]
+    if not len(whole) or not len(marked) or marked.min() < 1 or values.max() >= 1000:
+        return
+    digits = marked * 1000
+    has_three = np.abs(digits - digits.round()).max() < 1e-6 and (digits.round() % 10).any()
+    # Among true decimals, one value in a thousand is whole, and it is no larger than the rest.
+    if has_three and (len(whole) > 2 + len(values) / 20 or whole.max() > 2 * marked.max()):
+        raise FormatError(
+            f"Its intensities mix whole numbers ({whole.max():g}) with numbers such as "
+            f"{marked[0]:.3f}, in which the mark may separate thousands. If it does, save the file "
+            'without such marks. If not, confirm the decimal mark: decimal="." or decimal=",".'
+        )
+
+
 def to_floats(cells: Sequence[str], decimal: str) -> tuple[Floats, int | None]:
     """A column's numbers, NaN where there is none, and the first row that holds text."""
     if decimal == "." and "_" not in "".join(cells):

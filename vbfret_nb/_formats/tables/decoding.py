@@ -31,15 +31,20 @@ def text_head(head: bytes) -> str | None:
 def decode(content: bytes, into: Reading) -> str:
     """The text of a file, with every kind of line end as a newline."""
     encoding = _encoding(content[:HEAD])
+    if encoding == "utf-8" and not content.startswith(codecs.BOM_UTF8):
+        encoding = into.options.encoding or encoding
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise FormatError(
-                f"Its {encoding.upper()} text is cut short or damaged at byte {error.start}."
+                f"It is cut short, damaged or not {encoding.upper()} text at byte {error.start}."
             ) from None
         # Numbers are the same in every legacy code page.
-        into.note("It is not Unicode. If its labels look wrong, save it as UTF-8.")
+        into.note(
+            "It is not Unicode, and was read as Western European. If its labels look wrong, name "
+            'its code page, as in encoding="cp932".'
+        )
         text = content.decode(errors="surrogateescape").translate(_WESTERN)
     # Files that were joined have marks in the middle, and DOS ends a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a\0")

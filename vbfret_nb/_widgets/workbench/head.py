@@ -42,8 +42,8 @@ class HeadPanel(Panel):
             "autosaveError": analysis.autosave_error,
             "fitted": analysis.result("fits") is not None,
             "cleaned": analysis.shows_cleaned,
-            "undo": analysis.undo_name,
-            "redo": analysis.redo_name,
+            "undo": analysis._undo_name,
+            "redo": analysis._redo_name,
             "ended": [_described(job) for job in self._newly_ended()],
             "running": [_described(job) for job in self._running],
         }
@@ -66,7 +66,7 @@ class HeadPanel(Panel):
         file = as_path("The name", path.strip())
         if not file.suffix and not file.is_dir():
             file = file.with_suffix(".h5")
-        if file.exists() and not Analysis.is_saved(file):
+        if file.exists() and not Analysis._is_saved(file):
             raise InputError(f"{file} exists, and is not a saved analysis. Type another name.")
         if file.exists() and not overwrite and self._is_foreign(file):
             return {"exists": True, "path": str(file)}
@@ -89,7 +89,7 @@ class HeadPanel(Panel):
     def _newly_ended(self) -> list[Job]:
         """Each job once, after its end."""
         analysis = self.analysis
-        known = dict.fromkeys(filter(None, (*self._running, *analysis.jobs, analysis.last_job)))
+        known = dict.fromkeys(filter(None, (*self._running, *analysis.jobs, analysis._last_job)))
         self._running = tuple(job for job in known if job.state == "running")
         ended = [job for job in known if job not in self._running and job not in self._reported]
         self._reported.update(ended)

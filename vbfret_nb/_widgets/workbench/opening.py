@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import vbfret_nb as vb
 
 from ..._analysis import Analysis
-from ..._analysis.jobs import plain_message
-from ..._errors import InputError, VbfretError, collecting
+from ..._errors import InputError, VbfretError, collecting, plain_message
 from ..._formats import FORMATS
 from ..panel import Panel, request, slow_request
 from .folders import listing
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
 _READING_OPTIONS = (
     *("frame_time", "format", "columns", "dataset"),
-    *("label_row", "transpose", "decimal", "first_laser"),
+    *("label_row", "transpose", "decimal", "first_laser", "encoding"),
 )
 # Unsaved work on other data is offered at the start only if it is this recent.
 _RECENT = timedelta(days=1)
@@ -190,7 +189,7 @@ class OpeningPanel(Panel):
 
 def _analysis_from(paths: list[str], options: dict[str, Any]) -> Analysis:
     given = {name: value for name, value in options.items() if value is not None}
-    if len(paths) != 1 or not Analysis.is_saved(paths[0]):
+    if len(paths) != 1 or not Analysis._is_saved(paths[0]):
         return Analysis(paths[0] if len(paths) == 1 else paths, **given)
     analysis = Analysis.load(paths[0])
     if "frame_time" in given:

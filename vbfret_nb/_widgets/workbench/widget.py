@@ -19,6 +19,7 @@ from ..tdp_viewer import TdpPanel
 from ..trace_browser import TraceBrowserPanel
 from ..trace_list import TraceListPanel
 from ..trace_picture import draw_trace
+from .advice import in_controls
 from .downloads import DownloadsPanel
 from .head import HeadPanel
 from .kinetics import KineticsPanel
@@ -55,6 +56,9 @@ class Workbench(AnalysisWidget):
         if analysis is not None:
             analysis.autosave()
         super()._follow(analysis)
+
+    def _post(self, message: dict[str, Any]) -> None:
+        super()._post(in_controls(message))
 
     def __repr__(self) -> str:
         opening = self._panels.get(OpeningPanel.name)
