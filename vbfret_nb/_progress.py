@@ -3,14 +3,16 @@
 import sys
 import threading
 import time
-from collections.abc import Callable
-from typing import Any, Self, TextIO, TypeAlias
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Self, TextIO, TypeAlias, TypeVar
 
 from ._errors import InputError
 
 ProgressOption: TypeAlias = bool | Callable[[int, int], object] | None
 """None: a bar in a notebook or terminal, once the call has taken a moment. True: a bar anywhere.
 False: none. A function is called with (done, total), and cancels the work by raising."""
+
+_Item = TypeVar("_Item")
 
 _BAR_DELAY = 0.5
 _BAR_FORMAT = "{desc}: {percentage:3.0f}%|{bar}| {elapsed} elapsed, {remaining} left"
@@ -86,6 +88,12 @@ class Progress:
             if self._bar is None:
                 self._bar = self._open_bar()
             self._bar.update(self._done - self._bar.n)
+
+    def counting(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """`items`, each of which is one step."""
+        for item in items:
+            yield item
+            self.advance(1)
 
     def _open_bar(self) -> Any:
         # A text bar, even in a notebook: a widget would reopen as "model not found".

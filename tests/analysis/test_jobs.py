@@ -94,3 +94,15 @@ def test_edits_from_many_threads_are_all_kept(fitted):
     assert fitted.tags == dict.fromkeys(range(8), ("seen",))
     assert fitted.crops == {index: (index, 200) for index in range(8)}
     assert fitted.fits == vb.fit(fitted.traces, range(1, 4), 4)
+
+
+def test_preparing_shows_progress_and_can_be_cancelled_midway(monkeypatch):
+    monkeypatch.setattr("vbfret_nb._progress._CALLBACK_INTERVAL", 0)
+    monkeypatch.setattr("vbfret_nb._analysis.jobs._REPORT_INTERVAL", 0)
+    analysis = vb.Analysis(vb.simulate.example(n_traces=6).traces)
+    analysis.subscribe(lambda _: analysis._last_job.fraction > 0.2 and analysis._last_job.cancel())
+    job = analysis.start("prepare", trim_bleaching=True, mask_blinks=True)
+    with pytest.raises(vb.VbfretError, match="cancelled"):
+        job.wait()
+    assert 0.2 < job.fraction < 0.3
+    assert analysis.preparation == {}

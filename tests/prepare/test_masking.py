@@ -233,3 +233,16 @@ def test_any_numbers_give_a_result_or_our_own_error(drawn):
                 assert len(vb.correct(traces, **{option: "auto"})) == len(traces)
             except vb.InputError as error:
                 assert "needs" in str(error)
+
+
+@pytest.mark.parametrize("step", [vb.trim_bleaching, vb.mask_blinks])
+@pytest.mark.parametrize("kind", ["two colours", "alex", "fret"])
+def test_progress_counts_the_whole_search(step, kind, monkeypatch):
+    monkeypatch.setattr("vbfret_nb._progress._CALLBACK_INTERVAL", 0)
+    traces = vb.simulate.example(n_traces=6, alex=kind == "alex", donor_bleaching=0).traces
+    if kind == "fret":
+        traces = vb.TraceSet.from_fret([trace.fret for trace in traces])
+    calls = []
+    assert step(traces, progress=lambda *call: calls.append(call)) == step(traces)
+    total = calls[0][1]
+    assert [done for done, _ in calls] == [*range(total + 1), total]

@@ -102,6 +102,12 @@ def stop_if_cancelled() -> None:
         raise Cancelled(f"{job.name} was cancelled.")
 
 
+def job_progress() -> ProgressOption:
+    """What reports to this thread's job and lets it be cancelled; None outside a job."""
+    job = _running.get()
+    return None if job is None else job._progress
+
+
 def outside_job(call: Callable[[], object]) -> None:
     """Run `call` so that it can neither be cancelled with this thread's job nor add to it."""
     if _running.get() is None:

@@ -9,6 +9,7 @@ import vbfret_nb
 from .._errors import InputError
 from .._inference.screening import checked_settings
 from .._traces import TraceSet
+from .jobs import job_progress, share_of
 from .options import Options, plain, split_run_options
 
 FIT_FUNCTIONS = {"me": "fit", "consensus": "fit_consensus", "hierarchical": "fit_hierarchical"}
@@ -72,7 +73,10 @@ def changed_preparation(preparation: Options, changes: Options) -> dict[str, Opt
 
 def prepared(raw: TraceSet, preparation: Options) -> TraceSet:
     traces = raw
-    for step in PREPARATION_STEPS:
-        if step in preparation:
-            traces = function(step)(traces, **preparation[step])
+    if "correct" in preparation:
+        traces = function("correct")(traces, **preparation["correct"])
+    searches = [step for step in PREPARATION_STEPS[1:] if step in preparation]
+    for number, step in enumerate(searches):
+        progress = share_of(job_progress(), number / len(searches), (number + 1) / len(searches))
+        traces = function(step)(traces, **{"progress": progress, **preparation[step]})
     return traces

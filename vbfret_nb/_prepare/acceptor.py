@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
+from .._progress import Progress
 from .darkness import Signal
 from .steps import Steps, noise, quantile, runs
 
@@ -139,10 +140,13 @@ class _Population(NamedTuple):
         return self.state_at_zero or bool(self.time[_DARK : _DARK + 2].sum() > _COMMON)
 
 
-def acceptor_signals(glows: Sequence[Glow], dark_level: float) -> tuple[list[Signal], bool]:
+def acceptor_signals(
+    glows: Sequence[Glow], dark_level: float, bar: Progress
+) -> tuple[list[Signal], bool]:
     """What shows each acceptor dark, and whether a real state lies at the dark level."""
     population = _population(glows, dark_level)
-    return [_signal(glow, dark_level, population) for glow in glows], population.state_at_zero
+    signals = [_signal(glow, dark_level, population) for glow in bar.counting(glows)]
+    return signals, population.state_at_zero
 
 
 def _signal(glow: Glow, dark_level: float, population: _Population) -> Signal:

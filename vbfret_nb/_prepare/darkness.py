@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Bools, Floats
+from .._progress import Progress
 from .kernels import bleaching_odds, dark_path
 from .steps import runs
 
@@ -76,7 +77,7 @@ class Signal(NamedTuple):
 
 
 def decode(
-    signals: Sequence[Signal], *, by_light: bool = False, visiting: bool = False
+    signals: Sequence[Signal], bar: Progress, *, by_light: bool = False, visiting: bool = False
 ) -> list[Darkness]:
     """Find dark periods twice: first beyond doubt, then at the odds that those few imply.
 
@@ -84,7 +85,7 @@ def decode(
     `visiting`, a long gap is no sign of the end.
     """
     blinks = ends = lit_frames = 0
-    for signal in signals:
+    for signal in bar.counting(signals):
         dark = signal.dark(_PROOF, _PROOF)
         gone = int(dark[-1:].any())
         blinks += len(runs(dark)[0]) - gone
@@ -92,7 +93,9 @@ def decode(
         lit_frames += len(dark) - int(np.count_nonzero(dark))
     blink_cost = min(_cost(blinks, lit_frames) + _RETURN, _CHEAP_BLINK if by_light else _PROOF)
     bleach_cost = min(_cost(ends, lit_frames), blink_cost)
-    paths = [signal.centred(signal.dark(blink_cost, bleach_cost)) for signal in signals]
+    paths = [
+        signal.centred(signal.dark(blink_cost, bleach_cost)) for signal in bar.counting(signals)
+    ]
     return [Darkness(dark, _end(dark, visiting)) for dark in paths]
 
 

@@ -6,6 +6,7 @@ from .._arrays import Bools
 from .._checks import finite_number, whole_number
 from .._display import count
 from .._errors import InputError, warn
+from .._progress import ProgressOption
 from .._traces import Mask, TraceSet, as_trace_set
 from .notes import noted
 from .steps import runs
@@ -23,6 +24,7 @@ def trim_bleaching(
     threshold: float | None = None,
     smooth: int = 1,
     margin: int | None = None,
+    progress: ProgressOption = None,
 ) -> TraceSet:
     """Mask each trace from the frame where its first dye bleaches, as `Mask.BLEACHED`.
 
@@ -40,6 +42,7 @@ def trim_bleaching(
     threshold : for vbFRET's rules; by default 0.1, 1 and 300.
     smooth : for vbFRET's rules, the width in frames of a running mean to apply them to.
     margin : frames masked before the one found. By default 1, or 2 with vbFRET's rules.
+    progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     margin = whole_number(
@@ -48,7 +51,7 @@ def trim_bleaching(
     if method == "steps":
         if threshold is not None or smooth != 1:
             raise InputError('threshold and smooth need method="fret", "channel" or "total".')
-        found = _survey(traces, dark_fret)
+        found = _survey(traces, dark_fret, progress)
         ends, remarks = _step_ends(traces, found)
     else:
         ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth)
@@ -63,7 +66,13 @@ def trim_bleaching(
     return noted(traces, trimmed, "Bleaching", [headline, *remarks])
 
 
-def mask_blinks(traces: TraceSet, *, dark_fret: float | None = None, margin: int = 1) -> TraceSet:
+def mask_blinks(
+    traces: TraceSet,
+    *,
+    dark_fret: float | None = None,
+    margin: int = 1,
+    progress: ProgressOption = None,
+) -> TraceSet:
     """Mask the frames in which a dye is dark for a while, as `Mask.BLINK`.
 
     No value changes, and time passes through the gaps. A second call replaces the masks of the
@@ -74,10 +83,11 @@ def mask_blinks(traces: TraceSet, *, dark_fret: float | None = None, margin: int
     traces : the set. Pass it whole: it shows which low levels are real states.
     dark_fret : as in `trim_bleaching`.
     margin : frames masked on each side of a blink, where the dye was dark for part of the frame.
+    progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     margin = whole_number("margin", margin, 0)
-    found = _survey(traces, dark_fret)
+    found = _survey(traces, dark_fret, progress)
     masked = [trace.unmasked(Mask.BLINK) for trace in traces]
     blinks = frames = 0
     for i, dyes in found.dyes.items():
@@ -97,10 +107,10 @@ def blink_frames(dyes: Dyes, margin: int) -> Bools:
     return dark
 
 
-def _survey(traces: TraceSet, dark_fret: float | None) -> Survey:
+def _survey(traces: TraceSet, dark_fret: float | None, progress: ProgressOption) -> Survey:
     if dark_fret is not None and not -0.5 <= finite_number("dark_fret", dark_fret) <= 0.5:
         raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
-    found = survey(traces, dark_fret)
+    found = survey(traces, dark_fret, progress=progress)
     for doubt in found.doubts:
         warn(doubt)
     return found

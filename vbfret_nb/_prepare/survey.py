@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arrays import Bools
 from .._display import count
+from .._progress import Progress, ProgressOption
 from .._traces import Trace
 from .acceptor import TOLERANCE, Glow, absorbing_level, acceptor_signals
 from .darkness import Darkness, decode
@@ -48,14 +49,19 @@ class Survey(NamedTuple):
 
 
 def survey(
-    traces: Sequence[Trace], dark_fret: float | None = None, *, leaks: bool = False
+    traces: Sequence[Trace],
+    dark_fret: float | None = None,
+    *,
+    leaks: bool = False,
+    progress: ProgressOption = False,
 ) -> Survey:
     """Find the dark periods. A donor known to be one that `leaks` needs less proof of it."""
-    search = _Search(traces)
-    search.donors_by_light()
-    search.donors_by_ratio()
-    search.acceptors_by_light()
-    search.acceptors_by_fret(dark_fret, leaks)
+    with Progress(progress, sum(map(_passes, traces)), "Finding dark frames") as bar:
+        search = _Search(traces, bar)
+        search.donors_by_light()
+        search.donors_by_ratio()
+        search.acceptors_by_light()
+        search.acceptors_by_fret(dark_fret, leaks)
     dyes = {
         i: Dyes(search.seen[i], search.donors[i], search.acceptors[i])
         for i in sorted(search.donors)
@@ -63,11 +69,16 @@ def survey(
     return Survey(dyes, search.notes, search.doubts)
 
 
+def _passes(trace: Trace) -> int:
+    """How often the search comes to a trace: for its donor, and then for its acceptor."""
+    return (1 if trace.donor is None else 7) + (3 if trace.acceptor_direct is None else 6)
+
+
 class _Search:
     """What is known so far, by the position of the trace. Donors come first: FRET needs one."""
 
-    def __init__(self, traces: Sequence[Trace]) -> None:
-        self.traces = traces
+    def __init__(self, traces: Sequence[Trace], bar: Progress) -> None:
+        self.traces, self.bar = traces, bar
         seen = enumerate(map(seen_frames, traces))
         self.seen = {i: frames for i, frames in seen if np.count_nonzero(frames) >= _FEWEST_FRAMES}
         self.donors: dict[int, Darkness] = {}
@@ -84,10 +95,12 @@ class _Search:
         chosen = [i for i in self.seen if self.traces[i].donor is not None]
         if not chosen:
             return
-        lights = Lights.of(lambda: (intensities(self.traces[i], self.seen[i]) for i in chosen))
+        lights = Lights.of(
+            lambda: (intensities(self.traces[i], self.seen[i]) for i in self.bar.counting(chosen))
+        )
         self.visiting = lights.baselines.burst > 0
         self._report_baseline(lights)
-        found = decode(lights.signals(_DONOR_OFF), by_light=True, visiting=self.visiting)
+        found = decode(lights.signals(_DONOR_OFF), self.bar, by_light=True, visiting=self.visiting)
         for n, (channels, (dark, end)) in enumerate(
             zip(lights.above_baseline(), found, strict=True)
         ):
@@ -100,7 +113,7 @@ class _Search:
 
     def donors_by_ratio(self) -> None:
         chosen = [i for i in self.seen if self.traces[i].donor is None]
-        for i in chosen:
+        for i in self.bar.counting(chosen):
             fret = self.traces[i].fret[self.seen[i]]
             if (end := lost_ratio(fret)) is not None:
                 self.donors[i] = Darkness(np.arange(len(fret)) >= end, end).spread(self.seen[i])
@@ -120,7 +133,7 @@ class _Search:
         usable = {
             i: frames for i, frames in usable.items() if 2 * frames.sum() > self.seen[i].sum()
         }
-        lights = Lights.of(lambda: (direct[i][None, frames] for i, frames in usable.items()))
+        lights = Lights.of(lambda: (direct[i][None, usable[i]] for i in self.bar.counting(usable)))
         if 4 * sum(light is not None for light in lights.lights) < len(usable):
             return  # The column is there, but the laser was off.
         signals = lights.signals(0.5)
@@ -129,7 +142,7 @@ class _Search:
             glow, receives = self.glows[i], np.zeros(len(frames), bool)
             receives[self._excited(i)] = glow.values > _CLEAR_FRET + 2 * glow.steps.noise
             signal.values[receives[frames]] = signal.levels[0]
-        for i, darkness in zip(usable, decode(signals, by_light=True), strict=True):
+        for i, darkness in zip(usable, decode(signals, self.bar, by_light=True), strict=True):
             self.acceptors[i] = darkness.spread(usable[i])
 
     def acceptors_by_fret(self, dark_fret: float | None, leaks: bool) -> None:
@@ -137,8 +150,9 @@ class _Search:
         glows = [self.glows[i] for i in chosen]
         if dark_fret is None:
             dark_fret = self._dark_level(glows, leaks)
-        signals, state_at_zero = acceptor_signals(glows, dark_fret)
-        for i, darkness in zip(chosen, decode(signals, visiting=self.visiting), strict=True):
+        signals, state_at_zero = acceptor_signals(glows, dark_fret, self.bar)
+        found = decode(signals, self.bar, visiting=self.visiting)
+        for i, darkness in zip(chosen, found, strict=True):
             self.acceptors[i] = darkness.spread(self._excited(i))
         if state_at_zero:
             self.notes.append(
