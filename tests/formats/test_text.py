@@ -168,6 +168,16 @@ def test_a_point_for_both_decimals_and_thousands_is_refused(write, dim_frames):
         vb.load(write(grouped(text(timed(counts), "time (s);donor;acceptor", ";"), ".")))
 
 
+@pytest.mark.parametrize("channel", range(3))
+def test_one_channel_with_points_for_thousands_is_refused(write, channel):
+    counts = np.random.default_rng(0).integers(5000, 9000, (30, 3)).astype(float)
+    counts[:, channel] /= 1000
+    path = write(text(counts, "donor,acceptor,acceptor_direct", ","))
+    with pytest.raises(vb.FormatError, match=r"large numbers.*thousands.*decimal="):
+        vb.load(path)
+    np.testing.assert_allclose(vb.load(path, decimal=".")[0].donor, counts[:, 0])
+
+
 @given(st.integers(0, 999), st.integers(3, 300), st.integers(1, 3))
 def test_true_decimals_are_not_taken_for_thousands(write, seed, rows, decimals):
     pair = np.random.default_rng(seed).uniform(100, 900, (rows, 2)).round(decimals)

@@ -19,6 +19,7 @@ from .table import Group, Table, number_as_label
 Channels = dict[str, Floats]
 """One molecule's (T,) values for each role."""
 
+_INTENSITIES = ("donor", "acceptor", "acceptor_direct")
 # Files round FRET to two or three decimals.
 _SAME_FRET = 0.01
 # The apostrophe that keeps a spreadsheet from running a label as a formula.
@@ -116,7 +117,8 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
     for group in groups:
         _check_cells(table, group.columns, wide)
         if table.lines and into.options.decimal is None and "donor" in group.columns:
-            refuse_thousands(table.values[:, [group.columns["donor"], group.columns["acceptor"]]])
+            intensities = [at for role, at in group.columns.items() if role in _INTENSITIES]
+            refuse_thousands(table.values[:, intensities])
         for name, rows in _molecules(table, group.columns):
             numeric = (role for role in group.columns if role not in ("trace", "label"))
             channels = {role: table.values[rows, group.columns[role]] for role in numeric}

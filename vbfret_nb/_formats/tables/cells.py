@@ -69,21 +69,42 @@ def decimal_mark(rows: Iterable[Sequence[str]], usual: str | None) -> str:
 
 
 def refuse_thousands(intensities: Floats) -> None:
-    """Catch counts such as 812 and 7.307 in a file whose other columns have a decimal point."""
-    values = np.abs(intensities[np.isfinite(intensities) & (intensities != 0)])
+    """Catch counts such as 812 and 7.307 in a file whose other columns have a decimal point.
+
+    `intensities` is (T, channels).
+    """
+    channels = [np.abs(column[np.isfinite(column) & (column != 0)]) for column in intensities.T]
+    values = np.concatenate(channels)
     is_whole = values % 1 == 0
     whole, marked = values[is_whole], values[~is_whole]
-    if not len(whole) or not len(marked) or marked.min() < 1 or values.max() >= 1000:
-        return
-    digits = marked * 1000
-    has_three = np.abs(digits - digits.round()).max() < 1e-6 and (digits.round() % 10).any()
     # Among true decimals, one value in a thousand is whole, and it is no larger than the rest.
-    if has_three and (len(whole) > 2 + len(values) / 20 or whole.max() > 2 * marked.max()):
-        raise FormatError(
-            f"Its intensities mix whole numbers ({whole.max():g}) with numbers such as "
-            f"{marked[0]:.3f}, in which the mark may separate thousands. If it does, save the file "
-            'without such marks. If not, confirm the decimal mark: decimal="." or decimal=",".'
-        )
+    if (
+        len(whole)
+        and _may_be_thousands(marked)
+        and whole.max() < 1000
+        and (len(whole) > 2 + len(values) / 20 or whole.max() > 2 * marked.max())
+    ):
+        raise _thousands_error(f"whole numbers ({whole.max():g})", marked[0])
+    # A channel that was truly so dim would scatter about zero, with the noise of the others.
+    for channel in channels:
+        if _may_be_thousands(channel) and len(channel) > 5 and 100 * channel.max() < values.max():
+            raise _thousands_error(f"large numbers ({values.max():g})", channel[0])
+
+
+def _may_be_thousands(values: Floats) -> bool:
+    """Whether all `values` lie between 1 and 1000, and are given to three decimals."""
+    if not len(values) or values.min() < 1 or values.max() >= 1000:
+        return False
+    digits = values * 1000
+    return bool(np.abs(digits - digits.round()).max() < 1e-6 and (digits.round() % 10).any())
+
+
+def _thousands_error(others: str, example: float) -> FormatError:
+    return FormatError(
+        f"Its intensities mix {others} with numbers such as {example:.3f}, in which the mark may "
+        "separate thousands. If it does, save the file without such marks. If not, confirm the "
+        'decimal mark: decimal="." or decimal=",".'
+    )
 
 
 def to_floats(cells: Sequence[str], decimal: str) -> tuple[Floats, int | None]:
