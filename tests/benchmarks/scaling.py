@@ -1,18 +1,19 @@
 """Cost against the number and the length of traces, and memory at a facility's size."""
 
-import gc
 import json
 import resource
 import subprocess
 import sys
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import vbfret_nb as vb
 from tests.benchmarks.common import run_parts, timed
+from tests.inference import oracle
 
 
 def simulated(n_traces, frames):
@@ -63,12 +64,44 @@ def growth():
         print(f"{title:32}" + "".join(f"{after[n] / before[n]:9.1f}" for n in base), flush=True)
 
 
+def long_fits():
+    """The fit of 10 simulated two-state traces, from 10,000 to 100,000 frames"""
+
+    def gaussian(frames):
+        return oracle.simulated(10, frames, (0.3, 0.7), sigma=0.08, seed=1)[0]
+
+    def ratio(frames):
+        return vb.simulate.two_colour([0.3, 0.7], n_traces=10, frames=frames).traces
+
+    def blurred(frames):
+        return vb.mask_blinks(vb.trim_bleaching(simulated(10, frames)))
+
+    for title, make, options in (
+        ("Gaussian noise", gaussian, {}),
+        ("a ratio of two noisy channels", ratio, {}),
+        ("that ratio with blur", blurred, {}),
+        ("the same, held to six iterations", blurred, {"max_iterations": 6}),
+    ):
+        (before, short), (after, long) = (
+            timed(partial(vb.fit, make(frames), progress=False, **options), repeats=3)
+            for frames in (10_000, 100_000)
+        )
+        ks = (f"{np.mean([fit.k for fit in fits]):.1f}" for fits in (short, long))
+        print(f"{title}: {after / before:.1f} times as long; mean K {' to '.join(ks)}", flush=True)
+
+
 def memory():
     """100,000 simulated two-colour traces of 500 frames against 10,000, each in a new process"""
 
-    def run(n_traces):
-        code = f"from tests.benchmarks.scaling import facility; facility({n_traces})"
+    def in_new_process(call):
+        code = f"import json, tests.benchmarks.scaling as s; print(json.dumps(s.{call}))"
         return json.loads(subprocess.check_output([sys.executable, "-W", "ignore", "-c", code]))
+
+    def run(n_traces):
+        with tempfile.TemporaryDirectory() as folder:
+            path = str(Path(folder) / "analysis.h5")
+            steps = in_new_process(f"facility({n_traces}, {path!r})")
+            return steps | {"reopen, on its own": in_new_process(f"reopen({path!r})")}
 
     small, large = run(10_000), run(100_000)
     for name, (seconds, peak) in large.items():
@@ -76,13 +109,17 @@ def memory():
         print(f"{name}: {seconds:.1f} s, {factor:.1f} times as long; peak so far {peak:.2f} GB")
 
 
-def facility(n_traces):
+def peak_gigabytes():
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+
+
+def facility(n_traces, path):
     steps = {}
 
     def report(name, function):
         seconds, result = timed(function)
-        unit = 1 if sys.platform == "darwin" else 1024
-        steps[name] = seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+        steps[name] = seconds, peak_gigabytes()
         return result
 
     analysis = vb.Analysis(report("simulate", lambda: simulated(n_traces, 500)))
@@ -91,17 +128,18 @@ def facility(n_traces):
     report("fit and clean", lambda: analysis.fit(restarts=3, progress=False))
     report("TDP", analysis.transition_density)
     report("rates", analysis.dwell_rates)
-    with tempfile.TemporaryDirectory() as folder:
-        path = report("save", lambda: analysis.save(Path(folder) / "analysis.h5"))
-        analysis = None
-        gc.collect()
-        report("reopen", lambda: vb.Analysis.load(path))
-    print(json.dumps(steps))
+    report("save", lambda: analysis.save(path))
+    return steps
+
+
+def reopen(path):
+    seconds, _ = timed(partial(vb.Analysis.load, path))
+    return seconds, peak_gigabytes()
 
 
 def main(names=()):
     with warnings.catch_warnings(action="ignore", category=vb.VbfretWarning):
-        run_parts([growth, memory], names)
+        run_parts([growth, long_fits, memory], names)
 
 
 if __name__ == "__main__":
