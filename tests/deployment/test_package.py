@@ -24,6 +24,15 @@ from .workbench import LEVELS, analyse_from_menu, fit_by_click, shown_workbench,
 
 pytestmark = pytest.mark.deployment
 
+# Notebook 7 logs these at start with no extension loaded; all but the first are from 7.2.
+_NOTEBOOKS_OWN_ERRORS = (
+    "/static/notebook/notebook_core.",
+    "/static/notebook/8471.bundle.js",
+    "(reading 'updateRenderOption')",
+    "(reading 'insertWidget')",
+    "(reading 'last_modified')",
+)
+
 _FIT_AND_COUNT_COMPILATIONS = """
 from numba.core import event
 import vbfret_nb as vb
@@ -121,6 +130,5 @@ def test_notebook_7_shows_the_workbench_of_a_git_install(from_git, browser, tmp_
         notebook = shown_workbench(new.value, "vbfret-traces.ipynb")
         assert Path(notebook.value("vb.__file__")).parent == from_git.package
         assert fit_by_click(notebook) == pytest.approx(LEVELS, abs=0.02)
-        # Notebook 7 logs these errors of its own at start, also with every extension disabled.
-        tab.check(allow=["/static/notebook/notebook_core."])
+        tab.check(allow=_NOTEBOOKS_OWN_ERRORS)
         tab.close()

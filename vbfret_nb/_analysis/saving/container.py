@@ -12,6 +12,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..._arrays import frozen
 from ..._errors import FormatError
+from ..._formats.readers.hdf5_access import names_in
 from ..._version import __version__
 from ...export._atomic import new_hdf5
 from ..jobs import stop_if_cancelled
@@ -140,7 +141,7 @@ def _read_group(group: Any, allowance: list[int], depth: int) -> Tree:
     import h5py
 
     tree: dict[str, Any] = {}
-    for name in group:
+    for name in names_in(group):
         allowance[0] -= 1
         if not isinstance(group.get(name, getlink=True), h5py.HardLink) or depth > _DEEPEST:
             raise ValueError(f"{name} is a link")

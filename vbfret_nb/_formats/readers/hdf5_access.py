@@ -26,12 +26,21 @@ def is_group(node: Any) -> bool:
     return hasattr(node, "keys")
 
 
+def names_in(group: Any) -> list[str]:
+    """Sorted here: HDF5 before 2.0 can crash when it is asked to sort a damaged group."""
+    import h5py
+
+    names: list[bytes] = []
+    group.id.links.iterate(names.append, order=h5py.h5.ITER_NATIVE)
+    return sorted(name.decode() for name in names)
+
+
 def members(group: Any, budget: Budget) -> dict[str, Any]:
     """The groups and arrays in `group`, in natural order. Links are not followed."""
     import h5py
 
     found = {}
-    for name in sorted(group, key=natural_key):
+    for name in sorted(names_in(group), key=natural_key):
         budget.spend_object()
         link = group.get(name, getlink=True)
         if isinstance(link, h5py.ExternalLink):
