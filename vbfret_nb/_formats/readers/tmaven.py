@@ -34,7 +34,10 @@ def read(sets: dict[str, Any], into: Reading) -> None:
 def _read_set(group: Any, into: Reading) -> None:
     into.format = "tmaven"
     members = h5.members(group, into.budget)
-    data, extra = (h5.members(members.get(name, {}), into.budget) for name in ("data", "tMAVEN"))
+    data, extra = (
+        h5.members(members[name], into.budget) if name in members else {}
+        for name in ("data", "tMAVEN")
+    )
     shape: tuple[int, ...] = getattr(data.get("raw"), "shape", None) or ()
     if len(shape) != 3 or not all(shape):
         raise FormatError("Its data/raw is not an array of molecules × frames × colours.")
