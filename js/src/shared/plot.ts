@@ -38,6 +38,7 @@ export interface Drag {
 
 const DRAG_PIXELS = 4;
 const LABEL_SIZE = 18;
+const DIGIT_PIXELS = 7;
 
 export class Plot {
   readonly el: HTMLElement;
@@ -173,8 +174,20 @@ export class Plot {
       stroke: token("muted"),
       grid: { show: grid, stroke: token("grid"), width: 1 },
       ticks: { show: false },
-      values: (_, splits) => (size ? tickTexts(this.axis(name), splits) : []),
+      values: (chart, splits) => {
+        const texts = size ? tickTexts(this.axis(name), splits) : [];
+        return name === "x" ? this.withoutClipped(chart, splits, texts) : texts;
+      },
     };
+  }
+
+  /** Leave out a tick's text if the plot's right edge would cut it. */
+  private withoutClipped(chart: uPlot, splits: number[], texts: string[]): string[] {
+    const [x, width] = [this.axis("x"), chart.bbox.width / uPlot.pxRatio];
+    return texts.map((text, i) => {
+      const room = width * (1 - shareOf(x, splits[i] ?? 0)) + Number(this.padding[1]);
+      return room < (text.length * DIGIT_PIXELS) / 2 ? "" : text;
+    });
   }
 
   private draw({ ctx, bbox }: uPlot): void {
