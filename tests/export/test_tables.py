@@ -29,7 +29,7 @@ def test_the_tables_agree_with_the_fits_and_with_each_other(fits, traces):
         np.testing.assert_array_equal(own["idealized"], fit.idealized)
         np.testing.assert_allclose(own["time_s"], 0.1 * np.arange(len(trace)))
         if fit.fitted:
-            expected = fit.posterior.to_frame().assign(occupancy=fit.occupancy)
+            expected = fit.posterior.to_frame().assign(occupancy=fit.occupancies)
             np.testing.assert_allclose(states[states["trace"] == index][expected.columns], expected)
     moved = frames[frames["moved"] == 1][["trace", "frame"]].to_numpy()
     assert len(moved)

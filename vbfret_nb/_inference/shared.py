@@ -79,7 +79,7 @@ class SharedFits(Fits):
         return np.asarray(self.sigmas / np.sqrt(self._parts.weight))
 
     @property
-    def occupancy(self) -> Floats:
+    def occupancies(self) -> Floats:
         """(k,) each state's expected share of the frames."""
         frames = layout.split(self._population.statistics, self.k).weight
         return np.asarray(frames / frames.sum())
@@ -145,7 +145,7 @@ class SharedFits(Fits):
                 "The evidence still rises at the largest K. Spare states often stand for camera "
                 "blur or for differences between molecules, which fit_kinetics models."
             )
-        return Summary(summary.title, lines, table.assign(occupancy=self.occupancy))
+        return Summary(summary.title, lines, table.assign(occupancy=self.occupancies))
 
 
 def _at(fit: TraceFit, k: int) -> TraceFit:

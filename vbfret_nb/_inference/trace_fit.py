@@ -123,7 +123,7 @@ class TraceFit(Summarised):
         return self.means[self._visited]
 
     @property
-    def occupancy(self) -> Floats:
+    def occupancies(self) -> Floats:
         """(k,) each state's share of the fitted frames, on the path."""
         frames = self._frames_in_state
         return np.asarray(frames / max(1, frames.sum()))
@@ -273,7 +273,7 @@ class TraceFit(Summarised):
         else:
             table = pd.DataFrame({"state": range(self.k), "mean": self.means, "sigma": self.sigmas})
         title = f"Trace {self.label!r}: {count(self.n_states, 'state')}"
-        return Summary(title, [*lines, *self.notes], table.assign(occupancy=self.occupancy))
+        return Summary(title, [*lines, *self.notes], table.assign(occupancy=self.occupancies))
 
 
 def information_criterion(log_likelihood: float, k: int, n_observed: int) -> float:

@@ -129,6 +129,6 @@ def _state_rows(fit: TraceFit) -> list[dict[str, Any]]:
         "level": with_intervals(fit.means, posterior.mean_intervals),
         "noise": with_intervals(fit.sigmas, posterior.sigma_intervals),
         "transitions": with_intervals(fit.transition_matrix, posterior.transition_intervals),
-        "occupancy": fit.occupancy,
+        "occupancy": fit.occupancies,
     }
     return [{name: column[state] for name, column in columns.items()} for state in range(fit.k)]

@@ -159,7 +159,7 @@ class TraceDrawing:
             return []
         fit, (low, high) = self.fit, self.fret_range
         bell = np.exp(-(_CURVE_STEPS**2) / 2) / np.sqrt(2 * np.pi) * (high - low) / _HISTOGRAM_BINS
-        frames = fit.occupancy * fit.n_observed
+        frames = fit.occupancies * fit.n_observed
         return [
             {
                 "state": state,

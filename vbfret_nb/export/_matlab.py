@@ -68,6 +68,6 @@ def _idealized_channels(trace: Trace, fit: TraceFit) -> Floats:
     """(T, 2) the mean donor and acceptor of each frame's state."""
     values, path = channels(trace), fit.path
     means = np.full((fit.k + 1, 2), np.nan)
-    for state in np.flatnonzero(fit.occupancy):
+    for state in np.flatnonzero(fit.occupancies):
         means[state] = values[path == state].mean(axis=0)
     return np.asarray(means[path])
