@@ -123,6 +123,10 @@ class Notebook:
     def value(self, expression):
         """A Python expression's value, through JSON, once the widgets' requests are answered."""
         self.settle()
+        return self.value_now(expression)
+
+    def value_now(self, expression):
+        """As `value`, without the wait: a page that shows progress may not rest until the end."""
         dumped = f"__import__('json').dumps(({expression}), default=lambda x: x.tolist())"
         shown = f"__import__('IPython').display.Pretty({dumped})"
         reply = self.page.evaluate(_EXECUTE, ["", {"value": shown}])["user_expressions"]["value"]

@@ -138,12 +138,13 @@ def test_an_ambiguous_file_is_settled_on_the_open_page(notebook, explore, tmp_pa
 
 
 def test_a_fit_shows_progress_leaves_the_kernel_free_and_can_be_cancelled(notebook, explore):
-    many = "a = vb.Analysis(vb.simulate.two_colour(n_traces=3000).traces); a.configure(restarts=50)"
-    workbench = explore("a", many)
+    many = "a = vb.Analysis(vb.simulate.two_colour(n_traces=3000).traces)"
+    # Minutes of work, so that the fit cannot end before the click on Cancel.
+    workbench = explore("a", f"{many}; a.configure(restarts=500)")
     head = workbench.locator(".vb-head")
     button(head, "Fit").click()
-    notebook.wait_until("a.jobs and a.jobs[0].fraction > 0")
     expect(head.locator(".vb-percent")).to_contain_text("%")
+    assert 0 < notebook.value_now("a.jobs[0].fraction") < 1
     expect(button(head, "Fit")).to_have_attribute("title", "A fit is running.")
     button(head, "Cancel").click()
     expect(workbench).to_contain_text("Cancelled")
