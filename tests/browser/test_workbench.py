@@ -152,6 +152,33 @@ def test_a_fit_shows_progress_leaves_the_kernel_free_and_can_be_cancelled(notebo
     expect(button(head, "Fit")).to_be_enabled()
 
 
+def test_the_first_fit_is_shown_even_if_the_page_hears_of_it_before_its_job_ends(notebook, explore):
+    held = (
+        "import threading; go_on = threading.Event()\n"
+        "a = vb.Analysis(vb.simulate.two_colour(n_traces=3).traces)"
+    )
+    workbench = explore("a", held)
+    notebook.run("a.subscribe(lambda topics: 'fits' in topics and go_on.wait(60))")
+    button(workbench.locator(".vb-head"), "Fit").click()
+    notebook.wait_until("a.result('fits') and a.jobs")
+    notebook.run("go_on.set()")
+    expect(workbench.get_by_role("tab", name="Traces")).to_have_attribute("aria-selected", "true")
+
+
+def test_every_view_tells_once_of_a_fit_that_failed(notebook, explore):
+    explore("a", f"{FITTED}a.configure(restarts=2)")
+    views = notebook.show("display(w, w)")
+    expect(views).to_have_count(2)
+    notebook.run("a.fit = lambda **options: vb.load('nowhere')")
+    button(views.first, "Fit again").click()
+    notebook.wait_until("a._last_job and not a.jobs")
+    for view in views.all():
+        expect(view.get_by_role("alert")).to_contain_text("nowhere")
+        button(view.get_by_role("alert"), "Dismiss").click()
+    notebook.run("a.configure(restarts=4)")
+    expect(views.get_by_role("alert")).to_have_count(0)
+
+
 def test_a_refused_value_is_explained_and_a_change_marks_results_as_outdated(notebook, explore):
     workbench = explore("a", FITTED)
     go_to_tab(notebook, workbench, "Data")

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextvars import Context, ContextVar
+from itertools import count
 from typing import Any, Literal
 
 from .._errors import VbfretError, collecting, plain_message
@@ -15,6 +16,7 @@ _REPORT_INTERVAL = 0.1
 _STEPS = 1000
 
 _running: ContextVar["Job | None"] = ContextVar("running", default=None)
+_numbers = count()
 
 
 class Cancelled(VbfretError):
@@ -43,6 +45,7 @@ class Job:
         self.error: str | None = None
         self.warnings: tuple[str, ...] = ()
         self.value: Any = None
+        self._number = next(_numbers)
         self._purpose = purpose
         self._on_change = on_change
         self._exception: Exception | None = None

@@ -26,8 +26,8 @@ class ShellPanel(Panel):
             return status
         if job.state == "running":
             return status | {"progress": {"stage": job.stage, "fraction": job.fraction}}
-        self._job = None
-        return status | {"error": job.error, "warnings": job.warnings}
+        ended = {"number": job._number, "error": job.error, "warnings": job.warnings}
+        return status | {"ended": ended}
 
     @request
     def fit(self) -> None:

@@ -9,8 +9,8 @@ interface Status {
   /** Whether any fit is running, wherever it was started. */
   busy: boolean;
   progress?: { stage: string; fraction: number };
-  error?: string | null;
-  warnings?: string[];
+  /** The latest fit that was begun here, once it is over. */
+  ended?: { number: number; error: string | null; warnings: string[] };
 }
 
 export function banner(host: Host): HTMLElement {
@@ -19,7 +19,9 @@ export function banner(host: Host): HTMLElement {
   const cancel = new Button("Cancel", () => host.act("cancel"));
   const attributes = { class: "vb-note vb-banner", role: "status", hidden: true };
   const element = h("div", attributes, text, again.el, cancel.el);
-  const show = ({ outdated, busy, progress, error, warnings = [] }: Status) => {
+  let earlier: Status | undefined;
+  const show = (status: Status) => {
+    const { outdated, busy, progress, ended } = status;
     element.hidden = !outdated && !progress;
     element.dataset.level = outdated ? "warning" : "info";
     const running = progress && `${progress.stage}: ${percent(progress.fraction)}`;
@@ -28,8 +30,11 @@ export function banner(host: Host): HTMLElement {
     again.disable(busy ? "A fit is running." : null);
     again.el.hidden = Boolean(progress);
     cancel.el.hidden = !progress;
-    for (const warning of warnings) host.notify(warning, "warning");
-    if (error) host.notify(error, "error");
+    if (ended && earlier && ended.number !== earlier.ended?.number) {
+      for (const warning of ended.warnings) host.notify(warning, "warning");
+      if (ended.error) host.notify(ended.error, "error");
+    }
+    earlier = status;
   };
   host.follow("status", show, { ignore: ["current", "visible", "selection", "marks", "history"] });
   return element;

@@ -7,6 +7,7 @@ import { travel } from "../shared/shell";
 import { saveDialog, scriptDialog } from "./leaving";
 
 export interface Job {
+  number: number;
   name: string;
   stage: string;
   fraction: number;
@@ -29,7 +30,7 @@ export interface Status {
   undo: string | null;
   redo: string | null;
   running: Job[];
-  /** Each is sent once. */
+  /** The latest few, which every status repeats. */
   ended: Job[];
 }
 

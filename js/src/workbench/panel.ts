@@ -83,7 +83,9 @@ class Workbench {
       this.tabs.show(status.fitted ? "Traces" : "Data");
       this.showOpenPage(false);
     } else {
-      for (const job of status.ended) this.report(job, earlier.fitted);
+      const told = new Set(earlier.ended.map((job) => job.number));
+      for (const job of status.ended) if (!told.has(job.number)) this.report(job);
+      if (status.fitted && !earlier.fitted) this.showFirstFit();
     }
     this.head.show(status);
     this.clean.set(status.cleaned);
@@ -91,15 +93,17 @@ class Workbench {
     fill(this.alarm, status.autosaveError && note("error", status.autosaveError));
   }
 
-  private report({ name, state, error, warnings }: Job, wasFitted: boolean): void {
+  private report({ name, state, error, warnings }: Job): void {
     if (error) this.host.notify(error, "error");
     // The other jobs' warnings stand beside their results.
     if (name === "fit" || name === "prepare")
       for (const text of warnings) this.host.notify(text, "warning");
     if (state === "cancelled") this.host.notify("Cancelled. Earlier results are unchanged.");
+  }
+
+  private showFirstFit(): void {
     const isTyping = this.desk.querySelector("input[type=text]:focus") !== null;
-    const isFirstFit = name === "fit" && state === "done" && !wasFitted;
-    if (isFirstFit && this.tabs.current === "Data" && !isTyping) this.tabs.show("Traces");
+    if (this.tabs.current === "Data" && !isTyping) this.tabs.show("Traces");
   }
 
   /** With `again`, the page starts from the files that are open and the way they were read. */

@@ -5,7 +5,6 @@ from __future__ import annotations
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from weakref import WeakSet
 
 from ..._analysis import Analysis
 from ..._errors import InputError, VbfretError
@@ -18,6 +17,8 @@ if TYPE_CHECKING:
     from ..._analysis.jobs import Job
     from ..base import AnalysisWidget
 
+_ENDINGS_KEPT = 8
+
 
 class HeadPanel(Panel):
     name = "workbench"
@@ -25,13 +26,14 @@ class HeadPanel(Panel):
     def __init__(self, widget: AnalysisWidget) -> None:
         super().__init__(widget)
         self._running: tuple[Job, ...] = ()
-        self._reported: WeakSet[Job] = WeakSet()
+        self._ended: dict[int, dict[str, Any]] = {}
         self._written: dict[Path, int] = {}
 
     @request
     def status(self) -> dict[str, Any] | None:
         if (analysis := self.widget.analysis) is None:
             return None
+        self._follow_jobs()
         return {
             "key": str(id(analysis)),
             "title": analysis._title(),
@@ -44,7 +46,7 @@ class HeadPanel(Panel):
             "cleaned": analysis.shows_cleaned,
             "undo": analysis._undo_name,
             "redo": analysis._redo_name,
-            "ended": [_described(job) for job in self._newly_ended()],
+            "ended": list(self._ended.values()),
             "running": [_described(job) for job in self._running],
         }
 
@@ -86,16 +88,15 @@ class HeadPanel(Panel):
     def _is_foreign(self, file: Path) -> bool:
         return file != self.analysis.path or self._written.get(file) != file.stat().st_mtime_ns
 
-    def _newly_ended(self) -> list[Job]:
-        """Each job once, after its end."""
+    def _follow_jobs(self) -> None:
+        """Endings are kept, since a view may skip an answer, and a widget may have two views."""
         analysis = self.analysis
         known = dict.fromkeys(filter(None, (*self._running, *analysis.jobs, analysis._last_job)))
         self._running = tuple(job for job in known if job.state == "running")
-        ended = [job for job in known if job not in self._running and job not in self._reported]
-        self._reported.update(ended)
-        return ended
+        self._ended |= {job._number: _described(job) for job in known if job not in self._running}
+        self._ended = dict(list(self._ended.items())[-_ENDINGS_KEPT:])
 
 
 def _described(job: Job) -> dict[str, Any]:
     told = ("name", "stage", "fraction", "state", "error", "warnings")
-    return {name: getattr(job, name) for name in told}
+    return {name: getattr(job, name) for name in told} | {"number": job._number}
