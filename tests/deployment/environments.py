@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -96,7 +97,10 @@ class Site:
         needed = map(Requirement, metadata.requires("vbfret-nb"))
         versions = {each.name: metadata.version(each.name) for each in needed if not each.marker}
         self._versions = folder / "versions.txt"
-        self._versions.write_text("".join(f"{k}=={v}\n" for k, v in versions.items()))
+        # The public Python may be another release, for which those versions do not exist.
+        same_python = f"python_version == '{sysconfig.get_python_version()}'"
+        pins = (f"{name}=={version}; {same_python}\n" for name, version in versions.items())
+        self._versions.write_text("".join(pins))
 
     def uv(self, *arguments):
         return run(find_uv_bin(), *arguments, env=self.variables, cwd=self.folder)

@@ -1,5 +1,6 @@
 import errno
 import json
+import ntpath
 import unicodedata
 from pathlib import PureWindowsPath
 
@@ -39,6 +40,12 @@ def test_labels_cannot_steer_a_file_out_of_the_folder(tmp_path):
     assert len(list((folder / "vbfret").iterdir())) == len(labels)
 
 
+def is_reserved_on_windows(name):
+    if hasattr(ntpath, "isreserved"):  # Python 3.13 deprecates pathlib's check for this one.
+        return ntpath.isreserved(name)
+    return PureWindowsPath(name).is_reserved()
+
+
 @given(st.lists(st.text() | st.sampled_from(["a", "A", "a(2)", "con.1", "NUL .x"]), max_size=8))
 def test_file_names_are_plain_and_distinct(labels):
     names = [f"{stem}path.dat" for stem in file_stems(labels)]
@@ -46,7 +53,7 @@ def test_file_names_are_plain_and_distinct(labels):
     for name in names:
         assert not set(name) & set('/\\:*?"<>|\0\n')
         assert not name.startswith((".", "-"))
-        assert not PureWindowsPath(name).is_reserved()
+        assert not is_reserved_on_windows(name)
         assert len(name.encode()) < 128
 
 
