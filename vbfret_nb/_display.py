@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING
 
+from ._cautions import Wording, in_python, worded
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -28,8 +30,8 @@ class Summary:
     lines: Sequence[str] = ()
     table: "pd.DataFrame | None" = None
 
-    def text(self) -> str:
-        parts = [self.title, *(f"  {line}" for line in self.lines)]
+    def text(self, wording: Wording = in_python) -> str:
+        parts = [self.title, *(f"  {worded(line, wording)}" for line in self.lines)]
         if self.table is not None and len(self.table):
             parts.append(self.table.to_string(index=False, max_rows=_MAX_ROWS, float_format=_short))
         return "\n".join(parts)
@@ -61,3 +63,7 @@ class Summarised:
 
     def _repr_html_(self) -> str:
         return self._summary().html()
+
+
+def summary_of(result: Summarised) -> Summary:
+    return result._summary()

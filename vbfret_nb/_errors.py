@@ -2,11 +2,13 @@
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from types import FrameType
+
+from ._cautions import Caution, Term
 
 _PACKAGE = str(Path(__file__).parent)
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
@@ -14,6 +16,10 @@ _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 class VbfretError(Exception):
     """Base of every error that this package raises on purpose."""
+
+    def __init__(self, *args: object, remedy: str | Sequence[str | Term] = ()) -> None:
+        """With a `remedy`, the message becomes a `Caution`."""
+        super().__init__(*([Caution(str(args[0]), remedy)] if remedy else args))
 
 
 class InputError(VbfretError, ValueError):
@@ -48,13 +54,13 @@ def warn(message: str) -> None:
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, VbfretWarning, stacklevel=level)
+    warnings.warn(str(message), VbfretWarning, stacklevel=level)
 
 
 def plain_message(error: BaseException) -> str:
-    """Any error in words for a user."""
+    """Any error in words for a user. A `Caution` stays one."""
     if isinstance(error, VbfretError):
-        return str(error)
+        return next((each for each in error.args if isinstance(each, Caution)), str(error))
     if isinstance(error, MemoryError):
         return "The computer ran out of memory. Work with fewer traces, or close other programs."
     if isinstance(error, OSError) and error.strerror:

@@ -11,8 +11,8 @@ from tests.benchmarks.common import run_parts, timed
 from tests.inference.oracle import simulated
 from vbfret_nb._core.iterate import iterate
 from vbfret_nb._core.lanes import as_8_floats, on_stack
-from vbfret_nb._inference.runs import Batch, Runs, _aligned
-from vbfret_nb._inference.starts import Profile, varied_starts
+from vbfret_nb._inference.hmm.runs import Batch, Runs, _aligned
+from vbfret_nb._inference.hmm.starts import Profile, varied_starts
 
 CHAINS = 12
 X86_ARITHMETIC = re.compile(r"\tv?(?:fn?m(?:add|sub)\d*|mul|add|sub|max|div)([ps])[sd]\t")

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vbfret_nb as vb
-from vbfret_nb.export import _path_files
-from vbfret_nb.export._text import file_stems
+from vbfret_nb._export import path_files as _path_files
+from vbfret_nb._export.text import file_stems
 
 
 def contents(folder):

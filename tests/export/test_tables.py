@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vbfret_nb as vb
-from vbfret_nb.export import _tables
+from vbfret_nb._export import tables as _tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
 

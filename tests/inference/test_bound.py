@@ -8,8 +8,8 @@ from scipy import stats
 
 import vbfret_nb as vb
 from tests.inference import oracle
-from vbfret_nb._inference.runs import Batch, Runs
-from vbfret_nb._inference.starts import Profile, varied_starts
+from vbfret_nb._inference.hmm.runs import Batch, Runs
+from vbfret_nb._inference.hmm.starts import Profile, varied_starts
 
 priors = st.builds(
     vb.Prior,

@@ -5,7 +5,7 @@ import pytest
 
 import vbfret_nb as vb
 from tests.inference.oracle import simulated
-from vbfret_nb._inference.starts import Profile, varied_starts
+from vbfret_nb._inference.hmm.starts import Profile, varied_starts
 
 
 @pytest.fixture(scope="module")

@@ -7,9 +7,9 @@ from scipy.optimize import minimize
 import vbfret_nb as vb
 from tests.inference import oracle
 from vbfret_nb._core import layout
-from vbfret_nb._inference import corpus, hyperparameters
-from vbfret_nb._inference.records import pack_fits, unpack_fits
-from vbfret_nb._inference.refit import refit
+from vbfret_nb._inference.hmm.records import pack_fits, unpack_fits
+from vbfret_nb._inference.hmm.refit import refit
+from vbfret_nb._inference.hmm.shared import corpus, hyperparameters
 
 both = pytest.mark.parametrize("name", ["fit_consensus", "fit_hierarchical"])
 

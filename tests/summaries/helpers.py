@@ -4,8 +4,8 @@ import numpy as np
 
 import vbfret_nb as vb
 from vbfret_nb._errors import collecting
-from vbfret_nb._inference.model import Estimate
-from vbfret_nb._inference.results import fits_from_paths
+from vbfret_nb._inference.hmm.model import Estimate
+from vbfret_nb._inference.hmm.results import fits_from_paths
 
 
 def known(paths, levels, frame_time=0.1, sigma=0.05):

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import vbfret_nb as vb
 from tests.summaries.helpers import known, path, quietly
-from vbfret_nb._summaries import runs
+from vbfret_nb._summaries import paths as runs
 
 LEVELS = [0.3, 0.5, 0.8]
 PATHS = st.lists(st.lists(st.integers(-1, 2), max_size=25), max_size=6)

@@ -8,7 +8,7 @@ import pytest
 import vbfret_nb as vb
 from tests.benchmarks.paper import FRAME_TIMES, KINSOFT, real_intermediate
 from tests.summaries.helpers import fitted, known, quietly, said
-from vbfret_nb._summaries.validation import scores
+from vbfret_nb._summaries.validation.simulated import scores
 
 
 def test_evidence_peaks_at_three_while_likelihood_rises():

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import vbfret_nb as vb
-from vbfret_nb._widgets.workbench.kinetics import _matching
+from vbfret_nb._summaries import matching_levels
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
 
@@ -133,7 +133,7 @@ def test_kinetic_rates_stand_beside_the_same_jumps_dwell_rate(page, analysis):
     ],
 )
 def test_levels_are_paired_only_where_that_is_clear(ours, theirs, pairs):
-    assert _matching(np.array(ours), np.array(theirs)) == pairs
+    assert matching_levels(np.array(ours), np.array(theirs)) == pairs
 
 
 def test_outdated_results_say_so_and_are_not_exported(page, analysis):

@@ -8,8 +8,9 @@ from typing import Any, Self
 
 from .._display import Summarised, Summary
 from .._errors import InputError
+from .._files import PathLike, as_path
+from .._inference import fit_lines
 from .._traces import TraceSet
-from ..export._atomic import PathLike, as_path
 from .jobs import Job
 from .options import Options
 from .outdating import why_outdated
@@ -148,7 +149,7 @@ class Analysis(Storing, Summarised):
             f"Traces: {', '.join(progress_of(state))}",
         ]
         if (fits := state.fits()) is not None:
-            lines += fits._lines()
+            lines += fit_lines(fits)
         if state.results:
             lines.append(f"Results: {', '.join(state.results)}")
         lines += dict.fromkeys(filter(None, (why_outdated(state, name) for name in state.results)))

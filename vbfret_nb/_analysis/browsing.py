@@ -12,7 +12,7 @@ import numpy as np
 from .._arrays import Ints, frozen
 from .._checks import whole_number
 from .._errors import InputError
-from .._inference.trace_fit import TraceFit
+from .._inference import TraceFit, moved_frames
 from .._traces import Trace, TraceSet
 from .choices import STATUSES
 from .editing import Editing
@@ -111,7 +111,7 @@ class Browsing(Editing):
             fit=shown,
             raw_fit=raw,
             cleaned_fit=cleaned,
-            moved=none if cleaned_fits is None else cleaned_fits._moved(index),
+            moved=none if cleaned_fits is None else moved_frames(cleaned_fits, index),
             status=STATUSES[choices.status[index]],
             tags=choices.tags_of(index),
             crop=choices.crops.get(index),

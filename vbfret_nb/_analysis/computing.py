@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from .._errors import InputError, collecting, warn
-from .._inference.results import Fits
-from .._inference.trace_fit import TraceFit
+from .._inference import Fits, TraceFit
 from .._traces import TraceSet
 from . import methods
 from .browsing import Browsing

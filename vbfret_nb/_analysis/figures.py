@@ -8,6 +8,7 @@ from typing import Any, BinaryIO, NamedTuple
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._summaries import same_levels
 from .computing import Computing
 
 _DPI = 250
@@ -30,10 +31,8 @@ def _rates(analysis: Computing, ax: Any) -> object:
     """The dwell-time rates, beside the exposure model's if the two have the same states."""
     rates, kinetics = _latest(analysis, "dwell_rates"), analysis.result("kinetics")
     results = {"Dwell times": rates}
-    if kinetics is not None and kinetics.outdated is None:
-        levels, (low, high) = kinetics.value.levels, rates.windows.T
-        if len(levels) == len(low) and ((low <= levels) & (levels <= high)).all():
-            results["Exposure model"] = kinetics.value
+    if kinetics and not kinetics.outdated and same_levels(rates.levels, kinetics.value.levels):
+        results["Exposure model"] = kinetics.value
     return plots.rates(results, ax=ax)
 
 

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from .._arrays import Bools, Ints, frozen
 from .._errors import InputError
-from .._formats.files import natural_key
-from .._inference.trace_fit import TraceFit
+from .._formats import natural_key
+from .._inference import TraceFit
 from .._prepare import measures
 from .._traces import Trace, TraceSet
 from .choices import STATUSES, Choices, codes

@@ -7,7 +7,7 @@ from typing import Any
 import vbfret_nb
 
 from .._errors import InputError
-from .._inference.screening import checked_settings
+from .._inference import checked_settings
 from .._traces import TraceSet
 from .jobs import job_progress, share_of
 from .options import Options, plain, split_run_options

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .._errors import InputError, warn
-from ..export._report import Report
+from .._export import Report
 from .computing import Computing
 
 if TYPE_CHECKING:

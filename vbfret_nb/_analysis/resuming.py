@@ -12,16 +12,21 @@ import numpy as np
 
 from .._display import count
 from .._errors import FormatError
-from .._inference.per_trace import fit_each
-from .._inference.records import pack_fits, unpack_fits
-from .._inference.results import Fits
-from .._inference.screening import checked_settings, warn_of_scale
-from .._inference.signal import signal_of
+from .._files import explaining, replacing
+from .._inference import (
+    Fits,
+    checked_settings,
+    fit_each,
+    pack_fits,
+    settings_of,
+    signal_of,
+    unpack_fits,
+    warn_of_scale,
+)
 from .._progress import Progress, is_watched
-from .._summaries.cleaning import clean_blur
+from .._summaries import clean_blur
 from .._traces import TraceSet
 from .._version import __version__
-from ..export._atomic import explaining, replacing
 from .analysis import Analysis
 from .options import Options, plain, to_json
 from .rounds import Rounds
@@ -156,4 +161,4 @@ def _advancing(bar: Progress, amount: int) -> Callable[[int, int], None]:
 
 def _joined(pieces: list[Fits], traces: TraceSet) -> Fits:
     fits = tuple(fit for piece in pieces for fit in piece)
-    return Fits(fits, pieces[0]._settings, traces.frame_time, traces.origin)
+    return Fits(fits, settings_of(pieces[0]), traces.frame_time, traces.origin)

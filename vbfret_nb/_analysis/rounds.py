@@ -9,11 +9,9 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Bools
-from .._inference.refit import refit
-from .._inference.results import Fits
-from .._inference.trace_fit import TraceFit
-from .._summaries.cleaning import clean_blur
-from .._traces import Trace, TraceSet
+from .._inference import Fits, TraceFit, refit, with_fits, with_original
+from .._summaries import clean_blur
+from .._traces import Trace, TraceSet, with_traces
 from .choices import Choices, differing
 from .jobs import begin_stage, share_of
 from .methods import FIT_FUNCTIONS, function
@@ -57,18 +55,16 @@ class Rounds:
         if self.as_fitted is not None:
             fits, crops = self.as_fitted
             restored = [i for i in recropped if crops.get(i) == choices.crops.get(i)]
-            first = first._with_fits({i: fits[i] for i in restored})
+            first = with_fits(first, {i: fits[i] for i in restored})
         if first.method == "me":
-            first = first._with_fits({i: pinned(first[i], pins.get(i)) for i in changed})
+            first = with_fits(first, {i: pinned(first[i], pins.get(i)) for i in changed})
         if cleaned is not None and changed:
             again = clean_blur(first[changed], progress=False)
-            cleaned = cleaned._with_fits(dict(zip(changed, again, strict=True)))
+            cleaned = with_fits(cleaned, dict(zip(changed, again, strict=True)))
         if first.frame_time != choices.frame_time:
             first = first.with_frame_time(choices.frame_time)
         if cleaned is not None:
-            cleaned = replace(
-                cleaned, original=first, frame_time=first.frame_time, _origin=first._origin
-            )
+            cleaned = with_original(cleaned, first)
         return replace(self, first=first, cleaned=cleaned, crops=choices.crops, pins=pins)
 
 
@@ -82,7 +78,7 @@ def fit_rounds(traces: TraceSet, prepared: TraceSet, choices: Choices, run: Opti
     begin_stage("Fitting")
     if method == "me":
         first, pins, as_fitted = fit(traces, **fitting), choices.pins, None
-        first = first._with_fits({i: pinned(first[i], k) for i, k in pins.items()})
+        first = with_fits(first, {i: pinned(first[i], k) for i, k in pins.items()})
     else:
         first = _with_rejected(fit(traces[choices.kept], **fitting), traces, choices.kept, run)
         pins, as_fitted = {}, (first, choices.crops)
@@ -114,7 +110,7 @@ def with_changes(traces: TraceSet, changes: Mapping[int, Trace]) -> TraceSet:
     members = list(traces)
     for index, trace in changes.items():
         members[index] = trace
-    return traces._with_traces(members)
+    return with_traces(traces, members)
 
 
 def pinned(fit: TraceFit, k: int | None) -> TraceFit:

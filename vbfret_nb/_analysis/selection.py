@@ -10,7 +10,7 @@ import numpy as np
 from .._arrays import Ints, frozen
 from .._checks import finite_number
 from .._errors import InputError
-from .._inference.trace_fit import TraceFit
+from .._inference import TraceFit
 from .listing import Columns, RowCache
 from .state import State
 

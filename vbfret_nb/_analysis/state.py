@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arrays import Bools
 from .._errors import InputError
-from .._inference.results import Fits
+from .._inference import Fits
 from .._traces import TraceSet
 from . import methods
 from .choices import Choices, differing

@@ -11,8 +11,8 @@ import numpy as np
 
 from .._display import count
 from .._errors import InputError
+from .._files import PathLike, as_path
 from .._traces import TraceSet
-from ..export._atomic import PathLike, as_path
 from .choices import STATUSES, codes
 from .computing import Computing
 from .jobs import begin_stage, stop_if_cancelled
@@ -100,7 +100,7 @@ class Storing(Computing):
         ``"traces"`` has a row for every trace; the others leave out the rejected ones. In all of
         them a trace's number is its position here. Outdated fits are refused.
         """
-        from ..export._tables import all_tables
+        from .._export import all_tables
 
         return all_tables(report_of(self._copy()))
 
@@ -108,7 +108,7 @@ class Storing(Computing):
         self, folder: PathLike, formats: str | Iterable[str] = "csv", *, overwrite: bool = False
     ) -> list[Path]:
         """Write what `tables` holds, as `vb.export.write` does."""
-        from ..export._export import checked_formats, write_report
+        from .._export import checked_formats, write_report
 
         names = checked_formats(formats)
         begin_stage("Exporting")

@@ -15,12 +15,18 @@ from .._analysis.script import script_of
 from .._analysis.sources import arguments_of, saved_traces
 from .._display import count
 from .._errors import InputError, collecting
+from .._export import (
+    Files,
+    earlier_files,
+    files_of,
+    in_the_way,
+    qub_sampling,
+    refusal,
+    remove_drafts,
+    write_files,
+)
+from .._files import as_path, explaining
 from .._version import __version__
-from ..export._atomic import as_path, explaining
-from ..export._export import files_of
-from ..export._folder import earlier_files, in_the_way, refusal, remove_drafts, write_files
-from ..export._path_files import qub_sampling
-from ..export._report import Files
 from .console import Console, in_flags
 
 _GROUP = "command"

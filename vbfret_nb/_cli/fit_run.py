@@ -9,7 +9,7 @@ from .._analysis import Analysis
 from .._analysis.resuming import Checkpoints
 from .._checks import whole_number
 from .._errors import InputError
-from ..export._export import checked_formats
+from .._export import checked_formats
 from .cluster import connected
 from .console import Console, in_flags
 from .fit_output import Output

@@ -5,7 +5,9 @@ module of `readers` reads it, and `tables` does the work that all tabular format
 """
 
 from .detect import FORMATS
+from .files import is_hidden, natural_key
 from .limits import Limits
 from .loading import load
+from .readers.hdf5_access import names_in
 
-__all__ = ["FORMATS", "Limits", "load"]
+__all__ = ["FORMATS", "Limits", "is_hidden", "load", "names_in", "natural_key"]

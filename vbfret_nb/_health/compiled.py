@@ -20,7 +20,7 @@ class _NotCached(BaseException):
 
 
 def cores() -> Iterator[Finding]:
-    from .._inference.cores import usable_cores
+    from .._inference import usable_cores
 
     settings = [name for name in ("VBFRET_NB_WORKERS", "CPU_LIMIT") if os.environ.get(name)]
     reasons = "".join(f", {name}={os.environ[name]}" for name in settings)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import Bools, Floats
 from .._errors import InputError
-from .._inference.signal import FRET_LIMITS
+from .._inference import FRET_LIMITS
 
 Range: TypeAlias = tuple[float, float]
 

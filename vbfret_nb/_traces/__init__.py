@@ -1,7 +1,13 @@
 """Traces, and sets of them."""
 
-from .origin import Origin, Source
-from .trace import Mask, Trace
-from .trace_set import TraceSet, as_trace_set, positions_of
-
-__all__ = ["Mask", "Origin", "Source", "Trace", "TraceSet", "as_trace_set", "positions_of"]
+from .origin import Origin as Origin
+from .origin import Source as Source
+from .origin import origin_lines as origin_lines
+from .trace import Mask as Mask
+from .trace import Trace as Trace
+from .trace import with_fret as with_fret
+from .trace_set import TraceSet as TraceSet
+from .trace_set import as_trace_set as as_trace_set
+from .trace_set import position_of as position_of
+from .trace_set import positions_of as positions_of
+from .trace_set import with_traces as with_traces

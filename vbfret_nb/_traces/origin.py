@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from .._cautions import Caution, joined
 from .._display import count
 
 _MAX_LISTED = 5
@@ -37,16 +38,18 @@ class Origin:
     notes: tuple[str, ...] = ()
     simulated: bool = False
 
-    def _lines(self) -> list[str]:
-        kinds = Counter((source.format, source.columns) for source in self.sources)
-        lines = [
-            f"Read {count(files, 'file')} as {name} ({columns})"
-            for (name, columns), files in kinds.items()
-        ]
-        lines += [f"Skipped {path}: {reason}" for path, reason in self.skipped[:_MAX_LISTED]]
-        if len(self.skipped) > _MAX_LISTED:
-            lines.append(f"Skipped {len(self.skipped) - _MAX_LISTED} more: see .origin.skipped")
-        lines += self.notes[:_MAX_LISTED]
-        if len(self.notes) > _MAX_LISTED:
-            lines.append(f"{len(self.notes) - _MAX_LISTED} more notes: see .origin.notes")
-        return lines
+
+def origin_lines(origin: Origin) -> list[str]:
+    """What was read and skipped, and the first notes."""
+    kinds = Counter((source.format, source.columns) for source in origin.sources)
+    lines = [
+        f"Read {count(files, 'file')} as {name} ({columns})"
+        for (name, columns), files in kinds.items()
+    ]
+    lines += [joined(f"Skipped {path}: ", why) for path, why in origin.skipped[:_MAX_LISTED]]
+    if (more := len(origin.skipped) - _MAX_LISTED) > 0:
+        lines.append(Caution(f"Skipped {more} more:", "see `all_notes=skipped`"))
+    lines += origin.notes[:_MAX_LISTED]
+    if (more := len(origin.notes) - _MAX_LISTED) > 0:
+        lines.append(Caution(f"{more} more notes:", "see `all_notes=notes`"))
+    return lines

@@ -131,15 +131,17 @@ class Trace(Summarised):
         frames = np.arange(len(self))
         return self.unmasked(Mask.CROPPED).masked((frames < start) | (frames >= stop), Mask.CROPPED)
 
-    def _with_fret(self, fret: Floats) -> Trace:
-        return replace(self, fret=fret, raw=self if self.raw is None else self.raw)
-
     def _summary(self) -> Summary:
         masked = np.count_nonzero(self.mask)
         kind = "FRET only" if self.donor is None else "donor and acceptor"
         return Summary(
             f"Trace {self.label!r}: {count(len(self), 'frame')}, {masked:,} masked, {kind}"
         )
+
+
+def with_fret(trace: Trace, fret: Floats) -> Trace:
+    """A trace with other values, which remembers its raw ones."""
+    return replace(trace, fret=fret, raw=trace if trace.raw is None else trace.raw)
 
 
 def _channel(values: ArrayLike, label: str, name: str, length: int | None = None) -> Floats:

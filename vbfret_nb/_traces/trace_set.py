@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._checks import optional_frame_time
 from .._display import Summarised, Summary, count
 from .._errors import InputError
-from .origin import Origin
+from .origin import Origin, origin_lines
 from .trace import Trace
 
 if TYPE_CHECKING:
@@ -100,8 +100,8 @@ class TraceSet(Summarised, Sequence[Trace]):
         if isinstance(key, Integral):
             return self._traces[int(key)]
         if isinstance(key, str):
-            return self._traces[self._position(key)]
-        return self._with_traces(self._traces[i] for i in positions_of(key, len(self)))
+            return self._traces[position_of(self, key)]
+        return with_traces(self, (self._traces[i] for i in positions_of(key, len(self))))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, TraceSet):
@@ -156,15 +156,6 @@ class TraceSet(Summarised, Sequence[Trace]):
             }
         )
 
-    def _with_traces(self, traces: Iterable[Trace]) -> TraceSet:
-        return TraceSet(traces, self.frame_time, self.origin)
-
-    def _position(self, label: str) -> int:
-        matches = [i for i, trace in enumerate(self) if trace.label == label]
-        if len(matches) != 1:
-            raise KeyError(f"{len(matches)} traces are labelled {label!r}; use a position instead.")
-        return matches[0]
-
     def _summary(self) -> Summary:
         noun = "simulated trace" if self.origin.simulated else "trace"
         masked = sum(int(np.count_nonzero(trace.mask)) for trace in self)
@@ -173,7 +164,7 @@ class TraceSet(Summarised, Sequence[Trace]):
             timing += f" ({self.origin.frame_time})"
         return Summary(
             f"{count(len(self), noun)}, {count(self.n_frames, 'frame')} ({masked:,} masked)",
-            [f"Frame time: {timing}", *self.origin._lines()],
+            [f"Frame time: {timing}", *origin_lines(self.origin)],
         )
 
 
@@ -189,6 +180,17 @@ def as_trace_set(traces: object) -> TraceSet:
         f"traces must be a TraceSet, not {type(traces).__name__}. Make one with load, "
         "TraceSet.from_fret or TraceSet.from_intensities."
     )
+
+
+def with_traces(like: TraceSet, traces: Iterable[Trace]) -> TraceSet:
+    return TraceSet(traces, like.frame_time, like.origin)
+
+
+def position_of(traces: TraceSet, label: str) -> int:
+    matches = [i for i, trace in enumerate(traces) if trace.label == label]
+    if len(matches) != 1:
+        raise KeyError(f"{len(matches)} traces are labelled {label!r}; use a position instead.")
+    return matches[0]
 
 
 def positions_of(key: Any, length: int) -> list[int]:

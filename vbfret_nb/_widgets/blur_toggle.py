@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import vbfret_nb as vb
 
 from .._errors import InputError, collecting
+from .._inference import moved_frames
 from .base import AnalysisWidget
 from .panel import Panel, request, slow_request
 from .results import ExcerptPanel, absence, draw_absence
@@ -64,7 +65,7 @@ class BlurPanel(Panel):
 
 def _effect(cleaned: vb.Fits) -> dict[str, Any]:
     assert cleaned.original is not None
-    moved = [len(cleaned._moved(index)) for index in range(len(cleaned))]
+    moved = [len(moved_frames(cleaned, index)) for index in range(len(cleaned))]
     # Both rounds are judged with one idea of what lies in the middle.
     before = vb.diagnose_blur(cleaned.original)
     after = vb.diagnose_blur(cleaned, middle=before.middle)

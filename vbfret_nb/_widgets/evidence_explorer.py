@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._errors import InputError
-from .._inference.prior import Prior
-from .._inference.trace_fit import TraceFit
+from .._inference import Prior, TraceFit, settings_of
 from .base import AnalysisWidget
 from .exploration import Exploration
 from .panel import Panel, request
@@ -54,7 +53,7 @@ class EvidencePanel(Panel):
         result = analysis.result("fits")
         if result is None:
             return {"counts": [], "chosen": None}
-        largest = max(result.value._settings.states)
+        largest = max(settings_of(result.value).states)
         counts = np.bincount(analysis._columns()["n_states"][analysis.kept], minlength=largest + 1)
         return {
             "counts": [{"k": k, "traces": counts[k]} for k in range(1, len(counts))],

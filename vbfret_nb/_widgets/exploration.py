@@ -8,11 +8,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._errors import collecting
-from .._inference.per_trace import fit_ml
-from .._inference.prior import Prior
-from .._inference.results import Fits
-from .._inference.shared import SharedFits
-from .._inference.trace_fit import TraceFit
+from .._inference import Fits, Prior, SharedFits, TraceFit, fit_ml
 from .._traces import TraceSet
 from .prior_sliders import slider_values
 from .trace_data import TraceDrawing

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from .._checks import positive_number
-from .._inference.prior import Prior
+from .._inference import Prior
 
 
 def slider_values(prior: Prior) -> dict[str, float]:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from .._analysis import Analysis
-    from .._summaries.survival import Survival
+    from .._summaries import Survival
 
 _EXCERPT_FRAMES = 80
 _CURVE_POINTS = 120

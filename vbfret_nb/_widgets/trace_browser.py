@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from .._analysis import Analysis
     from .._analysis.browsing import TraceView
-    from .._inference.trace_fit import TraceFit
+    from .._inference import TraceFit
 
 # Above this, fitting the overlay would hold up the kernel for many seconds.
 _MOST_FRAMES_FOR_ML = 100_000

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Floats, Ints
-from .._inference.trace_fit import TraceFit
+from .._inference import TraceFit
 from .._traces import Mask, Trace
 from .envelope import Bins
 

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure, SubFigure
 
     from .._analysis import Analysis
-    from .._inference.trace_fit import TraceFit
+    from .._inference import TraceFit
 
 
 def draw_trace(figure: Figure | SubFigure, analysis: Analysis) -> None:

@@ -11,14 +11,12 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.ticker import MaxNLocator
 
+from .. import _summaries
 from .._checks import whole_number
 from .._display import count
 from .._errors import InputError
-from .._inference.results import Fits
-from .._summaries import histograms, tdp, time_histograms
-from .._summaries.histograms import Histogram
-from .._summaries.tdp import TransitionDensity
-from .._summaries.time_histograms import TimeHistogram
+from .._inference import Fits
+from .._summaries import Histogram, TimeHistogram, TransitionDensity
 from .._traces import TraceSet
 from . import _style as style
 
@@ -30,7 +28,7 @@ _CONTOURS = 10
 def histogram(result: Histogram | Fits | TraceSet, *, ax: Axes | None = None) -> Axes:
     """A FRET histogram with its Gaussians. Fits or traces give their default `histogram`."""
     if isinstance(result, Fits | TraceSet):
-        result = histograms.histogram(result)
+        result = _summaries.histogram(result)
     style.expect(result, Histogram, "histogram")
     ax = style.axes_for(ax)
     edges = result.edges
@@ -60,7 +58,7 @@ def histogram(result: Histogram | Fits | TraceSet, *, ax: Axes | None = None) ->
 def time_histogram(result: TimeHistogram | Fits | TraceSet, *, ax: Axes | None = None) -> Axes:
     """FRET against time as a heat map. Fits or traces give their default `time_histogram`."""
     if isinstance(result, Fits | TraceSet):
-        result = time_histograms.time_histogram(result)
+        result = _summaries.time_histogram(result)
     style.expect(result, TimeHistogram, "time_histogram")
     ax = style.axes_for(ax, (4.6, 2.8))
     counts = np.ma.masked_equal(result.counts.T, 0)
@@ -125,7 +123,7 @@ def transition_densities(
 
 def _density(result: Any) -> TransitionDensity:
     if isinstance(result, Fits):
-        return tdp.transition_density(result)
+        return _summaries.transition_density(result)
     return style.expect(result, TransitionDensity, "transition_density")
 
 

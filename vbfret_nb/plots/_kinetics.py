@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from .._arrays import Floats
-from .._inference.kinetics import Kinetics
-from .._summaries.model_check import Curve, ModelCheck
+from .._inference import Kinetics
+from .._summaries import Curve, ModelCheck
 from ._style import (
     BLUE,
     GREY,

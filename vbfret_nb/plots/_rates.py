@@ -8,9 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from .._errors import InputError
-from .._summaries.peak import TransitionPeak
-from .._summaries.rates import DwellRates
-from .._summaries.survival import Survival
+from .._summaries import DwellRates, Survival, TransitionPeak
 from . import _style as style
 
 

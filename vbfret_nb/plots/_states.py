@@ -7,12 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from .. import _summaries
 from .._errors import InputError
-from .._inference.results import Fits
-from .._inference.trace_fit import TraceFit
-from .._summaries import states as summaries
-from .._summaries.arguments import time_unit
-from .._summaries.states import StateComparison
+from .._inference import Fits, TraceFit
+from .._summaries import StateComparison, time_unit
 from . import _style as style
 from ._traces import draw_path, draw_signal, scale_to_signal
 
@@ -118,4 +116,4 @@ def state_counts(fits: Any, *, ax: Axes | None = None) -> Axes:
 def _count_table(data: Any) -> Any:
     if {"n_states", "share"} <= set(getattr(data, "columns", ())):
         return data
-    return summaries.state_counts(style.expect(data, Fits, "fit or state_counts"))
+    return _summaries.state_counts(style.expect(data, Fits, "fit or state_counts"))

@@ -7,8 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from .._errors import InputError
-from .._summaries.blur import BlurDiagnosis
-from .._summaries.validation import Validation
+from .._summaries import BlurDiagnosis, Validation
 from . import _style as style
 
 _PANELS = {

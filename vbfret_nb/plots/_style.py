@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats
 from .._errors import InputError
-from .._summaries.arguments import is_ratio
+from .._summaries import is_ratio
 
 _Result = TypeVar("_Result")
 

@@ -8,9 +8,8 @@ from matplotlib.axes import Axes
 from .._arrays import Floats
 from .._checks import optional_frame_time
 from .._errors import InputError
-from .._inference.results import Fits
-from .._inference.trace_fit import TraceFit
-from .._summaries.arguments import is_ratio, time_unit
+from .._inference import Fits, TraceFit
+from .._summaries import is_ratio, time_unit
 from .._traces import Trace, TraceSet
 from . import _style as style
 

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from .._arrays import Floats
 from .._checks import positive_number
+from .._core.chain import Chain, Exposure, Jumps
 from .._errors import InputError
 from .._traces import Trace
 from ._arguments import amount, fret_levels, generators, length_range, numbers, rate_matrix
-from ._chain import Chain, Exposure, Jumps
 from ._simulation import Molecule, Simulation, gather, label, no_blinks
 
 _DEFAULT_NOISE = 0.06

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Ints, frozen
+from .._core.chain import Jumps
 from .._display import Summarised, Summary, count
 from .._traces import Origin, Trace, TraceSet
-from ._chain import Jumps
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,10 +6,10 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._checks import finite_number, positive_number
+from .._core.chain import Chain, Jumps
 from .._errors import InputError
 from .._traces import Trace
 from ._arguments import fret_levels, generators, length_range
-from ._chain import Chain, Jumps
 from ._simulation import Molecule, Simulation, gather, label, no_blinks
 
 _TOTAL = 1000.0

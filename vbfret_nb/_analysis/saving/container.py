@@ -12,9 +12,9 @@ from numpy.typing import DTypeLike, NDArray
 
 from ..._arrays import frozen
 from ..._errors import FormatError
-from ..._formats.readers.hdf5_access import names_in
+from ..._files import new_hdf5
+from ..._formats import names_in
 from ..._version import __version__
-from ...export._atomic import new_hdf5
 from ..jobs import stop_if_cancelled
 
 FORMAT = "vbfret_nb analysis"

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
+from ..._files import replacing
 from ..._traces import TraceSet
-from ...export._atomic import replacing
 from ..choices import Choices
 from ..options import Options, from_json, to_json
 from ..outdating import checked_name, own_causes, parent_name

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..._errors import plain_message
-from ...export._atomic import explaining, replacing
+from ..._files import explaining, replacing
 from ..state import State
 from .document import Document, blaming, read_document, write_document
 from .results import FITTED

@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._inference.records import pack_fits, unpack_fits
-from ..._inference.results import Fits
+from ..._inference import Fits, pack_fits, shares_states, unpack_fits, with_fits
 from ..._traces import TraceSet
 from ..choices import Choices, differing
 from ..options import from_json, to_json
@@ -29,7 +28,7 @@ def pack_entry(entry: Entry, prepared: int) -> Tree:
     }
     value = entry.value
     if not isinstance(value, Rounds):
-        from ..._inference.kinetics import pack_kinetics
+        from ..._inference import pack_kinetics
 
         return {"about": json.dumps(about), "model": pack_kinetics(value)}
     tree = {"about": json.dumps(about), "model": pack_fits(value.cleaned or value.first)}
@@ -44,7 +43,7 @@ def unpack_entry(name: str, tree: Tree, sets: Sequence[TraceSet], choices: Choic
     basis = Choices.from_json(about["choices"], len(prepared))
     value: Any
     if name == "kinetics":
-        from ..._inference.kinetics import unpack_kinetics
+        from ..._inference import unpack_kinetics
 
         then = State.of(replace(basis, frame_time=choices.frame_time), prepared)
         value = unpack_kinetics(tree["model"], then.kept_traces())
@@ -69,12 +68,12 @@ def _unpack_rounds(tree: Tree, prepared: TraceSet, basis: Choices, choices: Choi
     fits = unpack_fits(tree["model"], State.of(choices, prepared).traces)
     first, cleaned = (fits, None) if fits.original is None else (fits.original, fits)
     _check_paths(fits, tree["model"])
-    if not first._shares_states:
+    if not shares_states(first):
         return Rounds(
             prepared, first, cleaned, choices.crops, choices.pins if first.method == "me" else {}
         )
     as_fitted = first
     if changed := differing(basis.crops, choices.crops):
         earlier = unpack_fits(tree["before_crops"], State.of(basis, prepared).traces[changed])
-        as_fitted = first._with_fits(dict(zip(changed, earlier, strict=True)))
+        as_fitted = with_fits(first, dict(zip(changed, earlier, strict=True)))
     return Rounds(prepared, first, cleaned, choices.crops, {}, (as_fitted, basis.crops))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...export._text import csv_text
+from ..._export import csv_text
 
 _SAME = 1e-6
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..._arrays import frozen
 from ..._errors import FormatError
 from ..._traces import TraceSet
-from ..records import Record
+from ..hmm.records import Record
 from .data import Scale
 from .estimate import Estimate
 from .parameters import Parameters

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from ..._arrays import Floats
+from ..._core.chain import Chain, Exposure
 from ..._core.exposure import BEND, BRIGHTNESS, EXCESS, VALUE
-from ...simulate._chain import Chain, Exposure
 from ..scheduler import checkpoint
 from .data import Data
 from .likelihood import OUTLIER_DENSITY

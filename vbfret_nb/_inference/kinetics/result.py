@@ -15,8 +15,8 @@ from ..._arrays import Floats, frozen
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
 from ..._traces import TraceSet
-from .. import model
-from ..results import Fits, fits_from_paths
+from ..hmm import model
+from ..hmm.results import Fits, fits_from_paths
 from .data import Scale
 from .estimate import Estimate
 from .notes import DECISIVE, doubts, remarks

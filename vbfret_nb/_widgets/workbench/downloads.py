@@ -14,7 +14,7 @@ import vbfret_nb as vb
 
 from ..._analysis.saving.document import write_document
 from ..._errors import InputError
-from ...export._atomic import explaining
+from ..._files import explaining
 from ..panel import Panel, request, slow_request
 from .figures import FIGURES, obstacle, rendered
 from .names import free_path, name_of

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import InputError
-from ..._formats.files import is_hidden, natural_key
+from ..._formats import is_hidden, natural_key
 from .uploads import in_words
 
 _MOST_LISTED = 500

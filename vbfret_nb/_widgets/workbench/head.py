@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..._analysis import Analysis
 from ..._errors import InputError, VbfretError
-from ...export._atomic import as_path
+from ..._files import as_path
 from ..panel import Panel, request, slow_request
 from ..results import absence, summary
 from .names import free_path, name_of

@@ -10,8 +10,8 @@ import numpy as np
 
 import vbfret_nb as vb
 
-from ..._arrays import Floats
 from ..._errors import VbfretError
+from ..._summaries import matching_levels
 from ..panel import Panel, request, slow_request
 from ..results import absence, options_of, summary
 from .setup import states_between
@@ -88,7 +88,7 @@ def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[dic
     }
     if dwell is None:
         return list(rows.values())
-    states, others = _matching(dwell.levels, kinetics.levels), []
+    states, others = matching_levels(dwell.levels, kinetics.levels), []
     for row in dwell.to_frame().to_dict("records"):
         jump = states.get(row["from_state"]), states.get(row["to_state"])
         if jump in rows:
@@ -96,18 +96,6 @@ def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[dic
         else:
             others.append({"kinetics": None, "dwell": row})
     return [*rows.values(), *others]
-
-
-def _matching(ours: Floats, theirs: Floats) -> dict[int, int]:
-    """Pairs of levels that are under half as far from each other as from any other level."""
-    distances = np.abs(ours[:, None] - theirs)
-    return {
-        i: j
-        for (i, j), distance in np.ndenumerate(distances)
-        if (
-            np.append(np.delete(distances[i], j), np.delete(distances[:, j], i)) > 2 * distance
-        ).all()
-    }
 
 
 def _chain(k: int) -> vb.Scheme:

@@ -11,6 +11,8 @@ from ..._analysis.jobs import Cancelled
 from ..._checks import whole_number
 from ..._display import count
 from ..._errors import InputError, collecting
+from ..._inference import fit_lines
+from ..._traces import origin_lines
 from ..panel import Panel, request, slow_request
 from .opening import OpeningPanel
 
@@ -28,7 +30,7 @@ class SetupPanel(Panel):
             "size": f"{count(len(raw), 'trace')}, {count(raw.n_frames, 'frame')}",
             "kept": f"{analysis.kept.sum():,} of {len(raw):,} kept",
             "doubts": doubts,
-            "detected": [line for line in origin._lines() if line not in doubts],
+            "detected": [line for line in origin_lines(origin) if line not in doubts],
             "simulated": origin.simulated,
             "hasFiles": bool(origin.sources),
             "hasIntensities": any(trace.donor is not None for trace in raw),
@@ -38,7 +40,7 @@ class SetupPanel(Panel):
             "prepared": [note for note in analysis.traces.origin.notes if note not in origin.notes],
             "settings": {name: settings[name] for name in ("method", "restarts", "seed")},
             "states": [min(states), max(states)],
-            "fitted": [] if fits is None or fits.outdated else fits.value._lines(),
+            "fitted": [] if fits is None or fits.outdated else fit_lines(fits.value),
             "warnings": () if fits is None or fits.outdated else fits.warnings,
         }
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..._checks import whole_number
 from ..._errors import InputError
-from ...export._atomic import explaining
+from ..._files import explaining
 from .names import numbered, plain_name
 
 FOLDER = "vbfret_uploads"

@@ -1,0 +1,16 @@
+from .contents import Files as Files
+from .contents import Report as Report
+from .folder import earlier_files as earlier_files
+from .folder import in_the_way as in_the_way
+from .folder import refusal as refusal
+from .folder import remove_drafts as remove_drafts
+from .folder import write_files as write_files
+from .path_files import qub_sampling as qub_sampling
+from .text import csv_text as csv_text
+from .tidy_tables import all_tables as all_tables
+from .writing import FORMATS as FORMATS
+from .writing import checked_formats as checked_formats
+from .writing import files_of as files_of
+from .writing import tables as tables
+from .writing import write as write
+from .writing import write_report as write_report

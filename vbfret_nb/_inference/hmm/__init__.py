@@ -1,0 +1,1 @@
+"""The Gaussian hidden Markov model of the paper, and its results."""

@@ -1,0 +1,184 @@
+"""A model of its own for each trace, by maximum evidence or maximum likelihood."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from ...._arrays import Floats, frozen
+from ...._checks import positive_number
+from ...._progress import Progress, ProgressOption
+from ...._traces import Trace, TraceSet, as_trace_set
+from ...scheduler import Scheduler
+from ...signal import FRET_LIMITS, Signal, checked_limits, signal_of
+from ..model import Model, Settings
+from ..prior import DEFAULT_PRIOR, Prior
+from ..results import Fits
+from ..screening import checked_settings, reason_not_to_fit, warn_of_scale
+from ..trace_fit import TraceFit, information_criterion
+from .batches import batches_by_length
+from .search import Best, best_models
+
+# Frames times restarts in a task: about 0.2 s on a thread, and 1 s where it has to travel.
+_LOCAL_WORK = 400_000
+_REMOTE_WORK = 2_000_000
+
+
+def fit(
+    traces: TraceSet,
+    states: int | Iterable[int] = range(1, 6),
+    restarts: int = 25,
+    prior: Prior = DEFAULT_PRIOR,
+    seed: int = 0,
+    *,
+    guesses: Iterable[float] | None = None,
+    max_iterations: int = 1000,
+    tolerance: float = 1e-5,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: ProgressOption = None,
+) -> Fits:
+    """Fit each trace by variational Bayes, and choose its number of states by the evidence.
+
+    A trace's fit depends only on that trace and these settings: not on the other traces, their
+    order, or the number of workers.
+
+    Parameters
+    ----------
+    traces : the data. Masked frames emit nothing, and time passes through them.
+    states : the numbers of states to try, or one number.
+    restarts : starting points for each number of states.
+    prior : see `Prior`. For a signal that is not a FRET ratio, use `Prior.from_data`.
+    seed : chooses the starting points.
+    guesses : levels for the first starting point.
+    max_iterations : the most for any one restart.
+    tolerance : a fit has converged when an iteration adds less than this to the bound, in nats
+        (per 1,000 frames, for a longer trace).
+    workers : threads; by default, every core that this process may use.
+    executor : a `concurrent.futures.Executor` or a Dask client, to use instead of threads.
+    progress : True or False for a bar; by default there is one in notebooks and terminals.
+        Or a function, which is called with (done, total) and cancels the fit by raising.
+
+    Returns
+    -------
+    One `TraceFit` for each trace, in order, with the best fit of every number of states.
+    """
+    settings = checked_settings(
+        "me", states, restarts, seed, guesses, max_iterations, tolerance, prior=prior
+    )
+    return fit_each(as_trace_set(traces), settings, workers, executor, progress)
+
+
+def fit_ml(
+    traces: TraceSet,
+    states: int | Iterable[int] = 5,
+    restarts: int = 1,
+    seed: int = 0,
+    *,
+    guesses: Iterable[float] | None = None,
+    min_sigma: float | None = None,
+    limits: tuple[float, float] | None = FRET_LIMITS,
+    max_iterations: int = 1000,
+    tolerance: float = 1e-5,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: ProgressOption = None,
+) -> Fits:
+    """Fit each trace by maximum likelihood (Baum-Welch), the baseline that `fit` improves on.
+
+    The defaults are those with which the paper ran HaMMy: five states, and one start with levels
+    evenly spaced between 0 and 1. Parameters not listed here are as in `fit`.
+
+    Parameters
+    ----------
+    states : one number of states, or several, of which the lowest BIC is chosen.
+    min_sigma : the least noise that a state may have, since one that collapses onto a single
+        frame is infinitely likely. By default, a tenth of the trace's frame-to-frame noise.
+    limits : as `Prior.limits`.
+    """
+    settings = checked_settings(
+        "ml",
+        states,
+        restarts,
+        seed,
+        guesses,
+        max_iterations,
+        tolerance,
+        min_sigma=None if min_sigma is None else positive_number("min_sigma", min_sigma),
+        limits=checked_limits(limits),
+    )
+    return fit_each(as_trace_set(traces), settings, workers, executor, progress)
+
+
+def fit_each(
+    traces: TraceSet,
+    settings: Settings,
+    workers: int | None,
+    executor: Executor | None,
+    progress: ProgressOption,
+    check_scale: bool = True,
+) -> Fits:
+    signals = [signal_of(trace, settings.limits) for trace in traces]
+    if check_scale:
+        warn_of_scale(traces, signals, settings)
+    reasons = list(map(reason_not_to_fit, traces, signals))
+    usable = [index for index, reason in enumerate(reasons) if reason is None]
+    models: list[list[Model]] = [[] for _ in traces]
+    with Scheduler(workers, executor) as scheduler:
+        plan = _plan([len(signals[index].values) for index in usable], settings, scheduler)
+        tasks = [([signals[usable[i]].values for i in batch], part) for batch, part in plan]
+        weights = [sum(map(len, values)) * sum(part.states) for values, part in tasks]
+        with Progress(progress, sum(weights), "Fitting") as bar:
+            results = scheduler.map(_run, tasks, bar, weights)
+    for (batch, _), result in zip(plan, results, strict=True):
+        for k, best in result.items():
+            columns = (column.tolist() for column in best[1:])
+            for i, *row in zip(batch, frozen(best.vectors), *columns, strict=True):
+                models[usable[i]].append(Model(k, *row))
+    fits = (_chosen(settings, *row) for row in zip(traces, signals, models, reasons, strict=True))
+    return Fits(tuple(fits), settings, traces.frame_time, traces.origin)
+
+
+def _plan(
+    lengths: Sequence[int], settings: Settings, scheduler: Scheduler
+) -> list[tuple[list[int], Settings]]:
+    """Tasks, heaviest first: a batch of traces, and the settings with its share of the K."""
+    work = _LOCAL_WORK if scheduler.is_local else _REMOTE_WORK
+    batches = batches_by_length(lengths, settings.restarts, work)
+    one_k_each = [replace(settings, states=(k,)) for k in reversed(settings.states)]
+    plan = []
+    remaining = sum(lengths)
+    for batch in batches:
+        frames = sum(lengths[i] for i in batch)
+        # A batch that could leave other workers idle at the end is shared out by K.
+        is_large = (
+            frames * 2 * scheduler.workers > remaining or frames * settings.restarts > 2 * work
+        )
+        plan += [(frames, batch, part) for part in (one_k_each if is_large else [settings])]
+        remaining -= frames
+    plan.sort(key=lambda task: -task[0] * sum(k * k for k in task[2].states))
+    return [(batch, part) for _, batch, part in plan]
+
+
+def _run(task: tuple[list[Floats], Settings]) -> dict[int, Best]:
+    # A trace whose arithmetic overflows is told by its score, and must not disturb the rest.
+    with np.errstate(all="ignore"):
+        return best_models(*task)
+
+
+def _chosen(
+    settings: Settings, trace: Trace, signal: Signal, models: list[Model], reason: str | None
+) -> TraceFit:
+    if not all(np.isfinite(model.score) for model in models):
+        reason = "its values overflow the arithmetic with this prior; change their unit."
+    if reason is not None:
+        return TraceFit(trace, settings, (), 0, signal.n_observed, signal.n_outliers, reason)
+    models.sort(key=lambda model: model.k)
+    if settings.prior is None:
+        best = min(models, key=lambda m: information_criterion(m.score, m.k, signal.n_observed))
+    else:
+        # A tie, as for a single frame, goes to the fewest states.
+        top = max(model.score for model in models)
+        best = next(model for model in models if model.score >= top - 1e-9)
+    return TraceFit(trace, settings, tuple(models), best.k, signal.n_observed, signal.n_outliers)

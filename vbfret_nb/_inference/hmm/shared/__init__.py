@@ -1,0 +1,1 @@
+"""Models in which all traces share their states."""

@@ -1,0 +1,200 @@
+"""A model of its own for each molecule, under a prior that is learned from all of them."""
+
+import math
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...._arrays import Bools, Floats, Ints, frozen
+from ...._core import layout
+from ...._progress import ProgressOption
+from ...._traces import TraceSet, as_trace_set
+from .. import conjugate
+from ..model import Model, Settings
+from ..per_trace.search import quick_tolerance, scaled_tolerance
+from ..prior import DEFAULT_PRIOR, Prior
+from ..runs import Batch, Runs
+from ..screening import checked_settings
+from .consensus import best_restart, starts_for
+from .corpus import Corpus
+from .hyperparameters import improved_prior
+from .results import Population, SharedFits
+from .whole_set import SEARCH_FRAMES, Solution, fit_whole_set, population_of
+
+_CONSENSUS_RESTARTS = 8
+# Rounds after which the starting points are compared, and each trace's iterations in a round.
+_TRIAL_ROUNDS = 12
+_ITERATIONS_IN_ROUND = 5
+_MEMBER_TOLERANCE = 1e-5
+# What the first prior is worth: in frames for a level, for the noise, and in counts for a row.
+_FIRST_BETA, _FIRST_DOF, _FIRST_COUNTS = 2.0, 20.0, 20.0
+
+
+def fit_hierarchical(
+    traces: TraceSet,
+    states: int | Iterable[int] = range(1, 6),
+    restarts: int = 3,
+    prior: Prior = DEFAULT_PRIOR,
+    seed: int = 0,
+    *,
+    guesses: Iterable[float] | None = None,
+    max_iterations: int = 1000,
+    tolerance: float = 1e-3,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: ProgressOption = None,
+) -> SharedFits:
+    """Fit each molecule under a prior learned from all (empirical Bayes, van de Meent et al. 2014).
+
+    A state has the same number in every trace, while its level, noise and transitions may differ
+    from molecule to molecule. K is chosen by the sum of the traces' bounds, less the cost of the
+    learned prior (see docs/method.md). Parameters not listed here are as in `fit`.
+
+    Parameters
+    ----------
+    restarts : starting points for the learned prior; the first is a consensus fit.
+    prior : where the learning starts, and what that cost is measured against.
+
+    Returns
+    -------
+    One `TraceFit` for each trace, with the molecule's own parameters.
+    """
+    settings = checked_settings(
+        "hierarchical", states, restarts, seed, guesses, max_iterations, tolerance, prior=prior
+    )
+    return fit_whole_set(_solve, as_trace_set(traces), settings, workers, executor, progress)
+
+
+class _Members(NamedTuple):
+    """For each of N signals: (N, size) accepted and expected statistics, and how its run ended."""
+
+    accepted: Floats
+    expected: Floats
+    scores: Floats
+    iterations: Ints
+    converged: Bools
+
+
+class _Learning(NamedTuple):
+    prior: Floats
+    statistics: Floats | None
+    score: float = -math.inf
+    rounds: int = 0
+    converged: bool = False
+
+
+def hierarchical_members(corpus: Corpus, settings: Settings, population: Population) -> list[Model]:
+    """Each signal's own model under the learned prior."""
+    k, learned = population.model.k, population.model.vector
+    return _models(
+        _fit_members(corpus, k, learned, None, settings.max_iterations, True), learned, k
+    )
+
+
+def _solve(corpus: Corpus, settings: Settings, k: int) -> Solution:
+    sample = corpus.sample(SEARCH_FRAMES)
+    starts = [best_restart(sample, settings, k, _CONSENSUS_RESTARTS).accepted]
+    starts += list(starts_for(sample, settings, k, settings.restarts)[: settings.restarts - 1])
+    base = settings._prior_vector(k)
+    trials = (
+        _learn(sample, settings, k, _Learning(_first_prior(start, base, k), None), _TRIAL_ROUNDS)
+        for start in starts[: 1 if k == 1 else None]
+    )
+    learning = _learn(sample, settings, k, max(trials, key=lambda trial: trial.score))
+    if sample is not corpus:
+        learning = _learn(corpus, settings, k, _Learning(learning.prior, None))
+    assert learning.statistics is not None
+    order = layout.split(learning.prior, k).mean.argsort(kind="stable")[None]
+    learned = layout.reordered(learning.prior, k, order)[0]
+    warm = layout.reordered(learning.statistics, k, order)
+    members = _fit_members(corpus, k, learned, warm, settings.max_iterations, True)
+    statistics = conjugate.pooled(members.expected, k)
+    score = members.scores.sum() - _cost_of_prior(statistics, base, k, len(warm))
+    model = Model(k, learned, float(score), learning.rounds, learning.converged)
+    return Solution(population_of(model, statistics), _models(members, learned, k))
+
+
+def _learn(
+    corpus: Corpus, settings: Settings, k: int, state: _Learning, rounds: float = math.inf
+) -> _Learning:
+    """Fit the traces and the prior in turn, until that gains no more or `rounds` are done."""
+    tolerance = float(quick_tolerance(settings.tolerance, corpus.n_frames))
+    base = settings._prior_vector(k)
+    while not state.converged and state.rounds < min(rounds, settings.max_iterations):
+        # Now and then every trace also starts afresh, in case its states have taken wrong labels.
+        afresh = state.rounds.bit_count() <= 1
+        members = _fit_members(
+            corpus, k, state.prior, state.statistics, _ITERATIONS_IN_ROUND, False, afresh
+        )
+        score = float(members.scores.sum())
+        if not math.isfinite(score):
+            return state._replace(statistics=members.expected, score=-math.inf)
+        prior = improved_prior(state.prior, members.expected, base, k)
+        converged = score - state.score < tolerance
+        state = _Learning(prior, members.expected, score, state.rounds + 1, converged)
+    return state
+
+
+def _first_prior(statistics: Floats, base: Floats, k: int) -> Floats:
+    """A loose prior about the model that `statistics` give."""
+    prior = conjugate.posterior_of(statistics, base, k)
+    parts = layout.split(prior, k)
+    rows = prior[: k * (k + 1)].reshape(k + 1, k)
+    rows[:] = 0.05 + _FIRST_COUNTS * rows / rows.sum(axis=1, keepdims=True)
+    parts.scatter[:] *= _FIRST_DOF / parts.dof
+    parts.weight[:], parts.dof[:] = _FIRST_BETA, _FIRST_DOF
+    return prior
+
+
+def _cost_of_prior(statistics: Floats, base: Floats, k: int, n_traces: int) -> float:
+    """Nats to charge for a prior that was fitted, since without them more states always win.
+
+    Its centres cost what a consensus's parameters do; each of its widths is charged as in BIC.
+    """
+    centres = conjugate.divergence(conjugate.posterior_of(statistics, base, k), base, k)
+    widths = 2 * k + (k + 1 if k > 1 else 0)
+    return centres + widths / 2 * math.log(n_traces)
+
+
+def _fit_members(
+    corpus: Corpus,
+    k: int,
+    prior: Floats,
+    warm: Floats | None,
+    iterations: int,
+    exact: bool,
+    afresh: bool = True,
+) -> _Members:
+    """Fit every signal under `prior`, from its `warm` statistics, from the prior, or from both."""
+    starts = [] if warm is None else [warm]
+    if afresh or warm is None:
+        starts.append(np.zeros((len(corpus.positions), layout.size(k))))
+    pieces = corpus.split(np.stack(starts, axis=1))
+    batches = corpus.map(partial(_fit_batch, k, prior, iterations, exact), pieces)
+    return _Members(*map(np.concatenate, zip(*batches, strict=True)))
+
+
+def _fit_batch(
+    k: int, prior: Floats, iterations: int, exact: bool, batch: Batch, starts: Floats
+) -> _Members:
+    runs = Runs.starting_from(starts, k, batch, prior, bayesian=True)
+    runs.advance(
+        iterations, scaled_tolerance(_MEMBER_TOLERANCE, batch.lengths), exact=exact, accelerate=True
+    )
+    best = runs.best_of_each
+    return _Members(
+        runs.accepted[best],
+        runs.expected[best],
+        runs.scores[best],
+        runs.iterations[best],
+        runs.converged[best],
+    )
+
+
+def _models(members: _Members, prior: Floats, k: int) -> list[Model]:
+    vectors = frozen(conjugate.posterior_of(members.accepted, prior, k))
+    columns = (column.tolist() for column in members[2:])
+    return [Model(k, *row) for row in zip(vectors, *columns, strict=True)]

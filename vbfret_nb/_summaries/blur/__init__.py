@@ -1,0 +1,1 @@
+"""Camera blur: telling it from a state, and removing it."""

@@ -1,0 +1,1 @@
+"""Histograms, and the transition density plot."""

@@ -1,0 +1,99 @@
+"""The transition density plot."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..._arrays import Floats, frozen
+from ..._checks import positive_number
+from ..._display import Summarised, Summary, count
+from ..._inference import Fits
+from ..arguments import Range
+from ..dwell_times.events import jumps_of
+from ..levels.roles import roles_of
+from ..paths import checked_fits, paths_of
+from .histograms import bin_edges
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TransitionDensity(Summarised):
+    """A kernel density estimate of the transitions, by their levels before and after.
+
+    Attributes
+    ----------
+    edges : (bins + 1,) of the grid, on both axes.
+    density : (bins, bins) indexed [after, before], like an image. Over the plane it adds to 1.
+    bandwidth : the standard deviation of the Gaussian kernel.
+    before, after : (count,) the levels of each transition, in the order of `transitions`.
+    """
+
+    edges: Floats
+    density: Floats
+    bandwidth: float
+    before: Floats
+    after: Floats
+
+    @property
+    def centres(self) -> Floats:
+        return (self.edges[1:] + self.edges[:-1]) / 2
+
+    @property
+    def count(self) -> int:
+        return len(self.before)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each cell of the grid."""
+        import pandas as pd
+
+        before, after = (axis.ravel() for axis in np.meshgrid(self.centres, self.centres))
+        return pd.DataFrame({"before": before, "after": after, "density": self.density.ravel()})
+
+    def _summary(self) -> Summary:
+        grid = f"{len(self.density)} cells from {self.edges[0]:.3g} to {self.edges[-1]:.3g}"
+        return Summary(
+            f"Density of {count(self.count, 'transition')}",
+            [f"Bandwidth {self.bandwidth:.3g}, on {grid}. Draw it with plots.transition_density."],
+        )
+
+
+def transition_density(
+    fits: Fits, *, bandwidth: float | None = None, bins: int = 120, limits: Range | None = None
+) -> TransitionDensity:
+    """The density of transitions over (level before, level after). Each counts once.
+
+    Parameters
+    ----------
+    fits : from any of the fitting functions, or from `clean_blur`.
+    bandwidth : the kernel's standard deviation. By default 0.4 of the traces' noise, and at least
+        one cell, so that different fits of the same data are smoothed alike.
+    bins : cells along each axis.
+    limits : (low, high). By default -0.2 to 1.2, or the range of a signal that is not FRET.
+    """
+    from scipy.special import ndtr
+
+    edges = bin_edges(checked_fits(fits, "transition_density"), True, bins, limits)
+    _, before, after = jumps_of(fits)
+    width = edges[1] - edges[0]
+    if bandwidth is None:
+        bandwidth = float(max(0.4 * roles_of(fits).noise if len(before) else 0, width))
+    bandwidth = positive_number("bandwidth", bandwidth)
+    # Transitions are counted on a finer grid that reaches beyond the edges, then spread.
+    low, high = edges[0] - 4 * bandwidth, edges[-1] + 4 * bandwidth
+    size = int(min(4 * (high - low) / width, max(600, bins)))
+    states, runs = paths_of(fits)
+    cells = np.floor((states.level - low) * (size / (high - low))).clip(-1, size) + 1
+    cells = cells.astype(np.int32)[runs.label]
+    row, column = cells[runs.entered], cells[runs.joined]
+    counts = np.bincount(row * (size + 2) + column, minlength=(size + 2) ** 2)
+    counts = counts.reshape(size + 2, size + 2)[1:-1, 1:-1]
+    points = low + (np.arange(size) + 0.5) * (high - low) / size
+    kernel = np.diff(ndtr((edges[:, None] - points) / bandwidth), axis=0) / width
+    kernel[kernel < 1e-12 * kernel.max()] = 0  # Denormal numbers are slow.
+    density = kernel @ counts @ kernel.T / max(1, len(before))
+    return TransitionDensity(frozen(edges), frozen(density), bandwidth, before, after)

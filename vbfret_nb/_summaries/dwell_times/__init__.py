@@ -1,0 +1,1 @@
+"""Dwells, their survival, and the rates that follow from them."""

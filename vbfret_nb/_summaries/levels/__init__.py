@@ -1,0 +1,1 @@
+"""The levels that the traces have in common."""

@@ -1,0 +1,164 @@
+"""Finds the levels that the traces have in common, among the states of their own fits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..._arrays import Bools, Floats, Ints
+from ..._inference import Fits, SharedFits, shares_states
+from ..paths import States, paths_of, remembered
+from .landscape import Landscape
+from .roles import Roles, roles_of
+
+_FEWEST_JUMPS = 5
+
+
+class Levels(NamedTuple):
+    """`centres` (K,) ascending and `windows` (K, 2); `of_state` is each state's level, or -1."""
+
+    centres: Floats
+    windows: Floats
+    of_state: Ints
+
+    def only(self, kept: Bools) -> "Levels":
+        numbers = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        return Levels(self.centres[kept], self.windows[kept], numbers[self.of_state])
+
+
+def find_levels(fits: Fits) -> Levels:
+    """The levels of a set, whatever the order of its traces. A bleached level is among them."""
+    return remembered(fits, "_levels", lambda: _find(fits))
+
+
+def connected(states: States, levels: Levels) -> Bools:
+    """(K,) whether some molecule visits both that level and another."""
+    rows = np.flatnonzero(levels.of_state >= 0)
+    level = levels.of_state[rows]
+    steps = (np.diff(states.trace[rows]) == 0) & (np.diff(level) != 0)
+    return np.isin(np.arange(len(levels.centres)), [level[:-1][steps], level[1:][steps]])
+
+
+def levels_in_windows(states: States, eligible: Bools, windows: Floats) -> Levels:
+    """Each eligible state goes to the window that holds its level."""
+    window = np.searchsorted(windows[:, 0], states.level, "right") - 1
+    inside = eligible & (window >= 0) & (states.level <= windows[window, 1])
+    return _with_centres(states, np.where(inside, window, -1), windows)
+
+
+def levels_near(fits: Fits, guesses: Floats) -> Levels:
+    """Each state goes to the nearest guess, up to half the guesses' spacing beyond the ends."""
+    states, roles = paths_of(fits).states, roles_of(fits)
+    reach = np.diff(guesses).min() / 2 if len(guesses) > 1 else 3 * roles.noise
+    cuts = np.r_[guesses[0] - reach, _midpoints(guesses), guesses[-1] + reach]
+    return _aligned(states, roles, levels_in_windows(states, roles.solid, _windows(cuts)))
+
+
+def nearest(centres: Floats, values: Floats) -> Ints:
+    return np.searchsorted(_midpoints(centres), values)
+
+
+def _find(fits: Fits) -> Levels:
+    states, roles = paths_of(fits).states, roles_of(fits)
+    if not roles.solid.any():
+        return Levels(np.empty(0), np.empty((0, 2)), np.full(len(states.level), -1))
+    if shares_states(fits) and not _chose_among_many(fits):
+        return _shared_levels(states, roles)
+    windows = _divided(
+        fits, levels_in_windows(states, roles.solid, Landscape(states, roles).windows())
+    )
+    return _aligned(states, roles, levels_in_windows(states, roles.solid, windows))
+
+
+def inner_jumps(fits: Fits, levels: Levels) -> tuple[Ints, Floats]:
+    """The clear, lasting transitions within a level: that level (n,), and their two ends (n, 2)."""
+    states, runs = paths_of(fits)
+    level = levels.of_state[runs.label]
+    rows = np.flatnonzero(runs.joined & (level >= 0) & (level == np.roll(level, -1)))
+    rows = rows[np.minimum(runs.length[rows], runs.length[rows + 1]) > 2]
+    ends = np.sort(states.level[runs.label[np.column_stack([rows, rows + 1])]], axis=1)
+    clear = ends[:, 1] - ends[:, 0] > 1.5 * roles_of(fits).noise
+    return level[rows[clear]], ends[clear]
+
+
+def _divided(fits: Fits, levels: Levels) -> Floats:
+    """The windows, with one cut in two if nearly all its transitions cross a line inside it.
+
+    Close levels leave no valley when there are few traces, or when molecules differ widely.
+    """
+    owner, ends = inner_jumps(fits, levels)
+    windows = levels.windows.tolist()
+    for index in np.flatnonzero(np.bincount(owner) >= _FEWEST_JUMPS).tolist():
+        lows, highs = np.sort(ends[owner == index], axis=0).T
+        lines = _midpoints(np.unique([lows, highs]))
+        crossing = np.searchsorted(lows, lines) - np.searchsorted(highs, lines)
+        runs = paths_of(fits).runs
+        inside = levels.of_state[runs.label] == index
+        outer = np.count_nonzero(runs.joined & (inside != np.roll(inside, -1)))
+        if crossing.max() >= max(_FEWEST_JUMPS, 3 * outer):
+            best = lines[crossing == crossing.max()]
+            line = best[len(best) // 2]
+            windows.append([line, windows[index][1]])
+            windows[index][1] = line
+    return np.array(sorted(windows))
+
+
+def _chose_among_many(fits: Fits) -> bool:
+    """Left to choose K, a whole-set model spends states on differences between molecules."""
+    return isinstance(fits, SharedFits) and len(fits.evidence) > 1 and not fits._pinned
+
+
+def _shared_levels(states: States, roles: Roles) -> Levels:
+    """Each common state is a level. States that a scheme ties to one level count as one."""
+    used = np.unique(states.number[roles.solid])
+    # Unvisited states are in the mean too, so that tied states agree exactly.
+    means = np.array([np.sort(states.level[states.number == number]).mean() for number in used])
+    distinct, rank = np.unique(means, return_inverse=True)
+    level_of_number = np.full(states.number.max() + 1, -1)
+    level_of_number[used] = rank
+    reach = 3 * roles.noise
+    cuts = np.r_[distinct[0] - reach, _midpoints(distinct), distinct[-1] + reach]
+    of_state = np.where(roles.solid, level_of_number[states.number], -1)
+    return _with_centres(states, of_state, _windows(cuts))
+
+
+def _aligned(states: States, roles: Roles, levels: Levels) -> Levels:
+    """Shift a molecule whose offset has put two clearly different states in one window."""
+    if len(levels.centres) < 2:
+        return levels
+    spacing = np.diff(levels.centres).min()
+    rows = np.flatnonzero(levels.of_state >= 0)
+    alike = (np.diff(states.trace[rows]) == 0) & (np.diff(levels.of_state[rows]) == 0)
+    crowded = states.trace[rows[1:]][alike & (np.abs(np.diff(states.level[rows])) > 0.6 * spacing)]
+    rows = rows[np.isin(states.trace[rows], crowded)]
+    if not len(rows):
+        return levels
+    _, first, trace = np.unique(states.trace[rows], return_index=True, return_inverse=True)
+    offsets = np.linspace(-spacing, spacing, 41)
+    shifted = states.level[rows, None] - offsets
+    choices = nearest(levels.centres, shifted)
+    weights = (states.frames[rows] / (states.frames[rows] + 10))[:, None]
+    misfit = np.add.reduceat(weights * (shifted - levels.centres[choices]) ** 2, first)
+    best = np.argmin(misfit + 0.2 * offsets**2, axis=1)
+    of_state = levels.of_state.copy()
+    of_state[rows] = choices[np.arange(len(rows)), best[trace]]
+    return _with_centres(states, of_state, levels.windows)
+
+
+def _with_centres(states: States, of_state: Ints, windows: Floats) -> Levels:
+    """A centre is the mean level over frames. An empty window's is its middle."""
+    centres = []
+    for index, window in enumerate(windows):
+        frames, levels = states.frames[of_state == index], states.level[of_state == index]
+        # Sorting makes the sum's rounding independent of the traces' order.
+        centres.append(
+            np.sort(frames * levels).sum() / frames.sum() if len(frames) else sum(window) / 2
+        )
+    return Levels(np.array(centres), windows, of_state)
+
+
+def _midpoints(centres: Floats) -> Floats:
+    return (centres[1:] + centres[:-1]) / 2
+
+
+def _windows(cuts: Floats) -> Floats:
+    return np.column_stack([cuts[:-1], cuts[1:]])

@@ -1,0 +1,1 @@
+"""Tests of a fit: its number of states, known truth, and simulations from its model."""

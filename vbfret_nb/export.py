@@ -1,0 +1,5 @@
+"""Tidy tables, and the files that other programs read. docs/export.md gives each layout."""
+
+from ._export import FORMATS, csv_text, tables, write
+
+__all__ = ["FORMATS", "csv_text", "tables", "write"]
