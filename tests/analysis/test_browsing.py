@@ -8,7 +8,7 @@ UP = {"before": (0.1, 0.3), "after": (0.7, 0.9)}
 
 
 def test_columns_follow_edits(fitted):
-    fitted._columns()
+    fitted._parts.view.columns()
     fitted.crop(10, 40, which=2)
     fitted.pin(1, which=4)
     fitted.show_cleaned()

@@ -144,12 +144,15 @@ def test_a_new_edit_ends_redo_and_an_idle_one_is_not_a_step(analysis, traces):
     analysis.reject(0)
     analysis.reject(0)
     analysis.undo()
-    assert (analysis._undo_name, analysis._redo_name) == (
+    assert (analysis._parts.editor.undo_name, analysis._parts.editor.redo_name) == (
         "change the settings",
         f"reject {traces[0].label}",
     )
     analysis.accept([1, 2])
-    assert (analysis._undo_name, analysis._redo_name) == ("accept 2 traces", None)
+    assert (analysis._parts.editor.undo_name, analysis._parts.editor.redo_name) == (
+        "accept 2 traces",
+        None,
+    )
 
 
 def test_options_are_copied(analysis):
@@ -177,14 +180,14 @@ edits = st.one_of(
 def test_any_edits_give_what_the_script_gives_and_undo_takes_them_back(traces, calls):
     analysis = vb.Analysis(traces[:4])
     start = analysis.fit(**QUICK)
-    analysis._past.clear()
+    analysis._parts.editor.past.clear()
     for name, *arguments in calls:
         getattr(analysis, name)(*arguments)
     namespace = {}
     exec(analysis.to_script(), namespace)
     assert namespace["analysis"] == analysis
     undone = 0
-    while analysis._undo_name:
+    while analysis._parts.editor.undo_name:
         analysis.undo()
         undone += 1
     assert (analysis.fits, analysis.traces, analysis.tags) == (start, traces[:4], {})

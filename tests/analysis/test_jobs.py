@@ -14,7 +14,11 @@ def paused_fit(analysis, **settings):
     reached, go_on = threading.Event(), threading.Event()
 
     def hold(topics):
-        if topics == {"job"} and analysis._last_job.stage == "Fitting" and not reached.is_set():
+        if (
+            topics == {"job"}
+            and analysis._parts.jobs.last.stage == "Fitting"
+            and not reached.is_set()
+        ):
             reached.set()
             go_on.wait(PATIENCE)
 
@@ -29,7 +33,7 @@ def paused_fit(analysis, **settings):
 
 def test_a_job_reports_progress_and_gives_the_same_fits(analysis, traces):
     fractions = []
-    analysis.subscribe(lambda topics: fractions.append(analysis._last_job.fraction))
+    analysis.subscribe(lambda topics: fractions.append(analysis._parts.jobs.last.fraction))
     job = analysis.start("fit")
     assert job.wait(PATIENCE) == vb.fit(traces, range(1, 4), 4) == analysis.fits
     assert (job.state, job.error, analysis.jobs) == ("done", None, ())
@@ -100,7 +104,9 @@ def test_preparing_shows_progress_and_can_be_cancelled_midway(monkeypatch):
     monkeypatch.setattr("vbfret_nb._progress._CALLBACK_INTERVAL", 0)
     monkeypatch.setattr("vbfret_nb._analysis.jobs._REPORT_INTERVAL", 0)
     analysis = vb.Analysis(vb.simulate.example(n_traces=6).traces)
-    analysis.subscribe(lambda _: analysis._last_job.fraction > 0.2 and analysis._last_job.cancel())
+    analysis.subscribe(
+        lambda _: analysis._parts.jobs.last.fraction > 0.2 and analysis._parts.jobs.last.cancel()
+    )
     job = analysis.start("prepare", trim_bleaching=True, mask_blinks=True)
     with pytest.raises(vb.VbfretError, match="cancelled"):
         job.wait()

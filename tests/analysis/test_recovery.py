@@ -13,7 +13,7 @@ import vbfret_nb as vb
 def settle(analysis):
     analysis.autosave(False)
     analysis.autosave()
-    analysis._autosaver.finish()
+    analysis._parts.files.autosaver.finish()
 
 
 def test_work_survives_a_dead_kernel(fitted):
@@ -23,10 +23,10 @@ import os, vbfret_nb as vb
 analysis = vb.Analysis.load("start.h5")
 analysis.autosave()
 analysis.reject(1)
-analysis._autosaver.finish()
+analysis._parts.files.autosaver.finish()
 analysis.tag("good", 2)
 analysis.go_to(5)
-analysis._autosaver.finish()
+analysis._parts.files.autosaver.finish()
 os._exit(9)
 """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 9

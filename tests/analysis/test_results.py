@@ -110,8 +110,8 @@ def test_with_every_trace_rejected_there_is_a_message(fitted):
 
 def test_a_preview_changes_nothing(fitted, traces):
     state, prior = fitted._state, vb.Prior().halved()
-    assert fitted._preview(2, prior=prior) == vb.fit(traces[2:3], range(1, 4), 4, prior)[0]
-    assert fitted._preview_ml(2, states=2) == vb.fit_ml(traces[2:3], 2)[0]
+    assert fitted._parts.preview(2, prior) == vb.fit(traces[2:3], range(1, 4), 4, prior)[0]
+    assert fitted._parts.preview_ml(2) == vb.fit_ml(traces[2:3])[0]
     assert fitted._state is state
 
 

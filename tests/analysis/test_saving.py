@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import vbfret_nb as vb
+from vbfret_nb._analysis import is_saved_analysis
 
 pytestmark = pytest.mark.filterwarnings("ignore:(?!.*other numbers):vbfret_nb.VbfretWarning")
 
@@ -102,7 +103,7 @@ def test_another_kind_of_file_is_not_replaced_unasked(analysis):
     with pytest.raises(vb.InputError, match="not a saved analysis"):
         analysis.save("data.h5")
     assert Path("data.h5").read_text() == "measured"
-    assert vb.Analysis._is_saved(analysis.save("data.h5", overwrite=True))
+    assert is_saved_analysis(analysis.save("data.h5", overwrite=True))
     with pytest.raises(vb.VbfretError, match=r"Could not write .*nowhere"):
         analysis.save("nowhere/a.h5")
 
@@ -172,7 +173,7 @@ def test_other_files_are_told_from_a_saved_analysis(analysis):
     with h5py.File("plain.h5", "w") as file:
         file["fret"] = [0.5]
     for name in ("trace.txt", "plain.h5", "."):
-        assert not vb.Analysis._is_saved(name)
+        assert not is_saved_analysis(Path(name))
         with pytest.raises(vb.FormatError, match="not a saved analysis"):
             vb.Analysis.load(name)
     with pytest.raises(vb.FormatError, match="no file"):

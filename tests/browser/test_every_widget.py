@@ -64,7 +64,7 @@ def test_closing_releases_the_listeners(notebook, widgets):
     notebook.run("for widget in widgets: widget.close()")
     expect(widgets).to_have_count(0)
     assert listeners() <= before - 2
-    assert notebook.value("len(a._observers)") == 0
+    assert notebook.value("len(a._parts.store.observers)") == 1
 
 
 def test_a_reopened_or_exported_notebook_shows_a_picture(tab, server):

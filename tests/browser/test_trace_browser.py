@@ -75,7 +75,7 @@ def test_keys_sort_traces_and_never_reach_jupyterlab(notebook, widget):
     notebook.page.keyboard.type("x axis")
     notebook.press("Enter", "Home", "Shift+T")
     statuses = ["accepted", "rejected", *["unmarked"] * 4]
-    assert notebook.value("a._columns()['status']") == statuses
+    assert notebook.value("a._parts.view.columns()['status']") == statuses
     assert notebook.value("a.tags") == {"0": ["x axis"], "5": ["x axis"]}
     # The button removes itself, and the keys must stay with the widget.
     button(widget, "Remove the tag x axis").click()
@@ -86,7 +86,7 @@ def test_keys_sort_traces_and_never_reach_jupyterlab(notebook, widget):
     notebook.press("Escape")
     expect(widget.get_by_role("dialog")).to_be_hidden()
     expect(notebook.page.locator(".jp-Cell")).to_have_count(1)
-    assert notebook.value("a._columns()['status']") == statuses
+    assert notebook.value("a._parts.view.columns()['status']") == statuses
 
 
 def test_dragging_crops_and_refits_at_once(notebook, widget):

@@ -148,7 +148,7 @@ def test_a_fit_shows_progress_leaves_the_kernel_free_and_can_be_cancelled(notebo
     expect(button(head, "Fit")).to_have_attribute("title", "A fit is running.")
     button(head, "Cancel").click()
     expect(workbench).to_contain_text("Cancelled")
-    assert notebook.value("[a._last_job.state, a.fits]") == ["cancelled", None]
+    assert notebook.value("[a._parts.jobs.last.state, a.fits]") == ["cancelled", None]
     expect(button(head, "Fit")).to_be_enabled()
 
 
@@ -171,7 +171,7 @@ def test_every_view_tells_once_of_a_fit_that_failed(notebook, explore):
     expect(views).to_have_count(2)
     notebook.run("a.fit = lambda **options: vb.load('nowhere')")
     button(views.first, "Fit again").click()
-    notebook.wait_until("a._last_job and not a.jobs")
+    notebook.wait_until("a._parts.jobs.last and not a.jobs")
     for view in views.all():
         expect(view.get_by_role("alert")).to_contain_text("nowhere")
         button(view.get_by_role("alert"), "Dismiss").click()

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import vbfret_nb as vb
+from vbfret_nb._cautions import Caution
 from vbfret_nb._cli import main
 from vbfret_nb._cli.console import in_flags
 
@@ -139,10 +140,9 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(fit):
 
 
 def test_arguments_in_messages_become_flags():
-    message = 'In a/frame_time.txt: pass frame_time=0.1, or columns="time,fret".'
-    assert (
-        in_flags(message) == 'In a/frame_time.txt: pass --frame-time 0.1, or --columns "time,fret".'
-    )
+    cause = "In a/frame_time=1.txt:"
+    message = Caution(cause, 'pass `frame_time=0.1`, or `columns="time,fret"`.')
+    assert in_flags(message) == f'{cause} pass --frame-time 0.1, or --columns "time,fret".'
 
 
 def test_the_module_runs_as_the_command_and_starts_light():

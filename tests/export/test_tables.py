@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import vbfret_nb as vb
-from vbfret_nb._export import tables as _tables
+from vbfret_nb._export import tidy_tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
 
@@ -61,7 +61,7 @@ def test_a_set_with_no_fitted_trace_gives_empty_tables(fits, tmp_path):
 
 
 def test_frames_come_back_exactly_however_they_are_cut_up(fits, traces, tmp_path, monkeypatch):
-    monkeypatch.setattr(_tables, "_FRAMES_AT_ONCE", 100)
+    monkeypatch.setattr(tidy_tables, "_FRAMES_AT_ONCE", 100)
     vb.export.write(fits, tmp_path)
     for source in (tmp_path / "frames.csv", tmp_path, vb.export.tables(fits)["frames"]):
         again = vb.load(source)

@@ -78,9 +78,9 @@ def test_other_widgets_hear_of_a_change_and_slow_views_ask_for_themselves(front,
 @pytest.mark.parametrize("name", WIDGETS)
 def test_a_closed_widget_is_released(name, analysis):
     widget = getattr(vb, name)(analysis)
-    assert analysis._observers
+    assert len(analysis._parts.store.observers) == 2
     widget.close()
-    assert not analysis._observers
+    assert len(analysis._parts.store.observers) == 1
     released = weakref.ref(widget)
     del widget
     gc.collect()
@@ -90,7 +90,7 @@ def test_a_closed_widget_is_released(name, analysis):
 def test_a_widget_can_follow_another_analysis(front, analysis):
     browser = front(vb.TraceBrowser(analysis))
     browser.widget.analysis = vb.Analysis(vb.TraceSet.from_fret([[0.1, 0.9]], labels=["other"]))
-    assert not analysis._observers
+    assert len(analysis._parts.store.observers) == 1
     assert browser.ask("trace_browser.state")["trace"]["label"] == "other"
 
 

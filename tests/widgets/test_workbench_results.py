@@ -220,7 +220,7 @@ def test_each_widget_draws_a_picture_and_lets_go_when_closed(explore, saved, kin
     widget._draw(figure)
     assert any(ax.collections for ax in figure.axes)
     widget.close()
-    assert not analysis._observers
+    assert len(analysis._parts.store.observers) == 1
 
 
 def test_a_level_that_is_declared_real_stays_in_the_rates(explore):

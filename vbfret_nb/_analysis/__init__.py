@@ -1,5 +1,19 @@
-"""`Analysis`: the one mutable, observable, savable object."""
+"""`Analysis`: the one mutable, observable, savable object. The rest serves its views."""
 
-from .analysis import Analysis
-
-__all__ = ["Analysis"]
+from .analysis import Analysis as Analysis
+from .analysis import Recovery as Recovery
+from .analysis import parts_of as parts_of
+from .jobs import Cancelled as Cancelled
+from .jobs import Job as Job
+from .jobs import number_of as number_of
+from .kinds import KINDS as KINDS
+from .outputs import FIGURES as FIGURES
+from .outputs import TABLES as TABLES
+from .outputs import Outputs as Outputs
+from .outputs import needs as needs
+from .parts import Parts as Parts
+from .resuming import Checkpoints as Checkpoints
+from .saving.container import is_saved_analysis as is_saved_analysis
+from .saving.recovery import key_of as key_of
+from .settings import check_names as check_names
+from .view import TraceView as TraceView

@@ -1,47 +1,96 @@
-"""`Analysis` itself: how one starts, is reopened, and works in the background."""
+"""`Analysis`: the public face of the parts in `parts`."""
 
 from __future__ import annotations
 
-import threading
-from functools import partial
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial, wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, cast
 
+from .. import _export
+from .._arrays import Bools, Ints, frozen
+from .._checks import optional_frame_time
 from .._display import Summarised, Summary
 from .._errors import InputError
 from .._files import PathLike, as_path
-from .._inference import fit_lines
+from .._formats import load
+from .._inference import FRET_LIMITS, BlurVerdict, Fits, Kinetics, Prior, Scheme, fit_lines
+from .._prepare import MEASURES, passes
+from .._progress import ProgressOption
+from .._summaries import (
+    DwellRates,
+    Histogram,
+    ModelCheck,
+    TransitionDensity,
+    TransitionPeak,
+    dwells,
+    transitions,
+)
 from .._traces import TraceSet
-from .jobs import Job
+from .choices import ACCEPTED, REJECTED, UNMARKED
+from .files import progress_of
+from .jobs import Job, begin_stage, stop_if_cancelled
+from .kind import Kind
+from .kinds import KINDS
+from .listing import FILTERS
 from .options import Options
-from .outdating import why_outdated
-from .rounds import Rounds
-from .saving.container import is_saved_analysis
+from .outdating import checked_name, why_outdated
+from .parts import Parts
+from .results import Result, warn_if_outdated
 from .saving.document import Document, blaming, read_document
-from .saving.recovery import Recovery, recoveries
-from .saving.results import FITTED
+from .saving.recovery import Draft, drafts, read_draft
+from .selection import Box, Selection
+from .settings import options_of
+from .signatures import AS_SET, listing
 from .sources import read_source
 from .state import State
-from .storing import Storing, progress_of
+from .store import Observer
+from .view import One, TraceView, Which
 
-_WITH_PROGRESS = ("fit", "fit_ml", "fit_kinetics", "blur_or_intermediate", "check_model")
-_LONG_CALLS = (
-    *_WITH_PROGRESS,
-    *("histogram", "transition_density", "transitions", "dwells", "dwell_rates", "result"),
-    *("prepare", "reject_outside", "select_transitions", "selection_rate"),
-    *("save", "tables", "export", "to_script"),
-)
+if TYPE_CHECKING:
+    import pandas as pd
+
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+Range = tuple[float, float]
 
 
-class Analysis(Storing, Summarised):
+def _handed_to(work: Callable[[Parts, dict[str, Any]], Any]) -> Callable[[_Method], _Method]:
+    """Give a signature its body: `work` gets the keywords that were passed, and no defaults.
+
+    Only those are remembered with a result, saved, and written into its script.
+    """
+
+    def decorate(signature: _Method) -> _Method:
+        @wraps(signature)
+        def method(self: Analysis, **given: Any) -> Any:
+            return work(self._parts, given)
+
+        return cast(_Method, method)
+
+    return decorate
+
+
+def _makes(kind: Kind) -> Callable[[_Method], _Method]:
+    def ask(parts: Parts, given: dict[str, Any]) -> Any:
+        of = given.pop("of", "shown") if kind.is_summary else "shown"
+        return parts.results.ask(f"{kind.name}:{of}", given)
+
+    return _handed_to(ask)
+
+
+class Analysis(Summarised):
     """Traces, every decision about them, and the results. Whatever a click does is a call here.
 
     The raw data never change. Every edit can be undone, and each result knows when an edit has
-    outdated it. docs/saving.md lists the methods.
+    outdated it. In an edit, `which` is a position, a label, a list of them or a boolean mask;
+    None is the current trace. docs/saving.md gives an overview.
 
     Parameters
     ----------
-    source : a `TraceSet`, or whatever `load` reads.
-    **load_options : passed to `load`, such as ``frame_time=0.1``.
+    source : a `TraceSet`, or whatever `load` reads. The other arguments are those of `load`.
 
     Examples
     --------
@@ -51,94 +100,546 @@ class Analysis(Storing, Summarised):
     >>> analysis.dwell_rates()  # doctest: +SKIP
     """
 
-    _jobs: tuple[Job, ...]
-    _starting: threading.Lock
-
+    @listing(options_of(load).values())
     def __init__(self, source: Any, **load_options: Any) -> None:
         raw, arguments = read_source(source, load_options)
         if not len(raw):
             raise InputError("An analysis needs at least one trace, and this set is empty.")
-        self._begin(raw, State.fresh(raw), arguments)
+        self._parts = Parts(Document(raw, State.fresh(raw), arguments, {}))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
         """Reopen what `save` wrote."""
         file = as_path("path", path)
-        document = read_document(file)
+        document, analysis = read_document(file), cls.__new__(cls)
         with blaming(file):
-            analysis = cls._of(document)
-        analysis._path = file
+            analysis._parts = Parts(document)
+        analysis._parts.files.path = file
         return analysis
-
-    @staticmethod
-    def _is_saved(path: PathLike) -> bool:
-        """Whether `path` is a file that `save` wrote, rather than traces."""
-        return is_saved_analysis(as_path("path", path))
 
     @staticmethod
     def recoveries() -> list[Recovery]:
         """This user's autosaved and unsaved analyses, newest first."""
-        return recoveries()
+        return drafts(Recovery)
+
+    # The traces, and what has been decided about them.
+
+    @property
+    def raw(self) -> TraceSet:
+        """The traces as they were loaded. Nothing changes them."""
+        return self._parts.store.raw
+
+    @property
+    def traces(self) -> TraceSet:
+        """All traces, prepared and cropped. Rejected ones are included."""
+        return self._state.traces
+
+    @property
+    def kept(self) -> Bools:
+        """(N,) True for the traces that results are drawn from: all that are not rejected."""
+        return frozen(self._state.choices.kept)
+
+    @property
+    def frame_time(self) -> float | None:
+        """Seconds per frame, or None."""
+        return self._state.choices.frame_time
+
+    @property
+    def preparation(self) -> dict[str, Options]:
+        """The options of each step of preparation that is switched on."""
+        return deepcopy(dict(self._state.choices.preparation))
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The method and the arguments of the next `fit`."""
+        return dict(self._state.choices.settings)
+
+    @property
+    def crops(self) -> dict[int, tuple[int, int]]:
+        """(start, stop) by position."""
+        return dict(self._state.choices.crops)
+
+    @property
+    def pins(self) -> dict[int, int]:
+        """The pinned K by position."""
+        return dict(self._state.choices.pins)
+
+    @property
+    def tags(self) -> dict[int, tuple[str, ...]]:
+        """The tags by position."""
+        return self._state.choices.tags_by_trace()
+
+    @property
+    def shows_cleaned(self) -> bool:
+        """Whether views and summaries use the fits that are cleaned of blur."""
+        return self._state.choices.cleaned
+
+    # Edits. Each is one step of undo.
+
+    def set_frame_time(self, frame_time: float | None) -> None:
+        """Set the seconds per frame; None gives rates per frame. Nothing needs refitting."""
+        seconds = optional_frame_time(frame_time)
+        self._parts.editor.edit("set the frame time", lambda now: replace(now, frame_time=seconds))
+
+    def prepare(
+        self,
+        *,
+        correct: bool | Options | None = None,
+        trim_bleaching: bool | Options | None = None,
+        mask_blinks: bool | Options | None = None,
+    ) -> None:
+        """Switch steps on or off, and run them on the raw data in this order.
+
+        Each is True, False, or a dict of options for the function of that name. A step that is
+        not named stays as it is.
+        """
+        self._parts.editor.prepare(
+            correct=correct, trim_bleaching=trim_bleaching, mask_blinks=mask_blinks
+        )
+
+    @_handed_to(lambda parts, settings: parts.editor.configure(settings))
+    def configure(
+        self,
+        *,
+        method: str = AS_SET,
+        states: int | Iterable[int] = AS_SET,
+        restarts: int = AS_SET,
+        prior: Prior = AS_SET,
+        seed: int = AS_SET,
+        guesses: Iterable[float] | None = AS_SET,
+        max_iterations: int = AS_SET,
+        tolerance: float = AS_SET,
+    ) -> None:
+        """Change how `fit` will fit, without fitting. A setting that is not named stays as it is.
+
+        Parameters
+        ----------
+        method : ``"me"`` (`vb.fit`), ``"consensus"`` or ``"hierarchical"``. Changing it brings
+            that method's own `restarts` and `tolerance`, unless they are given too.
+        states, restarts, prior, seed, guesses, max_iterations, tolerance : as in `vb.fit`.
+        """
+
+    def accept(self, which: Which = None) -> None:
+        """Mark traces as looked at and good. Unmarked traces count in results as well."""
+        self._parts.editor.mark("accept", self._positions(which), ACCEPTED)
+
+    def reject(self, which: Which = None) -> None:
+        """Leave traces out of all results. They stay in the analysis, and keep their fits."""
+        self._parts.editor.mark("reject", self._positions(which), REJECTED)
+
+    def unmark(self, which: Which = None) -> None:
+        """Take back `accept` or `reject`."""
+        self._parts.editor.mark("unmark", self._positions(which), UNMARKED)
+
+    @listing(MEASURES)
+    def reject_outside(self, **bounds: Sequence[float | None] | None) -> None:
+        """Reject the traces that `vb.select` would drop, as in ``snr=(4, None)``."""
+        self.reject(~passes(self.traces, **{n: b for n, b in bounds.items() if b is not None}))
+
+    def tag(self, name: str, which: Which = None) -> None:
+        """Give traces a tag, to filter by. Tags never affect results."""
+        self._parts.editor.tag(name, self._positions(which), on=True)
+
+    def untag(self, name: str, which: Which = None) -> None:
+        """Take a tag off traces."""
+        self._parts.editor.tag(name, self._positions(which), on=False)
+
+    def crop(self, start: int = 0, stop: int | None = None, which: Which = None) -> None:
+        """Mask all but frames ``start:stop``, in place of any earlier crop, and refit at once."""
+        self._parts.editor.crop(start, stop, self._positions(which))
+
+    def uncrop(self, which: Which = None) -> None:
+        """Take back `crop`, and refit at once."""
+        self._parts.editor.uncrop(self._positions(which))
+
+    def pin(self, k: int, which: Which = None) -> None:
+        """Use the fit with `k` states, whatever the evidence says. A new fit keeps the pin."""
+        self._parts.editor.pin(k, self._positions(which))
+
+    def unpin(self, which: Which = None) -> None:
+        """Let the evidence choose K again."""
+        self._parts.editor.unpin(self._positions(which))
+
+    def show_cleaned(self, cleaned: bool = True) -> None:
+        """Switch every view and summary between the raw fits and those of `vb.clean_blur`."""
+        if cleaned not in (True, False):
+            raise InputError(f"cleaned must be True or False, not {cleaned!r}.")
+        name = f"switch blur cleaning {'on' if cleaned else 'off'}"
+        self._parts.editor.edit(name, lambda now: replace(now, cleaned=bool(cleaned)))
+
+    def undo(self) -> None:
+        """Take back the latest edit, if there is one. Fitting is not an edit."""
+        self._parts.editor.travel(back=True)
+
+    def redo(self) -> None:
+        """Make the latest undone edit again, if there is one."""
+        self._parts.editor.travel(back=False)
+
+    # Results.
+
+    @property
+    def fits(self) -> Fits | None:
+        """The shown fits of all traces, rejected ones included; None before `fit`."""
+        warn_if_outdated(state := self._state, "fits")
+        return state.fits()
+
+    def kept_fits(self, of: str = "shown") -> Fits:
+        """The fits of the traces that are not rejected, for any function that takes `Fits`.
+
+        `of` is ``"shown"``, which follows the blur switch, ``"raw"``, ``"cleaned"`` or ``"ml"``.
+        """
+        return self._parts.results.kept_fits(of)
+
+    def outdated(self, name: str = "fits") -> str | None:
+        """A sentence on why a result no longer matches the analysis; None if it does, or is absent.
+
+        `name` is as in `result`.
+        """
+        return why_outdated(self._state, checked_name(name))
+
+    def result(self, name: str) -> Result | None:
+        """The latest result of a kind, current or not, without a warning; None if there is none.
+
+        Parameters
+        ----------
+        name : such as ``"fits"``, ``"ml"``, ``"kinetics"`` or ``"dwell_rates"``; docs/saving.md
+            lists them. For a summary made with ``of="ml"``, write ``"dwell_rates:ml"``.
+        """
+        return self._parts.results.result(name)
+
+    @_handed_to(Parts.fit)
+    def fit(
+        self,
+        *,
+        method: str = AS_SET,
+        states: int | Iterable[int] = AS_SET,
+        restarts: int = AS_SET,
+        prior: Prior = AS_SET,
+        seed: int = AS_SET,
+        guesses: Iterable[float] | None = AS_SET,
+        max_iterations: int = AS_SET,
+        tolerance: float = AS_SET,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: ProgressOption = None,
+    ) -> Fits:
+        """`configure` with these settings, then fit every trace and clean the fits of blur.
+
+        A shared model is learned from the kept traces alone. `workers`, `executor` and `progress`
+        are as in `vb.fit`. Returns the shown fits.
+        """
+
+    @_makes(KINDS["ml"])
+    def fit_ml(
+        self,
+        *,
+        states: int | Iterable[int] = 5,
+        restarts: int = 1,
+        seed: int = 0,
+        guesses: Iterable[float] | None = None,
+        min_sigma: float | None = None,
+        limits: Range | None = FRET_LIMITS,
+        max_iterations: int = 1000,
+        tolerance: float = 1e-5,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: ProgressOption = None,
+    ) -> Fits:
+        """Fit every trace by maximum likelihood, beside the main fits. See `vb.fit_ml`."""
+
+    @_makes(KINDS["kinetics"])
+    def fit_kinetics(
+        self,
+        *,
+        states: int | Iterable[int] = range(1, 5),
+        scheme: Scheme | Iterable[Scheme] | None = None,
+        detailed_balance: bool = False,
+        seed: int = 0,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: ProgressOption = None,
+    ) -> Kinetics:
+        """Fit one set of rates to the kept traces. See `vb.fit_kinetics`.
+
+        The model allows for camera blur, so the traces are never cleaned of it first.
+        """
+
+    @_makes(KINDS["verdict"])
+    def blur_or_intermediate(
+        self,
+        *,
+        seed: int = 0,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: ProgressOption = None,
+    ) -> BlurVerdict:
+        """Weigh a real middle state against camera blur. See `vb.blur_or_intermediate`.
+
+        It uses the kinetic model, which is fitted first if there is none.
+        """
+
+    @_makes(KINDS["model_check"])
+    def check_model(
+        self,
+        *,
+        replicates: int = 20,
+        seed: int = 0,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: ProgressOption = None,
+    ) -> ModelCheck:
+        """Compare the data with simulations from the kinetic model. See `vb.check_model`.
+
+        The model is fitted first if there is none.
+        """
+
+    @_makes(KINDS["histogram"])
+    def histogram(
+        self,
+        *,
+        of: str = "shown",
+        idealized: bool = False,
+        bins: int = 50,
+        limits: Range | None = None,
+        components: Literal["auto"] | int | Sequence[float] | None = "auto",
+    ) -> Histogram:
+        """The FRET histogram of ``kept_fits(of)``, with a Gaussian mixture. See `vb.histogram`."""
+
+    @_makes(KINDS["transition_density"])
+    def transition_density(
+        self,
+        *,
+        of: str = "shown",
+        bandwidth: float | None = None,
+        bins: int = 120,
+        limits: Range | None = None,
+    ) -> TransitionDensity:
+        """The transition density plot of ``kept_fits(of)``. See `vb.transition_density`."""
+
+    @_makes(KINDS["dwell_rates"])
+    def dwell_rates(
+        self,
+        *,
+        of: str = "shown",
+        method: Literal["likelihood", "paper"] = "likelihood",
+        levels: Sequence[float] | None = None,
+        windows: Sequence[Range] | None = None,
+        bleached: Literal["auto"] | float | None = "auto",
+        bleaching_correction: bool | float = False,
+        resamples: int = 1000,
+        seed: int = 0,
+    ) -> DwellRates:
+        """Rates from the dwells on the paths of ``kept_fits(of)``. See `vb.dwell_rates`."""
+
+    def transitions(self, *, of: str = "shown") -> pd.DataFrame:
+        """The table of `vb.transitions`. Its trace numbers are positions in this analysis."""
+        return self._parts.events(transitions, of)
+
+    def dwells(self, *, of: str = "shown") -> pd.DataFrame:
+        """The table of `vb.dwells`. Its trace numbers are positions in this analysis."""
+        return self._parts.events(dwells, of)
+
+    def selection_rate(self) -> TransitionPeak:
+        """Count, survival and rate of the selected transitions, from `vb.transition_peak`.
+
+        It takes the options of the latest `dwell_rates`, so that the two agree. Its trace numbers
+        are positions in this analysis.
+        """
+        return self._parts.selection_rate()
+
+    # What the views share. None of it affects a result.
+
+    @property
+    def current(self) -> int:
+        """The position of the trace that the views show."""
+        return self._parts.view.current
+
+    @property
+    def focus(self) -> int | None:
+        """The frame of the current trace that the views should point at, if any."""
+        return self._parts.view.focus
+
+    @property
+    def sorting(self) -> tuple[str | None, bool]:
+        """The arguments of the latest `sort`."""
+        return self._parts.view.sorting
+
+    @property
+    def filters(self) -> dict[str, Any]:
+        """The arguments of the latest `filter`."""
+        return dict(self._parts.view.filters)
+
+    @property
+    def visible(self) -> Ints:
+        """Positions of the traces that pass the filter, in sorted order."""
+        return self._parts.view.visible()
+
+    @property
+    def selection(self) -> Selection | None:
+        """The transitions in the box of `select_transitions`, as the fits are now."""
+        return self._parts.view.selection()
+
+    def view(self, which: One = None) -> TraceView:
+        """One trace with its fits and marks. See `outdated` before trusting the fits."""
+        return self._parts.view.trace(which)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each trace: its marks, the columns of `vb.measure`, and its shown fit."""
+        return self._parts.view.listing.table(self._state)
+
+    def go_to(self, which: One, frame: int | None = None) -> None:
+        """Make a trace the current one, and perhaps point at one of its frames."""
+        self._parts.view.go_to(which, frame)
+
+    def step(self, n: int = 1) -> None:
+        """Move `n` places along `visible`, stopping at its ends.
+
+        If the current trace has just dropped out of the filter, its old place is the start.
+        """
+        self._parts.view.step(n)
+
+    def sort(self, column: str | None = None, descending: bool = False) -> None:
+        """Order the list by a column of `to_frame`; None is the order of loading."""
+        self._parts.view.sort(column, descending)
+
+    @listing(FILTERS)
+    def filter(self, **wanted: str | float | Iterable[Any] | None) -> None:
+        """List only some traces, in place of any earlier filter. Results are not affected.
+
+        Parameters
+        ----------
+        text : part of a label or a tag, in any case.
+        status : ``"unmarked"``, ``"accepted"``, ``"rejected"``, or a list of them.
+        tag : a whole tag.
+        the others : columns of `to_frame`, with a value or (least, most): ``snr=(4, None)``.
+        """
+        self._parts.view.filter(wanted)
+
+    def select_transitions(self, before: Range, after: Range) -> None:
+        """Select the kept traces' transitions from a level in `before` to one in `after`.
+
+        Each is (low, high), with both ends included.
+        """
+        self._parts.view.select(Box(before, after))
+
+    def clear_selection(self) -> None:
+        """Take back `select_transitions`."""
+        self._parts.view.select(None)
+
+    def step_transition(self, n: int = 1) -> None:
+        """Go to the `n`-th selected transition from here, stopping at the ends."""
+        self._parts.view.step_transition(n)
+
+    def subscribe(self, callback: Observer) -> Callable[[], None]:
+        """Call ``callback(topics)`` after each change, until the returned function is called.
+
+        `topics` is a frozenset of names, listed in docs/saving.md. The callback runs on the thread
+        that made the change. If it raises, that is logged, and the change stands.
+        """
+        return self._parts.store.subscribe(callback)
+
+    # Files.
+
+    @property
+    def path(self) -> Path | None:
+        """The file that this analysis was last saved to or opened from."""
+        return self._parts.files.path
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether there are edits or fits that no saved file holds."""
+        return self._parts.files.unsaved
+
+    @property
+    def autosave_error(self) -> str | None:
+        """Why the latest autosave failed; None if it did not."""
+        return self._parts.files.autosaver.error
+
+    @property
+    def fingerprint(self) -> str:
+        """A digest of the raw data. A script checks it, since its edits name traces by position."""
+        return self._parts.files.fingerprint
+
+    def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
+        """Write everything to one HDF5 file. A kill or a full disk leaves an earlier file whole.
+
+        An earlier saved analysis is replaced. Any other file is only with ``overwrite=True``.
+        """
+        return self._parts.files.save(as_path("path", path), overwrite)
+
+    def autosave(self, on: bool = True) -> None:
+        """Keep unsaved work in a private recovery file, for `recoveries` to find.
+
+        Switching it off waits for the last write, and leaves the file. Saving removes it.
+        """
+        self._parts.files.autosave(bool(on))
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables of `vb.export.tables` for the shown fits, with the rates and any kinetics.
+
+        ``"traces"`` has a row for every trace; the others leave out the rejected ones. In all of
+        them a trace's number is its position here. Outdated fits are refused.
+        """
+        return _export.all_tables(self._parts.outputs().report())
+
+    def export(
+        self, folder: PathLike, formats: str | Iterable[str] = "csv", *, overwrite: bool = False
+    ) -> list[Path]:
+        """Write what `tables` holds, as `vb.export.write` does."""
+        names, report = _export.checked_formats(formats), self._parts.outputs().report()
+        begin_stage("Exporting")
+        return _export.write_report(report, folder, names, overwrite, stop_if_cancelled)
+
+    def to_script(self, folder: PathLike = ".") -> str:
+        """Python source that makes this analysis again, from the data to the last result.
+
+        If no file gives these very traces (they were simulated, sliced or have moved), they are
+        first saved in `folder`, under a name that starts with ``vbfret_traces_``.
+        """
+        return self._parts.files.script(folder)
+
+    # In the background.
 
     @property
     def jobs(self) -> tuple[Job, ...]:
         """The jobs that are running, oldest first."""
-        return tuple(job for job in self._jobs if job.state == "running")
-
-    @property
-    def _last_job(self) -> Job | None:
-        """The job that was started last."""
-        return self._jobs[-1] if self._jobs else None
+        return self._parts.jobs.running()
 
     def start(self, name: str, /, *args: Any, **options: Any) -> Job:
         """Run a long method on a background thread, as in ``start("fit", states=3)``.
 
-        Edits can go on meanwhile; the result takes them in, or is marked as outdated. A job that
-        is still making the same result is cancelled.
+        The other arguments are that method's. Edits can go on meanwhile; the result takes them in,
+        or is marked as outdated. A job that is still making the same result is cancelled.
         """
         if name not in _LONG_CALLS:
             raise InputError(f"start runs one of {', '.join(_LONG_CALLS)}; not {name!r}.")
         # Files are never abandoned for a later call, nor is a summary of other fits.
         purpose = object() if name in ("save", "export", "result") else (name, options.get("of"))
-        job = Job(name, purpose, partial(self._notify, "job"))
-        if name in _WITH_PROGRESS:
-            options["progress"] = job._progress
-        with self._starting:
-            for earlier in self.jobs:
-                if earlier._purpose == purpose:
-                    earlier.cancel()
-            self._jobs = (*self.jobs, job)
-        self._notify("job")
-        job._start(partial(getattr(self, name), *args, **options))
-        return job
+        return self._parts.jobs.start(
+            name, purpose, partial(_LONG_CALLS[name], self, *args, **options)
+        )
+
+    def __len__(self) -> int:
+        return len(self.raw)
 
     def __eq__(self, other: object) -> bool:
         """Equal data, choices and results. The view and the history of undo do not count."""
         if not isinstance(other, Analysis):
             return NotImplemented
-        return self is other or _content(self._document()) == _content(other._document())
+        return (
+            self is other
+            or self._parts.files.document().content() == other._parts.files.document().content()
+        )
 
     def __hash__(self) -> int:
-        return hash(self._raw)
+        return hash(self.raw)
 
-    @classmethod
-    def _of(cls, document: Document) -> Self:
-        analysis = cls.__new__(cls)
-        analysis._begin(document.raw, document.state, document.source)
-        analysis._restore_view(document.view)
-        return analysis
+    @property
+    def _state(self) -> State:
+        return self._parts.store.state
 
-    @classmethod
-    def _recovered(cls, document: Document, recovery: Recovery) -> Self:
-        analysis = cls._of(document)
-        analysis._saved, analysis._autosaver.supersedes = None, recovery
-        analysis.autosave()
-        return analysis
-
-    def _begin(self, raw: TraceSet, state: State, source: Options | None) -> None:
-        super().__init__(raw, state, source)
-        self._jobs = ()
-        self._starting = threading.Lock()
+    def _positions(self, which: Which) -> list[int]:
+        return self._parts.view.positions(which)
 
     def _summary(self) -> Summary:
         state = self._state
@@ -153,16 +654,35 @@ class Analysis(Storing, Summarised):
         if state.results:
             lines.append(f"Results: {', '.join(state.results)}")
         lines += dict.fromkeys(filter(None, (why_outdated(state, name) for name in state.results)))
-        return Summary(f"Analysis of {self._title()}", lines)
+        return Summary(f"Analysis of {self._parts.files.title}", lines)
 
 
-def _content(document: Document) -> tuple[object, ...]:
-    state = document.state
-    fitted = {}
-    for name in FITTED:
-        if (entry := state.results.get(name)) is not None:
-            value = entry.value
-            fits = value.cleaned or value.first if isinstance(value, Rounds) else value
-            fitted[name] = fits, why_outdated(state, name)
-    summaries = {name: entry.options for name, entry in document.summaries.items()}
-    return state.choices, summaries, tuple(document.raw), state.traces, fitted
+# A result that has no signature above takes that of its function.
+for _kind in KINDS.values():
+    if _kind.call not in vars(Analysis):
+        setattr(Analysis, _kind.call, _makes(_kind)(_kind.function))
+
+_LONG_CALLS: dict[str, Callable[..., Any]] = {
+    method.__name__: method
+    for method in (
+        *(vars(Analysis)[kind.call] for kind in KINDS.values()),
+        *(Analysis.transitions, Analysis.dwells, Analysis.result, Analysis.prepare),
+        *(Analysis.reject_outside, Analysis.select_transitions, Analysis.selection_rate),
+        *(Analysis.save, Analysis.tables, Analysis.export, Analysis.to_script),
+    )
+}
+
+
+class Recovery(Draft):
+    """Work that was autosaved and never saved, with its `description` and its `time`."""
+
+    def load(self) -> Analysis:
+        """The analysis as it was, with autosave on. Its own recovery file replaces this one."""
+        analysis = Analysis.__new__(Analysis)
+        analysis._parts = Parts(read_draft(self))
+        analysis._parts.files.take_over(self)
+        return analysis
+
+
+def parts_of(analysis: Analysis) -> Parts:
+    return analysis._parts

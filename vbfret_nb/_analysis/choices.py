@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -10,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Bools
+from .._cautions import renumbered
 from .._checks import optional_frame_time, whole_number
-from .methods import PREPARATION_STEPS, changed_settings
+from .._errors import collecting, warn
 from .options import Options, from_json, to_json
+from .settings import PREPARATION_STEPS, changed_settings
 
 STATUSES = ("unmarked", "accepted", "rejected")
 UNMARKED, ACCEPTED, REJECTED = range(3)
@@ -87,6 +90,15 @@ class Choices:
             pins={position(i): whole_number("A pinned K", k) for i, k in saved["pins"]},
             cleaned=bool(saved["cleaned"]),
         )
+
+
+@contextmanager
+def about(kept: Bools) -> Iterator[None]:
+    """For work on the `kept` traces: its cautions name them by their places among all."""
+    with collecting() as messages:
+        yield
+    for message in messages:
+        warn(renumbered(message, np.flatnonzero(kept).tolist()))
 
 
 def codes(marks: bytes) -> NDArray[np.uint8]:

@@ -68,9 +68,6 @@ class Job:
             raise self._exception
         return self.value
 
-    def _start(self, call: Callable[[], Any]) -> None:
-        threading.Thread(target=self._run, args=(call,), name="vbfret-job", daemon=True).start()
-
     def _run(self, call: Callable[[], Any]) -> None:
         _running.set(self)
         state: JobState = "done"
@@ -96,6 +93,36 @@ class Job:
         if (now := time.monotonic()) >= self._reported_at + _REPORT_INTERVAL:
             self._reported_at = now
             self._on_change()
+
+
+class Jobs:
+    """The jobs of one analysis. `last` is the one that was started last."""
+
+    def __init__(self, on_change: Callable[[], None]) -> None:
+        self.last: Job | None = None
+        self._on_change = on_change
+        self._started: tuple[Job, ...] = ()
+        self._starting = threading.Lock()
+
+    def running(self) -> tuple[Job, ...]:
+        return tuple(job for job in self._started if job.state == "running")
+
+    def start(self, name: str, purpose: object, call: Callable[[], Any]) -> Job:
+        """A running job with an equal `purpose` is cancelled."""
+        job = Job(name, purpose, self._on_change)
+        with self._starting:
+            for earlier in self.running():
+                if earlier._purpose == purpose:
+                    earlier.cancel()
+            self._started, self.last = (*self.running(), job), job
+        self._on_change()
+        threading.Thread(target=job._run, args=(call,), name="vbfret-job", daemon=True).start()
+        return job
+
+
+def number_of(job: Job) -> int:
+    """Tells a job from every other in this process."""
+    return job._number
 
 
 def stop_if_cancelled() -> None:

@@ -1,12 +1,10 @@
 """The list of traces: its columns, kept up row by row, and its order and filter."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +13,15 @@ from .._arrays import Bools, Ints, frozen
 from .._errors import InputError
 from .._formats import natural_key
 from .._inference import TraceFit
-from .._prepare import measures
+from .._prepare import QUICK_MEASURES, SLOW_MEASURES, measure, quick_measures
 from .._traces import Trace, TraceSet
 from .choices import STATUSES, Choices, codes
 from .options import Options
 from .rounds import Rounds
 from .state import State
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -33,6 +34,10 @@ _FIT_COLUMNS: dict[str, tuple[type, object]] = {
     "margin": (float, np.nan),
     "pinned": (bool, False),
 }
+FILTERS = (
+    *("text", "status", "tag", "trace", "label", "tags", "cropped"),
+    *(*QUICK_MEASURES, *SLOW_MEASURES, *_FIT_COLUMNS),
+)
 
 
 class RowCache(Generic[_Item]):
@@ -82,20 +87,20 @@ class Listing:
         """The counts of bleaching steps. They are slow, and each depends on the whole set."""
         known, columns = self._steps
         if known is not state.traces:
-            table = measures.measure(state.traces)
-            columns = {name: table[name].to_numpy() for name in measures._STEPS}
+            table = measure(state.traces)
+            columns = {name: table[name].to_numpy() for name in SLOW_MEASURES}
             self._steps = state.traces, columns
         return columns
 
     def column(self, state: State, name: str) -> NDArray[Any]:
         """One column. The traces are measured only if it needs that."""
-        if name in measures._STEPS:
+        if name in SLOW_MEASURES:
             return self.steps(state)[name]
-        if name in measures._SIMPLE:
+        if name in QUICK_MEASURES:
             return self.columns(state)[name]
         columns = {**self._marks(state), **self._fit_columns(state)}
         if name not in list(columns):
-            known = ", ".join([*columns, *measures._SIMPLE, *measures._STEPS])
+            known = ", ".join([*columns, *QUICK_MEASURES, *SLOW_MEASURES])
             raise InputError(f"There is no column {name!r}. Choose from: {known}.")
         return columns[name]
 
@@ -115,6 +120,11 @@ class Listing:
             return self._fits[state.version("shown")].of(fits)
         size = len(state.traces)
         return {name: np.full(size, empty, kind) for name, (kind, empty) in _FIT_COLUMNS.items()}
+
+    def table(self, state: State) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(self.columns(state) | self.steps(state))
 
     def remember(self, rounds: Rounds) -> None:
         """Work out the columns of new fits now, so that the first blur switch is quick too."""
@@ -168,7 +178,7 @@ class Listing:
 
 
 def _measured(traces: list[Trace]) -> Columns:
-    columns: Columns = measures._columns(TraceSet(traces), steps=False)
+    columns: Columns = quick_measures(TraceSet(traces))
     return {n: c.astype(int if n in _COUNTS else float) for n, c in columns.items()}
 
 

@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-import vbfret_nb
-
 from .._errors import InputError
+from .._formats import Limits
+from .._inference import Prior, Scheme
 
 Options: TypeAlias = Mapping[str, Any]
 
 # Public frozen dataclasses that can be an argument. No other name in a file makes an object.
-_CLASSES = ("Prior", "Scheme", "Limits")
+_CLASSES = {each.__name__: each for each in (Prior, Scheme, Limits)}
 _OF_ONE_RUN = ("workers", "executor", "progress")
 
 
@@ -64,7 +64,7 @@ def from_json(value: Any) -> Any:
         name = items.pop("$class")
         if name not in _CLASSES:
             raise ValueError(f"{name!r} is not a kind of argument")
-        return getattr(vbfret_nb, name)(**items)
+        return _CLASSES[name](**items)
     return dict(items["$pairs"]) if "$pairs" in items else items
 
 
@@ -90,9 +90,7 @@ def keywords(options: Options) -> list[str]:
 
 
 def _class_name(value: object) -> str | None:
-    kind = type(value)
-    is_ours = kind.__name__ in _CLASSES and kind is getattr(vbfret_nb, kind.__name__)
-    return kind.__name__ if is_ours else None
+    return type(value).__name__ if type(value) in _CLASSES.values() else None
 
 
 def _fields(value: Any) -> dict[str, Any]:

@@ -27,12 +27,12 @@ from .._progress import Progress, is_watched
 from .._summaries import clean_blur
 from .._traces import TraceSet
 from .._version import __version__
-from .analysis import Analysis
+from .analysis import Analysis, parts_of
+from .kinds import FITS, FITTED
 from .options import Options, plain, to_json
 from .rounds import Rounds
 from .saving.container import Tree, read_tree, write_tree
 from .saving.document import blaming
-from .saving.results import pack_entry, unpack_entry
 from .saving.traces import fingerprint
 from .state import State
 
@@ -56,7 +56,7 @@ class Checkpoints:
     def fit(self, analysis: Analysis, run: Options) -> None:
         """As `Analysis.fit`. Traces with models of their own are kept piece by piece."""
         if analysis.settings["method"] == "me":
-            analysis._run("fits", {}, lambda state: self._rounds(state, run))
+            parts_of(analysis).results.fit(FITS, {}, lambda state: self._rounds(state, run))
         else:
             self._whole(analysis, "fits", analysis.settings, lambda: analysis.fit(**run))
 
@@ -70,17 +70,18 @@ class Checkpoints:
     def _whole(
         self, analysis: Analysis, name: str, options: Options, fit: Callable[[], object]
     ) -> None:
-        state = analysis._state
+        parts = parts_of(analysis)
+        state = parts.store.state
         file = self._folder / f"{name}-{_key(state.traces, options, state.choices.to_json())}.h5"
         try:
             with blaming(file):
-                entry = unpack_entry(name, read_tree(file), [state.prepared], state.choices)
+                entry = FITTED[name].read(read_tree(file), [state.prepared], state.choices)
         except FormatError:
             fit()
-            self._keep(file, pack_entry(analysis._state.results[name], 0))
+            self._keep(file, FITTED[name].write(parts.store.state.results[name], 0))
         else:
             self._say(f"Resuming: an earlier run had finished the {name}.")
-            analysis._store(name, entry)
+            parts.results.keep(name, entry)
 
     def _rounds(self, state: State, run: Options) -> Rounds:
         traces, key = state.traces, _key(state.traces, state.choices.settings)
@@ -94,7 +95,7 @@ class Checkpoints:
         with Progress(run["progress"], len(traces), "Fitting") as bar:
             bar.advance(done)
             for start, stop in _paced(traces, done):
-                piece = TraceSet(traces._traces[start:stop], traces.frame_time)
+                piece = traces[start:stop]
                 report = _advancing(bar, stop - start)
                 first = fit_each(piece, settings, run["workers"], run["executor"], report, False)
                 pieces.append(clean_blur(first, **{**run, "progress": _advancing(bar, 0)}))
@@ -114,7 +115,7 @@ class Checkpoints:
                 with blaming(file):
                     record = read_tree(file)
                     stop = start + max(1, len(record["k"]))
-                    piece = unpack_fits(record, TraceSet(traces._traces[start:stop]))
+                    piece = unpack_fits(record, traces[start:stop])
             except FormatError:
                 return
             yield piece

@@ -12,10 +12,10 @@ from .._arrays import Bools
 from .._inference import Fits, TraceFit, refit, with_fits, with_original
 from .._summaries import clean_blur
 from .._traces import Trace, TraceSet, with_traces
-from .choices import Choices, differing
+from .choices import Choices, about, differing
 from .jobs import begin_stage, share_of
-from .methods import FIT_FUNCTIONS, function
 from .options import Options
+from .settings import FIT_FUNCTIONS
 
 _SHARE_OF_FIRST_ROUND = 0.7
 _TIE = 1e-9
@@ -72,15 +72,16 @@ def fit_rounds(traces: TraceSet, prepared: TraceSet, choices: Choices, run: Opti
     """Fit `traces`, which are `prepared` with the crops of `choices`, and clean them of blur."""
     arguments = dict(choices.settings)
     method = arguments.pop("method")
-    fit = partial(function(FIT_FUNCTIONS[method]), **arguments)
+    fit = partial(FIT_FUNCTIONS[method], **arguments)
     fitting = {**run, "progress": share_of(run.get("progress"), 0, _SHARE_OF_FIRST_ROUND)}
     cleaning = {**run, "progress": share_of(run.get("progress"), _SHARE_OF_FIRST_ROUND, 1)}
-    begin_stage("Fitting")
     if method == "me":
         first, pins, as_fitted = fit(traces, **fitting), choices.pins, None
         first = with_fits(first, {i: pinned(first[i], k) for i, k in pins.items()})
     else:
-        first = _with_rejected(fit(traces[choices.kept], **fitting), traces, choices.kept, run)
+        with about(choices.kept):
+            learned = fit(traces[choices.kept], **fitting)
+        first = _with_rejected(learned, traces, choices.kept, run)
         pins, as_fitted = {}, (first, choices.crops)
     begin_stage("Cleaning blur")
     return Rounds(prepared, first, clean_blur(first, **cleaning), choices.crops, pins, as_fitted)

@@ -9,17 +9,16 @@ from textwrap import wrap
 import numpy as np
 
 from .._version import __version__
-from . import methods
 from .choices import ACCEPTED, REJECTED, UNMARKED, Choices, codes, differing, holding
+from .kinds import FITTED, KINDS
 from .options import keywords, literal
-from .outdating import split_name, why_outdated
+from .outdating import fitted_in, split_name, why_outdated
 from .saving.document import Document
-from .saving.results import FITTED
+from .settings import PREPARATION_STEPS
 from .state import Entry, State
 
 _WIDTH = 100
 _VERBS = {UNMARKED: "unmark", ACCEPTED: "accept", REJECTED: "reject"}
-_VARIABLES = {"dwell_rates": "rates", "transition_density": "tdp"}
 
 
 def script_of(document: Document, opening: str, fingerprint: str) -> str:
@@ -35,7 +34,7 @@ def script_of(document: Document, opening: str, fingerprint: str) -> str:
     ]
     final = state.choices
     reached = Choices(final.frame_time, {}, bytes(len(final.status)))
-    fitted = {name: state.results[name] for name in FITTED if name in state.results}
+    fitted = fitted_in(state)
     outdated = [name for name in fitted if why_outdated(state, name)]
     for name in outdated:
         lines += [*_edits(reached, fitted[name].basis), "# The edits after this one outdate it."]
@@ -69,7 +68,7 @@ def _call(method: str, arguments: Sequence[str], variable: str = "") -> str:
 def _edits(then: Choices, now: Choices) -> Iterator[str]:
     steps = {
         step: False if step not in now.preparation else now.preparation[step] or True
-        for step in methods.PREPARATION_STEPS
+        for step in PREPARATION_STEPS
         if then.preparation.get(step) != now.preparation.get(step)
     }
     if steps:
@@ -87,11 +86,9 @@ def _edits(then: Choices, now: Choices) -> Iterator[str]:
 
 
 def _fitting(name: str, entry: Entry) -> str:
-    if name == "fits":
-        # Every setting is written out, so that a later version's defaults change nothing.
-        return _call("fit", keywords(entry.basis.settings))
-    variable = "kinetics" if name == "kinetics" else ""
-    return _call(f"fit_{name}", keywords(entry.options), variable)
+    # Every setting of the fit is written out, so that a later version's defaults change nothing.
+    options = entry.basis.settings if name == "fits" else entry.options
+    return _call(KINDS[name].call, keywords(options), KINDS[name].variable)
 
 
 def _pins(state: State) -> Iterator[str]:
@@ -108,11 +105,12 @@ def _summaries(state: State) -> Iterator[str]:
     wanted = {name: entry.options for name, entry in state.results.items() if name not in FITTED}
     for name, options in wanted.items():
         kind, of = split_name(name)
-        variable = _VARIABLES.get(kind, kind) + ("" if of == "shown" else f"_{of}")
+        variable = kind.variable + ("" if of == "shown" else f"_{of}")
         arguments = keywords(options if of == "shown" else {"of": of, **options})
-        yield _call(methods.FUNCTION_OF.get(kind, kind), arguments, variable)
-    shown = {"dwell_rates": "rates", "kinetics": "kinetics", "verdict": "verdict"}
-    yield from (f"print({variable})" for name, variable in shown.items() if name in state.results)
+        yield _call(kind.call, arguments, variable)
+    for name, kind in KINDS.items():
+        if kind.printed and name in state.results:
+            yield f"print({kind.variable})"
 
 
 def _which(positions: list[int]) -> str:

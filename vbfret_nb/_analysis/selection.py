@@ -1,7 +1,5 @@
 """The transitions inside a box on the transition density plot."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,12 +38,8 @@ class Box:
     """Ranges of the level before and after. It remembers what it found in each fit."""
 
     def __init__(self, before: tuple[float, float], after: tuple[float, float]) -> None:
-        self.before, self.after = before, after
+        self.before, self.after = _range("before", before), _range("after", after)
         self._found = {version: RowCache(self._search) for version in ("raw", "cleaned")}
-
-    @classmethod
-    def checked(cls, before: Any, after: Any) -> Box:
-        return cls(_range("before", before), _range("after", after))
 
     def frames(self, fit: TraceFit) -> Ints:
         path, means = fit.path, fit.means.tolist()

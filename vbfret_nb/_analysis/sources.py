@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError, VbfretError, collecting
+from .._formats import load
 from .._traces import Trace, TraceSet, as_trace_set
-from . import methods
 from .options import Options, keywords, literal, split_run_options
 from .saving.traces import fingerprint
+from .settings import check_names
 
 
 def read_source(source: Any, load_options: Options) -> tuple[TraceSet, Options | None]:
@@ -23,8 +24,8 @@ def read_source(source: Any, load_options: Options) -> tuple[TraceSet, Options |
             raise InputError(f"{min(unused)} is for reading files; these traces are already read.")
         seconds = load_options.get("frame_time")
         return (traces if seconds is None else traces.with_frame_time(seconds)), None
-    methods.check_names("load", load_options)
-    traces = methods.function("load")(source, **load_options)
+    check_names(load, load_options)
+    traces = load(source, **load_options)
     if not all(isinstance(member, str | os.PathLike) for member in members):
         return traces, None
     paths = tuple(map(_absolute, members))
@@ -36,7 +37,7 @@ def loading_arguments(raw: TraceSet, source: Options | None, digest: str) -> str
     """Source code of arguments to `load` that give `raw` today. Each is tried, to be sure."""
     for paths, options in _candidates(raw, source):
         with suppress(VbfretError, OSError), collecting():
-            if fingerprint(methods.function("load")(paths, **options, progress=False)) == digest:
+            if fingerprint(load(paths, **options, progress=False)) == digest:
                 return arguments_of(paths, options)
     return None
 

@@ -12,7 +12,7 @@ from .._arrays import Bools
 from .._errors import InputError
 from .._inference import Fits
 from .._traces import TraceSet
-from . import methods
+from . import settings
 from .choices import Choices, differing
 from .options import Options
 from .rounds import Rounds, cropped, with_changes
@@ -66,7 +66,7 @@ class State:
     @classmethod
     def fresh(cls, raw: TraceSet) -> State:
         return cls.of(
-            Choices(raw.frame_time, methods.changed_settings({}, {}), bytes(len(raw))), raw
+            Choices(raw.frame_time, settings.changed_settings({}, {}), bytes(len(raw))), raw
         )
 
     @classmethod
@@ -95,7 +95,7 @@ class State:
         for entry in self.results.values():
             if entry.basis.preparation == preparation:
                 return entry.prepared
-        return methods.prepared(raw, preparation)
+        return settings.prepared(raw, preparation)
 
     def version(self, of: str) -> str:
         """``"raw"``, ``"cleaned"`` or ``"ml"``."""

@@ -1,39 +1,48 @@
 """What ``vbfret-nb fit`` says while it runs, in the terms of its flags."""
 
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from .._cautions import Term, in_python, worded
+from .._display import Summarised, summary_of
 from .._errors import collecting
 
 _WITH_VALUES = (
-    "frame_time|format|columns|dataset|decimal|first_laser|background|leakage|direct_excitation|"
-    "gamma|encoding|states|levels|windows"
+    *("frame_time", "format", "columns", "dataset", "decimal", "first_laser", "encoding"),
+    *("background", "leakage", "direct_excitation", "gamma", "states", "levels", "windows"),
 )
-_VALUE = r"""("[^"]*"|'[^']*'|[\w.+\-]*\w|(?=[\s.,]))"""
-_AS_FLAGS = (
-    (r"\bcall correct\(traces, (\w+=[^)]*)\)(?: first)?", lambda m: f"pass {m[1]}"),
-    (r"\bbackground=\[donor, acceptor\]", lambda m: "--background D,A"),
-    (r"\b(label_row|transpose)=True", lambda m: _flag(m[1])),
-    (r"\b(label_row|transpose)=False", lambda m: _flag(f"no-{m[1]}")),
-    (r"\blimits=(?:vb\.)?Limits\((\w+)=([^)]*)\)", lambda m: f"--limit {m[1]}={m[2]}"),
-    (r"\bprior=Prior\.from_data\(traces\)", lambda m: "--prior data"),
-    (
-        rf"(?<![\w/\\])({_WITH_VALUES})={_VALUE}",
-        lambda m: f"{_flag(m[1])} {m[2]}".rstrip(),
-    ),
-    (r"(?<!\S)(frame_time|trim_bleaching|mask_blinks)(?=[,.]?(\s|$))", lambda m: _flag(m[1])),
-    (r"\bfit_kinetics\b|\bblur_or_intermediate\b", lambda m: "--kinetics"),
-    (r"\bsee \.origin\.\w+", lambda m: "see summary.txt"),
-)
+_SWITCHES = ("label_row", "transpose", "trim_bleaching", "mask_blinks", "overwrite")
+AS_FLAGS = {
+    "give_levels": "give --levels or --windows",
+    "with_frame_time": "with --frame-time",
+    "subtract_background": 'pass --background "auto"',
+    "give_background": "--background D,A",
+    "allow_for_leakage": 'pass --leakage "auto"',
+    "scale_prior": "pass --prior data",
+    "raise_limit": "--limit {}=...",
+    "all_notes": "summary.txt",
+    "fit_kinetics": "--kinetics",
+    "blur_or_intermediate": "--kinetics",
+    "see_survival": "See the figure of survival",
+    "compare_fewer": "compare with fewer, using --kinetics-states",
+}
 
 
-def in_flags(message: str) -> str:
-    """A message of the library, with the arguments that it names written as flags."""
-    for pattern, flag in _AS_FLAGS:
-        message = re.sub(pattern, flag, message)
-    return message
+def as_flag(term: Term) -> str:
+    """What has no flag keeps its Python words, for use in the script that a run writes."""
+    flag = term.name.replace("_", "-")
+    if term.name in AS_FLAGS:
+        return AS_FLAGS[term.name].format(term.value)
+    if term.name in _SWITCHES:
+        return f"--no-{flag}" if term.value == "False" else f"--{flag}"
+    return f"--{flag} {term.value or ''}".rstrip() if term.name in _WITH_VALUES else in_python(term)
+
+
+def in_flags(message: str | Summarised) -> str:
+    if isinstance(message, str):
+        return worded(message, as_flag)
+    return summary_of(message).text(as_flag)
 
 
 class Console:
@@ -43,7 +52,7 @@ class Console:
         self.quiet = quiet
         self.warnings: list[str] = []
 
-    def say(self, text: str) -> None:
+    def say(self, text: str | Summarised) -> None:
         if not self.quiet:
             print(in_flags(text), file=sys.stderr, flush=True)
 
@@ -58,7 +67,3 @@ class Console:
                     if message not in self.warnings:
                         self.warnings.append(message)
                         print(f"warning: {message}", file=sys.stderr, flush=True)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

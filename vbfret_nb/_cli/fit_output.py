@@ -2,19 +2,14 @@
 
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from .._analysis import Analysis
-from .._analysis.reporting import report_of
-from .._analysis.saving.container import write_tree
-from .._analysis.saving.document import tree_of
-from .._analysis.script import script_of
-from .._analysis.sources import arguments_of, saved_traces
+from .._analysis import KINDS, TABLES, Analysis, Outputs, needs, parts_of
 from .._display import count
-from .._errors import InputError, collecting
+from .._errors import InputError
 from .._export import (
     Files,
     earlier_files,
@@ -31,7 +26,6 @@ from .console import Console, in_flags
 
 _GROUP = "command"
 _SAVED, _SCRIPT, _SUMMARY = "analysis.h5", "script.py", "summary.txt"
-_TABLES = ("traces", "states", "frames", "transitions", "dwells", "rates")
 
 
 @dataclass(frozen=True)
@@ -61,7 +55,10 @@ class Output:
             if not os.access(self.folder, os.W_OK):
                 raise PermissionError("it is write-protected")
         remove_drafts(self.folder)
-        names = [_SAVED, _SCRIPT, _SUMMARY, *(f"{table}.csv" for table in _TABLES)]
+        certain = (
+            n for n, (kind, t) in TABLES.items() if needs(kind) == "fits" and t.of == "shown"
+        )
+        names = [_SAVED, _SCRIPT, _SUMMARY, *(f"{table}.csv" for table in certain)]
         if earlier := self._check(analysis, names):
             self.console.say(
                 f"{self.path} holds {count(len(earlier), 'file')} of an earlier run. They will be "
@@ -96,38 +93,21 @@ class Output:
         return untouched
 
     def _files(self, analysis: Analysis) -> Files:
-        report = report_of(analysis)
-        if analysis.shows_cleaned:
-            # Cleaning can hide a real state, so the rates without it are always at hand.
-            with collecting():
-                raw = analysis.dwell_rates(of="raw", **analysis._options_of("dwell_rates"))
-            report = replace(report, tables={**report.tables, "rates_uncleaned": raw.to_frame()})
-        files = {
-            n: w for group in files_of(report, self.formats).values() for n, w in group.items()
-        }
-        if self.figure_format != "none":
-            from .._analysis.figures import available_figures, write_figure
-
-            for name in available_figures(analysis):
-                draw = partial(write_figure, analysis, name, self.figure_format)
-                files[f"{name}.{self.figure_format}"] = draw
-        files[_SAVED] = lambda file: write_tree(file, tree_of(analysis._document()))
-        files[_SCRIPT] = lambda file: file.write(self._script(analysis).encode())
-        return files
-
-    def _script(self, analysis: Analysis) -> str:
-        source = analysis._source
-        if analysis.path is None and source is not None:
-            opening = arguments_of(source["source"], source["options"])
-        else:
-            opening = saved_traces(self.folder / _SAVED)
-        return script_of(analysis._document(), opening, analysis.fingerprint)
+        parts = parts_of(analysis)
+        # Not of a copy, so that the saved analysis and the script have all of these tables.
+        report = Outputs(parts.results, parts.view.listing).report(uncleaned=True)
+        files = {n: w for each in files_of(report, self.formats).values() for n, w in each.items()}
+        outputs, format = parts.outputs(), self.figure_format
+        for name in () if format == "none" else outputs.figures():
+            files[f"{name}.{format}"] = partial(outputs.write_figure, name, format)
+        script = parts.files.script_beside(self.folder / _SAVED).encode()
+        return files | {_SAVED: parts.files.document().write, _SCRIPT: lambda f: f.write(script)}
 
     def _write_summary(self, analysis: Analysis, findings: str, file: BinaryIO) -> None:
         origin = analysis.traces.origin
         sections = [
             f"vbfret_nb {__version__}. {_SCRIPT} has every setting.",
-            in_flags(repr(analysis.traces)),
+            in_flags(analysis.traces),
             findings,
             _listed("Other warnings", (w for w in self.console.warnings if w not in findings)),
             _listed("Notes on the data", map(in_flags, origin.notes)),
@@ -137,13 +117,13 @@ class Output:
 
 
 def _findings(analysis: Analysis) -> str:
-    parts = [repr(analysis.kept_fits())]
+    parts = [in_flags(analysis.kept_fits())]
     if rejected := int((~analysis.kept).sum()):
         parts[0] += f"\n  {count(rejected, 'more trace')} rejected"
-    for name in ("dwell_rates", "kinetics", "verdict", "model_check"):
+    for name in (name for name, kind in KINDS.items() if kind.printed):
         if analysis.outdated(name) is None and (result := analysis.result(name)) is not None:
-            parts.append(repr(result.value))
-    return in_flags("\n\n".join(parts))
+            parts.append(in_flags(result.value))
+    return "\n\n".join(parts)
 
 
 def _listed(title: str, lines: Iterable[str]) -> str:

@@ -5,11 +5,11 @@ from typing import Any
 
 import vbfret_nb as vb
 
-from .._analysis import Analysis
-from .._analysis.resuming import Checkpoints
-from .._checks import whole_number
-from .._errors import InputError
+from .._analysis import Analysis, Checkpoints, is_saved_analysis, parts_of
+from .._checks import positive_number, whole_number
+from .._errors import InputError, plain_message
 from .._export import checked_formats
+from .._files import as_path
 from .cluster import connected
 from .console import Console, in_flags
 from .fit_output import Output
@@ -25,7 +25,7 @@ def run_fit(args: argparse.Namespace) -> None:
     try:
         _run(args, Console(args.quiet))
     except InputError as error:
-        raise InputError(in_flags(str(error))) from None
+        raise InputError(in_flags(plain_message(error))) from None
     except KeyboardInterrupt:
         raise KeyboardInterrupt("Run the same command again to go on from here.") from None
 
@@ -33,11 +33,13 @@ def run_fit(args: argparse.Namespace) -> None:
 def _run(args: argparse.Namespace, console: Console) -> None:
     if args.workers is not None:
         whole_number("--workers", args.workers)
+    if args.frame_time is not None:
+        positive_number("--frame-time (in seconds)", args.frame_time)
     formats = checked_formats(["csv", *args.export])
     output = Output(args.output, formats, args.figures, args.overwrite, console)
     with console.stage("Reading"):
         analysis = _opened(args)
-        console.say(repr(analysis.raw))
+        console.say(analysis.raw)
     output.check(analysis)
     with console.stage("Preparing"):
         _set_up(analysis, args)
@@ -49,7 +51,7 @@ def _run(args: argparse.Namespace, console: Console) -> None:
             _check_fitted(analysis)
         with console.stage("Working out the rates"):
             given = _given({"levels": args.levels, "windows": args.windows})
-            analysis.dwell_rates(**{**analysis._options_of("dwell_rates"), **given})
+            analysis.dwell_rates(**{**parts_of(analysis).results.options("dwell_rates"), **given})
         if args.kinetics or args.kinetics_states:
             with console.stage("Fitting the kinetics"):
                 options = _given({"states": args.kinetics_states, "seed": args.seed})
@@ -64,7 +66,7 @@ def _opened(args: argparse.Namespace) -> Analysis:
     options = _given({name: getattr(args, name) for name in _READING})
     if args.limit:
         options["limits"] = vb.Limits(**dict(args.limit))
-    if len(args.data) > 1 or not Analysis._is_saved(args.data[0]):
+    if len(args.data) > 1 or not is_saved_analysis(as_path("DATA", args.data[0])):
         source = args.data if len(args.data) > 1 else args.data[0]
         return Analysis(source, frame_time=args.frame_time, **options)
     if options:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -20,20 +20,22 @@ _FRAMES_AT_ONCE = 200_000
 _CHANNELS = ("donor", "acceptor", "acceptor_direct")
 _SHEET_ROWS = 1_048_575
 
+TIDY_TABLES: dict[str, Callable[[Report], pd.DataFrame]] = {
+    "traces": lambda r: r.tables["traces"] if "traces" in r.tables else r.fits.to_frame(),
+    "states": lambda r: _states(r),
+    "transitions": lambda r: _renumbered(transitions(r.fits), r),
+    "dwells": lambda r: _renumbered(dwells(r.fits), r),
+    "frames": lambda r: pd.concat(_frame_parts(r), ignore_index=True),
+}
+
 
 def all_tables(report: Report) -> dict[str, pd.DataFrame]:
-    return {**_small_tables(report), "frames": pd.concat(_frame_parts(report), ignore_index=True)}
+    return {**_small_tables(report), "frames": TIDY_TABLES["frames"](report)}
 
 
 def _small_tables(report: Report) -> dict[str, pd.DataFrame]:
     """Every table but the one with a row for each frame."""
-    fits = report.fits
-    tables = {
-        "traces": report.tables["traces"] if "traces" in report.tables else fits.to_frame(),
-        "states": _states(report),
-        "transitions": _renumbered(transitions(fits), report),
-        "dwells": _renumbered(dwells(fits), report),
-    }
+    tables = {name: make(report) for name, make in TIDY_TABLES.items() if name != "frames"}
     return tables | dict(report.tables)
 
 

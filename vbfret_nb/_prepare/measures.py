@@ -23,8 +23,17 @@ if TYPE_CHECKING:
 
 Bounds = Sequence[float | None]
 
-_SIMPLE = ("frames", "valid_frames", "mean_fret", "brightness", "snr", "anticorrelation", "blinks")
-_STEPS = ("donor_steps", "acceptor_steps")
+QUICK_MEASURES = (
+    "frames",
+    "valid_frames",
+    "mean_fret",
+    "brightness",
+    "snr",
+    "anticorrelation",
+    "blinks",
+)
+SLOW_MEASURES = ("donor_steps", "acceptor_steps")
+MEASURES = QUICK_MEASURES + SLOW_MEASURES
 _SMOOTHING = 3
 
 
@@ -80,7 +89,7 @@ def _within(traces: TraceSet, bounds: dict[str, Bounds]) -> dict[str, Bools]:
     if not bounds:
         raise InputError("Give at least one bound, such as valid_frames=(50, None).")
     limits = {name: _limits(name, value) for name, value in bounds.items()}
-    columns = _columns(traces, steps=any(name in _STEPS for name in bounds))
+    columns = _columns(traces, steps=any(name in SLOW_MEASURES for name in bounds))
     return {
         name: (columns[name] >= low) & (columns[name] <= high)
         for name, (low, high) in limits.items()
@@ -88,8 +97,8 @@ def _within(traces: TraceSet, bounds: dict[str, Bounds]) -> dict[str, Bools]:
 
 
 def _limits(name: str, bounds: Bounds) -> tuple[float, float]:
-    if name not in _SIMPLE + _STEPS:
-        raise InputError(f"{name!r} is not a measure. Choose from {', '.join(_SIMPLE + _STEPS)}.")
+    if name not in MEASURES:
+        raise InputError(f"{name!r} is not a measure. Choose from {', '.join(MEASURES)}.")
     if not isinstance(bounds, list | tuple) or len(bounds) != 2:
         raise InputError(
             f"{name} must be (lowest, highest), with None for no limit, such as {name}=(1, None); "
@@ -104,15 +113,19 @@ def _limits(name: str, bounds: Bounds) -> tuple[float, float]:
     return low, high
 
 
-def _columns(traces: TraceSet, *, steps: bool) -> dict[str, Floats]:
+def quick_measures(traces: TraceSet) -> dict[str, Floats]:
     with np.errstate(all="ignore"):
-        rows = np.array(list(map(_simple, traces)), np.float64).reshape(-1, len(_SIMPLE))
-    columns = dict(zip(_SIMPLE, rows.T, strict=True))
+        rows = np.array(list(map(_simple, traces)), np.float64).reshape(-1, len(QUICK_MEASURES))
+    return dict(zip(QUICK_MEASURES, rows.T, strict=True))
+
+
+def _columns(traces: TraceSet, *, steps: bool) -> dict[str, Floats]:
+    columns = quick_measures(traces)
     if steps:
-        counts = np.full((len(_STEPS), len(traces)), np.nan)
+        counts = np.full((len(SLOW_MEASURES), len(traces)), np.nan)
         for i, dyes in survey(traces).dyes.items():
             counts[:, i] = donor_steps(traces[i], dyes), acceptor_steps(traces[i], dyes)
-        columns |= dict(zip(_STEPS, counts, strict=True))
+        columns |= dict(zip(SLOW_MEASURES, counts, strict=True))
     return columns
 
 

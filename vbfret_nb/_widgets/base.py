@@ -13,6 +13,7 @@ import anywidget
 import traitlets
 
 from .._analysis import Analysis
+from .._cautions import in_python
 from .._checks import whole_number
 from .._errors import InputError, collecting, plain_message
 from . import codec
@@ -44,6 +45,7 @@ class AnalysisWidget(anywidget.AnyWidget):
     _bundle: ClassVar[str]
     _panel_types: ClassVar[Sequence[type[Panel]]]
     _can_be_empty: ClassVar[bool] = False
+    _wording = staticmethod(in_python)
 
     height = traitlets.Int(_LEAST_HEIGHT, min=_LEAST_HEIGHT).tag(sync=True)
 
@@ -124,7 +126,7 @@ class AnalysisWidget(anywidget.AnyWidget):
 
     def _post(self, message: dict[str, Any]) -> None:
         buffers: list[bytes] = []
-        self.send(codec.encode(message, buffers), buffers)
+        self.send(codec.encode(message, buffers, self._wording), buffers)
 
     def _answer(self, _: object, message: dict[str, Any], buffers: Sequence[memoryview]) -> None:
         if self._is_slow(message["name"]):

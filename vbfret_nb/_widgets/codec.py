@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._cautions import Wording, in_python, worded
+
 _AS_THEY_ARE = {"float32", "float64", "int8", "uint8"}
 
 
-def encode(value: Any, buffers: list[bytes]) -> Any:
-    """`value` as JSON, with its numeric arrays flattened and appended to `buffers`.
+def encode(value: Any, buffers: list[bytes], wording: Wording = in_python) -> Any:
+    """`value` as JSON, with cautions worded, and numeric arrays flattened and put in `buffers`.
 
     A lone NaN or infinity becomes None, since JSON has no such numbers. Arrays keep theirs.
     """
@@ -20,14 +22,14 @@ def encode(value: Any, buffers: list[bytes]) -> Any:
         buffers.append(value.astype(np.dtype(dtype).newbyteorder("<"), copy=False).tobytes())
         return {"$buffer": len(buffers) - 1, "dtype": dtype}
     if isinstance(value, Mapping):
-        return {str(key): encode(item, buffers) for key, item in value.items()}
+        return {str(key): encode(item, buffers, wording) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
-        return [encode(item, buffers) for item in value]
+        return [encode(item, buffers, wording) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, str):
         # A file name that is not UTF-8 holds surrogates, which the kernel cannot send.
-        return value.encode(errors="replace").decode()
+        return worded(value, wording).encode(errors="replace").decode()
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

@@ -54,7 +54,9 @@ class EvidencePanel(Panel):
         if result is None:
             return {"counts": [], "chosen": None}
         largest = max(settings_of(result.value).states)
-        counts = np.bincount(analysis._columns()["n_states"][analysis.kept], minlength=largest + 1)
+        counts = np.bincount(
+            self.parts.view.columns()["n_states"][analysis.kept], minlength=largest + 1
+        )
         return {
             "counts": [{"k": k, "traces": counts[k]} for k in range(1, len(counts))],
             "chosen": self._filtered_k(),

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._analysis import parts_of
 from .._arrays import Floats
 from .._errors import collecting
 from .._inference import Fits, Prior, SharedFits, TraceFit, fit_ml
@@ -14,8 +15,7 @@ from .prior_sliders import slider_values
 from .trace_data import TraceDrawing
 
 if TYPE_CHECKING:
-    from .._analysis import Analysis
-    from .._analysis.browsing import TraceView
+    from .._analysis import Analysis, TraceView
 
 # Above this, the likelihoods would hold up every step for seconds.
 _MOST_FRAMES_FOR_ML = 20_000
@@ -49,7 +49,7 @@ class Exploration:
             before = None
         if before and prior and before.prior == prior:
             self.fit = before.fit
-        elif prior and (preview := analysis._preview(view.index, prior=prior)).fitted:
+        elif prior and (preview := parts_of(analysis).preview(view.index, prior)).fitted:
             self.fit = preview
         else:
             self.prior = None

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
+from .._analysis import Analysis, Parts, parts_of
 from .._errors import InputError
 
 if TYPE_CHECKING:
-    from .._analysis import Analysis
     from .base import AnalysisWidget
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -39,6 +39,10 @@ class Panel:
         if self.widget.analysis is None:
             raise InputError("No traces are open yet. Open some first.")
         return self.widget.analysis
+
+    @property
+    def parts(self) -> Parts:
+        return parts_of(self.analysis)
 
     def emit(self, event: str, data: object = None) -> None:
         """Send to the browser's ``host.on(event)``, from any thread, at most 20 times a second."""

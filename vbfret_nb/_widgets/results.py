@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._analysis import parts_of
 from .._errors import collecting
 from .panel import Panel, request
 
@@ -21,8 +22,7 @@ _CURVE_POINTS = 120
 
 def options_of(analysis: Analysis, name: str) -> dict[str, Any]:
     """The options that a result was last made with, whether by a click or from Python."""
-    result = analysis.result(name)
-    return {} if result is None else result.options
+    return parts_of(analysis).results.options(name)
 
 
 def summary(analysis: Analysis, name: str, **changes: Any) -> Any:
@@ -34,7 +34,9 @@ def summary(analysis: Analysis, name: str, **changes: Any) -> Any:
     options = options_of(analysis, name) | changes
     defaults = {option for option, value in changes.items() if value is None} - {"bleached"}
     with collecting():
-        return getattr(analysis, name)(**{n: v for n, v in options.items() if n not in defaults})
+        return parts_of(analysis).results.ask(
+            name, {n: options[n] for n in options if n not in defaults}
+        )
 
 
 def absence(analysis: Analysis) -> dict[str, Any] | None:

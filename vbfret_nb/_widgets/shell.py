@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from .._analysis import number_of
 from .panel import Panel, request
 
 if TYPE_CHECKING:
-    from .._analysis.jobs import Job
+    from .._analysis import Job
 
 
 class ShellPanel(Panel):
@@ -26,7 +27,7 @@ class ShellPanel(Panel):
             return status
         if job.state == "running":
             return status | {"progress": {"stage": job.stage, "fraction": job.fraction}}
-        ended = {"number": job._number, "error": job.error, "warnings": job.warnings}
+        ended = {"number": number_of(job), "error": job.error, "warnings": job.warnings}
         return status | {"ended": ended}
 
     @request
@@ -46,12 +47,12 @@ class ShellPanel(Panel):
     @request
     def undo(self) -> str | None:
         """Returns what was undone, if anything."""
-        if (name := self.analysis._undo_name) is not None:
+        if (name := self.parts.editor.undo_name) is not None:
             self.analysis.undo()
         return name
 
     @request
     def redo(self) -> str | None:
-        if (name := self.analysis._redo_name) is not None:
+        if (name := self.parts.editor.redo_name) is not None:
             self.analysis.redo()
         return name

@@ -16,8 +16,7 @@ from .results import ExcerptPanel, absence, draw_absence, options_of, summary, s
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._analysis import Analysis
-    from .._analysis.jobs import Job
+    from .._analysis import Analysis, Job
 
 _NAME = "transition_density"
 

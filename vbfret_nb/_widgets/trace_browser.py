@@ -15,8 +15,7 @@ from .trace_picture import draw_trace
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._analysis import Analysis
-    from .._analysis.browsing import TraceView
+    from .._analysis import Analysis, TraceView
     from .._inference import TraceFit
 
 # Above this, fitting the overlay would hold up the kernel for many seconds.
@@ -42,8 +41,8 @@ class TraceBrowserPanel(Panel):
             else {"position": selection.cursor, "total": len(selection)},
             "focus": analysis.focus,
             "canFit": view.fit is None,
-            "undo": analysis._undo_name,
-            "redo": analysis._redo_name,
+            "undo": self.parts.editor.undo_name,
+            "redo": self.parts.editor.redo_name,
         }
 
     @request
@@ -128,7 +127,7 @@ class TraceBrowserPanel(Panel):
             return drawn.ml
         if view.trace.valid.sum() > _MOST_FRAMES_FOR_ML:
             return None
-        return self.analysis._preview_ml(view.index)
+        return self.parts.preview_ml(view.index)
 
 
 def _summary(view: TraceView, cleaned: bool) -> list[str]:

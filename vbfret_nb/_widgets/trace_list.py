@@ -26,7 +26,7 @@ class TraceListPanel(Panel):
     @request
     def rows(self, first: int, count: int) -> dict[str, Any]:
         analysis = self.analysis
-        columns, visible = analysis._columns(), analysis.visible
+        columns, visible = self.parts.view.columns(), analysis.visible
         first = max(0, min(first, len(visible) - count))
         shown = visible[first : first + min(count, _MOST_ROWS)]
         values = [columns[name][shown].tolist() for name in _COLUMNS]

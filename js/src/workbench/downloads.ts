@@ -10,20 +10,10 @@ export const downloads: Panel = { name: "downloads", render: (host) => new Downl
 /** An obstacle is the reason why something cannot be had now. */
 interface State {
   figures: { name: string; title: string; obstacle: string | null }[];
-  tables: Record<string, string | null>;
+  tables: { name: string; title: string; about: string; obstacle: string | null }[];
   obstacle: string | null;
 }
 
-const TABLES = [
-  ["rates", "Rates", "from dwell times"],
-  ["traces", "Traces", "marks, measures and K"],
-  ["states", "States", "of each trace"],
-  ["transitions", "Transitions", "time, before and after"],
-  ["dwells", "Dwells", "level and duration"],
-  ["frames", "Frames", "data and idealised path"],
-  ["kinetics_rates", "Kinetic rates", "of the exposure model"],
-  ["kinetics_states", "Kinetic states", "levels and lifetimes"],
-] as const;
 const CONTENTS = {
   csv: "CSV tables",
   figures: "All figures",
@@ -39,6 +29,7 @@ const UNRELATED = ["job", "saved", "history", "visible", "selection"];
 
 class Downloads {
   private readonly list = h("div", { class: "vb-figures", role: "group", "aria-label": "Figures" });
+  private readonly tableList = h("div", "vb-pairs vb-table-list");
   private readonly image = h("img", { alt: "The figure as it will be downloaded" });
   private readonly placeholder = new Placeholder();
   private readonly written = h("p", { class: "vb-hint", role: "status" });
@@ -57,11 +48,6 @@ class Downloads {
     this.formats = ["png", "svg", "pdf"].map((format) => {
       const fetch = () => this.fetch("figure", { name: this.chosen, format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });
-    });
-    const tables = TABLES.flatMap(([name, label, about]) => {
-      const button = new Button(label, () => this.fetch("table", { name }), { icon: "download" });
-      this.tables.set(name, button);
-      return [button.el, h("span", "vb-hint vb-clip", about)];
     });
     this.bundles = [
       new Button("Download zip", () => this.fetch("archive", this.wanted()), {
@@ -86,7 +72,7 @@ class Downloads {
         this.list,
         preview,
       ),
-      tile("tables", ["Tables, as CSV"], h("div", "vb-pairs vb-table-list", ...tables)),
+      tile("tables", ["Tables, as CSV"], this.tableList),
       tile(
         "bundle",
         ["Everything at once"],
@@ -122,7 +108,9 @@ class Downloads {
       button.disable(name === this.chosen ? null : obstacle);
       if (name === this.chosen) for (const format of this.formats) format.disable(obstacle);
     }
-    for (const [name, button] of this.tables) button.disable(state.tables[name] ?? null);
+    for (const { name, title, about, obstacle } of state.tables) {
+      (this.tables.get(name) ?? this.addTable(name, title, about)).disable(obstacle);
+    }
     const nothing = this.wanted().formats.length ? null : "Tick what it should hold.";
     for (const button of this.bundles) button.disable(state.obstacle ?? nothing);
   }
@@ -135,6 +123,13 @@ class Downloads {
     });
     this.figures.set(name, button);
     this.list.append(button.el);
+    return button;
+  }
+
+  private addTable(name: string, title: string, about: string): Button {
+    const button = new Button(title, () => this.fetch("table", { name }), { icon: "download" });
+    this.tables.set(name, button);
+    this.tableList.append(button.el, h("span", "vb-hint vb-clip", about));
     return button;
   }
 

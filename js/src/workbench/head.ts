@@ -34,11 +34,6 @@ export interface Status {
   ended: Job[];
 }
 
-const STAGES: Record<string, string> = {
-  blur_or_intermediate: "Weighing blur",
-  check_model: "Checking the model",
-};
-
 export class Head {
   readonly el: HTMLElement;
   private readonly title = h("strong", "vb-clip");
@@ -93,7 +88,7 @@ export class Head {
   private showJob(job?: Job): void {
     this.progress.hidden = !job;
     if (!job) return;
-    this.stage.textContent = STAGES[job.name] ?? job.stage;
+    this.stage.textContent = job.stage;
     this.share.textContent = job.fraction ? percent(job.fraction) : "";
     if (job.fraction) this.bar.value = job.fraction;
     else this.bar.removeAttribute("value");

@@ -7,17 +7,18 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from ..._errors import InputError
 from ..._files import replacing
 from ..._traces import TraceSet
 from ..choices import Choices
+from ..kinds import FITTED
 from ..options import Options, from_json, to_json
-from ..outdating import checked_name, own_causes, parent_name
+from ..outdating import checked_name, fitted_in, own_causes, parent_name, why_outdated
+from ..rounds import Rounds
 from ..state import Entry, State
 from .container import Tree, damaged, read_tree, write_tree
-from .results import FITTED, pack_entry, unpack_entry
 from .tables import table_of
 from .traces import pack_traces, unpack_traces
 
@@ -40,6 +41,19 @@ class Document:
             if name not in FITTED and not any(own_causes(self.state, name, entry))
         }
 
+    def content(self) -> tuple[object, ...]:
+        """What two equal analyses share: the data, the choices and the results."""
+        fitted = {}
+        for name, entry in fitted_in(self.state).items():
+            value = entry.value
+            fits = value.cleaned or value.first if isinstance(value, Rounds) else value
+            fitted[name] = fits, why_outdated(self.state, name)
+        summaries = {name: entry.options for name, entry in self.summaries.items()}
+        return self.state.choices, summaries, tuple(self.raw), self.state.traces, fitted
+
+    def write(self, file: BinaryIO) -> None:
+        write_tree(file, _tree_of(self))
+
     def notes(self) -> dict[str, Any]:
         """All but the traces and the fits: what changes often, and is small."""
         return {
@@ -53,7 +67,7 @@ class Document:
         """With the choices in `notes`, which may be newer than the fits."""
         choices, state = Choices.from_json(notes["choices"], len(self.raw)), self.state
         prepared = state.prepared_by(choices.preparation, self.raw)
-        fitted = {name: entry for name, entry in state.results.items() if name in FITTED}
+        fitted = fitted_in(state)
         state = replace(state, results=fitted).following(choices, prepared)
         for name, options in notes["summaries"].items():
             if (parent := fitted.get(parent_name(checked_name(name)) or "")) is not None:
@@ -66,12 +80,12 @@ class Document:
 
 def write_document(path: Path, document: Document) -> None:
     with replacing(path) as file:
-        write_tree(file, tree_of(document))
+        document.write(file)
 
 
-def tree_of(document: Document) -> Tree:
+def _tree_of(document: Document) -> Tree:
     raw, state = document.raw, document.state
-    fitted = {name: state.results[name] for name in FITTED if name in state.results}
+    fitted = fitted_in(state)
     # A set's number is its place here: the raw data, then each preparation still in use.
     sets = {id(t): t for t in (raw, state.prepared, *(entry.prepared for entry in fitted.values()))}
     numbers = {key: number for number, key in enumerate(sets)}
@@ -82,7 +96,7 @@ def tree_of(document: Document) -> Tree:
             str(numbers[key]): pack_traces(traces, None if traces is raw else raw)
             for key, traces in sets.items()
         },
-        "results": {n: pack_entry(e, numbers[id(e.prepared)]) for n, e in fitted.items()},
+        "results": {n: FITTED[n].write(e, numbers[id(e.prepared)]) for n, e in fitted.items()},
         "tables": {
             name: table
             for name, entry in {**fitted, **document.summaries}.items()
@@ -100,7 +114,7 @@ def read_document(path: Path) -> Document:
         sets = [raw, *(unpack_traces(saved, raw) for saved in others)]
         choices = Choices.from_json(notes["choices"], len(raw))
         saved = tree["results"]
-        fitted = {n: unpack_entry(n, saved[n], sets, choices) for n in FITTED if n in saved}
+        fitted = {n: each.read(saved[n], sets, choices) for n, each in FITTED.items() if n in saved}
         state = replace(State.of(choices, sets[notes["prepared"]]), results=fitted)
         document = Document(raw, state, None, {}).with_notes(notes)
         results = {

@@ -1,7 +1,5 @@
 """Autosave to a folder that only this user can read, and finding what was left there."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import os
@@ -14,16 +12,13 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TypeVar
 
 from ..._errors import plain_message
 from ..._files import explaining, replacing
+from ..outdating import fitted_in
 from ..state import State
 from .document import Document, blaming, read_document, write_document
-from .results import FITTED
-
-if TYPE_CHECKING:
-    from ..analysis import Analysis
 
 # The large file is written only after a fit; the small one after every edit.
 _LARGE, _SMALL = "analysis.h5", "edits.json"
@@ -33,8 +28,8 @@ _KEPT_FOR = timedelta(days=30)
 
 
 @dataclass(frozen=True)
-class Recovery:
-    """Work that was autosaved and never saved.
+class Draft:
+    """The recovery file of work that was autosaved and never saved.
 
     Attributes
     ----------
@@ -46,28 +41,34 @@ class Recovery:
     time: datetime
     _folder: Path = field(repr=False)
 
-    def load(self) -> Analysis:
-        """The analysis as it was, with autosave on. Its own recovery file replaces this one."""
-        from ..analysis import Analysis
-
-        document = read_document(self._folder / _LARGE)
-        with blaming(self._folder / _SMALL), suppress(FileNotFoundError):
-            document = document.with_notes(json.loads((self._folder / _SMALL).read_bytes()))
-        return Analysis._recovered(document, self)
-
     def discard(self) -> None:
         """Delete the recovery file."""
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
-def recoveries() -> list[Recovery]:
+_Draft = TypeVar("_Draft", bound=Draft)
+
+
+def key_of(draft: Draft) -> str:
+    """The `name` of the `Autosaver` that wrote it."""
+    return draft._folder.name
+
+
+def read_draft(draft: Draft) -> Document:
+    document = read_document(draft._folder / _LARGE)
+    with blaming(draft._folder / _SMALL), suppress(FileNotFoundError):
+        document = document.with_notes(json.loads((draft._folder / _SMALL).read_bytes()))
+    return document
+
+
+def drafts(kind: type[_Draft]) -> list[_Draft]:
     """This user's recovery files, newest first."""
     found = []
     with suppress(OSError):
         root = _root()
         for folder in root.iterdir() if _is_ours(root) else ():
             with suppress(OSError):
-                found.append(_recovery_in(folder))
+                found.append(_draft_in(folder, kind))
     return sorted(found, key=lambda recovery: recovery.time, reverse=True)
 
 
@@ -84,7 +85,7 @@ class Autosaver:
         self, snapshot: Callable[[], tuple[Document, str] | None], on_error: Callable[[], None]
     ) -> None:
         self.error: str | None = None
-        self.supersedes: Recovery | None = None
+        self.supersedes: Draft | None = None
         self.name = secrets.token_hex(8)
         self._snapshot, self._on_error = snapshot, on_error
         self._lock = threading.Lock()
@@ -151,7 +152,7 @@ class Autosaver:
 
 
 def fitted_identities(state: State) -> tuple[object, ...]:
-    return tuple(state.results[name].identity for name in FITTED if name in state.results)
+    return tuple(entry.identity for entry in fitted_in(state).values())
 
 
 def _root() -> Path:
@@ -180,7 +181,7 @@ def _make_private(folder: Path) -> None:
 
 
 def _tidy(root: Path) -> None:
-    for old in recoveries()[_ALWAYS_KEPT:]:
+    for old in drafts(Draft)[_ALWAYS_KEPT:]:
         if datetime.now() - old.time > _KEPT_FOR:
             old.discard()
     # A kernel that died during its first write left nothing that can be recovered.
@@ -191,10 +192,10 @@ def _tidy(root: Path) -> None:
                 shutil.rmtree(other)
 
 
-def _recovery_in(folder: Path) -> Recovery:
+def _draft_in(folder: Path, kind: type[_Draft]) -> _Draft:
     changed = (folder / _LARGE).stat().st_mtime
     description = "An analysis"
     with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
         description = str(json.loads((folder / _SMALL).read_bytes())["description"])
         changed = max(changed, (folder / _SMALL).stat().st_mtime)
-    return Recovery(description, datetime.fromtimestamp(changed), folder)
+    return kind(description, datetime.fromtimestamp(changed), folder)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._cautions import pack_cautions, unpack_cautions
 from ..._traces import Origin, Source, Trace, TraceSet
 from .container import Joined, Tree
 
@@ -37,7 +38,8 @@ def fingerprint(traces: TraceSet) -> str:
 
 
 def pack_traces(traces: TraceSet, raw: TraceSet | None = None) -> Tree:
-    about = {"frame_time": traces.frame_time, "origin": asdict(traces.origin)}
+    about: dict[str, Any] = {"frame_time": traces.frame_time, "origin": asdict(traces.origin)}
+    about["cautions"] = pack_cautions(traces.origin.notes)
     return {"about": json.dumps(about), **_pack(list(traces), list(raw or [None] * len(traces)))}
 
 
@@ -47,7 +49,7 @@ def unpack_traces(tree: Tree, raw: TraceSet | None = None) -> TraceSet:
     origin |= {
         "sources": tuple(Source(**source) for source in origin["sources"]),
         "skipped": tuple(map(tuple, origin["skipped"])),
-        "notes": tuple(origin["notes"]),
+        "notes": unpack_cautions(about.get("cautions", ())) or tuple(origin["notes"]),
     }
     references = list(raw or [None] * len(tree["lengths"]))
     return TraceSet(_unpack(tree, references), about["frame_time"], Origin(**origin))

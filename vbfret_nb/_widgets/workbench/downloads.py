@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,18 +13,18 @@ import numpy as np
 
 import vbfret_nb as vb
 
-from ..._analysis.saving.document import write_document
-from ..._errors import InputError
-from ..._files import explaining
+from ..._analysis import FIGURES, KINDS, TABLES, needs
+from ..._errors import InputError, collecting
+from ..._files import explaining, replacing
 from ..panel import Panel, request, slow_request
-from .figures import FIGURES, obstacle, rendered
+from ..results import absence
+from ..trace_picture import draw_trace
 from .names import free_path, name_of
 from .uploads import in_words
 
-_TABLES = {
-    **dict.fromkeys(("rates", "traces", "states", "transitions", "dwells", "frames"), "fits"),
-    **dict.fromkeys(("kinetics_rates", "kinetics_states"), "kinetics"),
-}
+# The title of each, and the result that it is drawn from.
+_FIGURES = {name: (figure.title, needs(kind)) for name, (kind, figure) in FIGURES.items()}
+_FIGURES["trace"] = ("Current trace", "fits")
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 # A download passes through the memory of the kernel, the server and the page at once.
 _LARGEST_DOWNLOAD = 250_000_000
@@ -35,37 +36,39 @@ class DownloadsPanel(Panel):
     @request
     def state(self) -> dict[str, Any]:
         """What is on offer, each with the reason why it cannot be had now, if there is one."""
-        analysis = self.analysis
         return {
             "figures": [
-                {"name": name, "title": title, "obstacle": obstacle(analysis, needs)}
-                for name, (title, needs) in FIGURES.items()
+                {"name": name, "title": title, "obstacle": self._obstacle(needed)}
+                for name, (title, needed) in _FIGURES.items()
             ],
-            "tables": {name: obstacle(analysis, needs) for name, needs in _TABLES.items()},
-            "obstacle": obstacle(analysis, "fits"),
+            "tables": [
+                {
+                    "name": n,
+                    "title": t.title,
+                    "about": t.about,
+                    "obstacle": self._obstacle(needs(k)),
+                }
+                for n, (k, t) in TABLES.items()
+                if t.of == "shown"
+            ],
+            "obstacle": self._obstacle("fits"),
         }
 
     @slow_request
     def preview(self, name: str) -> dict[str, Any]:
-        if reason := obstacle(self.analysis, FIGURES[name][1]):
+        if reason := self._obstacle(_FIGURES[name][1]):
             return {"obstacle": reason}
-        return self._file("preview.png", rendered(self.analysis, name, "png"))
+        return self._file("preview.png", self._rendered(name, "png"))
 
     @slow_request
     def figure(self, name: str, format: str) -> dict[str, Any]:
-        return self._file(f"{name}.{format}", rendered(self.analysis, name, format))
+        return self._file(f"{name}.{format}", self._rendered(name, format))
 
     @slow_request
     def table(self, name: str) -> dict[str, Any]:
-        analysis = self.analysis
-        if reason := obstacle(analysis, _TABLES[name]):
+        if reason := self._obstacle(needs(TABLES[name][0])):
             raise InputError(reason)
-        if _TABLES[name] == "kinetics" and (kinetics := analysis.result("kinetics")):
-            model = kinetics.value
-            table = model.to_frame() if name == "kinetics_rates" else model.states_frame()
-        else:
-            table = analysis.tables()[name]
-        text = vb.export.csv_text(table)
+        text = vb.export.csv_text(self.parts.outputs().table(name))
         # Excel needs a byte-order mark to read more than ASCII.
         encoding = "ascii" if text.isascii() else "utf-8-sig"
         return self._file(f"{name}.csv", text.encode(encoding, errors="replace"))
@@ -102,17 +105,39 @@ class DownloadsPanel(Panel):
             paths += analysis.start("export", folder, tables).wait()
         if "figures" in formats:
             (folder / "figures").mkdir(parents=True)
-            ready = [name for name, (_, needs) in FIGURES.items() if not obstacle(analysis, needs)]
-            for name in ready:
+            for name in (n for n, (_, needed) in _FIGURES.items() if not self._obstacle(needed)):
                 for format in _IMAGE_FORMATS:
                     paths.append(folder / "figures" / f"{name}.{format}")
-                    paths[-1].write_bytes(rendered(analysis, name, format))
+                    paths[-1].write_bytes(self._rendered(name, format))
         if "analysis" in formats:
             folder.mkdir(exist_ok=True)
             # Not through `save`: this file may be temporary, so the work stays unsaved.
             paths.append(folder / "analysis.h5")
-            write_document(paths[-1], analysis._document())
+            with replacing(paths[-1]) as file:
+                self.parts.files.document().write(file)
         return paths
+
+    def _obstacle(self, needed: str) -> str | None:
+        """Why nothing of that result can leave now. A file outlives a warning beside it."""
+        if needed == "fits" and (reason := absence(self.analysis)):
+            return f"{reason['title']}."
+        if self.analysis.result(needed) is None:
+            return f"{KINDS[needed].title} still to be made, in the Kinetics tab."
+        return self.analysis.outdated(needed)
+
+    def _rendered(self, name: str, format: str) -> bytes:
+        from matplotlib.figure import Figure
+
+        if reason := self._obstacle(_FIGURES[name][1]):
+            raise InputError(reason)
+        file = io.BytesIO()
+        with collecting():
+            if name == "trace":
+                draw_trace(figure := Figure(figsize=(7, 2.6), layout="constrained"), self.analysis)
+                figure.savefig(file, format=format, dpi=200)
+            else:
+                self.parts.outputs().write_figure(name, format, file)
+        return file.getvalue()
 
     def _file(self, name: str, content: bytes) -> dict[str, Any]:
         _check_size(len(content))

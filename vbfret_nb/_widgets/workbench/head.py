@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..._analysis import Analysis
+from ..._analysis import is_saved_analysis, number_of, parts_of
 from ..._errors import InputError, VbfretError
 from ..._files import as_path
 from ..panel import Panel, request, slow_request
@@ -14,7 +14,7 @@ from ..results import absence, summary
 from .names import free_path, name_of
 
 if TYPE_CHECKING:
-    from ..._analysis.jobs import Job
+    from ..._analysis import Job
     from ..base import AnalysisWidget
 
 _ENDINGS_KEPT = 8
@@ -36,7 +36,7 @@ class HeadPanel(Panel):
         self._follow_jobs()
         return {
             "key": str(id(analysis)),
-            "title": analysis._title(),
+            "title": parts_of(analysis).files.title,
             "rejected": len(analysis) - int(analysis.kept.sum()),
             "frameTime": analysis.frame_time,
             "file": analysis.path and analysis.path.name,
@@ -44,8 +44,8 @@ class HeadPanel(Panel):
             "autosaveError": analysis.autosave_error,
             "fitted": analysis.result("fits") is not None,
             "cleaned": analysis.shows_cleaned,
-            "undo": analysis._undo_name,
-            "redo": analysis._redo_name,
+            "undo": self.parts.editor.undo_name,
+            "redo": self.parts.editor.redo_name,
             "ended": list(self._ended.values()),
             "running": [_described(job) for job in self._running],
         }
@@ -68,7 +68,7 @@ class HeadPanel(Panel):
         file = as_path("The name", path.strip())
         if not file.suffix and not file.is_dir():
             file = file.with_suffix(".h5")
-        if file.exists() and not Analysis._is_saved(file):
+        if file.exists() and not is_saved_analysis(file):
             raise InputError(f"{file} exists, and is not a saved analysis. Type another name.")
         if file.exists() and not overwrite and self._is_foreign(file):
             return {"exists": True, "path": str(file)}
@@ -91,12 +91,14 @@ class HeadPanel(Panel):
     def _follow_jobs(self) -> None:
         """Endings are kept, since a view may skip an answer, and a widget may have two views."""
         analysis = self.analysis
-        known = dict.fromkeys(filter(None, (*self._running, *analysis.jobs, analysis._last_job)))
+        known = dict.fromkeys(filter(None, (*self._running, *analysis.jobs, self.parts.jobs.last)))
         self._running = tuple(job for job in known if job.state == "running")
-        self._ended |= {job._number: _described(job) for job in known if job not in self._running}
+        self._ended |= {
+            number_of(job): _described(job) for job in known if job not in self._running
+        }
         self._ended = dict(list(self._ended.items())[-_ENDINGS_KEPT:])
 
 
 def _described(job: Job) -> dict[str, Any]:
     told = ("name", "stage", "fraction", "state", "error", "warnings")
-    return {name: getattr(job, name) for name in told} | {"number": job._number}
+    return {name: getattr(job, name) for name in told} | {"number": number_of(job)}

@@ -10,6 +10,7 @@ import numpy as np
 
 import vbfret_nb as vb
 
+from ..._analysis import KINDS
 from ..._errors import VbfretError
 from ..._summaries import matching_levels
 from ..panel import Panel, request, slow_request
@@ -17,10 +18,9 @@ from ..results import absence, options_of, summary
 from .setup import states_between
 
 if TYPE_CHECKING:
-    from ..._analysis import Analysis
-    from ..._analysis.jobs import Job
+    from ..._analysis import Analysis, Job
 
-_FOLLOW_UPS = {"verdict": "blur_or_intermediate", "model_check": "check_model"}
+_FOLLOW_UPS = {name: kind.call for name, kind in KINDS.items() if kind.made_from == "kinetics"}
 _DEFAULT_STATES = range(1, 5)
 
 

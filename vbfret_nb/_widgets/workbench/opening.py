@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis
+from ..._analysis import Analysis, is_saved_analysis, key_of, parts_of
 from ..._errors import InputError, VbfretError, collecting, plain_message
+from ..._files import as_path
 from ..._formats import FORMATS
 from ..panel import Panel, request, slow_request
 from .folders import listing
 from .uploads import Upload, in_words
 
 if TYPE_CHECKING:
-    from ..._analysis.saving.recovery import Recovery
+    from ..._analysis import Recovery
     from ..base import AnalysisWidget
 
 _READING_OPTIONS = (
@@ -50,7 +51,7 @@ class OpeningPanel(Panel):
         if paths:
             self._read(paths)
         if (analysis := self.widget.analysis) is not None:
-            title, found = f"{analysis._title()}:", self._recoveries().values()
+            title, found = f"{parts_of(analysis).files.title}:", self._recoveries().values()
             same_data = (each for each in found if each.description.startswith(title))
             recent = (each for each in found if datetime.now() - each.time < _RECENT)
             self._offered = next(same_data, None) or next(recent, None)
@@ -70,7 +71,7 @@ class OpeningPanel(Panel):
     @request
     def state(self) -> dict[str, Any]:
         earlier = [
-            {"key": key, "description": analysis._title(), "time": None}
+            {"key": key, "description": parts_of(analysis).files.title, "time": None}
             for key, analysis in reversed(self._earlier.items())
         ]
         return {
@@ -87,7 +88,9 @@ class OpeningPanel(Panel):
     def start(self, again: bool) -> None:
         """Unless the same files are read `again`, one set's frame time must not pass to another."""
         analysis = self.analysis
-        source = analysis._source or {"source": [s.path for s in analysis.raw.origin.sources]}
+        source = self.parts.files.source or {
+            "source": [s.path for s in analysis.raw.origin.sources]
+        }
         paths = [source["source"]] if isinstance(source["source"], str) else list(source["source"])
         options = dict.fromkeys(_READING_OPTIONS) | (source.get("options", {}) if again else {})
         self._options = self._options | options
@@ -178,7 +181,7 @@ class OpeningPanel(Panel):
     def _recoveries(self) -> dict[str, Recovery]:
         """Leaving out the autosaves of the analyses that this workbench holds."""
         held = {_key(each) for each in (self.widget.analysis, *self._earlier.values()) if each}
-        found = {recovery._folder.name: recovery for recovery in Analysis.recoveries()}
+        found = {key_of(recovery): recovery for recovery in Analysis.recoveries()}
         return {key: recovery for key, recovery in found.items() if key not in held}
 
     def _recovery(self, key: str) -> Recovery:
@@ -189,7 +192,7 @@ class OpeningPanel(Panel):
 
 def _analysis_from(paths: list[str], options: dict[str, Any]) -> Analysis:
     given = {name: value for name, value in options.items() if value is not None}
-    if len(paths) != 1 or not Analysis._is_saved(paths[0]):
+    if len(paths) != 1 or not is_saved_analysis(as_path("path", paths[0])):
         return Analysis(paths[0] if len(paths) == 1 else paths, **given)
     analysis = Analysis.load(paths[0])
     if "frame_time" in given:
@@ -199,12 +202,12 @@ def _analysis_from(paths: list[str], options: dict[str, Any]) -> Analysis:
 
 def _key(analysis: Analysis) -> str:
     """That of its recovery file."""
-    return analysis._autosaver.name
+    return parts_of(analysis).files.autosaver.name
 
 
 def _described(recovery: Recovery) -> dict[str, Any]:
     when = f"{recovery.time.day} {recovery.time:%b, %H:%M}"
-    return {"key": recovery._folder.name, "description": recovery.description, "time": when}
+    return {"key": key_of(recovery), "description": recovery.description, "time": when}
 
 
 def _as_typed(value: Any) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 import vbfret_nb as vb
 
-from ..._analysis.jobs import Cancelled
+from ..._analysis import Cancelled
 from ..._checks import whole_number
 from ..._display import count
 from ..._errors import InputError, collecting

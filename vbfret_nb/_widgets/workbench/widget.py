@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis
-from ..._analysis.methods import check_names
+from ..._analysis import Analysis, check_names
 from ..._checks import positive_number
 from ..._errors import InputError
 from ..base import AnalysisWidget
@@ -19,7 +18,7 @@ from ..tdp_viewer import TdpPanel
 from ..trace_browser import TraceBrowserPanel
 from ..trace_list import TraceListPanel
 from ..trace_picture import draw_trace
-from .advice import in_controls
+from .advice import as_control
 from .downloads import DownloadsPanel
 from .head import HeadPanel
 from .kinetics import KineticsPanel
@@ -45,6 +44,7 @@ class Workbench(AnalysisWidget):
 
     _bundle = "workbench"
     _can_be_empty = True
+    _wording = staticmethod(as_control)
     _panel_types = (
         *(HeadPanel, OpeningPanel, SetupPanel, TraceBrowserPanel, TraceListPanel),
         *(EvidencePanel, TdpPanel, BlurPanel, ExcerptPanel),
@@ -56,9 +56,6 @@ class Workbench(AnalysisWidget):
         if analysis is not None:
             analysis.autosave()
         super()._follow(analysis)
-
-    def _post(self, message: dict[str, Any]) -> None:
-        super()._post(in_controls(message))
 
     def __repr__(self) -> str:
         opening = self._panels.get(OpeningPanel.name)
@@ -107,7 +104,7 @@ def explore(
     >>> workbench = vb.explore("my_traces/")  # doctest: +SKIP
     >>> workbench.analysis.dwell_rates()  # doctest: +SKIP
     """
-    check_names("load", load_options)
+    check_names(vb.load, load_options)
     limit = int(positive_number("upload_limit", upload_limit))
     paths = _paths(source)
     analysis = _analysis_of(source, load_options) if paths is None else None

@@ -1,0 +1,147 @@
+"""The edits of an analysis, with undo and redo."""
+
+import weakref
+from collections import deque
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
+
+from .._checks import whole_number
+from .._display import count
+from .._errors import InputError
+from .._traces import TraceSet
+from .choices import Choices, with_code
+from .jobs import begin_stage
+from .options import Options
+from .settings import changed_preparation, changed_settings
+from .store import Store
+
+_UNDO_DEPTH = 1000
+# Each can be as large as the data, so undo makes an older one again.
+_PREPARATIONS_KEPT = 2
+
+_Value = TypeVar("_Value")
+
+
+class _Step(NamedTuple):
+    name: str
+    choices: Choices
+    prepared: weakref.ref[TraceSet]
+
+
+class Editor:
+    """Each edit is one step of undo. An edit that fails, or changes nothing, leaves no trace."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.past: deque[_Step] = deque(maxlen=_UNDO_DEPTH)
+        self.future: deque[_Step] = deque()
+        self._recently_prepared: deque[TraceSet] = deque(maxlen=_PREPARATIONS_KEPT)
+
+    @property
+    def undo_name(self) -> str | None:
+        return next((step.name for step in reversed(self.past.copy())), None)
+
+    @property
+    def redo_name(self) -> str | None:
+        return next((step.name for step in reversed(self.future.copy())), None)
+
+    def edit(
+        self, name: str, change: Callable[[Choices], Choices], prepared: TraceSet | None = None
+    ) -> None:
+        with self._store.changing() as topics:
+            state = self._store.state
+            choices = change(state.choices)
+            if choices != state.choices:
+                self._store.state = state.following(choices, prepared or state.prepared)
+                self.past.append(_Step(name, state.choices, weakref.ref(state.prepared)))
+                self.future.clear()
+                topics.add("history")
+
+    def travel(self, back: bool) -> None:
+        source, destination = (self.past, self.future) if back else (self.future, self.past)
+        with self._store.changing() as topics:
+            if source:
+                state, step, raw = self._store.state, source[-1], self._store.raw
+                prepared = step.prepared() or state.prepared_by(step.choices.preparation, raw)
+                self._store.state = state.following(step.choices, prepared)
+                name = source.pop().name
+                destination.append(_Step(name, state.choices, weakref.ref(state.prepared)))
+                topics.add("history")
+
+    def prepare(self, **changes: bool | Options | None) -> None:
+        state = self._store.state
+        steps = changed_preparation(state.choices.preparation, changes)
+        if steps != state.choices.preparation:
+            begin_stage("Preparing")
+            traces = state.prepared_by(steps, self._store.raw)
+            self._recently_prepared.append(state.prepared)
+            self.edit("prepare", lambda now: replace(now, preparation=steps), traces)
+
+    def configure(self, settings: Options) -> None:
+        self.edit(
+            "change the settings",
+            lambda now: replace(now, settings=changed_settings(now.settings, settings)),
+        )
+
+    def mark(self, verb: str, positions: list[int], status: int) -> None:
+        name = self._name(verb, positions)
+        self.edit(name, lambda now: replace(now, status=with_code(now.status, positions, status)))
+
+    def tag(self, name: str, positions: list[int], on: bool) -> None:
+        if not isinstance(name, str) or not name.strip():
+            raise InputError(f"A tag must be some text, not {name!r}.")
+        name, nobody = str(name.strip()), bytes(len(self._store.raw))
+
+        def change(now: Choices) -> Choices:
+            tags = {**now.tags, name: with_code(now.tags.get(name, nobody), positions, on)}
+            return replace(now, tags={n: tagged for n, tagged in tags.items() if tagged != nobody})
+
+        self.edit(self._name("tag" if on else "untag", positions), change)
+
+    def crop(self, start: int, stop: int | None, positions: list[int]) -> None:
+        start = whole_number("start", start, 0)
+        end = None if stop is None else whole_number("stop", stop, start + 1)
+        crops = {}
+        for index in positions:
+            trace = self._store.raw[index]
+            if start >= len(trace):
+                raise InputError(
+                    f"A crop from frame {start} leaves nothing of {trace.label!r}, which has "
+                    f"{count(len(trace), 'frame')}. To leave a trace out, reject it."
+                )
+            crops[index] = (start, min(end or len(trace), len(trace)))
+        name = self._name("crop", positions)
+        self.edit(name, lambda now: replace(now, crops={**now.crops, **crops}))
+
+    def uncrop(self, positions: list[int]) -> None:
+        name = self._name("uncrop", positions)
+        self.edit(name, lambda now: replace(now, crops=_without(now.crops, positions)))
+
+    def pin(self, k: int, positions: list[int]) -> None:
+        k, fits = whole_number("k", k), self._store.state.fits("raw")
+        if fits is None:
+            raise InputError("There is no fit to pin yet. Run fit first.")
+        if fits.method != "me":
+            raise InputError(
+                f"In a {fits.method} fit all traces share their states, so one trace cannot have "
+                f"a K of its own. Fit again with states={k}."
+            )
+        for index in positions:
+            fits[index].at(k)  # Raises if that K was not fitted.
+        name, pins = self._name(f"pin K = {k} for", positions), dict.fromkeys(positions, k)
+        self.edit(name, lambda now: replace(now, pins={**now.pins, **pins}))
+
+    def unpin(self, positions: list[int]) -> None:
+        name = self._name("unpin", positions)
+        self.edit(name, lambda now: replace(now, pins=_without(now.pins, positions)))
+
+    def _name(self, verb: str, positions: list[int]) -> str:
+        if len(positions) == 1:
+            return f"{verb} {self._store.raw[positions[0]].label}"
+        return f"{verb} {count(len(positions), 'trace')}"
+
+
+def _without(values: Mapping[int, _Value], positions: list[int]) -> dict[int, _Value]:
+    dropped = set(positions)
+    return {index: value for index, value in values.items() if index not in dropped}

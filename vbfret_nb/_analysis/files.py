@@ -1,0 +1,140 @@
+"""How an analysis leaves memory: the saved file, autosave and the script."""
+
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from .._display import count
+from .._errors import InputError
+from .._files import PathLike, as_path
+from .choices import STATUSES, codes
+from .jobs import begin_stage
+from .options import Options
+from .saving.container import is_saved_analysis
+from .saving.document import Document, write_document
+from .saving.recovery import Autosaver, Draft, fitted_identities
+from .saving.traces import fingerprint
+from .script import script_of
+from .sources import arguments_of, loading_arguments, saved_traces
+from .state import State
+from .store import Store
+from .view import View
+
+_AUTOSAVED_TOPICS = frozenset({"history", "results", "current"})
+
+
+class Files:
+    """Each of these works from one snapshot, so edits can go on beside it.
+
+    Attributes
+    ----------
+    source : the arguments of `load` that gave the raw data, if they are known.
+    """
+
+    def __init__(self, store: Store, view: View, source: Options | None) -> None:
+        self._store, self._view, self.source = store, view, source
+        self.path: Path | None = None
+        self.autosaver = Autosaver(self._unsaved_work, lambda: store.notify("saved"))
+        self._saved: object = _work_in(store.state)
+        self._autosaves = False
+        store.subscribe(self._on_change)
+
+    @property
+    def unsaved(self) -> bool:
+        return _work_in(self._store.state) != self._saved
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint(self._store.raw)
+
+    @property
+    def title(self) -> str:
+        origin = self._store.raw.origin
+        traces = count(len(self._store.raw), "simulated trace" if origin.simulated else "trace")
+        if not origin.sources:
+            return traces
+        first = Path(origin.sources[0].path)
+        place = first if len(origin.sources) == 1 else first.absolute().parent
+        return f"{traces} from {place.name}"
+
+    def document(self) -> Document:
+        return Document(self._store.raw, self._store.state, self.source, self._view.saved())
+
+    def save(self, file: Path, overwrite: bool) -> Path:
+        if not overwrite and _holds_other_data(file):
+            raise InputError(
+                f"{file} exists, and is not a saved analysis. Choose another name, or pass "
+                "overwrite=True to replace it."
+            )
+        begin_stage("Saving")
+        document = self.document()
+        write_document(file, document)
+        self.path, self._saved = file, _work_in(document.state)
+        if self._autosaves:
+            self.autosaver.request()
+        self._store.notify("saved")
+        return file
+
+    def autosave(self, on: bool) -> None:
+        self._autosaves = on
+        if not on:
+            self.autosaver.finish()
+        elif self.unsaved:
+            self.autosaver.request()
+
+    def take_over(self, draft: Draft) -> None:
+        """Count the work as unsaved, and replace `draft` with a recovery file of its own."""
+        self._saved, self.autosaver.supersedes = None, draft
+        self.autosave(True)
+
+    def script(self, folder: PathLike) -> str:
+        begin_stage("Checking the data files")
+        document, raw = self.document(), self._store.raw
+        opening = loading_arguments(raw, self.source, self.fingerprint)
+        if opening is None:
+            file = as_path("folder", folder) / f"vbfret_traces_{self.fingerprint}.h5"
+            if not is_saved_analysis(file):
+                write_document(file, Document(raw, State.fresh(raw), None, {}))
+            opening = saved_traces(file)
+        return script_of(document, opening, self.fingerprint)
+
+    def script_beside(self, saved: Path) -> str:
+        """As `script`, for data that were just read and are also in the analysis at `saved`."""
+        if self.path is None and self.source is not None:
+            opening = arguments_of(self.source["source"], self.source["options"])
+        else:
+            opening = saved_traces(saved)
+        return script_of(self.document(), opening, self.fingerprint)
+
+    def _on_change(self, topics: frozenset[str]) -> None:
+        if self._autosaves and topics & _AUTOSAVED_TOPICS:
+            self.autosaver.request()
+
+    def _unsaved_work(self) -> tuple[Document, str] | None:
+        document = self.document()
+        if _work_in(document.state) == self._saved:
+            return None
+        return document, f"{self.title}: {', '.join(progress_of(document.state))}"
+
+
+def progress_of(state: State) -> list[str]:
+    """What has been done, in a few words each."""
+    choices = state.choices
+    tally = dict(zip(STATUSES, np.bincount(codes(choices.status), minlength=3), strict=True))
+    del tally["unmarked"]
+    tally |= {"cropped": len(choices.crops), "pinned": len(choices.pins)}
+    tally["tagged"] = np.count_nonzero(np.any([codes(t) for t in choices.tags.values()], axis=0))
+    done = [f"{number:,} {what}" for what, number in tally.items() if number]
+    return [*done, "fitted" if "fits" in state.results else "not fitted"]
+
+
+def _work_in(state: State) -> object:
+    return state.choices, fitted_identities(state)
+
+
+def _holds_other_data(file: Path) -> bool:
+    try:
+        return file.is_file() and file.stat().st_size > 0 and not is_saved_analysis(file)
+    except OSError:
+        return False  # Writing will fail too, and say why.

@@ -1,0 +1,76 @@
+"""What the declaration of a kind of result holds. The declarations are in `kinds`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .dependencies import Dependency
+from .options import Options
+from .saving.records import Record
+from .state import State
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Table(NamedTuple):
+    """`make` gets the result. A table `of` fits that are not shown is for the command line."""
+
+    name: str
+    title: str
+    about: str
+    make: Callable[[Any], pd.DataFrame]
+    of: str = "shown"
+
+
+class Figure(NamedTuple):
+    """`draw` gets the result, the axes, and each result named in `beside` that is current."""
+
+    name: str
+    title: str
+    inches: tuple[float, float]
+    draw: Callable[..., object]
+    beside: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Kind:
+    """All that an analysis, its saved file, its script and its exports need to know of a result.
+
+    Attributes
+    ----------
+    function : the public function that makes it. `Analysis` has a method of the same name.
+    title : starts a sentence about it, as in "The histogram is".
+    stage : what a job says while it is made.
+    depends_on : the choices that outdate it, apart from those that outdate its source.
+    made_from : the result that `function` takes; None for the kept traces.
+    record : how it is saved. One that is made from another result needs none: its options are
+        saved, and it is worked out again.
+    compute : makes it from (state, options), where calling `function` is not all there is to it.
+    variable : its name in a script.
+    printed : whether a script and the command line show it.
+    """
+
+    name: str
+    function: Callable[..., Any]
+    title: str
+    stage: str
+    depends_on: tuple[Dependency, ...]
+    made_from: str | None = None
+    record: Record | None = None
+    compute: Callable[[State, Options], Any] | None = None
+    variable: str = ""
+    printed: bool = False
+    tables: tuple[Table, ...] = ()
+    figures: tuple[Figure, ...] = ()
+
+    @property
+    def call(self) -> str:
+        return self.function.__name__
+
+    @property
+    def is_summary(self) -> bool:
+        """Whether it is of the fits: it then takes `of=`, and is made whenever it is needed."""
+        return self.made_from == "fits"

@@ -1,0 +1,180 @@
+"""One declaration for each kind of result. Their order is that of the tables and figures."""
+
+from functools import partial
+from typing import Any
+
+from .. import _export, plots
+from .._inference import (
+    Kinetics,
+    blur_or_intermediate,
+    fit,
+    fit_kinetics,
+    fit_ml,
+    pack_kinetics,
+    unpack_kinetics,
+)
+from .._summaries import (
+    DwellRates,
+    check_model,
+    dwell_rates,
+    histogram,
+    same_levels,
+    transition_density,
+)
+from . import dependencies as on
+from .kind import Figure, Kind, Table
+from .options import Options
+from .rounds import Rounds, fit_rounds
+from .saving.records import ROUNDS, of_kept_traces
+from .state import State
+
+
+def _fit_ml(state: State, options: Options) -> Rounds:
+    return Rounds(state.prepared, fit_ml(state.traces, **options), None, state.choices.crops, {})
+
+
+def _tidy(name: str, about: str) -> Table:
+    return Table(name, name.title(), about, lambda report: _export.TIDY_TABLES[name](report))
+
+
+def _draw_rates(rates: DwellRates, ax: Any, kinetics: Kinetics | None = None) -> object:
+    results: dict[str, Any] = {"Dwell times": rates}
+    if kinetics is not None and same_levels(rates.levels, kinetics.levels):
+        results["Exposure model"] = kinetics
+    return plots.rates(results, ax=ax)
+
+
+_summary = partial(
+    Kind, made_from="fits", depends_on=(on.frame_time, on.kept_frames, on.shown_paths)
+)
+
+# Its tables and figures get an export's `Report`: the shown fits of the kept traces.
+FITS = Kind(
+    "fits",
+    fit,
+    "The fits are",
+    "Fitting",
+    depends_on=(on.preparation, on.settings, on.kept_frames_if_shared),
+    record=ROUNDS,
+    compute=lambda state, run: fit_rounds(state.traces, state.prepared, state.choices, run),
+    tables=(
+        _tidy("traces", "marks, measures and K"),
+        _tidy("states", "of each trace"),
+        _tidy("transitions", "time, before and after"),
+        _tidy("dwells", "level and duration"),
+        _tidy("frames", "data and idealised path"),
+    ),
+    figures=(
+        Figure(
+            "state_counts",
+            "States per trace",
+            (3.6, 2.8),
+            lambda it, ax: plots.state_counts(it.fits, ax=ax),
+        ),
+    ),
+)
+_DECLARED = (
+    _summary(
+        "histogram",
+        histogram,
+        "The histogram is",
+        "Counting frames",
+        variable="histogram",
+        figures=(
+            Figure("histogram", "Histogram", (4.2, 3.1), lambda it, ax: plots.histogram(it, ax=ax)),
+        ),
+    ),
+    _summary(
+        "transition_density",
+        transition_density,
+        "The transition density is",
+        "Counting transitions",
+        variable="tdp",
+        figures=(
+            Figure(
+                "transition_density",
+                "Transition density",
+                (4.2, 3.4),
+                lambda it, ax: plots.transition_density(it, ax=ax),
+            ),
+        ),
+    ),
+    _summary(
+        "dwell_rates",
+        dwell_rates,
+        "The dwell-time rates are",
+        "Working out the rates",
+        variable="rates",
+        printed=True,
+        tables=(
+            Table("rates", "Rates", "from dwell times", DwellRates.to_frame),
+            # Cleaning can hide a real state, so the rates without it are always at hand.
+            Table("rates_uncleaned", "Rates", "before cleaning", DwellRates.to_frame, of="raw"),
+        ),
+        figures=(
+            Figure("survival", "Survival", (4.8, 3.3), lambda it, ax: plots.survival(it, ax=ax)),
+            Figure("rates", "Rates", (4.8, 3.3), _draw_rates, beside=("kinetics",)),
+        ),
+    ),
+    FITS,
+    Kind(
+        "ml",
+        fit_ml,
+        "The maximum-likelihood fits are",
+        "Fitting by maximum likelihood",
+        depends_on=(on.preparation,),
+        record=ROUNDS,
+        compute=_fit_ml,
+    ),
+    Kind(
+        "kinetics",
+        fit_kinetics,
+        "The kinetic model is",
+        "Fitting the kinetics",
+        depends_on=(on.preparation, on.kept_frames),
+        record=of_kept_traces(pack_kinetics, unpack_kinetics),
+        variable="kinetics",
+        printed=True,
+        tables=(
+            Table("kinetics_rates", "Kinetic rates", "of the exposure model", Kinetics.to_frame),
+            Table(
+                "kinetics_states", "Kinetic states", "levels and lifetimes", Kinetics.states_frame
+            ),
+        ),
+        figures=(
+            Figure(
+                "state_diagram",
+                "State diagram",
+                (6, 4),
+                lambda it, ax: plots.state_diagram(it, ax=ax),
+            ),
+        ),
+    ),
+    Kind(
+        "verdict",
+        blur_or_intermediate,
+        "The verdict on blur is",
+        "Weighing blur",
+        depends_on=(on.frame_time,),
+        made_from="kinetics",
+        variable="verdict",
+        printed=True,
+    ),
+    Kind(
+        "model_check",
+        check_model,
+        "The model check is",
+        "Checking the model",
+        depends_on=(on.frame_time,),
+        made_from="kinetics",
+        variable="model_check",
+        printed=True,
+        figures=(
+            Figure(
+                "model_check", "Model check", (11, 3.6), lambda it, ax: plots.model_check(it, ax=ax)
+            ),
+        ),
+    ),
+)
+KINDS = {kind.name: kind for kind in _DECLARED}
+FITTED = {kind.name: kind.record for kind in _DECLARED if kind.record is not None}

@@ -1,0 +1,15 @@
+from ._densities import histogram as histogram
+from ._densities import time_histogram as time_histogram
+from ._densities import transition_densities as transition_densities
+from ._densities import transition_density as transition_density
+from ._kinetics import model_check as model_check
+from ._kinetics import state_diagram as state_diagram
+from ._rates import rates as rates
+from ._rates import survival as survival
+from ._states import evidence as evidence
+from ._states import state_comparison as state_comparison
+from ._states import state_counts as state_counts
+from ._studies import blur as blur
+from ._studies import validation as validation
+from ._traces import intensities as intensities
+from ._traces import trace as trace
