@@ -1,8 +1,12 @@
 """The manual's examples run, its links lead somewhere, and it lists every public name."""
 
+import ast
+import inspect
 import re
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
+from textwrap import dedent
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -21,6 +25,11 @@ def examples(page):
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def has_docstring(value):
+    """Read from the source, since a dataclass without a docstring is given one."""
+    return bool(ast.get_docstring(ast.parse(dedent(inspect.getsource(value))).body[0]))
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
@@ -56,4 +65,16 @@ def test_readme_lists_every_page():
 def test_api_page_lists_every_public_name(module):
     listed = set(re.findall(r"`(?:\w+\.)*(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8")))
     assert set(module.__all__) - listed == set()
-    assert all(getattr(module, name).__doc__ for name in module.__all__)
+    assert module.__doc__
+    values = {name: getattr(module, name) for name in module.__all__}
+    assert [
+        name for name, value in values.items() if callable(value) and not has_docstring(value)
+    ] == []
+
+
+def test_a_dataclass_without_a_docstring_is_noticed():
+    @dataclass
+    class Bare:
+        rate: float
+
+    assert Bare.__doc__ and not has_docstring(Bare)

@@ -55,7 +55,6 @@ CLAIMS = {
         "closing['fMet+EFG 1uM'] > 3 * closing['fMet']",
         "diagnosis.verdict == 'blur' and list(diagnosis.shares) == sorted(diagnosis.shares)",
         "(after := vb.diagnose_blur(cleaned, middle=diagnosis.middle).shares)[1] < 0.1 < after[2]",
-        "np.allclose(measured_rates.levels, [0.35, 0.58], atol=0.015)",
         "second_diagnosis.verdict == 'intermediate'",
         "as_written.rates.sum() > 1.2 * default.rates.sum()",
     ],
@@ -99,24 +98,42 @@ def test_every_tutorial_has_claims_and_is_stored_without_outputs():
         assert not any(cell.get("outputs") for cell in nbformat.read(path, 4).cells)
 
 
-@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_tutorial_runs_and_its_prose_holds(path, request, tmp_path, monkeypatch):
+@pytest.fixture
+def false_claims(tmp_path, monkeypatch):
+    """Runs a notebook, and gives the printed list of those claims that do not hold after it."""
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     monkeypatch.delenv("MPLBACKEND")
+
+    def run(notebook, claims):
+        check = f"print([claim for claim in {claims!r} if not eval(claim, globals())])"
+        notebook.cells += map(nbformat.v4.new_code_cell, ["import numpy as np", check])
+        where = {"metadata": {"path": tmp_path}}
+        NotebookClient(notebook, timeout=600, store_widget_state=False, resources=where).execute()
+        nbformat.write(notebook, tmp_path / "executed.ipynb")
+        return notebook.cells[-1].outputs[-1].text.strip()
+
+    return run
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_tutorial_runs_and_its_prose_holds(path, false_claims):
     notebook = nbformat.read(path, 4)
-    for cell in notebook.cells:
-        if cell.source == "MEASURED_FILE = None":
-            measured = request.getfixturevalue("data") / "fret_only_hdf5" / "RC_Phe_l1l9_100ms.hdf5"
-            cell.source = f"MEASURED_FILE = {str(measured)!r}"
     answers = answers_of(notebook)
     assert len(answers) >= 2
-    check = f"print([claim for claim in {CLAIMS[path.name[:2]]!r} if not eval(claim, globals())])"
-    notebook.cells += map(nbformat.v4.new_code_cell, [*answers, "import numpy as np", check])
-    where = {"metadata": {"path": tmp_path}}
-    NotebookClient(notebook, timeout=600, store_widget_state=False, resources=where).execute()
-    nbformat.write(notebook, tmp_path / path.name)
+    notebook.cells += map(nbformat.v4.new_code_cell, answers)
+    assert false_claims(notebook, CLAIMS[path.name[:2]]) == "[]"
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = {kind for output in outputs for kind in output.get("data", {})}
     assert {"image/png", "application/vnd.jupyter.widget-view+json"} <= kinds
-    assert notebook.cells[-1].outputs[-1].text == "[]\n"
+
+
+def test_the_measured_section_of_tutorial_4(data, false_claims):
+    notebook = nbformat.read(NOTEBOOKS[3], 4)
+    imports, *code = (cell for cell in notebook.cells if cell.cell_type == "code")
+    setting, section = (cell for cell in code if "MEASURED_FILE" in cell.source)
+    measured = data / "fret_only_hdf5" / "RC_Phe_l1l9_100ms.hdf5"
+    setting.source = f"MEASURED_FILE = {str(measured)!r}"
+    notebook.cells = [imports, setting, section]
+    claim = "np.allclose(measured_rates.levels, [0.35, 0.58], atol=0.015)"
+    assert false_claims(notebook, [claim]) == "[]"

@@ -213,5 +213,13 @@ def test_kinsoft_rates_of_three_states(data):
 def test_kinsoft_states_that_share_levels(data):
     traces = vb.mask_blinks(vb.load(str(data / "kinsoft" / "training_level3" / "trace_*.txt")))
     kinetics = vb.fit_kinetics(traces, scheme=RING)
-    assert covered(kinetics, np.array(KINSOFT["training_level3"])).all()
+    truth = np.array(KINSOFT["training_level3"])
+    assert covered(kinetics, truth).all()
+    # Wide intervals cover anything. The rarest jumps are seen a few times, the fastest hundreds.
+    jumps, fast = truth > 0, truth > 0.4
+    low, high = kinetics.intervals[..., 0], kinetics.intervals[..., 1]
+    assert (high[jumps] < 5 * truth[jumps]).all()
+    assert np.median(low[jumps] / truth[jumps]) > 1 / 3
+    assert (high[fast] < 2 * low[fast]).all()
+    assert np.median(np.abs(kinetics.rates[jumps] / truth[jumps] - 1)) < 0.25
     assert kinetics.levels[0] == kinetics.levels[1] < kinetics.levels[2] == kinetics.levels[3]
