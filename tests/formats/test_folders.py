@@ -10,6 +10,8 @@ import pytest
 
 import vbfret_nb as vb
 from tests.formats.writers import assert_holds, molecules, ratio, stacked, text, timed
+from vbfret_nb._cautions import Term
+from vbfret_nb._errors import collecting, plain_message
 
 PAIRS = molecules()
 NAMES = ("Mol1", "mol2", "mol10")
@@ -134,3 +136,21 @@ def test_nothing_to_read(tmp_path, write):
             vb.load(source)
     with pytest.raises(vb.FormatError, match=r"notes.txt: It holds no table"):
         vb.load(write("Nothing here", "notes.txt").parent)
+
+
+def test_advice_keeps_its_terms_and_names_its_traces(tmp_path):
+    rows = "\n".join(f"{500 + 37 * i % 101},{400 + 53 * i % 97}" for i in range(30))
+    (tmp_path / "a.csv").write_text(f"donor,acceptor\n{rows}")
+    (tmp_path / "b`x`.csv").write_text("time (h),donor,acceptor\n0,1,2\n1,3,4\n2,5,1")
+    (tmp_path / "c.csv").write_text("donor,donor,acceptor\n1,2,3\n4,5,7")
+    with collecting() as warned:
+        origin = vb.load(tmp_path).origin
+    unit = next(each for each in warned if "unit of time" in each)
+    assert Term("frame_time", "") in unit.remedy
+    assert unit.traces == (1,)
+    assert "b`x`.csv" in unit.cause
+    assert [each.remedy for each in origin.notes] == [each.remedy for each in warned]
+    with pytest.raises(vb.FormatError) as raised:
+        vb.load(tmp_path / "c.csv")
+    for caution in (plain_message(raised.value), origin.skipped[0][1]):
+        assert Term("columns", '"fret=HEADING"') in caution.remedy

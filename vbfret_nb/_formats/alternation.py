@@ -20,8 +20,8 @@ def separate_lasers(into: Reading) -> None:
     if laser is None:
         if _donor_alternates(into.traces[:_TRACES_TESTED]):
             into.doubt(
-                "The donor is bright in every other frame, as if two lasers took turns. If so, "
-                'pass first_laser="donor" or first_laser="acceptor".'
+                "The donor is bright in every other frame, as if two lasers took turns.",
+                'If so, pass `first_laser="donor"` or `first_laser="acceptor"`.',
             )
         return
     into.traces = [_separated(trace, int(laser == "acceptor")) for trace in into.traces]
@@ -31,7 +31,7 @@ def separate_lasers(into: Reading) -> None:
 
 def _separated(trace: Trace, start: int) -> Trace:
     if trace.donor is None or trace.acceptor is None or trace.acceptor_direct is not None:
-        raise FormatError("Its lasers are separate already. Leave first_laser out.")
+        raise FormatError("Its lasers are separate already.", remedy="Leave `first_laser` out.")
     donor, acceptor = trace.donor[start::2], trace.acceptor[start::2]
     direct = np.append(trace.acceptor[1 - start :: 2], np.nan)[: len(donor)]
     separated = Trace.from_intensities(

@@ -18,8 +18,8 @@ def choose(
         found = [usual] if usual else [group.columns for group in named_groups(tuple(names))]
     if len(found) != 1:
         raise FormatError(
-            f"It does not show which of its channels ({listed(names)}) to use. Name them: "
-            'columns="donor=NAME,acceptor=NAME", or columns="fret=NAME".'
+            f"It does not show which of its channels ({listed(names)}) to use.",
+            remedy='Name them: `columns="donor=NAME,acceptor=NAME"`, or `columns="fret=NAME"`.',
         )
     chosen = {role: at for role, at in found[0].items() if role not in ("trace", "label")}
     into.columns = into.columns or describe(chosen, names)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._arrays import Floats, Ints
+from .._cautions import Caution, Term
 from .._errors import FormatError
 from .reading import Reading, Step
 
@@ -14,6 +15,7 @@ _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
 _TOLERANCE = 0.01
 # A time that needs more missing frames than this for each frame present is a slip, not a gap.
 _MOST_MISSING = 100
+_PASS = "pass `frame_time=`"
 
 
 def is_even(times: Floats) -> bool:
@@ -28,7 +30,7 @@ def read_times(times: Floats, unit: str, into: Reading) -> Ints | None:
     """Record the step of one trace's `times` (T,). With gaps, return each row's frame number."""
     if unit not in ("", "frames", *_SECONDS):
         if into.options.frame_time is None:
-            into.doubt(f"Its unit of time, {unit}, is not known. Pass frame_time= in seconds.")
+            into.doubt(f"Its unit of time, {unit}, is not known.", "Pass `frame_time=` in seconds.")
         unit = "frames"
     known = np.isfinite(times)
     rows = np.flatnonzero(known)
@@ -42,7 +44,9 @@ def read_times(times: Floats, unit: str, into: Reading) -> Ints | None:
     scale = _SECONDS.get(unit, 1.0)
     size = float(times[-1] - times[0]) / span * scale
     if not 0 < size < math.inf:
-        raise FormatError('Its times do not rise. If that column is not time, pass columns="...".')
+        raise FormatError(
+            "Its times do not rise.", remedy='If that column is not time, pass `columns="..."`.'
+        )
     error = float(np.ptp(np.diff(times))) / span * scale if frames is None else 0.0
     into.steps.append(Step(size, "s" if unit in _SECONDS else unit, frames=span + 1, error=error))
     return frames
@@ -57,8 +61,8 @@ def _frames_with_gaps(times: Floats, into: Reading) -> Ints | None:
     if not counts.min() >= 1 or not counts.sum() <= _MOST_MISSING * len(times):
         at = int(np.argmin(counts) if counts.min() < 1 else np.argmax(counts))
         raise FormatError(
-            f"Its time goes from {times[at]:g} to {times[at + 1]:g}, out of step with the rest. "
-            'Correct that row, or skip the time column with "-" in columns="...".'
+            f"Its time goes from {times[at]:g} to {times[at + 1]:g}, out of step with the rest.",
+            remedy='Correct that row, or skip the time column with "-" in `columns="..."`.',
         )
     if counts.max() == 1:
         into.doubt("Its times are unevenly spaced; the mean step is used.")
@@ -75,44 +79,42 @@ def settle(
     if given is not None:
         for step, name in timed:
             if not _allows(step, given):
-                whole.doubt(
-                    f"frame_time={given:g} is used, but {name} steps by {_in_words(step)}. "
-                    "frame_time is in seconds."
-                )
+                clash = f" is used, but {name} steps by {_in_words(step)}. "
+                given_as = Term("frame_time", f"{given:g}")
+                whole.doubt("", [given_as, clash, Term("frame_time"), " is in seconds."])
                 break
         return given, "given"
     if not timed:
-        return None, "not in the data; pass frame_time= in seconds"
+        return None, Caution("not in the data;", "pass `frame_time=` in seconds")
     step, name = max(timed, key=lambda entry: entry[0].frames)
     for other, other_name in timed:
         if not _close(other, step.size, step.error):
             raise FormatError(
                 f"The frame times differ: {_in_words(step)} in {name}, but {_in_words(other)} in "
-                f"{other_name}. Load them apart or, if they are in truth the same, pass "
-                "frame_time= in seconds."
+                f"{other_name}.",
+                remedy="Load them apart or, if they are in truth the same, pass `frame_time=` in "
+                "seconds.",
             )
     size = _tidy(step.size)
     stated = any(other.unit for other, _ in timed)
     if not stated and size > 1 - _TOLERANCE:
         whole.doubt(
             f"The time column of {name} steps by {size:g} and has no unit: it may count frames, "
-            "milliseconds or seconds. Rates will be per frame unless you pass frame_time= in "
-            f"seconds (frame_time={size / 1000:g} if these are milliseconds)."
+            "milliseconds or seconds.",
+            "Rates will be per frame unless you pass `frame_time=` in seconds "
+            f"(`frame_time={size / 1000:g}` if these are milliseconds).",
         )
-        return None, f"the time column steps by {size:g} and has no unit; pass frame_time="
-    untimed = next(filter(_is_untimed, files), None)
+        return None, Caution(f"the time column steps by {size:g} and has no unit;", _PASS)
+    bare = (f for f in files if all(step.unit == "frames" for step in f.steps))
+    untimed = next((f for f in bare if any(len(trace) > 1 for trace in f.traces)), None)
     if untimed is not None:
         whole.doubt(
             f"{name} has a frame time of {size:g} s, but {untimed.name} has none. Rates will be "
-            f"per frame. If it holds for all files, pass frame_time={size:g}."
+            "per frame.",
+            f"If it holds for all files, pass `frame_time={size:g}`.",
         )
-        return None, "only some files have one; pass frame_time="
+        return None, Caution("only some files have one;", _PASS)
     return size, step.basis if stated else f"{step.basis}, which has no unit: taken as seconds"
-
-
-def _is_untimed(file: Reading) -> bool:
-    has_interval = any(len(trace) > 1 for trace in file.traces)
-    return has_interval and all(step.unit == "frames" for step in file.steps)
 
 
 def _close(step: Step, size: float, error: float = 0.0) -> bool:

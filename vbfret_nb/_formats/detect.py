@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
-from .._errors import FormatError, VbfretError
+from .._errors import FormatError
 from .alternation import separate_lasers
 from .files import stem_of
 from .readers import archives, ha, hdf5, json_file, matlab, numpy_files, spartan, text_file, xlsx
@@ -68,9 +68,9 @@ def _read_stream(stream: BinaryIO, into: Reading) -> None:
     stream.seek(0)
     if not size:
         raise NotTraces("It is empty.")
-    if ha.has_its_size(head, size) and text_head(head) is None:
+    if ha.molecules_in(head, size) and text_head(head) is None:
         _read_as(_HA, stream, into)
-    elif archives.is_compressed(head):
+    elif head.startswith(tuple(archives.OPENERS)):
         into.budget.check_nesting(into.depth)
         into.depth += 1
         _read_stream(io.BytesIO(archives.decompress(stream, head, into.budget)), into)
@@ -90,7 +90,7 @@ def _kind_of(head: bytes, ending: str, into: Reading) -> _Kind:
     if head.startswith(spartan.SIGNATURE):
         return _SPARTAN
     if (text := text_head(head)) is not None:
-        return _JSON if json_file.is_json(text) else _TEXT
+        return _JSON if json_file.START.match(text) else _TEXT
     if ending in (".traces", ".rawtraces") or (into.named and into.options.format in _HA.formats):
         return _HA
     if head.startswith(_OLD_OFFICE) and ending.startswith(".xls"):
@@ -125,13 +125,9 @@ def _read_as(kind: _Kind, stream: BinaryIO, into: Reading) -> None:
     wanted = into.options.format
     if wanted is not None and wanted not in kind.formats:
         raise NotTraces(
-            f"It is {kind.name}, which format={wanted!r} does not describe. Leave format out, or "
-            f"give one of {', '.join(kind.formats)}."
+            "",
+            remedy=f"It is {kind.name}, which `format={wanted!r}` does not describe. Leave "
+            f"`format` out, or give one of {', '.join(kind.formats)}.",
         )
     stream.seek(0)
-    try:
-        kind.read(stream, into)
-    except FormatError:
-        raise
-    except VbfretError as error:
-        raise FormatError(str(error)) from None
+    kind.read(stream, into)

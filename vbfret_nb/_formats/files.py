@@ -11,8 +11,9 @@ from .._errors import InputError
 _PACKED = (".gz", ".bz2", ".xz", ".zip")
 
 
-def natural_key(name: str) -> tuple[list[list[str | int]], str]:
+def natural_key(path: str | Path) -> tuple[list[list[str | int]], str]:
     """Sorts trace_2 before trace_10, and trace before trace_1, whatever the case."""
+    name = str(path)
     pieces = [re.split(r"([0-9]{1,99})", piece) for piece in re.split(r"[\\/.]", name.casefold())]
     return [[int(run) if i % 2 else run for i, run in enumerate(runs)] for runs in pieces], name
 
@@ -37,7 +38,7 @@ def find_files(source: object) -> dict[Path, bool]:
     paths = [_path(entry) for entry in entries]
     if not isinstance(source, list | tuple):
         # A set, or what Path.glob yields, has no order of its own.
-        paths = _in_order(paths)
+        paths.sort(key=natural_key)
     found: dict[str, tuple[Path, bool]] = {}
     for path in paths:
         for file in _expand(path):
@@ -55,10 +56,8 @@ def _path(entry: object) -> Path:
         )
     if not entry:
         raise InputError('source is empty. Give a file, a folder ("." for this one) or a pattern.')
-    try:
-        return Path(entry).expanduser()
-    except RuntimeError:  # The name starts with a tilde, but not with a user's name.
-        return Path(entry)
+    # Path.expanduser fails on a name that starts with a tilde, but not with a user's name.
+    return Path(os.path.expanduser(entry))  # noqa: PTH111
 
 
 def _expand(path: Path) -> list[Path]:
@@ -73,7 +72,7 @@ def _expand(path: Path) -> list[Path]:
         raise InputError(f"{path} cannot be opened: {error}") from None
     files = [file for file in files if not is_hidden(file.name) and file.suffix != ".ipynb"]
     if files:
-        return _in_order(files)
+        return sorted(files, key=natural_key)
     if path.is_dir():
         raise InputError(f"The folder {path} holds no data files.")
     place = "" if path.is_absolute() else f" The working folder is {Path.cwd()}."
@@ -88,7 +87,3 @@ def _matches(pattern: Path) -> list[Path]:
     if all(match.is_dir() for match in matches):
         return [file for folder in matches for file in folder.iterdir()]
     return matches
-
-
-def _in_order(paths: list[Path]) -> list[Path]:
-    return sorted(paths, key=lambda path: natural_key(str(path)))

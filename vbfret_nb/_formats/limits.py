@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields
 
+from .._cautions import Caution
 from .._checks import positive_number
 from .._errors import FormatError
 
@@ -81,7 +82,5 @@ class Budget:
             raise PastLimit(self._past("nesting", "Its parts are nested deeper"))
 
     def _past(self, limit: str, what: str) -> str:
-        return (
-            f"{what} than the limit allows ({limit}={getattr(self._limits, limit):,}). "
-            f"If you trust the file, raise it with limits=vb.Limits({limit}=...)."
-        )
+        cause = f"{what} than the limit allows ({limit}={getattr(self._limits, limit):,})."
+        return Caution(cause, f"If you trust the file, raise it with `raise_limit={limit}`.")

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._cautions import Caution, joined
 from .._checks import optional_frame_time
 from .._display import count
-from .._errors import FormatError, InputError, warn
+from .._errors import FormatError, InputError, plain_message, warn
 from .._progress import Progress, ProgressOption
 from .._traces import Origin, Source, Trace, TraceSet
 from . import clock
@@ -87,25 +88,16 @@ def load(
     one_of("format", format, FORMATS)
     if not isinstance(limits, Limits | None):
         raise InputError(f"limits must be a Limits, such as Limits(frames=10**9), not {limits!r}.")
-    part_name = None if dataset is None else str(dataset)
-    options = Options(
-        frame_time,
-        format,
-        parse_columns(columns),
-        part_name,
-        label_row,
-        transpose,
-        decimal,
-        first_laser,
-        encoding,
-    )
+    dataset = None if dataset is None else str(dataset)
+    layout = (parse_columns(columns), dataset, label_row, transpose, decimal)
+    options = Options(frame_time, format, *layout, first_laser, encoding)
     whole = Reading("", "", options, Budget(limits or Limits()))
     try:
         # Files hold infinities and NaN, which the checks on their columns take in their stride.
         with np.errstate(all="ignore"):
             files = _read(source, whole, progress)
     except FormatError as error:
-        raise FormatError(str(error)) from None
+        raise FormatError(plain_message(error)) from None
     return _joined(files, frame_time, whole)
 
 
@@ -130,12 +122,16 @@ def _joined(files: list[Reading], frame_time: float | None, whole: Reading) -> T
     traces = labelled_apart(files)
     _doubt_strays(files, whole)
     _doubt_copies(traces, whole)
-    notes = _grouped(whole.notes)
+    notes = _grouped(whole.notes, len(traces))
     doubts = [note.text for note in notes if note.doubt]
     for doubt in doubts[:_MAX_WARNINGS]:
         warn(doubt)
     if len(doubts) > _MAX_WARNINGS:
-        warn(f"{count(len(doubts) - _MAX_WARNINGS, 'more warning')}: see .origin.notes")
+        warn(
+            Caution(
+                f"{count(len(doubts) - _MAX_WARNINGS, 'more warning')}:", "see `all_notes=notes`"
+            )
+        )
     sources = tuple(Source(f.name, f.format, f.columns, len(f.traces)) for f in files)
     origin = Origin(sources, tuple(whole.skipped), basis, tuple(note.text for note in notes))
     return TraceSet(traces, frame_time, origin)
@@ -154,22 +150,26 @@ def _doubt_strays(files: list[Reading], whole: Reading) -> None:
 def _doubt_copies(traces: list[Trace], whole: Reading) -> None:
     """The same molecule twice would make every error bar too small."""
     seen: dict[int, Trace] = {}
-    copies = []
-    for trace in traces:
+    copies = {}
+    for at, trace in enumerate(traces):
         first = seen.setdefault(hash(trace.fret.tobytes()), trace)
         if first is not trace and len(np.unique(trace.fret)) >= _SHORTEST_COPY:
-            copies.append(f"{trace.label!r} repeats {first.label!r}")
+            copies[at] = f"{trace.label!r} repeats {first.label!r}"
     if copies:
-        whole.doubt(f"{count(len(copies), 'trace')} came twice, and will count twice: {copies[0]}.")
+        cause = f"{count(len(copies), 'trace')} came twice, and will count twice"
+        whole.notes.append(Note(Caution(f"{cause}: {copies[min(copies)]}.", (), copies), True))
 
 
-def _grouped(notes: list[Note]) -> list[Note]:
-    """Each note once, with the files that it concerns; doubts first."""
-    places: dict[tuple[str, bool], dict[str, None]] = defaultdict(dict)
-    for text, doubt, where in notes:
-        places[text, doubt][where] = None
+def _grouped(notes: list[Note], total: int) -> list[Note]:
+    """Each note once, with the files and traces that it concerns; doubts first."""
+    places: dict[tuple[str, bool], dict[str, range]] = defaultdict(dict)
+    for text, doubt, where, some in notes:
+        places[text, doubt][where] = some or range(0)
     grouped = []
-    for (text, doubt), (first, *others) in places.items():
+    for (text, doubt), found in places.items():
+        first, *others = found
         where = f"{first} and {len(others):,} more" if others else first
-        grouped.append(Note(f"{where}: {text}" if where else text, doubt))
+        traces = {at for some in found.values() for at in some}
+        place = Caution(where and f"{where}: ", (), traces if len(traces) < total else ())
+        grouped.append(Note(joined(place, text), doubt))
     return sorted(grouped, key=lambda note: not note.doubt)

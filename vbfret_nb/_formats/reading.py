@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from .._errors import FormatError
+from .._cautions import Caution, Term, joined
+from .._errors import FormatError, VbfretError, plain_message
 from .._traces import Trace
 from .limits import Budget, PastLimit, TooManyFrames
 from .options import Options
@@ -46,6 +47,8 @@ class Note(NamedTuple):
     doubt: bool = False
     """Whether it is also issued as a warning."""
     where: str = ""
+    traces: range | None = None
+    """The positions of the traces that came from `where`."""
 
 
 @dataclass
@@ -78,11 +81,11 @@ class Reading:
         """The label of a trace that has none of its own."""
         return self.stem if total == 1 else f"{self.stem}_{index + 1}"
 
-    def note(self, text: str) -> None:
-        self.notes.append(Note(text))
+    def note(self, text: str, remedy: str | Sequence[str | Term] = ()) -> None:
+        self.notes.append(Note(Caution(text, remedy)))
 
-    def doubt(self, text: str) -> None:
-        self.notes.append(Note(text, doubt=True))
+    def doubt(self, text: str, remedy: str | Sequence[str | Term] = ()) -> None:
+        self.notes.append(Note(Caution(text, remedy), doubt=True))
 
     def part(self, name: str, stem: str, *, named: bool = False) -> Reading:
         self.budget.check_nesting(self.depth)
@@ -112,23 +115,26 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
             if not part.traces:
                 raise NotTraces("It holds no traces.")
             read.append(part)
-        except FormatError as error:
-            is_fault = not isinstance(error, NotTraces)
+        except VbfretError as error:
             # A file past a limit is refused as a whole, and never read in part.
             is_past_limit = isinstance(error, PastLimit if whole.depth else TooManyFrames)
-            if is_past_limit or (part.named and is_fault):
-                raise type(error)(_within(part.name, str(error))) from None
+            if is_past_limit or (part.named and not isinstance(error, NotTraces)):
+                raise _placed(error, part.name) from None
             # Without its traceback, the error no longer keeps the file's content in memory.
-            failed.append((part, type(error)(str(error))))
+            failed.append((part, _placed(error)))
     if not read:
         raise _nothing_read(failed)
     kept, outranked = _best(read)
     for part, reason in failed + outranked:
-        whole.skipped.append((part.name, str(reason)))
+        whole.skipped.append((part.name, plain_message(reason)))
         if part.named or not isinstance(reason, NotTraces):
-            whole.notes.append(Note(f"Skipped. {reason}", True, part.name))
+            whole.notes.append(Note(joined("Skipped. ", plain_message(reason)), True, part.name))
+    start = len(whole.traces)
     for part in kept:
-        whole.notes += [note._replace(where=_within(part.name, note.where)) for note in part.notes]
+        own = range(start, start := start + len(part.traces))
+        for text, doubt, where, some in part.notes:
+            traces = own if some is None else own[some.start : some.stop]
+            whole.notes.append(Note(text, doubt, _within(part.name, where), traces))
         whole.skipped += [(_within(part.name, name), reason) for name, reason in part.skipped]
     return kept
 
@@ -151,10 +157,15 @@ def _nothing_read(failed: list[tuple[Reading, FormatError]]) -> FormatError:
     if not failed:
         return NotTraces("It holds no traces.")
     part, error = min(failed, key=lambda failure: isinstance(failure[1], NotTraces))
-    message = _within(part.name, str(error))
-    if len(failed) > 1 and not message.endswith(_NONE_READ):
-        message += f" None of the {len(failed):,} {_NONE_READ}"
-    return type(error)(message)
+    is_said = len(failed) == 1 or str(error).endswith(_NONE_READ)
+    return _placed(
+        error, part.name, "" if is_said else f" None of the {len(failed):,} {_NONE_READ}"
+    )
+
+
+def _placed(error: VbfretError, name: str = "", ending: str = "") -> FormatError:
+    kind = type(error) if isinstance(error, FormatError) else FormatError
+    return kind(joined(name and f"{name}: ", plain_message(error), ending))
 
 
 def _within(outer: str, inner: str) -> str:

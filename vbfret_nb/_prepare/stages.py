@@ -73,8 +73,9 @@ def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
     baselines = find_baselines(map(intensities, traces, seen), steps, expected=True)
     if not any(baselines.own):
         raise InputError(
-            'background="auto" needs traces that go dark, and there are none. '
-            "Give the numbers: background=[donor, acceptor]."
+            "",
+            remedy='`background="auto"` needs traces that go dark, and there are none. '
+            "Give the numbers: `give_background`.",
         )
     values = baselines.values[:, [0, 1, 1]]
     direct = {

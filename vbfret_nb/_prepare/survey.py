@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools
+from .._cautions import Caution
 from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
@@ -164,16 +165,17 @@ class _Search:
         return self.seen[index] & ~self.donors[index].dark
 
     def _report_baseline(self, lights: Lights) -> None:
-        remedy = 'correct(traces, background="auto")'
         floor = np.median(lights.baselines.values.sum(axis=1))
         if lights.baselines.doubt is not None:
-            self.doubts.append(
+            cause = (
                 f"Most traces rest at a total intensity near {lights.baselines.doubt:.3g} and rise "
                 "above it at times. If that is background, dark frames cannot be found until it "
-                f"is removed: call {remedy} first."
+                "is removed:"
             )
+            self.doubts.append(Caution(cause, "`subtract_background` first."))
         elif floor > lights.usual / 10 > 0:
-            self.notes.append(f"a background near {floor:.3g} shifts FRET: remove it with {remedy}")
+            cause = f"a background near {floor:.3g} shifts FRET:"
+            self.notes.append(Caution(cause, "`subtract_background` to remove it"))
         if self.visiting:
             self.notes.append("the traces are dark but for bursts, and the gaps count as blinks")
 
@@ -188,8 +190,11 @@ class _Search:
             return level
         if level >= TOLERANCE:
             (self.doubts if several else self.notes).append(
-                f"Some traces fall to FRET {level:.2f} and stay there, which was kept as a real "
-                f"state. If it is a bleached acceptor with donor leakage, pass dark_fret="
-                f'{level:.2f}, or call correct(traces, leakage="auto") first.'
+                Caution(
+                    f"Some traces fall to FRET {level:.2f} and stay there, which was kept as a "
+                    "real state.",
+                    "If it is a bleached acceptor with donor leakage, "
+                    f"`allow_for_leakage={level:.2f}`.",
+                )
             )
         return 0.0

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._cautions import joined
 from .._checks import optional_frame_time
 from .._display import Summarised, Summary, count
 from .._errors import InputError
@@ -161,10 +162,10 @@ class TraceSet(Summarised, Sequence[Trace]):
         masked = sum(int(np.count_nonzero(trace.mask)) for trace in self)
         timing = "not known" if self.frame_time is None else f"{self.frame_time:g} s"
         if self.origin.frame_time:
-            timing += f" ({self.origin.frame_time})"
+            timing = joined(timing, " (", self.origin.frame_time, ")")
         return Summary(
             f"{count(len(self), noun)}, {count(self.n_frames, 'frame')} ({masked:,} masked)",
-            [f"Frame time: {timing}", *origin_lines(self.origin)],
+            [joined("Frame time: ", timing), *origin_lines(self.origin)],
         )
 
 

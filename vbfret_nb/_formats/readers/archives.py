@@ -6,14 +6,14 @@ import io
 import lzma
 import zipfile
 from collections.abc import Callable
-from typing import IO, Any, BinaryIO
+from typing import Any, BinaryIO
 
 from ..._errors import FormatError
 from ..files import is_hidden, natural_key
 from ..limits import Budget
 from ..values import damage_reported
 
-_OPENERS: dict[bytes, Callable[[BinaryIO], Any]] = {
+OPENERS: dict[bytes, Callable[[BinaryIO], Any]] = {
     b"\x1f\x8b\x08": gzip.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
@@ -21,24 +21,14 @@ _OPENERS: dict[bytes, Callable[[BinaryIO], Any]] = {
 _CHUNK = 1 << 20
 
 
-def is_compressed(head: bytes) -> bool:
-    return head.startswith(tuple(_OPENERS))
-
-
 def decompress(stream: BinaryIO, head: bytes, budget: Budget) -> bytes:
-    opener = next(opener for start, opener in _OPENERS.items() if head.startswith(start))
+    opener = next(opener for start, opener in OPENERS.items() if head.startswith(start))
     with damage_reported("compressed file"), opener(stream) as unpacked:
-        return _read_within(unpacked, budget)
-
-
-def _read_within(unpacked: IO[bytes], budget: Budget) -> bytes:
-    """Measure first, so that a file past the limit costs no memory."""
-    size = 0
-    while chunk := unpacked.read(_CHUNK):
-        size += len(chunk)
-        budget.spend_bytes(len(chunk))
-    unpacked.seek(0)
-    return unpacked.read(size)
+        # Measure first, so that a file past the limit costs no memory.
+        while chunk := unpacked.read(_CHUNK):
+            budget.spend_bytes(len(chunk))
+        unpacked.seek(0)
+        return bytes(unpacked.read())
 
 
 def content(stream: BinaryIO, budget: Budget) -> bytes:

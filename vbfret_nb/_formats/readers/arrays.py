@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Floats
+from ..._cautions import Term
 from ..._errors import FormatError
 from ..options import SIGNALS
 from ..reading import NotTraces, Reading
@@ -27,7 +28,8 @@ _LONG = 20_000
 
 def member(members: dict[str, Any], name: str) -> Any:
     if name not in members:
-        raise NotTraces(f"dataset= asks for {name!r}, but it has only {listed(list(members))}.")
+        lack = f" asks for {name!r}, but it has only {listed(list(members))}."
+        raise NotTraces("", remedy=[Term("dataset", ""), lack])
     return members[name]
 
 
@@ -97,7 +99,9 @@ def _read_members(members: dict[str, Any], into: Reading) -> None:
         )
     into.read_parts(parts)
     if is_top and len(members) - len(into.skipped) > 1:
-        into.note(f"Its arrays ({listed(list(members))}) were read together; dataset= reads one.")
+        into.note(
+            f"Its arrays ({listed(list(members))}) were read together;", "`dataset=` reads one."
+        )
 
 
 def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], into: Reading) -> None:
@@ -125,11 +129,7 @@ def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], int
     for index, name in enumerate(as_labels(stored, count, into)):
         stop = int(min(lengths[index], 2**31)) if has_lengths else None
         channels = {role: series[index][:stop] for role, series in rows.items()}
-        if (
-            is_padded
-            and not has_lengths
-            and len({len(values) for values in channels.values()}) == 1
-        ):
+        if is_padded and not has_lengths and len(set(map(len, channels.values()))) == 1:
             channels = without_padding(channels)
         into.add(make_trace(channels, "_".join(filter(None, (label, name))), into, time_unit=unit))
     into.columns = describe({role: at for at, role in enumerate(names)}, list(names.values()))
@@ -208,8 +208,9 @@ def _read_array(array: NDArray[Any], into: Reading) -> None:
         and not into.options.columns
     ):
         into.doubt(
-            'Its series were taken as donor and acceptor in turn. Pass columns="donor,acceptor" '
-            'to confirm that, or columns="donor=ARRAY,acceptor=ARRAY" if each dye has an array.'
+            "Its series were taken as donor and acceptor in turn.",
+            'Pass `columns="donor,acceptor"` to confirm that, or '
+            '`columns="donor=ARRAY,acceptor=ARRAY"` if each dye has an array.',
         )
     _note_if_long(into)
 
@@ -220,8 +221,9 @@ def _read_stack(values: Floats, into: Reading) -> None:
     axes = [axis for axis in (2, 1, 0) if values.shape[axis] == len(columns)]
     if values.ndim > 3 or not axes or isinstance(columns, dict):
         raise NotTraces(
-            f"It has shape {values.shape}. For molecules × frames × channels, give a role for each "
-            'channel: columns="donor,acceptor,acceptor_direct".'
+            f"It has shape {values.shape}.",
+            remedy="For molecules × frames × channels, give a role for each channel: "
+            '`columns="donor,acceptor,acceptor_direct"`.',
         )
     planes = zip(columns, np.moveaxis(values, axes[0], 0), strict=True)
     group = {role: plane for role, plane in planes if role in (*SIGNALS, "time", "frame")}
@@ -245,8 +247,8 @@ def _along_rows(
         answer = columns >= rows
         into.doubt(
             f"Its values do not show which way time runs in {rows:,} × {columns:,}, so traces were "
-            f"taken to have {max(rows, columns):,} frames. Pass transpose={answer} to confirm "
-            f"that, or transpose={not answer}."
+            f"taken to have {max(rows, columns):,} frames.",
+            f"Pass `transpose={answer}` to confirm that, or `transpose={not answer}`.",
         )
     into.options = replace(into.options, transpose=answer)
     return answer

@@ -1,22 +1,16 @@
 """A pandas DataFrame."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from ..reading import NotTraces, Reading
-from ..tables.cells import to_floats
 from ..tables.headings import role_of
-from ..tables.table import Table, Words
+from ..tables.table import table_of
 from .plain_table import read_table
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-def read_data_frame(frame: pd.DataFrame, into: Reading) -> None:
+def read_data_frame(frame: Any, into: Reading) -> None:
     if frame.empty:
         raise NotTraces("It is empty.")
     # Columns numbered 0, 1, 2 are what pandas makes of a table without headings.
@@ -27,20 +21,15 @@ def read_data_frame(frame: pd.DataFrame, into: Reading) -> None:
         if role_of(str(name)).role and str(name) not in names and not is_bare:
             names.insert(0, str(name))
             series.insert(0, frame.index.get_level_values(level).to_series())
-    values = np.empty((len(frame), len(series)), order="F")
-    words = {}
     for at, column in enumerate(series):
         if column.dtype.kind == "M" and role_of(names[at]).role == "time":
             column = column - column.min()
         if column.dtype.kind == "m":
             column, names[at] = column.dt.total_seconds(), "time (s)"
         if column.dtype.kind in "biuf":
-            values[:, at] = column.to_numpy(np.float64, na_value=np.nan)
-            continue
-        cells = [str(cell) for cell in column.astype(object).where(column.notna(), "")]
-        values[:, at], first_text = to_floats(cells, into.options.decimal or ".")
-        if first_text is not None or role_of(names[at]).role in ("label", "trace"):
-            words[at] = Words(cells, first_text or 0)
+            series[at] = column.to_numpy(np.float64, na_value=np.nan)
+        else:
+            series[at] = [str(cell) for cell in column.astype(object).where(column.notna(), "")]
     into.format = "DataFrame"
     is_bare = is_bare and not isinstance(into.options.columns, dict)
-    read_table(Table(values, () if is_bare else names, words), into)
+    read_table(table_of(series, () if is_bare else names, into.options.decimal or "."), into)

@@ -8,7 +8,7 @@ import numpy as np
 from ..._errors import FormatError
 from ..._traces import Mask
 from ..reading import Reading
-from ..tables.headings import role_of, words_of
+from ..tables.headings import role_of, spaced, words_of
 from ..tables.table import Table
 from .plain_table import read_table
 
@@ -17,12 +17,12 @@ _BLEACHING = re.compile(r"bleaches at\W+(\d{1,9})\b", re.I)
 
 
 def matches(table: Table) -> bool:
-    return any(_FIRST_HEADING.fullmatch(" ".join(words_of(name))) for name in table.names[:8])
+    return any(_FIRST_HEADING.fullmatch(spaced(name)) for name in table.names[:8])
 
 
 def read(table: Table, into: Reading) -> None:
     if not matches(table):
-        raise FormatError("It has no heading D-Dexc or Dem-Dexc. Leave format out.")
+        raise FormatError("It has no heading D-Dexc or Dem-Dexc.", remedy="Leave `format` out.")
     preamble = "\n".join(" ".join(row) for row in table.above)
     into.format = "isms" if "exported by isms" in preamble.lower() else "deepfret"
     signals = _less_background(table)
@@ -31,13 +31,8 @@ def read(table: Table, into: Reading) -> None:
         into.columns += "; backgrounds subtracted"
     if bleaching := _BLEACHING.search(preamble):
         frame = int(bleaching[1])
-        into.traces = [
-            replace(
-                trace.masked(np.arange(len(trace)) >= frame, Mask.BLEACHED),
-                metadata={"bleaches_at": frame},
-            )
-            for trace in into.traces
-        ]
+        cut = (each.masked(np.arange(len(each)) >= frame, Mask.BLEACHED) for each in into.traces)
+        into.traces = [replace(trace, metadata={"bleaches_at": frame}) for trace in cut]
         into.note("Frames from the bleaching point that the file gives are masked.")
 
 

@@ -11,7 +11,7 @@ from ..options import SKIP
 from ..reading import Reading
 from ..tables.assembly import make_trace, refuse_text, without_padding
 from ..tables.table import Table, number_as_label
-from ..values import as_dict, as_label, records, scalar, vector
+from ..values import as_dict, as_label, as_list, records, scalar, vector
 from .plain_table import read_table
 
 # SF Tracer's rows start with molecule, channel, area, length and background.
@@ -19,9 +19,8 @@ _BACKGROUND = 4
 
 
 def is_session(variables: dict[str, Any]) -> bool:
-    series = variables.get("series")
-    first = series[0] if isinstance(series, list) and series else series
-    return "crop" in as_dict(first) or {"donor", "signal"} <= as_dict(first).keys()
+    first = as_dict(next(iter(as_list(variables.get("series"))), None))
+    return "crop" in first or {"donor", "signal"} <= first.keys()
 
 
 def read_session(variables: dict[str, Any], into: Reading) -> None:
@@ -35,16 +34,13 @@ def read_session(variables: dict[str, Any], into: Reading) -> None:
         if "donor" in channels and len(stored[2]) != len(stored[0]):
             channels.pop("fret", None)
         label = as_label(series.get("label")) or into.label(index, len(every))
-        metadata: dict[str, str] = {
-            key: as_label(series[key]) for key in ("group", "file") if key in series
-        }
+        metadata = {str(k): as_label(series[k]) for k in ("group", "file") if k in series}
         trace = make_trace(channels, label, into, metadata=metadata)
         crop = as_dict(series.get("crop"))
         first, last = scalar(crop.get("min")), scalar(crop.get("max"))
         start = int(np.clip((first or 1) - 1, 0, len(trace)))
-        trace = trace.cropped(
-            start, None if last is None else int(np.clip(last, start, len(trace)))
-        )
+        stop = None if last is None else int(np.clip(last, start, len(trace)))
+        trace = trace.cropped(start, stop)
         if scalar(series.get("exclude")):
             trace = trace.masked(np.ones(len(trace), bool))
             into.note("Traces that were excluded in ebFRET have all their frames masked.")

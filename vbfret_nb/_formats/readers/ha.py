@@ -17,14 +17,12 @@ _HEADER = struct.Struct("<iH")
 _NAME = re.compile(rb"[ -,.-~]{1,500}-")
 
 
-def has_its_size(head: bytes, size: int) -> bool:
-    """The format has no signature, but its header fixes the size."""
-    return len(head) >= _HEADER.size and _molecules(head, size) > 0
+def molecules_in(head: bytes, size: int) -> int:
+    """0 for other files: the format has no signature, but its header fixes the size.
 
-
-def _molecules(head: bytes, size: int) -> int:
-    """The lab's IDL program counts channels, and its Java program molecules."""
-    frames, count = _HEADER.unpack_from(head)
+    The lab's IDL program counts channels, and its Java program molecules.
+    """
+    frames, count = _HEADER.unpack_from(head.ljust(_HEADER.size, b"\0"))
     for molecules in (count, count / 2):
         if frames > 0 and molecules % 1 == 0 and size == _HEADER.size + 4 * frames * molecules:
             return int(molecules)
@@ -36,7 +34,7 @@ def read(stream: BinaryIO, into: Reading) -> None:
     if len(data) < _HEADER.size:
         raise FormatError("It is too short to be a .traces file.")
     frames, count = _HEADER.unpack_from(data)
-    molecules, start = _molecules(data, len(data)), _HEADER.size
+    molecules, start = molecules_in(data, len(data)), _HEADER.size
     into.format = "ha" if molecules else "spartan"
     labels = [into.label(at, molecules) for at in range(molecules)]
     if not molecules:

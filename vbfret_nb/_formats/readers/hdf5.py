@@ -25,7 +25,7 @@ def read(stream: BinaryIO, into: Reading) -> None:
             tmaven.read(sets, into)
             return
         if into.options.format not in (None, "hdf5"):
-            raise NotTraces("It has no group marked as SMD. Leave format out.")
+            raise NotTraces("It has no group marked as SMD.", remedy="Leave `format` out.")
         node = file
         for name in filter(None, (into.options.dataset or "").split("/")):
             node = arrays.member(h5.members(node, into.budget) if h5.is_group(node) else {}, name)

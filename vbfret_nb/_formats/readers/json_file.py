@@ -16,14 +16,10 @@ from .archives import content
 
 FORMATS = ("json", "openfret", "smd")
 
-_START = re.compile(r'(?:\s*+(?://|```).*+)*+\s*(\{|\[\s*[\[{"\]]|\[[-\d\s.eE+]+,)')
+START = re.compile(r'(?:\s*+(?://|```).*+)*+\s*(\{|\[\s*[\[{"\]]|\[[-\d\s.eE+]+,)')
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
 _NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"[]{}")
 _TRACE_KEYS = re.compile(r'"(channels|channel_type|values|columns|types|traces|donor|fret)"', re.I)
-
-
-def is_json(head: str) -> bool:
-    return bool(_START.match(head))
 
 
 def read(stream: BinaryIO, into: Reading) -> None:

@@ -2,11 +2,12 @@
 
 import re
 
+from ..._cautions import Term
 from ..._errors import FormatError
 from ..reading import Reading
 from ..tables.assembly import add_groups
-from ..tables.headings import words_of
-from ..tables.roles import given_groups, listed
+from ..tables.headings import spaced
+from ..tables.roles import BY_HEADING, given_groups, listed
 from ..tables.table import Group, Table
 
 _INTENSITY = re.compile(r"i (\d{1,2}) at (\d{1,4}) nm( [a-z ]*)?")
@@ -15,22 +16,19 @@ _TIME = re.compile(r"time ?(at \d+ nm)?( s)?")
 _FRET = re.compile(r"fret (\d{1,2}) (\d{1,2})")
 
 
-def _compact(table: Table) -> list[str]:
-    """Headings as their words, since versions differ in spaces and brackets."""
-    return [" ".join(words_of(name)) for name in table.names]
-
-
 def matches(table: Table) -> bool:
     return any(_MARK.match(name) for name in table.names[:50])
 
 
 def read(table: Table, into: Reading) -> None:
     if not matches(table):
-        raise FormatError("It has no heading such as 'I_1 at 532nm'. Leave format out.")
+        raise FormatError("It has no heading such as 'I_1 at 532nm'.", remedy="Leave `format` out.")
     into.format = "mash"
-    names = _compact(table)
+    names = list(map(spaced, table.names))
     given = into.options.columns
-    groups = given_groups(given, table.names, table.width) if given else [_group(table, into)]
+    groups = (
+        given_groups(given, table.names, table.width) if given else [_group(table, names, into)]
+    )
     for columns, _ in groups:
         # Each block of columns follows its own time column.
         signal = columns.get("donor", columns.get("fret", 0))
@@ -40,8 +38,7 @@ def read(table: Table, into: Reading) -> None:
     add_groups(table, groups, into, time_unit="s")
 
 
-def _group(table: Table, into: Reading) -> Group:
-    names = _compact(table)
+def _group(table: Table, names: list[str], into: Reading) -> Group:
     intensities = {
         (int(match[1]), int(match[2])): at
         for at, name in enumerate(names)
@@ -57,11 +54,10 @@ def _group(table: Table, into: Reading) -> Group:
         donor, acceptor, stored = int(pair[1]), int(pair[2]), {"fret": at}
     elif not pairs and len(channels) == 2:
         donor, acceptor, stored = channels[0], channels[1], {}
-        into.doubt(
-            f"It does not say which dye is which, so channel {donor} was taken as the donor. To "
-            'confirm or change that, pass columns="donor=HEADING,acceptor=HEADING" with two of '
-            f"{listed([table.names[at] for at in intensities.values()])}."
-        )
+        given = Term("columns", '"donor=HEADING,acceptor=HEADING"')
+        among = listed([table.names[at] for at in intensities.values()])
+        cause = f"It does not say which dye is which, so channel {donor} was taken as the donor."
+        into.doubt(cause, ["To confirm or change that, pass ", given, f" with two of {among}."])
     else:
         raise _undecided(table)
     # With two lasers, the donor's is the one of shorter wavelength.
@@ -75,7 +71,5 @@ def _group(table: Table, into: Reading) -> Group:
 
 def _undecided(table: Table) -> FormatError:
     signals = [name for name in table.names if name.lower().startswith(("i_", "fret"))]
-    return FormatError(
-        f"It does not have just one FRET pair ({listed(signals)}). Choose with "
-        'columns="donor=HEADING,acceptor=HEADING", or columns="fret=HEADING".'
-    )
+    cause = f"It does not have just one FRET pair ({listed(signals)})."
+    return FormatError(cause, remedy=f"Choose with {BY_HEADING}")

@@ -33,6 +33,8 @@ def read(stream: BinaryIO, into: Reading) -> None:
             return
     is_export = list(variables) == ["traces"]
     if wanted not in (None, "mat") and not (wanted == "ebfret" and is_export):
-        raise NotTraces(f"Its variables are not those of format={wanted!r}. Leave format out.")
+        raise NotTraces(
+            "", remedy=f"Its variables are not those of `format={wanted!r}`. Leave `format` out."
+        )
     arrays.read(arrays.chosen(variables, into), into)
     into.format = "ebfret" if is_export and into.columns.startswith("trace") else "mat"

@@ -21,19 +21,8 @@ from ..limits import Budget
 
 _HEADER = 128
 _MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
-_TYPES = {
-    1: "i1",
-    2: "u1",
-    3: "i2",
-    4: "u2",
-    5: "i4",
-    6: "u4",
-    7: "f4",
-    9: "f8",
-    12: "i8",
-    13: "u8",
-}
-_TYPES |= {_UTF8: "u1", 17: "u2", 18: "u4"}
+_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
+_TYPES |= {13: "u8", _UTF8: "u1", 17: "u2", 18: "u4"}
 _CELL, _STRUCT, _CHAR = 1, 2, 4
 _NUMERIC = range(6, 16)
 _COMPLEX = 0x800
@@ -50,7 +39,10 @@ def variables(content: bytes, budget: Budget) -> dict[str, Any]:
     for kind, data in parser.elements(memoryview(content)[_HEADER:]):
         if kind == _COMPRESSED:
             kind, data = parser.inflate(data)
-        name, value = parser.matrix((kind, data), depth=1)
+        try:
+            name, value = parser.matrix((kind, data), depth=1)
+        except StopIteration:
+            raise _damaged("a variable is incomplete") from None
         if name:
             found[name] = value
     return found
@@ -86,9 +78,8 @@ class _Parser:
                 at += 8
                 continue
             if at + 8 + size > len(data):
-                raise _damaged(
-                    f"a part claims {size:,} bytes where {len(data) - at - 8:,} are left"
-                )
+                left = len(data) - at - 8
+                raise _damaged(f"a part claims {size:,} bytes where {left:,} are left")
             yield kind, data[at + 8 : at + 8 + size]
             at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
@@ -117,7 +108,7 @@ class _Parser:
         if kind not in (_CELL, _STRUCT, _CHAR, *_NUMERIC) or flags & _COMPLEX:
             return "", None
         shape = self._whole_numbers(parts)
-        name = bytes(self._next(parts)[1]).decode("latin-1")
+        name = bytes(next(parts)[1]).decode("latin-1")
         count = math.prod(shape)
         if kind == _CELL:
             return name, self._children(parts, count, depth)
@@ -125,7 +116,7 @@ class _Parser:
             return name, self._structs(parts, count, depth)
         if not count:
             return name, "" if kind == _CHAR else np.empty((0, 0))
-        stored = self._next(parts)
+        stored = next(parts)
         values = self._numbers(stored)
         if kind == _CHAR and stored[0] == _UTF8:
             text = bytes(stored[1]).decode(errors="replace")
@@ -150,7 +141,7 @@ class _Parser:
 
     def _structs(self, parts: Iterator[_Element], count: int, depth: int) -> Any:
         length = max(self._whole_numbers(parts)[0], 1)
-        packed = bytes(self._next(parts)[1]).decode("latin-1")
+        packed = bytes(next(parts)[1]).decode("latin-1")
         fields = [
             packed[at : at + length].partition("\0")[0] for at in range(0, len(packed), length)
         ]
@@ -159,12 +150,6 @@ class _Parser:
         structs = [dict(zip(fields, values[at : at + len(fields)], strict=True)) for at in starts]
         return structs[0] if len(structs) == 1 else structs
 
-    def _next(self, parts: Iterator[_Element]) -> _Element:
-        part = next(parts, None)
-        if part is None:
-            raise _damaged("a variable is incomplete")
-        return part
-
     def _numbers(self, element: _Element) -> NDArray[Any]:
         kind, data = element
         if kind not in _TYPES or len(data) % int(_TYPES[kind][1]):
@@ -172,7 +157,7 @@ class _Parser:
         return np.frombuffer(data, self._order + _TYPES[kind])
 
     def _whole_numbers(self, parts: Iterator[_Element]) -> list[int]:
-        values = self._numbers(self._next(parts))
+        values = self._numbers(next(parts))
         if values.dtype.kind == "f" or not 0 < len(values) <= _MAX_DIMENSIONS or values.min() < 0:
             raise _damaged("a size makes no sense")
         sizes: list[int] = values.tolist()

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Floats
-from ..._errors import FormatError
+from ..._cautions import joined
+from ..._errors import FormatError, plain_message
 from ..channels import choose
 from ..reading import Reading, Standing
 from ..tables.assembly import make_trace
@@ -30,7 +31,7 @@ def read(top: dict[str, Any], into: Reading) -> None:
         try:
             used = {role: stored[at] for role, at in choose(_names(stored), into).items()}
         except FormatError as error:
-            raise FormatError(f"Trace {index + 1}: {error}") from None
+            raise FormatError(joined(f"Trace {index + 1}: ", plain_message(error))) from None
         if not is_timed:
             exposed += _read_exposure(used, into)
         channels = {
@@ -79,7 +80,8 @@ def _read_exposure(used: dict[str, dict[str, Any]], into: Reading) -> bool:
     found = sum(stated_frame_time(exposure, into, "exposure_time") for exposure in exposures)
     if found and "acceptor_direct" in used and into.options.frame_time is None:
         into.doubt(
-            "Its exposure_time was taken as the frame time. If the lasers took turns, donor frames "
-            "are further apart than that: pass frame_time= in seconds."
+            "Its exposure_time was taken as the frame time.",
+            "If the lasers took turns, donor frames are further apart than that: pass "
+            "`frame_time=` in seconds.",
         )
     return bool(found)

@@ -7,13 +7,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
+from ..._cautions import Term
 from ..._errors import FormatError
 from ..options import SIGNALS
 from ..reading import NotTraces, Reading, Standing
 from ..tables.assembly import add_groups, refuse_text
-from ..tables.headings import is_derived, role_of, time_unit_of, words_of
+from ..tables.headings import are_paired, is_derived, role_of, spaced, time_unit_of
 from ..tables.label_rows import with_label_rows
 from ..tables.roles import given_groups, listed, named_groups, positional_groups
 from ..tables.shapes import guess_roles, is_grouping, is_time, kind_of, runs_along_rows
@@ -46,8 +45,8 @@ def read_table(table: Table, into: Reading) -> None:
     add_groups(table, groups, into)
     if columns is None and len(into.traces) > 1 and max(map(len, into.traces)) == 1:
         raise NotTraces(
-            "It has one row for each molecule, not one for each frame. If its rows are frames, "
-            'give each column a role with columns="...".'
+            "It has one row for each molecule, not one for each frame.",
+            remedy='If its rows are frames, give each column a role with `columns="..."`.',
         )
 
 
@@ -60,8 +59,9 @@ def _upright(table: Table, into: Reading) -> Table:
             return Table(values.reshape(-1, 3))  # SPARTAN writes HaMMy's triples on one line.
         if len(values) == 1 or runs_along_rows(values) or (len(values) <= 3 and table.width > 50):
             raise FormatError(
-                f"Its {len(values):,} rows of {table.width:,} values look like time series. Pass "
-                "transpose=True if they are, or transpose=False if each row is a frame."
+                f"Its {len(values):,} rows of {table.width:,} values look like time series.",
+                remedy="Pass `transpose=True` if they are, or `transpose=False` if each row is a "
+                "frame.",
             )
     if not transpose:
         return table
@@ -73,7 +73,7 @@ def _upright(table: Table, into: Reading) -> Table:
 
 def _refuse_summaries(table: Table, into: Reading) -> None:
     headings = table.names or (table.above[-1] if table.above and table.width == 1 else ())
-    words = " ".join(" ".join(words_of(name)) for name in headings[:100])
+    words = " ".join(map(spaced, headings[:100]))
     roles = {role_of(name).role for name in headings[:100]}
     has_frames = {"donor", "acceptor"} <= roles or ("fret" in roles and "time" in roles)
     if not has_frames and _SUMMARY.search(words):
@@ -84,8 +84,8 @@ def _refuse_summaries(table: Table, into: Reading) -> None:
 
 def _not_traces(headings: Sequence[str]) -> NotTraces:
     return NotTraces(
-        f"Its headings ({listed(headings)}) are not those of traces. To read it all the same, "
-        "pass columns=."
+        f"Its headings ({listed(headings)}) are not those of traces.",
+        remedy="To read it all the same, pass `columns=`.",
     )
 
 
@@ -94,7 +94,9 @@ def _detected_groups(table: Table, into: Reading) -> list[Group]:
     if _are_pair_labels(names) or (into.options.format == "vbfret" and table.width > 3):
         pairs = ["donor", "acceptor"] * (table.width // 2)
         if table.width % 2 and not is_time(table.values[:, 0]):
-            raise FormatError('Its first column does not count frames. Pass columns="...".')
+            raise FormatError(
+                "Its first column does not count frames.", remedy='Pass `columns="..."`.'
+            )
         is_timed = table.width % 2 and table.values[1, 0] - table.values[0, 0] != 1
         is_timed = is_timed or (names and time_unit_of(names[0]))
         lead = ["time" if is_timed else "frame"] * (table.width % 2)
@@ -106,18 +108,16 @@ def _detected_groups(table: Table, into: Reading) -> list[Group]:
         _refuse_unplaced_headings(table)
     roles = _with_named_axes(guess_roles(table, into), () if groups else names)
     groups = positional_groups(roles, names)
-    unknown = [
-        n
-        for n, role in zip(names, roles, strict=False)
-        if role in SIGNALS and n.strip("0123456789.")
-    ]
+    signals = (name for name, role in zip(names, roles, strict=False) if role in SIGNALS)
+    unknown = [name for name in signals if name.strip("0123456789.")]
     if unknown and all(map(is_derived, unknown)):
         raise _not_traces(names)
     if unknown and "donor" in roles:
         into.standing = Standing.DOUBTFUL
         into.doubt(
             f"Its headings ({listed(names)}) do not say which dye is which, so the donor was taken "
-            f'to come first. Confirm or change that with columns="{",".join(_unit(roles))}".'
+            "to come first.",
+            f'''Confirm or change that with `columns="{",".join(_unit(roles))}"`.''',
         )
     is_vbfret = into.standing == Standing.RESULT or len(groups) > 1 or into.format == "vbfret"
     if not names and "time" in roles and is_vbfret:
@@ -140,19 +140,16 @@ def _with_unnamed_axes(table: Table, groups: list[Group], into: Reading) -> list
     spare = [at for at, name in enumerate(table.names[:NARROW]) if not role_of(name).role]
     if "time" not in used:
         for at in spare:
-            times = table.values[:, at]
-            if time_unit_of(table.names[at]) in ("s", "ms", "us") and is_time(
-                times[np.isfinite(times)]
-            ):
+            if time_unit_of(table.names[at]) in ("s", "ms", "us") and kind_of(table, at) == "T":
                 return [Group(g.columns | {"time": at}, g.label) for g in groups]
     if not {"time", "frame", "trace", "label"} & used.keys():
         signals = ",".join(f"{role}={table.names[at]}" for role, at in used.items())
         for at in spare:
             if is_grouping(table, at) and not is_derived(table.names[at]):
-                into.doubt(
-                    f"All its rows were read as one molecule. If the column {table.names[at]!r} "
-                    f'tells molecules apart, pass columns="trace={table.names[at]},{signals}".'
-                )
+                name = table.names[at]
+                cause = f"All its rows were read as one molecule. If the column {name!r} tells"
+                given = Term("columns", f'"trace={name},{signals}"')
+                into.doubt(f"{cause} molecules apart,", ["pass ", given, "."])
     return groups
 
 
@@ -165,7 +162,7 @@ def _unit(roles: list[str]) -> list[str]:
 def _are_pair_labels(names: Sequence[str]) -> bool:
     paired = names[len(names) % 2 :]
     is_signal = all(role_of(name) in ((role, "") for role in SIGNALS) for name in paired)
-    return len(paired) > 1 and paired[::2] == paired[1::2] and all(paired) and not is_signal
+    return are_paired(names) and all(paired) and not is_signal
 
 
 def _with_named_axes(roles: list[str], names: Sequence[str]) -> list[str]:
@@ -196,7 +193,8 @@ def _refuse_unplaced_headings(table: Table) -> None:
     if {"donor", "acceptor"} <= set(roles) and roles.index("acceptor") < roles.index("donor"):
         raise FormatError(
             "Its heading names the acceptor before the donor, but does not line up with its "
-            f'{table.width} columns. Give their order, as in columns="time,acceptor,donor".'
+            f"{table.width} columns.",
+            remedy='Give their order, as in `columns="time,acceptor,donor"`.',
         )
 
 
@@ -225,15 +223,7 @@ def _format_name(table: Table, groups: list[Group]) -> str:
     return "hammy" if roles == {"time", "donor", "acceptor"} else "text"
 
 
-def read_hammy(table: Table, into: Reading) -> None:
-    _read_with_usual(("time", "donor", "acceptor"), table, into)
-
-
-def read_kinsoft(table: Table, into: Reading) -> None:
-    _read_with_usual(("time", "donor", "acceptor", "acceptor_direct", "fret"), table, into)
-
-
-def _read_with_usual(roles: tuple[str, ...], table: Table, into: Reading) -> None:
+def read_with_usual(roles: tuple[str, ...], table: Table, into: Reading) -> None:
     """A format that the user has named settles columns that neither headings nor they describe."""
     is_open = into.options.columns is None and not named_groups(tuple(table.names))
     if is_open and table.width == len(roles):

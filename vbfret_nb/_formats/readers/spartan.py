@@ -33,7 +33,9 @@ def read(stream: BinaryIO, into: Reading) -> None:
     if not {"donor", "acceptor"} <= usual.keys():
         usual = {"fret": usual["fret"]} if "fret" in usual else {}
     if {"acceptor2", "donor2"} & set(names) and into.options.columns is None:
-        into.doubt('It has a third dye, which is left out. columns="fret=fret" uses its own FRET.')
+        into.doubt(
+            "It has a third dye, which is left out.", '`columns="fret=fret"` uses its own FRET.'
+        )
     chosen = choose(names, into, usual)
     read_time_axis(times, into)
     # SPARTAN sets FRET to exactly zero wherever the donor is dark.
@@ -65,7 +67,8 @@ def read_time_axis(times: Floats, into: Reading) -> None:
         if into.options.frame_time is None:
             into.doubt(
                 f"Its time axis steps by {step.size:g}, which was taken as milliseconds, SPARTAN's "
-                f"usual unit. Pass frame_time={step.size / 1000:g} to confirm that."
+                "usual unit.",
+                f"Pass `frame_time={step.size / 1000:g}` to confirm that.",
             )
 
 

@@ -1,6 +1,7 @@
 """Text: which program's layout a table has."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import BinaryIO
 
 from ..reading import Reading
@@ -11,6 +12,7 @@ from . import deepfret, ebfret, mash, plain_table
 from .archives import content
 
 _Reader = Callable[[Table, Reading], None]
+_HAMMY = ("time", "donor", "acceptor")
 
 # Layouts that show themselves. Every other table goes to `plain_table`.
 _MARKED: tuple[tuple[Callable[[Table], bool], _Reader], ...] = (
@@ -22,8 +24,8 @@ _BY_FORMAT: dict[str, _Reader] = {
     "deepfret": deepfret.read,
     "isms": deepfret.read,
     "mash": mash.read,
-    "hammy": plain_table.read_hammy,
-    "kinsoft": plain_table.read_kinsoft,
+    "hammy": partial(plain_table.read_with_usual, _HAMMY),
+    "kinsoft": partial(plain_table.read_with_usual, (*_HAMMY, "acceptor_direct", "fret")),
     "vbfret": plain_table.read_table,
     "ebfret": ebfret.read_text,
 }

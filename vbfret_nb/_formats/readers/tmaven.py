@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Floats
+from ..._cautions import Term
 from ..._errors import FormatError
 from ..channels import choose
 from ..reading import Reading, Standing
@@ -27,7 +28,8 @@ def read(sets: dict[str, Any], into: Reading) -> None:
     if len(sets) == 1:
         _read_set(sets[min(sets)], into)
         return
-    into.note(f'Its {len(sets)} data sets were read together; dataset="{min(sets)}" reads one.')
+    one = Term("dataset", f'"{min(sets)}"')
+    into.note(f"Its {len(sets)} data sets were read together;", [one, " reads one."])
     into.read_parts((into.part(n, n, named=True), partial(_read_set, g)) for n, g in sets.items())
 
 
@@ -45,15 +47,9 @@ def _read_set(group: Any, into: Reading) -> None:
     into.budget.check_frames(count * length)
     raw = numbers(h5.array(data["raw"], into.budget), "data/raw")
     chosen = choose(_COLOURS.get(colours) or [f"colour {at}" for at in range(colours)], into)
-    lists = {
-        name: _per_molecule(nodes[name], count, into)
-        for nodes, names in (
-            (extra, ("pre_list", "post_list", "classes")),
-            (data, ["source_index"]),
-        )
-        for name in names
-        if name in nodes
-    }
+    nodes = {name: extra.get(name) for name in ("pre_list", "post_list", "classes")}
+    nodes["source_index"] = data.get("source_index")
+    lists = {k: _per_molecule(node, count, into) for k, node in nodes.items() if node is not None}
     starts, stops = lists.get("pre_list", np.zeros(count)), lists.get("post_list", [length] * count)
     stored = h5.array(members["labels"], into.budget) if "labels" in members else None
     labels = as_labels(None if stored is None else h5.strings(stored), count, into)

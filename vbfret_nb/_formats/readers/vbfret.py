@@ -41,7 +41,8 @@ def read(variables: dict[str, Any], into: Reading) -> None:
         if matrix.ndim > 2 or (matrix.shape[1] > 2 and into.options.columns is None):
             raise FormatError(
                 f"Trace {index + 1} has shape {matrix.shape}, where vbFRET has a donor and an "
-                'acceptor column. Give a role for each column: columns="time,donor,acceptor".'
+                "acceptor column.",
+                remedy='Give a role for each column: `columns="time,donor,acceptor"`.',
             )
         names = {1: ["fret"], 2: ["donor", "acceptor"]}.get(matrix.shape[1], [""] * matrix.shape[1])
         channels = {role: matrix[:, at] for role, at in choose(names, into).items()}
@@ -55,9 +56,12 @@ def _from_session(variables: dict[str, Any], into: Reading) -> tuple[list[Any], 
     name = into.options.dataset or "raw"
     if name not in ("raw", "raw_bkup") or not isinstance(stored.get(name), list):
         raise FormatError(
-            f"This vbFRET session has no traces in dat.{name}. A session keeps them in "
-            'dataset="raw" and, from before bleaching was removed, dataset="raw_bkup".'
+            f"This vbFRET session has no traces in dat.{name}.",
+            remedy='A session keeps them in `dataset="raw"` and, from before bleaching was '
+            'removed, `dataset="raw_bkup"`.',
         )
     if name == "raw" and isinstance(stored.get("raw_bkup"), list) and stored["raw_bkup"]:
-        into.note('These are the traces as vbFRET cut them; dataset="raw_bkup" has them whole.')
+        into.note(
+            "These are the traces as vbFRET cut them;", '`dataset="raw_bkup"` has them whole.'
+        )
     return stored[name], stored.get(name.replace("raw", "labels"))

@@ -50,13 +50,8 @@ def make_trace(
     blank = {role for role in SIGNALS if role not in channels or np.isnan(channels[role]).all()}
     if "donor" in channels and ("donor" not in blank or "fret" in blank):
         direct = None if "acceptor_direct" in blank else channels["acceptor_direct"]
-        trace = Trace.from_intensities(
-            channels["donor"],
-            channels["acceptor"],
-            label,
-            acceptor_direct=direct,
-            metadata=metadata,
-        )
+        dyes = channels["donor"], channels["acceptor"]
+        trace = Trace.from_intensities(*dyes, label, acceptor_direct=direct, metadata=metadata)
         if "fret" in channels:
             _compare_fret(trace, channels["fret"], into)
     else:
@@ -78,8 +73,8 @@ def _compare_fret(trace: Trace, stored: Floats, into: Reading) -> None:
     differences = np.abs(trace.fret - stored)[stored != 0]
     if np.count_nonzero(differences > _SAME_FRET) > len(differences) / 2:
         into.note(
-            "Its own FRET values differ from acceptor / (donor + acceptor), which is used. They "
-            'may be corrected; to use them, pass columns="fret=HEADING".'
+            "Its own FRET values differ from acceptor / (donor + acceptor), which is used.",
+            'They may be corrected; to use them, pass `columns="fret=HEADING"`.',
         )
 
 
@@ -94,12 +89,8 @@ def without_padding(channels: Channels) -> Channels:
 def describe(group: Mapping[str, int], names: Sequence[str] = ()) -> str:
     """The roles in order, as in ``time, donor = Cy3, acceptor = Cy5``."""
     roles = sorted(group, key=group.__getitem__)
-    if not names:
-        return ", ".join(roles)
-    named = ((role, names[group[role]].strip()) for role in roles)
-    return ", ".join(
-        role if name.lower() in (role, "") else f"{role} = {name}" for role, name in named
-    )
+    named = ((role, names[group[role]].strip() if names else "") for role in roles)
+    return ", ".join(r if name.lower() in (r, "") else f"{r} = {name}" for r, name in named)
 
 
 def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: str = "") -> None:

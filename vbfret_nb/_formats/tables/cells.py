@@ -63,8 +63,8 @@ def decimal_mark(rows: Iterable[Sequence[str]], usual: str | None) -> str:
     if not either or mark == usual or (mark == "." and not whole_numbers):
         return mark
     raise FormatError(
-        f"In {either}, the mark may separate decimals or thousands. Say which mark the file has "
-        'before decimals: decimal="." or decimal=",".'
+        f"In {either}, the mark may separate decimals or thousands.",
+        remedy='Say which mark the file has before decimals: `decimal="."` or `decimal=","`.',
     )
 
 
@@ -78,17 +78,20 @@ def refuse_thousands(intensities: Floats) -> None:
     is_whole = values % 1 == 0
     whole, marked = values[is_whole], values[~is_whole]
     # Among true decimals, one value in a thousand is whole, and it is no larger than the rest.
-    if (
-        len(whole)
-        and _may_be_thousands(marked)
-        and whole.max() < 1000
-        and (len(whole) > 2 + len(values) / 20 or whole.max() > 2 * marked.max())
-    ):
-        raise _thousands_error(f"whole numbers ({whole.max():g})", marked[0])
-    # A channel that was truly so dim would scatter about zero, with the noise of the others.
-    for channel in channels:
-        if _may_be_thousands(channel) and len(channel) > 5 and 100 * channel.max() < values.max():
-            raise _thousands_error(f"large numbers ({values.max():g})", channel[0])
+    is_mixed = len(whole) and _may_be_thousands(marked) and whole.max() < 1000
+    if is_mixed and (len(whole) > 2 + len(values) / 20 or whole.max() > 2 * marked.max()):
+        others, suspects = f"whole numbers ({whole.max():g})", [marked]
+    else:
+        # A channel that was truly so dim would scatter about zero, with the noise of the others.
+        largest = values.max(initial=0)
+        dim = (each for each in channels if len(each) > 5 and 100 * each.max() < largest)
+        others, suspects = f"large numbers ({largest:g})", list(filter(_may_be_thousands, dim))
+    if suspects:
+        raise FormatError(
+            f"Its intensities mix {others} with numbers such as {suspects[0][0]:.3f}, in which the "
+            "mark may separate thousands. If it does, save the file without such marks.",
+            remedy='If not, confirm the decimal mark: `decimal="."` or `decimal=","`.',
+        )
 
 
 def _may_be_thousands(values: Floats) -> bool:
@@ -97,14 +100,6 @@ def _may_be_thousands(values: Floats) -> bool:
         return False
     digits = values * 1000
     return bool(np.abs(digits - digits.round()).max() < 1e-6 and (digits.round() % 10).any())
-
-
-def _thousands_error(others: str, example: float) -> FormatError:
-    return FormatError(
-        f"Its intensities mix {others} with numbers such as {example:.3f}, in which the mark may "
-        "separate thousands. If it does, save the file without such marks. If not, confirm the "
-        'decimal mark: decimal="." or decimal=",".'
-    )
 
 
 def to_floats(cells: Sequence[str], decimal: str) -> tuple[Floats, int | None]:

@@ -42,8 +42,8 @@ def decode(content: bytes, into: Reading) -> str:
             ) from None
         # Numbers are the same in every legacy code page.
         into.note(
-            "It is not Unicode, and was read as Western European. If its labels look wrong, name "
-            'its code page, as in encoding="cp932".'
+            "It is not Unicode, and was read as Western European.",
+            'If its labels look wrong, name its code page, as in `encoding="cp932"`.',
         )
         text = content.decode(errors="surrogateescape").translate(_WESTERN)
     # Files that were joined have marks in the middle, and DOS ends a file with Ctrl-Z.

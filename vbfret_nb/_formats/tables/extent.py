@@ -6,7 +6,7 @@ from itertools import zip_longest
 from ..options import SIGNALS
 from ..reading import NotTraces
 from .cells import is_number, is_text
-from .headings import role_of
+from .headings import are_paired, role_of
 from .separators import split
 
 BLANK = re.compile(r"[\s,;|]*")
@@ -101,12 +101,12 @@ class Extent:
         if not words:
             is_filled = any(map(is_number, row)) or any(map(_is_missing_value, cells))
             return is_filled and (is_headed or len(cells) == len(self._numeric))
-        if all(_DIGIT.match(word.lstrip("+-.")) for word in words) and not _are_paired(row):
+        if all(_DIGIT.match(word.lstrip("+-.")) for word in words) and not are_paired(row):
             return len(cells) == len(self._numeric) and (len(words) == 1 or is_headed)
         numbers = [cell for cell in cells if is_number(cell)]
         if is_headed:
             return bool(numbers)
-        is_labels = _are_paired(row) or any(role_of(word).role for word in words)
+        is_labels = are_paired(row) or any(role_of(word).role for word in words)
         return len(cells) == len(self._numeric) and len(numbers) > len(words) and not is_labels
 
     def _last_row(self) -> int:
@@ -129,8 +129,3 @@ def _is_heading(row: list[str]) -> bool:
 def _is_missing_value(cell: str) -> bool:
     """A dash is left out, since it also fills rows of units."""
     return len(cell) > 1 and cell[0] != "-" and not is_number(cell) and not is_text(cell)
-
-
-def _are_paired(row: list[str]) -> bool:
-    paired = row[len(row) % 2 :]
-    return len(paired) > 1 and paired[::2] == paired[1::2]

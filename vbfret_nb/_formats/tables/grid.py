@@ -1,11 +1,9 @@
 """The quick ways to read rows that are all alike. They give up on anything unusual."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +12,7 @@ from .cells import to_floats
 from .extent import Extent
 from .headings import find_names, role_of
 from .separators import split
-from .table import Table, Words
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .table import Table, table_of
 
 # With fewer rows, going cell by cell takes less time than importing pandas.
 _LONG = 20_000
@@ -89,27 +84,16 @@ def _with_words_and_blanks(
         return None
     if frame.shape != (len(body), width):
         return None
-    table = _as_table(frame, worded, labels, decimal)
-    return None if table is None else replace(table, names=names, above=heads)
-
-
-def _as_table(
-    frame: pd.DataFrame, worded: set[int], labels: set[int], decimal: str
-) -> Table | None:
-    """None if a row or the last column is blank, which the slow way knows how to treat."""
-    values = np.empty(frame.shape, order="F")
-    words = {}
-    is_filled = np.zeros(len(frame), bool)
-    for at, (_, column) in enumerate(frame.items()):
-        if at in worded:
-            spellings = np.array([cell.strip() for cell in column.cat.categories], np.object_)
-            cells = spellings[column.cat.codes]
-            values[:, at], first_text = to_floats(cells.tolist(), decimal)
-            if first_text is not None or at in labels:
-                words[at] = Words(cells.tolist(), first_text or 0)
-            is_filled |= cells != ""
-        else:
-            values[:, at] = column
-            is_filled |= ~np.isnan(values[:, at])
-    ends_blank = frame.shape[1] - 1 not in words and np.isnan(values[:, -1]).all()
-    return Table(values, words=words) if is_filled.all() and not ends_blank else None
+    columns = [
+        np.array([cell.strip() for cell in c.cat.categories], object)[c.cat.codes].tolist()
+        if at in worded
+        else c.to_numpy()
+        for at, (_, c) in enumerate(frame.items())
+    ]
+    # A blank row or last column is left to the slow way, which knows how to treat it.
+    blank = np.array(
+        [np.isnan(c) if isinstance(c, np.ndarray) else [not x for x in c] for c in columns]
+    )
+    if blank.all(axis=0).any() or blank[-1].all():
+        return None
+    return replace(table_of(columns, names, decimal), above=heads)

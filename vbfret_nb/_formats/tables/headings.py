@@ -59,8 +59,19 @@ class Heading(NamedTuple):
 
 
 def words_of(name: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
-    return _WORD.findall(spaced.casefold())
+    apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    return _WORD.findall(apart.casefold())
+
+
+def spaced(name: str) -> str:
+    """A heading as its words, since programs differ in spaces and brackets."""
+    return " ".join(words_of(name))
+
+
+def are_paired(row: Sequence[object]) -> bool:
+    """Whether cells come twice each, as vbFRET's labels do, after one that may be left over."""
+    paired = list(row[len(row) % 2 :])
+    return len(paired) > 1 and paired[::2] == paired[1::2]
 
 
 @lru_cache(maxsize=256)

@@ -4,8 +4,11 @@ import numpy as np
 
 from ..._errors import FormatError
 from ..reading import Reading
+from .headings import are_paired
 from .shapes import is_time
 from .table import Table
+
+_CONFIRM = "Pass `label_row=True` to confirm that, or `label_row=False` if it is a frame."
 
 
 def with_label_rows(table: Table, into: Reading) -> Table:
@@ -22,23 +25,20 @@ def with_label_rows(table: Table, into: Reading) -> Table:
 def _starts_with_labels(table: Table, into: Reading) -> bool:
     first, rest = table.values[0], table.values[1:]
     shown = " ".join(f"{value:g}" for value in first[:6])
-    paired = first[table.width % 2 :]
-    is_paired = table.width > 3 and (paired[::2] == paired[1::2]).all() and np.ptp(paired) > 0
+    is_paired = table.width > 3 and are_paired(first.tolist()) and np.ptp(first[table.width % 2 :])
     # pandas numbers the columns, and leaves a blank above its row numbers.
     numbers = first[1:] if np.isnan(first[0]) else first
     if is_paired or (len(numbers) > 1 and numbers[0] in (0, 1) and (np.diff(numbers) == 1).all()):
-        into.doubt(
-            f"Its first row ({shown}) was taken for labels. Pass label_row=True to confirm that, "
-            "or label_row=False if it is a frame."
-        )
+        into.doubt(f"Its first row ({shown}) was taken for labels.", _CONFIRM)
         return True
     may_be_labels = table.width > 3 or (table.width == 2 and first[0] == first[1])
     if may_be_labels and (first % 1 == 0).all() and first.any() and not is_time(rest[:, 0]):
         measured = rest[np.isfinite(rest) & (rest != 0)]
         if np.count_nonzero(measured % 1) > 0.8 * len(measured):
             raise FormatError(
-                f"Its first row ({shown}) has whole numbers, unlike the rest. Pass label_row=True "
-                "if they are labels, or label_row=False if they are a frame."
+                f"Its first row ({shown}) has whole numbers, unlike the rest.",
+                remedy="Pass `label_row=True` if they are labels, or `label_row=False` if they "
+                "are a frame.",
             )
     return False
 
@@ -51,16 +51,10 @@ def _stacked(table: Table, into: Reading) -> Table | None:
         return None
     labels = donor[is_first]
     if into.options.label_row is None:
-        if (
-            not (labels == acceptor[is_first]).all()
-            or (donor == acceptor).all()
-            or not labels.any()
-        ):
+        if (labels != acceptor[is_first]).any() or (donor == acceptor).all() or not labels.any():
             return None
-        into.doubt(
-            "The first row of each molecule has one number twice, and was taken for its label. "
-            "Pass label_row=True to confirm that, or label_row=False if it is a frame."
-        )
+        cause = "The first row of each molecule has one number twice, and was taken for its label."
+        into.doubt(cause, _CONFIRM)
     values = table.values.copy()
     if len(np.unique(labels)) == len(labels):
         values[:, 0] = labels[is_first.cumsum() - 1]

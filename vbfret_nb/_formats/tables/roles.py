@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
+from ..._cautions import Caution, joined
 from ..._errors import FormatError
 from ..options import SIGNALS, SKIP, Columns
 from .headings import Heading, role_of, words_of
@@ -13,15 +14,14 @@ from .table import Group
 # Columns that differ by one of these are versions of one molecule's signal, not two molecules.
 _VERSION = re.compile(r"\b(raw|corr|smooth|filt|norm|sub|app|clean|denois|gamma|orig|uncorr)")
 _MAX_LISTED = 12
+BY_HEADING = '`columns="donor=HEADING,acceptor=HEADING"`, or `columns="fret=HEADING"`.'
 
 
 def given_groups(columns: Columns, names: Sequence[str], width: int) -> list[Group]:
     """The groups that the user's `columns` argument describes."""
     if isinstance(columns, dict):
         chosen = {role: _position(name, names) for role, name in columns.items()}
-        shared = {
-            role: at for role, at in _shared(_headings(names)).items() if at not in chosen.values()
-        }
+        shared = {r: at for r, at in _shared(_headings(names)).items() if at not in chosen.values()}
         return [Group(shared | chosen)]
     return positional_groups(_repeated(columns, width), names)
 
@@ -52,8 +52,9 @@ def _repeated(roles: tuple[str, ...], width: int) -> tuple[str, ...]:
     repeats, left = divmod(width - len(roles), len(unit))
     if repeats < 0 or left:
         raise FormatError(
-            f"It has {width} columns, but columns= describes {len(roles)}. Give a role for each, "
-            f'with "{SKIP}" for those to skip.'
+            "",
+            remedy=f"It has {width} columns, but `columns=` describes {len(roles)}. Give a role "
+            f'for each, with "{SKIP}" for those to skip.',
         )
     return roles + unit * repeats
 
@@ -64,10 +65,9 @@ def _position(name: str, names: Sequence[str]) -> int:
         if len(matches) == 1:
             return matches[0]
     has = f"Its headings are {listed(names)}" if names else "It has no headings"
-    raise FormatError(
-        f"columns= asks for the heading {name!r}, which it has {len(matches)} times. {has}. "
-        'Columns can also be given by position: columns="time,donor,acceptor".'
-    )
+    lack = f" asks for the heading {name!r}, which it has {len(matches)} times. {has}. "
+    other = Caution("Columns can also be given by position:", '`columns="time,donor,acceptor"`.')
+    raise FormatError(joined(Caution("", "`columns=`"), lack, other))
 
 
 def listed(names: Sequence[str]) -> str:
@@ -90,10 +90,8 @@ def named_groups(names: tuple[str, ...]) -> list[Group]:
         _VERSION.search(" ".join(words_of(names[at]))) for at in found[lead]
     )
     if has_versions or (lead == "donor" and len(found["acceptor"]) != count):
-        raise FormatError(
-            f"Its headings ({listed(names)}) leave open which columns to use. Name them: "
-            'columns="donor=HEADING,acceptor=HEADING", or columns="fret=HEADING".'
-        )
+        cause = f"Its headings ({listed(names)}) leave open which columns to use."
+        raise FormatError(cause, remedy=f"Name them: {BY_HEADING}")
     shared = _shared(headings)
     groups = [dict(shared) for _ in range(count)]
     keys = [headings[at].rest for at in found[lead]]

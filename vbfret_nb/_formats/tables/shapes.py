@@ -26,13 +26,13 @@ def guess_roles(table: Table, into: Reading) -> list[str]:
     if not used:
         raise NotTraces("It holds no table of numbers.")
     if len(values) < 2:
-        raise NotTraces('It has only one row of numbers. If that is a frame, pass columns="...".')
+        raise NotTraces(
+            "It has only one row of numbers.", remedy='If that is a frame, pass `columns="..."`.'
+        )
     found = _roles(values[:, used], kinds.replace("-", ""), into)
-    if (
-        found is None
-        and re.fullmatch("[TM][TMI]{2}", kinds)
-        and not _is_index_and_time(values, kinds)
-    ):
+    # A row number or a molecule's, then time, and one signal.
+    is_indexed = kinds[1:] == "TI" and (kinds[0] == "M" or values[1, 0] - values[0, 0] == 1)
+    if found is None and re.fullmatch("[TM][TMI]{2}", kinds) and not is_indexed:
         # Intensities without noise can look like a count.
         found = _roles(values, kinds[0] + "II", into)
     if found is None and "M" in kinds and _is_noiseless(values[:, used[kinds[0] == "T" :]]):
@@ -43,9 +43,9 @@ def guess_roles(table: Table, into: Reading) -> list[str]:
         is_other = table.names or len(used) == 1 or into.stem.endswith(("dwell", "report"))
         error = NotTraces if is_other else FormatError
         raise error(
-            f"Nothing shows what its {len(used)} column{'s hold' if used[1:] else ' holds'}. If "
-            f'these are traces, give a role for each column, as in columns="{example}" with "-" '
-            'for one to skip, or columns="fret" if each is a trace.'
+            f"Nothing shows what its {len(used)} column{'s hold' if used[1:] else ' holds'}.",
+            remedy=f'If these are traces, give a role for each column, as in `columns="{example}"` '
+            'with "-" for one to skip, or `columns="fret"` if each is a trace.',
         )
     roles = [SKIP] * table.width
     for at, role in zip(used, found, strict=True):
@@ -55,10 +55,6 @@ def guess_roles(table: Table, into: Reading) -> list[str]:
 
 def _is_noiseless(values: Floats) -> bool:
     return bool(((np.diff(values, axis=0) == 0).mean(axis=0) >= 0.5).all())
-
-
-def _is_index_and_time(values: Floats, kinds: str) -> bool:
-    return kinds[1:] == "TI" and (kinds[0] == "M" or values[1, 0] - values[0, 0] == 1)
 
 
 def _is_spoilt(words: Words) -> bool:
@@ -127,8 +123,9 @@ def _signals(values: Floats, kinds: str, into: Reading) -> list[str] | None:
     if re.fullmatch("F{3,}", kinds):
         into.standing = Standing.DOUBTFUL
         into.doubt(
-            "All its values lie near 0 to 1, so each series was read as one molecule's FRET. Pass "
-            'columns="fret" to confirm that, or columns="donor,acceptor" for scaled intensities.'
+            "All its values lie near 0 to 1, so each series was read as one molecule's FRET.",
+            'Pass `columns="fret"` to confirm that, or `columns="donor,acceptor"` for scaled '
+            "intensities.",
         )
         return ["fret"] * width
     return None

@@ -4,7 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
+import numpy as np
+
 from ..._arrays import Floats
+from .cells import to_floats
+from .headings import role_of
 
 
 class Words(NamedTuple):
@@ -57,6 +61,22 @@ class Table:
             lines=self.lines[1:],
             short_rows={width: max(row - 1, 0) for width, row in self.short_rows.items()},
         )
+
+
+def table_of(
+    columns: Sequence[Floats | Sequence[str]], names: Sequence[str], decimal: str
+) -> Table:
+    """A table from columns of numbers or of cells. Labels keep their spelling."""
+    values = np.empty((len(columns[0]), len(columns)), order="F")
+    words = {}
+    for at, column in enumerate(columns):
+        if isinstance(column, np.ndarray):
+            values[:, at] = column
+            continue
+        values[:, at], first_text = to_floats(column, decimal)
+        if first_text is not None or (names and role_of(names[at]).role == "label"):
+            words[at] = Words(column, first_text or 0)
+    return Table(values, names, words)
 
 
 def number_as_label(value: float) -> str:

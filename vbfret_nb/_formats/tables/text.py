@@ -7,12 +7,12 @@ from itertools import zip_longest
 import numpy as np
 
 from ..reading import NotTraces, Reading
-from .cells import decimal_mark, to_floats
+from .cells import decimal_mark
 from .extent import BLANK, LONGEST_PREAMBLE, Extent, sample_of
 from .grid import read_grid
-from .headings import find_names, role_of
+from .headings import find_names
 from .separators import find_separator, realigned, split
-from .table import Table, Words
+from .table import Table, table_of
 
 _OPENING_QUOTE = re.compile(r'(^|[,;\t])"([^"]|"")*+$')
 _ROW = re.compile(r".*[,;\t][-+\d. ]+[,;\t].*")
@@ -93,14 +93,9 @@ def _cell_by_cell(
     while not any(columns[-1]):
         columns.pop()
     names, heads = find_names(above, separator, len(columns))
-    values = np.empty((len(rows), len(columns)), order="F")
-    words = {}
-    for at, cells in enumerate(columns):
-        values[:, at], first_text = to_floats(cells, decimal)
-        if first_text is not None or (names and role_of(names[at]).role == "label"):
-            words[at] = Words(cells, first_text or 0)
     short_rows = {len(rows[at]): at for at in reversed(range(len(rows))) if len(rows[at]) < width}
-    return Table(values, names, words, heads, numbers, short_rows, _first_break(numbers))
+    table = replace(table_of(columns, names, decimal), above=heads, lines=numbers)
+    return replace(table, short_rows=short_rows, break_line=_first_break(numbers))
 
 
 def _first_break(numbers: list[int]) -> int | None:
