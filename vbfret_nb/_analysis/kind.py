@@ -29,10 +29,13 @@ class Figure(NamedTuple):
     """`draw` gets the result, the axes, and each result named in `beside` that is current."""
 
     name: str
-    title: str
-    inches: tuple[float, float]
     draw: Callable[..., object]
+    inches: tuple[float, float] = (4.8, 3.3)
     beside: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return self.name.replace("_", " ").capitalize()
 
 
 @dataclass(frozen=True)

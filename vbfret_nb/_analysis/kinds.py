@@ -65,12 +65,7 @@ FITS = Kind(
         _tidy("frames", "data and idealised path"),
     ),
     figures=(
-        Figure(
-            "state_counts",
-            "States per trace",
-            (3.6, 2.8),
-            lambda it, ax: plots.state_counts(it.fits, ax=ax),
-        ),
+        Figure("state_counts", lambda it, ax: plots.state_counts(it.fits, ax=ax), (3.6, 2.8)),
     ),
 )
 _DECLARED = (
@@ -80,9 +75,7 @@ _DECLARED = (
         "The histogram is",
         "Counting frames",
         variable="histogram",
-        figures=(
-            Figure("histogram", "Histogram", (4.2, 3.1), lambda it, ax: plots.histogram(it, ax=ax)),
-        ),
+        figures=(Figure("histogram", lambda it, ax: plots.histogram(it, ax=ax), (4.2, 3.1)),),
     ),
     _summary(
         "transition_density",
@@ -92,10 +85,7 @@ _DECLARED = (
         variable="tdp",
         figures=(
             Figure(
-                "transition_density",
-                "Transition density",
-                (4.2, 3.4),
-                lambda it, ax: plots.transition_density(it, ax=ax),
+                "transition_density", lambda it, ax: plots.transition_density(it, ax=ax), (4.2, 3.4)
             ),
         ),
     ),
@@ -112,8 +102,8 @@ _DECLARED = (
             Table("rates_uncleaned", "Rates", "before cleaning", DwellRates.to_frame, of="raw"),
         ),
         figures=(
-            Figure("survival", "Survival", (4.8, 3.3), lambda it, ax: plots.survival(it, ax=ax)),
-            Figure("rates", "Rates", (4.8, 3.3), _draw_rates, beside=("kinetics",)),
+            Figure("survival", lambda it, ax: plots.survival(it, ax=ax)),
+            Figure("rates", _draw_rates, beside=("kinetics",)),
         ),
     ),
     FITS,
@@ -141,14 +131,7 @@ _DECLARED = (
                 "kinetics_states", "Kinetic states", "levels and lifetimes", Kinetics.states_frame
             ),
         ),
-        figures=(
-            Figure(
-                "state_diagram",
-                "State diagram",
-                (6, 4),
-                lambda it, ax: plots.state_diagram(it, ax=ax),
-            ),
-        ),
+        figures=(Figure("state_diagram", lambda it, ax: plots.state_diagram(it, ax=ax), (6, 4)),),
     ),
     Kind(
         "verdict",
@@ -169,11 +152,7 @@ _DECLARED = (
         made_from="kinetics",
         variable="model_check",
         printed=True,
-        figures=(
-            Figure(
-                "model_check", "Model check", (11, 3.6), lambda it, ax: plots.model_check(it, ax=ax)
-            ),
-        ),
+        figures=(Figure("model_check", lambda it, ax: plots.model_check(it, ax=ax), (11, 3.6)),),
     ),
 )
 KINDS = {kind.name: kind for kind in _DECLARED}

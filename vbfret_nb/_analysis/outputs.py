@@ -42,15 +42,14 @@ class Outputs:
         state = self._results.store.state
         if (reason := why_outdated(state, "fits")) is not None:
             raise InputError(f"Nothing was exported. {reason}")
-        report = self._fits()
-        tables = dict(report.tables)
-        for kind in (each for each in KINDS.values() if each.tables and each is not FITS):
+        kinds = [kind for kind in KINDS.values() if kind.tables and kind is not FITS]
+        for kind in kinds:
             if (reason := why_outdated(state, needs(kind))) is not None:
                 warn(f"The {kind.name} were left out of the export. {reason}")
-            elif needs(kind) in state.results:
-                wanted = ("shown", "raw") if uncleaned and state.choices.cleaned else ("shown",)
-                tables |= {t.name: self.table(t.name) for t in kind.tables if t.of in wanted}
-        return replace(report, tables=tables)
+        report, versions = self._fits(), ["shown"] + ["raw"] * (uncleaned and state.choices.cleaned)
+        ready = [table for k in kinds if self._results.is_current(needs(k)) for table in k.tables]
+        tables = {t.name: self.table(t.name) for of in versions for t in ready if t.of == of}
+        return replace(report, tables={**report.tables, **tables})
 
     def table(self, name: str) -> pd.DataFrame:
         kind, table = TABLES[name]
