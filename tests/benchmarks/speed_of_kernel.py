@@ -11,7 +11,9 @@ from tests.benchmarks.common import run_parts, timed
 from tests.inference.oracle import simulated
 from vbfret_nb._core.iterate import iterate
 from vbfret_nb._core.lanes import as_8_floats, on_stack
-from vbfret_nb._inference.hmm.runs import Batch, Runs, _aligned
+from vbfret_nb._inference.hmm.batches import Batch
+from vbfret_nb._inference.hmm.prior import prior_vector
+from vbfret_nb._inference.hmm.runs import Runs, _aligned
 from vbfret_nb._inference.hmm.starts import Profile, varied_starts
 
 CHAINS = 12
@@ -47,8 +49,8 @@ def limit():
         starts = varied_starts(Profile.of([values]), k, 800, seed=0)
 
         def sweep(k=k, starts=starts):
-            runs = Runs.starting_from(starts, k, Batch.of([values]), vb.Prior()._vector(k), True)
-            runs.advance(40, -np.inf, exact=False, accelerate=False)
+            runs = Runs.starting_from(starts, k, prior_vector(vb.Prior(), k), True)
+            runs.advance(Batch.of([values]), 40, -np.inf, exact=False, accelerate=False)
 
         seconds = timed(sweep, repeats=5)[0] / (800 * 40 * len(values))
         share = operations(k) / (8 * seconds) / peak

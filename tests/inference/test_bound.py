@@ -8,7 +8,9 @@ from scipy import stats
 
 import vbfret_nb as vb
 from tests.inference import oracle
-from vbfret_nb._inference.hmm.runs import Batch, Runs
+from vbfret_nb._inference.hmm.batches import Batch
+from vbfret_nb._inference.hmm.prior import prior_vector
+from vbfret_nb._inference.hmm.runs import Runs
 from vbfret_nb._inference.hmm.starts import Profile, varied_starts
 
 priors = st.builds(
@@ -74,10 +76,10 @@ def test_reported_bound_and_probabilities_are_those_of_the_posterior(prior, seed
 
 def scores_by_iteration(values, k, prior, exact, iterations=60, accelerate=False):
     starts = varied_starts(Profile.of([values]), k, 6, seed=0)
-    runs = Runs.starting_from(starts, k, Batch.of([values]), prior._vector(k), bayesian=True)
+    runs = Runs.starting_from(starts, k, prior_vector(prior, k), bayesian=True)
     scores = []
     for iteration in range(1, iterations + 1):
-        runs.advance(iteration, -np.inf, exact=exact, accelerate=accelerate)
+        runs.advance(Batch.of([values]), iteration, -np.inf, exact=exact, accelerate=accelerate)
         scores.append(runs.scores)
     return np.array(scores)
 

@@ -7,9 +7,11 @@ from scipy.optimize import minimize
 import vbfret_nb as vb
 from tests.inference import oracle
 from vbfret_nb._core import layout
+from vbfret_nb._inference.hmm import batches
+from vbfret_nb._inference.hmm.prior import prior_vector
 from vbfret_nb._inference.hmm.records import pack_fits, unpack_fits
 from vbfret_nb._inference.hmm.refit import refit
-from vbfret_nb._inference.hmm.shared import corpus, hyperparameters
+from vbfret_nb._inference.hmm.shared import hyperparameters
 
 both = pytest.mark.parametrize("name", ["fit_consensus", "fit_hierarchical"])
 
@@ -98,7 +100,7 @@ def test_learned_prior_maximises_the_closed_form_evidence_of_known_paths():
         belief = oracle.Belief(start, moves, mean, beta, dof / 2, scatter / 2)
         return -sum(map(oracle.joint_evidence, traces, paths, [belief] * 15))
 
-    learned = base = vb.Prior()._vector(2)
+    learned = base = prior_vector(vb.Prior(), 2)
     losses = []
     for _ in range(60):
         learned = hyperparameters.improved_prior(learned, statistics, base, 2)
@@ -109,7 +111,7 @@ def test_learned_prior_maximises_the_closed_form_evidence_of_known_paths():
 
 @both
 def test_result_ignores_workers_and_order(name, monkeypatch):
-    monkeypatch.setattr(corpus, "_BATCH_FRAMES", 100)
+    monkeypatch.setattr(batches, "_PACKED_FRAMES", 100)
     traces = uneven(40)
     first = getattr(vb, name)(traces, states=[2, 3], workers=2)
     second = getattr(vb, name)(traces[::-1], states=[2, 3], workers=5)
@@ -154,3 +156,14 @@ def test_records_round_trip(name):
     fits = getattr(vb, name)(traces, states=[2, 3])
     for each in (fits, vb.clean_blur(fits)):
         assert unpack_fits(pack_fits(each), traces) == each
+
+
+@pytest.mark.parametrize("prefix", ["", "original_"])
+@pytest.mark.parametrize(("name", "value"), [("paths", 2), ("paths", -2), ("k", 3)])
+def test_a_saved_path_must_match_its_model(prefix, name, value):
+    traces = uneven(4)
+    record = pack_fits(vb.clean_blur(vb.fit(traces, states=2)))
+    unpack_fits(record, traces)
+    record[prefix + name][-1] = value
+    with pytest.raises(ValueError, match="a path does not match its model"):
+        unpack_fits(record, traces)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import vbfret_nb as vb
 from tests.benchmarks.kinetics import VARIATION, simulated
 from vbfret_nb._inference.kinetics import pack_kinetics, unpack_kinetics
-from vbfret_nb._summaries.dwell_times.survival import Tally
+from vbfret_nb._summaries.dwell_times.survival import LifeTable
 
 
 @pytest.mark.parametrize(
@@ -111,7 +111,9 @@ def test_no_verdict_where_the_question_does_not_arise(levels, rates, reason):
 
 def test_survival_is_kaplan_meier():
     stays, ended = np.array([1, 2, 2, 3, 5]), np.array([True, True, False, True, False])
-    assert np.allclose(Tally.of(stays, ended).survival([0, 1, 2, 4]), [1, 4 / 5, 8 / 15, 4 / 15])
+    assert np.allclose(
+        LifeTable.of(stays, ended).survival([0, 1, 2, 4]), [1, 4 / 5, 8 / 15, 4 / 15]
+    )
 
 
 @pytest.fixture(scope="module")

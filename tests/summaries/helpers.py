@@ -4,7 +4,7 @@ import numpy as np
 
 import vbfret_nb as vb
 from vbfret_nb._errors import collecting
-from vbfret_nb._inference.hmm.model import Estimate
+from vbfret_nb._inference.hmm.model import PointEstimate
 from vbfret_nb._inference.hmm.results import fits_from_paths
 
 
@@ -14,7 +14,7 @@ def known(paths, levels, frame_time=0.1, sigma=0.05):
     k = len(levels)
     paths = [np.asarray(path, int) for path in paths]
     traces = vb.TraceSet.from_fret([np.append(levels, np.nan)[p] for p in paths], frame_time)
-    estimate = Estimate(np.full(k, 1 / k), np.full((k, k), 1 / k), levels, np.full(k, sigma))
+    estimate = PointEstimate(np.full(k, 1 / k), np.full((k, k), 1 / k), levels, np.full(k, sigma))
     return fits_from_paths(traces, paths, [estimate] * len(paths))
 
 

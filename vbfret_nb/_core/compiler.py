@@ -14,6 +14,9 @@ from .shared_cache import adopt
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_ALWAYS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_NO_RUNTIME = {"_nrt": False}
+
 
 class _CompileWatch(event.Listener):  # type: ignore[misc]
     """Counts this package's compilations under way. Loading from the cache is not one."""
@@ -53,7 +56,7 @@ def _compile(function: _Function, **options: Any) -> _Function:
     # numba names a cache entry after the function, and misses changes in the files it calls into.
     source = Path(inspect.getfile(function))
     function.__qualname__ += f"_{_fingerprint(source):08x}"
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"nogil": True, **_ALWAYS}
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:
@@ -70,19 +73,13 @@ def kernel(function: _Function) -> _Function:
 
 def allocation_free_kernel(function: _Function) -> _Function:
     """As `kernel`, but without numba's runtime: an allocation inside fails to compile."""
-    return _compile(function, _nrt=False)
+    return _compile(function, **_NO_RUNTIME)
 
 
 def routine(function: _Function, inline: bool = False) -> _Function:
     """Compile an allocation-free function that only kernels call."""
-    compiler = numba.njit(
-        error_model="numpy",
-        forceinline=inline,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        _nrt=False,
-    )
-    return cast(_Function, compiler(function))
+    options = {"no_cpython_wrapper": True, "forceinline": inline, **_ALWAYS, **_NO_RUNTIME}
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def inlined(function: _Function) -> _Function:

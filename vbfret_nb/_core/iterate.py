@@ -11,10 +11,10 @@ import numpy as np
 from numba import int64
 from numpy.typing import NDArray
 
-from .._arrays import Floats
-from .compiler import allocation_free_kernel, pasted, routine
-from .lanes import as_4_doubles, as_8_doubles, as_8_floats
-from .sweep import exact_sweep, finish_statistics, quick_sweep
+from .._arrays import Floats, Ints
+from .compiler import allocation_free_kernel, pasted
+from .lanes import as_8_doubles
+from .sweep import finish_statistics, sweep
 from .update import likelihood_update, variational_update
 
 # A run's three sets of statistics: the next to try, the last accepted, and the E step's answer
@@ -31,10 +31,10 @@ _ORIGIN, _LAST, _SCORE, _DIVERGENCE = range(4)
 LANES = 8
 
 # Momentum may shrink a count to this share of its plain update, and no further.
-SMALLEST_SHARE = 0.3
+_SMALLEST_SHARE = 0.3
 
 
-@routine
+@allocation_free_kernel
 def _step(
     k: int,
     run: int,
@@ -72,11 +72,24 @@ def _step(
         expected = tables[_SUMS, row, lane]
         trial = expected + momentum * (expected - states[run, EXPECTED, row])
         is_mean = k * (k + 2) <= row < k * (k + 3)
-        if not is_mean and trial < SMALLEST_SHARE * expected:
-            trial = SMALLEST_SHARE * expected
+        if not is_mean and trial < _SMALLEST_SHARE * expected:
+            trial = _SMALLEST_SHARE * expected
         states[run, ACCEPTED, row] = states[run, TRIAL, row]
         states[run, EXPECTED, row] = expected
         states[run, TRIAL, row] = trial
+
+
+def step_runs(
+    k: int, runs: Ints, scores: Floats, sums: Floats, states: Floats, ledger: Floats, limit: float
+) -> None:
+    """One step of `runs` (n,) whose trials the caller has scored, with `sums` (n, size) expected.
+
+    A run has converged when it gains less than `limit`.
+    """
+    tables = np.zeros((TABLES, *sums.T.shape))
+    tables[_SUMS], tables[_LANE, _SCORE] = sums.T, scores
+    for lane, run in enumerate(runs.tolist()):
+        _step(k, run, lane, states, ledger, tables, limit, True)
 
 
 @pasted
@@ -95,10 +108,7 @@ def _score_lanes(
         lane[_DIVERGENCE] = variational_update(k, statistics, prior, origin, model)
     else:
         likelihood_update(k, statistics, prior, origin, model)
-    if exact:
-        log_z = exact_sweep(k, length, as_4_doubles(data), last, model, as_4_doubles(history), sums)
-    else:
-        log_z = quick_sweep(k, length, as_8_floats(data), last, model, as_8_floats(history), sums)
+    log_z = sweep(k, length, data, last, model, history, sums, exact)
     finish_statistics(k, model, origin, sums)
     lane[_SCORE] = log_z - lane[_DIVERGENCE]
 

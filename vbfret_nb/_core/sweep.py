@@ -11,10 +11,13 @@ import math
 
 from numba import int64
 
+from .._arrays import Floats
 from .compiler import inlined, pasted, routine
 from .lanes import (
     Vector,
     Vectors,
+    as_4_doubles,
+    as_8_floats,
     ceil,
     converted,
     exp2,
@@ -194,21 +197,27 @@ def _sweep(
 
 
 @pasted
-def quick_sweep(
+def sweep(
     k: int,
     length: int,
-    data: Vectors,
+    data: Floats,
     last: Vector,
     model: Vectors,
-    history: Vectors,
+    history: Floats,
     sums: Vectors,
+    exact: bool,
 ) -> Vector:
-    """Eight lanes of float32, unrolled for the usual K. Returns the log normaliser.
+    """Four lanes of float64 if `exact`; else eight of float32, unrolled for the usual K.
 
     `data` has `length` vectors, NaN where a frame is masked or past its lane's `last`.
-    `history` is scratch for 2 K (length + 1) vectors.
+    `history` is scratch for 2 K (length + 1) vectors. Returns the log normaliser.
     """
-    arguments = (length, data, converted(last, data[0]), model, history, sums, _FLOOR_32)
+    if exact:
+        doubles = as_4_doubles(data)
+        end = converted(last, doubles[0])
+        return _sweep(k, length, doubles, end, model, as_4_doubles(history), sums, _FLOOR_64)
+    floats, scratch = as_8_floats(data), as_8_floats(history)
+    arguments = (length, floats, converted(last, floats[0]), model, scratch, sums, _FLOOR_32)
     # The casts hide the literals from numba, which would compile every copy from scratch.
     if k == 2:
         return _sweep(int64(2), *arguments)
@@ -219,20 +228,6 @@ def quick_sweep(
     if k == 5:
         return _sweep(int64(5), *arguments)
     return _sweep(k, *arguments)
-
-
-@pasted
-def exact_sweep(
-    k: int,
-    length: int,
-    data: Vectors,
-    last: Vector,
-    model: Vectors,
-    history: Vectors,
-    sums: Vectors,
-) -> Vector:
-    """As `quick_sweep`, in four lanes of float64."""
-    return _sweep(k, length, data, converted(last, data[0]), model, history, sums, _FLOOR_64)
 
 
 @routine

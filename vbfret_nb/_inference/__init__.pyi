@@ -9,6 +9,7 @@ from .hmm.records import pack_fits as pack_fits
 from .hmm.records import unpack_fits as unpack_fits
 from .hmm.refit import refit as refit
 from .hmm.results import Fits as Fits
+from .hmm.results import event_table as event_table
 from .hmm.results import fit_lines as fit_lines
 from .hmm.results import moved_frames as moved_frames
 from .hmm.results import settings_of as settings_of
@@ -20,7 +21,9 @@ from .hmm.screening import warn_of_scale as warn_of_scale
 from .hmm.shared.consensus import fit_consensus as fit_consensus
 from .hmm.shared.hierarchical import fit_hierarchical as fit_hierarchical
 from .hmm.shared.results import SharedFits as SharedFits
+from .hmm.shared.results import shared_models as shared_models
 from .hmm.trace_fit import TraceFit as TraceFit
+from .hmm.trace_fit import chosen_vectors as chosen_vectors
 from .hmm.trace_fit import frames_in_state as frames_in_state
 from .kinetics import BlurVerdict as BlurVerdict
 from .kinetics import Kinetics as Kinetics
@@ -40,3 +43,5 @@ from .kinetics.replicas import replica as replica
 from .scheduler import Scheduler as Scheduler
 from .signal import FRET_LIMITS as FRET_LIMITS
 from .signal import signal_of as signal_of
+from .tables import Table as Table
+from .tables import data_frame as data_frame

@@ -4,7 +4,6 @@ import math
 import os
 from pathlib import Path
 
-from .._checks import whole_number
 from .._errors import InputError
 
 
@@ -21,10 +20,6 @@ def usable_cores() -> int:
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
     quota = cgroup_quota(Path("/sys/fs/cgroup"), Path("/proc/self/cgroup"))
     return max(1, math.ceil(min(cores, quota, _ratio(os.environ.get("CPU_LIMIT", ""), "1"))))
-
-
-def worker_count(workers: int | None) -> int:
-    return usable_cores() if workers is None else whole_number("workers", workers)
 
 
 def cgroup_quota(root: Path, membership: Path) -> float:

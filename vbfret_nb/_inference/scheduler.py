@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from typing import Any, Self, TypeVar
 
+from .._checks import whole_number
 from .._errors import InputError
 from .._progress import Progress
-from .cores import worker_count
+from .cores import usable_cores
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -40,7 +41,7 @@ class Scheduler:
     """
 
     def __init__(self, workers: int | None = None, executor: Any = None) -> None:
-        self.workers = worker_count(workers)
+        self.workers = usable_cores() if workers is None else whole_number("workers", workers)
         self.is_local = executor is None
         self._stop = threading.Event()
         self._in_flight = 4 * self.workers if self.is_local else _REMOTE_TASKS_IN_FLIGHT

@@ -1,5 +1,6 @@
 """Checks and defaults of the arguments that summaries share."""
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -55,6 +56,14 @@ def checked_windows(given: Any) -> Floats:
 
 def within(values: Floats, limits: Range) -> Bools:
     return (values >= limits[0]) & (values <= limits[1])
+
+
+def midpoints(values: Floats) -> Floats:
+    return (values[1:] + values[:-1]) / 2
+
+
+def listed(levels: Iterable[float]) -> str:
+    return ", ".join(f"{level:.2f}" for level in levels)
 
 
 def is_ratio(values: Floats) -> bool:

@@ -21,7 +21,7 @@ from .._traces import TraceSet
 from . import _style as style
 
 # From tan to dark red, as in the paper. Lightness falls all the way, so it reads in grey too.
-_HEAT = ListedColormap(colormaps["YlOrRd"](np.linspace(0.1, 1, 256)))
+_COLOUR_MAP = ListedColormap(colormaps["YlOrRd"](np.linspace(0.1, 1, 256)))
 _CONTOURS = 10
 
 
@@ -64,7 +64,7 @@ def time_histogram(result: TimeHistogram | Fits | TraceSet, *, ax: Axes | None =
     counts = np.ma.masked_equal(result.counts.T, 0)
     norm = Normalize(0, max(1, result.counts.max()))
     mesh = ax.pcolormesh(
-        result.time_edges, result.edges, counts, cmap=_HEAT, norm=norm, rasterized=True
+        result.time_edges, result.edges, counts, cmap=_COLOUR_MAP, norm=norm, rasterized=True
     )
     _colour_bar(ax, mesh, "Frames")
     if result.synchronized:
@@ -135,7 +135,7 @@ def _contours(ax: Axes, result: TransitionDensity, top: float, log: bool) -> Sca
     ax.plot(limits, limits, color=style.GREY, linewidth=0.6, linestyle=":")
     if result.density.any():
         grid = result.centres, result.centres, np.clip(result.density, top * 1e-6, top * 0.9999)
-        ax.contourf(*grid, top * steps, cmap=_HEAT, norm=norm)
+        ax.contourf(*grid, top * steps, cmap=_COLOUR_MAP, norm=norm)
         ax.contour(*grid, top * steps[:-1:2], colors=style.INK, linewidths=0.25, alpha=0.6)
     else:
         style.say_empty(ax, "No transitions")
@@ -143,7 +143,7 @@ def _contours(ax: Axes, result: TransitionDensity, top: float, log: bool) -> Sca
     ax.set(xlim=limits, ylim=limits, xlabel=f"{name} before", ylabel=f"{name} after", aspect=1)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    return ScalarMappable(norm, _HEAT)
+    return ScalarMappable(norm, _COLOUR_MAP)
 
 
 def _colour_bar(ax: Axes, shades: ScalarMappable, label: str) -> None:

@@ -9,20 +9,7 @@ from matplotlib.patches import Circle, FancyArrowPatch
 from .._arrays import Floats
 from .._inference import Kinetics
 from .._summaries import Curve, ModelCheck
-from ._style import (
-    BLUE,
-    GREY,
-    INK,
-    Panels,
-    axes_for,
-    colour,
-    expect,
-    legend,
-    panels_for,
-    say_empty,
-    signal_name,
-    title,
-)
+from . import _style as style
 
 _RADIUS = 0.27
 _LANE = 0.045
@@ -34,16 +21,16 @@ def state_diagram(kinetics: Kinetics, *, ax: Axes | None = None) -> Axes:
     A faster rate has a thicker arrow. One that cannot be told from zero is dashed and shows its
     upper limit; one that is too fast to resolve shows its lower limit.
     """
-    kinetics = expect(kinetics, Kinetics, "fit_kinetics")
+    kinetics = style.expect(kinetics, Kinetics, "fit_kinetics")
     k, rates = kinetics.k, kinetics.rates
-    ax = axes_for(ax, (4.4, 1.9) if k <= 2 else (4.4 + 0.6 * max(0, k - 4),) * 2)
+    ax = style.axes_for(ax, (4.4, 1.9) if k <= 2 else (4.4 + 0.6 * max(0, k - 4),) * 2)
     angles = np.pi * (1 + (k > 2) * (0.5 - 1 / k) - 2 * np.arange(k) / k)
     places = max(1.0, k / 3.4) * np.column_stack([np.cos(angles), np.sin(angles)])
     for state, (x, y) in enumerate(places):
-        tint = colour(kinetics.scheme.levels[state])
+        tint = style.colour(kinetics.scheme.levels[state])
         ax.add_patch(Circle((x, y), _RADIUS, facecolor=(tint, 0.15), edgecolor=tint, linewidth=1.5))
         text = f"State {state}\n{kinetics.levels[state]:.2f}\n{kinetics.occupancies[state]:.0%}"
-        ax.text(x, y, text, ha="center", va="center", fontsize="small", color=INK)
+        ax.text(x, y, text, ha="center", va="center", fontsize="small", color=style.INK)
     for i, j in kinetics.scheme.edges:
         width = 0.7 + 2.0 * np.sqrt(rates[i, j] / rates.max())
         # Chords cross in the middle, so their labels go nearer the start.
@@ -53,7 +40,7 @@ def state_diagram(kinetics: Kinetics, *, ax: Axes | None = None) -> Axes:
     xlim, ylim = np.transpose(corners)
     ax.set(xlim=xlim, ylim=ylim, aspect="equal")
     ax.set_axis_off()
-    title(ax, f"Rates ({kinetics.unit})" if k > 1 else "One state, no rates")
+    style.title(ax, f"Rates ({kinetics.unit})" if k > 1 else "One state, no rates")
     return ax
 
 
@@ -62,37 +49,37 @@ def _arrow(ax: Axes, ends: Floats, rate: float, limits: Floats, width: float, al
     left = np.array([-heading[1], heading[0]])
     tail, head = ends + _LANE * left + np.outer([1.1, -1.1], _RADIUS * heading)
     low, high = limits
-    tint, label = INK, f"{rate:.3g}"
+    tint, label = style.INK, f"{rate:.3g}"
     if np.isinf(high):
         label = f"> {low:.2g}" if low > 0 else "?"
     elif low == 0:
-        tint, label, width = GREY, f"< {high:.2g}", 0.8
-    style: dict[str, Any] = {"arrowstyle": "-|>", "linestyle": "-" if low > 0 else "--"}
-    ax.add_patch(FancyArrowPatch(tail, head, mutation_scale=11, lw=width, color=tint, **style))
+        tint, label, width = style.GREY, f"< {high:.2g}", 0.8
+    look: dict[str, Any] = {"arrowstyle": "-|>", "linestyle": "-" if low > 0 else "--"}
+    ax.add_patch(FancyArrowPatch(tail, head, mutation_scale=11, lw=width, color=tint, **look))
     slant = (np.degrees(np.arctan2(heading[1], heading[0])) + 90) % 180 - 90
     x, y = tail + along * (head - tail) + 2 * _LANE * left
     ax.text(x, y, label, ha="center", va="center", rotation=slant, fontsize="small", color=tint)
 
 
-def model_check(check: ModelCheck, *, ax: Any = None) -> Panels:
+def model_check(check: ModelCheck, *, ax: Any = None) -> style.Panels:
     """The data as points over the model's simulations: histogram, dwells and autocorrelation."""
-    check = expect(check, ModelCheck, "check_model")
-    panels = histogram, survival, correlation = panels_for(ax, 1, 3, (9.6, 2.9))
-    _overlay(histogram, check.histogram, BLUE, "data", "model")
-    histogram.set(xlabel=signal_name(check.levels), ylabel="Density", ylim=(0, None))
+    check = style.expect(check, ModelCheck, "check_model")
+    panels = histogram, survival, correlation = style.panels_for(ax, 1, 3, (9.6, 2.9))
+    _overlay(histogram, check.histogram, style.BLUE, "data", "model")
+    histogram.set(xlabel=style.signal_name(check.levels), ylabel="Density", ylim=(0, None))
     for index, curve in enumerate(check.survival):
         if len(curve.x):
-            _overlay(survival, curve, colour(index), f"level {check.levels[index]:.2f}")
+            _overlay(survival, curve, style.colour(index), f"level {check.levels[index]:.2f}")
     shown = np.concatenate([curve.data[curve.data > 0] for curve in check.survival])
     if len(shown):
         survival.set(yscale="log", ylim=(shown.min() / 2, 1.1))
     else:
-        say_empty(survival, "Too few dwells")
+        style.say_empty(survival, "Too few dwells")
     survival.set(xlabel=f"Dwell time ({check.time_unit})", ylabel="Share that last longer")
-    _overlay(correlation, check.autocorrelation, BLUE)
+    _overlay(correlation, check.autocorrelation, style.BLUE)
     correlation.set(xlabel=f"Lag ({check.time_unit})", ylabel="Autocorrelation")
-    legend(histogram, above=True)
-    legend(survival)
+    style.legend(histogram, above=True)
+    style.legend(survival)
     return panels
 
 

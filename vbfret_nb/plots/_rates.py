@@ -69,7 +69,8 @@ def rates(results: Any, *, ax: Axes | None = None) -> Axes:
         )
     first = next(iter(named.values()))
     if len({(len(each.levels), each.unit) for each in named.values()}) > 1:
-        raise InputError("These results differ in their number of levels or unit. Draw them apart.")
+        cause = "These results differ in their number of levels or unit."
+        raise InputError(cause, remedy="Draw them apart.")
     pairs = np.nonzero(np.any([each.intervals[..., 1] > 0 for each in named.values()], axis=0))
     places = np.arange(len(pairs[0]))
     ax = style.axes_for(ax, (max(3.6, 1.2 + 0.6 * len(places)), 2.8))

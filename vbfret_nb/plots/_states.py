@@ -36,11 +36,7 @@ def evidence(fit: Any, *, ml: TraceFit | None = None, ax: Axes | None = None) ->
     ax = style.axes_for(ax)
     likelihood = {} if ml is None else style.expect(ml, TraceFit, "fit_ml(...)[i]").likelihood
     if likelihood:
-        look: dict[str, Any] = {
-            "color": style.VERMILION,
-            "markersize": 4,
-            "label": "Likelihood (ML)",
-        }
+        look: dict[str, Any] = {"color": style.VERMILION, "ms": 4, "label": "Likelihood (ML)"}
         ax.plot(list(likelihood), list(likelihood.values()), "s--", **look)
     scores = fit.evidence
     places = [k if isinstance(k, int) else index for index, k in enumerate(scores)]

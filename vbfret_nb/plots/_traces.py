@@ -37,21 +37,18 @@ def trace(
     original : the fit before `clean_blur`, whose moved frames are marked. Cleaned fits bring it.
     ax : where to draw.
     """
-    shown, frame_time = _chosen(data, which, frame_time)
-    series = shown.trace if isinstance(shown, TraceFit) else shown
+    series, fit, frame_time = _chosen(data, which, frame_time)
     if original is None and isinstance(data, Fits):
         original = data.original
     ax = style.axes_for(ax, style.WIDE)
     step = frame_time or 1.0
     fret = np.where(series.valid, series.fret, np.nan)
     draw_signal(ax, fret, step, color=style.SKY, label="Data")
-    if isinstance(shown, TraceFit) and shown.fitted:
-        draw_path(ax, shown.idealized, step, color=style.INK, label="Idealised")
+    if fit is not None and fit.fitted:
+        draw_path(ax, fit.idealized, step, color=style.INK, label="Idealised")
     if ml is not None:
-        other = _fit_beside(ml, which, series, "ml")
-        draw_path(
-            ax, other.idealized, step, color=style.VERMILION, label="ML", linestyle=(0, (3, 1))
-        )
+        levels = _fit_beside(ml, which, series, "ml").idealized
+        draw_path(ax, levels, step, color=style.VERMILION, label="ML", linestyle=(0, (3, 1)))
     if original is not None:
         before = _fit_beside(original, which, series, "original").trace.fret
         moved = np.flatnonzero((before != series.fret) & series.valid)
@@ -71,10 +68,10 @@ def intensities(
     ax: Axes | None = None,
 ) -> Axes:
     """A trace's donor and acceptor intensities. The arguments are those of `trace`."""
-    shown, frame_time = _chosen(data, which, frame_time)
-    series = shown.trace if isinstance(shown, TraceFit) else shown
+    series, _, frame_time = _chosen(data, which, frame_time)
     if series.donor is None or series.acceptor is None:
-        raise InputError(f"{series.label!r} has FRET values only. Draw it with plots.trace.")
+        cause = f"{series.label!r} has FRET values only."
+        raise InputError(cause, remedy="Draw it with plots.trace.")
     ax = style.axes_for(ax, style.WIDE)
     step = frame_time or 1.0
     if series.acceptor_direct is not None:
@@ -118,7 +115,8 @@ def scale_to_signal(ax: Axes, values: Floats) -> None:
 
 def _chosen(
     data: Any, which: Any, frame_time: float | None
-) -> tuple[Trace | TraceFit, float | None]:
+) -> tuple[Trace, TraceFit | None, float | None]:
+    """The trace to draw, its fit if one is given, and its frame time."""
     frame_time = optional_frame_time(frame_time)
     if isinstance(data, Fits | TraceSet):
         try:
@@ -129,12 +127,12 @@ def _chosen(
             ) from None
     if not isinstance(data, Trace | TraceFit):
         raise InputError(f"This plot takes one trace or its fit, not {type(data).__name__}.")
-    return data, frame_time
+    return (data, None, frame_time) if isinstance(data, Trace) else (data.trace, data, frame_time)
 
 
 def _fit_beside(data: Any, which: Any, series: Trace, name: str) -> TraceFit:
-    other = _chosen(data, which, None)[0]
-    if not isinstance(other, TraceFit) or len(other.trace) != len(series):
+    other = _chosen(data, which, None)[1]
+    if other is None or len(other.trace) != len(series):
         raise InputError(f"{name} must be a fit of the same trace, {series.label!r}.")
     return other
 

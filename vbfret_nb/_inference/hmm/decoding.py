@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 from ..._arrays import Floats
 from ..._core import layout
 from ..signal import Signal
-from .model import Estimate, Model, estimate_of
+from .model import Model, PointEstimate, estimate_of
 
 _TINY = 1e-300
 
 
-def viterbi_path(signal: Signal, estimate: Estimate, length: int) -> NDArray[np.int8]:
+def viterbi_path(signal: Signal, estimate: PointEstimate, length: int) -> NDArray[np.int8]:
     """(length,) most probable states; -1 where the signal has no value."""
     path = np.full(length, -1, np.int8)
     k = len(estimate.means)

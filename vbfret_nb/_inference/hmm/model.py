@@ -8,7 +8,7 @@ import numpy as np
 from ..._arrays import Floats
 from ..._core import layout
 from ..signal import FRET_LIMITS
-from .prior import Prior
+from .prior import Prior, prior_vector
 
 Method = Literal["me", "ml", "consensus", "hierarchical", "kinetics"]
 
@@ -19,10 +19,6 @@ METHOD_NAMES: dict[str, str] = {
     "hierarchical": "a hierarchical model",
     "kinetics": "the exposure model",
 }
-
-CONVERGED = "converged"
-ITERATION_LIMIT = "iteration limit"
-NOT_FITTED = "not fitted"
 
 
 @dataclass(frozen=True)
@@ -41,13 +37,13 @@ class Settings:
     limits: tuple[float, float] | None = FRET_LIMITS
 
     @property
-    def _is_bayesian(self) -> bool:
+    def is_bayesian(self) -> bool:
         """Whether a model's vector is a posterior, and its score a bound on the evidence."""
         return self.method not in ("ml", "kinetics")
 
-    def _prior_vector(self, k: int) -> Floats:
+    def prior_vector(self, k: int) -> Floats:
         assert self.prior is not None
-        return self.prior._vector(k)
+        return prior_vector(self.prior, k)
 
 
 class Model(NamedTuple):
@@ -60,7 +56,7 @@ class Model(NamedTuple):
     converged: bool
 
 
-class Estimate(NamedTuple):
+class PointEstimate(NamedTuple):
     """Point values of a model: (K,) each, and (K, K) for the transitions, row = from."""
 
     start: Floats
@@ -69,9 +65,9 @@ class Estimate(NamedTuple):
     sigmas: Floats
 
 
-def estimate_of(model: Model, bayesian: bool) -> Estimate:
+def estimate_of(model: Model, bayesian: bool) -> PointEstimate:
     parts = layout.split(model.vector, model.k)
-    return Estimate(
+    return PointEstimate(
         parts.start / parts.start.sum(),
         parts.transitions / parts.transitions.sum(axis=1, keepdims=True),
         parts.mean,

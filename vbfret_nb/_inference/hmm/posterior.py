@@ -1,19 +1,14 @@
 """What the data say about a model's parameters."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._arrays import Floats
 from ..._core import layout
 from ..._display import Summarised, Summary
+from ..tables import Table, data_frame
 from .model import Model
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _TAILS = np.array([0.025, 0.975])
 
@@ -38,11 +33,6 @@ class Posterior(Summarised):
     beta: Floats
     v: Floats
     W: Floats
-
-    @classmethod
-    def _of(cls, model: Model) -> Posterior:
-        start, transitions, beta, mean, scatter, v = layout.split(model.vector, model.k)
-        return cls(start, transitions, mean, beta, v, 1 / scatter)
 
     @property
     def mean_intervals(self) -> Floats:
@@ -70,12 +60,10 @@ class Posterior(Summarised):
         others = self.transitions.sum(axis=1, keepdims=True) - self.transitions
         return np.asarray(betaincinv(self.transitions[..., None], others[..., None], _TAILS))
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each state: its level and noise, each with its interval."""
-        import pandas as pd
-
         means, sigmas = self.mean_intervals, self.sigma_intervals
-        return pd.DataFrame(
+        return data_frame(
             {
                 "state": range(len(self.mean)),
                 "mean": self.mean,
@@ -89,3 +77,8 @@ class Posterior(Summarised):
 
     def _summary(self) -> Summary:
         return Summary("Posterior, with 95 % credible intervals", table=self.to_frame())
+
+
+def as_posterior(model: Model) -> Posterior:
+    start, transitions, beta, mean, scatter, v = layout.split(model.vector, model.k)
+    return Posterior(start, transitions, mean, beta, v, 1 / scatter)

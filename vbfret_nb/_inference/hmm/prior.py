@@ -67,12 +67,12 @@ class Prior:
         The noise is estimated from steps between neighbouring frames. Changing the data's unit
         or zero leaves the fit the same, in the new unit.
         """
-        runs = [trace.fret[trace.valid] for trace in as_trace_set(traces)]
-        values = np.concatenate([np.empty(0), *runs])
+        signals = [trace.fret[trace.valid] for trace in as_trace_set(traces)]
+        values = np.concatenate([np.empty(0), *signals])
         if not len(values):
             raise InputError("These traces have no usable frame to scale a prior from.")
         low, high = np.quantile(values, [0.01, 0.99])
-        steps = np.abs(np.concatenate([np.diff(run) for run in runs]))
+        steps = np.abs(np.concatenate([np.diff(signal) for signal in signals]))
         noise = _MAD_TO_SIGMA * float(np.median(steps)) / math.sqrt(2) if len(steps) else 0.0
         noise = noise or float(np.std(values)) / 10 or abs(float(low)) / 10 or 1.0
         # A level's prior spread, noise / sqrt(beta), then reaches the ends of the data's range.
@@ -103,18 +103,19 @@ class Prior:
     def doubled(self) -> Prior:
         return self.scaled(2.0)
 
-    def _vector(self, k: int) -> Floats:
-        vector = np.empty(layout.size(k))
-        parts = layout.split(vector, k)
-        parts.start[:] = self.start
-        parts.transitions[:] = self.transition
-        if self.stay is not None:
-            np.fill_diagonal(parts.transitions, self.stay)
-        parts.weight[:] = self.beta
-        parts.mean[:] = self.mean
-        parts.scatter[:] = 1 / self.W
-        parts.dof[:] = self.v
-        return vector
-
 
 DEFAULT_PRIOR = Prior()
+
+
+def prior_vector(prior: Prior, k: int) -> Floats:
+    vector = np.empty(layout.size(k))
+    parts = layout.split(vector, k)
+    parts.start[:] = prior.start
+    parts.transitions[:] = prior.transition
+    if prior.stay is not None:
+        np.fill_diagonal(parts.transitions, prior.stay)
+    parts.weight[:] = prior.beta
+    parts.mean[:] = prior.mean
+    parts.scatter[:] = 1 / prior.W
+    parts.dof[:] = prior.v
+    return vector

@@ -15,8 +15,8 @@ from ..._traces import TraceSet, with_fret, with_traces
 from .model import Model, Settings
 from .prior import Prior
 from .results import Fits, moved_frames, settings_of
-from .shared.results import Population, SharedFits
-from .trace_fit import TraceFit
+from .shared.results import SharedFits, SharedModel, shared_models
+from .trace_fit import TraceFit, models_of
 
 Record: TypeAlias = dict[str, NDArray[Any] | str]
 
@@ -30,14 +30,15 @@ def pack_fits(fits: Fits) -> Record:
         "settings": json.dumps(asdict(settings_of(fits))),
         "reasons": json.dumps({i: fit.reason for i, fit in enumerate(fits) if fit.reason}),
         "paths": np.concatenate([np.empty(0, np.int8), *(fit.path for fit in fits)]),
-        "n_models": np.array([len(fit._models) for fit in fits], np.int64),
+        "n_models": np.array([len(models_of(fit)) for fit in fits], np.int64),
         **{name: np.array([getattr(fit, name) for fit in fits], np.int64) for name in _PER_TRACE},
-        **_pack_models("model_", [model for fit in fits for model in fit._models]),
+        **_pack_models("model_", [model for fit in fits for model in models_of(fit)]),
     }
     if isinstance(fits, SharedFits):
-        record |= _pack_models("shared_", [each.model for each in fits._populations])
-        record["shared_statistics"] = np.concatenate([s for _, s in fits._populations])
-        record["shared_choice"] = np.array([fits.k, fits._pinned], np.int64)
+        shared, pinned = shared_models(fits)
+        record |= _pack_models("shared_", [each.model for each in shared])
+        record["shared_statistics"] = np.concatenate([s for _, s in shared])
+        record["shared_choice"] = np.array([fits.k, pinned], np.int64)
     if fits.original is not None:
         moves = [(i, frame) for i in range(len(fits)) for frame in moved_frames(fits, i).tolist()]
         record["moved_frames"] = np.array(moves, np.int64).reshape(-1, 2)
@@ -63,8 +64,7 @@ def unpack_fits(record: Mapping[str, Any], traces: TraceSet) -> Fits:
     models = list(_unpack_models("shared_", record))
     statistics = _pieces(record["shared_statistics"], [len(model.vector) for model in models])
     k, pinned = record["shared_choice"].tolist()
-    populations = tuple(map(Population, models, statistics))
-    return SharedFits(*common, k=k, _populations=populations, _pinned=bool(pinned))
+    return SharedFits(*common, tuple(map(SharedModel, models, statistics)), bool(pinned), k=k)
 
 
 def _unpack_trace_fits(
@@ -76,9 +76,12 @@ def _unpack_trace_fits(
     columns = (record[name].tolist() for name in ("n_models", *_PER_TRACE))
     for index, (trace, path, *row) in enumerate(zip(traces, paths, *columns, strict=True)):
         n_models, k, observed, outliers, pinned = row
-        own = tuple(next(models) for _ in range(n_models))
+        found = tuple(next(models) for _ in range(n_models))
+        # A path outside its model would fail only later, and obscurely.
+        if k not in (0, *(model.k for model in found)) or np.any((path < -1) | (path >= k)):
+            raise ValueError("a path does not match its model")
         reason = reasons.get(str(index))
-        yield TraceFit(trace, settings, own, k, observed, outliers, reason, bool(pinned), path)
+        yield TraceFit(trace, settings, found, k, observed, outliers, reason, bool(pinned), path)
 
 
 def _pack_models(prefix: str, models: Sequence[Model]) -> Record:

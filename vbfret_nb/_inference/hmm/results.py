@@ -7,21 +7,20 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
+from typing import Any, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Floats, Ints, frozen
+from ..._cautions import Caution
 from ..._core import layout
 from ..._display import Summarised, Summary, count
 from ..._traces import Origin, TraceSet, position_of, positions_of
-from .model import METHOD_NAMES, Estimate, Method, Model, Settings
+from ..tables import Table, data_frame
+from .model import METHOD_NAMES, Method, Model, PointEstimate, Settings
 from .prior import Prior
 from .trace_fit import TraceFit
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _Fits = TypeVar("_Fits", bound="Fits")
 
@@ -106,7 +105,7 @@ class Fits(Summarised, Sequence[TraceFit]):
         original = None if self.original is None else self.original.with_frame_time(frame_time)
         return replace(self, frame_time=traces.frame_time, _origin=traces.origin, original=original)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each trace, fitted or not."""
         table = self.traces.to_frame()
         columns = list(_FIT_COLUMNS)
@@ -117,10 +116,8 @@ class Fits(Summarised, Sequence[TraceFit]):
         table["notes"] = [" ".join(fit.notes) for fit in self]
         return table
 
-    def moved_frames(self) -> pd.DataFrame:
+    def moved_frames(self) -> Table:
         """One row for each frame that `clean_blur` moved: trace, label, frame, before, after."""
-        import pandas as pd
-
         moved = [moved_frames(self, index) for index in range(len(self))]
 
         def values(fits: Fits) -> Floats:
@@ -128,15 +125,8 @@ class Fits(Summarised, Sequence[TraceFit]):
             return np.concatenate([np.empty(0), *pieces])
 
         trace = np.repeat(np.arange(len(self)), list(map(len, moved)))
-        return pd.DataFrame(
-            {
-                "trace": trace,
-                "label": pd.Series([fit.label for fit in self], dtype=str).array.take(trace),
-                "frame": np.concatenate([np.empty(0, np.intp), *moved]),
-                "before": values(self.original or self),
-                "after": values(self),
-            }
-        )
+        frame, before = np.concatenate([np.empty(0, np.intp), *moved]), self.original or self
+        return event_table(self, trace, frame=frame, before=values(before), after=values(self))
 
     def _summary(self) -> Summary:
         noun = "simulated trace" if self._origin.simulated else "trace"
@@ -174,18 +164,27 @@ def with_original(cleaned: Fits, first: Fits) -> Fits:
     return replace(cleaned, original=first, frame_time=first.frame_time, _origin=first._origin)
 
 
+def event_table(fits: Fits, trace: Ints, **columns: Any) -> Table:
+    """One row for each event: its `trace` (position), that trace's `label`, and the `columns`."""
+    labels = data_frame([fit.label for fit in fits], columns=["label"], dtype=str)["label"].array
+    table = data_frame({"trace": trace, "label": labels.take(trace), **columns})
+    return table.astype(dict.fromkeys(table.select_dtypes("int32"), "int64"))
+
+
 def fit_lines(fits: Fits) -> list[str]:
     """How many states the traces visit, and how many fits are in doubt."""
-    tally = Counter(fit.n_states for fit in fits if fit.fitted)
-    spread = ", ".join(f"{k} in {count(tally[k], 'trace')}" for k in sorted(tally))
-    doubts = {
-        "not fitted": sum(not fit.fitted for fit in fits),
-        "stopped at the iteration limit": sum(f.fitted and not f.converged for f in fits),
-        "best at the largest K tried": sum(fit.at_limit for fit in fits),
-        "with wild ratios left out": sum(fit.n_outliers > 0 for fit in fits),
+    visited = Counter(fit.n_states for fit in fits if fit.fitted)
+    spread = ", ".join(f"{k} in {count(visited[k], 'trace')}" for k in sorted(visited))
+    concerned = {
+        "not fitted": [not fit.fitted for fit in fits],
+        "stopped at the iteration limit": [fit.fitted and not fit.converged for fit in fits],
+        "best at the largest K tried": [fit.at_limit for fit in fits],
+        "with wild ratios left out": [fit.n_outliers > 0 for fit in fits],
     }
-    lines = [f"States visited: {spread}"] if tally else []
-    lines += [f"{count(number, 'trace')} {what}" for what, number in doubts.items() if number]
+    lines = [f"States visited: {spread}"] if visited else []
+    for what, flags in concerned.items():
+        if any(flags):
+            lines.append(Caution(f"{count(sum(flags), 'trace')} {what}", (), np.flatnonzero(flags)))
     if fits.original is not None:
         moved = sum(len(moved_frames(fits, index)) for index in range(len(fits)))
         lines.append(f"Cleaned of blur: {count(moved, 'frame')} moved")
@@ -195,7 +194,7 @@ def fit_lines(fits: Fits) -> list[str]:
 def fits_from_paths(
     traces: TraceSet,
     paths: Iterable[Ints],
-    estimates: Iterable[Estimate],
+    estimates: Iterable[PointEstimate],
     converged: bool = True,
 ) -> Fits:
     """`Fits` for the exposure model, which finds its own paths: each (T,), -1 where not fitted."""
@@ -213,6 +212,6 @@ def fits_from_paths(
         parts.start[:], parts.transitions[:], parts.mean[:] = estimate[:3]
         parts.scatter[:] = estimate.sigmas**2
         model = Model(k, frozen(vector), np.nan, 0, converged)
-        n_outliers = int(np.count_nonzero(trace.valid)) - n_observed
-        fits.append(TraceFit(trace, settings, (model,), k, n_observed, n_outliers, _path=states))
+        counts = n_observed, int(np.count_nonzero(trace.valid)) - n_observed
+        fits.append(TraceFit(trace, settings, (model,), k, *counts, None, False, states))
     return Fits(tuple(fits), settings, traces.frame_time, traces.origin)

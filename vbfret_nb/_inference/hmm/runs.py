@@ -3,79 +3,53 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from ..._arrays import Bools, Floats, Ints
 from ..._core import iterate as kernel
 from ..._core import layout
 from ..scheduler import checkpoint
+from .batches import Batch
 from .conjugate import prior_constant
+from .model import Model
 
 # About 20 ms of work in one kernel call, in frames times K squared.
 _CALL_BUDGET = 8_000_000
 # The float32 sweep counts frames in float32.
 _LONGEST_QUICK = 2**24
-
-
-class Batch(NamedTuple):
-    """Signals end to end, with the edges (N + 1,) between them. NaN is a masked frame."""
-
-    values: Floats
-    edges: NDArray[np.int64]
-
-    @classmethod
-    def of(cls, signals: Sequence[Floats]) -> Batch:
-        edges = np.cumsum([0, *map(len, signals)], dtype=np.int64)
-        return cls(np.concatenate(signals), edges)
-
-    @property
-    def lengths(self) -> NDArray[np.int64]:
-        return np.diff(self.edges)
-
-    @property
-    def observed(self) -> Ints:
-        """(N,) frames that are not masked."""
-        return np.add.reduceat(self.values == self.values, self.edges[:-1], dtype=np.int64)
-
-    @property
-    def n_traces(self) -> int:
-        return len(self.edges) - 1
+# A restart stays if it would catch the leader by keeping up its latest gain for this many more.
+_PATIENCE = 30.0
 
 
 @dataclass
 class Runs:
-    """R runs with K states on the N traces of a batch.
+    """R runs with K states: the same number on each of N traces, in order of trace.
 
     Attributes
     ----------
-    trace_of : (R,) the trace of each run.
     priors : (size,) or (N, size): the prior; for maximum likelihood, each trace's guard.
     """
 
     k: int
-    batch: Batch
-    trace_of: NDArray[np.int64]
+    n_traces: int
     priors: Floats
     bayesian: bool
     _states: Floats
     _ledger: Floats
 
     @classmethod
-    def starting_from(
-        cls, statistics: Floats, k: int, batch: Batch, priors: Floats, bayesian: bool
-    ) -> Runs:
+    def starting_from(cls, statistics: Floats, k: int, priors: Floats, bayesian: bool) -> Runs:
         """Runs from `statistics` (N, runs for each trace, size)."""
         n_traces, each, size = statistics.shape
         states = np.zeros((n_traces * each, 3, size))
         states.reshape(n_traces, each, 3, size)[:, :, kernel.TRIAL] = statistics
         ledger = np.zeros((len(states), kernel.LEDGER_COLUMNS))
         ledger[:, kernel.SCORE] = -np.inf
-        trace_of = np.repeat(np.arange(n_traces, dtype=np.int64), each)
-        return cls(k, batch, trace_of, priors, bayesian, states, ledger)
+        return cls(k, n_traces, priors, bayesian, states, ledger)
 
     @property
     def scores(self) -> Floats:
@@ -97,21 +71,17 @@ class Runs:
         return self._ledger[:, kernel.DIVERGENCE] + self._constant
 
     @property
-    def gains(self) -> Floats:
-        """(R,) how much the last accepted step added to the score."""
-        return self._ledger[:, kernel.GAIN]
-
-    @property
     def iterations(self) -> Ints:
         return self._ledger[:, kernel.ITERATIONS].astype(np.int64)
 
     @property
-    def converged(self) -> Bools:
-        return np.asarray(self._ledger[:, kernel.STATUS] == kernel.CONVERGED)
-
-    @property
     def running(self) -> Bools:
         return np.asarray(self._ledger[:, kernel.STATUS] == kernel.RUNNING)
+
+    @property
+    def trials(self) -> Floats:
+        """(R, size) the statistics that are to be scored next."""
+        return self._states[:, kernel.TRIAL]
 
     @property
     def accepted(self) -> Floats:
@@ -124,51 +94,53 @@ class Runs:
         return self._states[:, kernel.EXPECTED]
 
     @property
-    def best_of_each(self) -> Ints:
-        """(N,) each trace's run with the highest score."""
-        scores = self.raw_scores.reshape(self.batch.n_traces, -1)
-        return np.asarray(scores.argmax(axis=1) + scores.shape[1] * np.arange(len(scores)))
-
-    @property
     def _constant(self) -> float:
         return prior_constant(self.priors, self.k) if self.bayesian else 0.0
 
-    def leaders(self) -> Runs:
+    def models(self, vectors: Floats) -> list[Model]:
+        """The finished `vectors` (R, size), each with how its run ended."""
+        converged = self._ledger[:, kernel.STATUS] == kernel.CONVERGED
+        columns = (column.tolist() for column in (self.scores, self.iterations, converged))
+        return [Model(self.k, *row) for row in zip(vectors, *columns, strict=True)]
+
+    def reopened(self) -> Runs:
         """The best run of each trace, set to score its accepted statistics afresh."""
-        best = self.best_of_each
-        scored = np.isfinite(self.raw_scores[best, None])
-        statistics = np.where(scored, self.accepted[best], self._states[best, kernel.TRIAL])
-        runs = Runs.starting_from(
-            statistics[:, None], self.k, self.batch, self.priors, self.bayesian
-        )
-        runs._ledger[:, kernel.ITERATIONS] = self._ledger[best, kernel.ITERATIONS] - 1
+        best = best_runs([self])
+        statistics = np.where(np.isfinite(best.raw_scores[:, None]), best.accepted, best.trials)
+        runs = Runs.starting_from(statistics[:, None], self.k, self.priors, self.bayesian)
+        runs._ledger[:, kernel.ITERATIONS] = best.iterations - 1
         return runs
 
-    def drop(self, which: Bools) -> None:
-        """Stop these runs for good, if they are running."""
-        self._ledger[which & self.running, kernel.STATUS] = kernel.DROPPED
+    def prune(self) -> None:
+        """Stop for good the runs that cannot catch the best of their trace."""
+        scores = self.raw_scores.reshape(self.n_traces, -1)
+        gains = np.abs(self._ledger[:, kernel.GAIN]).reshape(scores.shape)
+        hopeless = scores + _PATIENCE * gains < scores.max(axis=1, keepdims=True)
+        self._ledger[hopeless.ravel() & self.running, kernel.STATUS] = kernel.DROPPED
+
+    def step(self, which: Ints, scores: Floats, expected: Floats, tolerance: float) -> None:
+        """One iteration of these runs, from the caller's E step. `scores` become the raw ones."""
+        kernel.step_runs(self.k, which, scores, expected, self._states, self._ledger, tolerance)
 
     def advance(
-        self, max_iterations: int, tolerance: float | Floats, *, exact: bool, accelerate: bool
+        self, batch: Batch, limit: int, tolerance: ArrayLike, exact: bool, accelerate: bool = True
     ) -> None:
-        """Iterate until each run gains less than its trace's `tolerance`, or reaches the limit."""
-        k, longest = self.k, int(self.batch.lengths.max())
+        """Iterate until each run gains less than its trace's `tolerance`, or `limit` times."""
+        k, n, longest = self.k, self.n_traces, int(batch.lengths.max())
         data = _aligned(4 * longest)
         arguments: tuple[Any, ...] = (
             k,
             # A batch that has crossed to another process may be read-only, a type of its own.
-            *(np.require(array, requirements=["C", "W"]) for array in self.batch),
-            self.trace_of,
-            np.array(
-                np.broadcast_to(self.priors, (self.batch.n_traces, layout.size(k))), order="C"
-            ),
-            np.full(self.batch.n_traces, tolerance, np.float64),
+            *(np.require(array, requirements=["C", "W"]) for array in batch),
+            np.repeat(np.arange(n, dtype=np.int64), len(self._ledger) // n),
+            np.array(np.broadcast_to(self.priors, (n, layout.size(k))), order="C"),
+            np.full(n, tolerance, np.float64),
             self._states,
             self._ledger,
             self.bayesian,
             exact or longest > _LONGEST_QUICK,
             accelerate,
-            max_iterations,
+            limit,
             _CALL_BUDGET // (k * k + 4),
             np.full((2, kernel.LANES), -1, np.int64),
             _tables(k),
@@ -179,6 +151,18 @@ class Runs:
         checkpoint()
         while not kernel.iterate(*arguments):
             checkpoint()
+
+
+def best_runs(parts: Sequence[Runs]) -> Runs:
+    """Each trace's run with the highest score, from one or more batches under the same prior."""
+    states, ledgers = [], []
+    for runs in parts:
+        scores = runs.raw_scores.reshape(runs.n_traces, -1)
+        best = scores.argmax(axis=1) + scores.shape[1] * np.arange(len(scores))
+        states.append(runs._states[best])
+        ledgers.append(runs._ledger[best])
+    ledger = np.concatenate(ledgers)
+    return replace(parts[0], n_traces=len(ledger), _states=np.concatenate(states), _ledger=ledger)
 
 
 def _tables(k: int) -> Floats:

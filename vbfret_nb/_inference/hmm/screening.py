@@ -1,16 +1,20 @@
 """Checks of the arguments and the data, before any model is fitted."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..._arrays import frozen
+from ..._cautions import Caution
 from ..._checks import finite_number, positive_number, state_range, whole_number
 from ..._errors import InputError, warn
 from ..._traces import Trace, TraceSet
-from ..signal import Signal
-from .model import Method, Settings
+from ..signal import Signal, signal_of
+from .model import Method, Model, Settings
 from .prior import Prior
+from .trace_fit import TraceFit, best_k
 
 _LARGEST_VALUE = 1e30
 # Shares of the frames outside the limits that earn a warning. A ratio of weak intensities has
@@ -18,6 +22,7 @@ _LARGEST_VALUE = 1e30
 _TOLERATED_IN_RATIOS = 0.05
 _TOLERATED_IN_SIGNALS = 0.01
 _FEWEST_FOR_A_RANGE = 10
+_OVERFLOW = "its values overflow the arithmetic with this prior; change their unit."
 
 
 def checked_settings(
@@ -49,7 +54,33 @@ def checked_settings(
     )
 
 
-def reason_not_to_fit(trace: Trace, signal: Signal) -> str | None:
+class Screened:
+    """The `signals` of some traces, the `reasons` not to fit each, and the `usable` values."""
+
+    def __init__(self, traces: TraceSet, settings: Settings, check_scale: bool = True) -> None:
+        self.traces, self.settings = traces, settings
+        self.signals = [signal_of(trace, settings.limits) for trace in traces]
+        if check_scale:
+            warn_of_scale(traces, self.signals, settings)
+        self.reasons = list(map(_reason_not_to_fit, traces, self.signals))
+        self.usable = [s.values for s, r in zip(self.signals, self.reasons, strict=True) if not r]
+
+    def fits(self, models: Iterable[list[Model]], shared_k: int = 0) -> tuple[TraceFit, ...]:
+        """Every trace's fit, from each usable one's `models`: at `shared_k`, or at its best."""
+        fits, rows = [], iter(models)
+        for trace, signal, reason in zip(self.traces, self.signals, self.reasons, strict=True):
+            found = () if reason else tuple(sorted(next(rows), key=lambda model: model.k))
+            if not shared_k and not all(math.isfinite(model.score) for model in found):
+                found, reason = (), _OVERFLOW
+            for model in found:
+                frozen(model.vector)  # One that comes from another process is writable again.
+            k = (shared_k or best_k(found, self.settings, signal.n_observed)) if found else 0
+            counts = signal.n_observed, signal.n_outliers
+            fits.append(TraceFit(trace, self.settings, found, k, *counts, reason))
+        return tuple(fits)
+
+
+def _reason_not_to_fit(trace: Trace, signal: Signal) -> str | None:
     if not len(trace):
         return "it has no frames."
     if not signal.n_observed:
@@ -68,24 +99,25 @@ def warn_of_scale(traces: TraceSet, signals: Sequence[Signal], settings: Setting
     usable = sum(signal.n_observed + signal.n_outliers for signal in signals)
     outside = sum(signal.n_outside for signal in signals)
     are_ratios = all(trace.donor is not None for trace in traces)
-    remedy = "pass limits=None" if settings.prior is None else "pass prior=Prior.from_data(traces)"
+    remedy = "pass `limits=None`" if settings.prior is None else "`scale_prior`"
     if outside > max(3, usable * (_TOLERATED_IN_RATIOS if are_ratios else _TOLERATED_IN_SIGNALS)):
         low, high = settings.limits
         left_out = sum(signal.n_outliers for signal in signals)
         if left_out or settings.prior is not None:
-            warn(
+            cause = (
                 f"{outside / usable:.0%} of the frames lie outside {low:g} to {high:g}, far from "
-                f"the 0 to 1 of FRET that the default prior expects; {left_out:,} were left out. "
-                f"Mask bleached frames with trim_bleaching, or for another signal {remedy}."
+                f"the 0 to 1 of FRET that the default prior expects; {left_out:,} were left out."
             )
+            remedy = f"Mask bleached frames with `trim_bleaching`, or for another signal {remedy}."
+            warn(Caution(cause, remedy, np.flatnonzero([signal.n_outside for signal in signals])))
     elif settings.prior is not None:
         spread = _spread(signals, enough=settings.prior.typical_sigma / 5)
         if 0 < spread < settings.prior.typical_sigma / 5:
-            warn(
+            cause = (
                 f"The data span only {spread:.2g}, far less than the noise that the prior expects "
-                f"({settings.prior.typical_sigma:.2g}), so it would hide any states. "
-                f"If the signal is not a FRET ratio, {remedy}."
+                f"({settings.prior.typical_sigma:.2g}), so it would hide any states."
             )
+            warn(Caution(cause, f"If the signal is not a FRET ratio, {remedy}."))
 
 
 def _spread(signals: Sequence[Signal], enough: float) -> float:

@@ -3,31 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import Bools, Floats, Ints, frozen
+from ..._arrays import Floats, Ints, frozen
+from ..._cautions import Caution
 from ..._core import layout
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
 from ..._traces import Trace
 from ..signal import Signal, signal_of
+from ..tables import data_frame
 from . import decoding
-from .model import (
-    CONVERGED,
-    ITERATION_LIMIT,
-    METHOD_NAMES,
-    NOT_FITTED,
-    Estimate,
-    Model,
-    Settings,
-    estimate_of,
-)
-from .posterior import Posterior
+from .model import METHOD_NAMES, Model, PointEstimate, Settings, estimate_of
+from .posterior import Posterior, as_posterior
 
-_NO_ESTIMATE = Estimate(*(frozen(np.empty(shape)) for shape in (0, (0, 0), 0, 0)))
+_NO_ESTIMATE = PointEstimate(*(frozen(np.empty(shape)) for shape in (0, (0, 0), 0, 0)))
 
 
 @dataclass(frozen=True, repr=False, eq=False, slots=True)
@@ -105,22 +99,23 @@ class TraceFit(Summarised):
         if self._settings.method == "kinetics":
             raise InputError(
                 "Under the exposure model a frame can hold several states, so it has no state "
-                "probabilities. Use fit or fit_consensus for those."
+                "probabilities.",
+                remedy="Use `fit` or `fit_consensus` for those.",
             )
         if not self.fitted:
             return np.empty((len(self.trace), 0))
-        bayesian = self._settings._is_bayesian
+        bayesian = self._settings.is_bayesian
         return decoding.state_probabilities(self._signal, self._model, bayesian, len(self.trace))
 
     @property
     def n_states(self) -> int:
         """States that the path visits."""
-        return int(np.count_nonzero(self._visited))
+        return int(np.count_nonzero(frames_in_state(self) > 0))
 
     @property
     def levels(self) -> Floats:
         """(n_states,) the means of the states that the path visits."""
-        return self.means[self._visited]
+        return self.means[frames_in_state(self) > 0]
 
     @property
     def occupancies(self) -> Floats:
@@ -131,7 +126,7 @@ class TraceFit(Summarised):
     @property
     def evidence(self) -> dict[int, float]:
         """Lower bound on the log evidence of each K, in nats. Empty for maximum likelihood."""
-        return self._scores if self._settings._is_bayesian else {}
+        return self._scores if self._settings.is_bayesian else {}
 
     @property
     def log_evidence(self) -> float:
@@ -151,7 +146,7 @@ class TraceFit(Summarised):
     @property
     def bic(self) -> float:
         """Bayesian information criterion of a maximum-likelihood fit; lower is better."""
-        return information_criterion(self.log_likelihood, self.k, self.n_observed)
+        return _bic(self.log_likelihood, self.k, self.n_observed)
 
     @property
     def margin(self) -> float:
@@ -167,8 +162,8 @@ class TraceFit(Summarised):
     def stop_reason(self) -> str:
         """``"converged"``, ``"iteration limit"`` or ``"not fitted"``."""
         if not self.fitted:
-            return NOT_FITTED
-        return CONVERGED if self.converged else ITERATION_LIMIT
+            return "not fitted"
+        return "converged" if self.converged else "iteration limit"
 
     @property
     def iterations(self) -> int:
@@ -182,25 +177,27 @@ class TraceFit(Summarised):
     @property
     def posterior(self) -> Posterior | None:
         """The parameters' posterior with its credible intervals; None where there is none."""
-        if not (self.fitted and self._settings._is_bayesian):
+        if not (self.fitted and self._settings.is_bayesian):
             return None
-        return Posterior._of(self._model)
+        return as_posterior(self._model)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Whatever should make a reader doubt this fit, in plain words."""
         if self.reason is not None:
-            return (f"Not fitted: {self.reason}",)
+            return (Caution(f"Not fitted: {self.reason}"),)
         notes = []
         if not self.converged:
-            notes.append("Stopped at the iteration limit; raise max_iterations.")
+            notes.append(Caution("Stopped at the iteration limit;", "raise `max_iterations`."))
         if self.at_limit:
-            notes.append(f"The best K, {self.k}, is the largest tried; try more states.")
+            notes.append(
+                Caution(f"The best K, {self.k}, is the largest tried;", "try more states.")
+            )
         if self.n_outliers:
-            notes.append(f"{count(self.n_outliers, 'wild ratio')} left out.")
-        parts = layout.split(self._model.vector, self.k)
-        if self._settings.method == "ml" and np.any((parts.scatter <= parts.dof) & self._visited):
-            notes.append("A state's noise collapsed and was held at min_sigma.")
+            notes.append(Caution(f"{count(self.n_outliers, 'wild ratio')} left out."))
+        parts, visited = layout.split(self._model.vector, self.k), frames_in_state(self) > 0
+        if self._settings.method == "ml" and np.any((parts.scatter <= parts.dof) & visited):
+            notes.append(Caution("A state's noise collapsed and was held at min_sigma."))
         return tuple(notes)
 
     def at(self, k: int) -> TraceFit:
@@ -209,8 +206,8 @@ class TraceFit(Summarised):
             raise InputError(f"{self.label!r} was not fitted: {self.reason}")
         if k not in self._scores:
             raise InputError(
-                f"K = {k!r} was not fitted to {self.label!r}; choose from {list(self._scores)}, "
-                "or fit again with other states."
+                f"K = {k!r} was not fitted to {self.label!r};",
+                remedy=f"choose from {list(self._scores)}, or fit again with other states.",
             )
         return replace(self, k=int(k), pinned=True, _path=self._path if k == self.k else None)
 
@@ -242,22 +239,16 @@ class TraceFit(Summarised):
         return {model.k: model.score for model in self._models}
 
     @property
-    def _estimate(self) -> Estimate:
+    def _estimate(self) -> PointEstimate:
         if not self.fitted:
             return _NO_ESTIMATE
-        return estimate_of(self._model, self._settings._is_bayesian)
+        return estimate_of(self._model, self._settings.is_bayesian)
 
     @property
     def _signal(self) -> Signal:
         return signal_of(self.trace, self._settings.limits)
 
-    @property
-    def _visited(self) -> Bools:
-        return frames_in_state(self) > 0
-
     def _summary(self) -> Summary:
-        import pandas as pd
-
         if not self.fitted:
             return Summary(f"Trace {self.label!r}", self.notes)
         lines = [f"K = {self.k}, by {METHOD_NAMES[self._settings.method]}; {self.stop_reason}"]
@@ -267,7 +258,7 @@ class TraceFit(Summarised):
         if (posterior := self.posterior) is not None:
             table = posterior.to_frame()
         else:
-            table = pd.DataFrame({"state": range(self.k), "mean": self.means, "sigma": self.sigmas})
+            table = data_frame({"state": range(self.k), "mean": self.means, "sigma": self.sigmas})
         title = f"Trace {self.label!r}: {count(self.n_states, 'state')}"
         return Summary(title, [*lines, *self.notes], table.assign(occupancy=self.occupancies))
 
@@ -277,6 +268,25 @@ def frames_in_state(fit: TraceFit) -> Ints:
     return np.bincount(fit.path + 1, minlength=fit.k + 1)[1:]
 
 
-def information_criterion(log_likelihood: float, k: int, n_observed: int) -> float:
+def models_of(fit: TraceFit) -> tuple[Model, ...]:
+    """The best model of each K, ascending."""
+    return fit._models
+
+
+def chosen_vectors(fits: Iterable[TraceFit]) -> Floats:
+    """(N, size) the chosen models of fits that have the same `k`."""
+    return np.array([fit._model.vector for fit in fits])
+
+
+def best_k(models: Sequence[Model], settings: Settings, n_observed: int) -> int:
+    """Of `models`, ascending in K: the K of highest evidence, or without a prior of lowest BIC."""
+    if settings.prior is None:
+        return min(models, key=lambda model: _bic(model.score, model.k, n_observed)).k
+    # A tie, as for a single frame, goes to the fewest states.
+    top = max(model.score for model in models)
+    return next(model.k for model in models if model.score >= top - 1e-9)
+
+
+def _bic(log_likelihood: float, k: int, n_observed: int) -> float:
     free_parameters = (k - 1) + k * (k - 1) + 2 * k
     return free_parameters * math.log(max(1, n_observed)) - 2 * log_likelihood

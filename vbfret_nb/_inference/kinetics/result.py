@@ -160,7 +160,7 @@ class Kinetics(Summarised):
         means = self._scale.to_fret(self._levels + own[:, list(self.scheme.levels)])
         sigmas = self.sigmas * np.exp(own[:, -1:])
         common = (estimate.values.start, np.maximum(expm(estimate.values.generator), 0))
-        estimates = (model.Estimate(*common, *row) for row in zip(means, sigmas, strict=True))
+        estimates = (model.PointEstimate(*common, *row) for row in zip(means, sigmas, strict=True))
         return fits_from_paths(self.traces, paths, estimates, self.converged)
 
     def at(self, k: int | Scheme) -> Kinetics:

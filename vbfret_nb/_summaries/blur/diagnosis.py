@@ -1,24 +1,20 @@
 """The paper's test of a middle level: camera blur, or a real intermediate?"""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._arrays import Floats, Ints, frozen
+from ..._cautions import Caution
 from ..._display import Summarised, Summary
 from ..._errors import InputError, collecting
-from ..._inference import Fits
+from ..._inference import Fits, Table, data_frame
 from ..arguments import Range, checked_range, within
 from ..dwell_times.rates import dwell_rates
 from ..paths import paths_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _LONGEST = 10
 _MARGIN = 0.2  # Of the distance between the outer levels: nearer than this is not the middle.
@@ -52,18 +48,16 @@ class BlurDiagnosis(Summarised):
     lengths: Ints
     mean_frames: Floats
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each data set. `one_frame` is the share of middle dwells that short."""
-        import pandas as pd
-
-        dwells = self.lengths.sum(axis=1)
-        return pd.DataFrame(
+        totals = self.lengths.sum(axis=1)
+        return data_frame(
             {
                 "frame_time": self.frame_times,
                 "transitions": self.transitions,
                 "share": self.shares,
-                "middle_dwells": dwells,
-                "one_frame": self.lengths[:, 0] / np.where(dwells, dwells, np.nan),
+                "middle_dwells": totals,
+                "one_frame": self.lengths[:, 0] / np.where(totals, totals, np.nan),
                 "mean_frames": self.mean_frames,
             }
         )
@@ -115,7 +109,7 @@ def diagnose_blur(fits: Fits | Iterable[Fits], *, middle: Range | None = None) -
             "diagnose_blur takes the result of fit, or a list with one per frame time."
         )
     if len(sets) > 1 and any(each.frame_time is None for each in sets):
-        raise InputError("Each set needs its frame time. Set it with with_frame_time.")
+        raise InputError("Each set needs its frame time.", remedy="Set it `with_frame_time`.")
     sets.sort(key=lambda each: each.frame_time or 0)
     middle = _central_range(sets) if middle is None else checked_range("middle", middle)
     rows = [_measure(each, middle or (math.nan, math.nan)) for each in sets]
@@ -140,12 +134,12 @@ def _central_range(sets: list[Fits]) -> Range | None:
 
 
 def _measure(fits: Fits, middle: Range) -> _Middle:
-    states, runs = paths_of(fits)
-    inside = within(states.level, middle)[runs.label]
-    transitions = int(np.count_nonzero(runs.joined))
-    share = np.count_nonzero(runs.joined & (inside | np.roll(inside, -1))) / max(1, transitions)
-    stays = runs.relabelled(inside.astype(np.intp))
-    lengths = stays.length[(stays.label == 1) & stays.entered & stays.joined]
+    states, dwells = paths_of(fits)
+    inside = within(states.level, middle)[dwells.label]
+    transitions = int(np.count_nonzero(dwells.joined))
+    share = np.count_nonzero(dwells.joined & (inside | np.roll(inside, -1))) / max(1, transitions)
+    visits = dwells.relabelled(inside.astype(np.intp))
+    lengths = visits.length[(visits.label == 1) & visits.entered & visits.joined]
     return _Middle(fits.frame_time or math.nan, transitions, float(share), lengths)
 
 
@@ -174,22 +168,24 @@ def _verdict(rows: list[_Middle], middle: Range | None) -> tuple[str, str]:
 def _blur_or_undecided(fine: _Middle, coarse: _Middle, single: float) -> tuple[str, str]:
     brief = f"{single:.0%} of the dwells in the middle last one frame"
     if not coarse.frame_time > fine.frame_time:
-        return "undecided", (
+        return "undecided", Caution(
             f"{fine.share:.0%} of transitions go to or from the middle, and {brief}. Blur and a "
-            "short-lived intermediate both do that: add another frame time, or use "
-            "blur_or_intermediate."
+            "short-lived intermediate both do that:",
+            "add another frame time, or use `blur_or_intermediate`.",
         )
     shares = f"{fine.share:.0%} at {_ms(fine)} and {coarse.share:.0%} at {_ms(coarse)}"
     error = math.sqrt(fine.share_variance + coarse.share_variance)
     if single > 0.5 and coarse.share - fine.share > _SURE * error:
-        return "blur", (
+        return "blur", Caution(
             f"The middle's share of transitions grows with the frame time ({shares}), and "
             f"{brief}, as for camera blur. An intermediate much shorter than {_ms(fine)} would "
-            "look the same; blur_or_intermediate can find one."
+            "look the same;",
+            "`blur_or_intermediate` can find one.",
         )
-    return "undecided", (
+    return "undecided", Caution(
         f"The middle's share of transitions is {shares}, and {brief}. That fits neither blur nor "
-        "an intermediate clearly: use blur_or_intermediate."
+        "an intermediate clearly:",
+        "use `blur_or_intermediate`.",
     )
 
 

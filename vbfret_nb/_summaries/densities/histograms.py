@@ -1,28 +1,24 @@
 """Histograms of raw and idealised FRET, with a Gaussian mixture."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Floats, Ints, frozen
+from ..._cautions import Caution
 from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError, warn
-from ..._inference import Fits
+from ..._inference import Fits, Table, data_frame
 from ..._traces import TraceSet, as_trace_set
-from ..arguments import Range, axis_limits, checked_levels, within
+from ..arguments import Range, axis_limits, checked_levels, midpoints, within
 from ..levels.finding import find_levels
 from ..paths import batches, paths_of
 from .mixture import HALF_WIDTH, fit_mixture, gaussians, peaks_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _SAMPLE = 64  # Frames taken from each trace to tell FRET from another signal.
 
@@ -50,7 +46,7 @@ class Histogram(Summarised):
 
     @property
     def centres(self) -> Floats:
-        return (self.edges[1:] + self.edges[:-1]) / 2
+        return midpoints(self.edges)
 
     @property
     def density(self) -> Floats:
@@ -60,29 +56,23 @@ class Histogram(Summarised):
     @property
     def windows(self) -> Floats:
         """(n, 2) each Gaussian's range at half its maximum, stopping halfway to its neighbours."""
-        halfway = np.r_[-np.inf, (self.means[1:] + self.means[:-1]) / 2, np.inf]
-        low = np.maximum(self.means - HALF_WIDTH * self.sigmas, halfway[:-1])
-        return np.column_stack(
-            [low, np.minimum(self.means + HALF_WIDTH * self.sigmas, halfway[1:])]
-        )
+        halfway = np.r_[-np.inf, midpoints(self.means), np.inf]
+        reach = HALF_WIDTH * self.sigmas
+        low, high = self.means - reach, self.means + reach
+        return np.column_stack([np.maximum(low, halfway[:-1]), np.minimum(high, halfway[1:])])
 
     def curves(self, values: ArrayLike) -> Floats:
         """(n, len(values)) each weighted Gaussian, on the scale of `density`."""
-        return gaussians(
-            np.atleast_1d(np.asarray(values, float)), self.means, self.sigmas, self.weights
-        )
+        points = np.atleast_1d(np.asarray(values, float))
+        return gaussians(points, self.means, self.sigmas, self.weights)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each bin, with the mixture's density at its centre."""
-        import pandas as pd
-
         columns = {"low": self.edges[:-1], "high": self.edges[1:], "frames": self.counts}
         fitted = {"mixture": self.curves(self.centres).sum(axis=0)} if len(self.means) else {}
-        return pd.DataFrame({**columns, "density": self.density, **fitted})
+        return data_frame({**columns, "density": self.density, **fitted})
 
     def _summary(self) -> Summary:
-        import pandas as pd
-
         kind = "idealised" if self.idealized else "raw"
         return Summary(
             f"Histogram of {count(int(self.counts.sum()), f'{kind} frame')}",
@@ -90,7 +80,7 @@ class Histogram(Summarised):
                 f"{count(len(self.counts), 'bin')} from {self.edges[0]:.3g} to "
                 f"{self.edges[-1]:.3g}; {count(self.n_outside, 'frame')} outside"
             ],
-            pd.DataFrame({"mean": self.means, "sigma": self.sigmas, "weight": self.weights}),
+            data_frame({"mean": self.means, "sigma": self.sigmas, "weight": self.weights}),
         )
 
 
@@ -114,6 +104,7 @@ def histogram(
         one for each level of the fits, or for each clear peak in the histogram of traces.
     """
     edges = bin_edges(data, idealized, bins, limits)
+    low, high = edges[0], edges[-1]
     if idealized:
         assert isinstance(data, Fits)
         states = paths_of(data).states
@@ -122,20 +113,29 @@ def histogram(
     else:
         counts, total = np.zeros(bins, np.intp), 0
         for values in _usable_values(traces_of(data)):
-            counts += np.histogram(values, bins, (edges[0], edges[-1]))[0]
+            counts += np.histogram(values, bins, (low, high))[0]
             total += len(values)
     outside = total - int(counts.sum())
     if outside > 0.1 * total and limits is None:
-        warn(
-            f"{outside / total:.0%} of the frames lie outside {edges[0]:.3g} to {edges[-1]:.3g}. "
-            "Use trim_bleaching if molecules go dark, or give limits=."
-        )
+        cause = f"{outside / total:.0%} of the frames lie outside {low:.3g} to {high:.3g}."
+        shown = (frame_values(data, index, idealized) for index in range(len(traces_of(data))))
+        beyond = np.flatnonzero([np.any((v < low) | (v > high)) for v in shown])
+        remedy = "Use `trim_bleaching` if molecules go dark, or give `limits=`."
+        warn(Caution(cause, remedy, beyond))
     mixture = fit_mixture(edges, counts, _guesses(data, components, edges, counts))
     return Histogram(frozen(edges), frozen(counts), outside, bool(idealized), *map(frozen, mixture))
 
 
 def traces_of(data: Fits | TraceSet) -> TraceSet:
     return data.traces if isinstance(data, Fits) else as_trace_set(data)
+
+
+def frame_values(data: Fits | TraceSet, index: int, idealized: bool) -> Floats:
+    """(T,) the values of one trace that a histogram counts; NaN for the rest."""
+    if idealized and isinstance(data, Fits):
+        return data[index].idealized
+    trace = traces_of(data)[index]
+    return np.where(trace.mask == 0, trace.fret, np.nan)
 
 
 def bin_edges(data: Fits | TraceSet, idealized: bool, bins: int, limits: Range | None) -> Floats:
@@ -145,7 +145,7 @@ def bin_edges(data: Fits | TraceSet, idealized: bool, bins: int, limits: Range |
         level, reach = states.level[seen], 2 * states.sigma[seen]
         sample = np.r_[level - reach, level, level + reach]
     elif idealized:
-        raise InputError("Only fits have idealised values. Pass the result of fit.")
+        raise InputError("Only fits have idealised values.", remedy="Pass the result of fit.")
     else:
         steps = ((trace, len(trace) // _SAMPLE + 1) for trace in as_trace_set(data))
         sample = np.concatenate([[], *(t.fret[::step][t.mask[::step] == 0] for t, step in steps)])

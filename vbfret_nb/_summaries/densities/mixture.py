@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..._arrays import Floats, Ints
+from ..arguments import midpoints
 
 HALF_WIDTH = np.sqrt(2 * np.log(2))
 """Half the width of a Gaussian at half its maximum, in standard deviations."""
@@ -24,7 +25,7 @@ def fit_mixture(edges: Floats, counts: Ints, guesses: Floats) -> tuple[Floats, F
     """
     if not len(guesses):
         return np.empty(0), np.empty(0), np.empty(0)
-    centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    centres, width = midpoints(edges), edges[1] - edges[0]
     shares, narrowest = counts / counts.sum(), width / 2 / HALF_WIDTH
     spread = np.sqrt(shares @ (centres - shares @ centres) ** 2)
     start = np.diff(guesses).min() / 4 if len(guesses) > 1 else spread
@@ -36,11 +37,11 @@ def fit_mixture(edges: Floats, counts: Ints, guesses: Floats) -> tuple[Floats, F
         previous, score = score, shares @ np.log(total)
         if abs(score - previous) < 1e-9:
             break
-        owned = parts * (shares / total)
-        weights = np.maximum(owned.sum(axis=1), 1e-300)
+        responsibility = parts * (shares / total)
+        weights = np.maximum(responsibility.sum(axis=1), 1e-300)
         floor = max(1 - weights.sum(), 1e-12)
-        means = np.where(weights > 1e-12, owned @ centres / weights, means)
-        variances = (owned * (centres - means[:, None]) ** 2).sum(axis=1) / weights
+        means = np.where(weights > 1e-12, responsibility @ centres / weights, means)
+        variances = (responsibility * (centres - means[:, None]) ** 2).sum(axis=1) / weights
         sigmas = np.maximum(np.sqrt(variances), narrowest)
     order = np.argsort(means)
     return means[order], sigmas[order], weights[order] / weights.sum()
@@ -50,7 +51,7 @@ def peaks_of(edges: Floats, counts: Ints, number: int | None = None) -> Floats:
     """Starting means: the peaks that stand clear of counting noise, or exactly `number`."""
     from scipy.signal import find_peaks
 
-    centres = (edges[1:] + edges[:-1]) / 2
+    centres = midpoints(edges)
     smooth = np.convolve(counts, [0.25, 0.5, 0.25])
     tops, found = find_peaks(np.r_[0, smooth[1:-1], 0], prominence=0)
     prominence, tops = found["prominences"], tops - 1

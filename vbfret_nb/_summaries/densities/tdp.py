@@ -1,24 +1,17 @@
 """The transition density plot."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._arrays import Floats, frozen
 from ..._checks import positive_number
 from ..._display import Summarised, Summary, count
-from ..._inference import Fits
-from ..arguments import Range
-from ..dwell_times.events import jumps_of
-from ..levels.roles import roles_of
-from ..paths import checked_fits, paths_of
+from ..._inference import Fits, Table, data_frame
+from ..arguments import Range, midpoints
+from ..levels.state_kinds import kinds_of
+from ..paths import checked_fits, paths_of, transitions_of
 from .histograms import bin_edges
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,18 +34,16 @@ class TransitionDensity(Summarised):
 
     @property
     def centres(self) -> Floats:
-        return (self.edges[1:] + self.edges[:-1]) / 2
+        return midpoints(self.edges)
 
     @property
     def count(self) -> int:
         return len(self.before)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each cell of the grid."""
-        import pandas as pd
-
         before, after = (axis.ravel() for axis in np.meshgrid(self.centres, self.centres))
-        return pd.DataFrame({"before": before, "after": after, "density": self.density.ravel()})
+        return data_frame({"before": before, "after": after, "density": self.density.ravel()})
 
     def _summary(self) -> Summary:
         grid = f"{len(self.density)} cells from {self.edges[0]:.3g} to {self.edges[-1]:.3g}"
@@ -78,18 +69,18 @@ def transition_density(
     from scipy.special import ndtr
 
     edges = bin_edges(checked_fits(fits, "transition_density"), True, bins, limits)
-    _, before, after = jumps_of(fits)
+    _, before, after = transitions_of(fits)
     width = edges[1] - edges[0]
     if bandwidth is None:
-        bandwidth = float(max(0.4 * roles_of(fits).noise if len(before) else 0, width))
+        bandwidth = float(max(0.4 * kinds_of(fits).noise if len(before) else 0, width))
     bandwidth = positive_number("bandwidth", bandwidth)
     # Transitions are counted on a finer grid that reaches beyond the edges, then spread.
     low, high = edges[0] - 4 * bandwidth, edges[-1] + 4 * bandwidth
     size = int(min(4 * (high - low) / width, max(600, bins)))
-    states, runs = paths_of(fits)
+    states, dwells = paths_of(fits)
     cells = np.floor((states.level - low) * (size / (high - low))).clip(-1, size) + 1
-    cells = cells.astype(np.int32)[runs.label]
-    row, column = cells[runs.entered], cells[runs.joined]
+    cells = cells.astype(np.int32)[dwells.label]
+    row, column = cells[dwells.entered], cells[dwells.joined]
     counts = np.bincount(row * (size + 2) + column, minlength=(size + 2) ** 2)
     counts = counts.reshape(size + 2, size + 2)[1:-1, 1:-1]
     points = low + (np.arange(size) + 0.5) * (high - low) / size

@@ -1,9 +1,7 @@
 """How the FRET histogram changes with time, from the start or from a transition."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +9,11 @@ from ..._arrays import Floats, Ints, frozen
 from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
-from ..._inference import Fits
+from ..._inference import Fits, Table, data_frame
 from ..._traces import TraceSet
 from ..arguments import Range, checked_range, time_unit, within
 from ..paths import batches, paths_of
-from .histograms import bin_edges, traces_of
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .histograms import bin_edges, frame_values, traces_of
 
 _MOST_COLUMNS = 500
 _SYNCHRONIZED_FRAMES = 50
@@ -46,14 +41,12 @@ class TimeHistogram(Summarised):
     n_events: int
     synchronized: bool
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each cell: the time at which it starts, its FRET range and its frames."""
-        import pandas as pd
-
         row, column = np.indices(self.counts.shape).reshape(2, -1)
         cells = {"time": self.time_edges[row], "unit": self.time_unit}
         cells |= {"low": self.edges[column], "high": self.edges[column + 1]}
-        return pd.DataFrame({**cells, "frames": self.counts.ravel()})
+        return data_frame({**cells, "frames": self.counts.ravel()})
 
     def _summary(self) -> Summary:
         events = count(self.n_events, "transition" if self.synchronized else "trace")
@@ -102,7 +95,7 @@ def time_histogram(
     counts = np.zeros(columns * bins, np.intp)
     for batch in batches((stop - first).tolist()):
         members, local = np.unique(owner[batch], return_inverse=True)
-        values = np.concatenate([_values(data, i, idealized) for i in members.tolist()])
+        values = np.concatenate([frame_values(data, i, idealized) for i in members.tolist()])
         cells = np.searchsorted(edges, values, "right") - 1 - (values == edges[-1])
         spans = (stop - first)[batch]
         frame = np.arange(spans.sum()) + np.repeat(first[batch] - spans.cumsum() + spans, spans)
@@ -116,27 +109,21 @@ def time_histogram(
     return TimeHistogram(*arrays, time_unit(traces.frame_time), len(owner), synchronize is not None)
 
 
-def _values(data: Fits | TraceSet, index: int, idealized: bool) -> Floats:
-    if idealized and isinstance(data, Fits):
-        return data[index].idealized
-    trace = traces_of(data)[index]
-    return np.where(trace.mask == 0, trace.fret, np.nan)
-
-
 def _arrivals(data: Fits | TraceSet, synchronize: Any) -> tuple[Ints, Ints]:
     """The trace and frame of each arrival in the second range from the first."""
     if not isinstance(data, Fits):
-        raise InputError("Only fits have transitions to synchronize on. Pass the result of fit.")
+        cause = "Only fits have transitions to synchronize on."
+        raise InputError(cause, remedy="Pass the result of fit.")
     try:
         before, after = synchronize
     except (TypeError, ValueError):
         before = after = synchronize
     name = "Each range of synchronize=(before, after)"
     before, after = checked_range(name, before), checked_range(name, after)
-    states, runs = paths_of(data)
-    levels = states.level[runs.label]
+    states, dwells = paths_of(data)
+    levels = states.level[dwells.label]
     left, reached = within(levels, before), within(levels, after)
-    direct = runs.entered & np.roll(left, 1)
-    passing = direct & ~left & ~reached & (runs.length <= _BLUR_FRAMES)
-    arrives = reached & (direct | runs.entered & np.roll(passing, 1))
-    return runs.trace[arrives], runs.start[arrives]
+    direct = dwells.entered & np.roll(left, 1)
+    passing = direct & ~left & ~reached & (dwells.length <= _BLUR_FRAMES)
+    arrives = reached & (direct | dwells.entered & np.roll(passing, 1))
+    return dwells.trace[arrives], dwells.start[arrives]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Bools, Floats, Ints
-from ..paths import Runs
+from ..paths import Dwells
 from .survival import exit_rate
 
 RESAMPLES = 1000
@@ -16,31 +16,33 @@ _CURVE_POINTS = 100
 _TAIL = 0.025
 
 
-class Resampling(NamedTuple):
+class Bootstrap(NamedTuple):
     """`group` (dwells,) is each dwell's sampling unit; `draws` (1 + resamples, groups) counts
     how often each unit is drawn. The first row is the data itself."""
 
     group: Ints
     draws: Floats
 
-    def totals(self, cells: Ints, size: int, weights: Floats | Ints | Bools) -> Floats:
-        """(1 + resamples, size) sum of the dwells' weights in each cell."""
+    def totals(self, cells: Ints, size: int, weights: Ints | Bools | None) -> Floats:
+        """(1 + resamples, size) sum of the dwells' weights in each cell; 1 each if None."""
         n_groups = self.draws.shape[1]
         sums = np.bincount(self.group * size + cells, weights, n_groups * size)
         return np.asarray(self.draws @ sums.reshape(n_groups, size))
 
 
-def _resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
+def _bootstrap(dwells: Dwells, resamples: int, seed: int) -> Bootstrap:
     """Units are ranked by a hash of their dwells, so that the traces' order has no effect.
 
     Many molecules are dealt into groups, whose sums are as independent as the molecules are.
     """
-    begins = runs.first
+    begins = dwells.first
     if np.count_nonzero(begins) < FEW_MOLECULES:
-        block = runs.start // max(1, int(runs.length.sum()) // _BLOCKS)
+        block = dwells.start // max(1, int(dwells.length.sum()) // _BLOCKS)
         begins |= np.diff(block, prepend=-1) != 0
     first = np.flatnonzero(begins)
-    mixed = (runs.start.astype(np.int64) << 32) + (64 * runs.length + 2 * runs.label + runs.joined)
+    mixed = (dwells.start.astype(np.int64) << 32) + (
+        64 * dwells.length + 2 * dwells.label + dwells.joined
+    )
     mixed = mixed.view(np.uint64)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
         mixed ^= mixed >> np.uint64(29)
@@ -51,23 +53,25 @@ def _resampling(runs: Runs, resamples: int, seed: int) -> Resampling:
     picks += n_groups * np.arange(resamples)[:, None]
     draws = np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape)
     group = np.repeat((rank % n_groups).astype(np.int32), np.diff(first, append=len(begins)))
-    return Resampling(group, np.vstack([np.ones(n_groups), draws]))
+    return Bootstrap(group, np.vstack([np.ones(n_groups), draws]))
 
 
-class Counted(NamedTuple):
+class TransitionCounts(NamedTuple):
     """For the data and each resample: `counts` (n, K, K) of transitions, row = from, and the
     `time` (n, K) in each level: its frames that are followed by another seen frame."""
 
     counts: Floats
     time: Floats
-    sampling: Resampling
+    sampling: Bootstrap
 
     @classmethod
-    def of(cls, runs: Runs, k: int, resamples: int, seed: int) -> "Counted":
-        sampling = _resampling(runs, resamples, seed)
-        cells = runs.label * k + np.maximum(runs.following, 0)
-        counts = sampling.totals(cells, k * k, runs.joined).reshape(resamples + 1, k, k)
-        return cls(counts, sampling.totals(runs.label, k, runs.length - 1 + runs.joined), sampling)
+    def of(cls, dwells: Dwells, k: int, resamples: int, seed: int) -> "TransitionCounts":
+        sampling = _bootstrap(dwells, resamples, seed)
+        cells = dwells.label * k + np.maximum(dwells.following, 0)
+        counts = sampling.totals(cells, k * k, dwells.joined).reshape(resamples + 1, k, k)
+        return cls(
+            counts, sampling.totals(dwells.label, k, dwells.length - 1 + dwells.joined), sampling
+        )
 
     @property
     def exit_rates(self) -> Floats:
@@ -82,23 +86,21 @@ class Counted(NamedTuple):
         return rates[0], _intervals(rates, self.counts[0], self.time[0], groups)
 
 
-def fitted_exit_rates(runs: Runs, k: int, sampling: Resampling) -> Floats:
+def fitted_exit_rates(dwells: Dwells, k: int, sampling: Bootstrap) -> Floats:
     """(1 + resamples, K) by the supplement: least squares on the cumulative distribution.
 
     Only dwells that end in a transition count. The curve is A exp(-rate t), with A free.
     """
     rates = np.zeros((len(sampling.draws), k))
     for level in range(k):
-        chosen = (runs.label == level) & runs.joined
+        chosen = (dwells.label == level) & dwells.joined
         if not chosen.any():
             continue
-        lengths = runs.length[chosen]
+        lengths = dwells.length[chosen]
         step = -(-int(lengths.max()) // _CURVE_POINTS)
         cells = (lengths - 1) // step
         size = int(cells.max()) + 2
-        counts = Resampling(sampling.group[chosen], sampling.draws).totals(
-            cells, size, np.ones(len(cells))
-        )
+        counts = sampling._replace(group=sampling.group[chosen]).totals(cells, size, None)
         longer = np.cumsum(counts[:, ::-1], axis=1)[:, ::-1]
         rates[:, level] = _decay(longer, step * np.arange(size), 1 / lengths.mean())
     return rates

@@ -1,25 +1,31 @@
 """The transitions in a box on the transition density plot, and their rate."""
 
-from __future__ import annotations
-
-import math
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from math import nan
+from typing import Any
 
 import numpy as np
 
 from ..._arrays import Ints, frozen
+from ..._cautions import Caution
 from ..._display import Summarised, Summary, count
 from ..._errors import collecting, warn
 from ..._inference import Fits
 from ..arguments import Range, checked_range, within
-from ..paths import checked_fits, paths_of
-from .estimators import RESAMPLES, Counted
-from .events import jumps_of
-from .rates import DwellRates, dwell_rates
-from .survival import Survival, Tally
+from ..paths import checked_fits, paths_of, transitions_of
+from .estimators import RESAMPLES, TransitionCounts
+from .rates import DwellRates, assignment_of, dwell_rates
+from .survival import LifeTable, Survival
 
 _MOST = 0.8  # A box that has this share of its transitions between two levels stands for them.
+
+_EMPTY = (Caution("No transition lies in this box."),)
+_ON_DIAGONAL = Caution("The box crosses the diagonal, so it has no rate.", "Draw it to one side.")
+_BY_BOX = Caution("The rate is the box's transitions over the time spent in its first range.")
+_NO_PEAK = Caution(
+    "This box is not one peak between two of the levels found: it may hold blur, bleaching "
+    "or several peaks. Its rate depends on where its edges lie."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,7 +39,7 @@ class TransitionPeak(Summarised):
     rate, interval : the rate of these transitions and its 95 % limits, in `unit`; NaN if the box
         gives none.
     survival : all dwells in the level that they leave; None if there is no rate.
-    notes : how the rate was found, and any reason to doubt it.
+    notes : how the rate was found, and then any reason to doubt it.
     """
 
     before: Range
@@ -71,70 +77,54 @@ def transition_peak(fits: Fits, before: Range, after: Range, **options: Any) -> 
     before, after : the (low, high) range of the level that is left, and of the one reached.
     **options : those of `dwell_rates`.
     """
-    runs = paths_of(checked_fits(fits, "transition_peak")).runs
+    dwells = paths_of(checked_fits(fits, "transition_peak")).dwells
     before, after = checked_range("before", before), checked_range("after", after)
-    jumps = jumps_of(fits)
-    left = jumps.run[within(jumps.before, before) & within(jumps.after, after)]
+    moves = transitions_of(fits)
+    left = moves.dwell[within(moves.before, before) & within(moves.after, after)]
     with collecting():
         rates = dwell_rates(fits, **options)
-    if not len(left):
-        rated = _Rated(note="No transition lies in this box.")
-    else:
-        rated = _between_levels(fits, rates, left) or _between_ranges(fits, before, after)
-    for doubt in rated.doubts:
-        warn(doubt)
-    where = frozen(runs.trace[left + 1]), frozen(runs.start[left + 1])
-    notes = (rated.note, *rated.doubts)
-    return TransitionPeak(
-        before, after, *where, rated.rate, rated.interval, rates.unit, rated.survival, notes
-    )
+    traces, frames = frozen(dwells.trace[left + 1]), frozen(dwells.start[left + 1])
+    peak = TransitionPeak(before, after, traces, frames, nan, (nan, nan), rates.unit, None, _EMPTY)
+    if len(left):
+        peak = _between_levels(peak, fits, rates, left) or _between_ranges(peak, fits)
+    for warning in peak.notes[1:]:
+        warn(warning)
+    return peak
 
 
-class _Rated(NamedTuple):
-    note: str
-    rate: float = math.nan
-    interval: Range = (math.nan, math.nan)
-    survival: Survival | None = None
-    doubts: tuple[str, ...] = ()
-
-
-def _between_levels(fits: Fits, rates: DwellRates, left: Ints) -> _Rated | None:
-    """The rate between the two levels that the box stands for, if it does."""
-    labels, k = paths_of(fits).runs.label, len(rates.rates)
-    source, target = (rates._stays.levels.of_state[labels[left + step]] for step in (0, 1))
+def _between_levels(
+    peak: TransitionPeak, fits: Fits, rates: DwellRates, left: Ints
+) -> TransitionPeak | None:
+    """With the rate between the two levels that the box stands for, if it does."""
+    labels, k = paths_of(fits).dwells.label, len(rates.rates)
+    source, target = (assignment_of(rates).levels.of_state[labels[left + step]] for step in (0, 1))
     counted = (source >= 0) & (target >= 0) & (source != target)
-    tally = np.bincount((source * k + target)[counted], minlength=1)
-    if tally.max() < _MOST * len(left):
+    pairs = np.bincount((source * k + target)[counted], minlength=1)
+    if pairs.max() < _MOST * len(left):
         return None
-    i, j = divmod(int(tally.argmax()), k)
-    note = (
+    i, j = divmod(int(pairs.argmax()), k)
+    note = Caution(
         f"The rate is that of all {count(int(rates.counts[i, j]), 'transition')} from level "
         f"{rates.levels[i]:.2f} to {rates.levels[j]:.2f}."
     )
-    low, high = rates.intervals[i, j].tolist()
-    return _Rated(note, float(rates.rates[i, j]), (low, high), rates.survival[i], rates.warnings)
+    rate, interval = float(rates.rates[i, j]), tuple(rates.intervals[i, j].tolist())
+    notes = (note, *rates.warnings)
+    return replace(peak, rate=rate, interval=interval, survival=rates.survival[i], notes=notes)
 
 
-def _between_ranges(fits: Fits, before: Range, after: Range) -> _Rated:
-    """The box's own transitions, over all the time spent in its first range."""
+def _between_ranges(peak: TransitionPeak, fits: Fits) -> TransitionPeak:
+    """With the box's own transitions, over all the time spent in its first range."""
+    before, after = peak.before, peak.after
     if max(before[0], after[0]) < min(before[1], after[1]):
-        return _Rated("The box crosses the diagonal, so it has no rate. Draw it to one side.")
-    states, runs = paths_of(fits)
+        return replace(peak, notes=(_ON_DIAGONAL,))
+    states, dwells = paths_of(fits)
     labels = np.select([within(states.level, before), within(states.level, after)], [0, 1], 2)
-    runs = runs.relabelled(labels[runs.label])
-    counted = Counted.of(runs, 3, RESAMPLES, seed=0)
-    step, waiting = fits.frame_time or 1.0, runs.label == 0
+    dwells = dwells.relabelled(labels[dwells.label])
+    counted = TransitionCounts.of(dwells, 3, RESAMPLES, seed=0)
+    step, waiting = fits.frame_time or 1.0, dwells.label == 0
     rates, limits = counted.rates(counted.exit_rates / step)
     level = float(np.average(states.level[labels == 0], weights=states.frames[labels == 0]))
-    tally = Tally.of(runs.length[waiting], runs.joined[waiting])
-    low, high = limits[0, 1].tolist()
-    return _Rated(
-        "The rate is the box's transitions over the time spent in its first range.",
-        float(rates[0, 1]),
-        (low, high),
-        Survival(level, float(rates[0].sum()), fits.frame_time, tally),
-        (
-            "This box is not one peak between two of the levels found: it may hold blur, bleaching "
-            "or several peaks. Its rate depends on where its edges lie.",
-        ),
-    )
+    table = LifeTable.of(dwells.length[waiting], dwells.joined[waiting])
+    curve = Survival(level, float(rates[0].sum()), fits.frame_time, table)
+    rate, interval = float(rates[0, 1]), tuple(limits[0, 1].tolist())
+    return replace(peak, rate=rate, interval=interval, survival=curve, notes=(_BY_BOX, _NO_PEAK))

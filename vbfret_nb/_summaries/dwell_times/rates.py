@@ -1,34 +1,31 @@
 """Rates from the dwells of the fitted paths."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from ..._arrays import Bools, Floats, Ints, frozen
+from ..._cautions import Caution, joined
 from ..._checks import finite_number, positive_number, whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError, warn
-from ..._inference import Fits
+from ..._inference import Fits, Table, data_frame
 from ..arguments import Range, checked_levels, checked_windows, rate_unit
 from ..densities.histograms import histogram
 from ..levels.bleaching import NEAR_ZERO, without_bleached_level, without_hidden_tails
 from ..levels.finding import Levels, connected, find_levels, levels_in_windows, levels_near
-from ..levels.roles import roles_of
+from ..levels.state_kinds import kinds_of
 from ..paths import checked_fits, paths_of, remembered
-from .doubts import disagreement, notes_on, warnings_on
-from .estimators import RESAMPLES, Counted, fitted_exit_rates
+from .assignment import Assignment, assign_dwells
+from .diagnostics import disagreement, notes_on, warnings_on
+from .estimators import RESAMPLES, TransitionCounts, fitted_exit_rates
 from .events import dwell_table
-from .stays import Stays, stays_in
-from .survival import Survival, Tally
-
-if TYPE_CHECKING:
-    import pandas as pd
+from .survival import LifeTable, Survival
 
 _METHODS = {"likelihood": "maximum likelihood with censoring", "paper": "the paper's procedure"}
+_ALREADY_CORRECTED = Caution("Censoring already corrects for bleaching, so nothing was subtracted.")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,22 +51,22 @@ class DwellRates(Summarised):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _fits: Fits
-    _stays: Stays
+    _assigned: Assignment
 
     @property
     def levels(self) -> Floats:
         """(K,) ascending, without a bleached level."""
-        return self._stays.levels.centres.copy()
+        return self._assigned.levels.centres.copy()
 
     @property
     def windows(self) -> Floats:
         """(K, 2) the range of fitted levels that counts as each level."""
-        return self._stays.levels.windows.copy()
+        return self._assigned.levels.windows.copy()
 
     @property
     def bleached_level(self) -> float | None:
         """The level that was left out as photobleached, if any."""
-        return self._stays.bleached_level
+        return self._assigned.bleached_level
 
     @property
     def frame_time(self) -> float | None:
@@ -89,41 +86,41 @@ class DwellRates(Summarised):
     @property
     def occupancies(self) -> Floats:
         """(K,) each level's share of the counted frames."""
-        runs = self._stays.runs
-        return np.bincount(runs.label, runs.length, len(self.rates)) / max(1, runs.length.sum())
-
-    def dwells(self) -> pd.DataFrame:
-        """The dwells behind the rates, as `dwells` lists them; `state` is a row of `rates`."""
-        return dwell_table(self._fits, self._stays.runs, np.arange(len(self.rates)), self.levels)
-
-    def to_frame(self) -> pd.DataFrame:
-        """One row for each ordered pair of levels."""
-        return rate_table(
-            self.levels,
-            rate=self.rates,
-            low=self.intervals[..., 0],
-            high=self.intervals[..., 1],
-            unit=self.unit,
-            transitions=self.counts,
-            note=np.where(self.counts == 0, "upper limit", ""),
+        dwells = self._assigned.dwells
+        return np.bincount(dwells.label, dwells.length, len(self.rates)) / max(
+            1, dwells.length.sum()
         )
 
+    def dwells(self) -> Table:
+        """The dwells behind the rates, as `dwells` lists them; `state` is a row of `rates`."""
+        return dwell_table(
+            self._fits, self._assigned.dwells, np.arange(len(self.rates)), self.levels
+        )
+
+    def to_frame(self) -> Table:
+        """One row for each ordered pair of levels."""
+        note = np.where(self.counts == 0, "upper limit", "")
+        return rate_table(self, {"rate": self.rates}, transitions=self.counts, note=note)
+
     def _summary(self) -> Summary:
-        molecules = count(int(np.count_nonzero(self._stays.runs.last)), "molecule")
+        molecules = count(int(np.count_nonzero(self._assigned.dwells.last)), "molecule")
         title = f"Dwell-time rates of {molecules}, by {_METHODS[self.method]}"
-        lines = [f"Warning: {note}" if note in self.warnings else note for note in self.notes]
+        lines = [joined("Warning: ", n) if n in self.warnings else n for n in self.notes]
         return Summary(title, lines, self.to_frame())
 
 
-def rate_table(levels: Floats, **columns: Any) -> pd.DataFrame:
-    """One row for each ordered pair of levels. A column is a (K, K) array or one value."""
-    import pandas as pd
+def rate_table(result: Any, estimates: dict[str, Floats], **details: Any) -> Table:
+    """For each ordered pair of `result`'s levels: `estimates`, its interval and unit, `details`.
 
+    A column is a (K, K) array or one value.
+    """
+    levels, (low, high) = result.levels, np.moveaxis(result.intervals, -1, 0)
+    columns = estimates | {"low": low, "high": high, "unit": result.unit} | details
     source, target = np.nonzero(~np.eye(len(levels), dtype=bool))
     pairs: dict[str, Any] = {"from_state": source, "to_state": target}
     pairs |= {"from_level": levels[source], "to_level": levels[target]}
     cells = {name: c[source, target] if np.ndim(c) else c for name, c in columns.items()}
-    return pd.DataFrame(pairs | cells)
+    return data_frame(pairs | cells)
 
 
 def dwell_rates(
@@ -166,32 +163,66 @@ def dwell_rates(
     if bleached is not None and bleached != "auto":
         finite_number('bleached (a level, "auto" or None)', bleached)
     sampling = whole_number("resamples", resamples, 100), whole_number("seed", seed, 0)
-    automatic = levels is None and windows is None
-
-    def estimate(method: str) -> DwellRates:
-        stays = _stays(fits, _levels(fits, method, levels, windows), method, bleached)
-        counted = Counted.of(stays.runs, len(stays.levels.centres), *sampling)
-        if method == "paper":
-            return _as_written(fits, stays, counted, bleaching_correction, estimate("likelihood"))
-        return _with_censoring(fits, stays, counted, bool(bleaching_correction))
-
-    key = f"_rates{method, bleached, bleaching_correction, sampling}"
-    result = remembered(fits, key, lambda: estimate(method)) if automatic else estimate(method)
+    arguments = method, bleached, bleaching_correction, sampling
+    if levels is None and windows is None:
+        result = _with_found_levels(fits, *arguments)
+    else:
+        result = _estimate(fits, *arguments, levels, windows)
     for message in result.warnings:
         warn(message)
     return result
 
 
+def assignment_of(rates: DwellRates) -> Assignment:
+    return rates._assigned
+
+
+def _estimate(
+    fits: Fits,
+    method: str,
+    bleached: str | float | None,
+    correction: bool | float,
+    sampling: tuple[int, int],
+    guesses: Any = None,
+    windows: Any = None,
+) -> DwellRates:
+    assigned = _assign(fits, _levels(fits, method, guesses, windows), method, bleached)
+    dwells, k, step = assigned.dwells, len(assigned.levels.centres), fits.frame_time or 1
+    counted = TransitionCounts.of(dwells, k, *sampling)
+    notes = list(notes_on(fits, assigned))
+    if method == "paper":
+        exits = fitted_exit_rates(dwells, k, counted.sampling)
+        cut = counted.sampling.totals(dwells.label, k, ~dwells.joined) / np.maximum(counted.time, 1)
+        lost = cut if correction is True else correction * step
+        rates, limits = counted.rates(np.maximum(exits - lost, 0))
+        curves = _curves(fits, assigned, exits[0], dwells.joined)
+        # The supplement's rates share the warnings of the default ones, and are checked by them.
+        default = _estimate(fits, "likelihood", bleached, False, sampling, guesses, windows)
+        warnings = (*default.warnings, *disagreement(rates / step, default.rates))
+    else:
+        exits = counted.exit_rates
+        rates, limits = counted.rates(exits)
+        curves = _curves(fits, assigned, exits[0], np.ones_like(dwells.joined))
+        warnings = tuple(warnings_on(fits, assigned, counted.counts[0], rates, curves))
+        if correction:
+            notes.append(_ALREADY_CORRECTED)
+    arrays = frozen(rates / step), frozen(limits / step), frozen(counted.counts[0].astype(np.intp))
+    return DwellRates(*arrays, curves, method, (*notes, *warnings), warnings, fits, assigned)
+
+
+_with_found_levels = remembered(_estimate)
+
+
 def _levels(fits: Fits, method: str, guesses: Any, windows: Any) -> Levels:
     if guesses is not None and windows is not None:
         raise InputError("Give levels or windows, not both.")
-    states, roles = paths_of(fits).states, roles_of(fits)
-    lit = roles.solid | roles.brief
+    states, kinds = paths_of(fits).states, kinds_of(fits)
+    lit = kinds.stable | kinds.transient
     if windows is not None:
         return levels_in_windows(states, lit, checked_windows(windows))
     if guesses is not None:
         guesses = checked_levels("levels", guesses)
-    if method == "likelihood" or not roles.solid.any():
+    if method == "likelihood" or not kinds.stable.any():
         return _with_rates(fits) if guesses is None else levels_near(fits, guesses)
     mixture = histogram(fits, idealized=True, components="auto" if guesses is None else guesses)
     return levels_in_windows(states, lit, mixture.windows)
@@ -204,57 +235,23 @@ def _with_rates(fits: Fits) -> Levels:
     return levels.only(busy | (np.abs(levels.centres) <= NEAR_ZERO)) if busy.any() else levels
 
 
-def _stays(fits: Fits, levels: Levels, method: str, bleached: str | float | None) -> Stays:
+def _assign(fits: Fits, levels: Levels, method: str, bleached: str | float | None) -> Assignment:
     """The supplement knows nothing of blur or of hidden bleaching, and is kept as written."""
     # The exposure model accounts for blur, so its short dwells are real.
-    stays = stays_in(fits, levels, knows_blur=method != "paper" and fits.method != "kinetics")
-    stays = without_bleached_level(stays, bleached)
-    if bleached == "auto" and method != "paper":
-        return without_hidden_tails(stays, roles_of(fits).noise)
-    return stays
-
-
-def _with_censoring(fits: Fits, stays: Stays, counted: Counted, asked: bool) -> DwellRates:
-    exits = counted.exit_rates
-    rates, limits = counted.rates(exits)
-    curves = _curves(fits, stays, exits[0], np.ones_like(stays.runs.joined))
-    notes = list(notes_on(fits, stays))
-    if asked:
-        notes.append("Censoring already corrects for bleaching, so nothing was subtracted.")
-    doubts = tuple(warnings_on(fits, stays, counted.counts[0], rates, curves))
-    arrays = _per_second(fits, rates, limits, counted)
-    return DwellRates(*arrays, curves, "likelihood", (*notes, *doubts), doubts, fits, stays)
-
-
-def _as_written(
-    fits: Fits, stays: Stays, counted: Counted, correction: bool | float, default: DwellRates
-) -> DwellRates:
-    """The supplement's rates, with the doubts of the `default` ones, and checked against them."""
-    runs, k = stays.runs, len(stays.levels.centres)
-    exits = fitted_exit_rates(runs, k, counted.sampling)
-    cut = counted.sampling.totals(runs.label, k, ~runs.joined) / np.maximum(counted.time, 1)
-    lost = cut if correction is True else correction * (fits.frame_time or 1)
-    arrays = _per_second(fits, *counted.rates(np.maximum(exits - lost, 0)), counted)
-    doubts = (*default.warnings, *disagreement(arrays[0], default.rates))
-    curves = _curves(fits, stays, exits[0], runs.joined)
-    return DwellRates(
-        *arrays, curves, "paper", (*notes_on(fits, stays), *doubts), doubts, fits, stays
+    assigned = assign_dwells(
+        fits, levels, knows_blur=method != "paper" and fits.method != "kinetics"
     )
+    assigned = without_bleached_level(assigned, bleached)
+    if bleached == "auto" and method != "paper":
+        return without_hidden_tails(assigned, kinds_of(fits).noise)
+    return assigned
 
 
-def _per_second(
-    fits: Fits, rates: Floats, limits: Floats, counted: Counted
-) -> tuple[Floats, Floats, Ints]:
-    step = fits.frame_time or 1
-    return frozen(rates / step), frozen(limits / step), frozen(counted.counts[0].astype(np.intp))
-
-
-def _curves(fits: Fits, stays: Stays, exits: Floats, used: Bools) -> tuple[Survival, ...]:
-    runs, curves = stays.runs, []
-    for index, level in enumerate(stays.levels.centres.tolist()):
-        chosen = used & (runs.label == index)
-        tally = Tally.of(runs.length[chosen], runs.joined[chosen])
-        curves.append(
-            Survival(level, exits[index] / (fits.frame_time or 1), fits.frame_time, tally)
-        )
+def _curves(fits: Fits, assigned: Assignment, exits: Floats, used: Bools) -> tuple[Survival, ...]:
+    dwells, curves = assigned.dwells, []
+    for index, level in enumerate(assigned.levels.centres.tolist()):
+        chosen = used & (dwells.label == index)
+        table = LifeTable.of(dwells.length[chosen], dwells.joined[chosen])
+        rate = exits[index] / (fits.frame_time or 1)
+        curves.append(Survival(level, rate, fits.frame_time, table))
     return tuple(curves)

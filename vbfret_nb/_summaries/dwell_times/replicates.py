@@ -1,23 +1,20 @@
 """Rates over independent experiments, as in the paper's Table 1."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._arrays import Floats
+from ..._cautions import joined
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError, collecting, warn
-from ..._inference import Fits
+from ..._inference import Fits, Table
+from ..arguments import listed
 from ..levels.matching import same_levels
 from .rates import DwellRates, dwell_rates, rate_table
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,7 +24,7 @@ class ReplicateRates(Summarised):
     Attributes
     ----------
     replicates : the rates of each.
-    notes : the replicates' warnings.
+    notes : the replicates' warnings. The traces of each are positions in the replicate it names.
     """
 
     replicates: tuple[DwellRates, ...]
@@ -64,21 +61,14 @@ class ReplicateRates(Summarised):
     def unit(self) -> str:
         return self.replicates[0].unit
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each ordered pair of levels."""
-        return rate_table(
-            self.levels,
-            rate=self.rates,
-            sd=self.sd,
-            low=self.intervals[..., 0],
-            high=self.intervals[..., 1],
-            unit=self.unit,
-            replicates=len(self.replicates),
-        )
+        estimates = {"rate": self.rates, "sd": self.sd}
+        return rate_table(self, estimates, replicates=len(self.replicates))
 
     def _summary(self) -> Summary:
         title = f"Mean rates of {count(len(self.replicates), 'replicate')}"
-        return Summary(title, [f"Warning: {note}" for note in self.notes], self.to_frame())
+        return Summary(title, [joined("Warning: ", note) for note in self.notes], self.to_frame())
 
 
 def replicate_rates(replicates: Iterable[Fits | DwellRates], **options: Any) -> ReplicateRates:
@@ -94,17 +84,19 @@ def replicate_rates(replicates: Iterable[Fits | DwellRates], **options: Any) -> 
     if len(given) < 2 or not all(isinstance(each, Fits | DwellRates) for each in given):
         raise InputError(
             "replicates must be a list of two or more results of fit or dwell_rates, one for "
-            "each experiment. For a single one, use dwell_rates."
+            "each experiment.",
+            remedy="For a single one, use `dwell_rates`.",
         )
     if options and any(isinstance(each, DwellRates) for each in given):
-        raise InputError(f"{', '.join(options)} cannot change finished rates. Pass the fits.")
+        cause = f"{', '.join(options)} cannot change finished rates."
+        raise InputError(cause, remedy="Pass the fits.")
     with collecting():
         results = tuple(dwell_rates(r, **options) if isinstance(r, Fits) else r for r in given)
     _check_alike(results)
     notes = [
-        f"Replicate {number}: {doubt}"
+        joined(f"Replicate {number}: ", warning)
         for number, each in enumerate(results, 1)
-        for doubt in each.warnings
+        for warning in each.warnings
     ]
     for note in notes:
         warn(note)
@@ -113,12 +105,11 @@ def replicate_rates(replicates: Iterable[Fits | DwellRates], **options: Any) -> 
 
 def _check_alike(results: tuple[DwellRates, ...]) -> None:
     if len({each.unit for each in results}) > 1:
-        raise InputError("Only some replicates have a frame time. Set it with with_frame_time.")
+        cause = "Only some replicates have a frame time."
+        raise InputError(cause, remedy="Set it `with_frame_time`.")
     levels = [each.levels for each in results]
     if all(same_levels(*pair) for pair in combinations(levels, 2)):
         return
-    found = "; ".join(", ".join(f"{level:.2f}" for level in each) or "none" for each in levels)
-    raise InputError(
-        f"The replicates have different levels ({found}), so their rates cannot be averaged. "
-        "Give the same levels= or windows= for all."
-    )
+    found = "; ".join(listed(each) or "none" for each in levels)
+    cause = f"The replicates have different levels ({found}), so their rates cannot be averaged."
+    raise InputError(cause, remedy="Give the same `levels=` or `windows=` for all.")

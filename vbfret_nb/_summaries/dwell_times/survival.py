@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Bools, Floats, Ints, frozen
 from ..._display import Summarised, Summary, count
+from ..._inference import Table, data_frame
 from ..arguments import rate_unit, time_unit
 
-if TYPE_CHECKING:
-    import pandas as pd
-
+TOLERATED = 0.05  # An effect on the rates that is larger than this earns a warning.
 _ITERATIONS = 300
 
 
-class Tally(NamedTuple):
+class LifeTable(NamedTuple):
     """For each length that occurs, in frames: the dwells that `ended`, and those `cut` short."""
 
     lengths: Ints
@@ -27,7 +26,7 @@ class Tally(NamedTuple):
     cut: Ints
 
     @classmethod
-    def of(cls, lengths: Ints, ended: Bools) -> Tally:
+    def of(cls, lengths: Ints, ended: Bools) -> LifeTable:
         every = np.bincount(lengths)
         seen = np.flatnonzero(every)
         complete = np.bincount(lengths[ended], minlength=len(every))[seen]
@@ -45,10 +44,10 @@ class Tally(NamedTuple):
         steps = np.append(1.0, np.cumprod(1 - self.ended / np.maximum(at_risk, 1)))
         return steps[self.lengths.searchsorted(frames, "right")]
 
-    def beyond(self, frames: int) -> Tally:
+    def beyond(self, frames: int) -> LifeTable:
         """What is left of the dwells that outlast `frames`."""
         longer = self.lengths > frames
-        return Tally(self.lengths[longer] - frames, self.ended[longer], self.cut[longer])
+        return LifeTable(self.lengths[longer] - frames, self.ended[longer], self.cut[longer])
 
 
 class Mixture(NamedTuple):
@@ -66,27 +65,27 @@ def exit_rate(exits: ArrayLike, chances: ArrayLike) -> Floats:
     return np.asarray(np.log1p(exits / np.maximum(chances - exits, 0.5)))
 
 
-def two_exponentials(tally: Tally) -> Mixture:
+def two_exponentials(table: LifeTable) -> Mixture:
     """Maximum likelihood by expectation-maximisation, with the cut dwells censored."""
-    rate = float(exit_rate(tally.ended.sum(), tally.chances))
+    rate = float(exit_rate(table.ended.sum(), table.chances))
     single = Mixture(np.array([rate, rate]), np.array([1.0, 0.0]), 0.0)
-    if tally.ended.sum() < 2:
+    if table.ended.sum() < 2:
         return single
-    dwells = np.r_[tally.ended, tally.cut]
-    stays = np.tile(tally.lengths - 1.0, 2)[dwells > 0]
-    exits = np.repeat([1.0, 0.0], len(tally.lengths))[dwells > 0]
+    dwells = np.r_[table.ended, table.cut]
+    survived = np.tile(table.lengths - 1.0, 2)[dwells > 0]
+    exits = np.repeat([1.0, 0.0], len(table.lengths))[dwells > 0]
     dwells = dwells[dwells > 0]
-    baseline = dwells @ (exits * np.log(-np.expm1(-rate)) - stays * rate)
+    baseline = dwells @ (exits * np.log(-np.expm1(-rate)) - survived * rate)
     rates, weights, gain = rate * np.array([3.0, 0.4]), np.full(2, 0.5), -np.inf
     for _ in range(_ITERATIONS):
-        logs = np.outer(np.log(-np.expm1(-rates)), exits) - np.outer(rates, stays)
+        logs = np.outer(np.log(-np.expm1(-rates)), exits) - np.outer(rates, survived)
         logs += np.log(weights)[:, None]
         total = np.logaddexp(*logs)
         previous, gain = gain, float(dwells @ total - baseline)
         if gain - previous < 1e-5 + 1e-7 * dwells.sum():
             break
         shares = np.exp(logs - total) * dwells
-        rates = np.maximum(exit_rate(shares @ exits, shares @ (exits + stays)), 1e-12)
+        rates = np.maximum(exit_rate(shares @ exits, shares @ (exits + survived)), 1e-12)
         weights = np.maximum(shares.sum(axis=1) / dwells.sum(), 1e-12)
     order = np.argsort(-rates)
     return Mixture(rates[order], weights[order], gain) if gain > 0 else single
@@ -106,7 +105,7 @@ class Survival(Summarised):
     level: float
     rate: float
     frame_time: float | None
-    _tally: Tally
+    _table: LifeTable
 
     @property
     def time_unit(self) -> str:
@@ -114,22 +113,22 @@ class Survival(Summarised):
 
     @property
     def n_dwells(self) -> int:
-        return int(self._tally.ended.sum()) + self.n_censored
+        return int(self._table.ended.sum()) + self.n_censored
 
     @property
     def n_censored(self) -> int:
         """Dwells that a trace's end, bleaching or a gap cut short."""
-        return int(self._tally.cut.sum())
+        return int(self._table.cut.sum())
 
     @property
     def times(self) -> Floats:
         """(n,) 0, and each length of dwell that occurs."""
-        return np.asarray(np.append(0.0, self._tally.lengths) * (self.frame_time or 1))
+        return np.asarray(np.append(0.0, self._table.lengths) * (self.frame_time or 1))
 
     @cached_property
     def fraction(self) -> Floats:
         """(n,) the Kaplan-Meier estimate at `times`; it holds until the next."""
-        return frozen(self._tally.survival(np.append(0, self._tally.lengths)))
+        return frozen(self._table.survival(np.append(0, self._table.lengths)))
 
     @property
     def rates(self) -> Floats:
@@ -144,7 +143,7 @@ class Survival(Summarised):
     @property
     def prefers_two(self) -> bool:
         """Whether two exponentials have the lower BIC."""
-        return bool(self._mixture.gain > np.log(max(8, self._tally.ended.sum())))
+        return bool(self._mixture.gain > np.log(max(8, self._table.ended.sum())))
 
     def one_exponential(self, times: ArrayLike) -> Floats:
         """The fitted survival at `times`."""
@@ -154,11 +153,9 @@ class Survival(Summarised):
         """The fitted survival at `times`."""
         return np.asarray(np.exp(-np.asarray(times, float)[..., None] * self.rates) @ self.weights)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each of `times`, with the data and both fits."""
-        import pandas as pd
-
-        return pd.DataFrame(
+        return data_frame(
             {
                 "time": self.times,
                 "unit": self.time_unit,
@@ -170,7 +167,7 @@ class Survival(Summarised):
 
     @cached_property
     def _mixture(self) -> Mixture:
-        return two_exponentials(self._tally)
+        return two_exponentials(self._table)
 
     def _summary(self) -> Summary:
         unit = rate_unit(self.frame_time)
@@ -184,3 +181,11 @@ class Survival(Summarised):
                 f"BIC prefers {'two' if self.prefers_two else 'one'}.",
             ],
         )
+
+
+def is_mixed(curve: Survival) -> bool:
+    """Whether the dwells are so far from one exponential that its rate misleads."""
+    # Blur and missed events distort the first frames, so those are not judged.
+    rates, weights, gain = two_exponentials(curve._table.beyond(2))
+    main = rates[np.argmax(weights)] / (curve.frame_time or 1)
+    return bool(gain > 8 and rates[0] > 2 * rates[1] and abs(curve.rate - main) > TOLERATED * main)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Bools, Floats, Ints
-from ..._inference import Fits, SharedFits, shares_states
+from ..._inference import Fits, SharedFits, shared_models, shares_states
+from ..arguments import midpoints
 from ..paths import States, paths_of, remembered
-from .landscape import Landscape
-from .roles import Roles, roles_of
+from .clustering import LevelDensity
+from .state_kinds import StateKinds, kinds_of
 
-_FEWEST_JUMPS = 5
+_FEWEST_TRANSITIONS = 5
 
 
 class Levels(NamedTuple):
@@ -23,11 +24,6 @@ class Levels(NamedTuple):
     def only(self, kept: Bools) -> "Levels":
         numbers = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
         return Levels(self.centres[kept], self.windows[kept], numbers[self.of_state])
-
-
-def find_levels(fits: Fits) -> Levels:
-    """The levels of a set, whatever the order of its traces. A bleached level is among them."""
-    return remembered(fits, "_levels", lambda: _find(fits))
 
 
 def connected(states: States, levels: Levels) -> Bools:
@@ -47,37 +43,35 @@ def levels_in_windows(states: States, eligible: Bools, windows: Floats) -> Level
 
 def levels_near(fits: Fits, guesses: Floats) -> Levels:
     """Each state goes to the nearest guess, up to half the guesses' spacing beyond the ends."""
-    states, roles = paths_of(fits).states, roles_of(fits)
-    reach = np.diff(guesses).min() / 2 if len(guesses) > 1 else 3 * roles.noise
-    cuts = np.r_[guesses[0] - reach, _midpoints(guesses), guesses[-1] + reach]
-    return _aligned(states, roles, levels_in_windows(states, roles.solid, _windows(cuts)))
+    reach = np.diff(guesses).min() / 2 if len(guesses) > 1 else 3 * kinds_of(fits).noise
+    return _from_windows(fits, _windows_around(guesses, reach))
 
 
 def nearest(centres: Floats, values: Floats) -> Ints:
-    return np.searchsorted(_midpoints(centres), values)
+    return np.searchsorted(midpoints(centres), values)
 
 
-def _find(fits: Fits) -> Levels:
-    states, roles = paths_of(fits).states, roles_of(fits)
-    if not roles.solid.any():
+@remembered
+def find_levels(fits: Fits) -> Levels:
+    """The levels of a set, whatever the order of its traces. A bleached level is among them."""
+    states, kinds = paths_of(fits).states, kinds_of(fits)
+    if not kinds.stable.any():
         return Levels(np.empty(0), np.empty((0, 2)), np.full(len(states.level), -1))
     if shares_states(fits) and not _chose_among_many(fits):
-        return _shared_levels(states, roles)
-    windows = _divided(
-        fits, levels_in_windows(states, roles.solid, Landscape(states, roles).windows())
-    )
-    return _aligned(states, roles, levels_in_windows(states, roles.solid, windows))
+        return _shared_levels(states, kinds)
+    peaks = levels_in_windows(states, kinds.stable, LevelDensity(states, kinds).windows())
+    return _from_windows(fits, _divided(fits, peaks))
 
 
-def inner_jumps(fits: Fits, levels: Levels) -> tuple[Ints, Floats]:
-    """The clear, lasting transitions within a level: that level (n,), and their two ends (n, 2)."""
-    states, runs = paths_of(fits)
-    level = levels.of_state[runs.label]
-    rows = np.flatnonzero(runs.joined & (level >= 0) & (level == np.roll(level, -1)))
-    rows = rows[np.minimum(runs.length[rows], runs.length[rows + 1]) > 2]
-    ends = np.sort(states.level[runs.label[np.column_stack([rows, rows + 1])]], axis=1)
-    clear = ends[:, 1] - ends[:, 0] > 1.5 * roles_of(fits).noise
-    return level[rows[clear]], ends[clear]
+def inner_transitions(fits: Fits, levels: Levels) -> tuple[Ints, Floats, Ints]:
+    """Of the clear, lasting transitions within a level: that level, the (n, 2) ends, the trace."""
+    states, dwells = paths_of(fits)
+    level = levels.of_state[dwells.label]
+    rows = np.flatnonzero(dwells.joined & (level >= 0) & (level == np.roll(level, -1)))
+    rows = rows[np.minimum(dwells.length[rows], dwells.length[rows + 1]) > 2]
+    ends = np.sort(states.level[dwells.label[np.column_stack([rows, rows + 1])]], axis=1)
+    clear = ends[:, 1] - ends[:, 0] > 1.5 * kinds_of(fits).noise
+    return level[rows[clear]], ends[clear], dwells.trace[rows[clear]]
 
 
 def _divided(fits: Fits, levels: Levels) -> Floats:
@@ -85,16 +79,16 @@ def _divided(fits: Fits, levels: Levels) -> Floats:
 
     Close levels leave no valley when there are few traces, or when molecules differ widely.
     """
-    owner, ends = inner_jumps(fits, levels)
+    owner, ends, _ = inner_transitions(fits, levels)
     windows = levels.windows.tolist()
-    for index in np.flatnonzero(np.bincount(owner) >= _FEWEST_JUMPS).tolist():
+    for index in np.flatnonzero(np.bincount(owner) >= _FEWEST_TRANSITIONS).tolist():
         lows, highs = np.sort(ends[owner == index], axis=0).T
-        lines = _midpoints(np.unique([lows, highs]))
+        lines = midpoints(np.unique([lows, highs]))
         crossing = np.searchsorted(lows, lines) - np.searchsorted(highs, lines)
-        runs = paths_of(fits).runs
-        inside = levels.of_state[runs.label] == index
-        outer = np.count_nonzero(runs.joined & (inside != np.roll(inside, -1)))
-        if crossing.max() >= max(_FEWEST_JUMPS, 3 * outer):
+        dwells = paths_of(fits).dwells
+        inside = levels.of_state[dwells.label] == index
+        outer = np.count_nonzero(dwells.joined & (inside != np.roll(inside, -1)))
+        if crossing.max() >= max(_FEWEST_TRANSITIONS, 3 * outer):
             best = lines[crossing == crossing.max()]
             line = best[len(best) // 2]
             windows.append([line, windows[index][1]])
@@ -104,25 +98,25 @@ def _divided(fits: Fits, levels: Levels) -> Floats:
 
 def _chose_among_many(fits: Fits) -> bool:
     """Left to choose K, a whole-set model spends states on differences between molecules."""
-    return isinstance(fits, SharedFits) and len(fits.evidence) > 1 and not fits._pinned
+    return isinstance(fits, SharedFits) and len(fits.evidence) > 1 and not shared_models(fits)[1]
 
 
-def _shared_levels(states: States, roles: Roles) -> Levels:
+def _shared_levels(states: States, kinds: StateKinds) -> Levels:
     """Each common state is a level. States that a scheme ties to one level count as one."""
-    used = np.unique(states.number[roles.solid])
+    used = np.unique(states.number[kinds.stable])
     # Unvisited states are in the mean too, so that tied states agree exactly.
     means = np.array([np.sort(states.level[states.number == number]).mean() for number in used])
     distinct, rank = np.unique(means, return_inverse=True)
     level_of_number = np.full(states.number.max() + 1, -1)
     level_of_number[used] = rank
-    reach = 3 * roles.noise
-    cuts = np.r_[distinct[0] - reach, _midpoints(distinct), distinct[-1] + reach]
-    of_state = np.where(roles.solid, level_of_number[states.number], -1)
-    return _with_centres(states, of_state, _windows(cuts))
+    of_state = np.where(kinds.stable, level_of_number[states.number], -1)
+    return _with_centres(states, of_state, _windows_around(distinct, 3 * kinds.noise))
 
 
-def _aligned(states: States, roles: Roles, levels: Levels) -> Levels:
-    """Shift a molecule whose offset has put two clearly different states in one window."""
+def _from_windows(fits: Fits, windows: Floats) -> Levels:
+    """By window, but shifting a molecule whose offset put two clearly different states in one."""
+    states = paths_of(fits).states
+    levels = levels_in_windows(states, kinds_of(fits).stable, windows)
     if len(levels.centres) < 2:
         return levels
     spacing = np.diff(levels.centres).min()
@@ -156,9 +150,7 @@ def _with_centres(states: States, of_state: Ints, windows: Floats) -> Levels:
     return Levels(np.array(centres), windows, of_state)
 
 
-def _midpoints(centres: Floats) -> Floats:
-    return (centres[1:] + centres[:-1]) / 2
-
-
-def _windows(cuts: Floats) -> Floats:
+def _windows_around(centres: Floats, reach: float) -> Floats:
+    """(K, 2) windows that meet halfway between the centres, and end `reach` beyond the outer."""
+    cuts = np.r_[centres[0] - reach, midpoints(centres), centres[-1] + reach]
     return np.column_stack([cuts[:-1], cuts[1:]])

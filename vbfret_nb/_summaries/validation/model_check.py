@@ -27,7 +27,7 @@ from ..._inference import (
     replica,
 )
 from ..._progress import Progress, ProgressOption
-from ..dwell_times.survival import Tally
+from ..dwell_times.survival import LifeTable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -216,7 +216,7 @@ def _measure(task: _Task) -> list[Floats]:
     histogram = np.histogram(observed, task.bins)[0] / (len(observed) * np.diff(task.bins))
     levels, stays, ended = _dwells(data, task.mesh, decode(data, *model))
     survivals = [
-        Tally.of(stays[levels == level], ended[levels == level]).survival(times)
+        LifeTable.of(stays[levels == level], ended[levels == level]).survival(times)
         for level, times in enumerate(task.dwells)
     ]
     # Wild values would swamp the variance.

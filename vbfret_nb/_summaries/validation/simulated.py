@@ -1,24 +1,19 @@
 """The paper's tests on simulated traces: evidence against likelihood, and the prior's effect."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._arrays import Floats, Ints
 from ..._display import Summarised, Summary
 from ..._errors import InputError
-from ..._inference import DEFAULT_PRIOR, Fits, Prior, TraceFit, fit, fit_ml
+from ..._inference import DEFAULT_PRIOR, Fits, Prior, Table, TraceFit, data_frame, fit, fit_ml
 from ..._progress import Progress, ProgressOption
 from ...simulate import Simulation, validation_set
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MATCH = 0.1
 _SPARE_STATES = 2
@@ -36,7 +31,7 @@ class Validation(Summarised):
     levels: Floats
     _rows: tuple[dict[str, Any], ...]
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each `method`, `speed` and `noise_factor`; `sigma` is the noise measured.
 
         `overfit` and `underfit` count the traces whose path visits more or fewer than K states.
@@ -50,11 +45,9 @@ class Validation(Summarised):
 
         For the last four, a state counts as the nearest true one if that is within 0.1.
         """
-        import pandas as pd
+        return data_frame(list(self._rows))
 
-        return pd.DataFrame(list(self._rows))
-
-    def totals(self) -> pd.DataFrame:
+    def totals(self) -> Table:
         """One row for each method: its traces, and how many were overfit and underfit."""
         groups = self.to_frame().groupby("method", sort=False, as_index=False)
         return groups[["traces", "overfit", "underfit"]].sum()
@@ -89,7 +82,7 @@ def validate(
     workers, executor, progress : as in `fit`.
     """
     methods = {"ME": partial(_fit_me, restarts=restarts, prior=prior), "ML": fit_ml}
-    return _study(methods, states, n_traces, seed, workers, executor, progress)
+    return _run(methods, states, n_traces, progress, seed=seed, workers=workers, executor=executor)
 
 
 def hyperparameter_study(
@@ -120,29 +113,23 @@ def hyperparameter_study(
     if not (isinstance(priors, Mapping) and priors):
         raise InputError('priors must name each prior, as in {"wide": Prior(W=10)}.')
     methods = {str(n): partial(_fit_me, restarts=restarts, prior=p) for n, p in priors.items()}
-    return _study(methods, states, n_traces, seed, workers, executor, progress)
+    return _run(methods, states, n_traces, progress, seed=seed, workers=workers, executor=executor)
 
 
 def _fit_me(traces: Any, most: int, **options: Any) -> Fits:
     return fit(traces, range(1, most + 1), **options)
 
 
-def _study(
-    methods: Mapping[str, Any],
-    states: int | Sequence[float],
-    n_traces: int,
-    seed: int,
-    workers: int | None,
-    executor: Executor | None,
-    progress: ProgressOption,
+def _run(
+    methods: Mapping[str, Any], states: Any, n_traces: int, progress: ProgressOption, **options: Any
 ) -> Validation:
-    conditions = validation_set(states, n_traces=n_traces, seed=seed)
+    """`options` are those that every method takes: `seed`, `workers` and `executor`."""
+    conditions = validation_set(states, n_traces=n_traces, seed=options["seed"])
     levels = next(iter(conditions.values())).levels
     rows = []
     with Progress(progress, len(methods) * len(conditions), "Validating") as bar:
         # Reporting no progress from inside a fit lets the caller's function cancel it.
-        waiting: Callable[[int, int], None] = lambda *_: bar.advance(0)  # noqa: E731
-        options = {"seed": seed, "workers": workers, "executor": executor, "progress": waiting}
+        options["progress"] = lambda *_: bar.advance(0)
         for name, method in methods.items():
             for (speed, factor), truth in conditions.items():
                 fits = method(truth.traces, len(levels) + _SPARE_STATES, **options)
@@ -176,8 +163,8 @@ def scores(fits: Fits, truth: Simulation) -> dict[str, float]:
 def _matched(fit: TraceFit, levels: Floats) -> Ints:
     """(T,) the path in true states. A state that matches none keeps a number beyond them."""
     distances = np.abs(fit.means[:, None] - levels)
-    own = len(levels) + np.arange(fit.k)
-    states = np.where(distances.min(axis=1) < _MATCH, distances.argmin(axis=1), own)
+    unmatched = len(levels) + np.arange(fit.k)
+    states = np.where(distances.min(axis=1) < _MATCH, distances.argmin(axis=1), unmatched)
     return np.append(states, -1)[fit.path]
 
 

@@ -1,40 +1,43 @@
 """How many states: over a set of traces, and by evidence against likelihood for one."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from ..._display import Summarised, Summary
 from ..._errors import InputError
-from ..._inference import DEFAULT_PRIOR, Fits, Prior, TraceFit, fit, fit_ml, settings_of
+from ..._inference import (
+    DEFAULT_PRIOR,
+    Fits,
+    Prior,
+    Table,
+    TraceFit,
+    data_frame,
+    fit,
+    fit_ml,
+    settings_of,
+)
 from ..._progress import ProgressOption
 from ..._traces import Trace, TraceSet, as_trace_set
 from ..paths import checked_fits, paths_of
 
-if TYPE_CHECKING:
-    import pandas as pd
 
-
-def state_counts(fits: Fits) -> pd.DataFrame:
+def state_counts(fits: Fits) -> Table:
     """The distribution of the number of states that a trace's path visits.
 
     Returns
     -------
     A table with `n_states`, `traces` and their `share`. A row for 0 holds any unfitted traces.
     """
-    import pandas as pd
-
     states = paths_of(checked_fits(fits, "state_counts")).states
     visited = np.bincount(states.trace[states.frames > 0], minlength=len(fits))
-    tally = np.bincount(visited, minlength=max(settings_of(fits).states, default=1) + 1)
-    rows = np.arange(0 if tally[0] else 1, len(tally))
-    shares = tally[rows] / max(1, len(fits))
-    return pd.DataFrame({"n_states": rows, "traces": tally[rows], "share": shares})
+    traces = np.bincount(visited, minlength=max(settings_of(fits).states, default=1) + 1)
+    rows = np.arange(0 if traces[0] else 1, len(traces))
+    shares = traces[rows] / max(1, len(fits))
+    return data_frame({"n_states": rows, "traces": traces[rows], "share": shares})
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -52,12 +55,10 @@ class StateComparison(Summarised):
     ml: TraceFit
     frame_time: float | None
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Table:
         """One row for each K, with the scores in nats and the states that each path visits."""
-        import pandas as pd
-
         pairs = [(self.me.at(k), self.ml.at(k)) for k in self.me.evidence]
-        return pd.DataFrame(
+        return data_frame(
             [
                 (me.k, me.log_evidence, ml.log_likelihood, ml.bic, me.n_states, ml.n_states)
                 for me, ml in pairs
@@ -95,20 +96,11 @@ def compare_states(
     """
     traces = as_trace_set(trace)
     if len(traces) != 1:
-        raise InputError(f"compare_states takes one trace, not {len(traces)}: use traces[0].")
-    me = fit(
-        traces, states, restarts, prior, seed, workers=workers, executor=executor, progress=progress
-    )[0]
+        cause = f"compare_states takes one trace, not {len(traces)}:"
+        raise InputError(cause, remedy="use traces[0].")
+    running: dict[str, Any] = {"workers": workers, "executor": executor, "progress": progress}
+    me = fit(traces, states, restarts, prior, seed, **running)[0]
     if not me.fitted:
         raise InputError(f"{me.label!r} cannot be fitted: {me.reason}")
-    ml = fit_ml(
-        traces,
-        list(me.evidence),
-        restarts,
-        seed,
-        limits=prior.limits,
-        workers=workers,
-        executor=executor,
-        progress=progress,
-    )[0]
+    ml = fit_ml(traces, list(me.evidence), restarts, seed, limits=prior.limits, **running)[0]
     return StateComparison(me, ml, traces.frame_time)

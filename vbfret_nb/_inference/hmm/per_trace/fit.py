@@ -4,25 +4,24 @@ from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
-import numpy as np
-
-from ...._arrays import Floats, frozen
 from ...._checks import positive_number
 from ...._progress import Progress, ProgressOption
-from ...._traces import Trace, TraceSet, as_trace_set
+from ...._traces import TraceSet, as_trace_set
 from ...scheduler import Scheduler
-from ...signal import FRET_LIMITS, Signal, checked_limits, signal_of
+from ...signal import FRET_LIMITS, checked_limits
+from ..batches import batches_by_length
 from ..model import Model, Settings
 from ..prior import DEFAULT_PRIOR, Prior
 from ..results import Fits
-from ..screening import checked_settings, reason_not_to_fit, warn_of_scale
-from ..trace_fit import TraceFit, information_criterion
-from .batches import batches_by_length
-from .search import Best, best_models
+from ..screening import Screened, checked_settings
+from .search import best_models
 
 # Frames times restarts in a task: about 0.2 s on a thread, and 1 s where it has to travel.
 _LOCAL_WORK = 400_000
 _REMOTE_WORK = 2_000_000
+_MOST_RUNS = 4096
+# A lane sweeps as far as the longest trace beside it, so a batch keeps lengths within this ratio.
+_LENGTH_RATIO = 1.3
 
 
 def fit(
@@ -119,25 +118,18 @@ def fit_each(
     progress: ProgressOption,
     check_scale: bool = True,
 ) -> Fits:
-    signals = [signal_of(trace, settings.limits) for trace in traces]
-    if check_scale:
-        warn_of_scale(traces, signals, settings)
-    reasons = list(map(reason_not_to_fit, traces, signals))
-    usable = [index for index, reason in enumerate(reasons) if reason is None]
-    models: list[list[Model]] = [[] for _ in traces]
+    screened = Screened(traces, settings, check_scale)
+    models: list[list[Model]] = [[] for _ in screened.usable]
     with Scheduler(workers, executor) as scheduler:
-        plan = _plan([len(signals[index].values) for index in usable], settings, scheduler)
-        tasks = [([signals[usable[i]].values for i in batch], part) for batch, part in plan]
+        plan = _plan(list(map(len, screened.usable)), settings, scheduler)
+        tasks = [([screened.usable[i] for i in batch], part) for batch, part in plan]
         weights = [sum(map(len, values)) * sum(part.states) for values, part in tasks]
         with Progress(progress, sum(weights), "Fitting") as bar:
-            results = scheduler.map(_run, tasks, bar, weights)
+            results = scheduler.map(best_models, tasks, bar, weights)
     for (batch, _), result in zip(plan, results, strict=True):
-        for k, best in result.items():
-            columns = (column.tolist() for column in best[1:])
-            for i, *row in zip(batch, frozen(best.vectors), *columns, strict=True):
-                models[usable[i]].append(Model(k, *row))
-    fits = (_chosen(settings, *row) for row in zip(traces, signals, models, reasons, strict=True))
-    return Fits(tuple(fits), settings, traces.frame_time, traces.origin)
+        for index, *found in zip(batch, *result, strict=True):
+            models[index] += found
+    return Fits(screened.fits(models), settings, traces.frame_time, traces.origin)
 
 
 def _plan(
@@ -145,7 +137,7 @@ def _plan(
 ) -> list[tuple[list[int], Settings]]:
     """Tasks, heaviest first: a batch of traces, and the settings with its share of the K."""
     work = _LOCAL_WORK if scheduler.is_local else _REMOTE_WORK
-    batches = batches_by_length(lengths, settings.restarts, work)
+    batches = batches_by_length(lengths, settings.restarts, work, _MOST_RUNS, _LENGTH_RATIO)
     one_k_each = [replace(settings, states=(k,)) for k in reversed(settings.states)]
     plan = []
     remaining = sum(lengths)
@@ -159,26 +151,3 @@ def _plan(
         remaining -= frames
     plan.sort(key=lambda task: -task[0] * sum(k * k for k in task[2].states))
     return [(batch, part) for _, batch, part in plan]
-
-
-def _run(task: tuple[list[Floats], Settings]) -> dict[int, Best]:
-    # A trace whose arithmetic overflows is told by its score, and must not disturb the rest.
-    with np.errstate(all="ignore"):
-        return best_models(*task)
-
-
-def _chosen(
-    settings: Settings, trace: Trace, signal: Signal, models: list[Model], reason: str | None
-) -> TraceFit:
-    if not all(np.isfinite(model.score) for model in models):
-        reason = "its values overflow the arithmetic with this prior; change their unit."
-    if reason is not None:
-        return TraceFit(trace, settings, (), 0, signal.n_observed, signal.n_outliers, reason)
-    models.sort(key=lambda model: model.k)
-    if settings.prior is None:
-        best = min(models, key=lambda m: information_criterion(m.score, m.k, signal.n_observed))
-    else:
-        # A tie, as for a single frame, goes to the fewest states.
-        top = max(model.score for model in models)
-        best = next(model for model in models if model.score >= top - 1e-9)
-    return TraceFit(trace, settings, tuple(models), best.k, signal.n_observed, signal.n_outliers)

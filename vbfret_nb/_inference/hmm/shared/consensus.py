@@ -1,28 +1,25 @@
 """One model for all traces."""
 
-import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from ...._arrays import Floats
+from ...._arrays import Floats, frozen
 from ...._core import layout
-from ...._core.iterate import SMALLEST_SHARE
 from ...._progress import ProgressOption
 from ...._traces import TraceSet, as_trace_set
 from .. import conjugate
+from ..batches import Batch, PackedTraces
 from ..model import Model, Settings
-from ..per_trace.search import FIRST_REVIEW, cannot_win, quick_tolerance, scaled_tolerance
+from ..per_trace.search import FIRST_REVIEW, scaled_tolerance
 from ..prior import DEFAULT_PRIOR, Prior
-from ..runs import Batch, Runs
+from ..runs import Runs, best_runs
 from ..screening import checked_settings
 from ..starts import Profile, varied_starts
-from .corpus import Corpus
-from .results import Population, SharedFits
-from .whole_set import SEARCH_FRAMES, Solution, fit_whole_set, population_of
+from .results import SharedFits, SharedModel
+from .whole_set import SEARCH_FRAMES, WholeSetFit, fit_whole_set
 
 
 def fit_consensus(
@@ -55,112 +52,63 @@ def fit_consensus(
     return fit_whole_set(_solve, as_trace_set(traces), settings, workers, executor, progress)
 
 
-@dataclass
-class Climb:
-    """One restart's ascent, with the kernel's rule for momentum, on the pooled statistics."""
-
-    trial: Floats
-    accepted: Floats
-    expected: Floats
-    score: float = -math.inf
-    gain: float = math.inf
-    streak: int = 0
-    iterations: int = 0
-    converged: bool = False
-
-    @classmethod
-    def starting_from(cls, statistics: Floats) -> "Climb":
-        return cls(statistics, statistics, statistics)
-
-    def step(self, k: int, score: float, expected: Floats, tolerance: float) -> None:
-        """Accept or reject the trial that has this `score`, and choose the next."""
-        self.iterations += 1
-        extrapolated = self.streak > 1
-        if extrapolated and not score >= self.score:
-            self.trial, self.streak = self.expected, 0
-            return
-        self.gain = score - self.score
-        if not self.gain >= tolerance:
-            self.converged, self.streak = not extrapolated, 0
-        ahead = expected + self.streak / (self.streak + 2) * (expected - self.expected)
-        trial = np.maximum(ahead, SMALLEST_SHARE * expected)
-        layout.split(trial, k).mean[:] = layout.split(ahead, k).mean
-        self.accepted, self.expected, self.trial = self.trial, expected, trial
-        self.score, self.streak = score, self.streak + 1
-
-
-def starts_for(corpus: Corpus, settings: Settings, k: int, restarts: int) -> Floats:
-    """(restarts, size) statistics, spread over the values of the whole corpus."""
-    profile = Profile.of([np.concatenate([batch.values for batch in corpus.batches])])
+def starts_for(packed: PackedTraces, settings: Settings, k: int, restarts: int) -> Floats:
+    """(restarts, size) statistics, spread over the values of the whole set."""
+    profile = Profile.of([np.concatenate([batch.values for batch in packed.batches])])
     return np.asarray(varied_starts(profile, k, restarts, settings.seed, settings.guesses)[0])
 
 
-def best_restart(corpus: Corpus, settings: Settings, k: int, restarts: int) -> Climb:
+def best_restart(packed: PackedTraces, settings: Settings, k: int, restarts: int) -> Runs:
     """The winner of a float32 search."""
-    starts = starts_for(corpus, settings, k, 1 if k == 1 else restarts)
-    climbs = list(map(Climb.starting_from, starts))
-    tolerance = float(quick_tolerance(settings.tolerance, corpus.n_frames))
-    return _ascend(corpus, settings, k, climbs, tolerance, exact=False)
+    starts = starts_for(packed, settings, k, 1 if k == 1 else restarts)
+    runs = Runs.starting_from(starts[None], k, settings.prior_vector(k), bayesian=True)
+    return _iterate(packed, settings, runs, exact=False)
 
 
-def consensus_members(corpus: Corpus, settings: Settings, population: Population) -> list[Model]:
+def consensus_members(packed: PackedTraces, settings: Settings, shared: SharedModel) -> list[Model]:
     """The shared model for each signal, with its share of the bound."""
-    model, statistics = population
-    k, prior = model.k, settings._prior_vector(model.k)
+    model, statistics = shared
+    k, prior = model.k, settings.prior_vector(model.k)
     # With no statistics added, the posterior that the kernel uses is the "prior" that it is given.
     sweep = partial(_sweep, k, model.vector, np.zeros((1, layout.size(k))), True)
-    normalisers = np.concatenate(corpus.map(lambda batch: sweep(batch).log_normalisers))
-    frames = np.concatenate([batch.observed for batch in corpus.batches])
+    normalisers = np.concatenate(packed.map(lambda batch: sweep(batch).log_normalisers))
+    frames = np.concatenate([batch.observed for batch in packed.batches])
     shares = frames / layout.split(statistics, k).weight.sum()
     scores = normalisers - shares * conjugate.divergence(model.vector, prior, k)
     return [model._replace(score=score) for score in scores.tolist()]
 
 
-def _solve(corpus: Corpus, settings: Settings, k: int) -> Solution:
-    sample = corpus.sample(SEARCH_FRAMES)
-    climb = best_restart(sample, settings, k, settings.restarts)
-    stages = [(float(scaled_tolerance(settings.tolerance, corpus.n_frames)), True)]
-    if sample is not corpus:
-        stages.insert(0, (float(quick_tolerance(settings.tolerance, corpus.n_frames)), False))
-    for tolerance, exact in stages:
-        start, spent = climb.accepted, climb.iterations
-        climb = Climb.starting_from(start)
-        climb.iterations = spent - 1
-        _ascend(corpus, settings, k, [climb], tolerance, exact)
-    posterior = conjugate.posterior_of(climb.accepted, settings._prior_vector(k), k)
+def _solve(packed: PackedTraces, settings: Settings, k: int) -> WholeSetFit:
+    sample = packed.sample(SEARCH_FRAMES)
+    run = best_restart(sample, settings, k, settings.restarts)
+    if sample is not packed:
+        run = _iterate(packed, settings, run.reopened(), exact=False)
+    run = _iterate(packed, settings, run.reopened(), exact=True)
+    posterior = conjugate.posterior_of(run.accepted, run.priors, k)
     order = layout.split(posterior, k).mean.argsort(kind="stable")
-    posterior, statistics = layout.reordered(np.stack([posterior, climb.expected]), k, order[None])
-    model = Model(k, posterior, climb.score, climb.iterations, climb.converged)
-    population = population_of(model, statistics)
-    return Solution(population, consensus_members(corpus, settings, population))
+    vectors = frozen(layout.reordered(np.concatenate([posterior, run.expected]), k, order))
+    model = run.models(vectors[:1])[0]._replace(score=float(run.raw_scores[0]))
+    shared = SharedModel(model, vectors[1])
+    return shared, consensus_members(packed, settings, shared)
 
 
-def _ascend(
-    corpus: Corpus, settings: Settings, k: int, climbs: list[Climb], tolerance: float, exact: bool
-) -> Climb:
-    prior = settings._prior_vector(k)
-    running = climbs
-    while running := [
-        climb
-        for climb in running
-        if not climb.converged and climb.iterations < settings.max_iterations
-    ]:
-        trials = np.stack([climb.trial for climb in running])
-        parts = corpus.map(partial(_pooled_sweep, k, prior, trials, exact))
-        scores = sum(normalisers for normalisers, _, _ in parts) - parts[0][1]
-        expected = conjugate.pooled(np.stack([statistics for _, _, statistics in parts]), k)
-        for climb, score, statistics in zip(running, scores.tolist(), expected, strict=True):
-            climb.step(k, score, statistics, tolerance)
-        if running[0].iterations >= FIRST_REVIEW:
-            best = max(climb.score for climb in climbs)
-            running = [each for each in running if not cannot_win(each.score, each.gain, best)]
-    return max(climbs, key=lambda climb: climb.score)
+def _iterate(packed: PackedTraces, settings: Settings, runs: Runs, exact: bool) -> Runs:
+    """The best of `runs`, which take the whole set for one trace. Their raw score is its bound."""
+    tolerance = float(scaled_tolerance(settings.tolerance, packed.n_frames, exact))
+    while len(which := np.flatnonzero(runs.running & (runs.iterations < settings.max_iterations))):
+        parts = packed.map(partial(_pooled_sweep, runs.k, runs.priors, runs.trials[which], exact))
+        normalisers, divergences, statistics = zip(*parts, strict=True)
+        expected = conjugate.pooled(np.stack(statistics), runs.k)
+        runs.step(which, sum(normalisers) - divergences[0], expected, tolerance)
+        if runs.iterations[which[0]] >= FIRST_REVIEW:
+            runs.prune()
+    return best_runs([runs])
 
 
 def _sweep(k: int, prior: Floats, trials: Floats, exact: bool, batch: Batch) -> Runs:
     starts = np.broadcast_to(trials, (batch.n_traces, *trials.shape))
-    runs = Runs.starting_from(starts, k, batch, prior, bayesian=True)
-    runs.advance(1, 0.0, exact=exact, accelerate=False)
+    runs = Runs.starting_from(starts, k, prior, bayesian=True)
+    runs.advance(batch, 1, 0.0, exact=exact, accelerate=False)
     return runs
 
 

@@ -3,26 +3,25 @@
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ...._arrays import Bools, Floats, Ints, frozen
+from ...._arrays import Floats, frozen
 from ...._core import layout
 from ...._progress import ProgressOption
 from ...._traces import TraceSet, as_trace_set
 from .. import conjugate
+from ..batches import Batch, PackedTraces
 from ..model import Model, Settings
-from ..per_trace.search import quick_tolerance, scaled_tolerance
+from ..per_trace.search import scaled_tolerance
 from ..prior import DEFAULT_PRIOR, Prior
-from ..runs import Batch, Runs
+from ..runs import Runs, best_runs
 from ..screening import checked_settings
 from .consensus import best_restart, starts_for
-from .corpus import Corpus
 from .hyperparameters import improved_prior
-from .results import Population, SharedFits
-from .whole_set import SEARCH_FRAMES, Solution, fit_whole_set, population_of
+from .results import SharedFits, SharedModel
+from .whole_set import SEARCH_FRAMES, WholeSetFit, fit_whole_set
 
 _CONSENSUS_RESTARTS = 8
 # Rounds after which the starting points are compared, and each trace's iterations in a round.
@@ -68,17 +67,7 @@ def fit_hierarchical(
     return fit_whole_set(_solve, as_trace_set(traces), settings, workers, executor, progress)
 
 
-class _Members(NamedTuple):
-    """For each of N signals: (N, size) accepted and expected statistics, and how its run ended."""
-
-    accepted: Floats
-    expected: Floats
-    scores: Floats
-    iterations: Ints
-    converged: Bools
-
-
-class _Learning(NamedTuple):
+class _LearnedPrior(NamedTuple):
     prior: Floats
     statistics: Floats | None
     score: float = -math.inf
@@ -86,55 +75,59 @@ class _Learning(NamedTuple):
     converged: bool = False
 
 
-def hierarchical_members(corpus: Corpus, settings: Settings, population: Population) -> list[Model]:
+def hierarchical_members(
+    packed: PackedTraces, settings: Settings, shared: SharedModel
+) -> list[Model]:
     """Each signal's own model under the learned prior."""
-    k, learned = population.model.k, population.model.vector
-    return _models(
-        _fit_members(corpus, k, learned, None, settings.max_iterations, True), learned, k
-    )
+    k, learned = shared.model.k, shared.model.vector
+    members = _fit_members(packed, k, learned, None, settings.max_iterations, True)
+    return members.models(conjugate.posterior_of(members.accepted, learned, k))
 
 
-def _solve(corpus: Corpus, settings: Settings, k: int) -> Solution:
-    sample = corpus.sample(SEARCH_FRAMES)
-    starts = [best_restart(sample, settings, k, _CONSENSUS_RESTARTS).accepted]
+def _solve(packed: PackedTraces, settings: Settings, k: int) -> WholeSetFit:
+    sample = packed.sample(SEARCH_FRAMES)
+    starts = [best_restart(sample, settings, k, _CONSENSUS_RESTARTS).accepted[0]]
     starts += list(starts_for(sample, settings, k, settings.restarts)[: settings.restarts - 1])
-    base = settings._prior_vector(k)
+    base = settings.prior_vector(k)
     trials = (
-        _learn(sample, settings, k, _Learning(_first_prior(start, base, k), None), _TRIAL_ROUNDS)
+        _learn(
+            sample, settings, k, _LearnedPrior(_first_prior(start, base, k), None), _TRIAL_ROUNDS
+        )
         for start in starts[: 1 if k == 1 else None]
     )
     learning = _learn(sample, settings, k, max(trials, key=lambda trial: trial.score))
-    if sample is not corpus:
-        learning = _learn(corpus, settings, k, _Learning(learning.prior, None))
+    if sample is not packed:
+        learning = _learn(packed, settings, k, _LearnedPrior(learning.prior, None))
     assert learning.statistics is not None
     order = layout.split(learning.prior, k).mean.argsort(kind="stable")[None]
     learned = layout.reordered(learning.prior, k, order)[0]
     warm = layout.reordered(learning.statistics, k, order)
-    members = _fit_members(corpus, k, learned, warm, settings.max_iterations, True)
+    members = _fit_members(packed, k, learned, warm, settings.max_iterations, True)
     statistics = conjugate.pooled(members.expected, k)
     score = members.scores.sum() - _cost_of_prior(statistics, base, k, len(warm))
-    model = Model(k, learned, float(score), learning.rounds, learning.converged)
-    return Solution(population_of(model, statistics), _models(members, learned, k))
+    model = Model(k, frozen(learned), float(score), learning.rounds, learning.converged)
+    vectors = conjugate.posterior_of(members.accepted, learned, k)
+    return SharedModel(model, frozen(statistics)), members.models(vectors)
 
 
 def _learn(
-    corpus: Corpus, settings: Settings, k: int, state: _Learning, rounds: float = math.inf
-) -> _Learning:
+    packed: PackedTraces, settings: Settings, k: int, state: _LearnedPrior, rounds: float = math.inf
+) -> _LearnedPrior:
     """Fit the traces and the prior in turn, until that gains no more or `rounds` are done."""
-    tolerance = float(quick_tolerance(settings.tolerance, corpus.n_frames))
-    base = settings._prior_vector(k)
+    tolerance = float(scaled_tolerance(settings.tolerance, packed.n_frames, exact=False))
+    base = settings.prior_vector(k)
     while not state.converged and state.rounds < min(rounds, settings.max_iterations):
         # Now and then every trace also starts afresh, in case its states have taken wrong labels.
         afresh = state.rounds.bit_count() <= 1
         members = _fit_members(
-            corpus, k, state.prior, state.statistics, _ITERATIONS_IN_ROUND, False, afresh
+            packed, k, state.prior, state.statistics, _ITERATIONS_IN_ROUND, False, afresh
         )
         score = float(members.scores.sum())
         if not math.isfinite(score):
             return state._replace(statistics=members.expected, score=-math.inf)
         prior = improved_prior(state.prior, members.expected, base, k)
         converged = score - state.score < tolerance
-        state = _Learning(prior, members.expected, score, state.rounds + 1, converged)
+        state = _LearnedPrior(prior, members.expected, score, state.rounds + 1, converged)
     return state
 
 
@@ -160,41 +153,23 @@ def _cost_of_prior(statistics: Floats, base: Floats, k: int, n_traces: int) -> f
 
 
 def _fit_members(
-    corpus: Corpus,
+    packed: PackedTraces,
     k: int,
     prior: Floats,
     warm: Floats | None,
     iterations: int,
     exact: bool,
     afresh: bool = True,
-) -> _Members:
+) -> Runs:
     """Fit every signal under `prior`, from its `warm` statistics, from the prior, or from both."""
     starts = [] if warm is None else [warm]
     if afresh or warm is None:
-        starts.append(np.zeros((len(corpus.positions), layout.size(k))))
-    pieces = corpus.split(np.stack(starts, axis=1))
-    batches = corpus.map(partial(_fit_batch, k, prior, iterations, exact), pieces)
-    return _Members(*map(np.concatenate, zip(*batches, strict=True)))
+        starts.append(np.zeros((len(packed.positions), layout.size(k))))
 
+    def fit_batch(batch: Batch, statistics: Floats) -> Runs:
+        runs = Runs.starting_from(statistics, k, prior, bayesian=True)
+        tolerance = scaled_tolerance(_MEMBER_TOLERANCE, batch.lengths)
+        runs.advance(batch, iterations, tolerance, exact=exact)
+        return runs
 
-def _fit_batch(
-    k: int, prior: Floats, iterations: int, exact: bool, batch: Batch, starts: Floats
-) -> _Members:
-    runs = Runs.starting_from(starts, k, batch, prior, bayesian=True)
-    runs.advance(
-        iterations, scaled_tolerance(_MEMBER_TOLERANCE, batch.lengths), exact=exact, accelerate=True
-    )
-    best = runs.best_of_each
-    return _Members(
-        runs.accepted[best],
-        runs.expected[best],
-        runs.scores[best],
-        runs.iterations[best],
-        runs.converged[best],
-    )
-
-
-def _models(members: _Members, prior: Floats, k: int) -> list[Model]:
-    vectors = frozen(conjugate.posterior_of(members.accepted, prior, k))
-    columns = (column.tolist() for column in members[2:])
-    return [Model(k, *row) for row in zip(vectors, *columns, strict=True)]
+    return best_runs(packed.map(fit_batch, np.stack(starts, axis=1)))

@@ -35,7 +35,7 @@ def improved_prior(current: Floats, statistics: Floats, base: Floats, k: int) ->
     rows = k * (k + 1)
     learned = current.copy()
     counts = statistics[:, :rows].reshape(-1, k + 1, k)
-    log_counts = _climb(
+    log_counts = _scoring_step(
         partial(_dirichlet, counts),
         np.log(current[:rows]).reshape(k + 1, k),
         _LOG_WEAKEST_COUNT,
@@ -49,7 +49,7 @@ def improved_prior(current: Floats, statistics: Floats, base: Floats, k: int) ->
     moments = (data.weight, (data.mean - now.mean) / unit, data.scatter / unit**2)
     lowest = np.tile([-np.inf, _LOG_WEAKEST_BETA, _LOG_WEAKEST_DOF, 0.0], (k, 1))
     lowest[:, 3] = np.log(first.scatter / (first.dof + data.weight.sum(axis=0)) / unit**2)
-    shift, log_beta, log_dof, log_variance = _climb(
+    shift, log_beta, log_dof, log_variance = _scoring_step(
         partial(_gaussian_gamma, *moments),
         np.stack([np.zeros(k), np.log(now.weight), np.log(now.dof), np.zeros(k)], axis=1),
         lowest,
@@ -61,7 +61,9 @@ def improved_prior(current: Floats, statistics: Floats, base: Floats, k: int) ->
     return learned
 
 
-def _climb(objective: _Objective, point: Floats, low: Floats | float, high: Floats) -> Floats:
+def _scoring_step(
+    objective: _Objective, point: Floats, low: Floats | float, high: Floats
+) -> Floats:
     """One scoring step in each block, with the gradients' outer product for the curvature."""
     value, gradients = objective(point, True)
     slope = gradients.sum(axis=0)

@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._arrays import Floats
+from ...._cautions import Caution
 from ...._core import layout
 from ...._display import Summary
 from ...._errors import InputError
-from ..model import Estimate, Model, estimate_of
-from ..posterior import Posterior
-from ..results import Fits
-from ..trace_fit import TraceFit
+from ...tables import data_frame
+from ..model import Model, PointEstimate, estimate_of
+from ..posterior import Posterior, as_posterior
+from ..results import Fits, with_fits
 
 
-class Population(NamedTuple):
+class SharedModel(NamedTuple):
     """What the traces share, for one K.
 
     `model` is the consensus posterior or the learned prior, with the whole set's bound as its
@@ -40,21 +41,21 @@ class SharedFits(Fits):
     """
 
     k: int = field(default=0, kw_only=True)
-    _populations: tuple[Population, ...] = field(default=(), kw_only=True)
-    _pinned: bool = field(default=False, kw_only=True)
+    _shared_models: tuple[SharedModel, ...] = ()
+    _pinned: bool = False
 
     @property
     def evidence(self) -> dict[int, float]:
         """The whole set's log evidence for each K, in nats."""
-        return {model.k: model.score for model, _ in self._populations}
+        return {model.k: model.score for model, _ in self._shared_models}
 
     @property
     def log_evidence(self) -> float:
-        return self._population.model.score
+        return self._shared.model.score
 
     @property
     def converged(self) -> bool:
-        return self._population.model.converged
+        return self._shared.model.converged
 
     @property
     def at_limit(self) -> bool:
@@ -76,35 +77,33 @@ class SharedFits(Fits):
         """(k,) standard deviation of each level from molecule to molecule; 0 in a consensus."""
         if self.method == "consensus":
             return np.zeros(self.k)
-        return np.asarray(self.sigmas / np.sqrt(self._parts.weight))
+        return np.asarray(self.sigmas / np.sqrt(self.posterior.beta))
 
     @property
     def occupancies(self) -> Floats:
         """(k,) each state's expected share of the frames."""
-        frames = layout.split(self._population.statistics, self.k).weight
+        frames = layout.split(self._shared.statistics, self.k).weight
         return np.asarray(frames / frames.sum())
 
     @property
     def transition_matrix(self) -> Floats:
         """(k, k) probabilities per frame, row = from: all traces' counts, and the prior once."""
-        pooled = self._population.statistics + self._settings._prior_vector(self.k)
+        pooled = self._shared.statistics + self._settings.prior_vector(self.k)
         counts = layout.split(pooled, self.k).transitions
         return np.asarray(counts / counts.sum(axis=1, keepdims=True))
 
     @property
     def posterior(self) -> Posterior:
         """The shared posterior; in a hierarchical fit, the learned distribution over molecules."""
-        return Posterior._of(self._population.model)
+        return as_posterior(self._shared.model)
 
     def at(self, k: int) -> SharedFits:
         """The best fit with `k` states."""
         if k not in self.evidence:
-            raise InputError(
-                f"K = {k!r} was not fitted; choose from {list(self.evidence)}, "
-                "or fit again with other states."
-            )
-        fits = tuple(_at(fit, int(k)) for fit in self)
-        return replace(self, _fits=fits, k=int(k), _pinned=True)
+            remedy = f"choose from {list(self.evidence)}, or fit again with other states."
+            raise InputError(f"K = {k!r} was not fitted;", remedy=remedy)
+        changes = {index: fit.at(k) for index, fit in enumerate(self) if fit.fitted}
+        return replace(with_fits(self, changes), k=int(k), _pinned=True)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, SharedFits):
@@ -116,37 +115,33 @@ class SharedFits(Fits):
 
     @property
     def _identity(self) -> tuple[object, ...]:
-        shared = tuple((m.vector.tobytes(), *m[2:], s.tobytes()) for m, s in self._populations)
+        shared = tuple((m.vector.tobytes(), *m[2:], s.tobytes()) for m, s in self._shared_models)
         return self.k, self._pinned, shared
 
     @property
-    def _population(self) -> Population:
-        return next(each for each in self._populations if each.model.k == self.k)
+    def _shared(self) -> SharedModel:
+        return next(each for each in self._shared_models if each.model.k == self.k)
 
     @property
-    def _parts(self) -> layout.Parts:
-        return layout.split(self._population.model.vector, self.k)
-
-    @property
-    def _estimate(self) -> Estimate:
-        return estimate_of(self._population.model, bayesian=True)
+    def _estimate(self) -> PointEstimate:
+        return estimate_of(self._shared.model, bayesian=True)
 
     def _summary(self) -> Summary:
-        import pandas as pd
-
         summary = super()._summary()
         evidence = ", ".join(f"K={k}: {score:.1f}" for k, score in self.evidence.items())
-        table = pd.DataFrame({"state": range(self.k), "level": self.levels, "sigma": self.sigmas})
+        table = data_frame({"state": range(self.k), "level": self.levels, "sigma": self.sigmas})
         if self.method == "hierarchical":
             table["level_spread"] = self.level_spreads
         lines = [f"K = {self.k}. Log evidence: {evidence}", *summary.lines]
         if self.at_limit:
-            lines.append(
-                "The evidence still rises at the largest K. Spare states often stand for camera "
-                "blur or for differences between molecules, which fit_kinetics models."
+            remedy = (
+                "Spare states often stand for camera blur or for differences between molecules, "
+                "which `fit_kinetics` models."
             )
+            lines.append(Caution("The evidence still rises at the largest K.", remedy))
         return Summary(summary.title, lines, table.assign(occupancy=self.occupancies))
 
 
-def _at(fit: TraceFit, k: int) -> TraceFit:
-    return fit.at(k) if fit.fitted else fit
+def shared_models(fits: SharedFits) -> tuple[tuple[SharedModel, ...], bool]:
+    """The model of each K, ascending, and whether the user chose among them."""
+    return fits._shared_models, fits._pinned

@@ -12,15 +12,15 @@ from ..paths import paths_of, remembered
 _DARK_SIGMA = 0.25  # With no light, a ratio scatters by more than this.
 
 
-class Roles(NamedTuple):
-    """What each row of `States` is taken for, and the typical noise of the solid ones.
+class StateKinds(NamedTuple):
+    """What each row of `States` is taken for, and the typical noise of the stable ones.
 
-    A solid state can belong to a level. A brief one lies between two others and is left at once,
-    like camera blur. The rest were never visited, or are the noise of a dark molecule.
+    A stable state can belong to a level. A transient one lies between two others and is left at
+    once, like camera blur. The rest were never visited, or are the noise of a dark molecule.
     """
 
-    solid: Bools
-    brief: Bools
+    stable: Bools
+    transient: Bools
     noise: float
 
 
@@ -29,11 +29,8 @@ def blur_frames(fits: Fits) -> int:
     return 1 if fits.original is None else 2
 
 
-def roles_of(fits: Fits) -> Roles:
-    return remembered(fits, "_roles", lambda: _roles(fits))
-
-
-def _roles(fits: Fits) -> Roles:
+@remembered
+def kinds_of(fits: Fits) -> StateKinds:
     states = paths_of(fits).states
     lit = states.frames > 0
     if lit.any() and is_ratio(states.level[lit]):
@@ -47,10 +44,10 @@ def _roles(fits: Fits) -> Roles:
     between = (states.level > lowest[states.trace]) & (states.level < highest[states.trace])
     # The exposure model accounts for blur, so its short-lived states are real.
     longest = 0 if fits.method == "kinetics" else blur_frames(fits) + 1
-    brief = lit & between & (frames < longest * visits)
-    solid = lit & ~brief
-    noise = weighted_median(states.sigma[solid], states.frames[solid]) if solid.any() else 1.0
-    return Roles(solid, brief, noise)
+    transient = lit & between & (frames < longest * visits)
+    stable = lit & ~transient
+    noise = weighted_median(states.sigma[stable], states.frames[stable]) if stable.any() else 1.0
+    return StateKinds(stable, transient, noise)
 
 
 def weighted_median(values: Floats, weights: Floats | Ints) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from ..._arrays import Bools, Floats
 from ..arguments import within
 from ..paths import States
-from .roles import Roles, weighted_median
+from .state_kinds import StateKinds, weighted_median
 
 _GRID = 1024
 
@@ -20,17 +20,17 @@ class _Peak(NamedTuple):
     traces: Bools
 
 
-class Landscape:
-    """The smoothed histogram of the solid states' levels, in which each molecule has one voice.
+class LevelDensity:
+    """The smoothed histogram of the stable states' levels, in which each molecule has one voice.
 
     Every valley starts as a cut. The least convincing cut is removed until all are convincing.
     """
 
-    def __init__(self, states: States, roles: Roles) -> None:
-        rows = np.flatnonzero(roles.solid)
+    def __init__(self, states: States, kinds: StateKinds) -> None:
+        rows = np.flatnonzero(kinds.stable)
         rows = rows[np.lexsort((states.visits[rows], states.frames[rows], states.level[rows]))]
-        self.states, self.roles = states, roles
-        self.level, self.noise = states.level[rows], roles.noise
+        self.states, self.kinds = states, kinds
+        self.level, self.noise = states.level[rows], kinds.noise
         owners, self.trace = np.unique(states.trace[rows], return_inverse=True)
         self.n_traces, self.movers = len(owners), np.bincount(self.trace) > 1
         # The first frame of a visit may be blur or a spike, and counts for little.
@@ -50,13 +50,13 @@ class Landscape:
         valleys = [self._valley(a, b) for a, b in pairwise(tops.tolist())]
         cuts = [0, *valleys, _GRID - 1]
         peaks = [self._peak(a, b) for a, b in pairwise(cuts)]
-        merits = [self._merit(a, b) for a, b in pairwise(peaks)]
-        while merits and min(merits) < 1:
-            weakest = int(np.argmin(merits))
-            del cuts[weakest + 1], merits[weakest]
+        separations = [self._separation(a, b) for a, b in pairwise(peaks)]
+        while separations and min(separations) < 1:
+            weakest = int(np.argmin(separations))
+            del cuts[weakest + 1], separations[weakest]
             peaks[weakest : weakest + 2] = [self._peak(cuts[weakest], cuts[weakest + 1])]
-            for index in range(max(0, weakest - 1), min(weakest + 1, len(merits))):
-                merits[index] = self._merit(peaks[index], peaks[index + 1])
+            for index in range(max(0, weakest - 1), min(weakest + 1, len(separations))):
+                separations[index] = self._separation(peaks[index], peaks[index + 1])
         cuts[1:-1] = [self._valley(a.top, b.top) for a, b in pairwise(peaks)]
         windows = self.grid[list(pairwise(cuts))]
         heaviest = max(peak.weight for peak in peaks)
@@ -67,11 +67,13 @@ class Landscape:
         """Enough molecules must show it, and it must not be the longest visits of a blur state."""
         if peak.weight >= 0.1 * heaviest:
             return True
-        states, roles = self.states, self.roles
+        states, kinds = self.states, self.kinds
         inside = within(states.level, (window[0], window[1]))
-        solid, brief = (states.frames[inside & role].sum() for role in (roles.solid, roles.brief))
+        stable, transient = (
+            states.frames[inside & kind].sum() for kind in (kinds.stable, kinds.transient)
+        )
         enough = max(np.clip(0.05 * self.n_traces, 3, 10), 0.005 * self.n_traces)
-        return bool(solid > 0.25 * brief and peak.traces.sum() >= min(enough, self.n_traces))
+        return bool(stable > 0.25 * transient and peak.traces.sum() >= min(enough, self.n_traces))
 
     def _smoothed(self, weights: Floats, width: float) -> Floats:
         """The sum of Gaussians of height 1."""
@@ -103,7 +105,7 @@ class Landscape:
         moment = (self.level[members] * self.weight[members]).sum()
         return _Peak(float(moment / weight if weight else self.grid[top]), top, weight, traces)
 
-    def _merit(self, low: _Peak, high: _Peak) -> float:
+    def _separation(self, low: _Peak, high: _Peak) -> float:
         """At least 1 if two neighbouring peaks are different levels.
 
         They must be clear of each other, in one of three ways, and not be one level that differs

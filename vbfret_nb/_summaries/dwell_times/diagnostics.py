@@ -1,0 +1,231 @@
+"""What a reader of dwell-time rates should know (notes), and why they may be wrong (warnings)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._cautions import Caution
+from ..._display import count
+from ..._inference import Fits, SharedFits
+from ..arguments import listed
+from ..levels.bleaching import NEAR_ZERO
+from ..levels.finding import inner_transitions
+from ..levels.state_kinds import blur_frames, kinds_of
+from ..paths import paths_of
+from .assignment import Assignment
+from .estimators import FEW_MOLECULES
+from .survival import TOLERATED, Survival, is_mixed
+
+_FEW_EVENTS = 10
+
+
+def notes_on(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
+    if fits.frame_time is None:
+        cause = "There is no frame time, so rates are per frame."
+        yield Caution(cause, "Set one `with_frame_time`.")
+    if unfitted := [index for index, fit in enumerate(fits) if not fit.fitted]:
+        yield Caution(f"{count(len(unfitted), 'trace')} had no fit.", (), unfitted)
+    if assigned.bleached_level is not None:
+        cause = (
+            f"The level at {assigned.bleached_level:.2f} is taken as photobleached and left out."
+        )
+        yield Caution(cause, (), np.unique(assigned.bleached))
+    if blurred := len(assigned.blurred.length):
+        cause = f"{count(blurred, 'brief dwell')} between levels were taken for camera blur."
+        remedy = "`blur_or_intermediate` tests for a real intermediate."
+        yield Caution(cause, remedy, np.unique(assigned.blurred.trace))
+    if frames := int(assigned.unassigned.length.sum()):
+        cause = f"{count(frames, 'frame')} in no level: treated as gaps."
+        yield Caution(cause, (), np.unique(assigned.unassigned.trace))
+    if 0 < np.count_nonzero(assigned.dwells.last) < FEW_MOLECULES:
+        yield Caution(
+            "With so few molecules the intervals resample stretches of time, and say little "
+            "about other molecules."
+        )
+
+
+def warnings_on(
+    fits: Fits, assigned: Assignment, counts: Floats, rates: Floats, curves: Sequence[Survival]
+) -> Iterator[Caution]:
+    """`counts` and `rates` are (K, K); the rates are per frame, by maximum likelihood."""
+    yield from _bleaching(assigned, counts)
+    yield from _left_out(fits, assigned, counts)
+    yield from _merged(fits, assigned, counts)
+    if not counts.any():
+        cause = f"Found {count(len(counts), 'level')} and no transition, so there are no rates."
+        yield Caution(cause, "Look at the histogram, and `give_levels` if it shows more.")
+        return
+    yield from _missed_events(assigned.levels.centres, rates, kinds_of(fits).noise)
+    yield from _overfitted(fits, assigned)
+    yield from _long_blur(assigned, blur_frames(fits))
+    yield from _few_events(assigned.levels.centres, counts)
+    yield from _static_molecules(assigned, rates)
+    yield from _not_exponential(curves)
+
+
+def disagreement(rates: Floats, default: Floats) -> Iterator[Caution]:
+    """Between the (K, K) rates by the paper's procedure and those by the default method."""
+    if rates.shape != default.shape:
+        yield Caution(
+            f"The paper's windows give {count(len(rates), 'level')}, but the default method finds "
+            f"{len(default)}.",
+            "Look at the idealised histogram, and `give_levels`.",
+        )
+        return
+    main = default > 0.2 * default.sum(axis=1, keepdims=True)
+    if (gap := np.abs(rates[main] / default[main] - 1).max(initial=0)) > 2 * TOLERATED:
+        yield Caution(
+            f"These rates differ by up to {gap:.0%} from the default method's. The paper's "
+            "procedure drops dwells that are cut short or lie outside its narrow windows."
+        )
+
+
+def _bleaching(assigned: Assignment, counts: Floats) -> Iterator[Caution]:
+    centres = assigned.levels.centres
+    if assigned.bleached_level is not None and assigned.bleached_level > NEAR_ZERO:
+        yield Caution(
+            f"The level at {assigned.bleached_level:.2f} is left out as photobleached, though it "
+            "is not at zero.",
+            "If it is a real state, `set_bleached=None`.",
+            np.unique(assigned.bleached),
+        )
+    if len(assigned.blinks):
+        yield Caution(
+            f"Molecules return {count(len(assigned.blinks), 'time')} from the level left out as "
+            "photobleached, which is taken for blinking.",
+            "If it is a real state, use `trim_bleaching` before fitting and `set_bleached=None`.",
+            np.unique(assigned.blinks),
+        )
+    if len(assigned.hidden_tails):
+        yield Caution(
+            f"{count(len(assigned.hidden_tails), 'trace')} seem to end bleached, within the "
+            f"window of the level at {centres[0]:.2f}. Those last dwells are left out, but the two "
+            "are hard to tell apart:",
+            "use `trim_bleaching` before fitting.",
+            assigned.hidden_tails,
+        )
+    if len(centres) > 2 and abs(centres[0]) < NEAR_ZERO and counts[0].any():
+        yield Caution(
+            f"The level at {centres[0]:.2f} is counted as a state, but may be a blinking acceptor.",
+            "If so, use `mask_blinks` before fitting, or `set_bleached=0`.",
+            np.unique(assigned.dwells.trace[assigned.dwells.label == 0]),
+        )
+
+
+def _left_out(fits: Fits, assigned: Assignment, counts: Floats) -> Iterator[Caution]:
+    dropped = assigned.unassigned
+    lengths = dropped.length
+    share = lengths.sum() / max(1, paths_of(fits).states.frames.sum())
+    if share > TOLERATED or len(lengths) > max(_FEW_EVENTS, TOLERATED * counts.sum()):
+        yield Caution(
+            f"{count(len(lengths), 'dwell')} ({share:.1%} of the frames, typically at "
+            f"{np.median(dropped.value):.2f}) belong to no level and are left out.",
+            "Use `trim_bleaching` if molecules go dark; `give_levels` if a state is missing.",
+            np.unique(dropped.trace),
+        )
+
+
+def _merged(fits: Fits, assigned: Assignment, counts: Floats) -> Iterator[Caution]:
+    """Clear transitions inside one window suggest that it holds two states."""
+    level, _, traces = inner_transitions(fits, assigned.levels)
+    inside = np.bincount(level, minlength=len(counts))
+    suspect = inside > np.maximum(_FEW_EVENTS / 2, 2 * TOLERATED * counts.sum(axis=1))
+    if suspect.any():
+        yield Caution(
+            f"{count(int(inside[suspect].sum()), 'clear transition')} within the windows at "
+            f"{listed(assigned.levels.centres[suspect])} are ignored.",
+            "If they join different states, `give_levels`.",
+            np.unique(traces[suspect[level]]),
+        )
+
+
+def _missed_events(centres: Floats, rates: Floats, noise: float) -> Iterator[Caution]:
+    """Judged by a rough estimate of the largest share by which they lower one of the main rates.
+
+    A dwell is missed if it is under half a frame, or if its data cannot pay for two transitions
+    on the most probable path. Each missed dwell hides a transition each way.
+    """
+    exits = rates.sum(axis=1)
+    source, target = np.nonzero(rates >= np.maximum(0.2 * exits[:, None], 1e-300))
+    price = -np.log(np.minimum(rates[source, target], 1))
+    contrast = (centres[source] - centres[target]) / noise
+    dead_time = np.hypot(0.5, 4 * price / np.maximum(contrast**2, 1e-9))
+    share = float(-np.expm1(-dead_time * (exits[source] + exits[target])).min())
+    if share > TOLERATED:
+        yield Caution(
+            f"Dwells are short ({1 / exits.max():.1f} frames in the briefest level) "
+            f"for this noise, so missed events make rates too low, by roughly {share:.0%}.",
+            "`fit_kinetics` corrects for them.",
+        )
+
+
+def _overfitted(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
+    states, kinds = paths_of(fits).states, kinds_of(fits)
+    centres = assigned.levels.centres
+    if fits.method == "ml":
+        visited = np.bincount(states.trace[kinds.stable])
+        spare = visited > len(centres) + (assigned.bleached_level is not None)
+        if (share := np.mean(spare[visited > 0])) > 4 * TOLERATED:
+            yield Caution(
+                f"Maximum likelihood gave {share:.0%} of the traces more states than there are "
+                "levels. Spare states fit noise and make rates too high;",
+                "fit avoids them.",
+                np.flatnonzero(spare),
+            )
+    if isinstance(fits, SharedFits) and len(centres) > 2:
+        crowded = fits.method == "consensus" and np.diff(centres).min() < 2.5 * kinds.noise
+        if crowded or fits.at_limit:
+            yield Caution(
+                f"Some of the levels {listed(centres)} may be one state that differs between "
+                "molecules, on which a whole-set model spends spare states.",
+                "Compare with `fit`.",
+            )
+
+
+def _long_blur(assigned: Assignment, usual: int) -> Iterator[Caution]:
+    lengths = assigned.blurred.length
+    longer = np.count_nonzero(lengths > usual)
+    if longer > max(_FEW_EVENTS, 0.25 * len(lengths), TOLERATED * assigned.dwells.joined.sum()):
+        yield Caution(
+            f"{longer / len(lengths):.0%} of the dwells taken for camera blur last too long for "
+            "it, so a real intermediate may be hidden.",
+            "`blur_or_intermediate` tests for one.",
+            np.unique(assigned.blurred.trace[lengths > usual]),
+        )
+
+
+def _few_events(centres: Floats, counts: Floats) -> Iterator[Caution]:
+    exits = counts.sum(axis=1)
+    if (rare := exits < _FEW_EVENTS).any():
+        cause = f"Fewer than {_FEW_EVENTS} transitions leave {listed(centres[rare])}"
+        yield Caution(f"{cause}, so rates from there are rough:", "quote their intervals.")
+
+
+def _static_molecules(assigned: Assignment, rates: Floats) -> Iterator[Caution]:
+    """Compare the molecules that never move with the number that the rates predict."""
+    dwells = assigned.dwells
+    first = dwells.first
+    molecule = np.cumsum(first) - 1
+    watched = np.bincount(molecule, dwells.length - 1 + dwells.joined)
+    still = np.bincount(molecule, dwells.joined) == 0
+    chance = np.exp(-rates.sum(axis=1)[dwells.label[first]] * watched)
+    excess = still.sum() - chance.sum()
+    share = (watched @ still - np.sort(watched * chance).sum()) / watched.sum()
+    if excess > 3 * np.sqrt(chance.sum()) + 0.5 and share > TOLERATED:
+        yield Caution(
+            f"{count(int(still.sum()), 'molecule')} show no transition, where these rates predict "
+            f"{chance.sum():.0f}. They are counted, and lower the rates.",
+            "Leave them out if they are inactive; if they are too short or noisy to resolve, use "
+            "`fit_kinetics`.",
+            dwells.trace[first][still],
+        )
+
+
+def _not_exponential(curves: Sequence[Survival]) -> Iterator[Caution]:
+    if mixed := [curve.level for curve in curves if is_mixed(curve)]:
+        yield Caution(
+            f"Dwell times at {listed(mixed)} are not one exponential, so each rate is an average "
+            "over unlike states or molecules.",
+            "`see_survival`.",
+        )
