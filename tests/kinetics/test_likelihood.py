@@ -6,15 +6,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, special, stats
 
-from vbfret_nb._inference.kinetics.data import Data
-from vbfret_nb._inference.kinetics.likelihood import OUTLIER_DENSITY, score
-from vbfret_nb._inference.kinetics.mesh import Mesh, _exponentials
-from vbfret_nb._inference.kinetics.parameters import Parameters, Space
-from vbfret_nb._inference.kinetics.replicas import replica
-from vbfret_nb._inference.kinetics.scheme import Scheme, free_scheme
+from vbfret_nb import Scheme
+from vbfret_nb._inference.kinetics.families.exposure.family import ExposureFamily
+from vbfret_nb._inference.kinetics.families.exposure.fitted import FittedExposure
+from vbfret_nb._inference.kinetics.families.exposure.likelihood import OUTLIER_DENSITY
+from vbfret_nb._inference.kinetics.families.exposure.mesh import Mesh, _exponentials
+from vbfret_nb._inference.kinetics.families.exposure.parameters import Parameters
+from vbfret_nb._inference.kinetics.model.data import Data
+from vbfret_nb._inference.kinetics.model.family import in_turn
 
 GAUSSIAN_TAIL = np.arctanh([-0.35 / 0.6])
 RING = Scheme([0, 0, 1, 1], [(i, (i + step) % 4) for i in range(4) for step in (1, 3)])
+
+
+def free_scheme(k):
+    return Scheme(range(k))
 
 
 def gaussian(rates, levels, sigma):
@@ -26,14 +32,14 @@ def pieces(rows):
     rows = np.atleast_2d(rows)
     frames = np.zeros((3, rows.size), np.float32)
     frames[0] = rows.ravel()
-    return Data(frames, np.arange(len(rows) + 1) * rows.shape[1])
+    n, length = rows.shape
+    return Data(frames, np.arange(n + 1) * length, np.arange(n), np.zeros(n, int))
 
 
 def log_likelihoods(data, values, exposure=1.0):
-    own = np.zeros((len(data), len(values.levels) + 1))
-    return score(
-        data, Mesh(free_scheme(len(values.levels)), values, exposure), values, own
-    ).log_likelihoods
+    family = ExposureFamily(free_scheme(len(values.levels)), False, 0.1, exposure)
+    shared, offsets = family.vector(values), np.zeros((len(data), len(values.levels) + 1))
+    return family.likelihood(data, shared, in_turn).score(shared, offsets).log_likelihoods
 
 
 @given(st.integers(0, 10**6), st.integers(1, 6), st.floats(0.01, 30))
@@ -111,10 +117,8 @@ def test_skewed_noise_is_a_density_and_replicas_follow_it(exposure):
         np.exp(log_likelihoods(pieces(signal[:, None]), values, exposure)).cumsum() * 0.0025
     )
     assert cumulative[-1] == pytest.approx(1, abs=2e-3)
-    data, own = pieces(np.zeros((3000, 1))), np.zeros((3000, 3))
-    drawn = replica(
-        data, Mesh(free_scheme(2), values, exposure), values, own, np.random.default_rng(0)
-    ).frames[0]
+    model = FittedExposure(free_scheme(2), values, exposure, np.zeros((3000, 3)))
+    drawn = model.replica(pieces(np.zeros((3000, 1))), np.random.default_rng(0)).frames[0]
     assert stats.kstest(drawn, lambda x: np.interp(x, signal, cumulative)).pvalue > 0.01
 
 
@@ -123,21 +127,22 @@ def test_skewed_noise_is_a_density_and_replicas_follow_it(exposure):
     [(free_scheme(k), False) for k in (1, 2, 3, 5)] + [(RING, False), (RING, True)],
 )
 def test_the_gradient_matches_finite_differences(scheme, balanced):
-    random, space = np.random.default_rng(3), Space(scheme, balanced, 0.1)
+    random, k = np.random.default_rng(3), len(scheme.levels)
+    family = ExposureFamily(scheme, balanced, 0.1, 0.5 if k > 3 else 1.0)
     data = pieces(random.normal(0, 0.25, (3, 45)))
     data.frames[1:] = random.normal(0, 0.2, (2, 135))
     data.frames[0, [4, 5, 60]] = np.nan
-    levels = np.linspace(-0.3, 0.3, scheme._n_levels)
-    shared = space.vector(Parameters.plain(np.full((scheme._k,) * 2, 0.3), levels, 0.09))
-    shared += random.normal(0, 0.03, space.size)
+    levels = np.linspace(-0.3, 0.3, max(scheme.levels) + 1)
+    shared = family.vector(Parameters.plain(np.full((k, k), 0.3), levels, 0.09))
+    shared += random.normal(0, 0.03, family.size)
     position = np.append(shared, random.normal(0, 0.03, 3 * (len(levels) + 1)))
-    mesh = Mesh(scheme, space.values(shared), 0.5 if scheme._k > 3 else 1.0)
+    likelihood = family.likelihood(data, shared, in_turn)
 
     def evaluate(at):
-        shared, own = np.split(at, [space.size])
-        found = score(data, mesh, space.values(shared), own.reshape(3, -1))
-        prior, by_prior = space.log_prior(shared)
-        gradient = np.append(space.vector(found.by_shared) + by_prior, found.by_own)
+        shared, offsets = np.split(at, [family.size])
+        found = likelihood.score(shared, offsets.reshape(3, -1))
+        prior, by_prior = family.log_prior(shared)
+        gradient = np.append(likelihood.gradient(found) + by_prior, found.by_offsets)
         return found.log_likelihoods.sum() + prior, gradient
 
     steps = 1e-6 * np.eye(len(position))

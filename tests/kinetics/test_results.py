@@ -8,7 +8,11 @@ from matplotlib.figure import Figure
 
 import vbfret_nb as vb
 from tests.benchmarks.kinetics import VARIATION, simulated
-from vbfret_nb._inference.kinetics import pack_kinetics, unpack_kinetics
+from tests.kinetics.test_fit import Pickling
+from vbfret_nb._cautions import Caution, Term
+from vbfret_nb._display import summary_of
+from vbfret_nb._inference import pack_kinetics, unpack_kinetics
+from vbfret_nb._inference.kinetics.model.scheme import symmetries
 from vbfret_nb._summaries.dwell_times.survival import Tally
 
 
@@ -34,7 +38,7 @@ def test_a_scheme_is_a_value():
     scheme = vb.Scheme(np.array([0, 0, 1]), [[1, 2], (0, 1), (1, 0), (0, 1)])
     assert {scheme} == {eval(repr(scheme), {"Scheme": vb.Scheme})}
     assert str(scheme) == "levels [0, 0, 1]: 0<->1, 1->2"
-    assert len(list(vb.Scheme([0, 0, 1, 1])._symmetries())) == 4
+    assert len(list(symmetries(vb.Scheme([0, 0, 1, 1])))) == 4
 
 
 def test_every_k_is_kept_in_order_of_level(kinetics):
@@ -57,6 +61,21 @@ def test_without_a_frame_time_rates_are_per_frame_and_say_so(kinetics):
     assert np.allclose(bare.intervals, kinetics.intervals / 10)
     assert np.allclose(bare.lifetime_intervals, kinetics.lifetime_intervals * 10)
     assert "per frame" in repr(bare)
+
+
+def test_notes_are_cautions_with_their_terms_and_traces(simulation):
+    arrays = [trace.fret.copy() for trace in simulation.traces[:4]]
+    arrays[3][10:60] = 7.0
+    traces = vb.TraceSet.from_fret([arrays[0], [np.nan] * 5, *arrays[1:]])
+    with pytest.warns(vb.VbfretWarning, match="fit no state"):
+        kinetics = vb.fit_kinetics(traces, (1, 2))
+    notes = summary_of(kinetics).lines[-len(kinetics.notes) :]
+    terms = [part.name for note in notes for part in note.remedy if isinstance(part, Term)]
+    assert terms == ["trim_bleaching", "mask_blinks", "compare_fewer", "with_frame_time"]
+    assert {note: note.traces for note in notes if note.traces} == {
+        "1 trace had no usable frame.": (1,),
+        "50 wild ratios left out.": (4,),
+    }
 
 
 def test_paths_serve_the_dwell_analysis(kinetics):
@@ -107,6 +126,7 @@ def test_no_verdict_where_the_question_does_not_arise(levels, rates, reason):
     verdict = vb.blur_or_intermediate(simulated(levels, rates, 0, n_traces=3))
     assert verdict.verdict == "undecided"
     assert reason in verdict.sentence
+    assert bool(summary_of(verdict).lines[0].remedy) == (reason == "outside the two main")
 
 
 def test_survival_is_kaplan_meier():
@@ -126,13 +146,16 @@ def test_the_right_model_passes_its_check(kinetics, check):
     decay = correlation.model[3] / correlation.model[0]
     lag = correlation.x[3] - correlation.x[0]
     assert decay == pytest.approx(np.exp(-kinetics.rates.sum() * lag), abs=0.05)
-    assert check.to_frame().equals(vb.check_model(kinetics, replicates=12, workers=1).to_frame())
+    for where in ({"workers": 1}, {"executor": Pickling()}):
+        assert check.to_frame().equals(vb.check_model(kinetics, replicates=12, **where).to_frame())
 
 
 def test_a_hidden_slow_state_fails_the_check():
     rates = [[0, 0.01, 0], [0.02, 0, 0.3], [0, 0.2, 0]]
     kinetics = vb.fit_kinetics(simulated([0.3, 0.3, 0.7], rates, 0, n_traces=12), 2)
-    notes = " ".join(vb.check_model(kinetics).notes)
+    departures = vb.check_model(kinetics).notes
+    assert all(isinstance(note, Caution) for note in departures)
+    notes = " ".join(departures)
     assert "dwell survival at 0.30" in notes
     assert "histogram" not in notes
 

@@ -1,31 +1,25 @@
 """Rates of a whole data set, from a model of the camera's exposure."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor
 from typing import Any
 
 import numpy as np
 
-from ..._arrays import frozen
 from ..._checks import state_range, whole_number
 from ..._errors import InputError, warn
 from ..._progress import Progress, ProgressOption
 from ..._traces import TraceSet, as_trace_set
 from ..scheduler import Scheduler
-from .data import Data, prepare
-from .estimate import Estimate, estimate_of
-from .likelihood import Map
-from .notes import doubts
-from .objective import Guess
-from .parameters import Space
-from .paths import decode
-from .result import Kinetics, preferred
-from .scheme import MAX_STATES, Scheme, free_scheme
-from .search import race
-from .solution import solve
-from .starts import free_starts, scheme_starts
+from .families.exposure.starts import ExposureCandidate, best_exposure, free_starts, scheme_starts
+from .model.data import Data, prepare
+from .model.family import Map
+from .model.scheme import MAX_STATES, Scheme, is_free, n_levels
+from .optimiser.evidence import laplace
+from .optimiser.search import race
+from .results.kinetics import Kinetics
+from .results.notes import doubts
+from .results.scheme_fit import Comparison, preferred, scheme_fit
 
 
 def fit_kinetics(
@@ -58,96 +52,65 @@ def fit_kinetics(
     -------
     The simplest model whose evidence is within 3 nats of the best; `at` gives the others.
     """
-    found = fit_quietly(traces, states, scheme, detailed_balance, seed, workers, executor, progress)
-    for doubt in doubts(found):
-        warn(doubt)
-    return found
-
-
-def fit_quietly(
-    traces: TraceSet,
-    states: int | Iterable[int],
-    scheme: Scheme | Iterable[Scheme] | None,
-    balanced: bool,
-    seed: int,
-    workers: int | None,
-    executor: Executor | None,
-    progress: ProgressOption,
-) -> Kinetics:
     traces, seed = as_trace_set(traces), whole_number("seed", seed, 0)
-    if not isinstance(balanced, bool | np.bool_):
-        raise InputError(f"detailed_balance must be True or False, not {balanced!r}.")
+    if not isinstance(detailed_balance, bool | np.bool_):
+        raise InputError(f"detailed_balance must be True or False, not {detailed_balance!r}.")
+    balanced = bool(detailed_balance)
     schemes = _free_schemes(states) if scheme is None else _given_schemes(scheme, balanced)
-    data, pieces, scale, n_wild = prepare(traces)
-    searched = range(1, max(each._n_levels for each in schemes) + 1)
-    total = sum(searched) + sum(each._k * (1 if each._is_free else 2) for each in schemes)
+    data, scale, pieces, n_wild = prepare(traces)
+    searched = range(1, max(map(n_levels, schemes)) + 1)
+    total = sum(searched) + sum(len(each.levels) * (1 if is_free(each) else 2) for each in schemes)
     with (
         Scheduler(workers, executor) as racers,
         Scheduler(workers) as threads,
         Progress(progress, total, "Fitting rates") as bar,
         np.errstate(all="ignore"),
     ):
-        fitter = _Fitter(data, bool(balanced), seed, _map(racers, bar), _map(threads, bar), bar)
-        estimates = tuple(map(fitter.estimate, schemes))
-    where = frozen(np.array(pieces, np.int64))
-    given = scheme is not None
-    return Kinetics(
-        traces, bool(balanced), seed, estimates, preferred(estimates), given, scale, where, n_wild
-    )
+        fits, run = [], _map(threads, bar)
+        for winner in _winners(data, schemes, balanced, seed, _map(racers, bar), bar):
+            fits.append(scheme_fit(laplace(data, winner, run), data, run))
+            bar.advance(fits[-1].k)
+    comparison = Comparison(tuple(fits), preferred(fits), scheme is not None, scale, pieces, n_wild)
+    kinetics = Kinetics(traces, balanced, seed, comparison)
+    for doubt in doubts(comparison, kinetics.levels):
+        warn(doubt)
+    return kinetics
 
 
-class _Fitter:
-    """Fits schemes in turn. The search for each starts from those with fewer states."""
+def _winners(
+    data: Data, schemes: list[Scheme], balanced: bool, seed: int, run: Map, bar: Progress
+) -> Iterator[ExposureCandidate]:
+    """Each scheme's best candidate. The search for each starts from those with fewer states."""
 
-    def __init__(
-        self, data: Data, balanced: bool, seed: int, racers: Map, threads: Map, bar: Progress
-    ) -> None:
-        self._data, self._balanced, self._seed = data, balanced, seed
-        self._racers, self._threads, self._bar = racers, threads, bar
-        self._free: list[Guess] = []
-
-    def estimate(self, scheme: Scheme) -> Estimate:
-        guess = self._best_free(scheme._n_levels)
-        if scheme != guess.space.scheme:
-            guess = self._race(scheme_starts(self._data, self._space(scheme), guess, self._seed))
-        solution = solve(self._data, guess, self._threads)
-        guess = solution.guess
-        path = decode(self._data, guess.mesh(), guess.values, guess.own, self._threads)
-        self._bar.advance(scheme._k)
-        return estimate_of(solution, path)
-
-    def _best_free(self, k: int) -> Guess:
-        while len(self._free) < k:
-            space = self._space(free_scheme(len(self._free) + 1))
-            smaller = self._free[-1] if self._free else None
-            self._free.append(self._race(free_starts(self._data, space, smaller, self._seed)))
-        return self._free[k - 1]
-
-    def _space(self, scheme: Scheme) -> Space:
-        return Space(scheme, self._balanced, self._data.noise)
-
-    def _race(self, starts: list[Guess]) -> Guess:
-        winner = race(self._data, starts, self._racers)
-        self._bar.advance(winner.space.scheme._k)
+    def best_of(starts: list[ExposureCandidate]) -> ExposureCandidate:
+        winner, k = race(data, starts, run), len(starts[0].family.scheme.levels)
+        if k > 1:
+            winner = best_exposure(data, winner, run)
+        bar.advance(k)
         return winner
+
+    free: list[ExposureCandidate] = []
+    for scheme in schemes:
+        while len(free) < n_levels(scheme):
+            free.append(best_of(free_starts(data, balanced, free[-1] if free else None, seed)))
+        best = free[n_levels(scheme) - 1]
+        yield best if scheme == best.family.scheme else best_of(scheme_starts(scheme, best, seed))
 
 
 def _map(scheduler: Scheduler, bar: Progress) -> Map:
-    def run(function: Callable[[Any], Any], tasks: Sequence[Any]) -> list[Any]:
-        return scheduler.map(function, tasks, bar, [0] * len(tasks))
-
-    return run
+    """Its tasks add nothing to the bar, but a cancel from there stops them."""
+    return lambda function, tasks: scheduler.map(function, tasks, bar, [0] * len(tasks))
 
 
 def _free_schemes(states: int | Iterable[int]) -> list[Scheme]:
     if isinstance(states, Scheme):
-        raise InputError("Give a Scheme by name: fit_kinetics(traces, scheme=...).")
+        raise InputError("Give a Scheme by name:", remedy="fit_kinetics(traces, scheme=...).")
     counts = state_range(states)
     if counts[-1] > MAX_STATES:
         raise InputError(
             f"states goes up to {counts[-1]}; rates can be fitted for {MAX_STATES} at most."
         )
-    return list(map(free_scheme, counts))
+    return [Scheme(range(k)) for k in counts]
 
 
 def _given_schemes(given: Any, balanced: bool) -> list[Scheme]:
@@ -159,6 +122,7 @@ def _given_schemes(given: Any, balanced: bool) -> list[Scheme]:
             if (j, i) not in scheme.edges:
                 raise InputError(
                     f"Detailed balance needs every step to be reversible, but the scheme has "
-                    f"({i}, {j}) without ({j}, {i}). Add that edge, or drop detailed_balance."
+                    f"({i}, {j}) without ({j}, {i}).",
+                    remedy="Add that edge, or drop `detailed_balance`.",
                 )
     return list(dict.fromkeys(schemes))

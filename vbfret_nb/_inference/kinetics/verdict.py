@@ -1,20 +1,20 @@
 """Is what lies between two levels a state, or only the camera's blur?"""
 
-from __future__ import annotations
-
 import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
+from ..._cautions import Caution, joined
 from ..._display import Summarised, Summary
+from ..._errors import collecting
 from ..._progress import ProgressOption
 from ..._traces import TraceSet
-from .fit import fit_quietly
-from .notes import DECISIVE
-from .result import Kinetics
+from .fit import fit_kinetics
+from .results.kinetics import Kinetics
+from .results.scheme_fit import DECISIVE
 
 # A middle state is at least this share of the way from each outer level to the other.
 _CLEARANCE = 0.2
@@ -39,7 +39,7 @@ class BlurVerdict(Summarised):
     @property
     def log_bayes_factor(self) -> float:
         """Log evidence of three states less that of two, in nats."""
-        return self._three.log_evidence - self._two.log_evidence
+        return self._three.log_evidence - self.kinetics.at(2).log_evidence
 
     @property
     def verdict(self) -> Literal["blur", "intermediate", "undecided"]:
@@ -67,28 +67,25 @@ class BlurVerdict(Summarised):
     def sentence(self) -> str:
         """The verdict in plain words."""
         if self._obstacle is not None:
-            return f"Undecided: {self._obstacle}"
+            return joined("Undecided: ", self._obstacle)
         odds = _odds(abs(self.log_bayes_factor))
         if self.verdict == "blur":
-            low, high = self._two.levels
-            return (
+            low, high = self.kinetics.at(2).levels
+            return Caution(
                 f"Camera blur explains the frames between FRET {low:.2f} and {high:.2f}: the data "
                 f"favour two states over a real middle state by {odds}, though one that is very "
                 "brief or very rare would go unseen."
             )
         if self.verdict == "undecided":
-            return (
+            return Caution(
                 f"Undecided: the data favour a middle state at FRET {self.level:.2f} over camera "
-                f"blur by only {odds}. More traces or a shorter frame time would tell."
+                f"blur by only {odds}.",
+                "More traces or a shorter frame time would tell.",
             )
-        return (
+        return Caution(
             f"There is a real middle state at FRET {self.level:.2f}, which lasts {self._stay}: the "
             f"data favour it over camera blur alone by {odds}."
         )
-
-    @property
-    def _two(self) -> Kinetics:
-        return self.kinetics.at(2)
 
     @property
     def _three(self) -> Kinetics:
@@ -120,11 +117,12 @@ class BlurVerdict(Summarised):
                 "drifts or hides two lifetimes, more than to an intermediate."
             )
         for side, end in enumerate((0, 2)):
-            is_main = abs(self.level - self._two.levels[side]) < self._three.sigmas[1]
+            is_main = abs(self.level - self.kinetics.at(2).levels[side]) < self._three.sigmas[1]
             if is_main and self._three.occupancies[end] < _RARE * self._three.occupancies[1]:
-                return (
+                return Caution(
                     f"three states fit better than two, but the third, at FRET {levels[end]:.2f}, "
-                    "lies outside the two main levels. If it is a dark dye, mask it and ask again."
+                    "lies outside the two main levels.",
+                    "If it is a dark dye, mask it and ask again.",
                 )
         return None
 
@@ -155,9 +153,11 @@ def blur_or_intermediate(
         if set(states) <= set(traces.evidence):
             return BlurVerdict(traces)
         balanced, traces = traces.detailed_balance, traces.traces
-    return BlurVerdict(
-        fit_quietly(traces, states, None, balanced, seed, workers, executor, progress)
-    )
+    options: dict[str, Any] = {"workers": workers, "executor": executor, "progress": progress}
+    # The fit's warnings are about the model that it chose, and stay in its notes.
+    with collecting():
+        found = fit_kinetics(traces, states, detailed_balance=balanced, seed=seed, **options)
+    return BlurVerdict(found)
 
 
 def _splits_a_level(three: Kinetics) -> bool:

@@ -1,31 +1,21 @@
-"""Does the fitted exposure model look like the data?"""
+"""Does the fitted kinetic model look like the data?"""
 
 from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Bools, Floats, Ints, frozen
+from ..._cautions import Caution
 from ..._checks import whole_number
-from ..._core.exposure import VALUE
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
-from ..._inference import (
-    Data,
-    Kinetics,
-    Mesh,
-    Parameters,
-    Piece,
-    Scale,
-    Scheduler,
-    assemble,
-    decode,
-    replica,
-)
+from ..._inference import Kinetics, Replicator, Scheduler
 from ..._progress import Progress, ProgressOption
 from ..dwell_times.survival import Tally
 
@@ -38,6 +28,7 @@ _FEWEST_REPLICATES = 10
 # The data depart from the model where they are this many of its standard deviations away, and
 # also further than would matter: by this share of the curve's largest value.
 _DEVIATIONS, _NEGLIGIBLE = 4.5, 0.02
+_AGREEMENT = "The histogram, the dwell survival and the autocorrelation agree with the model."
 
 
 class Curve(NamedTuple):
@@ -83,20 +74,7 @@ class ModelCheck(Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """A sentence for each curve that departs from the model's, saying where and how far."""
-        notes = []
-        for curve in self._curves:
-            gaps = np.abs(curve.data - curve.model)
-            chance = _DEVIATIONS * (curve.high - curve.model) / 2
-            beyond = gaps > np.maximum(chance, _NEGLIGIBLE * np.nanmax(curve.model, initial=1.0))
-            if beyond.any():
-                worst = np.where(beyond, gaps, 0).argmax()
-                x = curve.x[worst]
-                where = f"FRET {x:.2f}" if curve is self.histogram else f"{x:.3g} {self.time_unit}"
-                notes.append(
-                    f"The {curve.name} departs from the model, most at {where}: "
-                    f"{curve.data[worst]:.3g} in the data, {curve.model[worst]:.3g} in the model."
-                )
-        return tuple(notes)
+        return tuple(filter(None, map(self._departure, self._curves)))
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each point of each curve."""
@@ -109,26 +87,23 @@ class ModelCheck(Summarised):
     def _curves(self) -> tuple[Curve, ...]:
         return (self.histogram, *self.survival, self.autocorrelation)
 
-    def _summary(self) -> Summary:
-        agreement = (
-            "The histogram, the dwell survival and the autocorrelation agree with the model."
+    def _departure(self, curve: Curve) -> Caution | None:
+        gaps = np.abs(curve.data - curve.model)
+        chance = _DEVIATIONS * (curve.high - curve.model) / 2
+        beyond = gaps > np.maximum(chance, _NEGLIGIBLE * np.nanmax(curve.model, initial=1.0))
+        if not beyond.any():
+            return None
+        worst = np.where(beyond, gaps, 0).argmax()
+        x = curve.x[worst]
+        where = f"FRET {x:.2f}" if curve is self.histogram else f"{x:.3g} {self.time_unit}"
+        return Caution(
+            f"The {curve.name} departs from the model, most at {where}: "
+            f"{curve.data[worst]:.3g} in the data, {curve.model[worst]:.3g} in the model."
         )
+
+    def _summary(self) -> Summary:
         title = f"Model check against {count(self.replicates, 'simulated data set')}"
-        return Summary(title, self.notes or [agreement])
-
-
-class _Task(NamedTuple):
-    """Measure `data`, or with a `seed` a simulation of it, over these bins, dwells and lags."""
-
-    data: Data
-    mesh: Mesh
-    values: Parameters
-    own: Floats
-    scale: Scale
-    bins: Floats
-    dwells: list[Ints]
-    lags: Ints
-    seed: list[int] | None = None
+        return Summary(title, self.notes or [_AGREEMENT])
 
 
 def check_model(
@@ -157,48 +132,38 @@ def check_model(
         )
     replicates = whole_number("replicates", replicates, _FEWEST_REPLICATES)
     seed = whole_number("seed", seed, 0)
-    task = _task(kinetics)
-    tasks = [task, *(task._replace(seed=[seed, index]) for index in range(replicates))]
+    source = Replicator(kinetics, _MOST_FRAMES)
+    bins = np.linspace(source.bounds[0], source.bounds[1], _BINS + 1)
+    dwells, lags = _dwell_times(source), _spaced(min(_LONGEST_LAG, source.median_length // 2))
+    measure = partial(_measure, source, bins, dwells, lags)
+    seeds = [None, *([seed, index] for index in range(replicates))]
     with (
         Scheduler(workers, executor) as scheduler,
-        Progress(progress, len(tasks), "Simulating") as bar,
+        Progress(progress, len(seeds), "Simulating") as bar,
     ):
-        histograms, *survivals, correlations = zip(
-            *scheduler.map(_measure, tasks, bar), strict=True
-        )
-    levels, frame = task.scale.to_fret(task.values.levels), kinetics._frame
+        histograms, *survivals, correlations = zip(*scheduler.map(measure, seeds, bar), strict=True)
+    levels, frame = source.levels, kinetics.frame_time or 1.0
     # A bin that no simulation happened to reach is not impossible.
-    one_frame = 1 / (np.isfinite(task.data.frames[VALUE]).sum() * (task.bins[1] - task.bins[0]))
+    one_frame = 1 / (np.sum(source.path >= 0) * (bins[1] - bins[0]))
     return ModelCheck(
-        _curve("FRET histogram", (task.bins[1:] + task.bins[:-1]) / 2, histograms, one_frame),
+        _curve("FRET histogram", (bins[1:] + bins[:-1]) / 2, histograms, one_frame),
         tuple(
-            _curve(f"dwell survival at {level:.2f}", dwells * frame, measured)
-            for level, dwells, measured in zip(levels, task.dwells, survivals, strict=True)
+            _curve(f"dwell survival at {level:.2f}", times * frame, measured)
+            for level, times, measured in zip(levels, dwells, survivals, strict=True)
         ),
-        _curve("autocorrelation", task.lags * frame, correlations),
+        _curve("autocorrelation", lags * frame, correlations),
         frozen(levels),
-        kinetics._time_unit,
+        kinetics.unit.removeprefix("1/"),
         replicates,
     )
 
 
-def _task(kinetics: Kinetics) -> _Task:
-    estimate, scale, lengths = kinetics._estimate, kinetics._scale, np.diff(kinetics._pieces[:, 1:])
-    used = int(np.cumsum(lengths).searchsorted(_MOST_FRAMES)) + 1
-    data = assemble(
-        kinetics.traces, [Piece(*row) for row in kinetics._pieces[:used].tolist()], scale
-    )
-    mesh = Mesh(estimate.scheme, estimate.values, estimate.exposure)
-    low, high = scale.to_fret(np.array([-0.6, 0.6]))
-    levels, stays, ended = _dwells(data, mesh, estimate.path[: data.edges[-1]])
+def _dwell_times(source: Replicator) -> list[Ints]:
+    """For each level, the frames at which its survival is compared."""
+    levels, stays, ended = _dwells(source.edges, source.path)
     # Beyond the last few dwells a survival curve says nothing.
-    ordered = (
-        np.sort(stays[(levels == level) & ended]) for level in range(estimate.scheme._n_levels)
-    )
-    dwells = [_spaced(each[-5] if len(each) >= 10 else 0) for each in ordered]
-    lags = _spaced(min(_LONGEST_LAG, int(np.median(lengths)) // 2))
-    bins = np.linspace(low, high, _BINS + 1)
-    return _Task(data, mesh, estimate.values, estimate.own[:used], scale, bins, dwells, lags)
+    ordered = (np.sort(stays[(levels == level) & ended]) for level in range(len(source.levels)))
+    return [_spaced(each[-5] if len(each) >= 10 else 0) for each in ordered]
 
 
 def _spaced(longest: int) -> Ints:
@@ -207,34 +172,34 @@ def _spaced(longest: int) -> Ints:
     return spaced[spaced > 0]
 
 
-def _measure(task: _Task) -> list[Floats]:
-    data, model = task.data, (task.mesh, task.values, task.own)
-    if task.seed is not None:
-        data = replica(data, *model, np.random.default_rng(task.seed))
-    fret = task.scale.to_fret(data.frames[VALUE].astype(float))
+def _measure(
+    source: Replicator, bins: Floats, dwells: list[Ints], lags: Ints, seed: list[int] | None
+) -> list[Floats]:
+    """Each curve of the data, or with a `seed` of a simulation of them."""
+    fret, path = source.observe(seed)
     observed = fret[np.isfinite(fret)]
-    histogram = np.histogram(observed, task.bins)[0] / (len(observed) * np.diff(task.bins))
-    levels, stays, ended = _dwells(data, task.mesh, decode(data, *model))
+    histogram = np.histogram(observed, bins)[0] / (len(observed) * np.diff(bins))
+    levels, stays, ended = _dwells(source.edges, path)
     survivals = [
         Tally.of(stays[levels == level], ended[levels == level]).survival(times)
-        for level, times in enumerate(task.dwells)
+        for level, times in enumerate(dwells)
     ]
     # Wild values would swamp the variance.
-    clipped = np.clip(fret, task.bins[0], task.bins[-1])
-    return [histogram, *survivals, _autocorrelation(data, clipped, task.lags)]
+    clipped = np.clip(fret, bins[0], bins[-1])
+    return [histogram, *survivals, _autocorrelation(source.edges, clipped, lags)]
 
 
-def _dwells(data: Data, mesh: Mesh, path: Ints) -> tuple[Ints, Ints, Bools]:
+def _dwells(edges: Ints, path: Ints) -> tuple[Ints, Ints, Bools]:
     """Of each dwell whose start was seen: its level, its frames, and whether its end was seen."""
-    levels = np.insert(np.append(mesh.membership.argmax(axis=1), -1)[path], data.edges, -1)
+    levels = np.insert(path, edges, -1)
     starts = np.flatnonzero(np.diff(levels)) + 1
     first, stop = starts[:-1], starts[1:]
     seen = (levels[first] >= 0) & (levels[first - 1] >= 0)
     return levels[first][seen], (stop - first)[seen], levels[stop][seen] >= 0
 
 
-def _autocorrelation(data: Data, fret: Floats, lags: Ints) -> Floats:
-    piece = np.repeat(np.arange(len(data)), np.diff(data.edges))
+def _autocorrelation(edges: Ints, fret: Floats, lags: Ints) -> Floats:
+    piece = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
     present = np.isfinite(fret)
     standard = np.where(present, (fret - fret[present].mean()) / fret[present].std(), 0.0)
     correlations = np.empty(len(lags))

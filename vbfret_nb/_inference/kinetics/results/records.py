@@ -5,42 +5,43 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..._arrays import frozen
-from ..._errors import FormatError
-from ..._traces import TraceSet
-from ..hmm.records import Record
-from .data import Scale
-from .estimate import Estimate
-from .parameters import Parameters
-from .result import Kinetics
-from .scheme import Scheme
+from ...._arrays import frozen
+from ...._errors import FormatError
+from ...._traces import TraceSet
+from ...hmm.records import Record
+from ..families.exposure.parameters import Parameters
+from ..model.data import Scale
+from ..model.scheme import Scheme, n_levels
+from .kinetics import Kinetics, comparison_of
+from .scheme_fit import Comparison, SchemeFit
 
 _NUMBERS = ("exposure", "widening", "log_evidence", "converged")
-_ARRAYS = ("own", "spreads", "rate_limits", "leaving_limits", "level_limits", "jumps", "times")
+_ARRAYS = ("spreads", "rate_limits", "leaving_limits", "level_limits", "jumps", "times")
 
 
 def pack_kinetics(kinetics: Kinetics) -> Record:
     """Everything in `kinetics` but its traces. Intervals and paths are stored, not derived."""
+    fits, choice, schemes_given, scale, pieces, n_wild = comparison_of(kinetics)
     models = [
         {"levels": each.scheme.levels, "edges": each.scheme.edges}
         | {name: getattr(each, name) for name in _NUMBERS}
-        for each in kinetics._estimates
+        for each in fits
     ]
     settings = {
         "detailed_balance": kinetics.detailed_balance,
         "seed": kinetics.seed,
-        "choice": kinetics._choice,
-        "schemes_given": kinetics._of_schemes,
-        "scale": kinetics._scale._asdict(),
-        "n_wild": kinetics._n_wild,
+        "choice": choice,
+        "schemes_given": schemes_given,
+        "scale": scale._asdict(),
+        "n_wild": n_wild,
         "n_traces": len(kinetics.traces),
         "models": models,
     }
-    record: Record = {"settings": json.dumps(settings), "pieces": kinetics._pieces}
-    for index, each in enumerate(kinetics._estimates):
-        arrays = each.values._asdict() | {name: getattr(each, name) for name in (*_ARRAYS, "path")}
+    record: Record = {"settings": json.dumps(settings), "pieces": pieces}
+    for index, each in enumerate(fits):
+        arrays = each.values._asdict() | {"own": each.offsets}  # as version 1 names them
+        arrays |= {name: getattr(each, name) for name in (*_ARRAYS, "path")}
         record |= {f"model_{index}_{name}": array for name, array in arrays.items()}
     return record
 
@@ -54,43 +55,37 @@ def unpack_kinetics(record: Mapping[str, Any], traces: TraceSet) -> Kinetics:
         trace, first, stop = pieces.T
         if settings["n_traces"] != len(traces) or np.any(stop > lengths[trace]):
             raise ValueError("they do not match the traces in number or length")
-        estimates = tuple(
-            _unpack_estimate(record, f"model_{index}_", model, stop - first)
+        fits = tuple(
+            _unpack_fit(record, f"model_{index}_", model, stop - first)
             for index, model in enumerate(settings["models"])
         )
-        return Kinetics(
-            traces,
-            settings["detailed_balance"],
-            settings["seed"],
-            estimates,
-            range(len(estimates))[settings["choice"]],
-            settings["schemes_given"],
-            Scale(**settings["scale"]),
-            pieces,
-            settings["n_wild"],
-        )
+        choice, scale = range(len(fits))[settings["choice"]], Scale(**settings["scale"])
+        given, n_wild = settings["schemes_given"], settings["n_wild"]
+        comparison = Comparison(fits, choice, given, scale, pieces, n_wild)
+        return Kinetics(traces, settings["detailed_balance"], settings["seed"], comparison)
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise FormatError(f"The saved kinetics are damaged: {error}.") from None
 
 
-def _unpack_estimate(
+def _unpack_fit(
     record: Mapping[str, Any], prefix: str, model: Mapping[str, Any], lengths: Any
-) -> Estimate:
+) -> SchemeFit:
     scheme = Scheme(model["levels"], model["edges"])
-    k, n = scheme._k, scheme._n_levels
+    k, n = len(scheme.levels), n_levels(scheme)
 
     def read(name: str, shape: tuple[int, ...], kind: type = np.float64) -> Any:
-        array: NDArray[Any] = np.array(record[prefix + name], kind)
+        array: Any = np.array(record[prefix + name], kind)
         if array.shape != shape:
             raise ValueError(f"{prefix + name} has shape {array.shape}, not {shape}")
         return frozen(array)
 
     shared = [(k, k), (k,), (1,), (n,), (n,), (n,), (n,), (1,), (1,)]
-    others = [(len(lengths), n + 1), (3,), (k, k, 2), (k, 2), (n, 2), (k, k), (k,)]
-    return Estimate(
+    others = [(3,), (k, k, 2), (k, 2), (n, 2), (k, k), (k,)]
+    return SchemeFit(
         scheme,
         Parameters(*map(read, Parameters._fields, shared)),
         path=read("path", (int(lengths.sum()),), np.int8),
+        offsets=read("own", (len(lengths), n + 1)),
         **{name: read(name, shape) for name, shape in zip(_ARRAYS, others, strict=True)},
         **{name: model[name] for name in _NUMBERS},
     )

@@ -1,62 +1,90 @@
-"""Where the search for a scheme's best parameters begins."""
-
-from __future__ import annotations
+"""Where the search for a scheme's best parameters begins, and the choice of exposure."""
 
 from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._core.exposure import VALUE
-from .data import Data
-from .molecules import FIRST_SPREADS
-from .objective import Guess
-from .parameters import Parameters, Space
+from ....._arrays import Floats
+from ....._core.exposure import VALUE
+from ...model.data import Data
+from ...model.family import Map
+from ...model.scheme import Scheme
+from ...optimiser.objective import Candidate
+from ...optimiser.search import RACE_FRAMES, improve_task
+from .family import ExposureFamily
+from .parameters import Parameters
+
+ExposureCandidate: TypeAlias = Candidate[ExposureFamily]
 
 _SAMPLE_FRAMES = 100_000
 _SCHEME_STARTS = 8
 _SLOWEST, _FASTEST = 1e-5, 5.0
+_FIRST_SPREADS = np.array([0.015, 0.015, 0.1])
+_EXPOSURES = (1.0, 0.7, 0.5, 0.25, 0.02)
 
 
-def free_starts(data: Data, space: Space, smaller: Guess | None, seed: int) -> list[Guess]:
-    """Starts for K free states: from the data's values, and from the best fit of K - 1."""
-    k, random = space.scheme._k, np.random.default_rng([seed, space.scheme._k])
+def free_starts(
+    data: Data, balanced: bool, smaller: ExposureCandidate | None, seed: int
+) -> list[ExposureCandidate]:
+    """Starts for one more free state than `smaller` has: from the data's values, and from it."""
+    k = 1 if smaller is None else len(smaller.family.scheme.levels) + 1
     signal = data.head(_SAMPLE_FRAMES).frames[VALUE].astype(float)
     signal = signal[np.abs(signal) <= 0.5]
-    starts = [_from_levels(data, _clustered(signal, k), 0.05)]
-    if k > 1:
-        shares = (np.arange(k) + random.uniform(0.1, 0.9, k)) / k
+    starts, exposure = [_from_levels(data, _clustered(signal, k), 0.05)], 1.0
+    if smaller is not None:
+        values, exposure = smaller.family.values(smaller.shared), smaller.family.exposure
+        shares = (np.arange(k) + np.random.default_rng([seed, k]).uniform(0.1, 0.9, k)) / k
         starts.append(_from_levels(data, np.quantile(signal, shares), 0.4))
-    if smaller is not None and k > 1:
-        values = smaller.values
         starts += [*_intermediates(values), *_splits(values), *_rare_extremes(values)]
-    exposure = 1.0 if smaller is None else smaller.exposure
-    return [_guess(space, values)._replace(exposure=exposure) for values in starts]
+    family = ExposureFamily(Scheme(range(k)), balanced, data.noise, exposure)
+    return [_candidate(family, values) for values in starts]
 
 
-def scheme_starts(data: Data, space: Space, free: Guess, seed: int) -> list[Guess]:
+def scheme_starts(scheme: Scheme, free: ExposureCandidate, seed: int) -> list[ExposureCandidate]:
     """Starts for a scheme, from the best fit of its levels with one state each."""
-    ranks, random = list(space.scheme.levels), np.random.default_rng(seed)
-    values = free.values.renumbered(ranks, list(range(max(ranks) + 1)))
+    family = ExposureFamily(scheme, free.family.balanced, free.family.noise, free.family.exposure)
+    ranks, random = list(scheme.levels), np.random.default_rng(seed)
+    fitted = free.family.values(free.shared)
+    values = fitted.renumbered(ranks, list(range(max(ranks) + 1)))
     same_level = np.equal.outer(ranks, ranks)
-    leaving = free.values.rates.sum(axis=1)[ranks, None]
+    leaving = fitted.rates.sum(axis=1)[ranks, None]
     # A level that the free fit left by a forbidden jump must now be left by the others.
     rates = np.where(same_level, 0.1 * leaving, np.maximum(values.rates, 0.1 * leaving))
     shares_level = same_level.sum(axis=1) > 1
-    guesses = []
+    starts = []
     for attempt in range(_SCHEME_STARTS + 2 * int(shares_level.sum()) if shares_level.any() else 2):
         speeds = np.where(shares_level, random.uniform(-2.0, 1.5, len(ranks)), 0.0)[:, None]
         scatter = random.normal(0.0, 0.7 if attempt else 0.0, rates.shape)
-        start = _with_rates(values, rates * np.exp(speeds + scatter))
-        guesses.append(_guess(space, start)._replace(own=free.own, spreads=free.spreads))
+        shared = family.vector(_with_rates(values, rates * np.exp(speeds + scatter)))
+        starts.append(Candidate(family, shared, free.offsets, free.spreads))
     levels = np.linspace(-0.3, 0.3, len(values.levels))
-    evenly = Parameters.plain(np.full(rates.shape, 0.05), levels, data.noise)
-    return [each._replace(exposure=free.exposure) for each in (*guesses, _guess(space, evenly))]
+    evenly = Parameters.plain(np.full(rates.shape, 0.05), levels, family.noise)
+    return [*starts, _candidate(family, evenly)]
 
 
-def _guess(space: Space, values: Parameters) -> Guess:
-    own = np.zeros((0, len(values.levels) + 1))
-    return Guess(space, space.vector(values), own, FIRST_SPREADS)
+def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCandidate:
+    """Shorten or lengthen the exposure of a race's winner while that helps.
+
+    With less blur in the data than in the model, spare states would be spent on sharpening jumps.
+    """
+    sample, first, tried = data.head(RACE_FRAMES), best.family, {best.family.exposure}
+    while True:
+        place = _EXPOSURES.index(best.family.exposure)
+        others = sorted({1.0, *_EXPOSURES[max(0, place - 1) : place + 2]} - tried)
+        tried.update(others)
+        families = (ExposureFamily(first.scheme, first.balanced, first.noise, e) for e in others)
+        # The holder takes the same further steps as its rivals.
+        rivals = [best, *(best._replace(family=family, settled=False) for family in families)]
+        results: list[ExposureCandidate] = run(improve_task, [(sample, each, 8) for each in rivals])
+        best = max(results, key=lambda each: each.log_marginal)
+        if best is results[0]:
+            return best
+
+
+def _candidate(family: ExposureFamily, values: Parameters) -> ExposureCandidate:
+    offsets = np.zeros((0, len(values.levels) + 1))
+    return Candidate(family, family.vector(values), offsets, _FIRST_SPREADS)
 
 
 def _with_rates(values: Parameters, rates: Floats) -> Parameters:

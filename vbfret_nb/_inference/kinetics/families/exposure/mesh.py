@@ -4,18 +4,16 @@ The nodes are each level, for frames that never leave it; an even grid, for fram
 last one for outliers and masked frames, whose weights are the plain transition probabilities.
 """
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._core.exposure_expm import Matrices, exponentials
+from ....._arrays import Floats
+from ....._core.exposure_expm import Matrices, exponentials
+from ...model.scheme import Scheme
 from .parameters import Parameters
-from .scheme import Scheme
 
 # Blur is shared among grid nodes by a quadratic B-spline, smoothed by a Gaussian of this width.
 # That keeps its mass and its mean, and adds a known variance, which the nodes' noise gives back.
@@ -41,11 +39,12 @@ class Mesh:
     """Nodes laid out for `values`, and good for parameters near them: see `suits`.
 
     Light is collected for the first `exposure` of each frame, a share of at most 1.
+    `membership` (K, L) is 1 where the state has the level.
     """
 
     def __init__(self, scheme: Scheme, values: Parameters, exposure: float) -> None:
         self.exposure = exposure
-        self.membership = scheme._membership
+        self.membership = np.eye(len(values.levels))[list(scheme.levels)]
         self._same_level = self.membership @ self.membership.T
         self._values = values
         self.n_levels = len(values.levels)
@@ -106,7 +105,7 @@ class Mesh:
         by_dark = np.einsum("gij,gik->jk", weights.lit, by_weight)
         by_weight = by_weight @ weights.dark.T
         by_spectrum = np.einsum("gn,gij->nij", self._transform, by_weight[levels:-1])
-        by_unblurred = by_spectrum * self._phases(values)
+        by_unblurred = by_spectrum * np.exp(self._angles(values))
         by_staying = np.einsum("lij,il->ij", by_weight[:levels], self.membership)
         by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
         directions = np.concatenate([by_spectrum, [by_staying, by_dark]])
@@ -124,9 +123,6 @@ class Mesh:
         levels = self.membership @ values.levels - self._centre
         return np.asarray(self._frequencies[:, None, None] * levels[:, None])
 
-    def _phases(self, values: Parameters) -> Matrices:
-        return np.exp(self._angles(values))
-
     def _exponents(self, values: Parameters) -> Matrices:
         """The Feynman-Kac matrix of each frequency; then of staying at a level, and of the dark."""
         lit, dark = (share * values.generator for share in (self.exposure, 1 - self.exposure))
@@ -135,7 +131,7 @@ class Mesh:
 
     def _on_nodes(self, spectrum: Matrices, values: Parameters) -> Floats:
         staying = spectrum[-1].real
-        blurred = spectrum[:-1] - staying * self._phases(values)
+        blurred = spectrum[:-1] - staying * np.exp(self._angles(values))
         on_grid = np.einsum("gn,nij->gij", self._transform, blurred).real
         on_levels = self.membership.T[:, :, None] * staying
         weights: Floats = np.concatenate([on_levels, on_grid, spectrum[:1].real])

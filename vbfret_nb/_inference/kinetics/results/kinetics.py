@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import expm
 
-from ..._arrays import Floats, frozen
-from ..._display import Summarised, Summary, count
-from ..._errors import InputError
-from ..._traces import TraceSet
-from ..hmm import model
-from ..hmm.results import Fits, fits_from_paths
-from .data import Scale
-from .estimate import Estimate
-from .notes import DECISIVE, doubts, remarks
-from .scheme import Scheme
+from ...._arrays import Floats
+from ...._display import Summarised, Summary, count
+from ...._errors import InputError
+from ...._traces import TraceSet
+from ...hmm import model
+from ...hmm.results import Fits, fits_from_paths
+from ..model.scheme import Scheme
+from .notes import doubts, remarks
+from .scheme_fit import Comparison, SchemeFit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,21 +38,16 @@ class Kinetics(Summarised):
     traces: TraceSet
     detailed_balance: bool
     seed: int
-    _estimates: tuple[Estimate, ...]
-    _choice: int
-    _of_schemes: bool
-    _scale: Scale
-    _pieces: NDArray[np.int64]
-    _n_wild: int
+    _comparison: Comparison
 
     @property
     def k(self) -> int:
         """The number of states."""
-        return self.scheme._k
+        return self._fit.k
 
     @property
     def scheme(self) -> Scheme:
-        return self._estimate.scheme
+        return self._fit.scheme
 
     @property
     def frame_time(self) -> float | None:
@@ -64,37 +56,37 @@ class Kinetics(Summarised):
     @property
     def unit(self) -> str:
         """Of the rates: ``"1/s"`` or ``"1/frame"``."""
-        return f"1/{self._time_unit}"
+        return "1/frame" if self.frame_time is None else "1/s"
 
     @property
     def levels(self) -> Floats:
         """(K,) each state's level, in the typical molecule."""
-        return self._scale.to_fret(self._levels)
+        return self._comparison.scale.to_fret(self._levels)
 
     @property
     def level_intervals(self) -> Floats:
         """(K, 2)"""
-        return self._scale.to_fret(self._by_state(self._estimate.level_limits))
+        return self._comparison.scale.to_fret(self._by_state(self._fit.level_limits))
 
     @property
     def level_spread(self) -> float:
         """Standard deviation of a level from molecule to molecule."""
-        return float(np.hypot(*self._estimate.spreads[:2]) * self._stretch.mean())
+        return float(np.hypot(*self._fit.spreads[:2]) * self._stretch.mean())
 
     @property
     def sigmas(self) -> Floats:
         """(K,) width of the core of each state's noise, in the typical molecule."""
-        return np.exp(self._by_state(self._estimate.values.log_sigmas)) * self._stretch
+        return np.exp(self._by_state(self._fit.values.log_sigmas)) * self._stretch
 
     @property
     def exposure(self) -> float:
         """The share of each frame in which light was collected: 1 unless jumps are too sharp."""
-        return self._estimate.exposure
+        return self._fit.exposure
 
     @property
     def rates(self) -> Floats:
         """(K, K) row = from. The diagonal, and jumps that the scheme forbids, are 0."""
-        return self._estimate.values.rates / self._frame
+        return self._fit.values.rates / self._frame
 
     @property
     def intervals(self) -> Floats:
@@ -103,7 +95,7 @@ class Kinetics(Summarised):
         The lower end is 0 where a rate cannot be told from zero, and the upper end is infinite
         where it may be too fast to resolve.
         """
-        return self._estimate.rate_limits / self._frame
+        return self._fit.rate_limits / self._frame
 
     @property
     def lifetimes(self) -> Floats:
@@ -115,65 +107,65 @@ class Kinetics(Summarised):
     def lifetime_intervals(self) -> Floats:
         """(K, 2)"""
         with np.errstate(divide="ignore"):
-            return self._frame / self._estimate.leaving_limits[:, ::-1]
+            return self._frame / self._fit.leaving_limits[:, ::-1]
 
     @property
     def occupancies(self) -> Floats:
         """(K,) each state's expected share of the time that was recorded."""
-        return np.asarray(self._estimate.times / self._estimate.times.sum())
+        return np.asarray(self._fit.times / self._fit.times.sum())
 
     @property
     def evidence(self) -> dict[Any, float]:
         """Approximate log evidence in nats, for each K or for each `Scheme` that was given."""
-        return {self._key(each): each.log_evidence for each in self._estimates}
+        fits, given = self._comparison.fits, self._comparison.schemes_given
+        return {fit.scheme if given else fit.k: fit.log_evidence for fit in fits}
 
     @property
     def log_evidence(self) -> float:
-        return self._estimate.log_evidence
+        return self._fit.log_evidence
 
     @property
     def converged(self) -> bool:
-        return self._estimate.converged
+        return self._fit.converged
 
     @property
     def at_limit(self) -> bool:
         """Whether this is the best K and the largest of several, so a larger one may be better."""
-        last = len(self._estimates) - 1
-        return not self._of_schemes and 0 < last == self._choice == preferred(self._estimates)
+        return self._comparison.at_limit
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Whatever a reader of these rates should know, in plain words."""
-        return (*doubts(self), *remarks(self))
+        comparison, levels = self._comparison, self.levels
+        return (*doubts(comparison, levels), *remarks(comparison, self.traces, levels, self.sigmas))
 
     @cached_property
     def fits(self) -> Fits:
         """Each trace's path, with its own levels. A frame has the state that fills most of it."""
-        estimate, lengths = self._estimate, self._pieces[:, 2] - self._pieces[:, 1]
+        fit, pieces = self._fit, self._comparison.pieces
+        molecules, lengths = pieces[:, 0], pieces[:, 2] - pieces[:, 1]
         paths = [np.full(len(trace), -1, np.int8) for trace in self.traces]
-        parts = np.split(estimate.path, np.cumsum(lengths)[:-1])
-        for (trace, first, stop), part in zip(self._pieces.tolist(), parts, strict=True):
+        parts = np.split(fit.path, np.cumsum(lengths)[:-1])
+        for (trace, first, stop), part in zip(pieces.tolist(), parts, strict=True):
             paths[trace][first:stop] = part
-        own = np.zeros((len(paths), estimate.own.shape[1]))
-        np.add.at(own, self._pieces[:, 0], estimate.own * lengths[:, None])
-        own /= np.bincount(self._pieces[:, 0], lengths, len(paths)).clip(1)[:, None]
-        means = self._scale.to_fret(self._levels + own[:, list(self.scheme.levels)])
-        sigmas = self.sigmas * np.exp(own[:, -1:])
-        common = (estimate.values.start, np.maximum(expm(estimate.values.generator), 0))
+        offsets = np.zeros((len(paths), fit.offsets.shape[1]))
+        np.add.at(offsets, molecules, fit.offsets * lengths[:, None])
+        offsets /= np.bincount(molecules, lengths, len(paths)).clip(1)[:, None]
+        means = self._comparison.scale.to_fret(self._levels + offsets[:, list(self.scheme.levels)])
+        sigmas = self.sigmas * np.exp(offsets[:, -1:])
+        common = (fit.values.start, np.maximum(expm(fit.values.generator), 0))
         estimates = (model.Estimate(*common, *row) for row in zip(means, sigmas, strict=True))
         return fits_from_paths(self.traces, paths, estimates, self.converged)
 
     def at(self, k: int | Scheme) -> Kinetics:
         """The fit with `k` states, or of one of the schemes that were compared."""
-        matches = [
-            i for i, each in enumerate(self._estimates) if k in (each.scheme, each.scheme._k)
-        ]
+        matches = [i for i, fit in enumerate(self._comparison.fits) if k in (fit.scheme, fit.k)]
         if len(matches) != 1:
             raise InputError(
-                f"{k!r} names {len(matches)} of the models that were fitted; "
-                f"choose from {list(self.evidence)}, or fit again."
+                f"{k!r} names {len(matches)} of the models that were fitted;",
+                remedy=f"choose from {list(self.evidence)}, or fit again.",
             )
-        return replace(self, _choice=matches[0])
+        return replace(self, _comparison=self._comparison._replace(choice=matches[0]))
 
     def with_frame_time(self, frame_time: float | None) -> Kinetics:
         """The same fit with another frame time, in seconds. Nothing is refitted."""
@@ -183,20 +175,20 @@ class Kinetics(Summarised):
         """One row for each jump of the scheme, with the number of times it is expected to occur."""
         import pandas as pd
 
-        edges = starts, ends = np.nonzero(self.scheme._allowed)
-        low, high = self.intervals[edges].T
-        too_fast = self._estimate.too_fast[starts] | self._estimate.too_fast[ends]
+        starts, ends = np.array(self.scheme.edges, np.intp).reshape(-1, 2).T
+        low, high = self.intervals[starts, ends].T
+        too_fast = self._fit.too_fast[starts] | self._fit.too_fast[ends]
         return pd.DataFrame(
             {
                 "from_state": starts,
                 "to_state": ends,
                 "from_level": self.levels[starts],
                 "to_level": self.levels[ends],
-                "rate": self.rates[edges],
+                "rate": self.rates[starts, ends],
                 "low": low,
                 "high": high,
                 "unit": self.unit,
-                "transitions": self._estimate.jumps[edges],
+                "transitions": self._fit.jumps[starts, ends],
                 "note": np.select([too_fast, low == 0], ["too fast", "upper limit"], ""),
             }
         )
@@ -229,56 +221,43 @@ class Kinetics(Summarised):
 
     @property
     def _identity(self) -> tuple[object, ...]:
-        fitted = [(e.values.log_rates.tobytes(), e.path.tobytes()) for e in self._estimates]
-        return self.detailed_balance, self.seed, self._choice, self.evidence, fitted
+        fitted = [(e.values.log_rates.tobytes(), e.path.tobytes()) for e in self._comparison.fits]
+        return self.detailed_balance, self.seed, self._comparison.choice, self.evidence, fitted
 
     @property
-    def _estimate(self) -> Estimate:
-        return self._estimates[self._choice]
+    def _fit(self) -> SchemeFit:
+        return self._comparison.chosen
 
     @property
     def _frame(self) -> float:
         return self.frame_time or 1.0
 
     @property
-    def _time_unit(self) -> str:
-        return "frame" if self.frame_time is None else "s"
-
-    @property
     def _levels(self) -> Floats:
-        return self._by_state(self._estimate.values.levels)
+        return self._by_state(self._fit.values.levels)
 
     @property
     def _stretch(self) -> Floats:
-        return self._scale.stretch(self._levels)
+        return self._comparison.scale.stretch(self._levels)
 
     def _by_state(self, by_level: Floats) -> Floats:
-        return frozen(by_level[list(self.scheme.levels)])
-
-    def _key(self, estimate: Estimate) -> int | Scheme:
-        return estimate.scheme if self._of_schemes else estimate.scheme._k
+        return by_level[list(self.scheme.levels)]
 
     def _summary(self) -> Summary:
         noun = "simulated trace" if self.traces.origin.simulated else "trace"
         title = f"Kinetics of {count(len(self.traces), noun)}: {count(self.k, 'state')}"
+        time_unit = self.unit.removeprefix("1/")
+        rows = zip(self.levels, self.lifetimes, self.occupancies, strict=True)
         lines = [
-            f"State {state}: level {level:.3f}, lifetime {life:.3g} {self._time_unit}, "
+            f"State {state}: level {level:.3f}, lifetime {life:.3g} {time_unit}, "
             f"{share:.1%} of the time"
-            for state, (level, life, share) in enumerate(
-                zip(self.levels, self.lifetimes, self.occupancies, strict=True)
-            )
+            for state, (level, life, share) in enumerate(rows)
         ]
-        label = "{}" if self._of_schemes else "K={}"
+        label = "{}" if self._comparison.schemes_given else "K={}"
         scores = (f"{label.format(key)}: {score:.1f}" for key, score in self.evidence.items())
         lines += [f"Log evidence: {'; '.join(scores)}", *self.notes]
         return Summary(title, lines, self.to_frame().drop(columns=["from_level", "to_level"]))
 
 
-def preferred(estimates: Sequence[Estimate]) -> int:
-    """The place of the simplest model that the best does not beat decisively."""
-    enough = max(each.log_evidence for each in estimates) - DECISIVE
-    ranks = [
-        (each.log_evidence < enough, each.scheme._k, len(each.scheme.edges), -each.log_evidence)
-        for each in estimates
-    ]
-    return ranks.index(min(ranks))
+def comparison_of(kinetics: Kinetics) -> Comparison:
+    return kinetics._comparison

@@ -3,18 +3,15 @@
 Levels and noise are in units of the data's span, about its centre. Rates are per frame.
 """
 
-from __future__ import annotations
-
 import math
-from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.linalg import orth
 
-from ..._arrays import Floats
-from ..._core.exposure import BEND
-from .scheme import Scheme
+from ....._arrays import Floats
+from ....._core.exposure import BEND
+from ...model.scheme import Scheme, is_free, n_levels, symmetries
 
 # Gamma priors, as (shape, rate). The rates' is Jeffreys's, with a cut-off that is shared among a
 # state's exits, so that its stay is seldom shorter than a fifth of a frame.
@@ -94,7 +91,7 @@ class Parameters(NamedTuple):
         return _STEEPEST_SKEW * (1 - self.tail_weight)
 
     @classmethod
-    def plain(cls, rates: Floats, levels: Floats, sigma: float) -> Parameters:
+    def plain(cls, rates: Floats, levels: Floats, sigma: float) -> Self:
         """Parameters with nearly Gaussian noise of one width."""
         with np.errstate(divide="ignore"):
             log_rates = np.log(rates * (1 - np.eye(len(rates))))
@@ -117,14 +114,14 @@ class Parameters(NamedTuple):
         Free states go by level. Of states that the scheme cannot tell apart, the longest-lived
         comes first.
         """
-        if scheme._is_free:
+        if is_free(scheme):
             levels = np.argsort(self.levels).tolist()
             return [scheme.levels.index(levels[rank]) for rank in scheme.levels], levels
         leaving = self.rates.sum(axis=1)
-        states = min(map(list, scheme._symmetries()), key=lambda order: leaving[order].tolist())
-        return states, list(range(scheme._n_levels))
+        states = min(map(list, symmetries(scheme)), key=lambda order: leaving[order].tolist())
+        return states, list(range(n_levels(scheme)))
 
-    def renumbered(self, states: list[int], levels: list[int]) -> Parameters:
+    def renumbered(self, states: list[int], levels: list[int]) -> Self:
         """With the states and the levels that are listed, in that order."""
         return self._replace(
             log_rates=self.log_rates[np.ix_(states, states)],
@@ -136,27 +133,44 @@ class Parameters(NamedTuple):
 _PER_LEVEL = ("levels", "log_sigmas", "slopes", "skews")
 
 
-class Space:
+class Parametrisation:
     """The free parameters of one scheme as a vector, and their prior.
 
     The vector begins with the coordinates of the log rates in `basis`, which under detailed
-    balance spans fewer dimensions than there are edges.
+    balance spans fewer dimensions than there are edges. `allowed` (K, K) is True for each edge.
     """
 
     def __init__(self, scheme: Scheme, balanced: bool, noise: float) -> None:
         self.scheme, self.balanced, self.noise = scheme, balanced, noise
-        self.allowed = scheme._allowed
+        states = range(len(scheme.levels))
+        self.allowed = np.array([[(i, j) in scheme.edges for j in states] for i in states])
         self.basis = _balanced_basis(scheme) if balanced else np.eye(len(scheme.edges))
-        sizes = [self.basis.shape[1], scheme._k, 1, *[scheme._n_levels] * 4, 1, 1]
+        sizes = [self.basis.shape[1], len(states), 1, *[n_levels(scheme)] * 4, 1, 1]
         ends = np.cumsum(sizes).tolist()
         self.slices = {
             name: slice(end - size, end)
             for name, size, end in zip(Parameters._fields, sizes, ends, strict=True)
         }
         self.size = ends[-1]
+        self._mean, self._normal_precision = np.zeros(self.size), np.zeros((self.size, self.size))
+        for name, (centre, spread) in _NORMAL_PRIORS.items():
+            part, is_noise = self.slices[name], name == "log_sigmas"
+            common = _COMMON_LOG_SIGMA**2 if is_noise else 0.0
+            covariance = spread**2 * np.eye(part.stop - part.start) + common
+            self._mean[part] = math.log(noise) if is_noise else centre
+            self._normal_precision[part, part] = np.linalg.inv(covariance)
+        exits = self.allowed.sum(axis=1)[self.allowed.nonzero()[0]]
+        self._gammas: list[tuple[slice, Floats, float, float | Floats]] = [
+            (self.slices["log_rates"], self.basis, RATE_PRIOR[0], RATE_PRIOR[1] * exits),
+            (self.slices["log_start"], np.eye(len(states)), *_START_PRIOR),
+            (self.slices["log_outliers"], np.eye(1), *_OUTLIER_PRIOR),
+        ]
+        self.prior_precision = self._normal_precision.copy()
+        for part, basis, shape, _ in self._gammas:
+            self.prior_precision[part, part] = shape * basis.T @ basis
 
-    def values(self, vector: Floats) -> Parameters:
-        coordinates, *others = (vector[part] for part in self.slices.values())
+    def values(self, shared: Floats) -> Parameters:
+        coordinates, *others = (shared[part] for part in self.slices.values())
         log_rates = np.full(self.allowed.shape, -np.inf)
         log_rates[self.allowed] = self.basis @ coordinates
         return Parameters(log_rates, *others)
@@ -171,51 +185,15 @@ class Space:
         matrix[part, part] = self.basis.T * diagonal.log_rates[self.allowed] @ self.basis
         return matrix
 
-    def log_prior(self, vector: Floats) -> tuple[float, Floats]:
+    def log_prior(self, shared: Floats) -> tuple[float, Floats]:
         """The log density less that at its peak, and the gradient."""
-        gradient = self._precision @ (self._mean - vector)
-        value = -0.5 * gradient @ (self._mean - vector)
-        for name, basis, (shape, rate) in self._gammas:
-            log_ratio = basis @ vector[self.slices[name]] - np.log(shape / rate)
+        gradient = self._normal_precision @ (self._mean - shared)
+        value = -0.5 * gradient @ (self._mean - shared)
+        for part, basis, shape, rate in self._gammas:
+            log_ratio = basis @ shared[part] - np.log(shape / rate)
             value += shape * np.sum(log_ratio - np.expm1(log_ratio))
-            gradient[self.slices[name]] = -shape * np.expm1(log_ratio) @ basis
+            gradient[part] = -shape * np.expm1(log_ratio) @ basis
         return float(value), gradient
-
-    @cached_property
-    def prior_curvature(self) -> Floats:
-        """(P, P) at the prior's peak."""
-        curvature = self._precision.copy()
-        for name, basis, (shape, _) in self._gammas:
-            curvature[self.slices[name], self.slices[name]] = shape * basis.T @ basis
-        return curvature
-
-    @cached_property
-    def _gammas(self) -> list[tuple[str, Floats, tuple[float, float | Floats]]]:
-        shape, cut_off = RATE_PRIOR
-        exits = self.allowed.sum(axis=1)[self.allowed.nonzero()[0]]
-        return [
-            ("log_rates", self.basis, (shape, cut_off * exits)),
-            ("log_start", np.eye(self.scheme._k), _START_PRIOR),
-            ("log_outliers", np.eye(1), _OUTLIER_PRIOR),
-        ]
-
-    @cached_property
-    def _mean(self) -> Floats:
-        mean = np.zeros(self.size)
-        for name, (centre, _) in _NORMAL_PRIORS.items():
-            mean[self.slices[name]] = centre
-        mean[self.slices["log_sigmas"]] = math.log(self.noise)
-        return mean
-
-    @cached_property
-    def _precision(self) -> Floats:
-        precision = np.zeros((self.size, self.size))
-        for name, (_, spread) in _NORMAL_PRIORS.items():
-            part = self.slices[name]
-            common = _COMMON_LOG_SIGMA**2 if name == "log_sigmas" else 0.0
-            covariance = spread**2 * np.eye(part.stop - part.start) + common
-            precision[part, part] = np.linalg.inv(covariance)
-        return precision
 
 
 def _balanced_basis(scheme: Scheme) -> Floats:
@@ -223,5 +201,5 @@ def _balanced_basis(scheme: Scheme) -> Floats:
     if not scheme.edges:
         return np.eye(0)
     barriers = [[set(edge) == set(step) for step in scheme.edges] for edge in scheme.edges]
-    energies = np.eye(scheme._k)[[i for i, _ in scheme.edges]]
+    energies = np.eye(len(scheme.levels))[[i for i, _ in scheme.edges]]
     return np.asarray(orth(np.hstack([np.array(barriers, float), energies])), np.float64)

@@ -1,17 +1,12 @@
 """Which states there are, and which jumps between them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
-import numpy as np
-
-from ..._arrays import Bools, Floats
-from ..._checks import whole_number
-from ..._errors import InputError
+from ...._checks import whole_number
+from ...._errors import InputError
 
 MAX_STATES = 10
 
@@ -56,51 +51,32 @@ class Scheme:
         ]
         return f"levels {list(self.levels)}: {', '.join(steps) or 'no jumps'}"
 
-    @property
-    def _k(self) -> int:
-        return len(self.levels)
 
-    @property
-    def _n_levels(self) -> int:
-        return max(self.levels) + 1
-
-    @property
-    def _allowed(self) -> Bools:
-        """(K, K) True for each edge."""
-        allowed = np.zeros((self._k, self._k), np.bool_)
-        for edge in self.edges:
-            allowed[edge] = True
-        return allowed
-
-    @property
-    def _membership(self) -> Floats:
-        """(K, L) 1 where the state has the level."""
-        return np.eye(self._n_levels)[list(self.levels)]
-
-    @property
-    def _is_free(self) -> bool:
-        """Whether every state has its own level and every jump, so that labels mean nothing."""
-        return self._n_levels == self._k and len(self.edges) == self._k * (self._k - 1)
-
-    def _symmetries(self, chosen: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:
-        """Each renumbering of the states that leaves the scheme as it is."""
-        state, edges = len(chosen), set(self.edges)
-        if state == self._k:
-            yield chosen
-            return
-        for image in range(self._k):
-            if image in chosen or self.levels[image] != self.levels[state]:
-                continue
-            if all(
-                ((i, state) in edges, (state, i) in edges)
-                == ((other, image) in edges, (image, other) in edges)
-                for i, other in enumerate(chosen)
-            ):
-                yield from self._symmetries((*chosen, image))
+def n_levels(scheme: Scheme) -> int:
+    return max(scheme.levels) + 1
 
 
-def free_scheme(k: int) -> Scheme:
-    return Scheme(range(k))
+def is_free(scheme: Scheme) -> bool:
+    """Whether every state has its own level and every jump, so that labels mean nothing."""
+    k = len(scheme.levels)
+    return n_levels(scheme) == k and len(scheme.edges) == k * (k - 1)
+
+
+def symmetries(scheme: Scheme, chosen: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:
+    """Each renumbering of the states that leaves the scheme as it is, and begins with `chosen`."""
+    state, edges = len(chosen), set(scheme.edges)
+    if state == len(scheme.levels):
+        yield chosen
+        return
+    for image, rank in enumerate(scheme.levels):
+        if image in chosen or rank != scheme.levels[state]:
+            continue
+        if all(
+            ((i, state) in edges, (state, i) in edges)
+            == ((other, image) in edges, (image, other) in edges)
+            for i, other in enumerate(chosen)
+        ):
+            yield from symmetries(scheme, (*chosen, image))
 
 
 def _checked_levels(levels: Any) -> tuple[int, ...]:
@@ -109,11 +85,15 @@ def _checked_levels(levels: Any) -> tuple[int, ...]:
     name = "Each of levels is the rank of a state's level, as in [0, 0, 1], not a FRET value, and"
     ranks = tuple(whole_number(name, rank, 0) for rank in levels)
     if not 1 <= len(ranks) <= MAX_STATES:
-        raise InputError(f"levels lists {len(ranks)} states; give from 1 to {MAX_STATES}.")
+        raise InputError(
+            f"levels lists {len(ranks)} states;", remedy=f"give from 1 to {MAX_STATES}."
+        )
     if len(set(ranks)) != max(ranks) + 1:
         raise InputError(f"levels must count from 0 and skip no rank, unlike {list(ranks)}.")
     if len(ranks) > 1 and max(ranks) == 0:
-        raise InputError("All states share one level, so no jump could be seen. Give two or more.")
+        raise InputError(
+            "All states share one level, so no jump could be seen.", remedy="Give two or more."
+        )
     return ranks
 
 

@@ -1,4 +1,4 @@
-"""Traces as the exposure model sees them: rescaled, cut into pieces, in an order of their own."""
+"""Traces as kinetic models see them: rescaled, cut into pieces, in an order of their own."""
 
 from __future__ import annotations
 
@@ -7,18 +7,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import Floats
-from ..._core.exposure import BRIGHTNESS, EXCESS, VALUE
-from ..._errors import InputError
-from ..._traces import Trace, TraceSet
-from ..signal import FRET_LIMITS
+from ...._arrays import Floats, frozen
+from ...._core.exposure import BRIGHTNESS, EXCESS, VALUE
+from ...._errors import InputError
+from ...._traces import TraceSet
+from ...signal import FRET_LIMITS
 
-LONGEST_PIECE = 2000
+_LONGEST_PIECE = 2000
 _BATCH_FRAMES = 12_000
 _SAMPLE_FRAMES = 500_000
 # With more of its frames beyond the limits of FRET than this, a bare signal is something else.
@@ -27,6 +27,9 @@ _FEWEST_FRAMES = 10
 _BRIGHTNESS_RANGE = (0.1, 10.0)
 _GAMMA_RANGE = (0.25, 4.0)
 _FARTHEST = 1e3
+
+Piece: TypeAlias = tuple[int, int, int]
+"""A trace's position, the first of its frames in the piece, and one past the last."""
 
 
 class Scale(NamedTuple):
@@ -46,36 +49,22 @@ class Scale(NamedTuple):
         return (self.to_fret(signal + 1e-4) - self.to_fret(signal - 1e-4)) / 2e-4
 
 
-class Piece(NamedTuple):
-    """Frames ``first:stop`` of one trace."""
-
-    trace: int
-    first: int
-    stop: int
-
-    @property
-    def frames(self) -> slice:
-        return slice(self.first, self.stop)
-
-
 @dataclass(frozen=True)
 class Data:
     """`frames` (3, T) holds all pieces end to end, and `edges` (N + 1,) where each begins.
 
     Its rows are the signal (NaN where masked), 1 - 1 / b and log b, where b is the frame's total
-    intensity over the piece's usual one.
+    intensity over the piece's usual one. `molecules` (N,) has the position of each piece's trace,
+    which a long trace's pieces share, and `conditions` (N,) that of its data set: 0 for a lone set.
     """
 
     frames: NDArray[np.float32]
     edges: NDArray[np.int64]
+    molecules: NDArray[np.int64]
+    conditions: NDArray[np.int64]
 
     def __len__(self) -> int:
         return len(self.edges) - 1
-
-    def __getitem__(self, pieces: slice) -> Data:
-        first, stop, _ = pieces.indices(len(self))
-        edges = self.edges[first : stop + 1]
-        return Data(np.ascontiguousarray(self.frames[:, edges[0] : edges[-1]]), edges - edges[0])
 
     @cached_property
     def batches(self) -> list[slice]:
@@ -98,13 +87,19 @@ class Data:
 
     def head(self, frames: int) -> Data:
         """The first pieces, to about this many frames. Their order makes them a random sample."""
-        return self if self.edges[-1] <= frames else self[: int(self.edges.searchsorted(frames))]
+        if self.edges[-1] <= frames:
+            return self
+        n = int(self.edges.searchsorted(frames))
+        first = np.ascontiguousarray(self.frames[:, : self.edges[n]])
+        return Data(first, self.edges[: n + 1], self.molecules[:n], self.conditions[:n])
 
 
 class Prepared(NamedTuple):
+    """`pieces` (N, 3) has a `Piece` in each row, and `n_wild` counts the ratios left out."""
+
     data: Data
-    pieces: list[Piece]
     scale: Scale
+    pieces: NDArray[np.int64]
     n_wild: int
 
 
@@ -116,27 +111,28 @@ class _Series(NamedTuple):
 def prepare(traces: TraceSet) -> Prepared:
     """The usable frames of `traces`. Sorting pieces by content makes the traces' order moot."""
     limits = _limits(traces)
-    pieces = [piece for i, trace in enumerate(traces) for piece in _cut(i, trace, limits)]
-    pieces.sort(key=lambda piece: _digest(_series(traces[piece.trace], piece.frames, limits)))
+    pieces = [piece for index in range(len(traces)) for piece in _cut(traces, index, limits)]
+    pieces.sort(key=lambda piece: _digest(_series(traces, piece, limits)))
     sample = pieces[: _edges(pieces).searchsorted(_SAMPLE_FRAMES)]
-    scale = _scale([_series(traces[piece.trace], piece.frames, limits) for piece in sample])
+    scale = _scale([_series(traces, piece, limits) for piece in sample])
     data = assemble(traces, pieces, scale)
     n_valid = sum(int(np.count_nonzero(trace.valid)) for trace in traces)
     n_wild = n_valid - int(np.count_nonzero(np.isfinite(data.frames[VALUE])))
-    return Prepared(data, pieces, scale, n_wild)
+    return Prepared(data, scale, frozen(np.array(pieces, np.int64)), n_wild)
 
 
 def assemble(traces: TraceSet, pieces: Sequence[Piece], scale: Scale) -> Data:
     limits, edges = _limits(traces), _edges(pieces)
     frames = np.zeros((3, edges[-1]), np.float32)
     for piece, span in zip(pieces, pairwise(edges), strict=True):
-        series = _series(traces[piece.trace], piece.frames, limits)
+        series = _series(traces, piece, limits)
         _write(_balanced(series, scale.gamma), scale, frames[:, slice(*span)])
-    return Data(frames, edges)
+    molecules = np.array([index for index, _, _ in pieces], np.int64)
+    return Data(frames, edges, molecules, np.zeros_like(molecules))
 
 
 def _edges(pieces: Sequence[Piece]) -> NDArray[np.int64]:
-    return np.cumsum([0, *(piece.stop - piece.first for piece in pieces)], dtype=np.int64)
+    return np.cumsum([0, *(stop - first for _, first, stop in pieces)], dtype=np.int64)
 
 
 def _limits(traces: TraceSet) -> tuple[float, float]:
@@ -148,7 +144,8 @@ def _limits(traces: TraceSet) -> tuple[float, float]:
     return (-1e150, 1e150) if outside > _MOST_OUTLIERS * usable else FRET_LIMITS
 
 
-def _series(trace: Trace, frames: slice, limits: tuple[float, float]) -> _Series:
+def _series(traces: TraceSet, piece: Piece, limits: tuple[float, float]) -> _Series:
+    trace, frames = traces[piece[0]], slice(*piece[1:])
     fret = trace.fret[frames]
     usable = (trace.mask[frames] == 0) & (fret >= limits[0]) & (fret <= limits[1])
     total = None
@@ -158,13 +155,14 @@ def _series(trace: Trace, frames: slice, limits: tuple[float, float]) -> _Series
     return _Series(np.where(usable, fret, np.nan), total)
 
 
-def _cut(index: int, trace: Trace, limits: tuple[float, float]) -> Iterator[Piece]:
-    usable = np.flatnonzero(np.isfinite(_series(trace, slice(None), limits).fret))
+def _cut(traces: TraceSet, index: int, limits: tuple[float, float]) -> Iterator[Piece]:
+    whole = _series(traces, (index, 0, len(traces[index])), limits)
+    usable = np.flatnonzero(np.isfinite(whole.fret))
     if len(usable):
-        count = -(-(usable[-1] + 1 - usable[0]) // LONGEST_PIECE)
+        count = -(-(usable[-1] + 1 - usable[0]) // _LONGEST_PIECE)
         cuts = usable.searchsorted(np.linspace(usable[0], usable[-1] + 1, count + 1))
         for first, stop in pairwise(np.unique(cuts)):
-            yield Piece(index, int(usable[first]), int(usable[stop - 1]) + 1)
+            yield index, int(usable[first]), int(usable[stop - 1]) + 1
 
 
 def _digest(series: _Series) -> bytes:
@@ -176,7 +174,8 @@ def _scale(sample: Sequence[_Series]) -> Scale:
     if sum(np.count_nonzero(np.isfinite(series.fret)) for series in sample) < _FEWEST_FRAMES:
         raise InputError(
             f"The traces have fewer than {_FEWEST_FRAMES} usable frames between them, too few for "
-            "any rate. Check their masks, and that the ratios lie between 0 and 1."
+            "any rate.",
+            remedy="Check their masks, and that the ratios lie between 0 and 1.",
         )
     gamma = _gamma(sample)
     values = np.concatenate([_balanced(series, gamma).fret for series in sample])

@@ -5,40 +5,40 @@ offsets move with the shared levels.
 """
 
 from collections.abc import Callable
-from typing import Generic, NamedTuple, TypeVar
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..._arrays import Floats
-
-_Detail = TypeVar("_Detail")
+from ...._arrays import Floats
+from ..model.family import Score
 
 _MEMORY = 20
 _BACKTRACKS = 8
+_History: TypeAlias = list[tuple[Floats, Floats, float]]
 
 
-class Point(NamedTuple, Generic[_Detail]):
+class Point(NamedTuple):
     position: Floats
     value: float
     gradient: Floats
-    detail: _Detail
+    score: Score
 
 
 def ascend(
-    evaluate: Callable[[Floats], Point[_Detail]],
-    point: Point[_Detail],
+    evaluate: Callable[[Floats], Point],
+    point: Point,
     newton: Callable[[Floats], Floats],
     longest: Floats,
     steps: int,
     tolerance: float,
     is_safe: Callable[[Floats], bool],
-) -> tuple[Point[_Detail], bool]:
+) -> tuple[Point, bool]:
     """The highest point reached, and whether less than `tolerance` seems left to gain.
 
     `newton` turns a gradient into a step, and no coordinate moves further than its `longest` at
     once. The ascent ends early at a position that is not safe.
     """
-    history: list[tuple[Floats, Floats, float]] = []
+    history: _History = []
     last_gain = 0.0
     for _ in range(steps):
         step = _direction(point.gradient, history, newton)
@@ -61,11 +61,7 @@ def _dot(first: Floats, second: Floats) -> float:
     return float(np.sum(first * second))
 
 
-def _direction(
-    gradient: Floats,
-    history: list[tuple[Floats, Floats, float]],
-    newton: Callable[[Floats], Floats],
-) -> Floats:
+def _direction(gradient: Floats, history: _History, newton: Callable[[Floats], Floats]) -> Floats:
     shares = []
     for moved, turned, bend in reversed(history):
         shares.append(_dot(moved, gradient) / bend)
@@ -76,9 +72,7 @@ def _direction(
     return step
 
 
-def _search_line(
-    evaluate: Callable[[Floats], Point[_Detail]], point: Point[_Detail], step: Floats
-) -> Point[_Detail] | None:
+def _search_line(evaluate: Callable[[Floats], Point], point: Point, step: Floats) -> Point | None:
     for _ in range(_BACKTRACKS):
         trial, promised = evaluate(point.position + step), _dot(step, point.gradient)
         gain = trial.value - point.value

@@ -1,0 +1,1 @@
+"""The kinetic models, each a `Family` with its starting points."""

@@ -1,0 +1,1 @@
+"""What all kinetic models share: schemes, data, molecules' offsets and the protocols."""

@@ -1,0 +1,1 @@
+"""The search for the posterior's peak, and the evidence, for any `Family`."""

@@ -1,0 +1,120 @@
+"""From the best candidate to the posterior's peak, its width and the evidence."""
+
+import math
+from typing import Generic, NamedTuple
+
+import numpy as np
+
+from ...._arrays import Floats
+from ..model.data import Data
+from ..model.family import AnyFamily, Map, Score
+from .objective import BlockHessian, Candidate, Objective, as_matrices
+from .search import improve
+
+_ROUNDS, _ATTEMPTS = 4, 3
+# Gains in nats: one too slight to measure anything again for, and one at which an ascent ends.
+_SLIGHT, _TOLERANCE = 1.0, 0.002
+# The information in a piece, as a share of what it would be with its path known, is kept within:
+_INFORMATION_RANGE = (0.03, 2.0)
+
+
+class LaplacePosterior(NamedTuple, Generic[AnyFamily]):
+    """A Gaussian about a `peak` of the posterior, with the `score` there.
+
+    `covariance` (P, P) is of the shared parameters, and `by_piece` (N, P) is each piece's gradient.
+    """
+
+    peak: Candidate[AnyFamily]
+    score: Score
+    covariance: Floats
+    by_piece: Floats
+    log_evidence: float
+    converged: bool
+
+
+def laplace(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosterior[AnyFamily]:
+    """Finish a candidate, which may have been found on only the first of the pieces."""
+    ascent = _VariationalAscent(data, improve(data, start, 30, run), run)
+    ascent.settle()
+    for attempts_left in reversed(range(_ATTEMPTS)):
+        hessian, by_piece = ascent.objective.hessian(ascent.point)
+        # A curvature measured this near the peak is as good as one at it.
+        converged = ascent.advance(_TOLERANCE, hessian) < _SLIGHT
+        if converged or not attempts_left:
+            break
+        ascent.renew()
+        ascent.settle(hessian)
+    peak, offsets, covariance = ascent.best, ascent.posterior, hessian.covariance
+    log_occam = offsets.log_occam + offsets.mean_loss + hessian.log_occam - peak.family.penalty
+    value = ascent.fair_value() + log_occam + peak.family.log_multiplicity(peak.shared, covariance)
+    return LaplacePosterior(peak, ascent.point.score, covariance, by_piece, value, converged)
+
+
+class _VariationalAscent(Generic[AnyFamily]):
+    """Ascends the posterior with each piece's offsets averaged over their uncertainty."""
+
+    def __init__(self, data: Data, start: Candidate[AnyFamily], run: Map) -> None:
+        self.best: Candidate[AnyFamily] = start
+        self._data, self._run, self._prior = data, run, start.family.offset_prior
+        self._signs = np.random.default_rng(0).choice([-1.0, 1.0], start.offsets.shape)
+        self._information: Floats | None = None
+        self.renew()
+
+    def renew(self) -> None:
+        """Set up the likelihood here, and measure the offsets' uncertainty and spreads again."""
+        best = self.best
+        self._likelihood = best.family.likelihood(self._data, best.shared, self._run)
+        gradients, self._information = self._offset_curvature()
+        spreads = self._prior.best_spreads(best.spreads, best.offsets, gradients, self._information)
+        self._spreads_moved = not np.allclose(spreads, best.spreads, 0.1, 0)
+        self.best = best._replace(spreads=spreads)
+        self.posterior = self._prior.posterior(spreads, self._information)
+        jitter = np.einsum("nij,nj->ni", self.posterior.axes, self._signs)
+        self.objective = Objective(self.best, self._likelihood, jitter)
+        self.point = self.objective(best.position)
+
+    def advance(self, tolerance: float, hessian: BlockHessian | None) -> float:
+        """The gain of a few steps, in nats."""
+        before = self.point.value
+        self.point, _ = self.objective.maximise(self.point, 12, tolerance, hessian)
+        self.best = self.best.moved(self.point.position)
+        return self.point.value - before
+
+    def settle(self, hessian: BlockHessian | None = None) -> None:
+        """Advance and renew in turn, until the likelihood and the spreads hold."""
+        for _ in range(_ROUNDS):
+            is_moving = self.advance(10 * _TOLERANCE, hessian) > _SLIGHT and self._spreads_moved
+            if self._likelihood.suits(self.best.shared) and not is_moving:
+                return
+            self.renew()
+
+    def fair_value(self) -> float:
+        """The point's value by three-point Gauss-Hermite quadrature along each piece's axes.
+
+        The ascent flatters the two points that it averages over, and thousands of short traces
+        would add that up to the evidence for a spare state.
+        """
+        steps = math.sqrt(3) * self.posterior.axes.transpose(2, 0, 1)
+        centre, *around = (self._score(step).log_likelihoods for step in (0.0, *steps, *-steps))
+        average = centre + sum(each - centre for each in around) / 6
+        return self.point.value + float(np.sum(average - self.point.score.log_likelihoods))
+
+    def _score(self, step: Floats | float) -> Score:
+        return self._likelihood.score(self.best.shared, self.best.offsets + step)
+
+    def _offset_curvature(self) -> tuple[Floats, Floats]:
+        """Each piece's gradient (N, D) and information (N, D, D), averaged over its posterior."""
+        known = self._likelihood.offset_information(self._score(0.0))
+        information = as_matrices(known) if self._information is None else self._information
+        axes = self._prior.posterior(self.best.spreads, information).axes
+        steps = math.sqrt(known.shape[1]) * axes.transpose(2, 0, 1)
+        ahead = np.array([self._score(step).by_offsets for step in steps])
+        behind = np.array([self._score(-step).by_offsets for step in steps])
+        measured = np.linalg.solve(steps.swapaxes(0, 1), (behind - ahead).swapaxes(0, 1) / 2)
+        # Bound the information in units of the known path's, which a level never visited lacks.
+        units = np.sqrt(known + 0.01 * known.max(axis=1, keepdims=True).clip(1e-9, 100))
+        units = units[:, :, None] * units[:, None, :]
+        shares, directions = np.linalg.eigh((measured + measured.transpose(0, 2, 1)) / 2 / units)
+        shares = np.clip(shares, *_INFORMATION_RANGE)[:, None, :]
+        bounded = directions * shares @ directions.transpose(0, 2, 1)
+        return (ahead + behind).mean(axis=0) / 2, bounded * units

@@ -1,0 +1,1 @@
+"""What is kept of a fit, and what is said about it."""
