@@ -55,7 +55,9 @@ def test_a_caution_survives_json_a_cluster_and_an_error():
 
 def marked_terms():
     """The name between each pair of backticks in the package's messages."""
-    for path in set(PACKAGE.rglob("*.py")) - {PACKAGE / "_notebooks.py"}:  # That writes Markdown.
+    for path in PACKAGE.rglob("*.py"):
+        if path.stem in ("_notebooks", "tutorials"):  # Their backticks are Markdown.
+            continue
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         skipped = {id(node.value) for node in nodes if isinstance(node, ast.Expr)}
         for node in nodes:

@@ -1,7 +1,5 @@
 """Cautions as values, so that each front end can give the remedy in its own terms."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Self, SupportsInt, TypeAlias
 

@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING
 
+from ._arrays import DataFrame
 from ._cautions import Wording, in_python, worded
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MAX_ROWS = 12
 
@@ -28,7 +25,7 @@ class Summary:
 
     title: str
     lines: Sequence[str] = ()
-    table: "pd.DataFrame | None" = None
+    table: "DataFrame | None" = None
 
     def text(self, wording: Wording = in_python) -> str:
         parts = [self.title, *(f"  {worded(line, wording)}" for line in self.lines)]

@@ -8,10 +8,10 @@ from copy import deepcopy
 from dataclasses import replace
 from functools import partial, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Self, TypeVar, cast
+from typing import Any, Literal, Self, TypeVar, cast
 
 from .. import _export
-from .._arrays import Bools, Ints, frozen
+from .._arrays import Bools, DataFrame, Ints, frozen
 from .._checks import optional_frame_time
 from .._display import Summarised, Summary
 from .._errors import InputError
@@ -49,9 +49,6 @@ from .sources import read_source
 from .state import State
 from .store import Observer
 from .view import One, TraceView, Which
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 Range = tuple[float, float]
@@ -431,11 +428,11 @@ class Analysis(Summarised):
     ) -> DwellRates:
         """Rates from the dwells on the paths of ``kept_fits(of)``. See `vb.dwell_rates`."""
 
-    def transitions(self, *, of: str = "shown") -> pd.DataFrame:
+    def transitions(self, *, of: str = "shown") -> DataFrame:
         """The table of `vb.transitions`. Its trace numbers are positions in this analysis."""
         return self._parts.events(transitions, of)
 
-    def dwells(self, *, of: str = "shown") -> pd.DataFrame:
+    def dwells(self, *, of: str = "shown") -> DataFrame:
         """The table of `vb.dwells`. Its trace numbers are positions in this analysis."""
         return self._parts.events(dwells, of)
 
@@ -483,7 +480,7 @@ class Analysis(Summarised):
         """One trace with its fits and marks. See `outdated` before trusting the fits."""
         return self._parts.view.trace(which)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> DataFrame:
         """One row for each trace: its marks, the columns of `vb.measure`, and its shown fit."""
         return self._parts.view.listing.table(self._state)
 
@@ -574,7 +571,7 @@ class Analysis(Summarised):
         """
         self._parts.files.autosave(bool(on))
 
-    def tables(self) -> dict[str, pd.DataFrame]:
+    def tables(self) -> dict[str, DataFrame]:
         """The tables of `vb.export.tables` for the shown fits, with the rates and any kinetics.
 
         ``"traces"`` has a row for every trace; the others leave out the rejected ones. In all of

@@ -1,18 +1,14 @@
 """What the declaration of a kind of result holds. The declarations are in `kinds`."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
+from .._arrays import DataFrame
 from .dependencies import Dependency
 from .options import Options
 from .saving.records import Record
 from .state import State
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Table(NamedTuple):
@@ -21,7 +17,7 @@ class Table(NamedTuple):
     name: str
     title: str
     about: str
-    make: Callable[[Any], pd.DataFrame]
+    make: Callable[[Any], DataFrame]
     of: str = "shown"
 
 

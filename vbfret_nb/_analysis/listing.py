@@ -4,12 +4,12 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Bools, Ints, frozen
+from .._arrays import Bools, DataFrame, Ints, data_frame, frozen
 from .._errors import InputError
 from .._formats import natural_key
 from .._inference import TraceFit
@@ -19,9 +19,6 @@ from .choices import STATUSES, Choices, codes
 from .options import Options
 from .rounds import Rounds
 from .state import State
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
@@ -121,10 +118,9 @@ class Listing:
         size = len(state.traces)
         return {name: np.full(size, empty, kind) for name, (kind, empty) in _FIT_COLUMNS.items()}
 
-    def table(self, state: State) -> "pd.DataFrame":
-        import pandas as pd
+    def table(self, state: State) -> DataFrame:
 
-        return pd.DataFrame(self.columns(state) | self.steps(state))
+        return data_frame(self.columns(state) | self.steps(state))
 
     def remember(self, rounds: Rounds) -> None:
         """Work out the columns of new fits now, so that the first blur switch is quick too."""

@@ -1,12 +1,11 @@
 """The tables and figures of an analysis, for exports, the command line and the workbench alike."""
 
-from __future__ import annotations
-
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
+from .._arrays import DataFrame
 from .._errors import InputError, collecting, warn
 from .._export import Report
 from .kind import Kind
@@ -14,9 +13,6 @@ from .kinds import FITS, KINDS
 from .listing import Listing
 from .outdating import why_outdated
 from .results import Results
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 TABLES = {table.name: (kind, table) for kind in KINDS.values() for table in kind.tables}
 FIGURES = {figure.name: (kind, figure) for kind in KINDS.values() for figure in kind.figures}
@@ -51,7 +47,7 @@ class Outputs:
         tables = {t.name: self.table(t.name) for of in versions for t in ready if t.of == of}
         return replace(report, tables={**report.tables, **tables})
 
-    def table(self, name: str) -> pd.DataFrame:
+    def table(self, name: str) -> DataFrame:
         kind, table = TABLES[name]
         if table.of == "shown":
             return table.make(self._fits() if kind is FITS else self._value(kind))

@@ -1,14 +1,12 @@
 """The parts that an `Analysis` owns, and the few steps that need several of them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._arrays import DataFrame
 from .._errors import InputError
 from .._inference import Fits, Prior, TraceFit, fit, fit_ml
 from .._summaries import TransitionPeak, transition_peak
@@ -23,9 +21,6 @@ from .saving.document import Document
 from .settings import changed_settings
 from .store import Store
 from .view import View
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Parts:
@@ -58,7 +53,7 @@ class Parts:
             peak = transition_peak(results.kept_fits(), box.before, box.after, **options)
         return replace(peak, traces=np.flatnonzero(kept)[peak.traces])
 
-    def events(self, tabulate: Callable[[Fits], pd.DataFrame], of: str) -> pd.DataFrame:
+    def events(self, tabulate: Callable[[Fits], DataFrame], of: str) -> DataFrame:
         """A table of the kept traces' paths, with the traces' positions among all."""
         results = self.results.copy()
         table = tabulate(results.kept_fits(of))

@@ -1,19 +1,14 @@
 """What an export is made from."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, BinaryIO, TypeAlias
+from typing import BinaryIO, TypeAlias
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
+from .._arrays import Bools, DataFrame, Floats, Ints
 from .._inference import Fits, TraceFit
 from .._traces import Mask, Trace, TraceSet
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Writer: TypeAlias = Callable[[BinaryIO], object]
 Files: TypeAlias = dict[str, Writer]
@@ -35,7 +30,7 @@ class Report:
 
     fits: Fits
     numbers: Ints
-    tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    tables: Mapping[str, DataFrame] = field(default_factory=dict)
 
     @property
     def traces(self) -> TraceSet:

@@ -1,16 +1,13 @@
 """Users' text, made safe for spreadsheets and for file names."""
 
-from __future__ import annotations
-
 import codecs
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, BinaryIO
+from typing import BinaryIO
 
-if TYPE_CHECKING:
-    import pandas as pd
+from .._arrays import DataFrame
 
 # A spreadsheet runs such a cell as a formula. In many countries it also starts a cell at ";".
 _FORMULA = re.compile(r"^(?=['\t\r]|\s*[=+\-@])|(?<=[;\t\r\n])(?=[ \"]*[=+\-@])")
@@ -19,7 +16,7 @@ _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\w|lpt\w) *\.", re.IGNORECAS
 _LONGEST_NAME = 100
 
 
-def csv_text(table: pd.DataFrame) -> str:
+def csv_text(table: DataFrame) -> str:
     """`table` as CSV, with numbers in full and with text that a spreadsheet leaves as text.
 
     Text that would be taken for a formula gets an apostrophe in front.
@@ -27,7 +24,7 @@ def csv_text(table: pd.DataFrame) -> str:
     return _csv(table, header=True)
 
 
-def write_csv(file: BinaryIO, parts: Iterable[pd.DataFrame], is_ascii: bool) -> None:
+def write_csv(file: BinaryIO, parts: Iterable[DataFrame], is_ascii: bool) -> None:
     """Write the parts of one table. Excel needs a byte-order mark to read more than ASCII."""
     if not is_ascii:
         file.write(codecs.BOM_UTF8)
@@ -35,7 +32,7 @@ def write_csv(file: BinaryIO, parts: Iterable[pd.DataFrame], is_ascii: bool) -> 
         file.write(_csv(part, header=number == 0).encode(errors="replace"))
 
 
-def text_columns(table: pd.DataFrame) -> list[str]:
+def text_columns(table: DataFrame) -> list[str]:
     return [name for name, dtype in table.dtypes.items() if dtype.kind in "OUT"]  # type: ignore[misc]
 
 
@@ -56,7 +53,7 @@ def file_stems(labels: Iterable[str]) -> list[str]:
     return stems
 
 
-def _csv(table: pd.DataFrame, header: bool) -> str:
+def _csv(table: DataFrame, header: bool) -> str:
     safe = table.copy(deep=False)
     for name in text_columns(table):
         safe[name] = table[name].map({cell: _as_text(cell) for cell in table[name].unique()})

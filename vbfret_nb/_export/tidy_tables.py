@@ -1,7 +1,5 @@
 """The tidy tables, as DataFrames, CSV files and a workbook."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from .._arrays import DataFrame
 from .._errors import InputError
 from .._files import PathLike, as_path
 from .._inference import Fits
@@ -19,8 +20,6 @@ from .path_files import hammy_files, qub_files
 from .tidy_tables import all_tables, csv_files, xlsx_files
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from .._inference import Kinetics
     from .._summaries import DwellRates
 
@@ -37,7 +36,7 @@ FORMATS = tuple(_FILES)
 """The names that `write` takes."""
 
 
-def tables(fits: Fits, *, rates: DwellRates | Kinetics | None = None) -> dict[str, pd.DataFrame]:
+def tables(fits: Fits, *, rates: DwellRates | Kinetics | None = None) -> dict[str, DataFrame]:
     """Tidy tables: ``"traces"``, ``"states"``, ``"frames"``, ``"transitions"`` and ``"dwells"``.
 
     Parameters

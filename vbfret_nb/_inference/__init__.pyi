@@ -36,5 +36,3 @@ from .kinetics.verdict import blur_or_intermediate as blur_or_intermediate
 from .scheduler import Scheduler as Scheduler
 from .signal import FRET_LIMITS as FRET_LIMITS
 from .signal import signal_of as signal_of
-from .tables import Table as Table
-from .tables import data_frame as data_frame

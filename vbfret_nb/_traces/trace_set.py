@@ -5,20 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._arrays import DataFrame, data_frame
 from .._cautions import joined
 from .._checks import optional_frame_time
 from .._display import Summarised, Summary, count
 from .._errors import InputError
 from .origin import Origin, origin_lines
 from .trace import Trace
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -144,11 +142,10 @@ class TraceSet(Summarised, Sequence[Trace]):
         origin = replace(self.origin, frame_time="" if frame_time is None else "given")
         return TraceSet(self._traces, frame_time, origin)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> DataFrame:
         """One row for each trace: its position, label, frames and usable frames."""
-        import pandas as pd
 
-        return pd.DataFrame(
+        return data_frame(
             {
                 "trace": range(len(self)),
                 "label": self.labels,

@@ -1,20 +1,15 @@
 """Simulated traces and their truth."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats, Ints, frozen
+from .._arrays import DataFrame, Floats, Ints, frozen
 from .._core.chain import Jumps
 from .._display import Summarised, Summary, count
 from .._traces import Origin, Trace, TraceSet
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,7 +46,7 @@ class Simulation(Summarised):
         first: Ints = np.minimum(self.donor_bleach, self.acceptor_bleach)
         return frozen(first)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> DataFrame:
         """One row for each trace: its transitions, bleaching frames, blinks and levels."""
         return self.traces.to_frame()[["trace", "label", "frames"]].assign(
             transitions=[len(times) - 1 for times, _ in self.jumps],

@@ -1,7 +1,5 @@
 """A tree of arrays and texts in an HDF5 file, with checksums on all of it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path

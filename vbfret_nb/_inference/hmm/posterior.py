@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import DataFrame, Floats, data_frame
 from ..._core import layout
 from ..._display import Summarised, Summary
-from ..tables import Table, data_frame
 from .model import Model
 
 _TAILS = np.array([0.025, 0.975])
@@ -60,7 +59,7 @@ class Posterior(Summarised):
         others = self.transitions.sum(axis=1, keepdims=True) - self.transitions
         return np.asarray(betaincinv(self.transitions[..., None], others[..., None], _TAILS))
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each state: its level and noise, each with its interval."""
         means, sigmas = self.mean_intervals, self.sigma_intervals
         return data_frame(

@@ -12,12 +12,11 @@ from typing import Any, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._core import layout
 from ..._display import Summarised, Summary, count
 from ..._traces import Origin, TraceSet, position_of, positions_of
-from ..tables import Table, data_frame
 from .model import METHOD_NAMES, Method, Model, PointEstimate, Settings
 from .prior import Prior
 from .trace_fit import TraceFit
@@ -105,7 +104,7 @@ class Fits(Summarised, Sequence[TraceFit]):
         original = None if self.original is None else self.original.with_frame_time(frame_time)
         return replace(self, frame_time=traces.frame_time, _origin=traces.origin, original=original)
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each trace, fitted or not."""
         table = self.traces.to_frame()
         columns = list(_FIT_COLUMNS)
@@ -116,7 +115,7 @@ class Fits(Summarised, Sequence[TraceFit]):
         table["notes"] = [" ".join(fit.notes) for fit in self]
         return table
 
-    def moved_frames(self) -> Table:
+    def moved_frames(self) -> DataFrame:
         """One row for each frame that `clean_blur` moved: trace, label, frame, before, after."""
         moved = [moved_frames(self, index) for index in range(len(self))]
 
@@ -164,7 +163,7 @@ def with_original(cleaned: Fits, first: Fits) -> Fits:
     return replace(cleaned, original=first, frame_time=first.frame_time, _origin=first._origin)
 
 
-def event_table(fits: Fits, trace: Ints, **columns: Any) -> Table:
+def event_table(fits: Fits, trace: Ints, **columns: Any) -> DataFrame:
     """One row for each event: its `trace` (position), that trace's `label`, and the `columns`."""
     labels = data_frame([fit.label for fit in fits], columns=["label"], dtype=str)["label"].array
     table = data_frame({"trace": trace, "label": labels.take(trace), **columns})

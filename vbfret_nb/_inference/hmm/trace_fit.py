@@ -9,14 +9,13 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._core import layout
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
 from ..._traces import Trace
 from ..signal import Signal, signal_of
-from ..tables import data_frame
 from . import decoding
 from .model import METHOD_NAMES, Model, PointEstimate, Settings, estimate_of
 from .posterior import Posterior, as_posterior

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._display import Summarised, Summary
 from ..._errors import InputError, collecting
-from ..._inference import Fits, Table, data_frame
+from ..._inference import Fits
 from ..arguments import Range, checked_range, within
 from ..dwell_times.rates import dwell_rates
 from ..paths import paths_of
@@ -48,7 +48,7 @@ class BlurDiagnosis(Summarised):
     lengths: Ints
     mean_frames: Floats
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each data set. `one_frame` is the share of middle dwells that short."""
         totals = self.lengths.sum(axis=1)
         return data_frame(

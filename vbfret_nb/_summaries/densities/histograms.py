@@ -8,12 +8,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError, warn
-from ..._inference import Fits, Table, data_frame
+from ..._inference import Fits
 from ..._traces import TraceSet, as_trace_set
 from ..arguments import Range, axis_limits, checked_levels, midpoints, within
 from ..levels.finding import find_levels
@@ -66,7 +66,7 @@ class Histogram(Summarised):
         points = np.atleast_1d(np.asarray(values, float))
         return gaussians(points, self.means, self.sigmas, self.weights)
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each bin, with the mixture's density at its centre."""
         columns = {"low": self.edges[:-1], "high": self.edges[1:], "frames": self.counts}
         fitted = {"mixture": self.curves(self.centres).sum(axis=0)} if len(self.means) else {}

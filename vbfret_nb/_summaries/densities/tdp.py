@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._arrays import Floats, frozen
+from ..._arrays import DataFrame, Floats, data_frame, frozen
 from ..._checks import positive_number
 from ..._display import Summarised, Summary, count
-from ..._inference import Fits, Table, data_frame
+from ..._inference import Fits
 from ..arguments import Range, midpoints
 from ..levels.state_kinds import kinds_of
 from ..paths import checked_fits, paths_of, transitions_of
@@ -40,7 +40,7 @@ class TransitionDensity(Summarised):
     def count(self) -> int:
         return len(self.before)
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each cell of the grid."""
         before, after = (axis.ravel() for axis in np.meshgrid(self.centres, self.centres))
         return data_frame({"before": before, "after": after, "density": self.density.ravel()})

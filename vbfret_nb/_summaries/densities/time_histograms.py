@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import DataFrame, Floats, Ints, data_frame, frozen
 from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
-from ..._inference import Fits, Table, data_frame
+from ..._inference import Fits
 from ..._traces import TraceSet
 from ..arguments import Range, checked_range, time_unit, within
 from ..paths import batches, paths_of
@@ -41,7 +41,7 @@ class TimeHistogram(Summarised):
     n_events: int
     synchronized: bool
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each cell: the time at which it starts, its FRET range and its frames."""
         row, column = np.indices(self.counts.shape).reshape(2, -1)
         cells = {"time": self.time_edges[row], "unit": self.time_unit}

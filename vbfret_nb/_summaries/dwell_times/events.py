@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from ..._arrays import Floats, Ints
-from ..._inference import Fits, Table, event_table
+from ..._arrays import DataFrame, Floats, Ints
+from ..._inference import Fits, event_table
 from ..paths import Dwells, checked_fits, paths_of, transitions_of
 
 
-def transitions(fits: Fits) -> Table:
+def transitions(fits: Fits) -> DataFrame:
     """One row for each change of state on the fitted paths. None is counted across a gap.
 
     Returns
@@ -33,7 +33,7 @@ def transitions(fits: Fits) -> Table:
     )
 
 
-def dwells(fits: Fits) -> Table:
+def dwells(fits: Fits) -> DataFrame:
     """One row for each dwell in a state on the fitted paths. A gap ends a dwell.
 
     Returns
@@ -46,7 +46,7 @@ def dwells(fits: Fits) -> Table:
     return dwell_table(fits, dwells, states.number, states.level)
 
 
-def dwell_table(fits: Fits, dwells: Dwells, numbers: Ints, levels: Floats) -> Table:
+def dwell_table(fits: Fits, dwells: Dwells, numbers: Ints, levels: Floats) -> DataFrame:
     """`numbers` and `levels` give the state and the level of each label."""
     levels = np.append(levels, np.nan)
     return event_table(

@@ -6,12 +6,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..._arrays import Bools, Floats, Ints, frozen
+from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution, joined
 from ..._checks import finite_number, positive_number, whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError, warn
-from ..._inference import Fits, Table, data_frame
+from ..._inference import Fits
 from ..arguments import Range, checked_levels, checked_windows, rate_unit
 from ..densities.histograms import histogram
 from ..levels.bleaching import NEAR_ZERO, without_bleached_level, without_hidden_tails
@@ -91,13 +91,13 @@ class DwellRates(Summarised):
             1, dwells.length.sum()
         )
 
-    def dwells(self) -> Table:
+    def dwells(self) -> DataFrame:
         """The dwells behind the rates, as `dwells` lists them; `state` is a row of `rates`."""
         return dwell_table(
             self._fits, self._assigned.dwells, np.arange(len(self.rates)), self.levels
         )
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each ordered pair of levels."""
         note = np.where(self.counts == 0, "upper limit", "")
         return rate_table(self, {"rate": self.rates}, transitions=self.counts, note=note)
@@ -109,7 +109,7 @@ class DwellRates(Summarised):
         return Summary(title, lines, self.to_frame())
 
 
-def rate_table(result: Any, estimates: dict[str, Floats], **details: Any) -> Table:
+def rate_table(result: Any, estimates: dict[str, Floats], **details: Any) -> DataFrame:
     """For each ordered pair of `result`'s levels: `estimates`, its interval and unit, `details`.
 
     A column is a (K, K) array or one value.

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import DataFrame, Floats
 from ..._cautions import joined
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError, collecting, warn
-from ..._inference import Fits, Table
+from ..._inference import Fits
 from ..arguments import listed
 from ..levels.matching import same_levels
 from .rates import DwellRates, dwell_rates, rate_table
@@ -61,7 +61,7 @@ class ReplicateRates(Summarised):
     def unit(self) -> str:
         return self.replicates[0].unit
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each ordered pair of levels."""
         estimates = {"rate": self.rates, "sd": self.sd}
         return rate_table(self, estimates, replicates=len(self.replicates))

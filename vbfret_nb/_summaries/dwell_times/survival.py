@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import Bools, Floats, Ints, frozen
+from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
 from ..._display import Summarised, Summary, count
-from ..._inference import Table, data_frame
 from ..arguments import rate_unit, time_unit
 
 TOLERATED = 0.05  # An effect on the rates that is larger than this earns a warning.
@@ -153,7 +152,7 @@ class Survival(Summarised):
         """The fitted survival at `times`."""
         return np.asarray(np.exp(-np.asarray(times, float)[..., None] * self.rates) @ self.weights)
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each of `times`, with the data and both fits."""
         return data_frame(
             {

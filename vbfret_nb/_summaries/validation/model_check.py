@@ -1,16 +1,14 @@
 """Does the fitted kinetic model look like the data?"""
 
-from __future__ import annotations
-
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import Bools, Floats, Ints, frozen
+from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
@@ -18,9 +16,6 @@ from ..._errors import InputError
 from ..._inference import Kinetics, Replicator, Scheduler
 from ..._progress import Progress, ProgressOption
 from ..dwell_times.survival import LifeTable
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_FRAMES = 200_000
 _BINS, _TIMES, _LONGEST_LAG = 60, 40, 500
@@ -76,11 +71,11 @@ class ModelCheck(Summarised):
         """A sentence for each curve that departs from the model's, saying where and how far."""
         return tuple(filter(None, map(self._departure, self._curves)))
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> DataFrame:
         """One row for each point of each curve."""
         import pandas as pd
 
-        tables = [pd.DataFrame(curve._asdict()) for curve in self._curves]
+        tables = [data_frame(curve._asdict()) for curve in self._curves]
         return pd.concat(tables, ignore_index=True).rename(columns={"name": "curve"})
 
     @property

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Ints
+from ..._arrays import DataFrame, Floats, Ints, data_frame
 from ..._display import Summarised, Summary
 from ..._errors import InputError
-from ..._inference import DEFAULT_PRIOR, Fits, Prior, Table, TraceFit, data_frame, fit, fit_ml
+from ..._inference import DEFAULT_PRIOR, Fits, Prior, TraceFit, fit, fit_ml
 from ..._progress import Progress, ProgressOption
 from ...simulate import Simulation, validation_set
 
@@ -31,7 +31,7 @@ class Validation(Summarised):
     levels: Floats
     _rows: tuple[dict[str, Any], ...]
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each `method`, `speed` and `noise_factor`; `sigma` is the noise measured.
 
         `overfit` and `underfit` count the traces whose path visits more or fewer than K states.
@@ -47,7 +47,7 @@ class Validation(Summarised):
         """
         return data_frame(list(self._rows))
 
-    def totals(self) -> Table:
+    def totals(self) -> DataFrame:
         """One row for each method: its traces, and how many were overfit and underfit."""
         groups = self.to_frame().groupby("method", sort=False, as_index=False)
         return groups[["traces", "overfit", "underfit"]].sum()

@@ -7,25 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from ..._arrays import DataFrame, data_frame
 from ..._display import Summarised, Summary
 from ..._errors import InputError
-from ..._inference import (
-    DEFAULT_PRIOR,
-    Fits,
-    Prior,
-    Table,
-    TraceFit,
-    data_frame,
-    fit,
-    fit_ml,
-    settings_of,
-)
+from ..._inference import DEFAULT_PRIOR, Fits, Prior, TraceFit, fit, fit_ml, settings_of
 from ..._progress import ProgressOption
 from ..._traces import Trace, TraceSet, as_trace_set
 from ..paths import checked_fits, paths_of
 
 
-def state_counts(fits: Fits) -> Table:
+def state_counts(fits: Fits) -> DataFrame:
     """The distribution of the number of states that a trace's path visits.
 
     Returns
@@ -55,7 +46,7 @@ class StateComparison(Summarised):
     ml: TraceFit
     frame_time: float | None
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each K, with the scores in nats and the states that each path visits."""
         pairs = [(self.me.at(k), self.ml.at(k)) for k in self.me.evidence]
         return data_frame(

@@ -8,6 +8,7 @@ AS_CONTROLS = {
     "subtract_background": "set Background to auto",
     "give_background": "Background, in the Data tab",
     "allow_for_leakage": "set Leakage to auto",
+    "scale_prior": "set the prior in Python, with Prior.from_data",
     "with_frame_time": "in the Data tab",
     "give_levels": "type the Levels in the Rates tab",
     Term("set_bleached", "None"): "set “Bleached level” to None in the Rates tab",

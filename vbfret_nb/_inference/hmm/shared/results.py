@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._arrays import Floats
+from ...._arrays import Floats, data_frame
 from ...._cautions import Caution
 from ...._core import layout
 from ...._display import Summary
 from ...._errors import InputError
-from ...tables import data_frame
 from ..model import Model, PointEstimate, estimate_of
 from ..posterior import Posterior, as_posterior
 from ..results import Fits, with_fits

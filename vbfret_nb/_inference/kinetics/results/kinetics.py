@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy.linalg import expm
 
-from ...._arrays import Floats
+from ...._arrays import DataFrame, Floats, data_frame
 from ...._display import Summarised, Summary, count
 from ...._errors import InputError
 from ...._traces import TraceSet
@@ -18,9 +18,6 @@ from ...hmm.results import Fits, fits_from_paths
 from ..model.scheme import Scheme
 from .notes import doubts, remarks
 from .scheme_fit import Comparison, SchemeFit
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -171,14 +168,13 @@ class Kinetics(Summarised):
         """The same fit with another frame time, in seconds. Nothing is refitted."""
         return replace(self, traces=self.traces.with_frame_time(frame_time))
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> DataFrame:
         """One row for each jump of the scheme, with the number of times it is expected to occur."""
-        import pandas as pd
 
         starts, ends = np.array(self.scheme.edges, np.intp).reshape(-1, 2).T
         low, high = self.intervals[starts, ends].T
         too_fast = self._fit.too_fast[starts] | self._fit.too_fast[ends]
-        return pd.DataFrame(
+        return data_frame(
             {
                 "from_state": starts,
                 "to_state": ends,
@@ -193,11 +189,10 @@ class Kinetics(Summarised):
             }
         )
 
-    def states_frame(self) -> pd.DataFrame:
+    def states_frame(self) -> DataFrame:
         """One row for each state: its level, noise, lifetime and occupancy."""
-        import pandas as pd
 
-        return pd.DataFrame(
+        return data_frame(
             {
                 "state": range(self.k),
                 "level": self.levels,
