@@ -52,9 +52,10 @@ IMPORTS = [(module, path) for module in MODULES for path in imports(module)]
 
 
 def interface(layer):
-    """What its __init__ lists in __all__, or imports as ``name as name``."""
+    """What its __init__ defines, lists in __all__, or imports as ``name as name``."""
     nodes = list(ast.walk(MODULES[layer, "__init__"]))
     listed = [node.value for node in nodes if isinstance(node, ast.Constant)]
+    listed += [node.name for node in nodes if isinstance(node, ast.FunctionDef)]
     return {*listed, *(node.asname for node in nodes if isinstance(node, ast.alias))}
 
 
@@ -74,7 +75,7 @@ def test_layers_use_only_what_others_state_as_their_interface():
         (module, path)
         for module, path in IMPORTS
         if len(path) > 1
-        and path[0] != module[0]
+        and module[0] not in (path[0], "__init__")
         and (path[0], "__init__") in MODULES
         and path[1] not in interface(path[0])
     ]

@@ -2,38 +2,37 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial, wraps
 from pathlib import Path
-from typing import Any, Literal, Self, TypeVar, cast
+from typing import Any, Concatenate, Literal, ParamSpec, Self, TypeVar, cast
 
-from .. import _export
+from .. import _export, _summaries
 from .._arrays import Bools, DataFrame, Ints, frozen
 from .._checks import optional_frame_time
 from .._display import Summarised, Summary
 from .._errors import InputError
 from .._files import PathLike, as_path
 from .._formats import load
-from .._inference import FRET_LIMITS, BlurVerdict, Fits, Kinetics, Prior, Scheme, fit_lines
+from .._inference import (
+    Fits,
+    Prior,
+    blur_or_intermediate,
+    fit_kinetics,
+    fit_lines,
+    fit_ml,
+)
 from .._prepare import MEASURES, passes
 from .._progress import ProgressOption
-from .._summaries import (
-    DwellRates,
-    Histogram,
-    ModelCheck,
-    TransitionDensity,
-    TransitionPeak,
-    dwells,
-    transitions,
-)
+from .._summaries import DwellRates, Histogram, TransitionDensity, TransitionPeak
 from .._traces import TraceSet
 from .choices import ACCEPTED, REJECTED, UNMARKED
 from .files import progress_of
 from .jobs import Job, begin_stage, stop_if_cancelled
-from .kind import Kind
 from .kinds import KINDS
 from .listing import FILTERS
 from .options import Options
@@ -51,7 +50,12 @@ from .store import Observer
 from .view import One, TraceView, Which
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
+_Options = ParamSpec("_Options")
+_Value = TypeVar("_Value")
 Range = tuple[float, float]
+
+_NAMES = {kind.call: name for name, kind in KINDS.items()}
+_OF_KINETICS = "Of the kinetic model, which is fitted first if there is none."
 
 
 def _handed_to(work: Callable[[Parts, dict[str, Any]], Any]) -> Callable[[_Method], _Method]:
@@ -62,7 +66,10 @@ def _handed_to(work: Callable[[Parts, dict[str, Any]], Any]) -> Callable[[_Metho
 
     def decorate(signature: _Method) -> _Method:
         @wraps(signature)
-        def method(self: Analysis, **given: Any) -> Any:
+        def method(self: Analysis, /, *values: Any, **given: Any) -> Any:
+            if values:
+                bound = inspect.signature(signature).bind_partial(self, *values, **given)
+                given = dict(list(bound.arguments.items())[1:])
             return work(self._parts, given)
 
         return cast(_Method, method)
@@ -70,12 +77,24 @@ def _handed_to(work: Callable[[Parts, dict[str, Any]], Any]) -> Callable[[_Metho
     return decorate
 
 
-def _makes(kind: Kind) -> Callable[[_Method], _Method]:
-    def ask(parts: Parts, given: dict[str, Any]) -> Any:
-        of = given.pop("of", "shown") if kind.is_summary else "shown"
-        return parts.results.ask(f"{kind.name}:{of}", given)
+def _declared(signature: _Method) -> _Method:
+    """The method that makes the result which `kinds` declares under this name."""
 
-    return _handed_to(ask)
+    def ask(parts: Parts, given: dict[str, Any]) -> Any:
+        return parts.results.ask(f"{_NAMES[signature.__name__]}:{given.pop('of', 'shown')}", given)
+
+    return _handed_to(ask)(signature)
+
+
+def _method(
+    function: Callable[Concatenate[Any, _Options], _Value], about: str
+) -> Callable[Concatenate[Analysis, _Options], _Value]:
+    """The function of a kind of result, with the analysis in the place of its data."""
+    method = _declared(function)
+    method.__doc__ = (
+        f"{about} The rest is as in `vb.{function.__name__}`.\n\n{inspect.getdoc(function)}"
+    )
+    return method
 
 
 class Analysis(Summarised):
@@ -326,71 +345,12 @@ class Analysis(Summarised):
         are as in `vb.fit`. Returns the shown fits.
         """
 
-    @_makes(KINDS["ml"])
-    def fit_ml(
-        self,
-        *,
-        states: int | Iterable[int] = 5,
-        restarts: int = 1,
-        seed: int = 0,
-        guesses: Iterable[float] | None = None,
-        min_sigma: float | None = None,
-        limits: Range | None = FRET_LIMITS,
-        max_iterations: int = 1000,
-        tolerance: float = 1e-5,
-        workers: int | None = None,
-        executor: Executor | None = None,
-        progress: ProgressOption = None,
-    ) -> Fits:
-        """Fit every trace by maximum likelihood, beside the main fits. See `vb.fit_ml`."""
+    fit_ml = _method(fit_ml, "Fit every trace by maximum likelihood, beside the main fits.")
+    fit_kinetics = _method(fit_kinetics, "Of the kept traces, which are never cleaned of blur.")
+    blur_or_intermediate = _method(blur_or_intermediate, _OF_KINETICS)
+    check_model = _method(_summaries.check_model, _OF_KINETICS)
 
-    @_makes(KINDS["kinetics"])
-    def fit_kinetics(
-        self,
-        *,
-        states: int | Iterable[int] = range(1, 5),
-        scheme: Scheme | Iterable[Scheme] | None = None,
-        detailed_balance: bool = False,
-        seed: int = 0,
-        workers: int | None = None,
-        executor: Executor | None = None,
-        progress: ProgressOption = None,
-    ) -> Kinetics:
-        """Fit one set of rates to the kept traces. See `vb.fit_kinetics`.
-
-        The model allows for camera blur, so the traces are never cleaned of it first.
-        """
-
-    @_makes(KINDS["verdict"])
-    def blur_or_intermediate(
-        self,
-        *,
-        seed: int = 0,
-        workers: int | None = None,
-        executor: Executor | None = None,
-        progress: ProgressOption = None,
-    ) -> BlurVerdict:
-        """Weigh a real middle state against camera blur. See `vb.blur_or_intermediate`.
-
-        It uses the kinetic model, which is fitted first if there is none.
-        """
-
-    @_makes(KINDS["model_check"])
-    def check_model(
-        self,
-        *,
-        replicates: int = 20,
-        seed: int = 0,
-        workers: int | None = None,
-        executor: Executor | None = None,
-        progress: ProgressOption = None,
-    ) -> ModelCheck:
-        """Compare the data with simulations from the kinetic model. See `vb.check_model`.
-
-        The model is fitted first if there is none.
-        """
-
-    @_makes(KINDS["histogram"])
+    @_declared
     def histogram(
         self,
         *,
@@ -402,7 +362,7 @@ class Analysis(Summarised):
     ) -> Histogram:
         """The FRET histogram of ``kept_fits(of)``, with a Gaussian mixture. See `vb.histogram`."""
 
-    @_makes(KINDS["transition_density"])
+    @_declared
     def transition_density(
         self,
         *,
@@ -413,7 +373,7 @@ class Analysis(Summarised):
     ) -> TransitionDensity:
         """The transition density plot of ``kept_fits(of)``. See `vb.transition_density`."""
 
-    @_makes(KINDS["dwell_rates"])
+    @_declared
     def dwell_rates(
         self,
         *,
@@ -430,11 +390,11 @@ class Analysis(Summarised):
 
     def transitions(self, *, of: str = "shown") -> DataFrame:
         """The table of `vb.transitions`. Its trace numbers are positions in this analysis."""
-        return self._parts.events(transitions, of)
+        return self._parts.events(_summaries.transitions, of)
 
     def dwells(self, *, of: str = "shown") -> DataFrame:
         """The table of `vb.dwells`. Its trace numbers are positions in this analysis."""
-        return self._parts.events(dwells, of)
+        return self._parts.events(_summaries.dwells, of)
 
     def selection_rate(self) -> TransitionPeak:
         """Count, survival and rate of the selected transitions, from `vb.transition_peak`.
@@ -655,14 +615,13 @@ class Analysis(Summarised):
 
 
 # A result that has no signature above takes that of its function.
-for _kind in KINDS.values():
-    if _kind.call not in vars(Analysis):
-        setattr(Analysis, _kind.call, _makes(_kind)(_kind.function))
+for _call in _NAMES.keys() - vars(Analysis).keys():
+    setattr(Analysis, _call, _method(KINDS[_NAMES[_call]].function, "Of this analysis."))
 
 _LONG_CALLS: dict[str, Callable[..., Any]] = {
     method.__name__: method
     for method in (
-        *(vars(Analysis)[kind.call] for kind in KINDS.values()),
+        *(vars(Analysis)[call] for call in _NAMES),
         *(Analysis.transitions, Analysis.dwells, Analysis.result, Analysis.prepare),
         *(Analysis.reject_outside, Analysis.select_transitions, Analysis.selection_rate),
         *(Analysis.save, Analysis.tables, Analysis.export, Analysis.to_script),

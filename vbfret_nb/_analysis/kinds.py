@@ -3,24 +3,9 @@
 from functools import partial
 from typing import Any
 
-from .. import _export, plots
-from .._inference import (
-    Kinetics,
-    blur_or_intermediate,
-    fit,
-    fit_kinetics,
-    fit_ml,
-    pack_kinetics,
-    unpack_kinetics,
-)
-from .._summaries import (
-    DwellRates,
-    check_model,
-    dwell_rates,
-    histogram,
-    same_levels,
-    transition_density,
-)
+from .. import _export, _inference, _summaries, plots
+from .._inference import Kinetics, pack_kinetics, unpack_kinetics
+from .._summaries import DwellRates, same_levels
 from . import dependencies as on
 from .kind import Figure, Kind, Table
 from .options import Options
@@ -30,7 +15,8 @@ from .state import State
 
 
 def _fit_ml(state: State, options: Options) -> Rounds:
-    return Rounds(state.prepared, fit_ml(state.traces, **options), None, state.choices.crops, {})
+    fits = _inference.fit_ml(state.traces, **options)
+    return Rounds(state.prepared, fits, None, state.choices.crops, {})
 
 
 def _tidy(name: str, about: str) -> Table:
@@ -51,7 +37,7 @@ _summary = partial(
 # Its tables and figures get an export's `Report`: the shown fits of the kept traces.
 FITS = Kind(
     "fits",
-    fit,
+    _inference.fit,
     "The fits are",
     "Fitting",
     depends_on=(on.preparation, on.settings, on.kept_frames_if_shared),
@@ -71,7 +57,7 @@ FITS = Kind(
 _DECLARED = (
     _summary(
         "histogram",
-        histogram,
+        _summaries.histogram,
         "The histogram is",
         "Counting frames",
         variable="histogram",
@@ -79,7 +65,7 @@ _DECLARED = (
     ),
     _summary(
         "transition_density",
-        transition_density,
+        _summaries.transition_density,
         "The transition density is",
         "Counting transitions",
         variable="tdp",
@@ -91,7 +77,7 @@ _DECLARED = (
     ),
     _summary(
         "dwell_rates",
-        dwell_rates,
+        _summaries.dwell_rates,
         "The dwell-time rates are",
         "Working out the rates",
         variable="rates",
@@ -109,7 +95,7 @@ _DECLARED = (
     FITS,
     Kind(
         "ml",
-        fit_ml,
+        _inference.fit_ml,
         "The maximum-likelihood fits are",
         "Fitting by maximum likelihood",
         depends_on=(on.preparation,),
@@ -118,7 +104,7 @@ _DECLARED = (
     ),
     Kind(
         "kinetics",
-        fit_kinetics,
+        _inference.fit_kinetics,
         "The kinetic model is",
         "Fitting the kinetics",
         depends_on=(on.preparation, on.kept_frames),
@@ -135,7 +121,7 @@ _DECLARED = (
     ),
     Kind(
         "verdict",
-        blur_or_intermediate,
+        _inference.blur_or_intermediate,
         "The verdict on blur is",
         "Weighing blur",
         depends_on=(on.frame_time,),
@@ -145,7 +131,7 @@ _DECLARED = (
     ),
     Kind(
         "model_check",
-        check_model,
+        _summaries.check_model,
         "The model check is",
         "Checking the model",
         depends_on=(on.frame_time,),

@@ -2,7 +2,6 @@ from .arguments import is_ratio as is_ratio
 from .arguments import time_unit as time_unit
 from .blur.cleaning import clean_blur as clean_blur
 from .blur.diagnosis import BlurDiagnosis as BlurDiagnosis
-from .blur.diagnosis import diagnose_blur as diagnose_blur
 from .densities.histograms import Histogram as Histogram
 from .densities.histograms import histogram as histogram
 from .densities.tdp import TransitionDensity as TransitionDensity
@@ -15,8 +14,6 @@ from .dwell_times.peak import TransitionPeak as TransitionPeak
 from .dwell_times.peak import transition_peak as transition_peak
 from .dwell_times.rates import DwellRates as DwellRates
 from .dwell_times.rates import dwell_rates as dwell_rates
-from .dwell_times.replicates import ReplicateRates as ReplicateRates
-from .dwell_times.replicates import replicate_rates as replicate_rates
 from .dwell_times.survival import Survival as Survival
 from .levels.matching import matching_levels as matching_levels
 from .levels.matching import same_levels as same_levels
@@ -24,8 +21,5 @@ from .validation.model_check import Curve as Curve
 from .validation.model_check import ModelCheck as ModelCheck
 from .validation.model_check import check_model as check_model
 from .validation.simulated import Validation as Validation
-from .validation.simulated import hyperparameter_study as hyperparameter_study
-from .validation.simulated import validate as validate
 from .validation.states import StateComparison as StateComparison
-from .validation.states import compare_states as compare_states
 from .validation.states import state_counts as state_counts
