@@ -1,214 +1,194 @@
-"""Telling a dark acceptor from a low FRET state, with no laser to check it.
+"""Telling a dark acceptor from a low FRET state.
 
-A dark acceptor reads zero, or the donor's leakage. Each frame is weighed between that and the
-real levels, which the set's own dwells reveal: the lower the lowest one, the longer a dark period
-has to last before it is believed.
+A molecule that comes back to FRET had its acceptor until then, so those dwells show the set's real
+levels. Last dwells that are too long to be among them show what a dark acceptor reads. Spots that
+never show FRET teach nothing, so they cannot change how the others are read.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .._progress import Progress
-from .darkness import Signal
-from .steps import Steps, noise, quantile, runs
+from .chain import Chain, Darkness, emission, last_light
+from .steps import Steps, median, noise, quantile, runs
 
-LOWEST_STATE = 0.09
-"""A state this far above the dark level is always taken as real."""
-TOLERANCE = LOWEST_STATE / 2
-_NEAR = 1.5 * LOWEST_STATE
-_MOST_LEAKAGE = 0.25
-_MOST_BLINKING = 0.2
-_COMMON = 0.05  # the share of time above which a level is no edge of a blink
-_GRID = np.concatenate([[-TOLERANCE, 0], np.arange(LOWEST_STATE, 0.65, 0.03)])
-_DARK = 2  # the grid's first levels
-_UNSEEN = 1e-5  # the weight of a level at which no dwell was seen
-_LEAST_SIGMA = 0.02
-_ENOUGH = 40  # frames from which to judge the noise
+MOST_LEAKAGE = 0.2
+"""The highest dark level that is believed without being given."""
+# Heights above the set's dark level. Finer steps higher up would not bear on darkness.
+_GRID = np.array([-9, -6, -3, 0, 3, 6, 9, 12, 15, 19, 24, 30, 38, 48, 60]) / 100
+_LEVELS = tuple(_GRID.tolist())
+_LOW = 0.3  # no dark acceptor reads more
+_RISE = 0.12  # above a low level, for a return from it
+_MOST_BLINKING = 0.2  # of the time; more is a state
+_LEAST_NOISE = 0.02
+_LEAST_SPREAD = 0.012
+_SOLID, _ENOUGH, _LONG = 3, 30, 50
 
 
-@dataclass(frozen=True, slots=True)
-class Glow:
-    """The acceptor's share of the light in the frames where the donor is lit.
+class Glow(NamedTuple):
+    """The acceptor's share of the light, in the frames where the donor is lit.
 
-    `sigma` is the noise at its lowest levels, where shot noise is least.
+    Attributes
+    ----------
+    values, steps : (T,) the shares, and their S segments.
+    noise : its deviation at the lowest levels and at the others, and the skewness at the lowest.
+    alive : frames until the acceptor's last sure sign of life.
+    visits : (2, V) levels and lengths of the low dwells before then.
+    tail : the level after that.
     """
 
     values: Floats
     steps: Steps
-    sigma: float
+    noise: tuple[float, float, float]
+    alive: int
+    visits: Floats
+    tail: float
 
     @classmethod
-    def of(cls, values: Floats) -> Glow:
+    def of(cls, values: Floats, excess: Floats | None = None) -> Glow:
+        """`excess` is the noise of the total, as a share of it. The donor knows of FRET too."""
         values = values.clip(-1, 2)
-        steps = Steps.of(values)
-        low = values[_low_frames(steps)]
-        return cls(values, steps, noise(low) if len(low) >= _ENOUGH else steps.noise)
-
-    @classmethod
-    def of_channels(cls, channels: Floats, total: Floats) -> Glow:
-        """From (2, T) donor and acceptor, and the (T,) level of their sum."""
-        # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
-        shares, excess = channels[1] / total, channels.sum(axis=0) / total - 1
-        glow = cls.of(shares)
-        low = _low_frames(glow.steps)
-        if np.count_nonzero(low) < _ENOUGH:
-            return glow
-        # The donor knows too: take off the part of the noise that the total shares.
-        own, shared = np.diff(glow.values[low]), np.diff(excess[low].clip(-1, 1))
-        slope = np.clip(own @ shared / (shared @ shared + 1e-12), 0, 0.5)
-        return cls.of(shares - slope * (excess - excess[low].mean()))
+        if excess is not None and len(values) >= _ENOUGH:
+            # Take off the part of the noise that the total shares, as it is at low FRET.
+            near = values[:-4] + values[1:-3] + values[4:]
+            low = near <= max(3 * _LOW, median(near) * (np.count_nonzero(near < 3 * _LOW) < _ENOUGH))
+            own, shared = (values[3:-1] - values[2:-2])[low], (excess[3:-1] - excess[2:-2])[low]
+            values = values - min(max(own @ shared / (shared @ shared + 1e-12), 0), 0.5) * excess
+        steps = Steps.of(values, max(noise(values), _LEAST_NOISE))
+        # A spike counts as noise of the dwell before it.
+        solid = (steps.lengths >= min(_SOLID, steps.lengths.max())).nonzero()[0]
+        host = solid[np.maximum(solid.searchsorted(np.arange(len(steps.starts)), "right") - 1, 0)]
+        levels = steps.levels[host].repeat(steps.lengths)
+        low = levels < steps.levels[solid].min() + _LOW - _RISE
+        high = values[~low]
+        sigma, skew = _moments((values - levels)[low], steps.noise)
+        spread = max(noise(high), sigma) if len(high) >= _ENOUGH else max(steps.noise, sigma)
+        last = median(levels[-_LONG:])
+        sure = steps.levels - 2 * steps.noise / np.sqrt(steps.lengths)
+        idle = steps.frames(sure[host] < min(max(last, 0) + _RISE, _LOW))
+        idle &= levels < _LOW
+        alive = last_light(idle, 25, 25)
+        starts, stops = runs(idle[:alive])
+        sums = np.concatenate(([0], values.cumsum()))
+        visits = np.array([(sums[stops] - sums[starts]) / (stops - starts), stops - starts])
+        tail = median(levels[alive:]) if alive < len(values) else np.nan
+        return cls(values, steps, (sigma, spread, skew), alive, visits, tail)
 
     @property
-    def errors(self) -> Floats:
-        errors: Floats = self.sigma / np.sqrt(self.steps.lengths)
-        return errors
-
-    def left(self, level: float) -> Bools:
-        """(S,) the segments up to the last one above `level`: dwells below it there did end."""
-        return np.logical_or.accumulate((self.steps.levels > level)[::-1])[::-1]
+    def dwells(self) -> Floats:
+        """(3, D) the levels, errors and lengths of the segments while it was surely alive."""
+        count = self.steps.starts.searchsorted(self.alive)
+        levels, lengths = self.steps.levels[:count], self.steps.lengths[:count]
+        return np.array([levels, self.noise[0] / np.sqrt(lengths), lengths])
 
 
-def _low_frames(steps: Steps) -> Bools:
-    return steps.frames(steps.levels < steps.levels.min(initial=1) + _MOST_LEAKAGE)
+def _moments(residuals: Floats, otherwise: float) -> tuple[float, float]:
+    """The standard deviation, and as much skewness as is beyond chance."""
+    if len(residuals) < _ENOUGH:
+        return otherwise, 0.0
+    reach = 5 * max(noise(residuals), _LEAST_NOISE)
+    residuals = residuals.clip(-reach, reach)
+    squares = residuals * residuals
+    sigma = max((squares.sum() / len(squares)) ** 0.5, _LEAST_NOISE)
+    return sigma, squares @ residuals / len(squares) / sigma**3 - (6 / len(squares)) ** 0.5
 
 
-def absorbing_level(glows: Sequence[Glow]) -> tuple[float, bool]:
-    """A low level where traces end and hardly ever are before, as after acceptor bleaching.
-
-    Also whether several traces show it. The level is 0 if there is none.
-    """
-    fallen = _fallen(glows)
-    if not fallen:
-        return 0.0, False
-    ends = np.array([steps.levels[-1] for steps in fallen])
-    stays = np.array([steps.lengths[-1] for steps in fallen])
-    level = quantile(ends, stays, 0.25)
-    there = np.abs(ends - level) < TOLERANCE
-    level = quantile(ends[there], stays[there], 0.5)
-    visits, before = [], 0
-    for glow in glows:
-        left = glow.left(level + TOLERANCE)
-        visits.append(glow.steps.lengths[left & (np.abs(glow.steps.levels - level) < TOLERANCE)])
-        before += glow.steps.lengths[left].sum()
-    lengths = np.concatenate(visits)
-    brief = not len(lengths) or 5 * lengths.mean() < stays[there].mean()
-    rare = lengths.sum() < min(0.1 * before, stays[there].sum())
-    return (level, bool(there.sum() >= _several(glows))) if brief and rare else (0.0, False)
+def deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats]:
+    """The levels at which molecules end after FRET, and the chance that each is no real dwell."""
+    fallen = [glow for glow in glows if 0 < glow.alive < len(glow.values)]
+    levels = np.array([glow.tail for glow in fallen])
+    stays = np.array([len(glow.values) - glow.alive for glow in fallen])
+    visited, lengths = np.concatenate([np.empty((2, 0)), *(glow.visits for glow in glows)], axis=1)
+    centres = np.arange(-0.1, _LOW, 0.01)
+    near = np.abs(visited - centres[:, None]) < 0.035
+    rows = centres[:-1].searchsorted(levels - 0.005)
+    counts, time = near.sum(axis=1)[rows], (near @ lengths)[rows]
+    # How many of the real dwells at that level should be as long, with room for slow molecules.
+    rivals = counts * np.exp(-stays * counts / (2 * time + 1))
+    return levels, np.exp(-rivals) * np.minimum(stays / _ENOUGH, 1)
 
 
-def _fallen(glows: Sequence[Glow]) -> list[Steps]:
-    """The steps of the traces that end in a long dwell at a low level, after a higher one."""
-    return [
-        steps
-        for steps in (glow.steps for glow in glows)
-        if len(steps.levels) > 1
-        and steps.lengths[-1] >= 20
-        and steps.levels[-1] < min(_MOST_LEAKAGE, steps.levels.max() - LOWEST_STATE)
-    ]
-
-
-def _several(glows: Sequence[Glow]) -> float:
-    return max(3, len(glows) / 20)
-
-
-class _Population(NamedTuple):
-    """How the set's molecules behave.
+class Population(NamedTuple):
+    """How the set's acceptors behave.
 
     Attributes
     ----------
-    time : the share of time at each level of the grid.
-    switching : the chance per frame of drawing a new level.
-    bleaches : whether several fall to the dark level and stay there.
+    level, given : the FRET that a dark acceptor usually reads, and whether the user said so.
+    likeness : (K,) how much each height above it looks dark, from 0 to 1.
+    time : (K,) the share of a living acceptor's time at each.
+    switching, blinking, bleaching : chances per frame.
+    resting : a level above `MOST_LEAKAGE` that several molecules fall to for good, or 0.
     """
 
+    level: float
+    given: bool
+    likeness: Floats
     time: Floats
     switching: float
-    bleaches: bool
+    blinking: float
+    bleaching: float
+    resting: float
+
+    @classmethod
+    def of(cls, glows: Sequence[Glow], dark_fret: float | None) -> Population:
+        ends, weights = deaths(glows)
+        level, spread, resting = dark_fret or 0.0, _LEAST_SPREAD, 0.0
+        if dark_fret is None and weights.sum() > 0.5:
+            level = quantile(ends, weights, 0.5)
+            if level > MOST_LEAKAGE:
+                level, resting = 0.0, level * (weights.sum() >= _SOLID)
+            else:
+                scatter = 1.483 * quantile(np.abs(ends - level), weights, 0.5)
+                spread = max(np.hypot(scatter, 0.04 / (1 + weights.sum())), _LEAST_SPREAD)
+        likeness = np.maximum((1 + (_GRID / spread) ** 2 / 7) ** -4, 0.05 * (_GRID < 0))
+        dwells = [glow.dwells for glow in glows]
+        levels, errors, lengths = np.concatenate(dwells, axis=1)
+        frames = lengths.sum() + 100
+        # One long blink must not pass for a much visited state.
+        counted = np.where(levels < level + _RISE, np.minimum(lengths, _LONG), lengths)
+        # A step is found more often where noise adds to it, so levels scatter beyond their errors.
+        time = _deconvolved(levels - level, 1.3 * errors, counted)
+        dark_time = time @ np.maximum(likeness, _GRID <= 0)
+        if dark_time > _MOST_BLINKING and dark_fret is None:
+            blinking = 0.0
+        else:
+            blinking = dark_time / 8
+            # The edges of blinks lie at all low levels, so a rare state has to outweigh them.
+            time = (time - dark_time * np.where(_GRID < 0.05 + spread, 9, _GRID < 0.18) / 2).clip(0)
+        died = weights @ (ends < level + 3 * spread + 0.02)
+        switching = min(2 * (len(lengths) + 1) / frames, 0.5)
+        bleaching = min((died + 0.01) / frames, 0.05)
+        given = dark_fret is not None
+        return cls(level, given, likeness, time, switching, blinking + 1e-6, bleaching, resting)
 
     @property
-    def state_at_zero(self) -> bool:
-        return bool(self.time[:_DARK].sum() > _MOST_BLINKING)
+    def state_at_dark_level(self) -> bool:
+        return bool(self.time @ self.likeness > _MOST_BLINKING / 2)
 
-    @property
-    def state_near_zero(self) -> bool:
-        return self.state_at_zero or bool(self.time[_DARK : _DARK + 2].sum() > _COMMON)
-
-
-def acceptor_signals(
-    glows: Sequence[Glow], dark_level: float, bar: Progress
-) -> tuple[list[Signal], bool]:
-    """What shows each acceptor dark, and whether a real state lies at the dark level."""
-    population = _population(glows, dark_level)
-    signals = [_signal(glow, dark_level, population) for glow in bar.counting(glows)]
-    return signals, population.state_at_zero
-
-
-def _signal(glow: Glow, dark_level: float, population: _Population) -> Signal:
-    heights, lengths = glow.steps.levels - dark_level, glow.steps.lengths
-    real = heights > TOLERANCE + glow.errors
-    if not real.any() and not population.bleaches:
-        # With no step to go by, a missing acceptor looks like a distant one.
-        return Signal.known(np.zeros(len(glow.values), bool))
-    left = glow.left(dark_level + _NEAR)
-    visits = left & (heights < _NEAR)
-    lowest = 0.0 if population.state_at_zero else LOWEST_STATE
-    if population.state_near_zero and visits.any():
-        # This molecule's own low state may lie lower than the set's.
-        error = glow.sigma / np.sqrt(lengths[visits].sum())
-        lowest = min(lowest, quantile(heights[visits], lengths[visits], 0.5) + error)
-    if lowest <= TOLERANCE:
-        return Signal.known(_overstay(glow, visits, ~left & ~real))
-
-    lit = _GRID[_DARK:]
-    lasting = (heights > TOLERANCE + 1.5 * glow.errors) & (lengths >= 4)
-    own = np.bincount(lit[:-1].searchsorted(heights[lasting] - 0.015), lengths[lasting], len(lit))
-    entering = population.time[_DARK:] + 0.2 * own / max(own.sum(), 1) + _UNSEEN
-    # One more level, costly to enter and free to stay in, lets a low dwell last for any time.
-    levels = np.concatenate([[lowest], lit[1:], [lowest]])
-    chances = np.empty((3, len(levels)))
-    chances[0] = np.append(entering, _UNSEEN + entering[0] / 100) / entering.sum()
-    chances[1] = 1 - population.switching * (1 - chances[0])
-    chances[2] = population.switching
-    chances[1, -1] = 1
-    sigma = max(glow.sigma, _LEAST_SIGMA)
-    values = ((glow.values - dark_level) / sigma).clip(-2, lit[-1] / sigma)
-    return Signal(values.astype(np.float32), levels / sigma, -np.log(chances))
-
-
-def _overstay(glow: Glow, visits: Bools, last: Bools) -> Bools:
-    """Where a state looks dark, only a last dwell far longer than the others is bleaching."""
-    dark = np.zeros(len(glow.values), bool)
-    starts, stops = runs(glow.steps.frames(visits))
-    if len(starts) and last[-1]:
-        stay = glow.steps.lengths[runs(last)[0][-1] :].sum()
-        # The chance of so long a dwell, given the others.
-        dark[-stay:] = (1 + stay / (stops - starts).sum()) ** -len(starts) < 1e-4
-    return dark
-
-
-def _population(glows: Sequence[Glow], dark_level: float) -> _Population:
-    """Learn from all dwells but the last low ones, which may be bleaching."""
-    rows = [
-        np.array([glow.steps.levels, glow.errors, glow.steps.lengths])[
-            :, glow.left(dark_level + _NEAR)
-        ]
-        for glow in glows
-    ]
-    levels, errors, lengths = np.concatenate([np.empty((3, 0)), *rows], axis=1)
-    switching = min(2 * (len(lengths) + 1) / (lengths.sum() + 100), 0.5)
-    # A step is found more often where noise adds to it, so levels scatter beyond their errors.
-    time = _deconvolved(levels - dark_level, 1.3 * errors, lengths)
-    # The edges of blinks lie at all low levels, so a rare state there has to outweigh them.
-    low = (_GRID > 0) & (_GRID < 2 * LOWEST_STATE) & (time < _COMMON / 2)
-    time[low] = (time[low] - time[:_DARK].sum() / 2).clip(0)
-    fallen = sum(steps.levels[-1] < dark_level + TOLERANCE / 2 for steps in _fallen(glows))
-    return _Population(time, switching, fallen >= _several(glows))
+    def read(self, glow: Glow, lit: Bools, shown: Bools | None, *, visiting: bool) -> Darkness:
+        """Judge a trace from its (T,) `lit` frames, and those in which a laser has `shown` it."""
+        levels, errors, lengths = glow.dwells
+        nearest = (_GRID[1:] + _GRID[:-1]).searchsorted(2 * (levels - self.level))
+        own = np.bincount(nearest, lengths * (lengths > _SOLID), len(_GRID)) / max(glow.alive, 1)
+        # Any height may be real, the more so the less it looks dark.
+        unseen = 0.003 / (1 + 1e3 * self.likeness) * np.clip(_GRID / 0.09, 0.01, 1) ** 4
+        visits = np.count_nonzero(self.likeness[nearest] > 0.01)
+        returns = visits >= 5 and own[_GRID < 0.075].sum() > _MOST_BLINKING
+        if self.given or not returns:
+            own *= (_GRID > 0.075) & (self.likeness < 0.1)
+        weights = self.time + 0.2 * own + unseen
+        chain = Chain.of(weights, self.likeness, self.switching, self.blinking, self.bleaching)
+        values, odds = glow.values - self.level, None
+        if shown is not None:
+            values, frames = np.full(len(lit), np.nan), lit | shown
+            values[lit] = glow.values - self.level
+            values, odds, lit = values[frames], np.where(shown, 0.03, 1.0)[frames], frames
+        table = emission(_LEVELS, *glow.noise)
+        return chain.read(values, table, odds, visiting=visiting).spread(lit)
 
 
 def _deconvolved(heights: Floats, errors: Floats, lengths: Floats) -> Floats:
@@ -220,7 +200,7 @@ def _deconvolved(heights: Floats, errors: Floats, lengths: Floats) -> Floats:
     np.add.at(time, cells, lengths / max(lengths.sum(), 1))
     row, column = time.nonzero()
     likelihood = np.exp(-0.5 * ((centres[row, None] - _GRID) / widths[column, None]) ** 2)
-    shares = np.ones(len(_GRID))
-    for _ in range(200):
-        shares *= (time[row, column] / (likelihood @ shares + 1e-300)) @ likelihood
+    weights, shares = time[row, column], np.ones(len(_GRID))
+    for _ in range(100):
+        shares *= (weights / (likelihood @ shares + 1e-300)) @ likelihood
     return shares

@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import Bools, Floats
 from .._traces import Trace
-from .darkness import Darkness
+from .chain import Darkness
 from .frames import finite
 from .steps import Steps, median
 from .survey import Dyes

@@ -66,7 +66,7 @@ def resolve(
     drives = np.zeros(len(traces))
     if AUTO in factors or options["direct_excitation"]:
         bare = [Correction(row).apply(trace) for row, trace in zip(offsets, traces, strict=True)]
-        stages = Stages.of(bare, leaks=bool(options["leakage"]))
+        stages = Stages.of(bare)
         if own.any():
             stages, offsets = _with_both_dyes_gone(stages, offsets, own)
         # Where the acceptor outlived the donor, what passed for background held its direct light.

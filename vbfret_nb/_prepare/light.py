@@ -1,109 +1,86 @@
-"""Darkness in signals that are steady while a dye is lit: the total, and the direct channel."""
+"""Reading a dye from its light: the total for a donor, the direct channel for an acceptor."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats
-from .baseline import CLEAR, DARK_SHARE, Baselines, find_baselines
-from .darkness import SHARPEST, Signal
-from .steps import Steps, noise, quantile, runs
+from .._arrays import Floats
+from .background import Profile, brightness
+from .chain import VALUES, Chain, Darkness, emission
+from .steps import median, noise
 
-Channels = Callable[[], Iterator[Floats]]
-"""Makes each trace's (channels, T) array in turn, so that they need not all be held at once."""
+# In units of the molecule's brightness. A state can be half as bright as another, and a neighbour
+# can add a quarter to the dark.
+_LEVELS = (-0.12, 0.0, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.25)
+_LIT = np.array([0, 0, 0, 0, 0.01, 0.05, 0.15, 0.5, 1, 0.5])
+_DARK = np.array([0.2, 1, 0.2, 0.03, 1e-5, 0, 0, 0, 0, 0])
+_CHAIN = Chain.of(_LIT, _DARK, switching=0.02, blinking=5e-4, bleaching=1e-3)
+_LEAST_NOISE = 0.08  # real levels wander, so no frame is trusted beyond this
+_ENOUGH = 20  # frames from which to judge noise
 
-
-class _Light(NamedTuple):
-    """The lowest usual height of a lit signal, and its noise."""
-
-    height: float
-    sigma: float
-
-    @classmethod
-    def of(cls, values: Floats, steps: Steps, baseline: float, burst: float) -> _Light | None:
-        """None if nothing stands clear of the baseline."""
-        heights = steps.levels - baseline
-        clear = heights > max(CLEAR * steps.noise, DARK_SHARE * burst)
-        if not clear.any():
-            return None
-        usual = quantile(heights[clear], (heights * steps.lengths)[clear], 0.5)
-        lit = heights > DARK_SHARE * max(usual, burst)
-        frames = values[steps.frames(lit)]
-        # Noise judged from few frames may be too small, and would turn dips into blinks.
-        sigma = noise(frames) * (1 + 1 / math.sqrt(len(frames)))
-        return cls(steps.level(lit, 0.1) - baseline, sigma)
+_RATIOS = tuple(np.linspace(-0.1, 1.1, 13).tolist())
+_RATIO_CHAIN = Chain.of(np.arange(14) < 13.0, np.arange(14) == 13.0, 0.1, 0, 1e-6)
 
 
-@dataclass(frozen=True)
-class Lights:
-    """The summed channels of each trace in a set: their steps, baselines and heights."""
+class Light(NamedTuple):
+    """One spot's light above its background.
 
-    channels: Channels
-    steps: list[Steps]
-    baselines: Baselines
-    lights: list[_Light | None]
+    Attributes
+    ----------
+    background : (channels,) what they read in the dark, just after the light went out.
+    brightness : the height of the first light; the set's usual one if the spot shows none.
+    noise : the standard deviation of the lit signal from frame to frame.
+    levels : (T,) the height with the noise taken out.
+    """
 
-    @classmethod
-    def of(cls, channels: Channels) -> Lights:
-        steps = [Steps.of(values.sum(axis=0)) for values in channels()]
-        baselines = find_baselines(channels(), steps)
-        lights = [
-            _Light.of(values.sum(axis=0), levels, floor.sum(), baselines.burst)
-            for values, levels, floor in zip(channels(), steps, baselines.values, strict=True)
-        ]
-        return cls(channels, steps, baselines, lights)
-
-    @property
-    def usual(self) -> float:
-        """The height of a typical lit trace; 0 if there is none."""
-        return float(np.median([light.height for light in self.lights if light] or [0]))
-
-    def above_baseline(self) -> Iterator[Floats]:
-        for values, floor in zip(self.channels(), self.baselines.values, strict=True):
-            yield values - floor[:, None]
-
-    def signals(self, even_at: float) -> list[Signal]:
-        """Signals in which a frame at `even_at` of the height is as likely dark as lit."""
-        usual, signals = self.usual, []
-        for values, steps, light in zip(
-            self.above_baseline(), self.steps, self.lights, strict=True
-        ):
-            total = values.sum(axis=0)
-            if light is None:
-                # A trace with no light is dark throughout, if it has far less than the others.
-                faint = min(usual / 5, max(steps.noise, self.baselines.burst))
-                signals.append(
-                    Signal.known(np.full(len(total), usual > 0 and total.mean() < faint))
-                )
-            else:
-                # Real levels wander, so no frame is trusted beyond this, however small the noise.
-                gap = min(light.height / light.sigma, SHARPEST)
-                shares = (total / (2 * even_at * light.height)).clip(-0.5 / gap, 2)
-                signals.append(Signal.two_level(shares, gap))
-        return signals
-
-    def smooth_total(self, index: int) -> Floats:
-        """(T,) the level of a trace's total, never below that of its lit frames."""
-        steps, light = self.steps[index], self.lights[index]
-        levels = steps.levels - self.baselines.values[index].sum()
-        total: Floats = levels.clip(light.height if light else np.inf).repeat(steps.lengths)
-        return total
+    background: Floats
+    brightness: float
+    noise: float
+    levels: Floats
 
 
-def second_laser(channels: Floats, dark: Bools) -> int:
-    """The start of a gap after which only the acceptor shines: the donor is gone. Else T."""
+def by_light(
+    total: Floats,
+    profile: Profile,
+    background: Floats,
+    own: bool,
+    usual: float,
+    odds: Floats | None = None,
+    *,
+    visiting: bool = False,
+) -> tuple[Darkness, Light]:
+    """Judge the (T,) sum of the channels. `own` says whether its background is its own floor."""
+    steps = profile.steps
+    floor = background.sum() - profile.fade * own
+    height = (profile.height if own else brightness(steps, floor)) or usual
+    levels = (steps.levels - floor).repeat(steps.lengths)
+    if not height:
+        return Darkness(np.zeros(len(total), bool), len(total)), Light(background, 0, 0, levels)
+    lit = levels > 0.4 * height
+    bright, dim = (
+        noise(part) if len(part) >= _ENOUGH else steps.noise for part in (total[lit], total[~lit])
+    )
+    table = emission(_LEVELS, *(max(s / height, _LEAST_NOISE) for s in (dim, 1.1 * bright)), 0.5)
+    values = (total - floor.repeat(steps.lengths)) / height
+    return _CHAIN.read(values, table, odds, visiting=visiting), Light(
+        background, height, bright, levels
+    )
 
-    def donor_share(part: slice) -> float:
-        lit = channels[:, part][:, ~dark[part]]
-        return float(lit[0].sum() / lit.sum()) if lit.shape[1] >= 20 and lit.sum() > 0 else math.nan
 
-    for start, stop in zip(*runs(dark), strict=True):
-        before, after = slice(max(start - 500, 0), start), slice(stop, stop + 500)
-        if stop - start >= 20 and donor_share(after) < 0.03 and donor_share(before) > 0.15:
-            return int(start)
-    return len(dark)
+def by_ratio(fret: Floats) -> Darkness | None:
+    """Without intensities, a bleached donor leaves a ratio of two noises. None if not FRET."""
+    sigma = min(max(noise(fret[: 2 * _ENOUGH]), 0.05), 0.25)
+    lit = emission(_RATIOS, sigma, sigma, 0)[:-1] + 0.002
+    outside = np.abs(VALUES - 0.5) > 0.6 + 2 * sigma
+    lit[outside] = 0.002
+    cauchy = sigma / (1 + (2 * VALUES - 1) ** 2) * 1.6
+    cauchy[[0, -1]] = 0.5
+    found = _RATIO_CHAIN.read(fret, np.column_stack([lit, cauchy]))
+    end, tail = found.end, fret[found.end :]
+    if len(tail) < 2 or median(np.abs(np.diff(tail))) < 0.3:
+        end = len(fret)
+    if end < 5 or np.mean(np.abs(fret[:end] - 0.5) > 0.8) >= 0.1:
+        return None
+    return Darkness(np.arange(len(fret)) >= end, end, found.doubt)

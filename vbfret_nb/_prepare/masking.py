@@ -53,12 +53,16 @@ def trim_bleaching(
             raise InputError('threshold and smooth need method="fret", "channel" or "total".')
         found = _survey(traces, dark_fret, progress)
         ends, remarks = _step_ends(traces, found)
+        red = {i: dyes.red for i, dyes in found.dyes.items() if dyes.red.any()}
     else:
+        red = {}
         ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth)
     trimmed = []
-    for trace, end in zip(traces, ends, strict=True):
+    for i, (trace, end) in enumerate(zip(traces, ends, strict=True)):
         gone = np.arange(len(trace)) >= (end - margin if end < len(trace) else end)
         trimmed.append(trace.unmasked(Mask.BLEACHED).masked(gone, Mask.BLEACHED))
+        if i in red:
+            trimmed[i] = trimmed[i].masked(red[i][:end].nonzero()[0], Mask.BLINK)
     cut = [end - margin for trace, end in zip(traces, ends, strict=True) if end < len(trace)]
     headline = f"masked in {len(cut):,} of {count(len(traces), 'trace')}"
     if short := sum(end < _TOO_SHORT for end in cut):
@@ -104,6 +108,7 @@ def blink_frames(dyes: Dyes, margin: int) -> Bools:
     dark = np.zeros(len(dyes.seen), bool)
     for start, stop in zip(*runs((dyes.donor.dark | dyes.acceptor.dark)[: dyes.end]), strict=True):
         dark[max(int(start) - margin, 0) : min(int(stop) + margin, dyes.end)] = True
+    dark[: dyes.end] |= dyes.red[: dyes.end]
     return dark
 
 

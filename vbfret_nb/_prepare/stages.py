@@ -10,9 +10,9 @@ import numpy as np
 from .._arrays import Bools, Floats, Ints
 from .._errors import InputError
 from .._traces import Trace
-from .baseline import WINDOW, find_baselines
+from .background import WINDOW, Backgrounds, Profile
 from .frames import finite, intensities, seen_frames
-from .steps import Steps
+from .laser import red_frames
 from .survey import Dyes, survey
 
 _SHORTEST = 5
@@ -36,9 +36,9 @@ class Stages(NamedTuple):
     spent: Floats
 
     @classmethod
-    def of(cls, traces: Sequence[Trace], *, leaks: bool) -> Stages:
+    def of(cls, traces: Sequence[Trace]) -> Stages:
         readings = np.full((len(cls._fields), len(traces), 3), np.nan)
-        for i, dyes in survey(traces, leaks=leaks).dyes.items():
+        for i, dyes in survey(traces).dyes.items():
             trace = traces[i]
             channels = (trace.donor, trace.acceptor, trace.acceptor_direct)
             present = np.array([channel for channel in channels if channel is not None])
@@ -68,22 +68,31 @@ def _stage_frames(dyes: Dyes) -> list[Ints]:
 
 def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
     """(N, 3) what the three channels read in the dark, and (N,) if the trace itself shows it."""
-    seen = [seen_frames(trace) for trace in traces]
-    steps = [Steps.of(channels.sum(axis=0)) for channels in map(intensities, traces, seen)]
-    baselines = find_baselines(map(intensities, traces, seen), steps, expected=True)
-    if not any(baselines.own):
+    red = red_frames(dict(enumerate(traces)))
+    seen = [seen_frames(t) & ~red[i][0] if i in red else seen_frames(t) for i, t in enumerate(traces)]
+    pairs = {i: intensities(trace, seen[i]) for i, trace in enumerate(traces)}
+    direct = {
+        i: channel[None, seen[i] & finite(channel)]
+        for i, trace in enumerate(traces)
+        if (channel := trace.acceptor_direct) is not None
+    }
+    values, own = _floors(pairs, len(traces))
+    if not own.any():
         raise InputError(
             'background="auto" needs traces that go dark, and there are none. '
             "Give the numbers: background=[donor, acceptor]."
         )
-    values = baselines.values[:, [0, 1, 1]]
-    direct = {
-        i: channel[seen[i] & finite(channel)]
-        for i, trace in enumerate(traces)
-        if (channel := trace.acceptor_direct) is not None
-    }
-    signals = [channel[None] for channel in direct.values()]
-    found = find_baselines(signals, list(map(Steps.of, direct.values())), expected=True)
-    if any(found.own):
-        values[list(direct), 2] = found.values[:, 0]
-    return values, np.array(baselines.own)
+    checked, shown = _floors(direct, len(traces))
+    return np.column_stack([values, checked[:, 0] if shown.any() else values[:, 1]]), own
+
+
+def _floors(signals: dict[int, Floats], n: int) -> tuple[Floats, Bools]:
+    """(N, channels) backgrounds, the set's where a trace has no signal, and (N,) if its own."""
+    profiles = {i: Profile.of(channels) for i, channels in signals.items() if channels.size}
+    own = np.zeros(n, bool)
+    if not profiles:
+        return np.zeros((n, 1)), own
+    found = Backgrounds.of(list(profiles.values()), expected=True)
+    values = np.tile(np.median(found.values, axis=0), (n, 1))
+    values[list(profiles)], own[list(profiles)] = found.values, found.own
+    return values, own

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints
-from .kernels import last_steps
+from .kernels import step_starts
 
 _SIGMAS_PER_JUMP = 1.0484  # 1 / the median of |x - y| for two standard normal numbers
 _LEAST_NOISE = 1e-3
@@ -27,13 +27,8 @@ class Steps:
     def of(cls, values: Floats, sigma: float | None = None) -> Steps:
         n = len(values)
         sigma = noise(values) if sigma is None else sigma
-        previous = np.zeros(n, np.int64)
-        last_steps(values / sigma, 2 * math.log(max(n, 100)) + 2, previous)
-        edges = [n]
-        while edges[-1]:
-            edges.append(previous.item(edges[-1] - 1))
-        bounds = np.array(edges[::-1])
-        starts, lengths = bounds[:-1], bounds[1:] - bounds[:-1]
+        starts = step_starts(values / sigma, 2 * math.log(max(n, 100)) + 2)
+        lengths = np.concatenate((starts[1:], [n])) - starts
         return cls(starts, lengths, np.add.reduceat(values, starts) / lengths, sigma)
 
     def frames(self, segments: Bools) -> Bools:

@@ -1,43 +1,77 @@
-"""When each dye of each molecule is dark."""
+"""One reading of the dyes of every molecule in a set, which all steps of preparation share."""
 
+import hashlib
+import math
+from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools
+from .._arrays import Bools, Floats
 from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
-from .acceptor import TOLERANCE, Glow, absorbing_level, acceptor_signals
-from .darkness import Darkness, decode
+from .acceptor import Glow, Population, deaths
+from .background import Backgrounds, Profile
+from .chain import Darkness
 from .frames import finite, intensities, seen_frames
-from .light import Lights, second_laser
-from .ratio import lost_ratio
+from .laser import red_frames
+from .light import by_light, by_ratio
 
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
-_LEAST_LEAKAGE = 0.015
-_DONOR_OFF = 0.35  # of the usual light; a state can be half as bright as another
 
 
 class Dyes(NamedTuple):
-    """One molecule: (T,) the frames that were looked at, and the darkness of each dye."""
+    """One molecule of T frames. The arrays are shared, and must not be changed.
+
+    Attributes
+    ----------
+    seen : (T,) the frames that were read: with numbers, not set aside by the user, and not red.
+    red : (T,) the frames lit by the red laser.
+    donor, acceptor : where each is dark, when it bleaches, and the doubt about that. Without a
+        direct channel, an acceptor is dark only in frames where its donor is lit.
+    background : what (donor, acceptor) read in the dark; NaN without intensities.
+    brightness, noise : the first level of donor + acceptor above that, which is 0 in an empty
+        spot, and its standard deviation from frame to frame; NaN without intensities.
+    """
 
     seen: Bools
+    red: Bools
     donor: Darkness
     acceptor: Darkness
+    background: tuple[float, float] = (math.nan, math.nan)
+    brightness: float = math.nan
+    noise: float = math.nan
 
     @property
     def end(self) -> int:
+        """The frame from which the first dye is bleached; T if both last."""
         return min(self.donor.end, self.acceptor.end)
 
     @property
     def lit(self) -> Bools:
-        """(T,) the frames seen with both dyes lit."""
+        """(T,) the frames seen with both dyes lit, before `end`."""
         lit = self.seen & ~self.donor.dark & ~self.acceptor.dark
         lit[self.end :] = False
         return lit
+
+    @property
+    def had_donor(self) -> bool:
+        return self.donor.end > 0
+
+    @property
+    def had_acceptor(self) -> bool:
+        """Whether an acceptor was alive beside the donor."""
+        return self.end > 0
+
+    @property
+    def doubt(self) -> float:
+        """From 0 to 1, the chance that `end` is wrong by more than 10 frames."""
+        if self.acceptor.end < self.donor.end:
+            return self.acceptor.doubt
+        return max(self.donor.doubt, self.acceptor.doubt)
 
 
 class Survey(NamedTuple):
@@ -48,77 +82,102 @@ class Survey(NamedTuple):
     doubts: list[str]
 
 
+_recent: deque[tuple[bytes, Survey]] = deque(maxlen=2)
+
+
 def survey(
-    traces: Sequence[Trace],
-    dark_fret: float | None = None,
-    *,
-    leaks: bool = False,
-    progress: ProgressOption = False,
+    traces: Sequence[Trace], dark_fret: float | None = None, *, progress: ProgressOption = False
 ) -> Survey:
-    """Find the dark periods. A donor known to be one that `leaks` needs less proof of it."""
-    with Progress(progress, sum(map(_passes, traces)), "Finding dark frames") as bar:
-        search = _Search(traces, bar)
-        search.donors_by_light()
-        search.donors_by_ratio()
-        search.acceptors_by_light()
-        search.acceptors_by_fret(dark_fret, leaks)
-    dyes = {
-        i: Dyes(search.seen[i], search.donors[i], search.acceptors[i])
-        for i in sorted(search.donors)
-    }
-    return Survey(dyes, search.notes, search.doubts)
+    """Read the dyes. Masks of bleaching and blinks are ignored, so a reading is used again."""
+    seen = {i: seen_frames(trace) for i, trace in enumerate(traces)}
+    key = _fingerprint(traces, seen, dark_fret)
+    with Progress(progress, 3 * len(traces), "Finding dark frames") as bar:
+        found = dict(_recent.copy()).get(key)
+        if found is None:
+            found = _Reading(traces, seen, bar).finish(dark_fret)
+            _recent.append((key, found))
+    return found
 
 
-def _passes(trace: Trace) -> int:
-    """How often the search comes to a trace: for its donor, and then for its acceptor."""
-    return (1 if trace.donor is None else 7) + (3 if trace.acceptor_direct is None else 6)
+def _fingerprint(traces: Sequence[Trace], seen: dict[int, Bools], dark_fret: float | None) -> bytes:
+    digest = hashlib.sha1(repr(dark_fret).encode(), usedforsecurity=False)
+    for i, trace in enumerate(traces):
+        signal = (trace.fret,) if trace.donor is None else (trace.donor, trace.acceptor)
+        arrays = [array for array in (seen[i], *signal, trace.acceptor_direct) if array is not None]
+        digest.update(f"{len(trace)} {len(arrays)}".encode())
+        for array in arrays:
+            digest.update(array.tobytes())
+    return digest.digest()
 
 
-class _Search:
+class _Reading:
     """What is known so far, by the position of the trace. Donors come first: FRET needs one."""
 
-    def __init__(self, traces: Sequence[Trace], bar: Progress) -> None:
+    def __init__(self, traces: Sequence[Trace], seen: dict[int, Bools], bar: Progress) -> None:
         self.traces, self.bar = traces, bar
-        seen = enumerate(map(seen_frames, traces))
-        self.seen = {i: frames for i, frames in seen if np.count_nonzero(frames) >= _FEWEST_FRAMES}
-        self.donors: dict[int, Darkness] = {}
-        self.acceptors: dict[int, Darkness] = {}
-        self.glows: dict[int, Glow] = {}
-        self.visiting = False
         self.notes: list[str] = []
         self.doubts: list[str] = []
+        self.dyes: dict[int, Dyes] = {}
+        self.glows: dict[int, Glow] = {}
+        self.visiting = False
+        self.red = red_frames({i: t for i, t in enumerate(traces) if t.donor is not None})
+        seen = seen | {i: seen[i] & ~red for i, (red, _) in self.red.items()}
+        self.seen = {i: s for i, s in seen.items() if np.count_nonzero(s) >= _FEWEST_FRAMES}
         if short := len(traces) - len(self.seen):
             self.notes.append(f"{count(short, 'trace')} had too few frames to judge")
+        if self.red:
+            frames = max(int(red.sum()) for red, _ in self.red.values())
+            self.notes.append(f"a red laser lit up to {count(frames, 'frame')} of each trace")
 
-    def donors_by_light(self) -> None:
-        """A dark donor takes both channels down to the baseline."""
-        chosen = [i for i in self.seen if self.traces[i].donor is not None]
+    def finish(self, dark_fret: float | None) -> Survey:
+        self._donors_by_light([i for i in self.seen if self.traces[i].donor is not None])
+        self._donors_by_ratio([i for i in self.seen if self.traces[i].donor is None])
+        direct = self._acceptors_by_light()
+        self._acceptors_by_fret([i for i in self.glows if i not in direct], dark_fret)
+        return Survey(dict(sorted(self.dyes.items())), self.notes, self.doubts)
+
+    def _add(self, index: int, donor: Darkness) -> Dyes:
+        seen = self.seen[index]
+        never = np.zeros(len(seen), bool)
+        red = self.red[index][0] if index in self.red else never
+        self.dyes[index] = Dyes(seen, red, donor.spread(seen), Darkness(never, len(seen)))
+        return self.dyes[index]
+
+    def _donors_by_light(self, chosen: list[int]) -> None:
+        """A dark donor takes both channels down to the background."""
         if not chosen:
             return
-        lights = Lights.of(
-            lambda: (intensities(self.traces[i], self.seen[i]) for i in self.bar.counting(chosen))
-        )
-        self.visiting = lights.baselines.burst > 0
-        self._report_baseline(lights)
-        found = decode(lights.signals(_DONOR_OFF), self.bar, by_light=True, visiting=self.visiting)
-        for n, (channels, (dark, end)) in enumerate(
-            zip(lights.above_baseline(), found, strict=True)
-        ):
-            if not self.visiting:
-                end = min(end, second_laser(channels, dark))
-            dark[end:] = True
-            self.donors[chosen[n]] = Darkness(dark, end).spread(self.seen[chosen[n]])
-            total = lights.smooth_total(n)[~dark]
-            self.glows[chosen[n]] = Glow.of_channels(channels[:, ~dark], total)
+        profiles = [
+            Profile.of(intensities(self.traces[i], self.seen[i])) for i in self.bar.counting(chosen)
+        ]
+        found = Backgrounds.of(profiles)
+        self._report_background(found, profiles)
+        for n, i in enumerate(self.bar.counting(chosen)):
+            channels, floor = intensities(self.traces[i], self.seen[i]), found.values[n]
+            total = channels[0] + channels[1]
+            donor, light = by_light(
+                total, profiles[n], floor, found.own[n], found.usual, visiting=self.visiting
+            )
+            self.dyes[i] = self._add(i, donor)._replace(
+                background=(floor[0], floor[1]),
+                brightness=light.brightness * (donor.end > 0),
+                noise=light.noise,
+            )
+            lit = ~donor.dark[: donor.end]
+            if light.brightness and lit.any():
+                # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
+                level = np.maximum(light.levels[: donor.end][lit], 0.4 * light.brightness)
+                shares = (channels[1, : donor.end][lit] - floor[1]) / level
+                excess = (total[: donor.end][lit] - floor.sum()) / level - 1
+                self.glows[i] = Glow.of(shares, excess.clip(-1, 1))
 
-    def donors_by_ratio(self) -> None:
-        chosen = [i for i in self.seen if self.traces[i].donor is None]
+    def _donors_by_ratio(self, chosen: list[int]) -> None:
         for i in self.bar.counting(chosen):
             fret = self.traces[i].fret[self.seen[i]]
-            if (end := lost_ratio(fret)) is not None:
-                self.donors[i] = Darkness(np.arange(len(fret)) >= end, end).spread(self.seen[i])
-                self.glows[i] = Glow.of(fret[:end])
-        judged = sum(i in self.donors for i in chosen)
+            if (donor := by_ratio(fret)) is not None:
+                self._add(i, donor)
+                self.glows[i] = Glow.of(fret[: donor.end])
+        judged = sum(i in self.dyes for i in chosen)
         if other := len(chosen) - judged:
             self.notes.append(f"{count(other, 'trace')} left alone: the values are not FRET ratios")
         if judged:
@@ -126,70 +185,74 @@ class _Search:
                 f"{count(judged, 'trace')} had no intensities, so donor blinks cannot be seen"
             )
 
-    def acceptors_by_light(self) -> None:
+    def _acceptors_by_light(self) -> set[int]:
         """Judge acceptors by their own laser, in the traces that have that channel."""
-        direct = {i: v for i in self.donors if (v := self.traces[i].acceptor_direct) is not None}
-        usable = {i: self.seen[i] & finite(values) for i, values in direct.items()}
-        usable = {
-            i: frames for i, frames in usable.items() if 2 * frames.sum() > self.seen[i].sum()
-        }
-        lights = Lights.of(lambda: (direct[i][None, usable[i]] for i in self.bar.counting(usable)))
-        if 4 * sum(light is not None for light in lights.lights) < len(usable):
-            return  # The column is there, but the laser was off.
-        signals = lights.signals(0.5)
-        for (i, frames), signal in zip(usable.items(), signals, strict=True):
+        direct: dict[int, tuple[Bools, Floats]] = {}
+        for i in self.dyes:
+            if (channel := self.traces[i].acceptor_direct) is not None:
+                frames = self.seen[i] & finite(channel)
+                if 2 * frames.sum() > self.seen[i].sum():
+                    direct[i] = frames, channel[frames]
+        profiles = [Profile.of(values[None]) for _, values in direct.values()]
+        if not direct or not (found := Backgrounds.of(profiles)).usual:
+            return set()  # If the column is there, the laser was off.
+        for n, (i, (frames, values)) in enumerate(direct.items()):
             # An acceptor that clearly receives FRET is lit, whatever its own laser shows.
-            glow, receives = self.glows[i], np.zeros(len(frames), bool)
-            receives[self._excited(i)] = glow.values > _CLEAR_FRET + 2 * glow.steps.noise
-            signal.values[receives[frames]] = signal.levels[0]
-        for i, darkness in zip(usable, decode(signals, self.bar, by_light=True), strict=True):
-            self.acceptors[i] = darkness.spread(usable[i])
+            odds = np.ones(len(frames))
+            if glow := self.glows.get(i):
+                receives = glow.values > _CLEAR_FRET + 2 * glow.noise[0]
+                odds[self._excited(i)] = np.where(receives, 1e-12, 1)
+            acceptor, _ = by_light(
+                values, profiles[n], found.values[n], found.own[n], found.usual, odds[frames]
+            )
+            self.dyes[i] = self.dyes[i]._replace(acceptor=acceptor.spread(frames))
+        return set(direct)
 
-    def acceptors_by_fret(self, dark_fret: float | None, leaks: bool) -> None:
-        chosen = [i for i in self.glows if i not in self.acceptors]
+    def _acceptors_by_fret(self, chosen: list[int], dark_fret: float | None) -> None:
         glows = [self.glows[i] for i in chosen]
-        if dark_fret is None:
-            dark_fret = self._dark_level(glows, leaks)
-        signals, state_at_zero = acceptor_signals(glows, dark_fret, self.bar)
-        found = decode(signals, self.bar, visiting=self.visiting)
-        for i, darkness in zip(chosen, found, strict=True):
-            self.acceptors[i] = darkness.spread(self._excited(i))
-        if state_at_zero:
+        if not chosen or (dark_fret is None and not any(glow.alive for glow in glows)):
+            return  # With no FRET to go by, a missing acceptor looks like a distant one.
+        population = Population.of(glows, dark_fret)
+        self.population = population
+        for i in self.bar.counting(chosen):
+            shown = self.red[i][1] if i in self.red else None
+            found = population.read(self.glows[i], self._excited(i), shown, visiting=self.visiting)
+            self.dyes[i] = self.dyes[i]._replace(acceptor=found)
+        if dark_fret is None and abs(population.level) >= 0.015:
+            self.notes.append(f"a dark acceptor was taken to read FRET {population.level:.2f}")
+        if population.state_at_dark_level:
             self.notes.append(
-                f"the molecules return often from FRET {dark_fret:.2f}, so it was taken as a "
-                "state and not as a dark acceptor"
+                f"the molecules return often from FRET {population.level:.2f}, so it was taken as "
+                "a state and not as a dark acceptor"
+            )
+        if population.resting:
+            self.doubts.append(
+                f"Some traces fall to FRET {population.resting:.2f} and stay there, which was kept "
+                "as a real state. If it is a bleached acceptor with donor leakage, pass dark_fret="
+                f"{population.resting:.2f}."
             )
 
     def _excited(self, index: int) -> Bools:
-        return self.seen[index] & ~self.donors[index].dark
+        donor = self.dyes[index].donor
+        excited = self.seen[index] & ~donor.dark
+        excited[donor.end :] = False
+        return excited
 
-    def _report_baseline(self, lights: Lights) -> None:
+    def _report_background(self, found: Backgrounds, profiles: list[Profile]) -> None:
         remedy = 'correct(traces, background="auto")'
-        floor = np.median(lights.baselines.values.sum(axis=1))
-        if lights.baselines.doubt is not None:
+        starts = [
+            profile.steps.levels[profile.steps.starts < 10].max() - floor.sum() < profile.height / 3
+            for profile, floor in zip(profiles, found.values, strict=True)
+            if profile.height
+        ]
+        self.visiting = 2 * sum(starts) > len(starts)
+        if found.believed:
+            self.doubts.append(f"A background near {found.raised:.3g} shifts FRET: call {remedy}.")
+        elif found.raised:
             self.doubts.append(
-                f"Most traces rest at a total intensity near {lights.baselines.doubt:.3g} and rise "
+                f"Most traces rest at a total intensity near {found.raised:.3g} and rise "
                 "above it at times. If that is background, dark frames cannot be found until it "
                 f"is removed: call {remedy} first."
             )
-        elif floor > lights.usual / 10 > 0:
-            self.notes.append(f"a background near {floor:.3g} shifts FRET: remove it with {remedy}")
         if self.visiting:
             self.notes.append("the traces are dark but for bursts, and the gaps count as blinks")
-
-    def _dark_level(self, glows: list[Glow], leaks: bool) -> float:
-        """Leakage looks like a real state that is never left, so it takes a set that bleaches."""
-        level, several = absorbing_level(glows)
-        if level < _LEAST_LEAKAGE:
-            return 0.0
-        bleaches = any(donor.end < len(donor.dark) for donor in self.donors.values())
-        if leaks or (several and (bleaches or level < TOLERANCE)):
-            self.notes.append(f"a dark acceptor was taken to read FRET {level:.2f}, from leakage")
-            return level
-        if level >= TOLERANCE:
-            (self.doubts if several else self.notes).append(
-                f"Some traces fall to FRET {level:.2f} and stay there, which was kept as a real "
-                f"state. If it is a bleached acceptor with donor leakage, pass dark_fret="
-                f'{level:.2f}, or call correct(traces, leakage="auto") first.'
-            )
-        return 0.0
