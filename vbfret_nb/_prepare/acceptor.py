@@ -7,6 +7,7 @@ never show FRET teach nothing, so they cannot change how the others are read.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,11 +22,13 @@ MOST_LEAKAGE = 0.2
 # Heights above the set's dark level. Finer steps higher up would not bear on darkness.
 _GRID = np.array([-9, -6, -3, 0, 3, 6, 9, 12, 15, 19, 24, 30, 38, 48, 60]) / 100
 _LEVELS = tuple(_GRID.tolist())
+import os; W=float(os.environ.get('W',.3))
 _LOW = 0.3  # no dark acceptor reads more
 _RISE = 0.12  # above a low level, for a return from it
-_MOST_BLINKING = 0.2  # of the time; more is a state
+_MOST_BLINKING = 0.125  # of the time; more is a state
 _LEAST_NOISE = 0.02
 _LEAST_SPREAD = 0.012
+_ODDS = {True: 1e-9, False: 300.0}  # on darkness, if the red laser shows an acceptor or not
 _SOLID, _ENOUGH, _LONG = 3, 30, 50
 
 
@@ -39,6 +42,7 @@ class Glow(NamedTuple):
     alive : frames until the acceptor's last sure sign of life.
     visits : (2, V) levels and lengths of the low dwells before then.
     tail : the level after that.
+    proven : frames until a red laser last showed it alive, and a few more; else 0.
     """
 
     values: Floats
@@ -47,6 +51,7 @@ class Glow(NamedTuple):
     alive: int
     visits: Floats
     tail: float
+    proven: int = 0
 
     @classmethod
     def of(cls, values: Floats, excess: Floats | None = None) -> Glow:
@@ -81,8 +86,8 @@ class Glow(NamedTuple):
     @property
     def dwells(self) -> Floats:
         """(3, D) the levels, errors and lengths of the segments while it was surely alive."""
-        count = self.steps.starts.searchsorted(self.alive)
-        levels, lengths = self.steps.levels[:count], self.steps.lengths[:count]
+        lengths = np.minimum(self.steps.lengths, max(self.alive, self.proven) - self.steps.starts)
+        levels, lengths = self.steps.levels[lengths > 0], lengths[lengths > 0]
         return np.array([levels, self.noise[0] / np.sqrt(lengths), lengths])
 
 
@@ -97,19 +102,20 @@ def _moments(residuals: Floats, otherwise: float) -> tuple[float, float]:
     return sigma, squares @ residuals / len(squares) / sigma**3 - (6 / len(squares)) ** 0.5
 
 
-def deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats]:
+def deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
     """The levels at which molecules end after FRET, and the chance that each is no real dwell."""
-    fallen = [glow for glow in glows if 0 < glow.alive < len(glow.values)]
+    fallen = [glow for glow in glows if 0 < glow.alive and max(glow.alive, glow.proven) < len(glow.values)]
     levels = np.array([glow.tail for glow in fallen])
     stays = np.array([len(glow.values) - glow.alive for glow in fallen])
     visited, lengths = np.concatenate([np.empty((2, 0)), *(glow.visits for glow in glows)], axis=1)
     centres = np.arange(-0.1, _LOW, 0.01)
     near = np.abs(visited - centres[:, None]) < 0.035
     rows = centres[:-1].searchsorted(levels - 0.005)
-    counts, time = near.sum(axis=1)[rows], (near @ lengths)[rows]
+    counts = near.sum(axis=1)[rows]
+    typical = np.exp((near @ np.log(lengths))[rows] / np.maximum(counts, 1))
     # How many of the real dwells at that level should be as long, with room for slow molecules.
-    rivals = counts * np.exp(-stays * counts / (2 * time + 1))
-    return levels, np.exp(-rivals) * np.minimum(stays / _ENOUGH, 1)
+    rivals = counts * np.exp(-stays / (3 * typical))
+    return levels, np.exp(-rivals) * np.minimum(stays / _ENOUGH, 1), stays
 
 
 class Population(NamedTuple):
@@ -135,15 +141,19 @@ class Population(NamedTuple):
 
     @classmethod
     def of(cls, glows: Sequence[Glow], dark_fret: float | None) -> Population:
-        ends, weights = deaths(glows)
-        level, spread, resting = dark_fret or 0.0, _LEAST_SPREAD, 0.0
+        ends, dead, stays = deaths(glows)
+        level, spread = dark_fret or 0.0, _LEAST_SPREAD
+        # Where a state hides the deaths, long last dwells still show the dark level.
+        weights = (dead + 0.03 * np.minimum(stays / 100, 1) ** 2) * (ends < MOST_LEAKAGE)
         if dark_fret is None and weights.sum() > 0.5:
             level = quantile(ends, weights, 0.5)
-            if level > MOST_LEAKAGE:
-                level, resting = 0.0, level * (weights.sum() >= _SOLID)
-            else:
-                scatter = 1.483 * quantile(np.abs(ends - level), weights, 0.5)
-                spread = max(np.hypot(scatter, 0.04 / (1 + weights.sum())), _LEAST_SPREAD)
+            # Real states lie above it, so only the lower half shows its spread.
+            scatter = 1.483 * quantile(level - ends, weights * (ends <= level), 0.5)
+            spread = math.hypot(scatter, 0.05 / (1 + weights.sum()), 0.25 * level, _LEAST_SPREAD / 2)
+        higher = dead * (ends > level + 3 * spread + 0.02)
+        resting = 0.0
+        if dark_fret is None and higher.sum() > max(_SOLID, dead.sum() / 2):
+            resting = quantile(ends, higher, 0.5)
         likeness = np.maximum((1 + (_GRID / spread) ** 2 / 7) ** -4, 0.05 * (_GRID < 0))
         dwells = [glow.dwells for glow in glows]
         levels, errors, lengths = np.concatenate(dwells, axis=1)
@@ -152,14 +162,14 @@ class Population(NamedTuple):
         counted = np.where(levels < level + _RISE, np.minimum(lengths, _LONG), lengths)
         # A step is found more often where noise adds to it, so levels scatter beyond their errors.
         time = _deconvolved(levels - level, 1.3 * errors, counted)
-        dark_time = time @ np.maximum(likeness, _GRID <= 0)
-        if dark_time > _MOST_BLINKING and dark_fret is None:
-            blinking = 0.0
-        else:
-            blinking = dark_time / 8
+        dark_time = time[_GRID < 0.05].sum()
+        if dark_fret is not None:
+            time[_GRID < 0.05] = 0
+        blinking = dark_time / 8 * (dark_time < _MOST_BLINKING or dark_fret is not None)
+        if blinking:
             # The edges of blinks lie at all low levels, so a rare state has to outweigh them.
-            time = (time - dark_time * np.where(_GRID < 0.05 + spread, 9, _GRID < 0.18) / 2).clip(0)
-        died = weights @ (ends < level + 3 * spread + 0.02)
+            time = (time - dark_time * (0.4 * likeness + (_GRID < 0.05) + 0.1 * (_GRID < 0.18))).clip(0)
+        died = dead.sum() - higher.sum()
         switching = min(2 * (len(lengths) + 1) / frames, 0.5)
         bleaching = min((died + 0.01) / frames, 0.05)
         given = dark_fret is not None
@@ -169,24 +179,28 @@ class Population(NamedTuple):
     def state_at_dark_level(self) -> bool:
         return bool(self.time @ self.likeness > _MOST_BLINKING / 2)
 
-    def read(self, glow: Glow, lit: Bools, shown: Bools | None, *, visiting: bool) -> Darkness:
-        """Judge a trace from its (T,) `lit` frames, and those in which a laser has `shown` it."""
+    def read(self, glow: Glow, lit: Bools, checks: dict[int, bool], *, visiting: bool) -> Darkness:
+        """Judge a trace from its (T,) `lit` frames, and a laser's `checks` of its life."""
         levels, errors, lengths = glow.dwells
         nearest = (_GRID[1:] + _GRID[:-1]).searchsorted(2 * (levels - self.level))
-        own = np.bincount(nearest, lengths * (lengths > _SOLID), len(_GRID)) / max(glow.alive, 1)
+        own = np.bincount(nearest, lengths * (lengths > _SOLID), len(_GRID)) / max(lengths.sum(), 1)
         # Any height may be real, the more so the less it looks dark.
         unseen = 0.003 / (1 + 1e3 * self.likeness) * np.clip(_GRID / 0.09, 0.01, 1) ** 4
         visits = np.count_nonzero(self.likeness[nearest] > 0.01)
         returns = visits >= 5 and own[_GRID < 0.075].sum() > _MOST_BLINKING
-        if self.given or not returns:
+        if self.given or not (returns or glow.proven > glow.alive == 0):
             own *= (_GRID > 0.075) & (self.likeness < 0.1)
         weights = self.time + 0.2 * own + unseen
+        if not glow.alive:
+            # With no step to go by, it may rest in a low state, a little below the others' level.
+            weights += W * self.time[_GRID < 0.2].sum() * (1 - self.likeness) * (_GRID > 0)
         chain = Chain.of(weights, self.likeness, self.switching, self.blinking, self.bleaching)
         values, odds = glow.values - self.level, None
-        if shown is not None:
-            values, frames = np.full(len(lit), np.nan), lit | shown
-            values[lit] = glow.values - self.level
-            values, odds, lit = values[frames], np.where(shown, 0.03, 1.0)[frames], frames
+        if checks:
+            whole, odds = np.full(len(lit), np.nan), np.ones(len(lit))
+            whole[lit], odds[list(checks)] = values, [_ODDS[alive] for alive in checks.values()]
+            lit = lit | (odds != 1)
+            values, odds = whole[lit], odds[lit]
         table = emission(_LEVELS, *glow.noise)
         return chain.read(values, table, odds, visiting=visiting).spread(lit)
 

@@ -132,7 +132,7 @@ class Backgrounds(NamedTuple):
         if witnesses.sum() >= (1 if believed or expected else enough):
             typical = np.median(floors[witnesses], axis=0)
             # An acceptor that outlives its donor still glows a little, so low readings are truer.
-            typical[-1] -= _spread(floors[witnesses, -1]) * 0.67 * expected
+            typical[-1] = np.quantile(floors[witnesses, -1], 0.25)
             reach = 2.5 * _spread(totals[witnesses]) * bool(believed or expected)
             if not expected and abs(typical.sum()) < 0.05 * np.median(heights[witnesses]):
                 typical[:] = 0

@@ -56,6 +56,7 @@ class Chain(NamedTuple):
     start: Floats
     moves: Floats
     entry: Floats
+    patience: float = 1.0
 
     @classmethod
     def of(
@@ -64,12 +65,12 @@ class Chain(NamedTuple):
         """From (K,) weights of the levels when lit and when dark, and three chances per frame."""
         moves = [
             [switching, switching * _RESTS, blinking, bleaching],
-            [1e-3, 0, blinking, bleaching / 10],
+            [2e-4, 0.001, blinking / 10, bleaching / 10],
             [0.12, 0.12 * _RESTS, 0, bleaching],
-            [_RETURN, _RETURN, 0, 0.003],
+            [_RETURN, _RETURN, 0, 0.002],
         ]
         entry = np.array([lit, lit, dark, dark]).T.copy() + _NEVER
-        start = np.array([0.6, 0.2, 8 * blinking, 0.2])
+        start = np.array([0.6, 0.2, 8 * blinking, 0.02])
         return cls(start + _NEVER, np.array(moves) + _NEVER, entry / entry.sum(axis=0))
 
     def read(
@@ -81,10 +82,10 @@ class Chain(NamedTuple):
         """
         places = (values.clip(VALUES[0], VALUES[-1]) - VALUES[0]) / (VALUES[1] - VALUES[0]) + 0.5
         rows = np.fmin(places, len(VALUES)).astype(np.int64)
-        chances = posterior(rows, table, np.ones(len(rows)) if odds is None else odds, *self)
+        chances = posterior(rows, table, np.ones(len(rows)) if odds is None else odds, *self[:3])
         darkness = chances[:, 2] + chances[:, 3]
         dark = darkness > 0.5
-        end = last_light(dark, np.inf if visiting else 25, np.inf if visiting else 1)
+        end = last_light(dark, *((np.inf, np.inf) if visiting else (25, self.patience)))
         earlier = chances[end - _SLACK - 1, 3] if end > _SLACK else 0.0
         later = 1 - darkness[end + _SLACK] if end + _SLACK < len(dark) else 0.0
         # Light after the cut may be another molecule's, or this one's after a long blink.

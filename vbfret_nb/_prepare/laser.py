@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 from scipy.ndimage import median_filter
@@ -10,7 +11,7 @@ from .._arrays import Bools, Floats
 from .._traces import Trace
 from .frames import finite
 from .kernels import lasting_jumps
-from .steps import noise, runs
+from .steps import median, noise, runs
 
 _FEWEST = 4
 _JUMP = 3.0  # noise widths
@@ -18,8 +19,15 @@ _JITTER = 10
 _MOST = 0.6  # of a movie; more is the green laser, in a sample of high FRET
 
 
-def red_frames(traces: Mapping[int, Trace]) -> dict[int, tuple[Bools, Bools]]:
-    """For each trace that has red frames: (T,) those, and (T,) those that show its acceptor."""
+class Red(NamedTuple):
+    """(T,) a trace's red frames, and whether the acceptor answered, at those beside a switch."""
+
+    frames: Bools
+    checks: dict[int, bool]
+
+
+def red_frames(traces: Mapping[int, Trace]) -> dict[int, Red]:
+    """What the red laser did in each trace that it lit."""
     # Traces of one movie share a length. Those that were cut short still share its first frames.
     lengths = np.bincount([len(trace) for trace in traces.values()])
     movies = defaultdict(list)
@@ -28,12 +36,12 @@ def red_frames(traces: Mapping[int, Trace]) -> dict[int, tuple[Bools, Bools]]:
     found = {}
     for members in (members for members in movies.values() if len(members) >= _FEWEST):
         channels = [(_numbers(traces[i].donor), _numbers(traces[i].acceptor)) for i in members]
-        red, rise = _switches(channels)
-        for i, (_, acceptor) in zip(members, channels if rise else [], strict=False):
-            frames = red[: len(acceptor)]
-            if frames.any() and not frames.all():
-                floor = np.quantile(acceptor[~frames], 0.2)
-                found[i] = frames, frames & (acceptor > floor + rise / 2)
+        red, switches = _switches(channels)
+        for i, (_, acceptor) in zip(members, channels, strict=True):
+            if (frames := red[: len(acceptor)]).any():
+                shares = {s.on: s.change(acceptor) / s.rise for s in switches if s.on < len(frames)}
+                checks = {t: x > 0.4 for t, x in shares.items() if not 0.15 < x <= 0.4}
+                found[i] = Red(frames, checks)
     return found
 
 
@@ -43,8 +51,24 @@ def _numbers(channel: Floats | None) -> Floats:
     return channel if usable.all() else np.where(usable, channel, 0.0)
 
 
-def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, float]:
-    """(T,) the red frames of one movie, and the light that they add to a living acceptor."""
+class _Switch(NamedTuple):
+    """The frames on its two sides, and the light that the laser adds to a living acceptor."""
+
+    off: int
+    on: int
+    rise: float = 0.0
+
+    def change(self, channel: Floats) -> float:
+        """What the laser adds to a channel, over three frames on each side; 0 if it has ended."""
+        first, last = sorted((self.off, self.on))
+        if last >= len(channel):
+            return 0.0
+        step = median(channel[last : last + 3]) - median(channel[max(first - 2, 0) : first + 1])
+        return step if self.on > self.off else -step
+
+
+def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switch]]:
+    """(T,) the red frames of one movie, and where they begin and end."""
     length = max(len(acceptor) for _, acceptor in channels)
     votes = np.zeros((len(channels), length), np.int8)
     for row, (_, acceptor) in zip(votes, channels, strict=True):
@@ -53,28 +77,27 @@ def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, float]:
     # Molecules switch on their own too, most of all while all are alive.
     usual = median_filter(cast, 25, mode="mirror")
     sudden = np.abs(lead) >= np.maximum(_FEWEST + 4.5 * np.sqrt(usual), 0.6 * cast)
-    edges = [(*run, sign) for sign in (1, -1) for run in zip(*runs(sudden & (lead * sign > 0)))]
-    red, rises, last = np.zeros(length, bool), [], 0
+    edges = [
+        (start, stop, sign)
+        for sign in (1, -1)
+        for start, stop in zip(*runs(sudden & (lead * sign > 0)), strict=True)
+    ]
+    red, switches, last = np.zeros(length, bool), [], 0
     for start, stop, sign in sorted(edges):
-        off, on = (max(start - 1, 0), min(stop, length - 1))[::sign]
-        whole = [n for n, (donor, _) in enumerate(channels) if len(donor) > max(off, on)]
-        answering = [channels[n] for n in whole if votes[n, start:stop].any()]
-        changes = [[channel[on] - channel[off] for channel in pair] for pair in answering]
-        gain, rise = np.median(changes or [[0, 0]], axis=0)
+        switch = _Switch(*(start - 1, stop)[::sign])
+        answering = [channels[n] for n in votes[:, start:stop].any(axis=1).nonzero()[0]]
+        gain, rise = np.median([list(map(switch.change, pair)) for pair in answering], axis=0)
         # A shutter moves the donor the same way. FRET moves it the other way, but not to nothing.
-        if abs(gain) < 0.2 * rise or (gain < 0 < rise and _green_off(channels, whole, on, rise)):
+        if abs(gain) < 0.2 * rise or (gain < 0 and _donor_light(channels, switch.on) < rise / 4):
             # Movies that were joined switch off at slightly different frames.
             red[last:stop] |= sign < 0 and (not last or start - last < _JITTER)
             red[start:stop], red[stop:] = True, sign > 0
-            rises.append(rise)
+            switches.append(switch._replace(rise=rise))
             last = stop
-    return red, max(rises, default=0.0) * (red.mean() < _MOST)
+    return red & (red.mean() < _MOST), switches
 
 
-def _green_off(
-    channels: list[tuple[Floats, Floats]], members: list[int], frame: int, rise: float
-) -> bool:
-    """Whether at `frame` the donors are as low as they ever are, and hardly shine."""
-    now = np.array([channels[n][0][frame] for n in members])
-    lowest = np.array([np.quantile(channels[n][0], 0.005) for n in members])
-    return bool(np.quantile(now - lowest, 0.8) < 0.25 * rise)
+def _donor_light(channels: list[tuple[Floats, Floats]], frame: int) -> float:
+    """How far the brighter donors are, at `frame`, above the least that they ever read."""
+    heights = [donor[frame] - np.quantile(donor, 0.005) for donor, _ in channels if frame < len(donor)]
+    return float(np.quantile(heights, 0.8))

@@ -21,6 +21,7 @@ from .light import by_light, by_ratio
 
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
+_STILL_ALIVE = 30  # frames after a red laser has shown an acceptor
 
 
 class Dyes(NamedTuple):
@@ -170,6 +171,9 @@ class _Reading:
                 shares = (channels[1, : donor.end][lit] - floor[1]) / level
                 excess = (total[: donor.end][lit] - floor.sum()) / level - 1
                 self.glows[i] = Glow.of(shares, excess.clip(-1, 1))
+                if i in self.red and (shown := [t for t, ok in self.red[i].checks.items() if ok]):
+                    proven = np.count_nonzero(self._excited(i)[: shown[-1]]) + _STILL_ALIVE
+                    self.glows[i] = self.glows[i]._replace(proven=int(proven))
 
     def _donors_by_ratio(self, chosen: list[int]) -> None:
         for i in self.bar.counting(chosen):
@@ -210,12 +214,14 @@ class _Reading:
 
     def _acceptors_by_fret(self, chosen: list[int], dark_fret: float | None) -> None:
         glows = [self.glows[i] for i in chosen]
-        if not chosen or (dark_fret is None and not any(glow.alive for glow in glows)):
+        if not chosen or (dark_fret is None and not any(glow.alive or glow.proven for glow in glows)):
             return  # With no FRET to go by, a missing acceptor looks like a distant one.
         population = Population.of(glows, dark_fret)
         self.population = population
         for i in self.bar.counting(chosen):
-            shown = self.red[i][1] if i in self.red else None
+            # Long after the donor has gone, a dead acceptor says nothing about the time before.
+            checks = self.red[i].checks if i in self.red else {}
+            shown = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
             found = population.read(self.glows[i], self._excited(i), shown, visiting=self.visiting)
             self.dyes[i] = self.dyes[i]._replace(acceptor=found)
         if dark_fret is None and abs(population.level) >= 0.015:
