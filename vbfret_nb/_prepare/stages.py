@@ -79,8 +79,9 @@ def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
     values, own = _floors(pairs, len(traces))
     if not own.any():
         raise InputError(
-            'background="auto" needs traces that go dark, and there are none. '
-            "Give the numbers: background=[donor, acceptor]."
+            "",
+            remedy='`background="auto"` needs traces that go dark, and there are none. '
+            "Give the numbers: `give_background`.",
         )
     checked, shown = _floors(direct, len(traces))
     return np.column_stack([values, checked[:, 0] if shown.any() else values[:, 1]]), own

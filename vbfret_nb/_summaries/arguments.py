@@ -1,12 +1,13 @@
 """Checks and defaults of the arguments that summaries share."""
 
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from .._arrays import Bools, Floats
 from .._errors import InputError
-from .._inference.signal import FRET_LIMITS
+from .._inference import FRET_LIMITS
 
 Range: TypeAlias = tuple[float, float]
 
@@ -55,6 +56,14 @@ def checked_windows(given: Any) -> Floats:
 
 def within(values: Floats, limits: Range) -> Bools:
     return (values >= limits[0]) & (values <= limits[1])
+
+
+def midpoints(values: Floats) -> Floats:
+    return (values[1:] + values[:-1]) / 2
+
+
+def listed(levels: Iterable[float]) -> str:
+    return ", ".join(f"{level:.2f}" for level in levels)
 
 
 def is_ratio(values: Floats) -> bool:

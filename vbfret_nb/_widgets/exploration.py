@@ -6,20 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._analysis import parts_of
 from .._arrays import Floats
 from .._errors import collecting
-from .._inference.per_trace import fit_ml
-from .._inference.prior import Prior
-from .._inference.results import Fits
-from .._inference.shared import SharedFits
-from .._inference.trace_fit import TraceFit
+from .._inference import Fits, Prior, SharedFits, TraceFit, fit_ml
 from .._traces import TraceSet
 from .prior_sliders import slider_values
 from .trace_data import TraceDrawing
 
 if TYPE_CHECKING:
-    from .._analysis import Analysis
-    from .._analysis.browsing import TraceView
+    from .._analysis import Analysis, TraceView
 
 # Above this, the likelihoods would hold up every step for seconds.
 _MOST_FRAMES_FOR_ML = 20_000
@@ -53,7 +49,7 @@ class Exploration:
             before = None
         if before and prior and before.prior == prior:
             self.fit = before.fit
-        elif prior and (preview := analysis._preview(view.index, prior=prior)).fitted:
+        elif prior and (preview := parts_of(analysis).preview(view.index, prior)).fitted:
             self.fit = preview
         else:
             self.prior = None

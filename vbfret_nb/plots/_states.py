@@ -7,12 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from .. import _summaries
 from .._errors import InputError
-from .._inference.results import Fits
-from .._inference.trace_fit import TraceFit
-from .._summaries import states as summaries
-from .._summaries.arguments import time_unit
-from .._summaries.states import StateComparison
+from .._inference import Fits, TraceFit
+from .._summaries import StateComparison, time_unit
 from . import _style as style
 from ._traces import draw_path, draw_signal, scale_to_signal
 
@@ -38,11 +36,7 @@ def evidence(fit: Any, *, ml: TraceFit | None = None, ax: Axes | None = None) ->
     ax = style.axes_for(ax)
     likelihood = {} if ml is None else style.expect(ml, TraceFit, "fit_ml(...)[i]").likelihood
     if likelihood:
-        look: dict[str, Any] = {
-            "color": style.VERMILION,
-            "markersize": 4,
-            "label": "Likelihood (ML)",
-        }
+        look: dict[str, Any] = {"color": style.VERMILION, "ms": 4, "label": "Likelihood (ML)"}
         ax.plot(list(likelihood), list(likelihood.values()), "s--", **look)
     scores = fit.evidence
     places = [k if isinstance(k, int) else index for index, k in enumerate(scores)]
@@ -118,4 +112,4 @@ def state_counts(fits: Any, *, ax: Axes | None = None) -> Axes:
 def _count_table(data: Any) -> Any:
     if {"n_states", "share"} <= set(getattr(data, "columns", ())):
         return data
-    return summaries.state_counts(style.expect(data, Fits, "fit or state_counts"))
+    return _summaries.state_counts(style.expect(data, Fits, "fit or state_counts"))

@@ -15,8 +15,8 @@ from ..._arrays import Floats, frozen
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
 from ..._traces import TraceSet
-from .. import model
-from ..results import Fits, fits_from_paths
+from ..hmm import model
+from ..hmm.results import Fits, fits_from_paths
 from .data import Scale
 from .estimate import Estimate
 from .notes import DECISIVE, doubts, remarks
@@ -160,7 +160,7 @@ class Kinetics(Summarised):
         means = self._scale.to_fret(self._levels + own[:, list(self.scheme.levels)])
         sigmas = self.sigmas * np.exp(own[:, -1:])
         common = (estimate.values.start, np.maximum(expm(estimate.values.generator), 0))
-        estimates = (model.Estimate(*common, *row) for row in zip(means, sigmas, strict=True))
+        estimates = (model.PointEstimate(*common, *row) for row in zip(means, sigmas, strict=True))
         return fits_from_paths(self.traces, paths, estimates, self.converged)
 
     def at(self, k: int | Scheme) -> Kinetics:

@@ -1,0 +1,257 @@
+"""Rates from the dwells of the fitted paths."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from ..._arrays import Bools, Floats, Ints, frozen
+from ..._cautions import Caution, joined
+from ..._checks import finite_number, positive_number, whole_number
+from ..._display import Summarised, Summary, count
+from ..._errors import InputError, warn
+from ..._inference import Fits, Table, data_frame
+from ..arguments import Range, checked_levels, checked_windows, rate_unit
+from ..densities.histograms import histogram
+from ..levels.bleaching import NEAR_ZERO, without_bleached_level, without_hidden_tails
+from ..levels.finding import Levels, connected, find_levels, levels_in_windows, levels_near
+from ..levels.state_kinds import kinds_of
+from ..paths import checked_fits, paths_of, remembered
+from .assignment import Assignment, assign_dwells
+from .diagnostics import disagreement, notes_on, warnings_on
+from .estimators import RESAMPLES, TransitionCounts, fitted_exit_rates
+from .events import dwell_table
+from .survival import LifeTable, Survival
+
+_METHODS = {"likelihood": "maximum likelihood with censoring", "paper": "the paper's procedure"}
+_ALREADY_CORRECTED = Caution("Censoring already corrects for bleaching, so nothing was subtracted.")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DwellRates(Summarised):
+    """Rates between the K levels of a set of traces. Matrices have row = from, and diagonal 0.
+
+    Attributes
+    ----------
+    rates : (K, K) in `unit`.
+    intervals : (K, K, 2) their 95 % limits. These cover chance, not bias: see `warnings`.
+    counts : (K, K) the transitions that were seen.
+    survival : the dwell times of each level, with fits of one and two exponentials.
+    method : ``"likelihood"`` or ``"paper"``.
+    notes : what was assumed or left out, in plain words, and then the `warnings`.
+    warnings : the reasons to doubt these rates.
+    """
+
+    rates: Floats
+    intervals: Floats
+    counts: Ints
+    survival: tuple[Survival, ...]
+    method: str
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _fits: Fits
+    _assigned: Assignment
+
+    @property
+    def levels(self) -> Floats:
+        """(K,) ascending, without a bleached level."""
+        return self._assigned.levels.centres.copy()
+
+    @property
+    def windows(self) -> Floats:
+        """(K, 2) the range of fitted levels that counts as each level."""
+        return self._assigned.levels.windows.copy()
+
+    @property
+    def bleached_level(self) -> float | None:
+        """The level that was left out as photobleached, if any."""
+        return self._assigned.bleached_level
+
+    @property
+    def frame_time(self) -> float | None:
+        return self._fits.frame_time
+
+    @property
+    def unit(self) -> str:
+        """``"1/s"``, or ``"1/frame"`` without a frame time."""
+        return rate_unit(self.frame_time)
+
+    @property
+    def lifetimes(self) -> Floats:
+        """(K,) the mean dwell, in seconds or frames; infinite where no exit was seen."""
+        with np.errstate(divide="ignore"):
+            return np.asarray(1 / self.rates.sum(axis=1))
+
+    @property
+    def occupancies(self) -> Floats:
+        """(K,) each level's share of the counted frames."""
+        dwells = self._assigned.dwells
+        return np.bincount(dwells.label, dwells.length, len(self.rates)) / max(
+            1, dwells.length.sum()
+        )
+
+    def dwells(self) -> Table:
+        """The dwells behind the rates, as `dwells` lists them; `state` is a row of `rates`."""
+        return dwell_table(
+            self._fits, self._assigned.dwells, np.arange(len(self.rates)), self.levels
+        )
+
+    def to_frame(self) -> Table:
+        """One row for each ordered pair of levels."""
+        note = np.where(self.counts == 0, "upper limit", "")
+        return rate_table(self, {"rate": self.rates}, transitions=self.counts, note=note)
+
+    def _summary(self) -> Summary:
+        molecules = count(int(np.count_nonzero(self._assigned.dwells.last)), "molecule")
+        title = f"Dwell-time rates of {molecules}, by {_METHODS[self.method]}"
+        lines = [joined("Warning: ", n) if n in self.warnings else n for n in self.notes]
+        return Summary(title, lines, self.to_frame())
+
+
+def rate_table(result: Any, estimates: dict[str, Floats], **details: Any) -> Table:
+    """For each ordered pair of `result`'s levels: `estimates`, its interval and unit, `details`.
+
+    A column is a (K, K) array or one value.
+    """
+    levels, (low, high) = result.levels, np.moveaxis(result.intervals, -1, 0)
+    columns = estimates | {"low": low, "high": high, "unit": result.unit} | details
+    source, target = np.nonzero(~np.eye(len(levels), dtype=bool))
+    pairs: dict[str, Any] = {"from_state": source, "to_state": target}
+    pairs |= {"from_level": levels[source], "to_level": levels[target]}
+    cells = {name: c[source, target] if np.ndim(c) else c for name, c in columns.items()}
+    return data_frame(pairs | cells)
+
+
+def dwell_rates(
+    fits: Fits,
+    *,
+    method: Literal["likelihood", "paper"] = "likelihood",
+    levels: Sequence[float] | None = None,
+    windows: Sequence[Range] | None = None,
+    bleached: Literal["auto"] | float | None = "auto",
+    bleaching_correction: bool | float = False,
+    resamples: int = RESAMPLES,
+    seed: int = 0,
+) -> DwellRates:
+    """Rates between the levels that the traces share, from the dwells of their fitted paths.
+
+    Counting dwells misses short ones, so fast rates come out low; `fit_kinetics` has no such
+    bias. A warning is given for this and for every other reason to doubt the result.
+
+    Parameters
+    ----------
+    fits : from any of the fitting functions, or from `clean_blur`.
+    method : ``"likelihood"`` also uses the dwells that a trace's end, bleaching or a gap cut
+        short. ``"paper"`` follows the supplement of Bronson et al.: half-maximum windows of a
+        mixture fitted to the idealised histogram, and an exponential fitted to the cumulative
+        distribution of the dwells that end.
+    levels : rough levels, if those found automatically are not the ones wanted.
+    windows : instead of `levels`, the (low, high) range of each level.
+    bleached : the level of a bleached acceptor, which is kept out of the rates; None if there is
+        none. By default, a level below 0.2 that molecules enter and do not leave.
+    bleaching_correction : for ``method="paper"``, a rate to subtract from each exit rate; True
+        takes the rate at which that level's dwells are cut short. The default method needs none.
+    resamples : bootstrap samples of the molecules.
+    seed : chooses those samples.
+    """
+    checked_fits(fits, "dwell_rates")
+    if not isinstance(method, str) or method not in _METHODS:
+        raise InputError(f'method must be "likelihood" or "paper", not {method!r}.')
+    if not isinstance(bleaching_correction, bool):
+        positive_number("bleaching_correction (a rate, True or False)", bleaching_correction)
+    if bleached is not None and bleached != "auto":
+        finite_number('bleached (a level, "auto" or None)', bleached)
+    sampling = whole_number("resamples", resamples, 100), whole_number("seed", seed, 0)
+    arguments = method, bleached, bleaching_correction, sampling
+    if levels is None and windows is None:
+        result = _with_found_levels(fits, *arguments)
+    else:
+        result = _estimate(fits, *arguments, levels, windows)
+    for message in result.warnings:
+        warn(message)
+    return result
+
+
+def assignment_of(rates: DwellRates) -> Assignment:
+    return rates._assigned
+
+
+def _estimate(
+    fits: Fits,
+    method: str,
+    bleached: str | float | None,
+    correction: bool | float,
+    sampling: tuple[int, int],
+    guesses: Any = None,
+    windows: Any = None,
+) -> DwellRates:
+    assigned = _assign(fits, _levels(fits, method, guesses, windows), method, bleached)
+    dwells, k, step = assigned.dwells, len(assigned.levels.centres), fits.frame_time or 1
+    counted = TransitionCounts.of(dwells, k, *sampling)
+    notes = list(notes_on(fits, assigned))
+    if method == "paper":
+        exits = fitted_exit_rates(dwells, k, counted.sampling)
+        cut = counted.sampling.totals(dwells.label, k, ~dwells.joined) / np.maximum(counted.time, 1)
+        lost = cut if correction is True else correction * step
+        rates, limits = counted.rates(np.maximum(exits - lost, 0))
+        curves = _curves(fits, assigned, exits[0], dwells.joined)
+        # The supplement's rates share the warnings of the default ones, and are checked by them.
+        default = _estimate(fits, "likelihood", bleached, False, sampling, guesses, windows)
+        warnings = (*default.warnings, *disagreement(rates / step, default.rates))
+    else:
+        exits = counted.exit_rates
+        rates, limits = counted.rates(exits)
+        curves = _curves(fits, assigned, exits[0], np.ones_like(dwells.joined))
+        warnings = tuple(warnings_on(fits, assigned, counted.counts[0], rates, curves))
+        if correction:
+            notes.append(_ALREADY_CORRECTED)
+    arrays = frozen(rates / step), frozen(limits / step), frozen(counted.counts[0].astype(np.intp))
+    return DwellRates(*arrays, curves, method, (*notes, *warnings), warnings, fits, assigned)
+
+
+_with_found_levels = remembered(_estimate)
+
+
+def _levels(fits: Fits, method: str, guesses: Any, windows: Any) -> Levels:
+    if guesses is not None and windows is not None:
+        raise InputError("Give levels or windows, not both.")
+    states, kinds = paths_of(fits).states, kinds_of(fits)
+    lit = kinds.stable | kinds.transient
+    if windows is not None:
+        return levels_in_windows(states, lit, checked_windows(windows))
+    if guesses is not None:
+        guesses = checked_levels("levels", guesses)
+    if method == "likelihood" or not kinds.stable.any():
+        return _with_rates(fits) if guesses is None else levels_near(fits, guesses)
+    mixture = histogram(fits, idealized=True, components="auto" if guesses is None else guesses)
+    return levels_in_windows(states, lit, mixture.windows)
+
+
+def _with_rates(fits: Fits) -> Levels:
+    """A level that nothing enters or leaves has no rates. One at zero is judged as bleached."""
+    levels = find_levels(fits)
+    busy = connected(paths_of(fits).states, levels)
+    return levels.only(busy | (np.abs(levels.centres) <= NEAR_ZERO)) if busy.any() else levels
+
+
+def _assign(fits: Fits, levels: Levels, method: str, bleached: str | float | None) -> Assignment:
+    """The supplement knows nothing of blur or of hidden bleaching, and is kept as written."""
+    # The exposure model accounts for blur, so its short dwells are real.
+    assigned = assign_dwells(
+        fits, levels, knows_blur=method != "paper" and fits.method != "kinetics"
+    )
+    assigned = without_bleached_level(assigned, bleached)
+    if bleached == "auto" and method != "paper":
+        return without_hidden_tails(assigned, kinds_of(fits).noise)
+    return assigned
+
+
+def _curves(fits: Fits, assigned: Assignment, exits: Floats, used: Bools) -> tuple[Survival, ...]:
+    dwells, curves = assigned.dwells, []
+    for index, level in enumerate(assigned.levels.centres.tolist()):
+        chosen = used & (dwells.label == index)
+        table = LifeTable.of(dwells.length[chosen], dwells.joined[chosen])
+        rate = exits[index] / (fits.frame_time or 1)
+        curves.append(Survival(level, rate, fits.frame_time, table))
+    return tuple(curves)
