@@ -22,7 +22,6 @@ MOST_LEAKAGE = 0.2
 # Heights above the set's dark level. Finer steps higher up would not bear on darkness.
 _GRID = np.array([-9, -6, -3, 0, 3, 6, 9, 12, 15, 19, 24, 30, 38, 48, 60]) / 100
 _LEVELS = tuple(_GRID.tolist())
-import os; W=float(os.environ.get('W',.3))
 _LOW = 0.3  # no dark acceptor reads more
 _RISE = 0.12  # above a low level, for a return from it
 _MOST_BLINKING = 0.125  # of the time; more is a state
@@ -60,7 +59,9 @@ class Glow(NamedTuple):
         if excess is not None and len(values) >= _ENOUGH:
             # Take off the part of the noise that the total shares, as it is at low FRET.
             near = values[:-4] + values[1:-3] + values[4:]
-            low = near <= max(3 * _LOW, median(near) * (np.count_nonzero(near < 3 * _LOW) < _ENOUGH))
+            low = near <= max(
+                3 * _LOW, median(near) * (np.count_nonzero(near < 3 * _LOW) < _ENOUGH)
+            )
             own, shared = (values[3:-1] - values[2:-2])[low], (excess[3:-1] - excess[2:-2])[low]
             values = values - min(max(own @ shared / (shared @ shared + 1e-12), 0), 0.5) * excess
         steps = Steps.of(values, max(noise(values), _LEAST_NOISE))
@@ -104,7 +105,9 @@ def _moments(residuals: Floats, otherwise: float) -> tuple[float, float]:
 
 def deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
     """The levels at which molecules end after FRET, and the chance that each is no real dwell."""
-    fallen = [glow for glow in glows if 0 < glow.alive and max(glow.alive, glow.proven) < len(glow.values)]
+    fallen = [
+        glow for glow in glows if 0 < glow.alive and max(glow.alive, glow.proven) < len(glow.values)
+    ]
     levels = np.array([glow.tail for glow in fallen])
     stays = np.array([len(glow.values) - glow.alive for glow in fallen])
     visited, lengths = np.concatenate([np.empty((2, 0)), *(glow.visits for glow in glows)], axis=1)
@@ -116,6 +119,20 @@ def deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
     # How many of the real dwells at that level should be as long, with room for slow molecules.
     rivals = counts * np.exp(-stays / (3 * typical))
     return levels, np.exp(-rivals) * np.minimum(stays / _ENOUGH, 1), stays
+
+
+def look_swapped(glows: Sequence[Glow]) -> bool:
+    """Whether molecules end near FRET 1 as they should near 0, and hardly ever leave it."""
+    stayed = left = 0
+    for steps in (glow.steps for glow in glows):
+        # Segments of a frame or two are noise.
+        solid = steps.lengths >= _SOLID
+        high = (steps.levels > 1 - MOST_LEAKAGE - 0.05)[solid].repeat(steps.lengths[solid])
+        starts, stops = runs(high)
+        long, final = stops - starts >= _ENOUGH, stops == len(high)
+        stayed += bool((long & final & (starts > 0)).any())
+        left += bool((long & ~final).any())
+    return stayed >= _SOLID + 2 * max(left, deaths(glows)[1].sum())
 
 
 class Population(NamedTuple):
@@ -149,7 +166,9 @@ class Population(NamedTuple):
             level = quantile(ends, weights, 0.5)
             # Real states lie above it, so only the lower half shows its spread.
             scatter = 1.483 * quantile(level - ends, weights * (ends <= level), 0.5)
-            spread = math.hypot(scatter, 0.05 / (1 + weights.sum()), 0.25 * level, _LEAST_SPREAD / 2)
+            spread = math.hypot(
+                scatter, 0.05 / (1 + weights.sum()), 0.25 * level, _LEAST_SPREAD / 2
+            )
         higher = dead * (ends > level + 3 * spread + 0.02)
         resting = 0.0
         if dark_fret is None and higher.sum() > max(_SOLID, dead.sum() / 2):
@@ -168,7 +187,9 @@ class Population(NamedTuple):
         blinking = dark_time / 8 * (dark_time < _MOST_BLINKING or dark_fret is not None)
         if blinking:
             # The edges of blinks lie at all low levels, so a rare state has to outweigh them.
-            time = (time - dark_time * (0.4 * likeness + (_GRID < 0.05) + 0.1 * (_GRID < 0.18))).clip(0)
+            time = (
+                time - dark_time * (0.4 * likeness + (_GRID < 0.05) + 0.1 * (_GRID < 0.18))
+            ).clip(0)
         died = dead.sum() - higher.sum()
         switching = min(2 * (len(lengths) + 1) / frames, 0.5)
         bleaching = min((died + 0.01) / frames, 0.05)
@@ -193,7 +214,7 @@ class Population(NamedTuple):
         weights = self.time + 0.2 * own + unseen
         if not glow.alive:
             # With no step to go by, it may rest in a low state, a little below the others' level.
-            weights += W * self.time[_GRID < 0.2].sum() * (1 - self.likeness) * (_GRID > 0)
+            weights += 0.3 * self.time[_GRID < 0.2].sum() * (1 - self.likeness) * (_GRID > 0)
         chain = Chain.of(weights, self.likeness, self.switching, self.blinking, self.bleaching)
         values, odds = glow.values - self.level, None
         if checks:

@@ -124,7 +124,8 @@ def _emission(grid: tuple[float, ...], low: float, high: float, skew: float) -> 
     gaps = VALUES[:, None] - levels
     logs = np.logaddexp(
         np.log(0.8 / calm**0.5) - 0.5 * (gaps + 0.2 * burst) ** 2 / calm,
-        np.log(0.2 / (calm + burst**2) ** 0.5) - 0.5 * (gaps - 0.8 * burst) ** 2 / (calm + burst**2),
+        np.log(0.2 / (calm + burst**2) ** 0.5)
+        - 0.5 * (gaps - 0.8 * burst) ** 2 / (calm + burst**2),
     )
     # Beyond the grid, a reading must not favour a far level for being the noisier one.
     below, above = VALUES < grid[0], VALUES > grid[-1]

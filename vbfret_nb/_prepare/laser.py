@@ -15,7 +15,7 @@ from .steps import median, noise, runs
 
 _FEWEST = 4
 _JUMP = 3.0  # noise widths
-_JITTER = 10
+_JITTER, _GAP = 10, 20  # frames
 _MOST = 0.6  # of a movie; more is the green laser, in a sample of high FRET
 
 
@@ -98,6 +98,26 @@ def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switc
 
 
 def _donor_light(channels: list[tuple[Floats, Floats]], frame: int) -> float:
-    """How far the brighter donors are, at `frame`, above the least that they ever read."""
-    heights = [donor[frame] - np.quantile(donor, 0.005) for donor, _ in channels if frame < len(donor)]
-    return float(np.quantile(heights, 0.8))
+    """How far the brighter donors are above their background at `frame`."""
+    heights = []
+    for donor, acceptor in (pair for pair in channels if frame < len(pair[0])):
+        green, red, total = np.quantile([donor, acceptor, donor + acceptor], 0.01, axis=1)
+        # The lowest reading is background only if both channels are at their lowest together.
+        goes_dark = total - green - red < 3 * noise(donor + acceptor)
+        heights.append(donor[frame] - green * goes_dark)
+    return float(np.quantile(heights or [np.inf], 0.8))
+
+
+def red_return(channels: Floats, floor: Floats, dark: Bools) -> int:
+    """In one trace, the start of a gap after which only the acceptor shines; else T."""
+
+    def donor_share(part: slice) -> float:
+        lit = channels[:, part][:, ~dark[part]] - floor[:, None]
+        return float(lit[0].sum() / lit.sum()) if lit.shape[1] >= _GAP and lit.sum() > 0 else np.nan
+
+    for start, stop in zip(*runs(dark), strict=True):
+        if _GAP <= stop - start and stop < len(dark):
+            before, after = slice(max(start - 500, 0), start), slice(stop, stop + 500)
+            if donor_share(after) < 0.03 and donor_share(before) > 0.15:
+                return int(start)
+    return len(dark)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._arrays import Bools
+from .._cautions import Caution
 from .._checks import finite_number, whole_number
 from .._display import count
 from .._errors import InputError, warn
@@ -13,7 +14,8 @@ from .steps import runs
 from .survey import Dyes, Survey, survey
 from .thresholds import DEFAULTS, first_crossing
 
-_TOO_SHORT = 25
+_TOO_SHORT = 25  # vbFRET discards shorter traces
+_DOUBTFUL = 0.3
 
 
 def trim_bleaching(
@@ -29,18 +31,20 @@ def trim_bleaching(
     """Mask each trace from the frame where its first dye bleaches, as `Mask.BLEACHED`.
 
     No value changes and no trace is dropped. A second call replaces the masks of the first.
-    The summary of the result says what was found.
+    The summary of the result says what was found, and a warning which cuts are doubtful. With
+    "steps", frames before the cut that a red laser lit are masked as `Mask.BLINK`.
 
     Parameters
     ----------
     traces : the set. Pass it whole: it shows which low levels are real states.
-    method : "steps" finds the change point at which either dye goes dark for good. The others
+    method : "steps" finds the frame at which either dye goes dark for good. The others
         are vbFRET's rules, which cut at the first frame where FRET is more than `threshold`
         outside 0 to 1 ("fret"), either channel is below it ("channel"), or their sum is ("total").
-    dark_fret : for "steps", the FRET that a dark acceptor reads. By default zero, or the leakage
-        if the set shows it.
+    dark_fret : for "steps", the FRET that a dark acceptor reads, above the background. By default
+        it is learned from the set. If given, that level is never taken for a state.
     threshold : for vbFRET's rules; by default 0.1, 1 and 300.
-    smooth : for vbFRET's rules, the width in frames of a running mean to apply them to.
+    smooth : for vbFRET's rules, each channel is first averaged over this many frames, from each
+        frame on.
     margin : frames masked before the one found. By default 1, or 2 with vbFRET's rules.
     progress : as in `fit`.
     """
@@ -77,7 +81,7 @@ def mask_blinks(
     margin: int = 1,
     progress: ProgressOption = None,
 ) -> TraceSet:
-    """Mask the frames in which a dye is dark for a while, as `Mask.BLINK`.
+    """Mask the frames in which a dye is dark for a while, or a red laser on, as `Mask.BLINK`.
 
     No value changes, and time passes through the gaps. A second call replaces the masks of the
     first. Darkness that lasts to the end is left to `trim_bleaching`.
@@ -125,6 +129,13 @@ def _step_ends(traces: TraceSet, found: Survey) -> tuple[list[int], list[str]]:
     ends = [found.dyes[i].end if i in found.dyes else len(trace) for i, trace in enumerate(traces)]
     acceptors = sum(dyes.acceptor.end < dyes.donor.end for dyes in found.dyes.values())
     remarks = [f"the acceptor went first in {acceptors:,}"] if acceptors else []
+    if alone := sum(dyes.had_donor and not dyes.had_acceptor for dyes in found.dyes.values()):
+        remarks.append(f"{alone:,} showed no acceptor")
+    if doubtful := [i for i, dyes in found.dyes.items() if dyes.doubt > _DOUBTFUL]:
+        cause = f"Where the dyes bleach is doubtful in {count(len(doubtful), 'trace')}."
+        remedy = "Look at those with the highest cut_doubt, and crop or reject them."
+        remarks.append(Caution(cause, remedy, doubtful))
+        warn(remarks[-1])
     return ends, [*remarks, *found.notes, *found.doubts]
 
 
@@ -138,4 +149,14 @@ def _threshold_ends(
     threshold = finite_number("threshold", DEFAULTS[method] if threshold is None else threshold)
     smooth = whole_number("smooth", smooth)
     ends = [first_crossing(trace, method, threshold, smooth) for trace in traces]
-    return ends, [f'by the "{method}" rule at {threshold:g}']
+    remarks = [f'by the "{method}" rule at {threshold:g}']
+    lost = [i for i, end in enumerate(ends) if end < min(_TOO_SHORT, len(traces[i]) / 4)]
+    if 2 * len(lost) > len(traces):
+        cause = (
+            f'The "{method}" rule leaves under {_TOO_SHORT} frames in {len(lost):,} of '
+            f"{count(len(traces), 'trace')}. Noise alone may cross {threshold:g}."
+        )
+        remedy = 'Change `threshold` or `smooth`, or use `method="steps"`.'
+        remarks.append(Caution(cause, remedy, lost))
+        warn(remarks[-1])
+    return ends, remarks

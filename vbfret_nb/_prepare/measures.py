@@ -32,7 +32,7 @@ QUICK_MEASURES = (
     "anticorrelation",
     "blinks",
 )
-SLOW_MEASURES = ("donor_steps", "acceptor_steps")
+SLOW_MEASURES = ("donor_steps", "acceptor_steps", "cut_doubt")
 MEASURES = QUICK_MEASURES + SLOW_MEASURES
 _SMOOTHING = 3
 
@@ -52,6 +52,8 @@ def measure(traces: TraceSet) -> pd.DataFrame:
     blinks : the gaps that `mask_blinks` has masked.
     donor_steps, acceptor_steps : bleaching steps of each dye, masked frames included. More than
         one points to more than one molecule in the spot.
+    cut_doubt : from 0 to 1, the chance that `trim_bleaching`, with its defaults, is wrong by more
+        than 10 frames.
     """
     traces = as_trace_set(traces)
     table = traces.to_frame()[["trace", "label"]].assign(**_columns(traces, steps=True))
@@ -124,7 +126,7 @@ def _columns(traces: TraceSet, *, steps: bool) -> dict[str, Floats]:
     if steps:
         counts = np.full((len(SLOW_MEASURES), len(traces)), np.nan)
         for i, dyes in survey(traces).dyes.items():
-            counts[:, i] = donor_steps(traces[i], dyes), acceptor_steps(traces[i], dyes)
+            counts[:, i] = donor_steps(traces[i], dyes), acceptor_steps(traces[i], dyes), dyes.doubt
         columns |= dict(zip(SLOW_MEASURES, counts, strict=True))
     return columns
 

@@ -69,7 +69,9 @@ def _stage_frames(dyes: Dyes) -> list[Ints]:
 def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
     """(N, 3) what the three channels read in the dark, and (N,) if the trace itself shows it."""
     red = red_frames(dict(enumerate(traces)))
-    seen = [seen_frames(t) & ~red[i][0] if i in red else seen_frames(t) for i, t in enumerate(traces)]
+    seen = [
+        seen_frames(t) & ~red[i][0] if i in red else seen_frames(t) for i, t in enumerate(traces)
+    ]
     pairs = {i: intensities(trace, seen[i]) for i, trace in enumerate(traces)}
     direct = {
         i: channel[None, seen[i] & finite(channel)]

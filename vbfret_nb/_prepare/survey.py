@@ -9,18 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
+from .._cautions import Caution
 from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
-from .acceptor import Glow, Population, deaths
+from .acceptor import Glow, Population, look_swapped
 from .background import Backgrounds, Profile
 from .chain import Darkness
 from .frames import finite, intensities, seen_frames
-from .laser import red_frames
+from .laser import red_frames, red_return
 from .light import by_light, by_ratio
 
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
+_USUAL_LEAKAGE = 0.15
 _STILL_ALIVE = 30  # frames after a red laser has shown an acceptor
 
 
@@ -135,6 +137,14 @@ class _Reading:
         self._donors_by_ratio([i for i in self.seen if self.traces[i].donor is None])
         direct = self._acceptors_by_light()
         self._acceptors_by_fret([i for i in self.glows if i not in direct], dark_fret)
+        if look_swapped(list(self.glows.values())):
+            cause = (
+                "Many traces rise to FRET near 1 and stay there, as they would if donor and "
+                "acceptor were swapped. A bleached acceptor is then kept as a state."
+            )
+            self.doubts.append(
+                Caution(cause, "If so, load them with `columns` in the other order.")
+            )
         return Survey(dict(sorted(self.dyes.items())), self.notes, self.doubts)
 
     def _add(self, index: int, donor: Darkness) -> Dyes:
@@ -159,6 +169,8 @@ class _Reading:
             donor, light = by_light(
                 total, profiles[n], floor, found.own[n], found.usual, visiting=self.visiting
             )
+            if not self.visiting:
+                donor = donor._replace(end=min(donor.end, red_return(channels, floor, donor.dark)))
             self.dyes[i] = self._add(i, donor)._replace(
                 background=(floor[0], floor[1]),
                 brightness=light.brightness * (donor.end > 0),
@@ -214,29 +226,42 @@ class _Reading:
 
     def _acceptors_by_fret(self, chosen: list[int], dark_fret: float | None) -> None:
         glows = [self.glows[i] for i in chosen]
-        if not chosen or (dark_fret is None and not any(glow.alive or glow.proven for glow in glows)):
+        if not chosen or (
+            dark_fret is None and not any(glow.alive or glow.proven for glow in glows)
+        ):
             return  # With no FRET to go by, a missing acceptor looks like a distant one.
         population = Population.of(glows, dark_fret)
-        self.population = population
         for i in self.bar.counting(chosen):
             # Long after the donor has gone, a dead acceptor says nothing about the time before.
             checks = self.red[i].checks if i in self.red else {}
             shown = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
             found = population.read(self.glows[i], self._excited(i), shown, visiting=self.visiting)
             self.dyes[i] = self.dyes[i]._replace(acceptor=found)
-        if dark_fret is None and abs(population.level) >= 0.015:
-            self.notes.append(f"a dark acceptor was taken to read FRET {population.level:.2f}")
+        self._report_levels(population)
+
+    def _report_levels(self, population: Population) -> None:
+        taken = f"dark acceptor was taken to read FRET {population.level:.2f}"
+        # Such a level may be the end of a reaction, the more so if no donor shows bleaching.
+        bleaches = any(dyes.donor.end < len(dyes.seen) for dyes in self.dyes.values())
+        if population.given or population.state_at_dark_level:
+            pass
+        elif population.level > (_USUAL_LEAKAGE if bleaches else _USUAL_LEAKAGE / 3):
+            remedy = "If that is a state that molecules never leave, pass `dark_fret=0`."
+            self.doubts.append(Caution(f"A {taken}.", remedy))
+        elif abs(population.level) >= 0.015:
+            self.notes.append(f"a {taken}")
         if population.state_at_dark_level:
             self.notes.append(
                 f"the molecules return often from FRET {population.level:.2f}, so it was taken as "
                 "a state and not as a dark acceptor"
             )
         if population.resting:
-            self.doubts.append(
+            cause = (
                 f"Some traces fall to FRET {population.resting:.2f} and stay there, which was kept "
-                "as a real state. If it is a bleached acceptor with donor leakage, pass dark_fret="
-                f"{population.resting:.2f}."
+                "as a real state."
             )
+            remedy = f"`dark_fret={population.resting:.2f}`"
+            self.doubts.append(Caution(cause, f"If it is a bleached acceptor, pass {remedy}."))
 
     def _excited(self, index: int) -> Bools:
         donor = self.dyes[index].donor
@@ -245,7 +270,6 @@ class _Reading:
         return excited
 
     def _report_background(self, found: Backgrounds, profiles: list[Profile]) -> None:
-        remedy = 'correct(traces, background="auto")'
         starts = [
             profile.steps.levels[profile.steps.starts < 10].max() - floor.sum() < profile.height / 3
             for profile, floor in zip(profiles, found.values, strict=True)
@@ -253,12 +277,13 @@ class _Reading:
         ]
         self.visiting = 2 * sum(starts) > len(starts)
         if found.believed:
-            self.doubts.append(f"A background near {found.raised:.3g} shifts FRET: call {remedy}.")
+            cause = f"A background near {found.raised:.3g} seems not to have been subtracted."
+            self.doubts.append(Caution(cause, "It shifts FRET, so `subtract_background` first."))
         elif found.raised:
-            self.doubts.append(
-                f"Most traces rest at a total intensity near {found.raised:.3g} and rise "
-                "above it at times. If that is background, dark frames cannot be found until it "
-                f"is removed: call {remedy} first."
+            cause = (
+                f"Most traces rest at a total intensity near {found.raised:.3g} and rise above it "
+                "at times. If that is background, dark frames cannot be found until it is removed:"
             )
+            self.doubts.append(Caution(cause, "`subtract_background` first."))
         if self.visiting:
             self.notes.append("the traces are dark but for bursts, and the gaps count as blinks")

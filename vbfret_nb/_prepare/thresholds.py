@@ -1,7 +1,6 @@
 """The three threshold rules for bleaching that the vbFRET program offers."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from .._arrays import Floats
 from .._errors import InputError
@@ -14,24 +13,30 @@ DEFAULTS = {"fret": 0.1, "channel": 1.0, "total": 300.0}
 def first_crossing(trace: Trace, method: str, threshold: float, smooth: int) -> int:
     """The first frame past the threshold; the trace's length if there is none."""
     seen = seen_frames(trace)
-    if method == "fret":
-        fret = np.nan_to_num(trace.fret[seen], nan=1e9, posinf=1e9, neginf=-1e9)
-        fret = _smoothed(fret, smooth)
-        crossed = (fret < -threshold) | (fret > 1 + threshold)
-    elif trace.donor is None:
-        raise InputError(
-            f'method="{method}" needs intensities, and {trace.label!r} has only FRET. '
-            'Use method="steps" or method="fret".'
-        )
+    if trace.donor is None:
+        if method != "fret":
+            raise InputError(
+                f'method="{method}" needs intensities, and {trace.label!r} has only FRET. '
+                'Use method="steps" or method="fret".'
+            )
+        fret = _smoothed(trace.fret[None, seen], smooth)[0]
     else:
-        channels = _smoothed(intensities(trace, seen), smooth)
-        crossed = (
-            channels.min(axis=0) if method == "channel" else channels.sum(axis=0)
-        ) < threshold
+        donor, acceptor = _smoothed(intensities(trace, seen), smooth)
+        with np.errstate(all="ignore"):
+            fret = acceptor / (donor + acceptor)
+    if method == "fret":
+        crossed = ~((fret >= -threshold) & (fret <= 1 + threshold))
+    else:
+        crossed = (np.minimum if method == "channel" else np.add)(donor, acceptor) < threshold
     return int(seen.nonzero()[0][crossed.argmax()]) if crossed.any() else len(trace)
 
 
-def _smoothed(values: Floats, width: int) -> Floats:
-    if width == 1 or not values.size:
-        return values
-    return np.asarray(uniform_filter1d(values, min(width, values.shape[-1]), mode="nearest"))
+def _smoothed(channels: Floats, width: int) -> Floats:
+    """vbFRET's mean over each frame and those after it, which are fewer near the end."""
+    n = channels.shape[1]
+    if width == 1 or not n:
+        return channels
+    window = np.ones(min(width, n))
+    sums = np.array([np.convolve(channel, window)[-n:] for channel in channels])
+    means: Floats = sums / np.minimum(np.arange(n, 0, -1), len(window))
+    return means

@@ -12,6 +12,7 @@ from .._core.chain import Chain, Exposure, Jumps
 from .._errors import InputError
 from .._traces import Trace
 from ._arguments import amount, fret_levels, generators, length_range, numbers, rate_matrix
+from ._flaws import Flaws
 from ._simulation import Molecule, Simulation, gather, label, no_blinks
 
 _DEFAULT_NOISE = 0.06
@@ -43,6 +44,14 @@ def continuous(
     direct_excitation: float = 0.0,
     gamma: float = 1.0,
     alex: bool = False,
+    excess_noise: float = 1.0,
+    leakage_spread: float = 0.0,
+    background_spread: float = 0.0,
+    background_fading: float = 0.0,
+    donor_return: float = 0.0,
+    donor_only: float = 0.0,
+    empty: float = 0.0,
+    red_laser: Sequence[int] = (),
     seed: int = 0,
 ) -> Simulation:
     """Traces from any rate matrix. Each frame is the exact average over its exposure.
@@ -71,6 +80,15 @@ def continuous(
     direct_excitation : the acceptor's signal without FRET, as a share of that at full FRET.
     gamma : how much more signal the acceptor gives than the donor, for one excitation.
     alex : whether to record the directly excited acceptor too, as bright as at full FRET.
+    excess_noise : the factor by which a camera's gain multiplies the variance of the photon
+        counts, and skews them. An EMCCD has 2. `noise` is the value without it.
+    leakage_spread : the standard deviation of `leakage` between molecules, which stops at 0.
+    background_spread : the standard deviation of log background between molecules and channels.
+    background_fading : the rate in 1/s at which the background decays.
+    donor_return : the rate in 1/s at which a bleached donor comes back, once, to bleach again.
+    donor_only, empty : the shares of spots that have no acceptor, and no dye at all.
+    red_laser : the frames in which a red laser takes the place of the green one. A living
+        acceptor is then as bright as at full FRET.
     seed : the same seed gives the same traces.
     """
     centres = fret_levels(levels)
@@ -93,6 +111,18 @@ def continuous(
         amount("direct_excitation", direct_excitation),
         positive_number("gamma", gamma),
         bool(alex),
+        Flaws.checked(
+            frame_time,
+            lengths[1],
+            excess_noise=excess_noise,
+            leakage_spread=leakage_spread,
+            background_spread=background_spread,
+            background_fading=background_fading,
+            donor_return=donor_return,
+            donor_only=donor_only,
+            empty=empty,
+            red_laser=red_laser,
+        ),
     )
     molecules = [experiment.record(rng, i) for i, rng in enumerate(generators(n_traces, seed))]
     return gather(molecules, centres, per_second, frame_time)
@@ -105,11 +135,20 @@ class _Dye:
     bleaching: float
     blinking: Chain | None
 
-    def sample(self, rng: np.random.Generator, frames: int) -> tuple[Jumps, int]:
-        """The dye's history, and the frame during which it bleaches."""
+    def sample(
+        self, rng: np.random.Generator, frames: int, present: bool, revival: float = 0.0
+    ) -> tuple[Jumps, int]:
+        """The dye's history, and the frame during which it first bleaches."""
+        if not present:
+            return Jumps(np.zeros(1), np.array([_BLEACHED])), 0
         end = min(rng.standard_exponential() / self.bleaching, frames) if self.bleaching else frames
         times, states = ([0.0], [_LIT]) if self.blinking is None else self.blinking.sample(rng, end)
-        return Jumps(np.append(times, end), np.append(states, _BLEACHED)), int(end)
+        last = np.array([end], float)
+        if revival and end < frames:
+            again = end + (rng.standard_exponential(2) / [revival, self.bleaching]).cumsum()
+            last = np.append(last, again[again < frames])
+        after = [_BLEACHED, _LIT, _BLEACHED][: len(last)]
+        return Jumps(np.append(times, last), np.append(states, after)), int(end)
 
 
 @dataclass(frozen=True)
@@ -129,13 +168,15 @@ class _Experiment:
     direct_excitation: float
     gamma: float
     alex: bool
+    flaws: Flaws
 
     def record(self, rng: np.random.Generator, index: int) -> Molecule:
         frames = int(rng.integers(self.lengths[0], self.lengths[1] + 1))
         levels = self._own_levels(rng)
         jumps = self.chain.sample(rng, frames)
-        donor, donor_bleach = self.donor.sample(rng, frames)
-        acceptor, acceptor_bleach = self.acceptor.sample(rng, frames)
+        has_donor, has_acceptor = self.flaws.dyes(rng)
+        donor, donor_bleach = self.donor.sample(rng, frames, has_donor, self.flaws.donor_return)
+        acceptor, acceptor_bleach = self.acceptor.sample(rng, frames, has_acceptor)
         exposure = Exposure(frames, jumps.times, donor.times, acceptor.times)
         states, green, red = (history.at(exposure.starts) for history in (jumps, donor, acceptor))
 
@@ -160,10 +201,16 @@ class _Experiment:
         """Count the light, given the excitation that the donor `kept` and `passed` on."""
         spread = self.brightness_spread
         photons = min(self.photons * rng.lognormal(-(spread**2) / 2, spread), _MAX_PHOTONS)
-        red = self.gamma * (passed + self.direct_excitation * present) + self.leakage * kept
-        means = photons * np.array([kept, red, self.gamma * present][: 2 + self.alex])
-        counts = rng.poisson(means) + rng.normal(0, self.background_noise, means.shape)
-        counts += self.background[[0, 1, 1][: len(means)], None]
+        leakage = self.flaws.leakage(rng, self.leakage)
+        red = self.gamma * (passed + self.direct_excitation * present) + leakage * kept
+        means = photons * np.array([kept, red, self.gamma * present])
+        checked = self.flaws.red_laser[self.flaws.red_laser < len(kept)]
+        means[0, checked], means[1, checked] = 0, means[2, checked]
+        means = means[: 2 + self.alex]
+        counts = self.flaws.amplified(rng, means) + rng.normal(
+            0, self.background_noise, means.shape
+        )
+        counts += self.flaws.background(rng, self.background, len(kept))[[0, 1, 1][: len(means)]]
         direct = counts[2] if self.alex else None
         return Trace.from_intensities(counts[0], counts[1], name, acceptor_direct=direct)
 

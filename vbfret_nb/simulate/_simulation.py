@@ -31,7 +31,8 @@ class Simulation(Summarised):
     paths : (T,) for each trace: the state that fills most of the frame. It goes on in the dark.
     jumps : (times, states) for each trace: when each dwell begins, in frames from the start of
         the trace, and its state. Dwells far shorter than a frame are here too.
-    donor_bleach, acceptor_bleach : (N,) the frame during which the dye bleaches; T if it lasts.
+    donor_bleach, acceptor_bleach : (N,) the frame during which the dye first bleaches; T if it
+        lasts, and 0 if the spot has none.
     blinks : (T,) for each trace: the share of the frame that a blink darkens, before bleaching.
     """
 
