@@ -17,8 +17,8 @@ from .._arrays import Bools, Floats
 from .chain import Chain, Darkness, emission, last_light
 from .steps import Steps, median, noise, quantile, runs
 
-MOST_LEAKAGE = 0.2
-"""The highest dark level that is believed without being given."""
+USUAL_LEAKAGE, MOST_LEAKAGE = 0.15, 0.2
+"""The highest dark level that is ordinary, and that is believed without being given."""
 # Heights above the set's dark level. Finer steps higher up would not bear on darkness.
 _GRID = np.array([-9, -6, -3, 0, 3, 6, 9, 12, 15, 19, 24, 30, 38, 48, 60]) / 100
 _LEVELS = tuple(_GRID.tolist())
@@ -161,7 +161,8 @@ class Population(NamedTuple):
         ends, dead, stays = deaths(glows)
         level, spread = dark_fret or 0.0, _LEAST_SPREAD
         # Where a state hides the deaths, long last dwells still show the dark level.
-        weights = (dead + 0.03 * np.minimum(stays / 100, 1) ** 2) * (ends < MOST_LEAKAGE)
+        hints = 0.03 * np.minimum(stays / 100, 1) ** 2 * (ends < USUAL_LEAKAGE)
+        weights = dead * (ends < MOST_LEAKAGE) + hints
         if dark_fret is None and weights.sum() > 0.5:
             level = quantile(ends, weights, 0.5)
             # Real states lie above it, so only the lower half shows its spread.
@@ -178,7 +179,7 @@ class Population(NamedTuple):
         levels, errors, lengths = np.concatenate(dwells, axis=1)
         frames = lengths.sum() + 100
         # One long blink must not pass for a much visited state.
-        counted = np.where(levels < level + _RISE, np.minimum(lengths, _LONG), lengths)
+        counted = np.where(levels < level + _RISE, np.minimum(lengths, 4 * _LONG), lengths)
         # A step is found more often where noise adds to it, so levels scatter beyond their errors.
         time = _deconvolved(levels - level, 1.3 * errors, counted)
         dark_time = time[_GRID < 0.05].sum()
@@ -211,11 +212,15 @@ class Population(NamedTuple):
         returns = visits >= 5 and own[_GRID < 0.075].sum() > _MOST_BLINKING
         if self.given or not (returns or glow.proven > glow.alive == 0):
             own *= (_GRID > 0.075) & (self.likeness < 0.1)
-        weights = self.time + 0.2 * own + unseen
+        weights, likeness = self.time + 0.2 * own + unseen, self.likeness
         if not glow.alive:
             # With no step to go by, it may rest in a low state, a little below the others' level.
             weights += 0.3 * self.time[_GRID < 0.2].sum() * (1 - self.likeness) * (_GRID > 0)
-        chain = Chain.of(weights, self.likeness, self.switching, self.blinking, self.bleaching)
+            if not self.level and not self.given:
+                likeness = np.maximum(
+                    likeness, 0.3 * (np.abs(_GRID) < USUAL_LEAKAGE)
+                )  # Leakage is unknown.
+        chain = Chain.of(weights, likeness, self.switching, self.blinking, self.bleaching)
         values, odds = glow.values - self.level, None
         if checks:
             whole, odds = np.full(len(lit), np.nan), np.ones(len(lit))

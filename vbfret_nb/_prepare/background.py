@@ -23,6 +23,7 @@ _DARK_SHARE = 0.3  # of a molecule's light
 _DRIFT = 0.15  # of a trace's range; a smaller step is no dye's
 _SOLID, _LASTING = 3, 8
 _FEWEST = 3
+_BLOCK, _MOST_BLOCKS = 20, 100
 
 
 class Profile(NamedTuple):
@@ -32,7 +33,7 @@ class Profile(NamedTuple):
     ----------
     steps : of the sum, in S segments.
     floor : (channels,) the reading at that level, just after the fall to it.
-    fade : (S,) how far the background has sunk since then.
+    since : the frame of that fall.
     height : of the first light above the floor; 0 if there is no step.
     still : whether the floor is plain noise, with no channel lower at any other time.
     final : whether the trace falls to the floor and ends there.
@@ -40,7 +41,7 @@ class Profile(NamedTuple):
 
     steps: Steps
     floor: Floats
-    fade: Floats
+    since: int
     height: float
     still: bool
     final: bool
@@ -60,19 +61,17 @@ class Profile(NamedTuple):
         # The first frame after a step may be partly lit.
         start = steps.starts[first] + (lengths[first] > 1)
         window = channels[:, start : steps.starts[lowest] + lengths[lowest]][:, :WINDOW]
-        floor, fade = window.sum(axis=1) / window.shape[1], np.zeros(len(levels))
-        sunk = np.minimum.accumulate(np.where(lasting, levels, np.inf)[first:])
-        fade[first:] = levels[first] - sunk
-        height = brightness(steps, floor.sum() - fade)
+        floor = window.sum(axis=1) / window.shape[1]
+        height = brightness(steps, floor.sum())
         if not height:
-            return cls(steps, floor, fade, 0.0, True, False)
-        lit = levels + fade > floor.sum() + height / 2
+            return cls(steps, floor, start, 0.0, True, False)
+        lit = levels > floor.sum() + height / 2
         final = len(drops) > 0 and lengths[first:] @ lit[first:] < 0.3 * lengths[first:].sum()
         still = floor.sum() < _DRIFT * height or _still(window, channels[:, steps.frames(lit)])
-        return cls(steps, floor, fade, height, bool(still), bool(final))
+        return cls(steps, floor, start, height, bool(still), bool(final))
 
 
-def brightness(steps: Steps, background: Floats | float) -> float:
+def brightness(steps: Steps, background: float) -> float:
     """The height of the first light; later light may be a neighbour's. 0 if none stands clear."""
     heights = (steps.levels - background) * (steps.lengths >= min(_SOLID, steps.lengths.max()))
     lit = heights > max(CLEAR * steps.noise, _DRIFT * heights.max())
@@ -103,6 +102,7 @@ class Backgrounds(NamedTuple):
     usual : the height of a typical molecule above it; 0 if there is none.
     raised : the sum of the channels at a floor well above zero that many traces share, or 0.
     believed : whether that floor was taken for background.
+    scatter : its standard deviation between traces, if so.
     """
 
     values: Floats
@@ -110,6 +110,7 @@ class Backgrounds(NamedTuple):
     usual: float
     raised: float
     believed: bool
+    scatter: float
 
     @classmethod
     def of(cls, profiles: Sequence[Profile], *, expected: bool = False) -> Backgrounds:
@@ -128,12 +129,12 @@ class Backgrounds(NamedTuple):
             or (final[raised].mean() > 0.5 and len(floors) >= _FEWEST)
         )
         witnesses = witnesses if believed or expected else zero
-        typical, reach = np.zeros(floors.shape[1]), 0.0
+        typical, scatter = np.zeros(floors.shape[1]), 0.0
         if witnesses.sum() >= (1 if believed or expected else enough):
             typical = np.median(floors[witnesses], axis=0)
             # An acceptor that outlives its donor still glows a little, so low readings are truer.
             typical[-1] = np.quantile(floors[witnesses, -1], 0.25)
-            reach = 2.5 * _spread(totals[witnesses]) * bool(believed or expected)
+            scatter = _spread(totals[witnesses]) * bool(believed or expected)
             if not expected and abs(typical.sum()) < 0.05 * np.median(heights[witnesses]):
                 typical[:] = 0
         lights = [
@@ -141,7 +142,7 @@ class Backgrounds(NamedTuple):
             for profile, witness in zip(profiles, witnesses, strict=True)
         ]
         usual = float(np.median([light for light in lights if light] or [0]))
-        excess = totals - typical.sum() - reach
+        excess = totals - typical.sum() - 2.5 * scatter
         own = np.where(
             stepped,
             (still > 0) & (excess < _DARK_SHARE * (excess + heights)),
@@ -149,7 +150,34 @@ class Backgrounds(NamedTuple):
         )
         level = float(np.median(totals[raised])) if shared else 0.0
         values = np.where(own[:, None], floors, typical)
-        return cls(values, own.tolist(), usual, level, bool(believed))
+        return cls(values, own.tolist(), usual, level, bool(believed), scatter)
+
+
+def fading(signals: Sequence[Floats], profiles: Sequence[Profile], found: Backgrounds) -> Floats:
+    """(channels, T) how far the background is above its last value, in the traces gone dark.
+
+    T is the longest trace's length, or 0 if the background hardly fades.
+    """
+    length = max(signal.shape[1] for signal in signals)
+    blocks = min(length // _BLOCK, _MOST_BLOCKS)
+    size, rows = length // max(blocks, 1), []
+    for signal, profile, own in zip(signals, profiles, found.own, strict=True):
+        if own and profile.final and signal.shape[1] == length and blocks > 2:
+            means = signal[:, : blocks * size].reshape(-1, blocks, size).mean(axis=2)
+            dark = np.arange(blocks) * size >= profile.since
+            rows.append(np.where(dark, means - means[:, -1:], np.nan))
+    known = np.isfinite(rows)[:, 0].sum(axis=0) >= _FEWEST if rows else np.zeros(0, bool)
+    if known.sum() > 2:
+        curves = np.nanmedian(np.array(rows)[:, :, known], axis=0)
+        times = (known.nonzero()[0] + 0.5) * size
+        # A cubic smooths the decay, and reaches a little before the first trace goes dark.
+        fits = [
+            np.polynomial.Polynomial.fit(times, curve, min(3, len(times) - 2)) for curve in curves
+        ]
+        fade = np.array([fit(np.arange(length).clip(times[0] - 2 * size)) for fit in fits])
+        if fade[:, 0].sum() > _DRIFT / 2 * found.usual:
+            return fade
+    return np.zeros((len(signals[0]), 0))
 
 
 def _spread(values: Floats) -> float:

@@ -70,9 +70,12 @@ class _Switch(NamedTuple):
 def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switch]]:
     """(T,) the red frames of one movie, and where they begin and end."""
     length = max(len(acceptor) for _, acceptor in channels)
-    votes = np.zeros((len(channels), length), np.int8)
-    for row, (_, acceptor) in zip(votes, channels, strict=True):
-        lasting_jumps(acceptor, _JUMP * noise(acceptor), row)
+    jumps = np.zeros((2, len(channels), length), np.int8)
+    for n, pair in enumerate(channels):
+        for signs, channel in zip(jumps[:, n], pair, strict=True):
+            lasting_jumps(channel, _JUMP * noise(channel), signs)
+    # The donors drop too, if the green laser goes off.
+    votes = np.sign(jumps[1] - jumps[0])
     lead, cast = votes.sum(axis=0), np.count_nonzero(votes, axis=0)
     # Molecules switch on their own too, most of all while all are alive.
     usual = median_filter(cast, 25, mode="mirror")
@@ -85,10 +88,14 @@ def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switc
     red, switches, last = np.zeros(length, bool), [], 0
     for start, stop, sign in sorted(edges):
         switch = _Switch(*(start - 1, stop)[::sign])
-        answering = [channels[n] for n in votes[:, start:stop].any(axis=1).nonzero()[0]]
+        answering = [
+            channels[n] for n in (jumps[1, :, start:stop] == sign).any(axis=1).nonzero()[0]
+        ]
+        if len(answering) < _FEWEST / 2:
+            continue
         gain, rise = np.median([list(map(switch.change, pair)) for pair in answering], axis=0)
         # A shutter moves the donor the same way. FRET moves it the other way, but not to nothing.
-        if abs(gain) < 0.2 * rise or (gain < 0 and _donor_light(channels, switch.on) < rise / 4):
+        if abs(gain) < 0.2 * rise or (gain < 0 and _donor_light(channels, switch.on) < rise / 3):
             # Movies that were joined switch off at slightly different frames.
             red[last:stop] |= sign < 0 and (not last or start - last < _JITTER)
             red[start:stop], red[stop:] = True, sign > 0
@@ -98,14 +105,14 @@ def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switc
 
 
 def _donor_light(channels: list[tuple[Floats, Floats]], frame: int) -> float:
-    """How far the brighter donors are above their background at `frame`."""
+    """How far the donors are above their background at `frame`."""
     heights = []
     for donor, acceptor in (pair for pair in channels if frame < len(pair[0])):
         green, red, total = np.quantile([donor, acceptor, donor + acceptor], 0.01, axis=1)
         # The lowest reading is background only if both channels are at their lowest together.
         goes_dark = total - green - red < 3 * noise(donor + acceptor)
         heights.append(donor[frame] - green * goes_dark)
-    return float(np.quantile(heights or [np.inf], 0.8))
+    return float(np.median(heights or [np.inf]))
 
 
 def red_return(channels: Floats, floor: Floats, dark: Bools) -> int:

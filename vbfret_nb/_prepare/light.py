@@ -55,7 +55,7 @@ def by_light(
 ) -> tuple[Darkness, Light]:
     """Judge the (T,) sum of the channels. `own` says whether its background is its own floor."""
     steps = profile.steps
-    floor = background.sum() - profile.fade * own
+    floor = background.sum()
     height = (profile.height if own else brightness(steps, floor)) or usual
     levels = (steps.levels - floor).repeat(steps.lengths)
     if not height:
@@ -65,7 +65,7 @@ def by_light(
         noise(part) if len(part) >= _ENOUGH else steps.noise for part in (total[lit], total[~lit])
     )
     table = emission(_LEVELS, *(max(s / height, _LEAST_NOISE) for s in (dim, 1.1 * bright)), 0.5)
-    values = (total - floor.repeat(steps.lengths)) / height
+    values = (total - floor) / height
     return _CHAIN.read(values, table, odds, visiting=visiting), Light(
         background, height, bright, levels
     )

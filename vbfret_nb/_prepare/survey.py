@@ -13,8 +13,8 @@ from .._cautions import Caution
 from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
-from .acceptor import Glow, Population, look_swapped
-from .background import Backgrounds, Profile
+from .acceptor import USUAL_LEAKAGE, Glow, Population, look_swapped
+from .background import Backgrounds, Profile, fading
 from .chain import Darkness
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames, red_return
@@ -22,7 +22,6 @@ from .light import by_light, by_ratio
 
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
-_USUAL_LEAKAGE = 0.15
 _STILL_ALIVE = 30  # frames after a red laser has shown an acceptor
 
 
@@ -72,7 +71,7 @@ class Dyes(NamedTuple):
     @property
     def doubt(self) -> float:
         """From 0 to 1, the chance that `end` is wrong by more than 10 frames."""
-        if self.acceptor.end < self.donor.end:
+        if self.acceptor.end < self.donor.end < len(self.seen):
             return self.acceptor.doubt
         return max(self.donor.doubt, self.acceptor.doubt)
 
@@ -158,21 +157,29 @@ class _Reading:
         """A dark donor takes both channels down to the background."""
         if not chosen:
             return
-        profiles = [
-            Profile.of(intensities(self.traces[i], self.seen[i])) for i in self.bar.counting(chosen)
-        ]
+        signals = [intensities(self.traces[i], self.seen[i]) for i in chosen]
+        profiles = list(map(Profile.of, self.bar.counting(signals)))
         found = Backgrounds.of(profiles)
         self._report_background(found, profiles)
+        if (fade := fading(signals, profiles, found)).size:
+            for signal in signals:
+                signal -= fade[:, : signal.shape[1]]
+            profiles = list(map(Profile.of, signals))
+            found = Backgrounds.of(profiles, expected=found.believed)
+            self.notes.append(f"the background fades by about {fade[:, 0].sum():.3g}")
         for n, i in enumerate(self.bar.counting(chosen)):
-            channels, floor = intensities(self.traces[i], self.seen[i]), found.values[n]
+            channels, floor = signals[n], found.values[n]
             total = channels[0] + channels[1]
             donor, light = by_light(
                 total, profiles[n], floor, found.own[n], found.usual, visiting=self.visiting
             )
             if not self.visiting:
                 donor = donor._replace(end=min(donor.end, red_return(channels, floor, donor.dark)))
+            if not found.own[n] and found.scatter > light.brightness / 8:
+                donor = donor._replace(doubt=max(donor.doubt, 0.5))  # Its background is a guess.
+            faded = floor + fade[:, profiles[n].since] if fade.size else floor
             self.dyes[i] = self._add(i, donor)._replace(
-                background=(floor[0], floor[1]),
+                background=(faded[0], faded[1]),
                 brightness=light.brightness * (donor.end > 0),
                 noise=light.noise,
             )
@@ -245,7 +252,7 @@ class _Reading:
         bleaches = any(dyes.donor.end < len(dyes.seen) for dyes in self.dyes.values())
         if population.given or population.state_at_dark_level:
             pass
-        elif population.level > (_USUAL_LEAKAGE if bleaches else _USUAL_LEAKAGE / 3):
+        elif population.level > (USUAL_LEAKAGE if bleaches else USUAL_LEAKAGE / 3):
             remedy = "If that is a state that molecules never leave, pass `dark_fret=0`."
             self.doubts.append(Caution(f"A {taken}.", remedy))
         elif abs(population.level) >= 0.015:
@@ -271,7 +278,7 @@ class _Reading:
 
     def _report_background(self, found: Backgrounds, profiles: list[Profile]) -> None:
         starts = [
-            profile.steps.levels[profile.steps.starts < 10].max() - floor.sum() < profile.height / 3
+            profile.steps.levels[profile.steps.starts < 30].max() - floor.sum() < profile.height / 3
             for profile, floor in zip(profiles, found.values, strict=True)
             if profile.height
         ]
