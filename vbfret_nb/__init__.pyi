@@ -22,9 +22,11 @@ from ._inference import fit_consensus as fit_consensus
 from ._inference import fit_hierarchical as fit_hierarchical
 from ._inference import fit_kinetics as fit_kinetics
 from ._inference import fit_ml as fit_ml
+from ._prepare import Ranking as Ranking
 from ._prepare import correct as correct
 from ._prepare import mask_blinks as mask_blinks
 from ._prepare import measure as measure
+from ._prepare import rank_traces as rank_traces
 from ._prepare import select as select
 from ._prepare import trim_bleaching as trim_bleaching
 from ._summaries import BlurDiagnosis as BlurDiagnosis
