@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from vbfret_nb._prepare.darkness import Signal
+
 from vbfret_nb._prepare.kernels import bleaching_odds
 from vbfret_nb._prepare.steps import Steps, noise
 

@@ -1,0 +1,130 @@
+"""Frames lit by the red laser: the acceptor's channel steps in many traces of a movie at once."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from .._arrays import Bools, Floats
+from .._traces import Trace
+from .frames import finite
+from .kernels import lasting_jumps
+from .steps import median, noise, runs
+
+_FEWEST = 4
+_JUMP = 3.0  # noise widths
+_JITTER, _GAP = 10, 20  # frames
+_MOST = 0.6  # of a movie; more is the green laser, in a sample of high FRET
+
+
+class Red(NamedTuple):
+    """(T,) a trace's red frames, and whether the acceptor answered, at those beside a switch."""
+
+    frames: Bools
+    checks: dict[int, bool]
+
+
+def red_frames(traces: Mapping[int, Trace]) -> dict[int, Red]:
+    """What the red laser did in each trace that it lit."""
+    # Traces of one movie share a length. Those that were cut short still share its first frames.
+    lengths = np.bincount([len(trace) for trace in traces.values()])
+    movies = defaultdict(list)
+    for i, trace in traces.items():
+        movies[len(trace) * (lengths[len(trace)] >= max(_FEWEST, len(traces) / 20))].append(i)
+    found = {}
+    for members in (members for members in movies.values() if len(members) >= _FEWEST):
+        channels = [(_numbers(traces[i].donor), _numbers(traces[i].acceptor)) for i in members]
+        red, switches = _switches(channels)
+        for i, (_, acceptor) in zip(members, channels, strict=True):
+            if (frames := red[: len(acceptor)]).any():
+                shares = {s.on: s.change(acceptor) / s.rise for s in switches if s.on < len(frames)}
+                checks = {t: x > 0.4 for t, x in shares.items() if not 0.15 < x <= 0.4}
+                found[i] = Red(frames, checks)
+    return found
+
+
+def _numbers(channel: Floats | None) -> Floats:
+    assert channel is not None
+    usable = finite(channel)
+    return channel if usable.all() else np.where(usable, channel, 0.0)
+
+
+class _Switch(NamedTuple):
+    """The frames on its two sides, and the light that the laser adds to a living acceptor."""
+
+    off: int
+    on: int
+    rise: float = 0.0
+
+    def change(self, channel: Floats) -> float:
+        """What the laser adds to a channel, over three frames on each side; 0 if it has ended."""
+        first, last = sorted((self.off, self.on))
+        if last >= len(channel):
+            return 0.0
+        step = median(channel[last : last + 3]) - median(channel[max(first - 2, 0) : first + 1])
+        return step if self.on > self.off else -step
+
+
+def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switch]]:
+    """(T,) the red frames of one movie, and where they begin and end."""
+    length = max(len(acceptor) for _, acceptor in channels)
+    jumps = np.zeros((2, len(channels), length), np.int8)
+    for n, pair in enumerate(channels):
+        for signs, channel in zip(jumps[:, n], pair, strict=True):
+            lasting_jumps(channel, _JUMP * noise(channel), signs)
+    # The donors drop too, if the green laser goes off.
+    votes = np.sign(jumps[1] - jumps[0])
+    lead, cast = votes.sum(axis=0), np.count_nonzero(votes, axis=0)
+    # Molecules switch on their own too, most of all while all are alive.
+    usual = median_filter(cast, 25, mode="mirror")
+    sudden = np.abs(lead) >= np.maximum(_FEWEST + 4.5 * np.sqrt(usual), 0.6 * cast)
+    edges = [
+        (start, stop, sign)
+        for sign in (1, -1)
+        for start, stop in zip(*runs(sudden & (lead * sign > 0)), strict=True)
+    ]
+    red, switches, last = np.zeros(length, bool), [], 0
+    for start, stop, sign in sorted(edges):
+        switch = _Switch(*(start - 1, stop)[::sign])
+        answering = [
+            channels[n] for n in (jumps[1, :, start:stop] == sign).any(axis=1).nonzero()[0]
+        ]
+        if len(answering) < _FEWEST / 2:
+            continue
+        gain, rise = np.median([list(map(switch.change, pair)) for pair in answering], axis=0)
+        # A shutter moves the donor the same way. FRET moves it the other way, but not to nothing.
+        if abs(gain) < 0.2 * rise or (gain < 0 and _donor_light(channels, switch.on) < rise / 3):
+            # Movies that were joined switch off at slightly different frames.
+            red[last:stop] |= sign < 0 and (not last or start - last < _JITTER)
+            red[start:stop], red[stop:] = True, sign > 0
+            switches.append(switch._replace(rise=rise))
+            last = stop
+    return red & (red.mean() < _MOST), switches
+
+
+def _donor_light(channels: list[tuple[Floats, Floats]], frame: int) -> float:
+    """How far the donors are above their background at `frame`."""
+    heights = []
+    for donor, acceptor in (pair for pair in channels if frame < len(pair[0])):
+        green, red, total = np.quantile([donor, acceptor, donor + acceptor], 0.01, axis=1)
+        # The lowest reading is background only if both channels are at their lowest together.
+        goes_dark = total - green - red < 3 * noise(donor + acceptor)
+        heights.append(donor[frame] - green * goes_dark)
+    return float(np.median(heights or [np.inf]))
+
+
+def red_return(channels: Floats, floor: Floats, dark: Bools) -> int:
+    """In one trace, the start of a gap after which only the acceptor shines; else T."""
+
+    def donor_share(part: slice) -> float:
+        lit = channels[:, part][:, ~dark[part]] - floor[:, None]
+        return float(lit[0].sum() / lit.sum()) if lit.shape[1] >= _GAP and lit.sum() > 0 else np.nan
+
+    for start, stop in zip(*runs(dark), strict=True):
+        if stop - start >= _GAP and stop < len(dark):
+            before, after = slice(max(start - 500, 0), start), slice(stop, stop + 500)
+            if donor_share(after) < 0.03 and donor_share(before) > 0.15:
+                return int(start)
+    return len(dark)
