@@ -43,7 +43,7 @@ def test_a_method_takes_what_its_function_takes(kind):
 
 
 def test_the_lists_of_keywords_are_whole(analysis):
-    assert set(FILTERS) == {*analysis.to_frame(), "text", "tag"}
+    assert set(FILTERS) == {*analysis.to_frame(), "text", "tag", "among"}
     assert set(options_of(vb.Analysis.configure)) == set(analysis.settings)
     assert list(options_of(vb.Analysis)) == list(options_of(vb.load))
 

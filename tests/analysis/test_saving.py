@@ -163,8 +163,8 @@ def test_a_full_disk_leaves_the_earlier_file(fitted, monkeypatch, room):
 
 def test_a_newer_version_is_refused(analysis):
     with h5py.File(analysis.save("analysis.h5"), "a") as file:
-        file.attrs["format_version"] = 2
-    with pytest.raises(vb.FormatError, match=r"format version 2.*Upgrade"):
+        file.attrs["format_version"] = 3
+    with pytest.raises(vb.FormatError, match=r"format version 3.*Upgrade"):
         vb.Analysis.load("analysis.h5")
 
 

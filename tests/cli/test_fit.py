@@ -158,3 +158,17 @@ def test_wrong_usage_exits_with_2(arguments):
     with pytest.raises(SystemExit) as stop:
         main(arguments)
     assert stop.value.code == 2
+
+
+@pytest.mark.parametrize("how_many", ["12", "75%"])
+def test_the_best_are_kept_and_the_rest_explained(fit, how_many):
+    rng, rows = np.random.default_rng(0), np.loadtxt("data/mol0.dat")
+    for number in range(4):
+        rows[:, -2:] = rng.normal(0, 20, (len(rows), 2))
+        np.savetxt(f"data/empty{number}.dat", rows)
+    assert fit("--keep-best", how_many)[0] == 0
+    table = pd.read_csv("out/traces.csv")
+    assert table.query("not kept")["label"].tolist() == [f"empty{number}" for number in range(4)]
+    (reason,) = set(table.query("not kept")["reason"])
+    assert f"4 traces not among the best 12 ({reason})" in Path("out/summary.txt").read_text()
+    assert "analysis.reject([0, 1, 2, 3])" in Path("out/script.py").read_text()

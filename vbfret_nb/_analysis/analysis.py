@@ -26,7 +26,7 @@ from .._inference import (
     fit_lines,
     fit_ml,
 )
-from .._prepare import MEASURES, passes
+from .._prepare import MEASURES, Ranking, passes
 from .._progress import ProgressOption
 from .._summaries import DwellRates, Histogram, TransitionDensity, TransitionPeak
 from .._traces import TraceSet
@@ -152,7 +152,10 @@ class Analysis(Summarised):
 
     @property
     def kept(self) -> Bools:
-        """(N,) True for the traces that results are drawn from: all that are not rejected."""
+        """(N,) True for the traces that results are drawn from: all that are not rejected.
+
+        After `use_accepted_only`, those that are accepted.
+        """
         return frozen(self._state.choices.kept)
 
     @property
@@ -189,6 +192,11 @@ class Analysis(Summarised):
     def shows_cleaned(self) -> bool:
         """Whether views and summaries use the fits that are cleaned of blur."""
         return self._state.choices.cleaned
+
+    @property
+    def accepted_only(self) -> bool:
+        """Whether results leave out the unmarked traces as well: see `use_accepted_only`."""
+        return self._state.choices.accepted_only
 
     # Edits. Each is one step of undo.
 
@@ -251,6 +259,13 @@ class Analysis(Summarised):
     def reject_outside(self, **bounds: Sequence[float | None] | None) -> None:
         """Reject the traces that `vb.select` would drop, as in ``snr=(4, None)``."""
         self.reject(~passes(self.traces, **{n: b for n, b in bounds.items() if b is not None}))
+
+    def use_accepted_only(self, on: bool = True) -> None:
+        """Draw results from the accepted traces alone, or again from all that are not rejected."""
+        if on not in (True, False):
+            raise InputError(f"on must be True or False, not {on!r}.")
+        name = "use accepted traces only" if on else "use unmarked traces too"
+        self._parts.editor.edit(name, lambda now: replace(now, accepted_only=bool(on)))
 
     def tag(self, name: str, which: Which = None) -> None:
         """Give traces a tag, to filter by. Tags never affect results."""
@@ -441,8 +456,12 @@ class Analysis(Summarised):
         return self._parts.view.trace(which)
 
     def to_frame(self) -> DataFrame:
-        """One row for each trace: its marks, the columns of `vb.measure`, and its shown fit."""
+        """One row for each trace: its marks, `vb.measure`, its shown fit, `score` and `reason`."""
         return self._parts.view.listing.table(self._state)
+
+    def rank_traces(self) -> Ranking:
+        """The result of `vb.rank_traces`, learning from the traces accepted and rejected here."""
+        return self._parts.view.listing.ranking(self._state)
 
     def go_to(self, which: One, frame: int | None = None) -> None:
         """Make a trace the current one, and perhaps point at one of its frames."""
@@ -456,7 +475,11 @@ class Analysis(Summarised):
         self._parts.view.step(n)
 
     def sort(self, column: str | None = None, descending: bool = False) -> None:
-        """Order the list by a column of `to_frame`; None is the order of loading."""
+        """Order the list by a column of `to_frame`; None is the order of loading.
+
+        ``"queue"`` lists the unmarked traces best first, as `rank_traces` judges them. Each answer
+        then reorders the traces after the current one.
+        """
         self._parts.view.sort(column, descending)
 
     @listing(FILTERS)
@@ -468,7 +491,9 @@ class Analysis(Summarised):
         text : part of a label or a tag, in any case.
         status : ``"unmarked"``, ``"accepted"``, ``"rejected"``, or a list of them.
         tag : a whole tag.
+        among : positions or labels, such as the `traces` of a warning.
         the others : columns of `to_frame`, with a value or (least, most): ``snr=(4, None)``.
+            Measures of the dyes, such as `donor_steps`, are here those of the uncropped traces.
         """
         self._parts.view.filter(wanted)
 
@@ -623,7 +648,12 @@ _LONG_CALLS: dict[str, Callable[..., Any]] = {
     for method in (
         *(vars(Analysis)[call] for call in _NAMES),
         *(Analysis.transitions, Analysis.dwells, Analysis.result, Analysis.prepare),
-        *(Analysis.reject_outside, Analysis.select_transitions, Analysis.selection_rate),
+        *(
+            Analysis.rank_traces,
+            Analysis.reject_outside,
+            Analysis.select_transitions,
+            Analysis.selection_rate,
+        ),
         *(Analysis.save, Analysis.tables, Analysis.export, Analysis.to_script),
     )
 }

@@ -38,11 +38,13 @@ class Choices:
     crops: Mapping[int, tuple[int, int]] = field(default_factory=dict)
     pins: Mapping[int, int] = field(default_factory=dict)
     cleaned: bool = False
+    accepted_only: bool = False
 
     @property
     def kept(self) -> Bools:
-        """(N,) True where a trace is not rejected."""
-        kept: Bools = codes(self.status) != REJECTED
+        """(N,) True for the traces that results are drawn from."""
+        status = codes(self.status)
+        kept: Bools = status == ACCEPTED if self.accepted_only else status != REJECTED
         return kept
 
     def tags_of(self, index: int) -> tuple[str, ...]:
@@ -66,6 +68,7 @@ class Choices:
             "crops": [[index, *crop] for index, crop in sorted(self.crops.items())],
             "pins": sorted(self.pins.items()),
             "cleaned": self.cleaned,
+            "accepted_only": self.accepted_only,
         }
 
     @classmethod
@@ -89,6 +92,7 @@ class Choices:
             crops={position(i): (int(start), int(stop)) for i, start, stop in saved["crops"]},
             pins={position(i): whole_number("A pinned K", k) for i, k in saved["pins"]},
             cleaned=bool(saved["cleaned"]),
+            accepted_only=bool(saved.get("accepted_only")),  # Format version 1 has none.
         )
 
 

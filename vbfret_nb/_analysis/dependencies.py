@@ -44,7 +44,7 @@ def frame_time(change: Change) -> Iterator[str]:
 def kept_frames(change: Change) -> Iterator[str]:
     then, now = change.then, change.now
     if n := int(np.count_nonzero(then.kept & ~now.kept)):
-        yield f"{count(n, 'trace')} rejected since"
+        yield f"{count(n, 'trace')} {'left out' if now.accepted_only else 'rejected'} since"
     if n := int(np.count_nonzero(~then.kept & now.kept)):
         yield f"{count(n, 'trace')} taken back in since"
     if n := int(now.kept[differing(then.crops, now.crops)].sum()):

@@ -126,6 +126,7 @@ def progress_of(state: State) -> list[str]:
     tally |= {"cropped": len(choices.crops), "pinned": len(choices.pins)}
     tally["tagged"] = np.count_nonzero(np.any([codes(t) for t in choices.tags.values()], axis=0))
     done = [f"{number:,} {what}" for what, number in tally.items() if number]
+    done += ["accepted only"] * choices.accepted_only
     return [*done, "fitted" if "fits" in state.results else "not fitted"]
 
 

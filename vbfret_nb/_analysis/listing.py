@@ -13,9 +13,18 @@ from .._arrays import Bools, DataFrame, Ints, data_frame, frozen
 from .._errors import InputError
 from .._formats import natural_key
 from .._inference import TraceFit
-from .._prepare import QUICK_MEASURES, SLOW_MEASURES, measure, quick_measures
+from .._prepare import (
+    QUICK_MEASURES,
+    SLOW_MEASURES,
+    Ranking,
+    measure,
+    quick_measures,
+    ranking_from,
+    ranking_measures,
+)
 from .._traces import Trace, TraceSet
-from .choices import STATUSES, Choices, codes
+from .choices import ACCEPTED, REJECTED, STATUSES, Choices, codes
+from .jobs import begin_stage, job_progress
 from .options import Options
 from .rounds import Rounds
 from .state import State
@@ -31,9 +40,10 @@ _FIT_COLUMNS: dict[str, tuple[type, object]] = {
     "margin": (float, np.nan),
     "pinned": (bool, False),
 }
+_RANKED = ("score", "reason")
 FILTERS = (
-    *("text", "status", "tag", "trace", "label", "tags", "cropped"),
-    *(*QUICK_MEASURES, *SLOW_MEASURES, *_FIT_COLUMNS),
+    *("text", "status", "tag", "among", "trace", "label", "tags", "cropped", "kept"),
+    *(*QUICK_MEASURES, *SLOW_MEASURES, *_FIT_COLUMNS, *_RANKED),
 )
 
 
@@ -72,7 +82,9 @@ class Listing:
         self._measures = RowCache(_measured)
         self._measuring = threading.Lock()
         self._fits = {version: RowCache(_fit_rows) for version in ("raw", "cleaned")}
-        self._steps: tuple[object, Columns] = (None, {})
+        self._slow: tuple[object, Columns] = (None, {})
+        self._surveying = threading.Lock()
+        self._ranked: tuple[Columns, bytes, Ranking] | None = None
         self._tags: tuple[object, NDArray[Any]] = (None, np.empty(0))
 
     def columns(self, state: State) -> Columns:
@@ -80,24 +92,40 @@ class Listing:
             measured = self._measures.of(state.traces)
         return {**self._marks(state), **measured, **self._fit_columns(state)}
 
-    def steps(self, state: State) -> Columns:
-        """The counts of bleaching steps. They are slow, and each depends on the whole set."""
-        known, columns = self._steps
-        if known is not state.traces:
-            table = measure(state.traces)
-            columns = {name: table[name].to_numpy() for name in SLOW_MEASURES}
-            self._steps = state.traces, columns
+    def slow_measures(self, state: State) -> Columns:
+        """Those that need the whole set: of the uncropped traces, so that a crop stays quick."""
+        with self._surveying:
+            known, columns = self._slow
+            if known is not state.prepared:
+                begin_stage("Measuring")
+                columns = ranking_measures(state.prepared, progress=job_progress())
+                self._slow = state.prepared, columns
         return columns
+
+    def is_measured(self, state: State) -> bool:
+        """Whether every column can be had at once."""
+        return self._slow[0] is state.prepared
+
+    def ranking(self, state: State) -> Ranking:
+        columns, status, known = self.slow_measures(state), state.choices.status, self._ranked
+        if known is None or known[0] is not columns or known[1] != status:
+            answers = codes(status) == ACCEPTED, codes(status) == REJECTED
+            ranking = ranking_from(columns, self._fixed["label"].tolist(), *answers)
+            known = self._ranked = columns, status, ranking
+        return known[2]
 
     def column(self, state: State, name: str) -> NDArray[Any]:
         """One column. The traces are measured only if it needs that."""
+        if name in _RANKED:
+            ranking = self.ranking(state)
+            return ranking.scores if name == "score" else np.array(ranking.reasons, dtype=object)
         if name in SLOW_MEASURES:
-            return self.steps(state)[name]
+            return self.slow_measures(state)[name]
         if name in QUICK_MEASURES:
             return self.columns(state)[name]
-        columns = {**self._marks(state), **self._fit_columns(state)}
+        columns = {**self._marks(state), **self._fit_columns(state), "kept": state.choices.kept}
         if name not in list(columns):
-            known = ", ".join([*columns, *QUICK_MEASURES, *SLOW_MEASURES])
+            known = ", ".join([*columns, *QUICK_MEASURES, *SLOW_MEASURES, *_RANKED])
             raise InputError(f"There is no column {name!r}. Choose from: {known}.")
         return columns[name]
 
@@ -119,8 +147,14 @@ class Listing:
         return {name: np.full(size, empty, kind) for name, (kind, empty) in _FIT_COLUMNS.items()}
 
     def table(self, state: State) -> DataFrame:
-
-        return data_frame(self.columns(state) | self.steps(state))
+        slow = {name: self.column(state, name) for name in (*SLOW_MEASURES, *_RANKED)}
+        if state.choices.crops:
+            slow |= {
+                name: column.to_numpy()
+                for name, column in measure(state.traces).items()
+                if name in slow
+            }
+        return data_frame(self.columns(state) | slow | {"kept": state.choices.kept})
 
     def remember(self, rounds: Rounds) -> None:
         """Work out the columns of new fits now, so that the first blur switch is quick too."""
@@ -155,6 +189,8 @@ class Listing:
             return np.array([text in f"{label}\n{tags}".casefold() for label, tags in rows])
         if name == "tag":
             return codes(state.choices.tags.get(wanted, bytes(len(state.traces)))).astype(bool)
+        if name == "among":
+            return np.isin(self._fixed["trace"], wanted)
         if name == "status":
             names = wanted if isinstance(wanted, tuple) else (wanted,)
             if any(each not in STATUSES for each in names):

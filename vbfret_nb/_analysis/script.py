@@ -83,6 +83,8 @@ def _edits(then: Choices, now: Choices) -> Iterator[str]:
     for status, verb in _VERBS.items():
         if positions := np.flatnonzero((before != after) & (after == status)).tolist():
             yield _call(verb, [_which(positions)])
+    if then.accepted_only != now.accepted_only:
+        yield _call("use_accepted_only", [str(now.accepted_only)])
 
 
 def _fitting(name: str, entry: Entry) -> str:

@@ -131,6 +131,8 @@ class State:
 
     def _keeps_all(self) -> bool:
         kept = self.choices.kept
+        if not kept.any() and self.choices.accepted_only:
+            raise InputError("Only accepted traces are in use, and there are none. Accept some.")
         if not kept.any():
             raise InputError("Every trace is rejected. Accept or unmark at least one.")
         return bool(kept.all())

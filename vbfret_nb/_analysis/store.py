@@ -65,7 +65,8 @@ def _topics(before: State, after: State) -> set[str]:
     then, now = before.choices, after.choices
     changed = {
         "traces": before.traces is not after.traces,
-        "marks": (then.status, then.tags) != (now.status, now.tags),
+        "marks": (then.status, then.tags) != (now.status, now.tags)
+        or then.accepted_only != now.accepted_only,
         "settings": then.settings != now.settings,
         "blur": then.cleaned != now.cleaned,
         "fits": any(before.fits(of) is not after.fits(of) for of in ("shown", "ml")),

@@ -17,6 +17,7 @@ from .._traces import Trace
 from .choices import STATUSES
 from .listing import Columns, Listing
 from .options import Options, plain
+from .queue import Queue
 from .selection import Box, Selection
 from .state import State
 from .store import Store
@@ -62,6 +63,7 @@ class View:
         self.sorting: tuple[str | None, bool] = (None, False)
         self.filters: Options = {}
         self.box: Box | None = None
+        self._queue = Queue()
 
     def position(self, which: One) -> int:
         size = len(self._store.raw)
@@ -138,12 +140,15 @@ class View:
             self.go_to(order[places[place]])
 
     def sort(self, column: str | None, descending: bool) -> None:
-        self.listing.order(self._store.state, column, descending)
-        self.sorting = column, bool(descending)
+        queue = Queue()
+        self._order(self._store.state, (column, descending), queue)
+        self.sorting, self._queue = (column, bool(descending)), queue
         self._store.notify("visible")
 
     def filter(self, wanted: Options) -> None:
         filters = {name: plain(value) for name, value in wanted.items() if value is not None}
+        if "among" in filters:
+            filters["among"] = tuple(self.positions(filters["among"]))
         self.listing.passing(self._store.state, filters)
         self.filters = filters
         self._store.notify("visible")
@@ -181,14 +186,19 @@ class View:
         with suppress(InputError):
             if saved.get("sort", self.sorting) != self.sorting or saved.get("filter"):
                 trial.sort(*saved["sort"])
-                trial.filter(dict(saved["filter"]))
-                self.sorting, self.filters = trial.sorting, trial.filters
+                trial.listing.passing(trial._store.state, filters := dict(saved["filter"]))
+                self.sorting, self.filters = trial.sorting, filters
 
     def _listed(self) -> tuple[Ints, Bools]:
         """All positions in sorted order, and which of those pass the filter."""
         state = self._store.state
-        order = self.listing.order(state, *self.sorting)
+        order = self._order(state, self.sorting, self._queue)
         return order, self.listing.passing(state, self.filters)[order]
+
+    def _order(self, state: State, sorting: tuple[str | None, bool], queue: Queue) -> Ints:
+        if sorting[0] == "queue":
+            return queue.order(self.listing.ranking(state), self.current)
+        return self.listing.order(state, *sorting)
 
     @cached_property
     def _by_label(self) -> dict[str, list[int]]:

@@ -75,6 +75,12 @@ def _add_preparing(group: Any) -> None:
         action="append",
         help="reject the traces outside these bounds, as in snr=4: or donor_steps=0:1",
     )
+    add(
+        "--keep-best",
+        metavar="N",
+        type=_how_many,
+        help="rank the molecules, and reject all but the best: a number, or a share such as 25%%",
+    )
 
 
 def _add_fitting(group: Any) -> None:
@@ -127,6 +133,15 @@ def _states(text: str) -> range:
     raise argparse.ArgumentTypeError(
         f"give a number such as 3 or a range such as 1-5, up to {MAX_STATES}; not {text!r}"
     )
+
+
+def _how_many(text: str) -> int | float:
+    """A whole number as an int, and a percentage as a float from 0 to 1."""
+    if text.isdecimal() and int(text):
+        return int(text)
+    if text.endswith("%") and 0 < _number(text[:-1]) <= 100:
+        return _number(text[:-1]) / 100
+    raise argparse.ArgumentTypeError(f"give a number such as 200, or 25%; not {text!r}")
 
 
 def _number(text: str) -> float:

@@ -65,10 +65,10 @@ class Output:
                 "replaced when this run finishes."
             )
 
-    def write(self, analysis: Analysis) -> None:
+    def write(self, analysis: Analysis, left_out: list[str]) -> None:
         # Two stages, so that the summary has the warnings of the first.
         with self.console.stage("Making tables and figures"):
-            files, findings = self._files(analysis), _findings(analysis)
+            files, findings = self._files(analysis), _findings(analysis, left_out)
         with self.console.stage("Writing"):
             files[_SUMMARY] = partial(self._write_summary, analysis, findings)
             self._check(analysis, files)
@@ -116,10 +116,10 @@ class Output:
         file.write(("\n\n".join(filter(None, sections)) + "\n").encode(errors="replace"))
 
 
-def _findings(analysis: Analysis) -> str:
+def _findings(analysis: Analysis, left_out: list[str]) -> str:
     parts = [in_flags(analysis.kept_fits())]
-    if rejected := int((~analysis.kept).sum()):
-        parts[0] += f"\n  {count(rejected, 'more trace')} rejected"
+    if left_out:
+        parts.append(_listed("Left out (traces.csv has each one's measures and reason)", left_out))
     for name in (name for name, kind in KINDS.items() if kind.printed):
         if analysis.outdated(name) is None and (result := analysis.result(name)) is not None:
             parts.append(in_flags(result.value))

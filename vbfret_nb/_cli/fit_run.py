@@ -13,6 +13,7 @@ from .._files import as_path
 from .cluster import connected
 from .console import Console, in_flags
 from .fit_output import Output
+from .fit_selection import select_traces
 
 _READING = (
     *("format", "columns", "dataset", "label_row"),
@@ -42,7 +43,7 @@ def _run(args: argparse.Namespace, console: Console) -> None:
         console.say(analysis.raw)
     output.check(analysis)
     with console.stage("Preparing"):
-        _set_up(analysis, args)
+        left_out = _set_up(analysis, args)
     checkpoints = Checkpoints(output.progress_folder, console.say)
     with connected(args.scheduler, console) as client:
         run = {"workers": args.workers, "executor": client, "progress": _bar(args)}
@@ -58,7 +59,7 @@ def _run(args: argparse.Namespace, console: Console) -> None:
                 checkpoints.fit_kinetics(analysis, options, run)
                 analysis.blur_or_intermediate(**run)
                 analysis.check_model(**run)
-    output.write(analysis)
+    output.write(analysis, left_out)
     checkpoints.remove()
 
 
@@ -77,8 +78,8 @@ def _opened(args: argparse.Namespace) -> Analysis:
     return analysis
 
 
-def _set_up(analysis: Analysis, args: argparse.Namespace) -> None:
-    """Apply the flags. Where there is none, a saved analysis keeps its own choice."""
+def _set_up(analysis: Analysis, args: argparse.Namespace) -> list[str]:
+    """Apply the flags, and say what they leave out. Without one, a saved choice is kept."""
     default = True if analysis.path is None else None
     switches = {
         name: default if getattr(args, name) is None else getattr(args, name)
@@ -91,14 +92,12 @@ def _set_up(analysis: Analysis, args: argparse.Namespace) -> None:
     if corrections := _given({name: getattr(args, name) for name in _CORRECTIONS}):
         switches["correct"] = {**analysis.preparation.get("correct", {}), **corrections}
     analysis.prepare(**switches)
-    for measure, bounds in args.select or ():
-        analysis.reject_outside(**{measure: bounds})
-    if not analysis.kept.any():
-        raise InputError("Every trace is rejected. Widen the bounds of --select.")
+    left_out = select_traces(analysis, args)
     if args.prior == "data":
         analysis.configure(prior=vb.Prior.from_data(analysis.traces[analysis.kept]))
     elif args.prior is not None:
         analysis.configure(prior=vb.Prior.diagonal() if args.prior == "diagonal" else vb.Prior())
+    return left_out
 
 
 def _check_fitted(analysis: Analysis) -> None:

@@ -16,7 +16,7 @@ from ..._version import __version__
 from ..jobs import stop_if_cancelled
 
 FORMAT = "vbfret_nb analysis"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # The HDF5 1.10 layout has checksums on its own bookkeeping too.
 _LAYOUT = ("v110", "v110")
