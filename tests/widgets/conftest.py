@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from tests.widgets.declarations import faults, reply_type
 from vbfret_nb._widgets import codec
 
 
@@ -17,7 +18,10 @@ def _received(value, buffers):
 
 
 class Front:
-    """Stands where the browser would: it makes requests, and keeps every message that comes."""
+    """Stands where the browser would: it makes requests, and keeps every message that comes.
+
+    Every reply is checked against its declaration.
+    """
 
     def __init__(self, widget):
         self.widget = widget
@@ -32,7 +36,13 @@ class Front:
         # A slow request is answered on its panel's thread.
         for worker in self.widget._workers.values():
             worker.submit(int).result()
-        return [each for each in self.messages if each["kind"] == "reply"][-1]
+        reply = [each for each in self.messages if each["kind"] == "reply"][-1]
+        asked = {view["key"]: view["name"] for view in self.views}
+        answers = [(asked[key], each) for key, each in reply.get("answers", {}).items()]
+        for name, outcome in [(request, reply), *answers]:
+            if "result" in outcome:
+                assert faults(outcome["result"], reply_type(name), name) == []
+        return reply
 
     def ask(self, request, /, **arguments):
         reply = self.reply(request, **arguments)

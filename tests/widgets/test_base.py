@@ -40,12 +40,9 @@ def test_a_height_that_cannot_be_used_is_named(analysis):
 
 def test_errors_and_warnings_come_back_as_words(front, analysis, monkeypatch):
     browser = front(vb.TraceBrowser(analysis))
-    assert (
-        "leaves nothing"
-        in browser.reply("trace_browser.crop", index=0, start=900, stop=901)["error"]
-    )
-    monkeypatch.setattr(analysis, "step", lambda by: warn("Doubtful.") or 1 / 0)
-    reply = browser.reply("trace_browser.step", by=1)
+    assert "leaves nothing" in browser.reply("analysis.crop", which=0, start=900, stop=901)["error"]
+    monkeypatch.setattr(analysis._parts.view, "step", lambda n: warn("Doubtful.") or 1 / 0)
+    reply = browser.reply("analysis.step", n=1)
     assert reply["warnings"] == ["Doubtful."]
     assert "division by zero" in reply["error"]
 
@@ -59,18 +56,18 @@ def test_a_reply_says_what_changed_and_answers_the_views_that_it_concerns(front,
     browser = front(vb.TraceBrowser(analysis))
     ignored = {"trace_browser.state": ["job"], "shell.status": ["current"], "no.such": []}
     browser.views = [{"key": n, "name": n, "args": {}, "ignore": i} for n, i in ignored.items()]
-    reply = browser.reply("trace_browser.step", by=1)
+    reply = browser.reply("analysis.step", n=1)
     assert reply["changed"] == ["current"]
     assert reply["answers"].keys() == {"trace_browser.state", "no.such"}
     assert reply["answers"]["trace_browser.state"]["result"]["trace"]["index"] == 1
     assert "cannot do" in reply["answers"]["no.such"]["error"]
-    assert "answers" not in browser.reply("trace_browser.step", by=0)
+    assert "answers" not in browser.reply("analysis.step", n=0)
 
 
 def test_other_widgets_hear_of_a_change_and_slow_views_ask_for_themselves(front, analysis):
     toggle, browser = front(vb.BlurToggle(analysis)), front(vb.TraceBrowser(analysis))
     toggle.views = [{"key": "slow", "name": "blur_toggle.effect", "args": {}, "ignore": []}]
-    assert toggle.reply("blur_toggle.switch", cleaned=True)["answers"] == {}
+    assert toggle.reply("analysis.show_cleaned", cleaned=True)["answers"] == {}
     browser.ask("trace_browser.state")
     assert any("blur" in message.get("data", ()) for message in browser.messages)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import vbfret_nb as vb
-from vbfret_nb._widgets.prior_sliders import slider_values, with_sliders_moved
+from vbfret_nb._widgets.exploration import PriorValues, with_sliders_moved
 
 
 @pytest.fixture
@@ -70,17 +70,18 @@ def test_a_trial_follows_a_crop(explorer, analysis):
     assert shown(explorer)["scores"][0]["likelihood"] != before["likelihood"]
 
 
-@pytest.mark.parametrize("name", list(slider_values(vb.Prior())))
+@pytest.mark.parametrize("name", list(vars(PriorValues(vb.Prior()))))
 def test_a_slider_moves_nothing_but_its_own_value(name):
-    expected = slider_values(vb.Prior()) | {name: 0.3}
-    assert slider_values(with_sliders_moved(vb.Prior(), {name: 0.3})) == pytest.approx(expected)
+    expected = vars(PriorValues(vb.Prior())) | {name: 0.3}
+    moved = PriorValues(with_sliders_moved(vb.Prior(), {name: 0.3}))
+    assert vars(moved) == pytest.approx(expected)
 
 
 def test_the_tally_leaves_out_rejected_traces_and_so_does_its_filter(explorer, analysis):
     analysis.pin(1, [0, 1])
     analysis.reject(0)
     counts = explorer.ask("evidence_explorer.tally")["counts"]
-    assert [each["traces"] for each in counts] == [1, 2, 0, 0]
+    assert counts == [1, 2, 0, 0]
     explorer.ask("evidence_explorer.toggle_filter", k=2)
     assert analysis.visible.tolist() == [2, 3] and analysis.current == 2
 

@@ -42,8 +42,7 @@ def test_the_gaussians_enclose_as_many_frames_as_the_histogram(drawn):
     analysis.fit()
     data = drawn(analysis)
     counts, (low, high) = data["fret"]["counts"]["fret"], data["fret"]["range"]
-    curves = [state["curve"] for state in data["states"]]
-    area = sum(np.sum(curve["counts"] * np.gradient(curve["values"])) for curve in curves)
+    area = sum(np.sum(curve["counts"] * np.gradient(curve["values"])) for curve in data["states"])
     assert counts.sum() == 120
     assert area * len(counts) / (high - low) == pytest.approx(120, rel=0.01)
 
@@ -68,11 +67,11 @@ def test_moved_frames_are_marked_only_in_the_cleaned_view(drawn):
     fret[20::40] = 0.55
     analysis = vb.Analysis(vb.TraceSet.from_fret([fret]))
     analysis.fit()
-    assert not len(drawn(analysis)["whole"]["moved"]["frames"])
+    assert not len(drawn(analysis)["whole"]["moved"])
     analysis.show_cleaned()
     slab = drawn(analysis)["whole"]
-    assert slab["moved"]["frames"].tolist() == list(range(20, 400, 40))
-    np.testing.assert_array_equal(slab["moved"]["before"], 0.55)
+    assert slab["moved"].tolist() == list(range(20, 400, 40))
+    np.testing.assert_array_equal(slab["movedFrom"], 0.55)
     np.testing.assert_allclose(slab["channels"]["fret"]["low"][20::40], 0.8, atol=0.02)
 
 
@@ -106,7 +105,7 @@ def test_odd_traces_can_be_shown_fitted_or_not(front, trace):
         assert low < high and len(data["whole"]["reasons"]) == len(trace)
         assert len(browser.ask("trace_list.rows", first=0, count=9)["rows"]) == 1
         state = explorer.ask("evidence_explorer.state")
-        assert (state["exploration"] is None) != (state["absence"] is None)
+        assert ("scores" in state["exploration"]) != ("detail" in state["exploration"])
         assert browser.widget._picture._png() and explorer.widget._picture._png()
         with collecting():
             analysis.fit()
@@ -126,7 +125,7 @@ def test_a_long_trace_comes_coarse_with_its_spikes_and_in_detail_on_request(fron
 def test_the_list_sends_only_the_rows_asked_for(front):
     analysis = vb.Analysis(vb.TraceSet.from_fret([two_levels(n) for n in range(10, 110)]))
     browser = front(vb.TraceBrowser(analysis))
-    browser.ask("trace_list.sort", column="valid_frames", descending=True)
+    browser.ask("analysis.sort", column="valid_frames", descending=True)
     browser.ask("trace_list.filter", valid_frames=[None, 59])
     page = browser.ask("trace_list.rows", first=5, count=3)
     assert [row["valid_frames"] for row in page["rows"]] == [54, 53, 52]

@@ -45,14 +45,14 @@ def test_an_envelope_holds_each_bins_extremes(length, start, stop):
     values[::7] = np.nan
     bins = Bins.covering(start, stop, length)
     envelope = bins.envelope(values)
-    assert len(envelope["low"]) <= MOST_BINS
+    assert len(envelope.low) <= MOST_BINS
     if max(start, 0) < min(stop, length):
         assert bins.start <= max(start, 0) and min(stop, length) <= bins.stop <= length
-    padded = np.full(len(envelope["low"]) * bins.stride, np.nan)
+    padded = np.full(len(envelope.low) * bins.stride, np.nan)
     padded[: bins.stop - bins.start] = values[bins.start : bins.stop]
     rows = np.ma.masked_invalid(padded.reshape(-1, bins.stride))
-    np.testing.assert_array_equal(envelope["low"], rows.min(axis=1).filled(np.nan))
-    high = envelope.get("high", envelope["low"])
+    np.testing.assert_array_equal(envelope.low, rows.min(axis=1).filled(np.nan))
+    high = envelope.low if bins.stride == 1 else envelope.high
     np.testing.assert_array_equal(high, rows.max(axis=1).filled(np.nan))
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import vbfret_nb as vb
+from tests.widgets.declarations import ANSWERS, reply_type
 from vbfret_nb._summaries import matching_levels
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
@@ -58,6 +59,41 @@ def analysis(page):
     return page.widget.analysis
 
 
+def test_every_reply_is_as_declared_once_everything_is_in_use(page, analysis):
+    """The stand-in for the browser makes the check. Uploads have tests of their own."""
+    analysis.prepare(trim_bleaching={"method": "fret"}, mask_blinks=True)
+    analysis.crop(5, 390, 0)
+    analysis.tag("odd")
+    page.ask("shell.start")
+    for job in analysis.jobs:
+        job.wait()
+    analysis.fit_ml(progress=False)
+    analysis.fit_kinetics(states=2, progress=False)
+    analysis.check_model(replicates=10, progress=False)
+    analysis.dwell_rates(levels=np.array([0.2, 0.8]), bleached=None)
+    analysis.filter(snr=(1, None), status=["unmarked"], tag="odd")
+    analysis.show_cleaned()
+    analysis.select_transitions(**RISING)
+    arguments = VIEWS | {
+        "trace_browser.state": {"ml": True},
+        "trace_browser.slab": {"index": 0, "start": 0, "stop": 50},
+        "trace_list.rows": {"first": 0, "count": 5},
+        "opening.folder": {"path": "."},
+        "opening.open": {"paths": ["missing.txt"], "options": {}},
+        "setup.reject_outside": {"bounds": {"snr": [0, None]}},
+        "workbench.save": {"path": "saved.h5", "overwrite": False},
+        "downloads.figure": {"name": "histogram", "format": "svg"},
+        "downloads.table": {"name": "traces"},
+        "downloads.archive": {"formats": ["analysis"]},
+        "downloads.write": {"formats": ["analysis"]},
+    }
+    names = [name for name in ANSWERS if reply_type(name) is not type(None)]
+    names.remove("opening.finish_upload")
+    names.sort(key=lambda name: name in ("shell.undo", "shell.redo"))
+    empty = [name for name in names if page.ask(name, **arguments.get(name, {})) is None]
+    assert empty == ["opening.offer"]
+
+
 def test_the_three_maps_share_a_grid_and_are_those_of_the_library(page, analysis):
     assert page.ask("tdp_viewer.maps", compare=True)["maps"]["ml"] is None
     analysis.fit_ml(states=3, restarts=1, progress=False)
@@ -73,7 +109,7 @@ def test_an_outdated_ml_map_is_withheld(page, analysis):
     analysis.fit_ml(states=2, restarts=1, progress=False)
     analysis.prepare(mask_blinks=True)
     assert page.ask("tdp_viewer.maps", compare=True)["maps"]["ml"] is None
-    assert "outdated" in page.ask("tdp_viewer.ml_status")["outdated"]
+    assert "outdated" in page.ask("shell.status", result="ml")["outdated"]
 
 
 def test_a_box_gives_the_rate_of_the_rates_tab(page):
@@ -161,7 +197,12 @@ def test_the_form_shows_a_scheme_from_python_and_fits_it_again(page, analysis):
     assert form["connections"] == "scheme"
     checked = threading.Event()
     analysis.subscribe(lambda _: analysis.result("model_check") and checked.set())
-    page.ask("kinetics.fit", **form)
+    page.ask(
+        "kinetics.fit",
+        states=form["states"],
+        connections="scheme",
+        detailed_balance=form["detailedBalance"],
+    )
     assert checked.wait(180)
     assert analysis.result("kinetics").value.scheme == scheme
 
@@ -217,7 +258,7 @@ def test_each_widget_draws_a_picture_and_lets_go_when_closed(explore, saved, kin
 
     analysis = vb.Analysis.load(saved)
     widget, figure = kind(analysis), Figure()
-    widget._draw(figure)
+    widget._draw(figure, analysis)
     assert any(ax.collections for ax in figure.axes)
     widget.close()
     assert len(analysis._parts.store.observers) == 1

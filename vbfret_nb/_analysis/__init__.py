@@ -15,5 +15,8 @@ from .parts import Parts as Parts
 from .resuming import Checkpoints as Checkpoints
 from .saving.container import is_saved_analysis as is_saved_analysis
 from .saving.recovery import key_of as key_of
+from .selection import Selection as Selection
 from .settings import check_names as check_names
+from .settings import options_of as options_of
+from .signatures import listing as listing
 from .view import TraceView as TraceView

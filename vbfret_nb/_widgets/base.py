@@ -1,16 +1,17 @@
 """What all widgets share: the line to the browser, the analysis, errors and the static picture."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import anywidget
+import IPython.display
 import traitlets
+from matplotlib.figure import Figure
 
 from .._analysis import Analysis
 from .._cautions import in_python
@@ -18,12 +19,9 @@ from .._checks import whole_number
 from .._errors import InputError, collecting, plain_message
 from . import codec
 from .changes import ChangeRelay
-from .panel import Panel
+from .panel import REQUESTS, Link, Panel, Request
 from .picture import Picture
-from .shell import ShellPanel
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .shell import AnalysisPanel, ShellPanel
 
 _STATIC = Path(__file__).parent / "static"
 _LEAST_HEIGHT = 200
@@ -54,14 +52,19 @@ class AnalysisWidget(anywidget.AnyWidget):
         self._subscription = ExitStack()
         self._changes = ChangeRelay(self._announce)
         self._panels: dict[str, Panel] = {}
+        self._requests: dict[str, Request] = {}
         self._workers: dict[str, ThreadPoolExecutor] = defaultdict(lambda: ThreadPoolExecutor(1))
         self._check(analysis)
         self._esm = (_STATIC / f"{self._bundle}.js").read_text(encoding="utf-8")
         self._css = (_STATIC / f"{self._bundle}.css").read_text(encoding="utf-8")
         super().__init__(height=whole_number("height (in pixels)", height, _LEAST_HEIGHT))
         self._picture = Picture(self._draw_picture)
-        kinds: list[type[Panel]] = [ShellPanel, *self._panel_types]
-        self._panels = {kind.name: kind(self) for kind in kinds}
+        link = Link(self, self._emit, self._refresh_picture, self._panel)
+        kinds: list[type[Panel]] = [ShellPanel, AnalysisPanel, *self._panel_types]
+        self._panels = {kind.name: kind(link) for kind in kinds}
+        for panel in self._panels.values():
+            for name, (answer, is_slow) in REQUESTS[type(panel).__name__].items():
+                self._requests[f"{panel.name}.{name}"] = Request(partial(answer, panel), is_slow)
         self.analysis = analysis
         self.on_msg(self._answer)
 
@@ -87,7 +90,7 @@ class AnalysisWidget(anywidget.AnyWidget):
         self._changes.close()
         for worker in self._workers.values():
             worker.shutdown(wait=False, cancel_futures=True)
-        panels, self._panels = self._panels, {}
+        panels, self._panels, self._requests = self._panels, {}, {}
         for panel in panels.values():
             panel.close()
         super().close()
@@ -101,21 +104,23 @@ class AnalysisWidget(anywidget.AnyWidget):
             raise InputError(f"This {type(self).__name__} is closed. Make a new one.")
         return panel
 
-    def _draw(self, figure: Figure) -> None:
+    def _draw(self, figure: Figure, analysis: Analysis) -> None:
         """Draw what the widget shows now. The figure is 9 by 4 inches, with constrained layout."""
         raise NotImplementedError
 
     def _ipython_display_(self) -> None:
-        from IPython.display import display
-
-        display(self._repr_mimebundle_()[0], raw=True)  # type: ignore[index]
+        IPython.display.display(self._repr_mimebundle_()[0], raw=True)  # type: ignore[index]
         self._picture.display()
 
     def _draw_picture(self, figure: Figure) -> None:
-        outdated = self._panel(ShellPanel).analysis.outdated()
-        self._draw(figure)
-        if outdated is not None:
+        analysis = self._panel(ShellPanel).analysis
+        self._draw(figure, analysis)
+        if (outdated := analysis.outdated()) is not None:
             figure.suptitle(outdated, color="firebrick", fontsize=10, parse_math=False)
+
+    def _refresh_picture(self) -> None:
+        self._changes.flush()
+        self._picture.refresh()
 
     def _announce(self, topics: list[str]) -> None:
         self._picture.is_stale = True
@@ -148,16 +153,17 @@ class AnalysisWidget(anywidget.AnyWidget):
         self._reply(message, outcome)
 
     def _is_slow(self, name: str) -> bool:
-        panel, _, method = name.partition(".")
-        return getattr(getattr(self._panels.get(panel), method, None), "is_slow", False)
+        return name in self._requests and self._requests[name].is_slow
 
     def _outcome(self, request: dict[str, Any], buffers: Sequence[memoryview]) -> dict[str, Any]:
         """A request's warnings, and its result or its error."""
         outcome: dict[str, Any] = {}
         with collecting() as outcome["warnings"]:
             try:
+                if (name := request["name"]) not in self._requests:
+                    raise InputError(f"This widget cannot do {name!r}. Run its cell again.")
                 arguments = codec.decode(request["args"], buffers)
-                outcome["result"] = self._call(request["name"], arguments)
+                outcome["result"] = self._requests[name].answer(**arguments)
             except KeyboardInterrupt:
                 outcome["error"] = "The kernel was interrupted before this was done."
             except Exception as error:
@@ -168,13 +174,6 @@ class AnalysisWidget(anywidget.AnyWidget):
         # The browser learns of a request's effects no later than that the request is done.
         self._changes.flush()
         self._post({"kind": "reply", "id": request["id"], **outcome})
-
-    def _call(self, name: str, arguments: dict[str, Any]) -> object:
-        panel, _, method = name.partition(".")
-        handler = getattr(self._panels.get(panel), method, None)
-        if handler is None or not getattr(handler, "is_request", False):
-            raise InputError(f"This widget cannot do {name!r}. Run its cell again.")
-        return handler(**arguments)
 
     def _check(self, analysis: object) -> None:
         if not (isinstance(analysis, Analysis) or (analysis is None and self._can_be_empty)):

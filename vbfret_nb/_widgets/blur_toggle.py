@@ -1,52 +1,56 @@
 """The switch between raw fits and those cleaned of blur, with what cleaning does."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from matplotlib.figure import Figure
 
 import vbfret_nb as vb
 
+from .._analysis import Analysis
+from .._arrays import Ints
 from .._errors import InputError, collecting
 from .._inference import moved_frames
 from .base import AnalysisWidget
+from .codec import Range, Reply
 from .panel import Panel, request, slow_request
-from .results import ExcerptPanel, absence, draw_absence
+from .results import Absence, ExcerptPanel, absence, draw_absence
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-    from .._analysis import Analysis
+class Effect(Reply):
+    """What cleaning moves, and the paper's two tests of blur before and after it."""
+
+    def __init__(self, cleaned: vb.Fits) -> None:
+        assert cleaned.original is not None
+        moved = [len(moved_frames(cleaned, index)) for index in range(len(cleaned))]
+        # Both rounds are judged with one idea of what lies in the middle.
+        before = vb.diagnose_blur(cleaned.original)
+        after = vb.diagnose_blur(cleaned, middle=before.middle)
+        self.frames: int = sum(moved)
+        self.traces: int = len(moved) - moved.count(0)
+        self.middle: Range | None = before.middle
+        self.sentence: str = before.sentence
+        self.shares: tuple[float | None, float | None] = before.shares[0], after.shares[0]
+        self.lengths: tuple[Ints, Ints] = before.lengths[0], after.lengths[0]
 
 
 class BlurPanel(Panel):
     """Needs an `ExcerptPanel` in the same widget."""
 
     name = "blur_toggle"
-    _described: tuple[vb.Fits, dict[str, Any]] | None = None
+    _described: tuple[vb.Fits, Effect] | None = None
 
     @request
-    def state(self) -> dict[str, Any]:
-        return {"cleaned": self.analysis.shows_cleaned}
-
-    @request
-    def switch(self, cleaned: bool) -> None:
-        self.analysis.show_cleaned(cleaned)
+    def shows_cleaned(self) -> bool:
+        return self.analysis.shows_cleaned
 
     @slow_request
-    def effect(self) -> dict[str, Any]:
-        """What cleaning moves, and the paper's two tests of blur before and after it."""
-        analysis = self.analysis
-        if reason := absence(analysis):
-            return {"absence": reason}
+    def effect(self) -> Effect | Absence:
+        if reason := absence(self.analysis):
+            return reason
         with collecting():
-            cleaned = analysis.kept_fits("cleaned")
+            cleaned = self.analysis.kept_fits("cleaned")
             # The switch changes neither round, and must not wait for a pass over every trace.
             if self._described is None or self._described[0] is not cleaned:
-                self._described = cleaned, _effect(cleaned)
+                self._described = cleaned, Effect(cleaned)
         return self._described[1]
-
-    def close(self) -> None:
-        self._described = None
 
     @request
     def step(self, by: int) -> None:
@@ -61,22 +65,6 @@ class BlurPanel(Panel):
                 if offset or (frame - here) * by > 0:
                     return analysis.go_to(index, int(frame))
         raise InputError("Cleaning moves no frame in these traces.")
-
-
-def _effect(cleaned: vb.Fits) -> dict[str, Any]:
-    assert cleaned.original is not None
-    moved = [len(moved_frames(cleaned, index)) for index in range(len(cleaned))]
-    # Both rounds are judged with one idea of what lies in the middle.
-    before = vb.diagnose_blur(cleaned.original)
-    after = vb.diagnose_blur(cleaned, middle=before.middle)
-    return {
-        "frames": sum(moved),
-        "traces": len(moved) - moved.count(0),
-        "middle": before.middle,
-        "sentence": before.sentence,
-        "shares": [before.shares[0], after.shares[0]],
-        "lengths": [before.lengths[0], after.lengths[0]],
-    }
 
 
 class BlurToggle(AnalysisWidget):
@@ -96,8 +84,7 @@ class BlurToggle(AnalysisWidget):
     def __init__(self, analysis: Analysis, *, height: int = 480) -> None:
         super().__init__(analysis, height=height)
 
-    def _draw(self, figure: Figure) -> None:
-        analysis = self._panel(BlurPanel).analysis
+    def _draw(self, figure: Figure, analysis: Analysis) -> None:
         if not draw_absence(figure, analysis):
             kinds = {"Raw": "raw", "Cleaned of blur": "cleaned"}
             maps = {

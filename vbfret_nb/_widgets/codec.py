@@ -1,15 +1,39 @@
 """The wire format. Arrays travel as binary buffers; js/src/shared/codec.ts is the counterpart."""
 
 import math
-from collections.abc import Mapping, Sequence
-from typing import Any
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._cautions import Wording, in_python, worded
 
+Range = tuple[float, float]
+# What a field of a form can hold. The library checks it, and says what is wrong.
+Typed = float | list[float] | str | None
+
+_Row = TypeVar("_Row")
 _AS_THEY_ARE = {"float32", "float64", "int8", "uint8"}
+
+
+class Reply:
+    """Fields for the browser, each declared where `__init__` sets it: ``self.name: Type = value``.
+
+    They travel in camelCase, as those of a NamedTuple do. A dict's keys stay as they are.
+    """
+
+
+def rows_of(table: Any, row: Callable[..., _Row]) -> list[_Row]:
+    """The columns that the TypedDict `row` names, of a data frame or a dict of arrays."""
+    names = row.__annotations__
+    values = zip(*(table[name].tolist() for name in names), strict=True)
+    return [row(zip(names, each, strict=True)) for each in values]
+
+
+def camel_case(name: str) -> str:
+    return re.sub(r"_(.)", lambda found: found[1].upper(), name)
 
 
 def encode(value: Any, buffers: list[bytes], wording: Wording = in_python) -> Any:
@@ -21,6 +45,9 @@ def encode(value: Any, buffers: list[bytes], wording: Wording = in_python) -> An
         dtype = _wire_type(value)
         buffers.append(value.astype(np.dtype(dtype).newbyteorder("<"), copy=False).tobytes())
         return {"$buffer": len(buffers) - 1, "dtype": dtype}
+    if isinstance(value, Reply) or hasattr(value, "_asdict"):
+        fields = vars(value) if isinstance(value, Reply) else value._asdict()
+        value = {camel_case(name): item for name, item in fields.items()}
     if isinstance(value, Mapping):
         return {str(key): encode(item, buffers, wording) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

@@ -1,6 +1,7 @@
 """Long traces made small enough to draw: the least and greatest value of each run of frames."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,13 @@ from numpy.typing import NDArray
 from .._arrays import Floats, Ints
 
 MOST_BINS = 4000
+
+
+class Envelope(NamedTuple):
+    """The extremes in each bin, NaN if it has no number. Single frames have no `high`."""
+
+    low: Floats
+    high: Floats | None = None
 
 
 @dataclass(frozen=True)
@@ -28,15 +36,11 @@ class Bins:
             stride *= 2
         return cls(start // stride * stride, min(length, -(-stop // stride) * stride), stride)
 
-    def envelope(self, values: Floats) -> dict[str, Floats]:
-        """Each bin's `low` and `high`, NaN if it has no number. Single frames have no `high`."""
+    def envelope(self, values: Floats) -> Envelope:
         window = values[self.start : self.stop]
         if self.stride == 1:
-            return {"low": window}
-        return {
-            "low": np.fmin.reduceat(window, self._firsts),
-            "high": np.fmax.reduceat(window, self._firsts),
-        }
+            return Envelope(window)
+        return Envelope(*(end.reduceat(window, self._firsts) for end in (np.fmin, np.fmax)))
 
     def reasons(self, reasons: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """The highest reason in each bin where at least half of the frames have one; else 0."""

@@ -1,29 +1,33 @@
 """The evidence explorer."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 
+import vbfret_nb as vb
+
+from .._analysis import Analysis
 from .._errors import InputError
 from .._inference import Prior, TraceFit, settings_of
 from .base import AnalysisWidget
-from .exploration import Exploration
+from .exploration import Exploration, Explored, with_sliders_moved
 from .panel import Panel, request
-from .prior_sliders import with_sliders_moved
-from .trace_picture import draw_evidence, draw_trace
+from .results import Absence, draw_trace
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+_WHY_FIT = "A fit weighs the evidence for each number of states, K, in every trace."
 
-    from .._analysis import Analysis
 
-_NOT_FITTED = {
-    "title": "These traces are not fitted yet",
-    "detail": "A fit weighs the evidence for each number of states, K, in every trace.",
-    "canFit": True,
-}
+class ExplorerState(NamedTuple):
+    label: str
+    exploration: Explored | Absence
+
+
+class Tally(NamedTuple):
+    """How many kept traces have one state, two and so on, and which number the list shows."""
+
+    counts: list[int]
+    chosen: int | None
 
 
 class EvidencePanel(Panel):
@@ -36,31 +40,22 @@ class EvidencePanel(Panel):
     _trial: tuple[Prior | None, Prior] | None = None
 
     @request
-    def state(self) -> dict[str, Any]:
+    def state(self) -> ExplorerState:
         view = self.analysis.view()
-        state: dict[str, Any] = {"label": view.trace.label, "exploration": None, "absence": None}
         if (exploration := self.exploration()) is not None:
-            return state | {"exploration": exploration.described(self._k)}
-        if view.fit is None:
-            return state | {"absence": _NOT_FITTED}
-        detail = f"The reason: {view.fit.reason}"
-        return state | {"absence": {"title": "This trace could not be fitted", "detail": detail}}
+            return ExplorerState(view.trace.label, Explored(exploration, self._k))
+        reason = Absence("These traces are not fitted yet", _WHY_FIT, can_fit=True)
+        if view.fit is not None:
+            reason = Absence("This trace could not be fitted", f"The reason: {view.fit.reason}")
+        return ExplorerState(view.trace.label, reason)
 
     @request
-    def tally(self) -> dict[str, Any]:
-        """Traces by their number of states, without the rejected ones."""
-        analysis = self.analysis
-        result = analysis.result("fits")
-        if result is None:
-            return {"counts": [], "chosen": None}
-        largest = max(settings_of(result.value).states)
-        counts = np.bincount(
-            self.parts.view.columns()["n_states"][analysis.kept], minlength=largest + 1
-        )
-        return {
-            "counts": [{"k": k, "traces": counts[k]} for k in range(1, len(counts))],
-            "chosen": self._filtered_k(),
-        }
+    def tally(self) -> Tally:
+        if (result := self.analysis.result("fits")) is None:
+            return Tally([], None)
+        n_states = self.parts.view.columns()["n_states"][self.analysis.kept]
+        counts = np.bincount(n_states, minlength=max(settings_of(result.value).states) + 1)
+        return Tally(counts[1:].tolist(), self._filtered_k())
 
     @request
     def toggle_filter(self, k: int) -> None:
@@ -69,10 +64,6 @@ class EvidencePanel(Panel):
         visible = analysis.visible
         if len(visible) and analysis.current not in visible:
             analysis.go_to(visible[0])
-
-    @request
-    def step(self, by: int) -> None:
-        self.analysis.step(by)
 
     @request
     def show(self, k: int) -> None:
@@ -131,13 +122,6 @@ class EvidencePanel(Panel):
         self._exploration = Exploration(analysis, result.value, view, prior, before)
         return self._exploration
 
-    def shown_fit(self) -> TraceFit | None:
-        exploration = self.exploration()
-        return None if exploration is None else exploration.at(self._k)
-
-    def close(self) -> None:
-        self._exploration = None
-
     def _required(self) -> Exploration:
         if (exploration := self.exploration()) is None:
             raise InputError("This trace has no fit to explore.")
@@ -163,13 +147,11 @@ class EvidenceExplorer(AnalysisWidget):
     _bundle = "evidence_explorer"
     _panel_types = (EvidencePanel,)
 
-    def __init__(self, analysis: Analysis, *, height: int = 520) -> None:
-        super().__init__(analysis, height=height)
-
     @property
     def fit(self) -> TraceFit | None:
         """The fit on show, with the K that was clicked; None if the current trace has no fit."""
-        return self._panel(EvidencePanel).shown_fit()
+        panel = self._panel(EvidencePanel)
+        return None if (found := panel.exploration()) is None else found.at(panel._k)
 
     @property
     def prior(self) -> Prior | None:
@@ -177,9 +159,10 @@ class EvidenceExplorer(AnalysisWidget):
         exploration = self._panel(EvidencePanel).exploration()
         return None if exploration is None else exploration.prior or exploration.fits.prior
 
-    def _draw(self, figure: Figure) -> None:
-        analysis = self._panel(EvidencePanel).analysis
+    def _draw(self, figure: Figure, analysis: Analysis) -> None:
         if (fit := self.fit) is None:
             draw_trace(figure, analysis)
         else:
-            draw_evidence(figure, analysis, fit)
+            left, right = figure.subplots(1, 2, width_ratios=[1, 2])
+            vb.plots.evidence(fit, ax=left)
+            vb.plots.trace(fit, frame_time=analysis.frame_time, ax=right)

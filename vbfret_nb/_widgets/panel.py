@@ -1,29 +1,48 @@
 """The Python side of one panel: it answers the browser's requests by calling the analysis."""
 
-from __future__ import annotations
-
+from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
 from .._analysis import Analysis, Parts, parts_of
 from .._errors import InputError
 
-if TYPE_CHECKING:
-    from .base import AnalysisWidget
-
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
-def request(method: _Method) -> _Method:
+class Request(NamedTuple):
+    """`answer` takes the panel and keywords. Its signature is all that the browser knows of it."""
+
+    answer: Callable[..., object]
+    is_slow: bool = False
+
+
+# By the name of the panel's class, and then by that of the method.
+REQUESTS: dict[str, dict[str, Request]] = defaultdict(dict)
+
+
+def request(method: _Method, is_slow: bool = False) -> _Method:
     """Let the browser call a panel's method, with keyword arguments. `codec` carries both ways."""
-    method.is_request = True  # type: ignore[attr-defined]
+    REQUESTS[method.__qualname__.partition(".")[0]][method.__name__] = Request(method, is_slow)
     return method
 
 
 def slow_request(method: _Method) -> _Method:
     """A `request` that leaves the kernel free. A panel answers these in order, on a thread."""
-    method.is_slow = True  # type: ignore[attr-defined]
-    return request(method)
+    return request(method, is_slow=True)
+
+
+class Widget(Protocol):
+    analysis: Analysis | None
+
+
+class Link(NamedTuple):
+    """What a widget lets its panels use."""
+
+    widget: Widget
+    emit: Callable[[str, object], None]
+    refresh_picture: Callable[[], None]
+    panel: Callable[[type[Any]], Any]
 
 
 class Panel:
@@ -31,8 +50,8 @@ class Panel:
 
     name: ClassVar[str]
 
-    def __init__(self, widget: AnalysisWidget) -> None:
-        self.widget = widget
+    def __init__(self, link: Link) -> None:
+        self.link, self.widget = link, link.widget
 
     @property
     def analysis(self) -> Analysis:
@@ -46,7 +65,7 @@ class Panel:
 
     def emit(self, event: str, data: object = None) -> None:
         """Send to the browser's ``host.on(event)``, from any thread, at most 20 times a second."""
-        self.widget._emit(f"{self.name}.{event}", data)
+        self.link.emit(f"{self.name}.{event}", data)
 
     def close(self) -> None:
         """Release whatever the panel holds. The widget calls this when it closes."""

@@ -1,17 +1,14 @@
 """The static picture that stands for a widget in a reopened or exported notebook."""
 
-from __future__ import annotations
-
 import base64
 import io
 import secrets
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+
+from IPython import display as ipython
+from matplotlib.figure import Figure
 
 from .._errors import VbfretError, collecting
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # JupyterLab passes on no mark but an image's size, so js/src/shared/shell.css knows the picture by
 # this odd width, and hides it beside a live widget.
@@ -30,28 +27,24 @@ class Picture:
     def __init__(self, draw: Callable[[Figure], None]) -> None:
         self.is_stale = False
         self._draw = draw
-        self._display_id: str | None = None
+        self._id: str | None = None
 
     def display(self) -> None:
-        self._display_id = self._display_id or secrets.token_hex(16)
+        self._id = self._id or secrets.token_hex(16)
         self._publish(update=False)
 
     def refresh(self) -> None:
         """Bring the picture up to date in every output that shows it."""
-        if self.is_stale and self._display_id is not None:
+        if self.is_stale and self._id is not None:
             self._publish(update=True)
 
     def _publish(self, update: bool) -> None:
-        from IPython.display import display
-
         self.is_stale = False
         data = {"image/png": base64.b64encode(self._png()).decode(), "text/plain": _CAPTION}
-        metadata: dict[str, Any] = {"image/png": {"alt": _CAPTION, "width": _WIDTH}}
-        display(data, metadata=metadata, raw=True, display_id=self._display_id, update=update)
+        metadata = {"image/png": {"alt": _CAPTION, "width": _WIDTH}}
+        ipython.display(data, metadata=metadata, raw=True, display_id=self._id, update=update)
 
     def _png(self) -> bytes:
-        from matplotlib.figure import Figure
-
         figure = Figure(figsize=(_WIDTH / 100, 4), layout="constrained")
         try:
             with collecting():

@@ -1,20 +1,19 @@
 """What the panels that show results have in common."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure, SubFigure
 
-from .._analysis import parts_of
+import vbfret_nb as vb
+
+from .._analysis import Analysis, Selection, TraceView, parts_of
+from .._arrays import Floats, Ints
 from .._errors import collecting
+from .._inference import TraceFit
+from .._summaries import Survival
+from .codec import Range, Reply
 from .panel import Panel, request
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from .._analysis import Analysis
-    from .._summaries import Survival
 
 _EXCERPT_FRAMES = 80
 _CURVE_POINTS = 120
@@ -39,58 +38,83 @@ def summary(analysis: Analysis, name: str, **changes: Any) -> Any:
         )
 
 
-def absence(analysis: Analysis) -> dict[str, Any] | None:
+class Absence(NamedTuple):
+    """Why a view has nothing to show."""
+
+    title: str
+    detail: str
+    can_fit: bool = False
+
+
+def absence(analysis: Analysis) -> Absence | None:
     """Why there are no fits to summarise, if so."""
     if analysis.result("fits") is None:
-        return {"title": "Not fitted yet", "detail": "This view needs the fits.", "canFit": True}
+        return Absence("Not fitted yet", "This view needs the fits.", can_fit=True)
     if not analysis.kept.any():
-        return {"title": "Every trace is rejected", "detail": "Accept or unmark at least one."}
+        return Absence("Every trace is rejected", "Accept or unmark at least one.")
     return None
 
 
-def survival_curve(survival: Survival) -> dict[str, Any]:
+class SurvivalCurve(Reply):
     """The steps of a survival curve, and the single exponential that was fitted to them."""
-    times = np.linspace(0, survival.times[-1], _CURVE_POINTS)
-    return {
-        "times": survival.times,
-        "fraction": survival.fraction,
-        "fit": {"times": times, "fraction": survival.one_exponential(times)},
-        "unit": survival.time_unit,
-    }
+
+    def __init__(self, survival: Survival) -> None:
+        self.times: Floats = survival.times
+        self.fraction: Floats = survival.fraction
+        self.fit_times: Floats = np.linspace(0, survival.times[-1], _CURVE_POINTS)
+        self.fit_fraction: Floats = survival.one_exponential(self.fit_times)
+        self.unit: str = survival.time_unit
+
+
+class SelectedBox(Reply):
+    """The selected transitions. `cursor` is None before the first step through them."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.before: Range = selection.before
+        self.after: Range = selection.after
+        self.cursor: int | None = selection.cursor
+        self.total: int = len(selection)
+
+
+def draw_trace(figure: Figure | SubFigure, analysis: Analysis) -> None:
+    """The current trace, with its fit if it has one."""
+    view = analysis.view()
+    vb.plots.trace(view.fit or view.trace, frame_time=analysis.frame_time, ax=figure.subplots())
 
 
 def draw_absence(figure: Figure, analysis: Analysis) -> bool:
     """Write on a static picture why there is nothing to draw, and say whether that is so."""
     if reason := absence(analysis):
-        figure.text(0.5, 0.5, reason["title"], ha="center")
+        figure.text(0.5, 0.5, reason.title, ha="center")
     return reason is not None
 
 
-class ExcerptPanel(Panel):
+class Excerpt(Reply):
     """The frames of the current trace round the one that is pointed at."""
 
-    name = "excerpt"
-
-    @request
-    def state(self) -> dict[str, Any] | None:
-        analysis = self.analysis
-        view, focus = analysis.view(), analysis.focus
-        if view.fit is None or view.raw_fit is None or view.cleaned_fit is None:
-            return None
-        marked = view.moved if len(view.moved) else view.selected
+    def __init__(self, analysis: Analysis, view: TraceView, raw: TraceFit, clean: TraceFit) -> None:
+        marked, focus = view.moved if len(view.moved) else view.selected, analysis.focus
         centre = focus if focus is not None else marked[0] if len(marked) else 0
         start = max(0, min(centre - _EXCERPT_FRAMES // 2, len(view.trace) - _EXCERPT_FRAMES))
         frames = slice(start, start + _EXCERPT_FRAMES)
-        moved = view.moved[(view.moved >= start) & (view.moved < frames.stop)]
-        return {
-            "label": view.trace.label,
-            "frameTime": analysis.frame_time,
-            "start": start,
-            "focus": focus,
-            "fret": np.where(view.trace.valid[frames], view.trace.fret[frames], np.nan),
-            "raw": view.raw_fit.idealized[frames],
-            "cleaned": view.cleaned_fit.idealized[frames],
-            "showsCleaned": analysis.shows_cleaned,
-            "moved": moved,
-            "movedTo": view.cleaned_fit.trace.fret[moved],
-        }
+        self.label: str = view.trace.label
+        self.frame_time: float | None = analysis.frame_time
+        self.start: int = start
+        self.focus: int | None = focus
+        self.fret: Floats = np.where(view.trace.valid[frames], view.trace.fret[frames], np.nan)
+        self.raw: Floats = raw.idealized[frames]
+        self.cleaned: Floats = clean.idealized[frames]
+        self.shows_cleaned: bool = analysis.shows_cleaned
+        self.moved: Ints = view.moved[(view.moved >= start) & (view.moved < frames.stop)]
+        self.moved_to: Floats = clean.trace.fret[self.moved]
+
+
+class ExcerptPanel(Panel):
+    name = "excerpt"
+
+    @request
+    def state(self) -> Excerpt | None:
+        view = self.analysis.view()
+        if view.fit is None or view.raw_fit is None or view.cleaned_fit is None:
+            return None
+        return Excerpt(self.analysis, view, view.raw_fit, view.cleaned_fit)

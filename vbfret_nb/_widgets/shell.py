@@ -1,48 +1,81 @@
-"""The requests that every widget answers: undo, redo, fitting, and whether fits are outdated."""
+"""The requests that every widget answers: undo, redo, jobs, and plain calls of the analysis."""
 
-from __future__ import annotations
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import NamedTuple
 
-from typing import TYPE_CHECKING, Any
+from .._analysis import KINDS, Analysis, Job, number_of
+from .codec import Reply
+from .panel import REQUESTS, Link, Panel, Request, request
 
-from .._analysis import number_of
-from .panel import Panel, request
 
-if TYPE_CHECKING:
-    from .._analysis import Job
+class AnalysisPanel(Panel):
+    """Passes requests straight to the `Analysis` methods of the same names and arguments."""
+
+    name = "analysis"
+
+
+def _forward(*methods: Callable[..., object]) -> None:
+    def to(method: Callable[..., object]) -> Request:
+        return Request(wraps(method)(lambda panel, **given: method(panel.analysis, **given)))
+
+    REQUESTS[AnalysisPanel.__name__] |= {method.__name__: to(method) for method in methods}
+
+
+_forward(Analysis.go_to, Analysis.step, Analysis.sort, Analysis.clear_selection)
+_forward(Analysis.tag, Analysis.untag, Analysis.crop, Analysis.uncrop)
+_forward(Analysis.step_transition, Analysis.show_cleaned, Analysis.set_frame_time)
+
+
+class JobNews(Reply):
+    def __init__(self, job: Job) -> None:
+        self.number: int = number_of(job)
+        self.name: str = job.name
+        # Before the rest, which is final once the job has ended on its own thread.
+        self.state: str = job.state
+        self.stage: str = job.stage
+        self.fraction: float = job.fraction
+        self.error: str | None = job.error
+        self.warnings: Sequence[str] = job.warnings
+
+
+class JobStatus(NamedTuple):
+    """Why a result is outdated, whether it is being made, and the job that was started here."""
+
+    outdated: str | None
+    busy: bool
+    job: JobNews | None
 
 
 class ShellPanel(Panel):
     name = "shell"
-    _job: Job | None = None
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
+        self._jobs: dict[str, Job] = {}
 
     @request
-    def status(self) -> dict[str, Any]:
-        """Why the fits are outdated, and news of a fit that was started with `fit`."""
-        analysis, job = self.widget.analysis, self._job
-        status: dict[str, Any] = {
-            "outdated": None if analysis is None else analysis.outdated(),
-            "busy": analysis is not None and any(each.name == "fit" for each in analysis.jobs),
-        }
-        if job is None:
-            return status
-        if job.state == "running":
-            return status | {"progress": {"stage": job.stage, "fraction": job.fraction}}
-        ended = {"number": number_of(job), "error": job.error, "warnings": job.warnings}
-        return status | {"ended": ended}
+    def status(self, result: str = "fits") -> JobStatus:
+        news = JobNews(self._jobs[result]) if result in self._jobs else None
+        if (analysis := self.widget.analysis) is None:
+            return JobStatus(None, False, news)
+        busy = any(job.name == KINDS[result].call for job in analysis.jobs)
+        return JobStatus(analysis.outdated(result), busy, news)
 
     @request
-    def fit(self) -> None:
-        self._job = self.analysis.start("fit")
+    def start(self, result: str = "fits") -> None:
+        """Make a result with its last options. The fits follow the settings instead."""
+        options = {} if result == "fits" else self.parts.results.options(result)
+        self._jobs[result] = self.analysis.start(KINDS[result].call, **options)
 
     @request
-    def cancel(self) -> None:
-        if self._job is not None:
-            self._job.cancel()
+    def cancel(self, result: str = "fits") -> None:
+        if result in self._jobs:
+            self._jobs[result].cancel()
 
     @request
     def refresh_picture(self) -> None:
-        self.widget._changes.flush()
-        self.widget._picture.refresh()
+        self.link.refresh_picture()
 
     @request
     def undo(self) -> str | None:

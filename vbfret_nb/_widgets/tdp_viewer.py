@@ -1,132 +1,111 @@
 """The transition density viewer."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal, get_args
 
 import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 import vbfret_nb as vb
 
+from .._analysis import Analysis
 from .._errors import collecting
 from .base import AnalysisWidget
+from .codec import Range, Reply
 from .panel import Panel, request, slow_request
-from .results import ExcerptPanel, absence, draw_absence, options_of, summary, survival_curve
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from .._analysis import Analysis, Job
+from .results import (
+    Absence,
+    ExcerptPanel,
+    SelectedBox,
+    SurvivalCurve,
+    absence,
+    draw_absence,
+    options_of,
+    summary,
+)
 
 _NAME = "transition_density"
+
+Kind = Literal["raw", "ml", "cleaned"]
+_KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+class Image(Reply):
+    """`density` goes row after row, from the lowest level after the transition."""
+
+    def __init__(self, density: vb.TransitionDensity) -> None:
+        self.density: NDArray[np.float32] = density.density.astype(np.float32)
+        self.bins: int = len(self.density)
+        self.count: int = density.count
+
+
+class Maps(Reply):
+    """The density of the shown fits, or of all three kinds on one grid."""
+
+    def __init__(self, analysis: Analysis, compare: bool) -> None:
+        density = summary(analysis, _NAME)
+        bins = len(density.centres)
+        self.shown: Kind = "cleaned" if analysis.shows_cleaned else "raw"
+        self.range: Range = density.edges[0], density.edges[-1]
+        self.bandwidth: float = density.bandwidth
+        self.is_automatic: bool = options_of(analysis, _NAME).get("bandwidth") is None
+        self.maps: dict[Kind, Image | None] = {
+            of: Image(density) if of == self.shown else self._like(analysis, bins, of)
+            for of in (_KINDS if compare else [self.shown])
+        }
+
+    def _like(self, analysis: Analysis, bins: int, of: Kind) -> Image | None:
+        """Another kind of fit with the same grid and smoothing; None if it is not there to show."""
+        if of == "ml" and (analysis.result("ml") is None or analysis.outdated("ml")):
+            return None
+        grid: dict[str, Any] = {"bins": bins, "limits": self.range, "bandwidth": self.bandwidth}
+        with collecting():
+            return Image(vb.transition_density(analysis.kept_fits(of), **grid))
+
+
+class Peak(Reply):
+    """The count, survival and rate of the selected transitions."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        with collecting() as warned:
+            peak = analysis.selection_rate()
+        curve = peak.survival
+        self.count: int = peak.count
+        self.rate: float | None = peak.rate
+        self.interval: tuple[float | None, float | None] = peak.interval
+        self.unit: str = peak.unit
+        self.warnings: list[str] = [note for note in peak.notes if note in warned]
+        self.notes: list[str] = [note for note in peak.notes if note not in warned]
+        self.survival: SurvivalCurve | None = None if curve is None else SurvivalCurve(curve)
 
 
 class TdpPanel(Panel):
     """Needs an `ExcerptPanel` in the same widget."""
 
     name = "tdp_viewer"
-    _ml_job: Job | None = None
 
     @slow_request
-    def maps(self, compare: bool) -> dict[str, Any]:
-        """The density of the shown fits, or of all three kinds on one grid."""
-        analysis = self.analysis
-        if reason := absence(analysis):
-            return {"absence": reason}
-        shown = "cleaned" if analysis.shows_cleaned else "raw"
-        density = summary(analysis, _NAME)
-        kinds = ("raw", "ml", "cleaned") if compare else (shown,)
-        return {
-            "shown": shown,
-            "range": density.edges[[0, -1]].tolist(),
-            "bandwidth": density.bandwidth,
-            "isAutomatic": options_of(analysis, _NAME).get("bandwidth") is None,
-            "maps": {
-                of: _image(density) if of == shown else self._like(density, of) for of in kinds
-            },
-        }
+    def maps(self, compare: bool) -> Maps | Absence:
+        return absence(self.analysis) or Maps(self.analysis, compare)
 
     @slow_request
     def set_bandwidth(self, bandwidth: float | None) -> None:
         summary(self.analysis, _NAME, bandwidth=bandwidth)
 
     @slow_request
-    def select(self, before: tuple[float, float], after: tuple[float, float]) -> None:
+    def select(self, before: Range, after: Range) -> None:
         self.analysis.select_transitions(before, after)
         self.analysis.step_transition(1)
 
     @slow_request
-    def peak(self) -> dict[str, Any] | None:
-        """The count, survival and rate of the selected transitions."""
+    def peak(self) -> Peak | None:
         analysis = self.analysis
-        if analysis.selection is None or absence(analysis):
-            return None
-        with collecting() as warned:
-            peak = analysis.selection_rate()
-        return {
-            "count": peak.count,
-            "rate": peak.rate,
-            "interval": peak.interval,
-            "unit": peak.unit,
-            "warnings": [note for note in peak.notes if note in warned],
-            "notes": [note for note in peak.notes if note not in warned],
-            "survival": None if peak.survival is None else survival_curve(peak.survival),
-        }
+        return None if analysis.selection is None or absence(analysis) else Peak(analysis)
 
     @request
-    def box(self) -> dict[str, Any] | None:
-        if (selection := self.analysis.selection) is None:
-            return None
-        return {
-            "before": selection.before,
-            "after": selection.after,
-            "cursor": selection.cursor,
-            "total": len(selection),
-        }
-
-    @request
-    def step(self, by: int) -> None:
-        self.analysis.step_transition(by)
-
-    @request
-    def clear(self) -> None:
-        self.analysis.clear_selection()
-
-    @request
-    def ml_status(self) -> dict[str, Any]:
-        job = self._ml_job
-        return {
-            "fraction": job.fraction if job and job.state == "running" else None,
-            "error": job and job.error,
-            "outdated": self.analysis.outdated("ml"),
-        }
-
-    @request
-    def fit_ml(self) -> None:
-        self._ml_job = self.analysis.start("fit_ml", **options_of(self.analysis, "ml"))
-
-    @request
-    def cancel_ml(self) -> None:
-        if self._ml_job is not None:
-            self._ml_job.cancel()
-
-    def _like(self, model: vb.TransitionDensity, of: str) -> dict[str, Any] | None:
-        """Another kind of fit with the same grid and smoothing; None if it is not there to show."""
-        analysis = self.analysis
-        if of == "ml" and (analysis.result("ml") is None or analysis.outdated("ml")):
-            return None
-        grid: dict[str, Any] = {
-            "bins": len(model.centres),
-            "limits": (model.edges[0], model.edges[-1]),
-        }
-        with collecting():
-            fits = analysis.kept_fits(of)
-            return _image(vb.transition_density(fits, bandwidth=model.bandwidth, **grid))
-
-
-def _image(density: vb.TransitionDensity) -> dict[str, Any]:
-    values = density.density.astype(np.float32)
-    return {"density": values, "bins": len(values), "count": density.count}
+    def box(self) -> SelectedBox | None:
+        selection = self.analysis.selection
+        return None if selection is None else SelectedBox(selection)
 
 
 class TDPViewer(AnalysisWidget):
@@ -143,10 +122,6 @@ class TDPViewer(AnalysisWidget):
     _bundle = "tdp_viewer"
     _panel_types = (TdpPanel, ExcerptPanel)
 
-    def __init__(self, analysis: Analysis, *, height: int = 520) -> None:
-        super().__init__(analysis, height=height)
-
-    def _draw(self, figure: Figure) -> None:
-        analysis = self._panel(TdpPanel).analysis
+    def _draw(self, figure: Figure, analysis: Analysis) -> None:
         if not draw_absence(figure, analysis):
             vb.plots.transition_density(summary(analysis, _NAME), ax=figure.subplots())

@@ -1,25 +1,49 @@
 """The trace browser."""
 
-from __future__ import annotations
+from collections.abc import Sequence
+from typing import cast
 
-from typing import TYPE_CHECKING, Any
+from matplotlib.figure import Figure
 
+from .._analysis import Analysis, TraceView, parts_of
 from .._display import count
 from .._errors import InputError
+from .._inference import TraceFit
 from .base import AnalysisWidget
+from .codec import Reply
 from .panel import Panel, request
-from .trace_data import TraceDrawing
-from .trace_list import TraceListPanel, position_in
-from .trace_picture import draw_trace
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from .._analysis import Analysis, TraceView
-    from .._inference import TraceFit
+from .results import SelectedBox, draw_trace
+from .trace_data import Overview, Slab, TraceDrawing
+from .trace_list import Status, TraceListPanel, position_in
 
 # Above this, fitting the overlay would hold up the kernel for many seconds.
 _MOST_FRAMES_FOR_ML = 100_000
+
+
+class TraceData(Overview):
+    def __init__(self, analysis: Analysis, view: TraceView, drawing: TraceDrawing) -> None:
+        super().__init__(drawing, analysis.frame_time)
+        self.index: int = view.index
+        self.label: str = view.trace.label
+        self.status: Status = cast(Status, view.status)
+        self.tags: Sequence[str] = view.tags
+        self.crop: tuple[int, int] | None = view.crop
+        self.summary: list[str] = _summary(view, analysis.shows_cleaned)
+
+
+class BrowserState(Reply):
+    """`position` is the trace's place in the list, and `focus` the frame that was stepped to."""
+
+    def __init__(self, analysis: Analysis, view: TraceView, drawing: TraceDrawing) -> None:
+        visible, selection = analysis.visible, analysis.selection
+        self.trace: TraceData = TraceData(analysis, view, drawing)
+        self.position: int | None = position_in(visible, view.index)
+        self.listed: int = len(visible)
+        self.transition: SelectedBox | None = None if selection is None else SelectedBox(selection)
+        self.focus: int | None = analysis.focus
+        self.can_fit: bool = view.fit is None
+        self.undo: str | None = parts_of(analysis).editor.undo_name
+        self.redo: str | None = parts_of(analysis).editor.redo_name
 
 
 class TraceBrowserPanel(Panel):
@@ -29,35 +53,26 @@ class TraceBrowserPanel(Panel):
     _drawn: tuple[int, TraceDrawing] | None = None
 
     @request
-    def state(self, ml: bool = False) -> dict[str, Any]:
-        analysis = self.analysis
-        view, visible, selection = analysis.view(), analysis.visible, analysis.selection
-        return {
-            "trace": self._trace(view, ml),
-            "position": position_in(visible, view.index),
-            "listed": len(visible),
-            "transition": None
-            if selection is None
-            else {"position": selection.cursor, "total": len(selection)},
-            "focus": analysis.focus,
-            "canFit": view.fit is None,
-            "undo": self.parts.editor.undo_name,
-            "redo": self.parts.editor.redo_name,
-        }
+    def state(self, ml: bool = False) -> BrowserState:
+        view = self.analysis.view()
+        overlay = self._ml_fit(view) if ml else None
+        moved = view.moved if self.analysis.shows_cleaned else view.moved[:0]
+        self._drawn = view.index, TraceDrawing(view.trace, view.fit, overlay, moved, view.selected)
+        state = BrowserState(self.analysis, view, self._drawn[1])
+        if ml and overlay is None:
+            note = f"The ML path is drawn for up to {_MOST_FRAMES_FOR_ML:,} frames: crop."
+            state.trace.notes.append(note)
+        return state
 
     @request
-    def slab(self, index: int, start: int, stop: int) -> dict[str, Any] | None:
+    def slab(self, index: int, start: int, stop: int) -> Slab | None:
         """Detail of the trace that `state` last sent; None if that is no longer this one."""
         if self._drawn is None or self._drawn[0] != index:
             return None
-        return self._drawn[1].slab(start, stop)
+        return Slab(self._drawn[1], start, stop)
 
     @request
-    def step(self, by: int) -> None:
-        self.analysis.step(by)
-
-    @request
-    def mark(self, status: str, advance: bool) -> None:
+    def mark(self, status: Status, advance: bool) -> None:
         analysis = self.analysis
         marks = {"accepted": analysis.accept, "rejected": analysis.reject}
         marks.get(status, analysis.unmark)()
@@ -69,52 +84,10 @@ class TraceBrowserPanel(Panel):
         return sorted({tag for tags in self.analysis.tags.values() for tag in tags})
 
     @request
-    def tag(self, tag: str) -> None:
-        self.analysis.tag(tag)
-
-    @request
-    def untag(self, tag: str) -> None:
-        self.analysis.untag(tag)
-
-    @request
-    def crop(self, index: int, start: int, stop: int) -> None:
-        self.analysis.crop(start, stop, index)
-
-    @request
-    def uncrop(self) -> None:
-        self.analysis.uncrop()
-
-    @request
     def step_transition(self, by: int) -> None:
         if self.analysis.selection is None:
             raise InputError("No transitions are selected. Drag a box round a peak of the TDP.")
         self.analysis.step_transition(by)
-
-    @request
-    def clear_transitions(self) -> None:
-        self.analysis.clear_selection()
-
-    def close(self) -> None:
-        self._drawn = None
-
-    def _trace(self, view: TraceView, ml: bool) -> dict[str, Any]:
-        overlay = self._ml_fit(view) if ml else None
-        notes = [] if view.fit is None else list(view.fit.notes)
-        if ml and overlay is None:
-            notes.append(f"The ML path is drawn for up to {_MOST_FRAMES_FOR_ML:,} frames: crop.")
-        moved = view.moved if self.analysis.shows_cleaned else view.moved[:0]
-        drawing = TraceDrawing(view.trace, view.fit, overlay, moved, view.selected)
-        self._drawn = view.index, drawing
-        return drawing.overview() | {
-            "index": view.index,
-            "label": view.trace.label,
-            "frameTime": self.analysis.frame_time,
-            "status": view.status,
-            "tags": view.tags,
-            "crop": view.crop,
-            "summary": _summary(view, self.analysis.shows_cleaned),
-            "notes": notes,
-        }
 
     def _ml_fit(self, view: TraceView) -> TraceFit | None:
         """The ML fit that other views show, or the one last drawn, or else a new one."""
@@ -160,8 +133,5 @@ class TraceBrowser(AnalysisWidget):
     _bundle = "trace_browser"
     _panel_types = (TraceBrowserPanel, TraceListPanel)
 
-    def __init__(self, analysis: Analysis, *, height: int = 520) -> None:
-        super().__init__(analysis, height=height)
-
-    def _draw(self, figure: Figure) -> None:
-        draw_trace(figure, self._panel(TraceBrowserPanel).analysis)
+    def _draw(self, figure: Figure, analysis: Analysis) -> None:
+        draw_trace(figure, analysis)

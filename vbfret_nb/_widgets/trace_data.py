@@ -1,10 +1,9 @@
 """One trace and its fit, in the form that the browser draws. Nothing here enters a result."""
 
-from __future__ import annotations
-
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,8 @@ from numpy.typing import NDArray
 from .._arrays import Floats, Ints
 from .._inference import TraceFit
 from .._traces import Mask, Trace
-from .envelope import Bins
+from .codec import Range, Reply
+from .envelope import Bins, Envelope
 
 # By their numbers in js/src/trace_browser/paint.ts. Of several reasons, the first here is shown.
 _REASONS = {Mask.CROPPED: 2, Mask.BLEACHED: 3, Mask.BLINK: 4, Mask.EXCLUDED: 5, Mask.UNDEFINED: 1}
@@ -27,10 +27,9 @@ _NO_RATIO = np.uint8(Mask.UNDEFINED | Mask.BLEACHED | Mask.BLINK)
 _HISTOGRAM_BINS = 48
 _MOST_SAMPLES = 20_000
 _CURVE_STEPS = np.linspace(-4, 4, 49)
+_NO_FRAMES = np.empty(0, np.intp)
 
-
-def _no_frames() -> Ints:
-    return np.empty(0, np.intp)
+Channel = Literal["donor", "acceptor", "direct", "fret", "path", "ml"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,52 +48,20 @@ class TraceDrawing:
     trace: Trace
     fit: TraceFit | None = None
     ml: TraceFit | None = None
-    moved: Ints = field(default_factory=_no_frames)
-    selected: Ints = field(default_factory=_no_frames)
-
-    def overview(self) -> dict[str, Any]:
-        """The whole trace, with the ranges of its axes, its histograms and its states."""
-        trace = self.trace
-        intensities = self._intensities
-        return {
-            "length": len(trace),
-            "signal": self.signal_name,
-            "whole": self.slab(0, len(trace)),
-            "fret": self._distribution({"fret": self.channels["fret"]}, self.fret_range),
-            "intensity": self._distribution(intensities, self.intensity_range)
-            if intensities
-            else None,
-            "states": self._states(),
-        }
-
-    def slab(self, start: int, stop: int) -> dict[str, Any]:
-        """Frames ``start:stop``, in bins if there are too many to draw."""
-        bins = Bins.covering(start, stop, len(self.trace))
-        moved = bins.one_in_each(self.moved)
-        return {
-            "start": bins.start,
-            "stop": bins.stop,
-            "stride": bins.stride,
-            "channels": {name: bins.envelope(values) for name, values in self.channels.items()},
-            "reasons": bins.reasons(self.reasons),
-            "moved": {
-                "frames": moved,
-                "before": self.trace.fret[moved],
-                "after": self.channels["fret"][moved],
-            },
-            "selected": bins.one_in_each(self.selected),
-        }
+    moved: Ints = field(default_factory=_NO_FRAMES.copy)
+    selected: Ints = field(default_factory=_NO_FRAMES.copy)
 
     @cached_property
-    def channels(self) -> dict[str, Floats]:
+    def channels(self) -> dict[Channel, Floats]:
         """Each curve, (T,), with NaN where it is not drawn."""
         trace = self.trace
         fret = trace.fret.copy()
         if self.fit is not None and len(self.moved):
             fret[self.moved] = self.fit.trace.fret[self.moved]
         fret[(trace.mask & _NO_RATIO) != 0] = np.nan
-        channels = self._intensities | {"fret": fret}
-        for name, fit in (("path", self.fit), ("ml", self.ml)):
+        channels: dict[Channel, Floats] = {**self._intensities, "fret": fret}
+        fits: dict[Channel, TraceFit | None] = {"path": self.fit, "ml": self.ml}
+        for name, fit in fits.items():
             if fit is not None and fit.fitted:
                 channels[name] = fit.idealized
         return channels
@@ -117,7 +84,7 @@ class TraceDrawing:
         return "FRET" if low > -1 and high < 2 and not is_tiny else "Signal"
 
     @cached_property
-    def fret_range(self) -> tuple[float, float]:
+    def fret_range(self) -> Range:
         """FRET keeps nearly the same axis from trace to trace; another signal gets its own."""
         if self.signal_name != "FRET":
             return _padded(*_extent(self._usable))
@@ -126,14 +93,14 @@ class TraceDrawing:
         return float(min(shown)) - 0.1, float(max(shown)) + 0.1
 
     @cached_property
-    def intensity_range(self) -> tuple[float, float]:
+    def intensity_range(self) -> Range:
         extents = [_extent(values) for values in self._intensities.values()]
         return _padded(min([0, *(low for low, _ in extents)]), max(high for _, high in extents))
 
     @property
-    def _intensities(self) -> dict[str, Floats]:
+    def _intensities(self) -> dict[Channel, Floats]:
         trace = self.trace
-        channels = {
+        channels: dict[Channel, Floats | None] = {
             "donor": trace.donor,
             "acceptor": trace.acceptor,
             "direct": trace.acceptor_direct,
@@ -144,38 +111,69 @@ class TraceDrawing:
     def _usable(self) -> Floats:
         return np.asarray(self.trace.fret[self.reasons == 0])
 
-    def _distribution(
-        self, channels: dict[str, Floats], limits: tuple[float, float]
-    ) -> dict[str, Any]:
-        usable = self.reasons == 0
-        counts = {
-            name: np.histogram(values[usable], _HISTOGRAM_BINS, limits)[0]
-            for name, values in channels.items()
+
+class Slab(Reply):
+    """Frames ``start:stop`` of a drawing, in bins of `stride` if there are too many to draw."""
+
+    def __init__(self, drawing: TraceDrawing, start: int, stop: int) -> None:
+        bins = Bins.covering(start, stop, len(drawing.trace))
+        self.start: int = bins.start
+        self.stop: int = bins.stop
+        self.stride: int = bins.stride
+        self.channels: dict[Channel, Envelope] = {
+            name: bins.envelope(values) for name, values in drawing.channels.items()
         }
-        return {"range": limits, "counts": counts}
-
-    def _states(self) -> list[dict[str, Any]]:
-        if self.fit is None:
-            return []
-        fit, (low, high) = self.fit, self.fret_range
-        bell = np.exp(-(_CURVE_STEPS**2) / 2) / np.sqrt(2 * np.pi) * (high - low) / _HISTOGRAM_BINS
-        frames = fit.occupancies * fit.n_observed
-        return [
-            {
-                "state": state,
-                "mean": mean,
-                "sigma": sigma,
-                "curve": {
-                    "values": mean + sigma * _CURVE_STEPS,
-                    "counts": frames[state] / sigma * bell,
-                },
-            }
-            for state, (mean, sigma) in enumerate(zip(fit.means, fit.sigmas, strict=True))
-            if frames[state]
-        ]
+        self.reasons: NDArray[np.uint8] = bins.reasons(drawing.reasons)
+        self.moved: Ints = bins.one_in_each(drawing.moved)
+        self.moved_from: Floats = drawing.trace.fret[self.moved]
+        self.moved_to: Floats = drawing.channels["fret"][self.moved]
+        self.selected: Ints = bins.one_in_each(drawing.selected)
 
 
-def _extent(values: Floats) -> tuple[float, float]:
+class Distribution(Reply):
+    def __init__(self, drawing: TraceDrawing, names: Iterable[Channel], limits: Range) -> None:
+        usable = drawing.reasons == 0
+        self.range: Range = limits
+        self.counts: dict[Channel, Ints] = {
+            name: np.histogram(drawing.channels[name][usable], _HISTOGRAM_BINS, limits)[0]
+            for name in names
+        }
+
+
+class StateCurve(Reply):
+    """At each of `values`, the frames that a state is expected to put in a histogram's bin."""
+
+    def __init__(self, fit: TraceFit, state: int, limits: Range) -> None:
+        frames, width = fit.occupancies[state] * fit.n_observed, limits[1] - limits[0]
+        bell = np.exp(-(_CURVE_STEPS**2) / 2) / np.sqrt(2 * np.pi) * width / _HISTOGRAM_BINS
+        self.state: int = state
+        self.mean: float = fit.means[state]
+        self.sigma: float = fit.sigmas[state]
+        self.values: Floats = self.mean + self.sigma * _CURVE_STEPS
+        self.counts: Floats = frames / self.sigma * bell
+
+
+class Overview(Reply):
+    """The whole trace, with the ranges of its axes, its histograms and its states."""
+
+    def __init__(self, drawing: TraceDrawing, frame_time: float | None) -> None:
+        fit, names, limits = drawing.fit, drawing._intensities, drawing.fret_range
+        self.length: int = len(drawing.trace)
+        self.frame_time: float | None = frame_time
+        self.signal: str = drawing.signal_name
+        self.whole: Slab = Slab(drawing, 0, self.length)
+        self.fret: Distribution = Distribution(drawing, ["fret"], limits)
+        self.intensity: Distribution | None = (
+            Distribution(drawing, names, drawing.intensity_range) if names else None
+        )
+        self.states: list[StateCurve] = []
+        self.notes: list[str] = []
+        if fit is not None:
+            used = np.flatnonzero(fit.occupancies * fit.n_observed).tolist()
+            self.states, self.notes = [StateCurve(fit, s, limits) for s in used], list(fit.notes)
+
+
+def _extent(values: Floats) -> Range:
     """The least and greatest value, unless they lie far beyond all but a few."""
     finite = values[np.isfinite(values)]
     if not len(finite):
@@ -189,6 +187,6 @@ def _quantiles(values: Floats, tail: float) -> Floats:
     return np.quantile(values[:: 1 + len(values) // _MOST_SAMPLES], [tail, 1 - tail])
 
 
-def _padded(low: float, high: float) -> tuple[float, float]:
+def _padded(low: float, high: float) -> Range:
     margin = max(0.05 * (high - low), 1e-9 * abs(low)) if high > low else 0.1 * abs(low) or 1.0
     return low - margin, high + margin

@@ -1,27 +1,16 @@
 /** The blur switch, with what cleaning moves and the paper's two tests of blur. */
+import type { Absence, Effect } from "../shared/wire";
 import "./panel.css";
 import { excerpt } from "../results/excerpt";
-import { type Absence, Board, note, stepper, tile, VIEW_ONLY } from "../results/parts";
+import { Board, note, stepper, tile, VIEW_ONLY } from "../results/parts";
 import { type Button, swatch, toggle } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { count, fixed, percent } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
-import type { Range } from "../shared/pen";
 import { Plot } from "../shared/plot";
 import { helpButton } from "../shared/shell";
 
 export const blurToggle: Panel = { name: "blur_toggle", render: (host) => new Blur(host) };
-
-/** Each pair is of the raw and the cleaned fits. */
-interface Effect {
-  absence?: Absence;
-  frames: number;
-  traces: number;
-  middle: Range | null;
-  sentence: string;
-  shares: [number | null, number | null];
-  lengths: [Int32Array, Int32Array];
-}
 
 const ROUNDS = [
   { name: "Raw", colour: "fret" },
@@ -45,7 +34,9 @@ class Blur {
 
   constructor(private readonly host: Host) {
     this.lengths = new Plot(host, "Lengths of the dwells between the outer levels", [4, 1, 0, 0]);
-    const [previous, next, stepping] = stepper("moved frame", (by) => host.act("step", { by }));
+    const [previous, next, stepping] = stepper("moved frame", (by) =>
+      host.act("blur_toggle.step", { by }),
+    );
     this.steps = [previous, next];
     const label = h("span", "vb-hint vb-clip vb-grow");
     const trace = excerpt("blur", (text) => {
@@ -70,10 +61,10 @@ class Blur {
       h("div", "vb-bar", this.switch.el, this.status, helpButton(host)),
       this.board.el,
     );
-    host.follow<{ cleaned: boolean }>("state", ({ cleaned }) => this.showSwitch(cleaned), {
+    host.follow("blur_toggle.shows_cleaned", (cleaned) => this.showSwitch(cleaned), {
       ignore: VIEW_ONLY,
     });
-    host.follow<Effect>("effect", (effect) => this.showEffect(effect), {
+    host.follow("blur_toggle.effect", (effect) => this.showEffect(effect), {
       ignore: VIEW_ONLY,
       afterPaint: true,
     });
@@ -82,14 +73,14 @@ class Blur {
       {
         keys: ["ArrowRight", "ArrowLeft"],
         help: "Next or previous moved frame",
-        run: (key) => host.act("step", { by: key === "ArrowRight" ? 1 : -1 }),
+        run: (key) => host.act("blur_toggle.step", { by: key === "ArrowRight" ? 1 : -1 }),
       },
     ]);
   }
 
   private set(cleaned: boolean): void {
     this.cleaned = cleaned;
-    void this.host.act("switch", { cleaned });
+    void this.host.act("analysis.show_cleaned", { cleaned });
   }
 
   private showSwitch(cleaned: boolean): void {
@@ -100,9 +91,8 @@ class Blur {
     this.otherPath.textContent = `${other} path`;
   }
 
-  private showEffect(effect: Effect): void {
-    this.board.explain(effect.absence);
-    if (effect.absence) return;
+  private showEffect(effect: Effect | Absence): void {
+    if (!this.board.shows(effect)) return;
     const { frames, traces, middle, shares } = effect;
     this.moved.textContent = frames
       ? `Cleaning moves ${count(frames, "frame")} in ${count(traces, "trace")}`

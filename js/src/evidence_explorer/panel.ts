@@ -1,4 +1,6 @@
 /** The evidence explorer: why a trace has the number of states that it has. */
+import { isAbsence } from "../shared/requests";
+import type { Explored, ExplorerState, Overview } from "../shared/wire";
 import "./panel.css";
 import { Cautions } from "../shared/cautions";
 import { Button, Placeholder, swatch } from "../shared/controls";
@@ -9,13 +11,11 @@ import { Plot } from "../shared/plot";
 import { helpButton } from "../shared/shell";
 import { verticalAxis } from "../trace_browser/axes";
 import * as paint from "../trace_browser/paint";
-import type { TraceData } from "../trace_browser/types";
 import { ColumnPlot } from "./columns";
 import { posteriorTable } from "./posterior";
 import { PriorSliders } from "./prior";
 import { showScores } from "./scores";
 import { showTally } from "./tally";
-import type { Exploration, ExplorerState, Tally } from "./types";
 
 export const evidenceExplorer: Panel = {
   name: "evidence_explorer",
@@ -54,12 +54,14 @@ class Explorer {
   private readonly pin: Button;
 
   constructor(private readonly host: Host) {
-    this.scores = new ColumnPlot(host, "Evidence against K", (k) => host.act("show", { k }));
+    this.scores = new ColumnPlot(host, "Evidence against K", (k) =>
+      host.act("evidence_explorer.show", { k }),
+    );
     this.fit = new Plot(host, "The trace with the path of the K on show", [4, 1, 0, 0]);
     this.fit.el.dataset.plot = "fit";
     this.fitNote = new Cautions(host);
     this.prior = new PriorSliders(host);
-    this.pin = new Button("Pin", () => host.act("toggle_pin"), { icon: "pin" });
+    this.pin = new Button("Pin", () => host.act("evidence_explorer.toggle_pin"), { icon: "pin" });
     this.cards = h(
       "div",
       "vb-cards",
@@ -75,20 +77,21 @@ class Explorer {
     );
     host.el.append(this.toolbar(), h("div", "vb-stage", this.cards, this.placeholder.el));
     this.placeholder.show("Loading…");
-    const refresh = host.follow<ExplorerState>("state", (state) => this.show(state), {
+    const refresh = host.follow("evidence_explorer.state", (state) => this.show(state), {
       ignore: UNRELATED,
     });
     host.on("changed", refresh);
     this.addKeys();
   }
 
-  private show({ label, exploration, absence }: ExplorerState): void {
+  private show({ label, exploration: reply }: ExplorerState): void {
+    const [absence, exploration] = isAbsence(reply) ? [reply, null] : [null, reply];
     fill(this.label, h("bdi", { title: label }, label));
     this.showPin(exploration);
     this.cards.hidden = !exploration;
     this.placeholder.hide();
     if (absence) {
-      const fit = new Button("Fit", () => this.host.act("shell.fit"), { kind: "primary" });
+      const fit = new Button("Fit", () => this.host.act("shell.start"), { kind: "primary" });
       this.placeholder.show(absence.title, absence.detail, absence.canFit ? fit.el : null);
     }
     if (!exploration) return;
@@ -100,7 +103,7 @@ class Explorer {
     this.prior.show(exploration.prior);
   }
 
-  private showPin(exploration: Exploration | null): void {
+  private showPin(exploration: Explored | null): void {
     const isPinned = exploration !== null && exploration.pinned === exploration.k;
     const suffix = exploration ? ` K = ${exploration.k}` : "";
     if (isPinned) this.pin.relabel(`Unpin${suffix}`, "Let the evidence choose K again (P)");
@@ -109,7 +112,7 @@ class Explorer {
     this.pin.disable(exploration ? exploration.cannotPin : "There is no fit to pin.");
   }
 
-  private showFit({ trace, k, used, cleaned, prior }: Exploration): void {
+  private showFit({ trace, k, used, cleaned, prior }: Explored): void {
     let preview = k !== used && `The results use K = ${used}.`;
     if (prior?.tried) preview = "The results do not use this prior.";
     const stage = prior?.tried ? ", before cleaning" : ", cleaned";
@@ -121,11 +124,11 @@ class Explorer {
   private tallyCard(): HTMLElement {
     const { host } = this;
     const plot = new ColumnPlot(host, "Traces with each number of states", (k) =>
-      host.act("toggle_filter", { k }),
+      host.act("evidence_explorer.toggle_filter", { k }),
     );
     const advice = hint("");
-    host.follow<Tally>(
-      "tally",
+    host.follow(
+      "evidence_explorer.tally",
       (tally) => {
         advice.textContent = tally.chosen === null ? "click to filter" : "click again to list all";
         showTally(plot, tally);
@@ -137,7 +140,10 @@ class Explorer {
 
   private toolbar(): HTMLElement {
     const step = (label: string, icon: "left" | "right", by: number) =>
-      new Button(label, () => this.host.act("step", { by }), { icon, compact: "always" }).el;
+      new Button(label, () => this.host.act("analysis.step", { n: by }), {
+        icon,
+        compact: "always",
+      }).el;
     const steps = [step("Previous trace", "left", -1), step("Next trace", "right", 1)];
     const parts = [h("div", "vb-segmented", ...steps), this.label, this.pin.el];
     return h("div", "vb-bar", ...parts, helpButton(this.host));
@@ -149,24 +155,24 @@ class Explorer {
       {
         keys: ["ArrowRight", "ArrowLeft"],
         help: "Next or previous trace",
-        run: (key) => host.act("step", { by: key === "ArrowRight" ? 1 : -1 }),
+        run: (key) => host.act("analysis.step", { n: key === "ArrowRight" ? 1 : -1 }),
       },
       {
         keys: [..."123456789"],
         help: "Show the fit with that K",
-        run: (key) => host.act("show", { k: Number(key) }),
+        run: (key) => host.act("evidence_explorer.show", { k: Number(key) }),
       },
       {
         keys: ["P"],
         help: "Pin or unpin the K on show",
-        run: () => host.act("toggle_pin"),
+        run: () => host.act("evidence_explorer.toggle_pin"),
         once: true,
       },
     ]);
   }
 }
 
-function showPath(plot: Plot, { whole, length, frameTime, signal, fret, states }: TraceData): void {
+function showPath(plot: Plot, { whole, length, frameTime, signal, fret, states }: Overview): void {
   const tick = frameTime ?? 1;
   const view: Range = [-0.5, length - 0.5];
   const label = frameTime === null ? "Frame" : "Time (s)";

@@ -1,9 +1,11 @@
 /** The table of a fit's parameters, with their 95 % credible intervals. */
+
 import { swatch, table } from "../shared/controls";
 import { h } from "../shared/dom";
 import { fixed, percent, significant } from "../shared/format";
 import { stateColour } from "../shared/pen";
-import type { Estimate, StateRow } from "./types";
+import type { Estimate } from "../shared/requests";
+import type { StateRow } from "../shared/wire";
 
 type Format = (value: number) => string;
 

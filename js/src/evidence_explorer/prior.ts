@@ -1,9 +1,10 @@
 /** Sliders for the prior. They refit the current trace; a button refits them all. */
+
 import { Button, type Control, type SliderOptions, slider } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { fixed, significant } from "../shared/format";
 import type { Host } from "../shared/host";
-import type { Exploration, PriorValues } from "./types";
+import type { Explored, PriorValues } from "../shared/wire";
 
 type Name = keyof PriorValues;
 
@@ -43,17 +44,18 @@ export class PriorSliders {
   private sending = false;
 
   constructor(private readonly host: Host) {
-    const refit = async () => (await host.act("use_prior")) === null && host.act("shell.fit");
+    const refit = async () =>
+      (await host.act("evidence_explorer.use_prior")) === null && host.act("shell.start");
     this.apply = new Button("Refit all traces", refit, {
       kind: "primary",
       hint: "Fit the whole data set again with this prior",
     });
-    this.reset = new Button("Reset", () => host.act("reset_prior"));
+    this.reset = new Button("Reset", () => host.act("evidence_explorer.reset_prior"));
     this.actions = h("div", "vb-row", this.apply.el, this.reset.el);
     this.el.append(this.grid, this.actions);
   }
 
-  show(prior: Exploration["prior"]): void {
+  show(prior: Explored["prior"]): void {
     this.actions.hidden = !prior;
     const centre = JSON.stringify(prior?.fitted ?? null);
     if (centre !== this.centredOn) this.build(prior?.fitted);
@@ -89,7 +91,7 @@ export class PriorSliders {
     while (Object.keys(this.unsent).length) {
       const changes = this.unsent;
       this.unsent = {};
-      await this.host.act("try_prior", changes);
+      await this.host.act("evidence_explorer.try_prior", changes);
     }
     this.sending = false;
   }

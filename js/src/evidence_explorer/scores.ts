@@ -1,8 +1,9 @@
 /** Evidence and likelihood against K. */
+
 import { fixed } from "../shared/format";
 import type { Pen, Range } from "../shared/pen";
+import type { Explored, Score } from "../shared/wire";
 import type { ColumnPlot } from "./columns";
-import type { Exploration, Score } from "./types";
 
 // K = 1 can be thousands of nats behind while the choice hangs on a few. This axis shows both.
 const LINEAR_NATS = 10;
@@ -21,7 +22,7 @@ function describe({ evidence, likelihood }: Score): string {
   return parts.filter(Boolean).join("\n");
 }
 
-export function showScores(plot: ColumnPlot, exploration: Exploration): void {
+export function showScores(plot: ColumnPlot, exploration: Explored): void {
   const { scores, best, pinned } = exploration;
   const zero = Math.max(...scores.map(({ evidence }) => evidence));
   const ks = scores.map(({ k }) => k);

@@ -1,10 +1,12 @@
 /** How many traces of the data set have each number of states. */
+
 import { count, fixed } from "../shared/format";
+import type { Tally } from "../shared/wire";
 import { formatCount } from "../trace_browser/axes";
 import type { ColumnPlot } from "./columns";
-import type { Tally } from "./types";
 
-export function showTally(plot: ColumnPlot, { counts, chosen }: Tally): void {
+export function showTally(plot: ColumnPlot, { counts: numbers, chosen }: Tally): void {
+  const counts = numbers.map((traces, i) => ({ k: i + 1, traces }));
   const tallest = Math.max(1, ...counts.map(({ traces }) => traces));
   plot.show(
     counts.map(({ k, traces }) => ({

@@ -1,11 +1,8 @@
 /** A FRET histogram. */
+
 import type { Pen } from "../shared/pen";
 import type { Plot } from "../shared/plot";
-
-export interface Bars {
-  edges: Float64Array;
-  density: Float64Array;
-}
+import type { Bars } from "../shared/wire";
 
 /** `peak` is the greatest height of whatever `drawOver` adds. */
 export function showBars(plot: Plot, bars: Bars, peak = 0, drawOver?: (pen: Pen) => void): void {

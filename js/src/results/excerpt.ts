@@ -1,21 +1,10 @@
 /** A close look at the current trace, round a selected transition or a moved frame. */
+
 import type { Host, Panel } from "../shared/host";
 import type { Pen, Range } from "../shared/pen";
 import { Plot, padded } from "../shared/plot";
+import type { Excerpt } from "../shared/wire";
 import { verticalAxis } from "../trace_browser/axes";
-
-interface Excerpt {
-  label: string;
-  frameTime: number | null;
-  start: number;
-  focus: number | null;
-  fret: Float64Array;
-  raw: Float64Array;
-  cleaned: Float64Array;
-  showsCleaned: boolean;
-  moved: Int32Array;
-  movedTo: Float64Array;
-}
 
 /** `of` says what the focus is: the frame after a transition, or a frame that cleaning moves. */
 export function excerpt(of: "transition" | "blur", onLabel: (label: string) => void): Panel {
@@ -28,7 +17,7 @@ export function excerpt(of: "transition" | "blur", onLabel: (label: string) => v
       onLabel((data?.label ?? "") + (isUnmoved ? ": none here" : ""));
       if (data) show(plot, data, of);
     };
-    host.follow("state", draw, {
+    host.follow("excerpt.state", draw, {
       ignore: ["job", "saved", "history", "visible", "results"],
       afterPaint: true,
     });

@@ -1,4 +1,6 @@
 /** Pieces that the views of results share: cards, typed fields, notes and the wording of rates. */
+import { isAbsence } from "../shared/requests";
+import type { Absence } from "../shared/wire";
 import "./parts.css";
 import { Button, type Control, Placeholder } from "../shared/controls";
 import { type Child, fill, h } from "../shared/dom";
@@ -8,12 +10,6 @@ import type { Level } from "../shared/notices";
 
 /** Topics of change that alter no summary. */
 export const VIEW_ONLY = ["job", "saved", "history", "current", "visible", "selection", "marks"];
-
-export interface Absence {
-  title: string;
-  detail: string;
-  canFit?: boolean;
-}
 
 /** Python sends null for an interval's end that is infinite. */
 export interface Rate {
@@ -45,11 +41,17 @@ export class Board {
     host.el.append(h("div", { class: "vb-updating", "aria-hidden": "true" }, "Updating…"));
   }
 
+  /** Whether a reply has something to show. If not, its reason takes the place of the tiles. */
+  shows<Shown extends object>(reply: Shown | Absence): reply is Shown {
+    this.explain(isAbsence(reply) ? reply : undefined);
+    return !isAbsence(reply);
+  }
+
   explain(absence: Absence | undefined, action?: Node): void {
     this.tiles.hidden = Boolean(absence);
     this.placeholder.hide();
     if (!absence) return;
-    const fit = new Button("Fit", () => this.host.act("shell.fit"), { kind: "primary" });
+    const fit = new Button("Fit", () => this.host.act("shell.start"), { kind: "primary" });
     this.placeholder.show(absence.title, absence.detail, action ?? (absence.canFit && fit.el));
   }
 }

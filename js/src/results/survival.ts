@@ -1,13 +1,8 @@
 /** Survival curves of dwell times, on a logarithmic scale, where one rate gives a straight line. */
+
 import type { Pen, Values } from "../shared/pen";
 import type { Axis, Plot } from "../shared/plot";
-
-export interface Survival {
-  times: Float64Array;
-  fraction: Float64Array;
-  fit: { times: Float64Array; fraction: Float64Array };
-  unit: string;
-}
+import type { SurvivalCurve } from "../shared/wire";
 
 const LOWEST = 0.008;
 // A long tail of a few dwells would squeeze all the others into a corner.
@@ -34,7 +29,7 @@ export function survivalAxes(curves: [Values, Values][], unit: string): { x: Axi
 
 export function showSurvival(
   plot: Plot,
-  curves: Survival[],
+  curves: SurvivalCurve[],
   colourOf: (i: number) => string,
 ): void {
   plot.show({
@@ -43,8 +38,8 @@ export function showSurvival(
       curves[0]?.unit ?? "s",
     ),
     draw: (pen) => {
-      for (const [i, { times, fraction, fit }] of curves.entries()) {
-        pen.line(fit.times, fit.fraction, colourOf(i), { dash: [4, 3] });
+      for (const [i, { times, fraction, fitTimes, fitFraction }] of curves.entries()) {
+        pen.line(fitTimes, fitFraction, colourOf(i), { dash: [4, 3] });
         steps(pen, times, fraction, colourOf(i));
       }
     },

@@ -3,6 +3,7 @@ import { h, isShown } from "./dom";
 import type { Kernel } from "./kernel";
 import type { Binding, Keys } from "./keys";
 import type { Level, Notices } from "./notices";
+import type { Args, Given, Name, Reply } from "./requests";
 
 /** One view of the analysis. `name` is that of the Python `Panel` that answers its requests. */
 export interface Panel {
@@ -27,8 +28,13 @@ interface FollowOptions {
   afterPaint?: boolean;
   /** Topics of change that cannot affect the answer. Any other asks again. */
   ignore?: string[];
-  args?(): object;
 }
+
+/** `args` gives the request's arguments, each time that it is made. */
+type Following<N extends Name> =
+  Record<string, never> extends Args<N>
+    ? [options?: FollowOptions & { args?(): Args<N> }]
+    : [options: FollowOptions & { args(): Args<N> }];
 
 export class Host {
   /** The panel's element. It fills the space it is given, and is a container for queries. */
@@ -58,14 +64,14 @@ export class Host {
     return new Host(this.shell, name);
   }
 
-  /** Call a `@request` method of this panel, or "other.method". Rejects with Python's message. */
-  request<Result>(method: string, args: object = {}): Promise<Result> {
-    return this.whileBusy(this.shell.kernel.request<Result>(this.nameOf(method), args, true));
+  /** Call a `@request` method as "panel.method". Rejects with Python's message. */
+  request<N extends Name>(name: N, ...[args]: Given<N>): Promise<Reply<N>> {
+    return this.whileBusy(this.shell.kernel.request(name, args ?? {}, true));
   }
 
   /** Like `request`, but an error is shown to the user and gives undefined. */
-  act<Result = null>(method: string, args: object = {}): Promise<Result | undefined> {
-    return this.request<Result>(method, args).catch((error: Error) => {
+  act<N extends Name>(name: N, ...args: Given<N>): Promise<Reply<N> | undefined> {
+    return this.request(name, ...args).catch((error: Error) => {
       this.notify(error.message, "error");
       return undefined;
     });
@@ -77,14 +83,15 @@ export class Host {
    * One request is under way at a time, and none while the panel is hidden. If it fails, the panel
    * is dimmed until it next succeeds. Returns a function that asks again, for when `args` changed.
    */
-  follow<Result>(
-    method: string,
-    draw: (result: Result) => void,
-    { ignore = [], args, afterPaint }: FollowOptions = {},
+  follow<N extends Name>(
+    name: N,
+    draw: (result: Reply<N>) => void,
+    ...[options]: Following<N>
   ): () => void {
+    const { ignore = [], args, afterPaint } = options ?? {};
     const { kernel } = this.shell;
-    const standing = () => ({ name: this.nameOf(method), args: args?.() ?? {}, ignore });
-    const ask = () => kernel.request<Result>(this.nameOf(method), standing().args);
+    const standing = () => ({ name, args: args?.() ?? {}, ignore });
+    const ask = () => kernel.request(name, standing().args);
     let stale = true;
     let running = false;
     let failure: HTMLElement | undefined;
@@ -150,10 +157,6 @@ export class Host {
 
   onTheme(callback: () => void): void {
     this.shell.root.addEventListener("vb-theme", callback);
-  }
-
-  private nameOf(method: string): string {
-    return method.includes(".") ? method : `${this.name}.${method}`;
   }
 
   private whileBusy<Result>(work: Promise<Result>): Promise<Result> {

@@ -1,5 +1,6 @@
 /** Requests to Python and their replies; `_widgets/base.py` is the counterpart. */
 import { decode, encode } from "./codec";
+import type { Name, Reply as Result } from "./requests";
 
 interface Outcome {
   result?: unknown;
@@ -17,7 +18,7 @@ interface Reply extends Outcome {
 
 /** A request that a view repeats after every change but those that it ignores. */
 export interface Standing {
-  name: string;
+  name: Name;
   args: object;
   ignore: string[];
 }
@@ -76,7 +77,7 @@ export class Kernel {
   }
 
   /** For a request that `mayChange` something, the views' new answers come in the same reply. */
-  request<Result>(name: string, args: object, mayChange = false): Promise<Result> {
+  request<N extends Name>(name: N, args: object, mayChange = false): Promise<Result<N>> {
     const id = `${this.prefix}-${this.sent++}`;
     const buffers: ArrayBuffer[] = [];
     // While requests queue, as under a held key, the views ask at their own pace.
@@ -94,14 +95,16 @@ export class Kernel {
   }
 
   /** Within a listener for "changed": the answer to this request, if it came along. */
-  answerTo<Result>(request: Standing): (() => Promise<Result>) | undefined {
+  answerTo<N extends Name>(
+    request: Standing & { name: N },
+  ): (() => Promise<Result<N>>) | undefined {
     const outcome = this.answers[keyOf(request)];
     if (!outcome) return undefined;
     return () => new Promise((resolve, reject) => this.settle(outcome, { resolve, reject }));
   }
 
   /** A request that nobody waits for. */
-  tell(name: string): void {
+  tell(name: Name): void {
     this.model.send({ id: null, name, args: {} }, undefined, []);
   }
 

@@ -125,7 +125,7 @@ function addCommonKeys(host: Host): void {
 
 /** Undo or redo, and say what that was, since its effect may be out of sight. */
 export async function travel(host: Host, way: "undo" | "redo"): Promise<void> {
-  const name = await host.act<string | null>(`shell.${way}`);
+  const name = await host.act(`shell.${way}`);
   if (name === undefined) return;
   host.notify(name ? `${way === "undo" ? "Undone" : "Redone"}: ${name}` : `Nothing to ${way}.`);
 }

@@ -1,4 +1,5 @@
 /** One transition density, with its colour bar and the box of selected transitions. */
+
 import { tile } from "../results/parts";
 import { Placeholder } from "../shared/controls";
 import { fill, h } from "../shared/dom";
@@ -6,7 +7,8 @@ import { count, significant } from "../shared/format";
 import type { Host } from "../shared/host";
 import type { Range } from "../shared/pen";
 import { Plot, type Point } from "../shared/plot";
-import { CONTOURS, type Image, paint, type Scale, shareAt } from "./shading";
+import type { Image } from "../shared/wire";
+import { CONTOURS, paint, type Scale, shareAt } from "./shading";
 
 export interface Box {
   before: Range;

@@ -1,34 +1,20 @@
 /** The transition density viewer. */
+import type { Absence, Image, JobStatus, Maps } from "../shared/wire";
 import "./panel.css";
-import { type Absence, Board, VIEW_ONLY } from "../results/parts";
+import { Board, VIEW_ONLY } from "../results/parts";
 import { Button, type Control, segmented, slider, toggle } from "../shared/controls";
 import { h } from "../shared/dom";
 import { percent, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
-import type { Range } from "../shared/pen";
 import { helpButton } from "../shared/shell";
 import { type Box, DensityMap } from "./map";
 import { PeakView } from "./peak";
-import type { Image, Scale } from "./shading";
+import type { Scale } from "./shading";
 
 const TITLES = { raw: "ME", ml: "ML", cleaned: "ME, cleaned" };
 const KINDS = ["raw", "ml", "cleaned"] as const;
+const ML = { result: "ml" };
 type Kind = (typeof KINDS)[number];
-
-interface Maps {
-  absence?: Absence;
-  shown: Kind;
-  range: Range;
-  bandwidth: number;
-  isAutomatic: boolean;
-  maps: Partial<Record<Kind, Image | null>>;
-}
-
-interface MlStatus {
-  fraction: number | null;
-  error: string | null;
-  outdated: string | null;
-}
 
 /** `toBrowser` brings a trace browser into view, where there is one to bring. */
 export function tdpViewer(toBrowser?: () => void): Panel {
@@ -44,7 +30,7 @@ class Viewer {
   private readonly cancelMl: Button;
   private readonly refresh: () => void;
   private data?: Maps;
-  private ml: MlStatus = { fraction: null, error: null, outdated: null };
+  private ml: JobStatus = { outdated: null, busy: false, job: null };
   private scale: Scale = "root";
   private compare = false;
 
@@ -60,18 +46,23 @@ class Viewer {
     const format = (share: number) => significant(share * this.span, 2);
     const options = { min: 0.003, max: 0.08, log: true, step: 0.02, hint, format };
     this.bandwidth = slider("Bandwidth", options, this.latestOnly());
-    this.automatic = new Button("Auto", () => host.act("set_bandwidth", { bandwidth: null }), {
-      hint: "Choose the bandwidth from the data",
-    });
-    this.fitMl = new Button("Fit by ML", () => host.act("fit_ml"), { kind: "primary" });
-    this.cancelMl = new Button("Cancel", () => host.act("cancel_ml"));
+    this.automatic = new Button(
+      "Auto",
+      () => host.act("tdp_viewer.set_bandwidth", { bandwidth: null }),
+      {
+        hint: "Choose the bandwidth from the data",
+      },
+    );
+    this.fitMl = new Button("Fit by ML", () => host.act("shell.start", ML), { kind: "primary" });
+    this.cancelMl = new Button("Cancel", () => host.act("shell.cancel", ML));
     host.el.append(this.toolbar(), this.board.el);
-    this.refresh = host.follow<Maps>("maps", (data) => this.show(data), {
+    this.refresh = host.follow("tdp_viewer.maps", (data) => this.show(data), {
       ignore: VIEW_ONLY,
       args: () => ({ compare: this.compare }),
     });
-    host.follow<MlStatus>("ml_status", (status) => this.showMl(status), {
+    host.follow("shell.status", (status) => this.showMl(status), {
       ignore: VIEW_ONLY.filter((topic) => topic !== "job"),
+      args: () => ML,
     });
     this.addKeys();
   }
@@ -92,17 +83,20 @@ class Viewer {
       while (waiting !== undefined) {
         const bandwidth = waiting;
         waiting = undefined;
-        await this.host.act("set_bandwidth", { bandwidth });
+        await this.host.act("tdp_viewer.set_bandwidth", { bandwidth });
       }
       running = false;
     };
   }
 
-  private show(data: Maps): void {
-    this.board.explain(data.absence);
-    this.data = data.absence ? undefined : data;
-    this.automatic.disable(data.absence ? `${data.absence.title}.` : null);
-    if (data.absence) return;
+  private show(data: Maps | Absence): void {
+    if (!this.board.shows(data)) {
+      this.data = undefined;
+      this.automatic.disable(`${data.title}.`);
+      return;
+    }
+    this.data = data;
+    this.automatic.disable(null);
     const isDragged = this.bandwidth.el.contains(document.activeElement) && !data.isAutomatic;
     if (!isDragged) this.bandwidth.set(data.bandwidth / this.span);
     this.automatic.press(data.isAutomatic);
@@ -129,16 +123,17 @@ class Viewer {
     this.showMl(this.ml);
   }
 
-  private showMl(status: MlStatus): void {
+  private showMl(status: JobStatus): void {
     this.ml = status;
     if (this.data?.maps.ml !== null) return;
     const { placeholder } = this.maps.ml;
-    if (status.fraction === null) {
-      const why = status.error ?? status.outdated ?? "Maximum likelihood, five states a trace.";
+    const { job } = status;
+    if (job?.state !== "running") {
+      const why = job?.error ?? status.outdated ?? "Maximum likelihood, five states a trace.";
       placeholder.show(status.outdated ? "Outdated" : "Not fitted yet", why, this.fitMl.el);
     } else if (placeholder.el.contains(this.cancelMl.el)) {
       // Only the text changes, so that a click on Cancel is not lost.
-      placeholder.el.firstElementChild?.replaceChildren(`Fitting: ${percent(status.fraction)}`);
+      placeholder.el.firstElementChild?.replaceChildren(`Fitting: ${percent(job.fraction)}`);
     } else {
       placeholder.show("Fitting", this.cancelMl.el);
     }
@@ -186,9 +181,9 @@ class Viewer {
       {
         keys: ["ArrowRight", "ArrowLeft"],
         help: "Next or previous selected transition",
-        run: (key) => host.act("step", { by: key === "ArrowRight" ? 1 : -1 }),
+        run: (key) => host.act("analysis.step_transition", { n: key === "ArrowRight" ? 1 : -1 }),
       },
-      { keys: ["Escape"], help: "Remove the box", run: () => host.act("clear") },
+      { keys: ["Escape"], help: "Remove the box", run: () => host.act("analysis.clear_selection") },
     ]);
   }
 }

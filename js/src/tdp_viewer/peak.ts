@@ -1,29 +1,17 @@
 /** The selected transitions: their box, count, rate and survival, and stepping through them. */
+
 import { excerpt } from "../results/excerpt";
 import { entry, intervalText, rateUnit, stepper, tile, VIEW_ONLY } from "../results/parts";
-import { type Survival, showSurvival } from "../results/survival";
+import { showSurvival } from "../results/survival";
 import { Cautions } from "../shared/cautions";
 import { Button, Placeholder, swatch } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { fixed, significant } from "../shared/format";
 import type { Host } from "../shared/host";
+import type { Range } from "../shared/pen";
 import { Plot } from "../shared/plot";
+import type { Peak, SelectedBox } from "../shared/wire";
 import type { Box } from "./map";
-
-interface Selection extends Box {
-  cursor: number | null;
-  total: number;
-}
-
-interface Peak {
-  count: number;
-  rate: number | null;
-  interval: [number | null, number | null];
-  unit: string;
-  warnings: string[];
-  notes: string[];
-  survival: Survival | null;
-}
 
 export class PeakView {
   readonly tiles: HTMLElement[];
@@ -49,8 +37,12 @@ export class PeakView {
     this.plot = new Plot(host, "Survival of the dwells before these transitions", [4, 8, 0, 0]);
     this.plot.el.append(this.noDwells.el);
     this.cautions = new Cautions(host);
-    this.clear = new Button("Clear", () => host.act("clear"), { hint: "Remove the box (Escape)" });
-    const [previous, next, stepping] = stepper("transition", (by) => host.act("step", { by }));
+    this.clear = new Button("Clear", () => host.act("analysis.clear_selection"), {
+      hint: "Remove the box (Escape)",
+    });
+    const [previous, next, stepping] = stepper("transition", (by) =>
+      host.act("analysis.step_transition", { n: by }),
+    );
     this.steps = [previous, next];
     const label = h("span", "vb-hint vb-clip vb-grow");
     const trace = excerpt("transition", (text) => {
@@ -69,14 +61,14 @@ export class PeakView {
       tile("survival", ["Survival", key], this.plot.el),
       tile("excerpt", [this.place, label, stepping, browse?.el], host.mount(trace)),
     ];
-    this.refreshPeak = host.follow<Peak | null>("peak", (peak) => this.showPeak(peak), {
+    this.refreshPeak = host.follow("tdp_viewer.peak", (peak) => this.showPeak(peak), {
       ignore: VIEW_ONLY,
     });
-    host.follow<Selection | null>("box", (box) => this.showBox(box), { ignore: ["job", "saved"] });
+    host.follow("tdp_viewer.box", (box) => this.showBox(box), { ignore: ["job", "saved"] });
   }
 
   select(box: Box): void {
-    void this.host.act("select", box);
+    void this.host.act("tdp_viewer.select", box);
   }
 
   private fields(): HTMLElement {
@@ -92,10 +84,14 @@ export class PeakView {
   private selectTyped(): void {
     const ends = this.ends.map((end) => end.get());
     if (ends.includes(null)) return;
-    void this.host.act("select", { before: ends.slice(0, 2), after: ends.slice(2) });
+    // Python says what is wrong with anything but a number.
+    void this.host.act("tdp_viewer.select", {
+      before: ends.slice(0, 2) as Range,
+      after: ends.slice(2) as Range,
+    });
   }
 
-  private showBox(selection: Selection | null): void {
+  private showBox(selection: SelectedBox | null): void {
     const ends = selection ? [...selection.before, ...selection.after] : [];
     // A step also counts as a change of selection, and must not cost a new rate.
     if (String(ends) !== this.shownBox) {

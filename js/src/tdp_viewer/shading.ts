@@ -1,14 +1,9 @@
 /** From densities to colours and contour lines. */
+
 import type { Pen, Range } from "../shared/pen";
+import type { Image } from "../shared/wire";
 
 export type Scale = "linear" | "root" | "log";
-
-export interface Image {
-  /** Row after row, from the lowest level after the transition. */
-  density: Float32Array;
-  bins: number;
-  count: number;
-}
 
 const DECADES = 3;
 const SHADES = 256;

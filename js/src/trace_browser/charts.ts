@@ -1,14 +1,16 @@
 /** The plots of one trace: intensities, FRET, a histogram beside each, and an overview strip. */
+
 import { clamp, h } from "../shared/dom";
 import type { Host } from "../shared/host";
 import type { Pen, Range } from "../shared/pen";
 import { Plot } from "../shared/plot";
+import type { Channel } from "../shared/requests";
+import type { Distribution, TraceData } from "../shared/wire";
 import { formatCount, TICKS_WIDTH, verticalAxis } from "./axes";
 import type { Layers } from "./layers";
 import * as paint from "./paint";
 import { Readout } from "./readout";
 import { Slabs } from "./slabs";
-import type { Channel, Distribution, TraceData } from "./types";
 import { Viewport } from "./viewport";
 
 const TICKS_HEIGHT = 22;

@@ -45,7 +45,7 @@ export class FilterBar {
   }
 
   show(filters: Filters): void {
-    const set = (input: HTMLInputElement, value: unknown) => {
+    const set = (input: HTMLInputElement, value?: Filters[string] | null) => {
       // What is being typed is newer than any answer.
       if (input !== document.activeElement) input.value = String(value ?? "");
     };
@@ -73,8 +73,8 @@ export class FilterBar {
     this.status.el.addEventListener("change", () => byKeyboard || this.host.focus());
   }
 
-  private change(name: string, value: unknown): void {
-    this.host.act("filter", { [name]: value || null });
+  private change(name: string, value?: Filters[string] | null): void {
+    this.host.act("trace_list.filter", { [name]: value || null });
   }
 
   private addRange(name: string, label: string): Ends {

@@ -1,10 +1,11 @@
 /** The line under the plots: the fit in a few words, its doubts, and the selected transitions. */
+
 import { Cautions } from "../shared/cautions";
 import { Button } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { count, fixed } from "../shared/format";
 import type { Host } from "../shared/host";
-import type { BrowserState } from "./types";
+import type { BrowserState } from "../shared/wire";
 
 export class Footer {
   readonly el: HTMLElement;
@@ -21,17 +22,17 @@ export class Footer {
     this.notes = new Cautions(host);
     const small = (label: string, icon: "left" | "right" | "cross", run: () => void) =>
       new Button(label, run, { icon, compact: "always", kind: "quiet" });
-    const step = (by: number) => () => host.act("step_transition", { by });
+    const step = (by: number) => () => host.act("trace_browser.step_transition", { by });
     this.previous = small("Previous transition", "left", step(-1));
     this.next = small("Next transition", "right", step(1));
     const clear = small("Clear the selected transitions", "cross", () =>
-      host.act("clear_transitions"),
+      host.act("analysis.clear_selection"),
     );
     const parts = [this.previous.el, this.position, this.next.el, clear.el];
     this.stepper = h("div", { class: "vb-row vb-stepper", hidden: true }, ...parts);
     const hint = "Fit every trace, and choose its number of states by the evidence";
-    this.fit = new Button("Fit now", () => host.act("shell.fit"), { kind: "primary", hint });
-    this.uncrop = new Button("Uncrop", () => host.act("uncrop"), {
+    this.fit = new Button("Fit now", () => host.act("shell.start"), { kind: "primary", hint });
+    this.uncrop = new Button("Uncrop", () => host.act("analysis.uncrop"), {
       hint: "Use the whole trace again (Shift+C)",
     });
     this.el = h(
@@ -54,7 +55,7 @@ export class Footer {
     this.fit.el.hidden = !canFit;
     this.stepper.hidden = !transition;
     if (!transition) return;
-    const { position, total } = transition;
+    const { cursor: position, total } = transition;
     this.position.textContent =
       position === null
         ? count(total, "transition")

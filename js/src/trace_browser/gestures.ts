@@ -38,7 +38,8 @@ export class Gestures {
   /** Keep only the frames between two positions. */
   crop(from: number, to: number): void {
     const [start, stop] = this.charts.viewport.frames(from, to);
-    if (stop > start) this.host.act("crop", { index: this.charts.trace?.index, start, stop });
+    if (stop > start)
+      this.host.act("analysis.crop", { which: this.charts.trace?.index, start, stop });
   }
 
   private toolFor({ shiftKey, altKey, button }: MouseEvent): Tool {

@@ -1,7 +1,8 @@
 /** The layers of the plots, and the legend that hides and shows them. */
+
 import { Button, swatch } from "../shared/controls";
 import { h } from "../shared/dom";
-import type { TraceData } from "./types";
+import type { TraceData } from "../shared/wire";
 
 const LAYERS = {
   donor: ["Donor", "line", "Donor intensity"],
@@ -49,7 +50,7 @@ export class Layers {
       direct: !whole.channels.direct,
       path: !states.length,
       bands: !states.length,
-      moved: !whole.moved.frames.length,
+      moved: !whole.moved.length,
     };
     for (const [layer, button] of this.buttons) button.el.hidden = absent[layer] ?? false;
     this.buttons.get("fret")?.relabel(signal);

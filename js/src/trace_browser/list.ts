@@ -1,4 +1,5 @@
 /** The list of traces. Only the rows in view exist, here and in the messages from Python. */
+import type { Page, Row } from "../shared/wire";
 import "./list.css";
 import { Placeholder } from "../shared/controls";
 import { type Child, fill, h } from "../shared/dom";
@@ -6,7 +7,7 @@ import { count, fixed } from "../shared/format";
 import type { Host } from "../shared/host";
 import { icon } from "../shared/icons";
 import { formatCount } from "./axes";
-import { NUMBERS, type Page, type Row } from "./columns";
+import { NUMBERS } from "./columns";
 import { FilterBar } from "./filters";
 
 const ROW_HEIGHT = 24;
@@ -38,7 +39,7 @@ export class TraceList {
     const attributes = { class: "vb-list", role: "grid", "aria-label": "Traces", tabindex: -1 };
     this.grid = h("div", attributes, head, this.rows, this.placeholder.el);
     this.el.append(this.filters.el, this.grid, this.totals);
-    this.refresh = host.follow<Page>("rows", (page) => this.show(page), {
+    this.refresh = host.follow("trace_list.rows", (page) => this.show(page), {
       ignore: ["job", "saved", "results", "settings", "selection", "history"],
       afterPaint: true,
       args: () => {
@@ -51,7 +52,7 @@ export class TraceList {
     // On the press, since the row may be drawn anew before a click would be complete.
     this.rows.addEventListener("mousedown", ({ target, button }) => {
       const index = (target as Element).closest<HTMLElement>("[role=row]")?.dataset.trace;
-      if (index !== undefined && button === 0) host.act("go_to", { index: Number(index) });
+      if (index !== undefined && button === 0) host.act("analysis.go_to", { which: Number(index) });
     });
   }
 
@@ -134,7 +135,7 @@ export class TraceList {
       // Ascending, then descending, then the order of the files again.
       const order = heading.ariaSort;
       const sorted = order === "descending" ? null : column;
-      this.host.act("sort", { column: sorted, descending: order === "ascending" });
+      this.host.act("analysis.sort", { column: sorted, descending: order === "ascending" });
     });
     this.headings.set(column, heading);
     return heading;

@@ -1,7 +1,9 @@
 /** Drawing a trace's curves, masks, marks and histograms. */
+
 import { fixed, significant } from "../shared/format";
 import { type Pen, type Range, stateColour, type Values } from "../shared/pen";
-import type { Channel, Distribution, Slab, State } from "./types";
+import type { Channel } from "../shared/requests";
+import type { Distribution, Slab, StateCurve } from "../shared/wire";
 
 /** By the numbers in `Slab.reasons`. */
 export const REASONS = ["", "no signal", "cropped", "bleached", "blink", "excluded", "left out"];
@@ -69,7 +71,8 @@ function* runs(values: Values, [first, last]: Range): Generator<[number, number,
 /** Where many frames share a pixel: one bar from the least to the greatest of them. */
 function columns(sheet: Sheet, channel: Channel, alpha: number): void {
   const { pen, slab } = sheet;
-  const { low, high = low } = slab.channels[channel] ?? { low: [] };
+  const low = slab.channels[channel]?.low ?? [];
+  const high = slab.channels[channel]?.high ?? low;
   const [first, last] = binsInView(sheet);
   const pixel = (bin: number) => Math.round(pen.x(edge(sheet, bin)));
   Object.assign(pen.context, { fillStyle: pen.colour(channel), globalAlpha: alpha });
@@ -105,7 +108,7 @@ export function masks(sheet: Sheet, named: boolean): void {
   }
 }
 
-export function bands(pen: Pen, states: State[]): void {
+export function bands(pen: Pen, states: StateCurve[]): void {
   for (const { state, mean, sigma } of states) {
     // A very noisy state is fainter, or its band would muddy all the others.
     const share = (pen.y(mean - sigma) - pen.y(mean + sigma)) / pen.height;
@@ -114,7 +117,7 @@ export function bands(pen: Pen, states: State[]): void {
 }
 
 export function movedFrames({ pen, slab, view, tick }: Sheet): void {
-  const { frames, before, after } = slab.moved;
+  const { moved: frames, movedFrom: before, movedTo: after } = slab;
   const radius = view[1] - view[0] > 2 * pen.width ? 2 : 3;
   for (const [i, frame] of frames.entries()) {
     if (frame < view[0] || frame > view[1]) continue;
@@ -163,9 +166,9 @@ export function bars(pen: Pen, { range, counts }: Distribution, channel: Channel
 }
 
 /** Each state's Gaussian over the histogram, with its level written beside it. */
-export function gaussians(pen: Pen, states: State[], [low, high]: Range): void {
-  for (const { state, curve } of states) {
-    pen.line(curve.counts, curve.values, stateColour(state), { width: 1.6 });
+export function gaussians(pen: Pen, states: StateCurve[], [low, high]: Range): void {
+  for (const { state, counts, values } of states) {
+    pen.line(counts, values, stateColour(state), { width: 1.6 });
   }
   let below = Infinity;
   for (const { mean } of states) {

@@ -1,4 +1,6 @@
 /** The trace browser: a list of traces beside the plots of the current one. */
+import type { Status } from "../shared/requests";
+import type { BrowserState } from "../shared/wire";
 import "./panel.css";
 import { Button, Placeholder, segmented } from "../shared/controls";
 import { h, isShown } from "../shared/dom";
@@ -9,7 +11,6 @@ import { Gestures, type Tool } from "./gestures";
 import { Layers } from "./layers";
 import { TraceList } from "./list";
 import { Toolbar } from "./toolbar";
-import type { BrowserState } from "./types";
 
 export const traceBrowser: Panel = { name: "trace_browser", render: (host) => new Browser(host) };
 
@@ -31,7 +32,7 @@ class Browser {
 
   constructor(private readonly host: Host) {
     // Followed first, so that after a change the plots are answered before the list.
-    this.refresh = host.follow<BrowserState>("state", (state) => this.show(state), {
+    this.refresh = host.follow("trace_browser.state", (state) => this.show(state), {
       ignore: ["job", "saved", "results", "settings"],
       args: () => ({ ml: this.layers.shows("ml") }),
     });
@@ -91,8 +92,9 @@ class Browser {
 
   private addSortingKeys(): void {
     const { host, toolbar } = this;
-    const step = (by: number) => host.act("step", { by });
-    const mark = (status: string, advance: boolean) => () => host.act("mark", { status, advance });
+    const step = (by: number) => host.act("analysis.step", { n: by });
+    const mark = (status: Status, advance: boolean) => () =>
+      host.act("trace_browser.mark", { status, advance });
     const far = Number.MAX_SAFE_INTEGER;
     host.keys("Sorting", [
       { keys: ["ArrowRight", "ArrowDown", "J"], help: "Next trace", run: () => step(1) },
@@ -115,7 +117,7 @@ class Browser {
       {
         keys: ["N", "Shift+N"],
         help: "Step through transitions",
-        run: (key) => host.act("step_transition", { by: key === "N" ? 1 : -1 }),
+        run: (key) => host.act("trace_browser.step_transition", { by: key === "N" ? 1 : -1 }),
       },
       { keys: ["L"], help: "Show or hide the list", run: () => toolbar.list.el.click() },
       {
@@ -134,7 +136,7 @@ class Browser {
     this.host.keys("Cropping and zooming", [
       { keys: ["Drag"], help: "Crop, zoom or pan, as chosen" },
       { keys: ["C"], help: "Crop to the view", run: () => this.gestures.crop(...viewport.range) },
-      { keys: ["Shift+C"], help: "Remove the crop", run: () => this.host.act("uncrop") },
+      { keys: ["Shift+C"], help: "Remove the crop", run: () => this.host.act("analysis.uncrop") },
       { keys: ["Wheel", "Alt+Drag"], help: "Zoom" },
       {
         keys: ["+", "=", "-"],

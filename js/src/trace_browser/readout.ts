@@ -1,10 +1,12 @@
 /** The values under the pointer. */
+
 import { swatch } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { fixed, significant } from "../shared/format";
+import type { Channel } from "../shared/requests";
+import type { Slab, TraceData } from "../shared/wire";
 import type { Layers } from "./layers";
 import { REASONS } from "./paint";
-import type { Channel, Slab, TraceData } from "./types";
 
 export class Readout {
   readonly el = h("div", { class: "vb-readout", hidden: true });
@@ -34,8 +36,8 @@ export class Readout {
       const texts = [...ends].map((value) => (isRatio ? fixed(value, 3) : significant(value, 4)));
       return row(channel, name, texts.join(" to "));
     });
-    const moved = slab.stride === 1 ? slab.moved.frames.indexOf(frame) : -1;
-    if (moved >= 0) rows.push(...row("moved", "Moved from", fixed(slab.moved.before[moved], 3)));
+    const moved = slab.stride === 1 ? slab.moved.indexOf(frame) : -1;
+    if (moved >= 0) rows.push(...row("moved", "Moved from", fixed(slab.movedFrom[moved], 3)));
     const reason = REASONS[slab.reasons[bin] ?? 0];
     const heading = h("div", "vb-title", when(trace, slab, bin));
     fill(this.el, heading, ...rows, reason && h("div", "vb-hint", `Not fitted: ${reason}`));

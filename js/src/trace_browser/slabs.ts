@@ -1,7 +1,8 @@
 /** The data for the frames in view. A long trace comes coarse, and its detail on request. */
+
 import type { Host } from "../shared/host";
 import type { Range } from "../shared/pen";
-import type { Slab, TraceData } from "./types";
+import type { Slab, TraceData } from "../shared/wire";
 
 const FEWEST_BINS = 600;
 
@@ -34,7 +35,7 @@ export class Slabs {
     this.fetching = true;
     // As much again on each side, so that a pan has data before the next reply.
     const frames = { start: Math.floor(2 * low - high), stop: Math.ceil(2 * high - low) };
-    const slab = await this.host.act<Slab | null>("slab", { index: trace.index, ...frames });
+    const slab = await this.host.act("trace_browser.slab", { index: trace.index, ...frames });
     this.fetching = false;
     if (slab && trace === this.trace) this.detail = slab;
     if (slab || trace !== this.trace) this.onArrival();

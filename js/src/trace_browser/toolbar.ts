@@ -1,11 +1,13 @@
 /** The bar above the browser: which trace is shown, and what to do with it. */
+
 import { Button } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { fixed } from "../shared/format";
 import type { Host } from "../shared/host";
 import { icon } from "../shared/icons";
+import type { Status } from "../shared/requests";
 import { helpButton, travel } from "../shared/shell";
-import type { BrowserState, Status } from "./types";
+import type { BrowserState } from "../shared/wire";
 
 export class Toolbar {
   readonly el: HTMLElement;
@@ -32,7 +34,8 @@ export class Toolbar {
     const small = (label: string, name: "left" | "right" | "undo" | "redo", run: () => void) =>
       new Button(label, run, { icon: name, compact: "always" });
     const marker = (label: string, status: Status, name: "check" | "cross", key: string) => {
-      const run = () => host.act("mark", { status: this.toggled(status), advance: false });
+      const run = () =>
+        host.act("trace_browser.mark", { status: this.toggled(status), advance: false });
       const hint = `${label} this trace. ${key} does so and steps on.`;
       const button = new Button(label, run, { icon: name, compact: "narrow", hint });
       button.el.dataset.status = status;
@@ -41,8 +44,8 @@ export class Toolbar {
     const hint = "Show or hide the list of traces (L)";
     this.list = new Button("List", toggleList, { icon: "list", compact: "always", hint });
     const buttons = {
-      previous: small("Previous trace", "left", () => host.act("step", { by: -1 })),
-      next: small("Next trace", "right", () => host.act("step", { by: 1 })),
+      previous: small("Previous trace", "left", () => host.act("analysis.step", { n: -1 })),
+      next: small("Next trace", "right", () => host.act("analysis.step", { n: 1 })),
       accept: marker("Accept", "accepted", "check", "A"),
       reject: marker("Reject", "rejected", "cross", "R"),
       tag: new Button("Tag", () => this.askForTag(), { icon: "tag", compact: "narrow" }),
@@ -90,7 +93,7 @@ export class Toolbar {
     this.tagger.hidden = false;
     this.tagInput.value = "";
     this.tagInput.focus();
-    this.host.act<string[]>("known_tags").then((tags) => this.offer(tags ?? []));
+    this.host.act("trace_browser.known_tags").then((tags) => this.offer(tags ?? []));
   }
 
   private offer(tags: string[]): void {
@@ -117,7 +120,7 @@ export class Toolbar {
     this.host.focus();
     if (!tag) return;
     this.lastTag = tag;
-    this.host.act("tag", { tag });
+    this.host.act("analysis.tag", { name: tag });
   }
 
   private removable(tag: string): HTMLElement {
@@ -128,7 +131,7 @@ export class Toolbar {
       h("span", "vb-clip", tag),
       icon("cross"),
     );
-    chip.addEventListener("click", () => this.host.act("untag", { tag }));
+    chip.addEventListener("click", () => this.host.act("analysis.untag", { name: tag }));
     return chip;
   }
 

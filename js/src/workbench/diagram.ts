@@ -1,16 +1,9 @@
 /** The state diagram: states round a ring, with an arrow for each rate. */
+
 import { fixed, percent, significant } from "../shared/format";
 import { stateColour } from "../shared/pen";
-import { type Jump, rateText } from "./rate_table";
-
-export interface KineticState {
-  state: number;
-  level: number;
-  lifetime: number | null;
-  lifetime_low: number | null;
-  lifetime_high: number | null;
-  occupancy: number;
-}
+import type { Jump, KineticState } from "../shared/wire";
+import { rateText } from "./rate_table";
 
 type Point = [number, number];
 

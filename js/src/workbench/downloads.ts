@@ -1,18 +1,14 @@
 /** The Export tab: figures with a preview, tables, and other programs' files. */
+
 import { Board, tile } from "../results/parts";
 import { Button, Placeholder } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
-import { download, type NamedFile } from "./leaving";
+import type { Given } from "../shared/requests";
+import type { NamedFile, Offers } from "../shared/wire";
+import { download } from "./leaving";
 
 export const downloads: Panel = { name: "downloads", render: (host) => new Downloads(host) };
-
-/** An obstacle is the reason why something cannot be had now. */
-interface State {
-  figures: { name: string; title: string; obstacle: string | null }[];
-  tables: { name: string; title: string; about: string; obstacle: string | null }[];
-  obstacle: string | null;
-}
 
 const CONTENTS = {
   csv: "CSV tables",
@@ -26,6 +22,8 @@ const CONTENTS = {
   openfret: "OpenFRET",
 };
 const UNRELATED = ["job", "saved", "history", "visible", "selection"];
+
+type Download = "downloads.figure" | "downloads.table" | "downloads.archive";
 
 class Downloads {
   private readonly list = h("div", { class: "vb-figures", role: "group", "aria-label": "Figures" });
@@ -41,16 +39,16 @@ class Downloads {
     h("input", { type: "checkbox", value, checked: i < 2 }),
   );
   private readonly refreshPreview: () => void;
-  private state?: State;
+  private state?: Offers;
   private chosen = "histogram";
 
   constructor(private readonly host: Host) {
     this.formats = ["png", "svg", "pdf"].map((format) => {
-      const fetch = () => this.fetch("figure", { name: this.chosen, format });
+      const fetch = () => this.fetch("downloads.figure", { name: this.chosen, format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });
     });
     this.bundles = [
-      new Button("Download zip", () => this.fetch("archive", this.wanted()), {
+      new Button("Download zip", () => this.fetch("downloads.archive", this.wanted()), {
         icon: "download",
         kind: "primary",
       }),
@@ -87,15 +85,13 @@ class Downloads {
     );
     host.el.append(board.el);
     for (const tick of this.ticks) tick.addEventListener("change", () => this.show());
-    host.follow<State>("state", (state) => this.show(state), { ignore: [...UNRELATED, "current"] });
-    this.refreshPreview = host.follow<NamedFile | { obstacle: string }>(
-      "preview",
-      (file) => this.showPreview(file),
-      {
-        ignore: UNRELATED,
-        args: () => ({ name: this.chosen }),
-      },
-    );
+    host.follow("downloads.state", (state) => this.show(state), {
+      ignore: [...UNRELATED, "current"],
+    });
+    this.refreshPreview = host.follow("downloads.preview", (file) => this.showPreview(file), {
+      ignore: UNRELATED,
+      args: () => ({ name: this.chosen }),
+    });
     host.shell.closed.addEventListener("abort", () => URL.revokeObjectURL(this.image.src));
   }
 
@@ -127,14 +123,16 @@ class Downloads {
   }
 
   private addTable(name: string, title: string, about: string): Button {
-    const button = new Button(title, () => this.fetch("table", { name }), { icon: "download" });
+    const button = new Button(title, () => this.fetch("downloads.table", { name }), {
+      icon: "download",
+    });
     this.tables.set(name, button);
     this.tableList.append(button.el, h("span", "vb-hint vb-clip", about));
     return button;
   }
 
-  private showPreview(file: NamedFile | { obstacle: string }): void {
-    if ("obstacle" in file) return void this.placeholder.show("No figure", file.obstacle);
+  private showPreview(file: NamedFile | string): void {
+    if (typeof file === "string") return void this.placeholder.show("No figure", file);
     this.placeholder.hide();
     URL.revokeObjectURL(this.image.src);
     this.image.src = URL.createObjectURL(new Blob([file.content], { type: "image/png" }));
@@ -144,13 +142,13 @@ class Downloads {
     return { formats: this.ticks.filter((tick) => tick.checked).map((tick) => tick.value) };
   }
 
-  private async fetch(method: string, args: object): Promise<void> {
-    const file = await this.host.act<NamedFile>(method, args);
+  private async fetch<N extends Download>(name: N, ...args: Given<N>): Promise<void> {
+    const file = await this.host.act(name, ...args);
     if (file) download(file);
   }
 
   private async write(): Promise<void> {
-    const folder = await this.host.act<string>("write", this.wanted());
+    const folder = await this.host.act("downloads.write", this.wanted());
     fill(this.written, folder && `Written to ${folder}`);
   }
 }

@@ -1,24 +1,11 @@
 /** Choosing files on the server: a path that can be typed, above the folder that it is in. */
+
 import { Button } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { count, fixed } from "../shared/format";
 import type { Host } from "../shared/host";
 import { icon } from "../shared/icons";
-
-interface Entry {
-  name: string;
-  path: string;
-  /** Null for a folder. */
-  size: string | null;
-}
-
-interface Listing {
-  folder: string;
-  parent: string | null;
-  entries: Entry[];
-  unlisted: number;
-  files: number;
-}
+import type { FolderEntry, Listing } from "../shared/wire";
 
 export class FolderView {
   readonly parts: HTMLElement[];
@@ -67,7 +54,7 @@ export class FolderView {
   }
 
   private async go(path: string): Promise<void> {
-    const listing = await this.host.act<Listing>("folder", { path });
+    const listing = await this.host.act("opening.folder", { path });
     if (!listing) return;
     this.listing = listing;
     this.path.value = listing.folder;
@@ -83,7 +70,7 @@ export class FolderView {
     this.tickOnly([]);
   }
 
-  private row({ name, path, size }: Entry): HTMLElement {
+  private row({ name, path, size }: FolderEntry): HTMLElement {
     const label = h("span", { class: "vb-clip vb-grow", title: name }, name);
     if (size === null) {
       const folder = h(

@@ -1,38 +1,12 @@
 /** The top row: what is open, what is running, and the actions on the whole analysis. */
+
 import { Button } from "../shared/controls";
 import { h } from "../shared/dom";
 import { percent, significant } from "../shared/format";
 import type { Host } from "../shared/host";
 import { travel } from "../shared/shell";
+import type { HeadStatus, JobNews } from "../shared/wire";
 import { saveDialog, scriptDialog } from "./leaving";
-
-export interface Job {
-  number: number;
-  name: string;
-  stage: string;
-  fraction: number;
-  state: "running" | "done" | "cancelled" | "failed";
-  error: string | null;
-  warnings: string[];
-}
-
-export interface Status {
-  /** Differs from one analysis to another. */
-  key: string;
-  title: string;
-  rejected: number;
-  frameTime: number | null;
-  file: string | null;
-  unsaved: boolean;
-  autosaveError: string | null;
-  fitted: boolean;
-  cleaned: boolean;
-  undo: string | null;
-  redo: string | null;
-  running: Job[];
-  /** The latest few, which every status repeats. */
-  ended: Job[];
-}
 
 export class Head {
   readonly el: HTMLElement;
@@ -48,7 +22,7 @@ export class Head {
   constructor(host: Host, onOpen: () => void) {
     const quiet = { kind: "quiet", compact: "narrow" } as const;
     const iconOnly = { kind: "quiet", compact: "always" } as const;
-    const cancel = new Button("Cancel", () => host.act("cancel"));
+    const cancel = new Button("Cancel", () => host.act("workbench.cancel"));
     this.progress = h("div", "vb-row vb-progress", this.stage, this.bar, this.share, cancel.el);
     this.undo = new Button("Undo", () => travel(host, "undo"), { ...iconOnly, icon: "undo" });
     this.redo = new Button("Redo", () => travel(host, "redo"), { ...iconOnly, icon: "redo" });
@@ -66,7 +40,7 @@ export class Head {
     );
   }
 
-  show(status: Status): void {
+  show(status: HeadStatus): void {
     const { rejected, frameTime, file, unsaved } = status;
     this.title.textContent = this.title.title = status.title;
     const facts = [
@@ -85,7 +59,7 @@ export class Head {
     button.disable(what === null ? `There is nothing to ${verb.toLowerCase()}.` : null);
   }
 
-  private showJob(job?: Job): void {
+  private showJob(job?: JobNews): void {
     this.progress.hidden = !job;
     if (!job) return;
     this.stage.textContent = job.stage;

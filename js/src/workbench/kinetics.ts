@@ -1,4 +1,5 @@
 /** The Kinetics tab: the exposure model, its rates beside those from dwell times, and its checks. */
+
 import {
   Board,
   intervalText,
@@ -16,32 +17,12 @@ import { type Child, fill, h } from "../shared/dom";
 import { fixed, percent, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { stateColour } from "../shared/pen";
-import { diagram, type KineticState } from "./diagram";
-import { type Check, CheckView } from "./model_check";
-import { type Jump, jumpCell, rateCells, stateCell } from "./rate_table";
+import type { Form, Jump, KineticModel, KineticState } from "../shared/wire";
+import { diagram } from "./diagram";
+import { CheckView } from "./model_check";
+import { jumpCell, rateCells, stateCell } from "./rate_table";
 
 export const kinetics: Panel = { name: "kinetics", render: (host) => new Kinetics(host) };
-
-interface Form {
-  states: [number, number];
-  connections: string;
-  detailed_balance: boolean;
-}
-
-interface Model {
-  outdated: string | null;
-  unit: string;
-  states: KineticState[];
-  rows: { kinetics: Jump | null; dwell: Jump | null }[];
-  whyNoDwell: string | null;
-  dwellWarnings: string[];
-  cleaned: boolean;
-  evidence: [string, number][];
-  warnings: string[];
-  notes: string[];
-  verdict: { kind: string; sentence: string } | null;
-  check: Check | null;
-}
 
 const CONNECTIONS = [
   { value: "all", label: "All" },
@@ -49,6 +30,7 @@ const CONNECTIONS = [
   { value: "scheme", label: "Scheme from Python" },
 ];
 const INVITATION = {
+  canFit: false,
   title: "Rates that allow for the camera's exposure",
   detail:
     "One model of all kept traces, free of the bias that blur and missed events put into dwell " +
@@ -61,7 +43,7 @@ class Kinetics {
     this.form.connections = value;
   });
   private readonly balance = toggle("Detailed balance", (on) => {
-    this.form.detailed_balance = on;
+    this.form.detailedBalance = on;
   });
   private readonly outdated = h("div", { class: "vb-stack", role: "status" });
   private readonly drawing = h("div", "vb-diagram");
@@ -77,20 +59,25 @@ class Kinetics {
   private readonly buttons: Record<"fit_kinetics" | "blur_or_intermediate" | "check_model", Button>;
   private readonly check: CheckView;
   private readonly board: Board;
-  private form = { connections: "all", detailed_balance: false };
+  private form = { connections: "all", detailedBalance: false };
   private shownForm = "";
-  private model?: Model;
+  private model: KineticModel | null = null;
 
   constructor(host: Host) {
-    const fit = () => host.act("fit", { ...this.form, states: this.states.get() });
+    const fit = () =>
+      host.act("kinetics.fit", {
+        states: this.states.get(),
+        connections: this.form.connections,
+        detailed_balance: this.form.detailedBalance,
+      });
     const start = (label: string, name: string) =>
-      new Button(label, () => host.act("start", { name }));
+      new Button(label, () => host.act("shell.start", { result: name }));
     this.buttons = {
       fit_kinetics: new Button("Fit kinetics", fit, { icon: "play", kind: "primary" }),
       blur_or_intermediate: start("Blur or intermediate?", "verdict"),
       check_model: start("Check the model", "model_check"),
     };
-    this.match = new Button("Match the levels", () => host.act("match_levels"), {
+    this.match = new Button("Match the levels", () => host.act("kinetics.match_levels"), {
       hint: "Work out the dwell-time rates between the levels of this model",
     });
     this.invitation = new Button("Fit the model", fit);
@@ -114,14 +101,11 @@ class Kinetics {
       this.board.el,
     );
     host.onResize(this.drawing, () => this.draw());
-    host.follow<{ form: Form; model?: Model }>(
-      "state",
-      ({ form, model }) => this.show(form, model),
-      {
-        ignore: VIEW_ONLY,
-      },
-    );
-    host.follow<string[]>("running", (names) => {
+    host.follow("kinetics.state", ({ form, model }) => this.show(form, model), {
+      ignore: VIEW_ONLY,
+    });
+    host.follow("workbench.status", (status) => {
+      const names = status?.running.map(({ name }) => name) ?? [];
       for (const [name, button] of [
         ...Object.entries(this.buttons),
         ["fit_kinetics", this.invitation] as const,
@@ -131,7 +115,7 @@ class Kinetics {
     });
   }
 
-  private show(form: Form, model?: Model): void {
+  private show(form: Form, model: KineticModel | null): void {
     this.showForm(form);
     this.model = model;
     this.board.explain(model ? undefined : INVITATION, this.invitation.el);
@@ -144,7 +128,7 @@ class Kinetics {
     fill(
       this.verdict,
       verdict
-        ? h("p", "", h("strong", "", "Blur or intermediate? "), verdict.sentence)
+        ? h("p", "", h("strong", "", "Blur or intermediate? "), verdict)
         : h("div", "", this.buttons.blur_or_intermediate.el),
     );
     this.showDoubts(model);
@@ -157,7 +141,7 @@ class Kinetics {
     this.draw();
   }
 
-  private showDoubts({ warnings, rows, dwellWarnings }: Model): void {
+  private showDoubts({ warnings, rows, dwellWarnings }: KineticModel): void {
     showNotes(this.doubts, warnings);
     const strays = rows.flatMap(({ kinetics, dwell }) =>
       kinetics || !dwell ? [] : fixed(dwell.from_level, 2),
@@ -178,7 +162,7 @@ class Kinetics {
     this.form = form;
     this.states.set(form.states);
     this.connections.set(form.connections);
-    this.balance.set(form.detailed_balance);
+    this.balance.set(form.detailedBalance);
     const scheme = this.connections.el.querySelector<HTMLElement>("[value=scheme]");
     if (scheme) scheme.hidden = form.connections !== "scheme";
   }
@@ -200,7 +184,7 @@ class Kinetics {
     );
   }
 
-  private statesTable({ states, unit }: Model): HTMLElement {
+  private statesTable({ states, unit }: KineticModel): HTMLElement {
     const cells = ({
       state,
       level,
@@ -216,7 +200,7 @@ class Kinetics {
     return table(["State", `Lifetime (${timeUnit(unit)})`, "Occupancy"], states.map(cells));
   }
 
-  private ratesTable({ rows, unit, cleaned, whyNoDwell }: Model): HTMLElement {
+  private ratesTable({ rows, unit, cleaned, whyNoDwell }: KineticModel): HTMLElement {
     const cell = (jump: Jump | null): Child => {
       if (!jump) return h("span", "vb-hint", "–");
       const levels = `FRET ${fixed(jump.from_level, 2)} → ${fixed(jump.to_level, 2)}`;
@@ -237,7 +221,7 @@ class Kinetics {
   }
 }
 
-function evidenceText({ evidence }: Model): string[] {
+function evidenceText({ evidence }: KineticModel): string[] {
   if (evidence.length < 2) return [];
   const best = Math.max(...evidence.map(([, score]) => score));
   const name = (key: string) => (/^\d+$/.test(key) ? `K = ${key}` : key);

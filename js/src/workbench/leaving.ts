@@ -1,25 +1,22 @@
 /** How work leaves the workbench: a download, the saved file, and the script. */
+
 import { note } from "../results/parts";
 import { Button } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host } from "../shared/host";
+import type { NamedFile } from "../shared/wire";
 import { openDialog } from "./dialog";
-
-export interface NamedFile {
-  name: string;
-  content: Uint8Array<ArrayBuffer> | string;
-}
 
 const KEPT_MS = 60_000;
 
-export function download({ name, content }: NamedFile): void {
+export function download({ name, content }: NamedFile | { name: string; content: string }): void {
   const href = URL.createObjectURL(new Blob([content]));
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
 }
 
 export async function saveDialog(host: Host): Promise<void> {
-  const offered = await host.act<string>("save_path");
+  const offered = await host.act("workbench.save_path");
   if (offered === undefined) return;
   const path = h("input", { class: "vb-input vb-grow", "aria-label": "File", value: offered });
   const remark = h("div", "vb-stack");
@@ -27,7 +24,7 @@ export async function saveDialog(host: Host): Promise<void> {
     save.disable("It is being saved.");
     try {
       const args = { path: path.value, overwrite };
-      const saved = await host.request<{ exists: boolean; path: string }>("save", args);
+      const saved = await host.request("workbench.save", args);
       if (saved.exists) return warnOf(saved.path);
       close();
       host.notify(`Saved as ${saved.path}`);
@@ -65,16 +62,17 @@ export async function scriptDialog(host: Host): Promise<void> {
   const status = h("span", { class: "vb-grow vb-hint", role: "status" }, "Writing the script…");
   const buttons = h("div", "vb-row", status);
   const close = openDialog(host, "This analysis as Python", code, buttons);
-  const script = await host.act<{ name: string; text: string }>("script");
+  const script = await host.act("workbench.script");
   if (!script) return close();
-  code.value = script.text;
+  const [name, text] = script;
+  code.value = text;
   const copy = async () => {
     status.textContent = (await copied(code))
       ? "Copied. Paste it into a cell or a file to repeat the analysis."
       : "The browser did not allow copying. Press Copy, or Ctrl+C.";
   };
   buttons.append(
-    new Button("Download", () => download({ ...script, content: script.text }), {
+    new Button("Download", () => download({ name, content: text }), {
       icon: "download",
     }).el,
     new Button("Copy", copy, { icon: "copy", kind: "primary" }).el,

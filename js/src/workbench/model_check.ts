@@ -1,4 +1,5 @@
 /** The data against simulations from the fitted model. */
+
 import { tile } from "../results/parts";
 import { survivalAxes } from "../results/survival";
 import { type Button, Placeholder, swatch } from "../shared/controls";
@@ -6,16 +7,7 @@ import { h } from "../shared/dom";
 import type { Host } from "../shared/host";
 import { type Pen, type Range, stateColour } from "../shared/pen";
 import { Plot, padded } from "../shared/plot";
-
-type Curve = Record<"x" | "data" | "model" | "low" | "high", Float64Array>;
-
-export interface Check {
-  histogram: Curve;
-  survival: Curve[];
-  autocorrelation: Curve;
-  unit: string;
-  notes: string[];
-}
+import type { Check, Curve } from "../shared/wire";
 
 export class CheckView {
   readonly el: HTMLElement;

@@ -1,27 +1,21 @@
 /** The Open page. */
+
 import { note, tile } from "../results/parts";
 import { Button } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
+import type { Given } from "../shared/requests";
+import type { OpeningState, Unsaved } from "../shared/wire";
 import { FolderView } from "./folders";
-import { ReadingForm, type ReadingOptions } from "./reading";
-import { type Unsaved, unsavedRow } from "./unsaved";
+import { ReadingForm } from "./reading";
+import { unsavedRow } from "./unsaved";
 import { Uploader } from "./upload";
-
-interface State {
-  /** Rises whenever Python has new paths and options for the page. */
-  attempt: number;
-  paths: string[];
-  options: ReadingOptions;
-  error: string | null;
-  formats: string[];
-  uploadLimit: string;
-  unsaved: Unsaved[];
-}
 
 export function opening(back: HTMLElement, onOpened: () => void): Panel {
   return { name: "opening", render: (host) => new Opening(host, back, onOpened) };
 }
+
+type Attempt = "opening.open" | "opening.open_example" | "opening.recover";
 
 class Opening {
   private readonly form = new ReadingForm();
@@ -41,7 +35,7 @@ class Opening {
   ) {
     this.folders = new FolderView(host, () => this.open(this.folders.paths));
     this.uploader = new Uploader(host, (path) => this.open([path]));
-    const example = new Button("Try simulated traces", () => this.attempt("open_example"));
+    const example = new Button("Try simulated traces", () => this.attempt("opening.open_example"));
     const optional = h("span", "vb-hint vb-clip", "for when a message asks for one");
     this.form.el.addEventListener("keydown", (event) => {
       if (event.key === "Enter" && event.target instanceof HTMLInputElement)
@@ -62,18 +56,26 @@ class Opening {
     const title = h("strong", "", "Open traces or a saved analysis");
     const bar = h("div", "vb-bar", back, title, this.status, example.el);
     host.el.append(bar, this.problem, h("div", "vb-board", tiles));
-    this.refresh = host.follow<State>("state", (state) => this.show(state), { ignore: ["job"] });
+    this.refresh = host.follow("opening.state", (state) => this.show(state), { ignore: ["job"] });
     host.on("changed", this.refresh);
   }
 
-  private show({ attempt, paths, options, error, formats, uploadLimit, unsaved }: State): void {
+  private show({
+    attempt,
+    paths,
+    options,
+    error,
+    formats,
+    uploadLimit,
+    unsaved,
+  }: OpeningState): void {
     fill(this.problem, error && note("error", error));
     this.uploader.limit.textContent = `Up to ${uploadLimit} at a time, copied to vbfret_uploads.`;
     this.unsavedTile.hidden = !unsaved.length;
     const row = (each: Unsaved) => {
       const { key } = each;
-      const discard = () => this.host.act("discard", { key }).then(this.refresh);
-      return unsavedRow(each, () => this.attempt("recover", { key }), discard);
+      const discard = () => this.host.act("opening.discard", { key }).then(this.refresh);
+      return unsavedRow(each, () => this.attempt("opening.recover", { key }), discard);
     };
     fill(this.unsaved, ...unsaved.map(row));
     // Only a new attempt replaces what the user has typed or ticked.
@@ -85,17 +87,18 @@ class Opening {
   }
 
   private open(paths: string[]): Promise<void> {
-    return this.attempt("open", { paths, options: this.form.values });
+    return this.attempt("opening.open", { paths, options: this.form.values });
   }
 
-  private async attempt(method: string, args: object = {}): Promise<void> {
+  private async attempt<N extends Attempt>(name: N, ...args: Given<N>): Promise<void> {
     if (this.status.textContent) return;
     this.status.textContent = "Reading…";
     this.folders.setReading(true);
-    const isOpen = await this.host.act<boolean>(method, args);
+    const outcome = await this.host.act(name, ...args);
     this.status.textContent = "";
     this.folders.setReading(false);
     this.refresh();
-    if (isOpen) this.onOpened();
+    // Files that cannot be read give false, and an error gives undefined.
+    if (outcome !== false && outcome !== undefined) this.onOpened();
   }
 }

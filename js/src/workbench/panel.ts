@@ -1,4 +1,5 @@
 /** The workbench: a header, and a tab for each step from files to figures. */
+import type { HeadStatus, JobNews } from "../shared/wire";
 import "./panel.css";
 import { blurToggle } from "../blur_toggle/panel";
 import { evidenceExplorer } from "../evidence_explorer/panel";
@@ -9,7 +10,7 @@ import type { Host, Panel } from "../shared/host";
 import { tdpViewer } from "../tdp_viewer/panel";
 import { traceBrowser } from "../trace_browser/panel";
 import { downloads } from "./downloads";
-import { Head, type Job, type Status } from "./head";
+import { Head } from "./head";
 import { kinetics } from "./kinetics";
 import { opening } from "./opening";
 import { rates } from "./rates";
@@ -27,7 +28,7 @@ class Workbench {
   private readonly fit: Button;
   private readonly desk: HTMLElement;
   private readonly openPage: HTMLElement;
-  private status: Status | null = null;
+  private status: HeadStatus | null = null;
   private closeButton: Button;
 
   constructor(private readonly host: Host) {
@@ -46,7 +47,7 @@ class Workbench {
     this.desk.hidden = this.openPage.hidden = true;
     this.addTabs();
     host.el.append(this.desk, this.openPage);
-    host.follow<Status | null>("status", (status) => this.show(status), {
+    host.follow("workbench.status", (status) => this.show(status), {
       ignore: ["current", "visible", "selection"],
     });
     host.shell.keys.add("Workbench", this.desk, [
@@ -74,7 +75,7 @@ class Workbench {
     }
   }
 
-  private show(status: Status | null): void {
+  private show(status: HeadStatus | null): void {
     const earlier = this.status;
     this.status = status;
     this.closeButton.el.hidden = !status;
@@ -93,7 +94,7 @@ class Workbench {
     fill(this.alarm, status.autosaveError && note("error", status.autosaveError));
   }
 
-  private report({ name, state, error, warnings }: Job): void {
+  private report({ name, state, error, warnings }: JobNews): void {
     if (error) this.host.notify(error, "error");
     // The other jobs' warnings stand beside their results.
     if (name === "fit" || name === "prepare")
@@ -118,6 +119,6 @@ class Workbench {
   }
 
   private switchBlur(cleaned: boolean): void {
-    void this.host.act("blur_toggle.switch", { cleaned });
+    void this.host.act("analysis.show_cleaned", { cleaned });
   }
 }

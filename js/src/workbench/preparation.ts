@@ -5,7 +5,9 @@ import { h } from "../shared/dom";
 import { count } from "../shared/format";
 import type { Host } from "../shared/host";
 
-export type Preparation = Record<string, Record<string, Typed> | undefined>;
+import type { SetupState } from "../shared/wire";
+
+type Preparation = SetupState["preparation"];
 
 const FACTORS = [
   ["background", "Background", "none", "One number, two (donor, acceptor), or auto"],
@@ -88,9 +90,9 @@ export class PreparationForm {
     }
   }
 
-  private async change(step: string, changes: object, on = true): Promise<void> {
+  private async change(step: string, changes: Record<string, Typed>, on = true): Promise<void> {
     this.unanswered++;
-    await this.host.act("prepare", { step, on, changes });
+    await this.host.act("setup.prepare", { step, on, changes });
     this.unanswered--;
     this.onChanged();
   }
@@ -114,7 +116,7 @@ export function rejectionForm(host: Host): HTMLElement {
     });
     if (!bounds.length) return void host.notify("Type a limit first.");
     const args = { bounds: Object.fromEntries(bounds) };
-    const rejected = await host.act<number>("reject_outside", args);
+    const rejected = await host.act("setup.reject_outside", args);
     if (rejected !== undefined) host.notify(`Rejected ${count(rejected, "more trace")}.`);
   };
   const hint = "Leave out the traces beyond any of these limits. Undo takes it back.";

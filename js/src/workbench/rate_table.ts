@@ -1,19 +1,11 @@
 /** The cells of the tables of rates and of states. */
-import { intervalText, type Rate } from "../results/parts";
+
+import { intervalText } from "../results/parts";
 import { swatch } from "../shared/controls";
 import { type Child, h } from "../shared/dom";
 import { fixed, significant } from "../shared/format";
 import { stateColour } from "../shared/pen";
-
-/** A row of the `to_frame()` of either kind of rates. */
-export interface Jump extends Rate {
-  from_state: number;
-  to_state: number;
-  from_level: number;
-  to_level: number;
-  transitions: number;
-  note: string;
-}
+import type { Jump } from "../shared/wire";
 
 /** Without a `state`, a level that has no colour in this view. */
 export function stateCell(level: number, state?: number, name = ""): HTMLElement {

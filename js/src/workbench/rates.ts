@@ -1,52 +1,19 @@
 /** The Rates tab: the histogram, and rates from dwell times with their warnings. */
-import { type Bars, showBars } from "../results/bars";
-import {
-  type Absence,
-  Board,
-  entry,
-  rateUnit,
-  showNotes,
-  type Typed,
-  tile,
-  timeUnit,
-  VIEW_ONLY,
-} from "../results/parts";
-import { type Survival, showSurvival } from "../results/survival";
+
+import { showBars } from "../results/bars";
+import { Board, entry, rateUnit, showNotes, tile, timeUnit, VIEW_ONLY } from "../results/parts";
+import { showSurvival } from "../results/survival";
 import { field, select, swatch, table, toggle } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { fixed, percent, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { stateColour } from "../shared/pen";
 import { Plot } from "../shared/plot";
-import { type Jump, jumpCell, rateCells, stateCell } from "./rate_table";
+import type { Args } from "../shared/requests";
+import type { Absence, Jump, RatesState } from "../shared/wire";
+import { jumpCell, rateCells, stateCell } from "./rate_table";
 
 export const rates: Panel = { name: "rates", render: (host) => new Rates(host) };
-
-interface Histogram extends Bars {
-  x: Float64Array;
-  curves: Float64Array[];
-  idealized: boolean;
-}
-
-interface State {
-  absence?: Absence;
-  histogram: Histogram;
-  options: {
-    method?: string;
-    levels?: Typed;
-    bleached?: "auto" | number | null;
-    bleaching_correction?: boolean | number;
-  };
-  cleaned: boolean;
-  unit: string;
-  levels: number[];
-  lifetimes: (number | null)[];
-  occupancies: number[];
-  rows: Jump[];
-  survival: Survival[];
-  warnings: string[];
-  notes: string[];
-}
 
 const METHODS = [
   { value: "likelihood", label: "Likelihood of all dwells" },
@@ -77,7 +44,7 @@ class Rates {
     this.change({ bleaching_correction: on || null }),
   );
   private readonly idealized = toggle("Idealised", (on) =>
-    this.change({ idealized: on || null }, "set_histogram"),
+    this.host.act("rates.set_histogram", { idealized: on || null }).then(this.refresh),
   );
   private readonly basis = h("span", "vb-hint vb-clip");
   private readonly tables = h("div", "vb-stack vb-tables");
@@ -115,17 +82,16 @@ class Rates {
       this.bleaching.el,
     );
     host.el.append(bar, this.board.el);
-    this.refresh = host.follow<State>("state", (state) => this.show(state), { ignore: VIEW_ONLY });
+    this.refresh = host.follow("rates.state", (state) => this.show(state), { ignore: VIEW_ONLY });
   }
 
-  private async change(options: object, method = "set_rates"): Promise<void> {
-    await this.host.act(method, options);
+  private async change(options: Args<"rates.set_rates">): Promise<void> {
+    await this.host.act("rates.set_rates", options);
     this.refresh();
   }
 
-  private show(state: State): void {
-    this.board.explain(state.absence);
-    if (state.absence) return;
+  private show(state: RatesState | Absence): void {
+    if (!this.board.shows(state)) return;
     const { options, histogram } = state;
     this.method.set(options.method ?? "likelihood");
     this.levels.set(options.levels);
@@ -145,7 +111,7 @@ class Rates {
     this.showHistogram(state);
   }
 
-  private showHistogram({ histogram, levels }: State): void {
+  private showHistogram({ histogram, levels }: RatesState): void {
     const { x, curves } = histogram;
     showBars(this.histogram, histogram, 0, (pen) => {
       for (const curve of curves) pen.line(x, curve, "path", { width: 1.2, alpha: 0.75 });
@@ -158,7 +124,7 @@ class Rates {
   }
 }
 
-function ratesTable({ rows, unit }: State): HTMLElement {
+function ratesTable({ rows, unit }: RatesState): HTMLElement {
   const cells = (jump: Jump) => [
     jumpCell(stateCell(jump.from_level, jump.from_state), stateCell(jump.to_level, jump.to_state)),
     ...rateCells(jump),
@@ -170,7 +136,7 @@ function ratesTable({ rows, unit }: State): HTMLElement {
   );
 }
 
-function statesTable({ levels, lifetimes, occupancies, unit }: State): HTMLElement {
+function statesTable({ levels, lifetimes, occupancies, unit }: RatesState): HTMLElement {
   const cells = (level: number, i: number) => [
     stateCell(level, i),
     significant(lifetimes[i]),

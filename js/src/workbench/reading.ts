@@ -2,7 +2,9 @@
 import { parse } from "../results/parts";
 import { fill, h } from "../shared/dom";
 
-export type ReadingOptions = Record<string, string | number | boolean | null>;
+import type { OpeningState } from "../shared/wire";
+
+type ReadingOptions = OpeningState["options"];
 
 const TYPED = {
   frame_time: "seconds, as in 0.1",

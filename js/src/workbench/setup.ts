@@ -1,30 +1,15 @@
 /** The Data tab: what was read, its preparation, and the settings of the fit. */
-import { type Bars, showBars } from "../results/bars";
+
+import { showBars } from "../results/bars";
 import { Board, entry, note, StatesField, showNotes, type Typed, tile } from "../results/parts";
 import { Button, field } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { Plot } from "../shared/plot";
-import { type Preparation, PreparationForm, rejectionForm } from "./preparation";
-
-interface State {
-  size: string;
-  kept: string;
-  doubts: string[];
-  detected: string[];
-  simulated: boolean;
-  hasFiles: boolean;
-  hasIntensities: boolean;
-  frameTime: number | null;
-  frameTimeBasis: string;
-  preparation: Preparation;
-  prepared: string[];
-  settings: { method: string; restarts: number; seed: number };
-  states: [number, number];
-  fitted: string[];
-  warnings: string[];
-}
+import type { Given, Name } from "../shared/requests";
+import type { SetupState } from "../shared/wire";
+import { PreparationForm, rejectionForm } from "./preparation";
 
 const METHODS = [
   ["me", "Each trace alone (vbFRET)", "The evidence picks each one's states."],
@@ -47,13 +32,13 @@ class Setup {
   private readonly methods = new Map<string, HTMLInputElement>();
   private readonly frameTime = entry(
     "Frame time",
-    (seconds) => this.change("set_frame_time", { seconds }),
+    (seconds) => this.change("analysis.set_frame_time", { frame_time: seconds as number | null }),
     {
       width: 7,
       placeholder: "as in 0.1",
     },
   );
-  private readonly states = new StatesField((states) => this.change("configure", { states }));
+  private readonly states = new StatesField((states) => this.change("setup.configure", { states }));
   private readonly restarts = this.setting(
     "restarts",
     "Restarts",
@@ -107,15 +92,15 @@ class Setup {
       ),
     );
     host.el.append(board.el);
-    this.refresh = host.follow<State>("state", (state) => this.show(state), { ignore: UNRELATED });
+    this.refresh = host.follow("setup.state", (state) => this.show(state), { ignore: UNRELATED });
     const none = { edges: Float64Array.of(0, 1), density: Float64Array.of(0) };
-    host.follow<Bars | null>("histogram", (bars) => showBars(plot, bars ?? none), {
+    host.follow("setup.histogram", (bars) => showBars(plot, bars ?? none), {
       ignore: [...UNRELATED, "history", "settings", "results", "fits", "blur"],
     });
   }
 
-  private show(state: State): void {
-    const { frameTime, frameTimeBasis, settings } = state;
+  private show(state: SetupState): void {
+    const { frameTime, frameTimeBasis } = state;
     this.size.textContent = state.size + (state.simulated ? ", simulated" : "");
     this.kept.textContent = state.kept;
     showNotes(this.detected, state.doubts, state.detected);
@@ -131,21 +116,21 @@ class Setup {
     );
     this.preparation.show(state.preparation, state.hasIntensities);
     showNotes(this.prepared, [], state.prepared);
-    for (const [method, radio] of this.methods) radio.checked = method === settings.method;
+    for (const [method, radio] of this.methods) radio.checked = method === state.method;
     this.states.set(state.states);
-    this.restarts.set(settings.restarts);
-    this.seed.set(settings.seed);
+    this.restarts.set(state.restarts);
+    this.seed.set(state.seed);
     showNotes(this.fitted, state.warnings, state.fitted);
   }
 
-  private setting(name: string, label: string, hint: string) {
-    const change = (value: Typed) => this.change("configure", { [name]: value });
+  private setting(name: "restarts" | "seed", label: string, hint: string) {
+    const change = (value: Typed) => this.change("setup.configure", { [name]: value });
     return entry(label, change, { width: 3, hint });
   }
 
   /** After a refusal, the field goes back to the value in force. */
-  private async change(method: string, args: object): Promise<void> {
-    await this.host.act(method, args);
+  private async change<N extends Name>(name: N, ...args: Given<N>): Promise<void> {
+    await this.host.act(name, ...args);
     this.refresh();
   }
 
@@ -153,7 +138,7 @@ class Setup {
     const name = `method-${Math.random()}`;
     const choices = METHODS.map(([method, title, about]) => {
       const radio = h("input", { type: "radio", name, "aria-label": title });
-      radio.addEventListener("change", () => this.change("configure", { method }));
+      radio.addEventListener("change", () => this.change("setup.configure", { method }));
       this.methods.set(method, radio);
       return h("label", "vb-choice", radio, h("span", "", title, h("div", "vb-hint", about)));
     });

@@ -1,20 +1,15 @@
 /** Work that was never saved: the offer at the start, and the list on the Open page. */
+
 import { VIEW_ONLY } from "../results/parts";
 import { Button } from "../shared/controls";
 import { h } from "../shared/dom";
 import type { Host } from "../shared/host";
-
-export interface Unsaved {
-  key: string;
-  description: string;
-  /** Null for an analysis that this workbench still holds. */
-  time: string | null;
-}
+import type { Unsaved } from "../shared/wire";
 
 export function recoveryOffer(host: Host): HTMLElement {
   let offered: Unsaved | null = null;
   const text = h("span", "vb-grow vb-clip");
-  const recover = () => host.act("opening.recover", { key: offered?.key });
+  const recover = () => offered && host.act("opening.recover", { key: offered.key });
   const decline = () => host.act("opening.decline").then(refresh);
   const element = h(
     "div",

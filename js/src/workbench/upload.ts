@@ -78,11 +78,14 @@ export class Uploader {
     if (!this.progress.hidden) return;
     this.showSending(true);
     try {
-      const title =
-        folder ?? (files.length === 1 ? files[0]?.name.replace(/\.[^.]*$/, "") : "upload");
-      await this.host.request("begin_upload", { title, files: files.map((f) => [f.name, f.size]) });
+      const only = files.length === 1 ? files[0] : undefined;
+      const title = folder ?? only?.name.replace(/\.[^.]*$/, "") ?? "upload";
+      await this.host.request("opening.begin_upload", {
+        title,
+        files: files.map((f) => [f.name, f.size]),
+      });
       if (await this.stream(files)) {
-        this.onUploaded(await this.host.request<string>("finish_upload"));
+        this.onUploaded(await this.host.request("opening.finish_upload"));
         if (skipped)
           this.host.notify(`The upload left out ${count(skipped, "subfolder")}.`, "warning");
       }
@@ -90,7 +93,7 @@ export class Uploader {
       fill(this.problem, note("error", (error as Error).message));
     }
     this.showSending(false);
-    await this.host.act("cancel_upload");
+    await this.host.act("opening.cancel_upload");
   }
 
   /** Returns whether all of it was sent. */
@@ -99,7 +102,7 @@ export class Uploader {
     for (let sent = 0; sent < all.size && !this.cancelled; sent += PIECE) {
       this.bar.value = sent / all.size;
       this.text.textContent = `Uploading ${count(files.length, "file")}: ${percent(sent / all.size)}`;
-      await this.host.request("upload", {
+      await this.host.request("opening.upload", {
         piece: await all.slice(sent, sent + PIECE).arrayBuffer(),
       });
     }

@@ -1,15 +1,15 @@
 """The Export tab: figures, tables and other programs' files."""
 
-from __future__ import annotations
-
 import io
 import shutil
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 import vbfret_nb as vb
 
@@ -17,8 +17,7 @@ from ..._analysis import FIGURES, KINDS, TABLES, needs
 from ..._errors import InputError, collecting
 from ..._files import explaining, replacing
 from ..panel import Panel, request, slow_request
-from ..results import absence
-from ..trace_picture import draw_trace
+from ..results import absence, draw_trace
 from .names import free_path, name_of
 from .uploads import in_words
 
@@ -30,42 +29,51 @@ _IMAGE_FORMATS = ("png", "svg", "pdf")
 _LARGEST_DOWNLOAD = 250_000_000
 
 
+class Offer(NamedTuple):
+    """A figure or a table, with the reason why it cannot be had now, if there is one."""
+
+    name: str
+    title: str
+    obstacle: str | None
+    about: str = ""
+
+
+class Offers(NamedTuple):
+    figures: list[Offer]
+    tables: list[Offer]
+    obstacle: str | None
+
+
+class NamedFile(NamedTuple):
+    name: str
+    content: NDArray[np.uint8]
+
+
 class DownloadsPanel(Panel):
     name = "downloads"
 
     @request
-    def state(self) -> dict[str, Any]:
-        """What is on offer, each with the reason why it cannot be had now, if there is one."""
-        return {
-            "figures": [
-                {"name": name, "title": title, "obstacle": self._obstacle(needed)}
-                for name, (title, needed) in _FIGURES.items()
-            ],
-            "tables": [
-                {
-                    "name": n,
-                    "title": t.title,
-                    "about": t.about,
-                    "obstacle": self._obstacle(needs(k)),
-                }
-                for n, (k, t) in TABLES.items()
-                if t.of == "shown"
-            ],
-            "obstacle": self._obstacle("fits"),
-        }
+    def state(self) -> Offers:
+        figures = [Offer(n, title, self._obstacle(of)) for n, (title, of) in _FIGURES.items()]
+        tables = [
+            Offer(name, table.title, self._obstacle(needs(kind)), table.about)
+            for name, (kind, table) in TABLES.items()
+            if table.of == "shown"
+        ]
+        return Offers(figures, tables, self._obstacle("fits"))
 
     @slow_request
-    def preview(self, name: str) -> dict[str, Any]:
-        if reason := self._obstacle(_FIGURES[name][1]):
-            return {"obstacle": reason}
-        return self._file("preview.png", self._rendered(name, "png"))
+    def preview(self, name: str) -> NamedFile | str:
+        """The picture, or why there is none."""
+        obstacle = self._obstacle(_FIGURES[name][1])
+        return obstacle or self._file("preview.png", self._rendered(name, "png"))
 
     @slow_request
-    def figure(self, name: str, format: str) -> dict[str, Any]:
+    def figure(self, name: str, format: str) -> NamedFile:
         return self._file(f"{name}.{format}", self._rendered(name, format))
 
     @slow_request
-    def table(self, name: str) -> dict[str, Any]:
+    def table(self, name: str) -> NamedFile:
         if reason := self._obstacle(needs(TABLES[name][0])):
             raise InputError(reason)
         text = vb.export.csv_text(self.parts.outputs().table(name))
@@ -74,7 +82,7 @@ class DownloadsPanel(Panel):
         return self._file(f"{name}.csv", text.encode(encoding, errors="replace"))
 
     @slow_request
-    def archive(self, formats: list[str]) -> dict[str, Any]:
+    def archive(self, formats: list[str]) -> NamedFile:
         """As `write`, in a zip file for the browser."""
         with TemporaryDirectory(prefix="vbfret_nb-") as scratch:
             folder, packed = Path(scratch, "results"), Path(scratch, "results.zip")
@@ -120,14 +128,12 @@ class DownloadsPanel(Panel):
     def _obstacle(self, needed: str) -> str | None:
         """Why nothing of that result can leave now. A file outlives a warning beside it."""
         if needed == "fits" and (reason := absence(self.analysis)):
-            return f"{reason['title']}."
+            return f"{reason.title}."
         if self.analysis.result(needed) is None:
             return f"{KINDS[needed].title} still to be made, in the Kinetics tab."
         return self.analysis.outdated(needed)
 
     def _rendered(self, name: str, format: str) -> bytes:
-        from matplotlib.figure import Figure
-
         if reason := self._obstacle(_FIGURES[name][1]):
             raise InputError(reason)
         file = io.BytesIO()
@@ -139,10 +145,9 @@ class DownloadsPanel(Panel):
                 self.parts.outputs().write_figure(name, format, file)
         return file.getvalue()
 
-    def _file(self, name: str, content: bytes) -> dict[str, Any]:
+    def _file(self, name: str, content: bytes) -> NamedFile:
         _check_size(len(content))
-        name = f"{name_of(self.analysis)}-{name}"
-        return {"name": name, "content": np.frombuffer(content, np.uint8)}
+        return NamedFile(f"{name_of(self.analysis)}-{name}", np.frombuffer(content, np.uint8))
 
 
 def _check_size(size: int) -> None:

@@ -2,32 +2,45 @@
 
 import os
 from pathlib import Path
-from typing import Any
 
 from ..._errors import InputError
 from ..._formats import is_hidden, natural_key
+from ..codec import Reply
 from .uploads import in_words
 
 _MOST_LISTED = 500
 
 
-def listing(path: str) -> dict[str, Any]:
+class FolderEntry(Reply):
+    """A folder has no `size`."""
+
+    def __init__(self, entry: os.DirEntry[str]) -> None:
+        try:
+            size = in_words(entry.stat().st_size)
+        except OSError:
+            size = "unreadable"
+        self.name: str = entry.name
+        self.path: str = entry.path
+        self.size: str | None = None if _is_folder(entry) else size
+
+
+class Listing(Reply):
     """The folder that `path` names, or else the nearest one above it. Subfolders come first."""
-    wanted = Path(os.path.normpath(Path(os.path.expanduser(path)).absolute()))  # noqa: PTH111
-    folder = next(each for each in (wanted, *wanted.parents) if os.path.isdir(each))  # noqa: PTH112
-    try:
-        with os.scandir(folder) as scan:
-            entries = [entry for entry in scan if _may_be_data(entry.name)]
-    except OSError as error:
-        raise InputError(f"The folder {folder} cannot be listed: {error.strerror}.") from None
-    entries.sort(key=lambda entry: (not _is_folder(entry), natural_key(entry.name)))
-    return {
-        "folder": str(folder),
-        "parent": None if folder.parent == folder else str(folder.parent),
-        "entries": [_described(entry) for entry in entries[:_MOST_LISTED]],
-        "unlisted": max(0, len(entries) - _MOST_LISTED),
-        "files": sum(not _is_folder(entry) for entry in entries),
-    }
+
+    def __init__(self, path: str) -> None:
+        wanted = Path(os.path.normpath(Path(os.path.expanduser(path)).absolute()))  # noqa: PTH111
+        folder = next(each for each in (wanted, *wanted.parents) if os.path.isdir(each))  # noqa: PTH112
+        try:
+            with os.scandir(folder) as scan:
+                entries = [entry for entry in scan if _may_be_data(entry.name)]
+        except OSError as error:
+            raise InputError(f"The folder {folder} cannot be listed: {error.strerror}.") from None
+        entries.sort(key=lambda entry: (not _is_folder(entry), natural_key(entry.name)))
+        self.folder: str = str(folder)
+        self.parent: str | None = None if folder.parent == folder else str(folder.parent)
+        self.entries: list[FolderEntry] = [FolderEntry(each) for each in entries[:_MOST_LISTED]]
+        self.unlisted: int = max(0, len(entries) - _MOST_LISTED)
+        self.files: int = sum(not _is_folder(entry) for entry in entries)
 
 
 def _may_be_data(name: str) -> bool:
@@ -39,11 +52,3 @@ def _is_folder(entry: os.DirEntry[str]) -> bool:
         return entry.is_dir()
     except OSError:
         return False
-
-
-def _described(entry: os.DirEntry[str]) -> dict[str, Any]:
-    try:
-        size = in_words(entry.stat().st_size)
-    except OSError:
-        size = "unreadable"
-    return {"name": entry.name, "path": entry.path, "size": None if _is_folder(entry) else size}

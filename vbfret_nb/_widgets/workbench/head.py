@@ -1,54 +1,62 @@
 """The workbench's header: what is open, what is running, saving, and the script."""
 
-from __future__ import annotations
-
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import NamedTuple
 
-from ..._analysis import is_saved_analysis, number_of, parts_of
+from ..._analysis import Analysis, Job, is_saved_analysis, number_of, parts_of
 from ..._errors import InputError, VbfretError
 from ..._files import as_path
-from ..panel import Panel, request, slow_request
+from ..codec import Reply
+from ..panel import Link, Panel, request, slow_request
 from ..results import absence, summary
+from ..shell import JobNews
 from .names import free_path, name_of
 
-if TYPE_CHECKING:
-    from ..._analysis import Job
-    from ..base import AnalysisWidget
-
 _ENDINGS_KEPT = 8
+
+
+class HeadStatus(Reply):
+    """`key` differs from one analysis to another. Every status repeats the few latest `ended`."""
+
+    def __init__(self, analysis: Analysis, running: Iterable[Job], ended: list[JobNews]) -> None:
+        parts = parts_of(analysis)
+        self.key: str = str(id(analysis))
+        self.title: str = parts.files.title
+        self.rejected: int = len(analysis) - int(analysis.kept.sum())
+        self.frame_time: float | None = analysis.frame_time
+        self.file: str | None = None if analysis.path is None else analysis.path.name
+        self.unsaved: bool = analysis.unsaved
+        self.autosave_error: str | None = analysis.autosave_error
+        self.fitted: bool = analysis.result("fits") is not None
+        self.cleaned: bool = analysis.shows_cleaned
+        self.undo: str | None = parts.editor.undo_name
+        self.redo: str | None = parts.editor.redo_name
+        self.ended: list[JobNews] = ended
+        self.running: list[JobNews] = [JobNews(job) for job in running]
+
+
+class Saved(NamedTuple):
+    exists: bool
+    path: str
 
 
 class HeadPanel(Panel):
     name = "workbench"
 
-    def __init__(self, widget: AnalysisWidget) -> None:
-        super().__init__(widget)
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
         self._running: tuple[Job, ...] = ()
-        self._ended: dict[int, dict[str, Any]] = {}
+        self._ended: dict[int, JobNews] = {}
         self._written: dict[Path, int] = {}
 
     @request
-    def status(self) -> dict[str, Any] | None:
-        if (analysis := self.widget.analysis) is None:
+    def status(self) -> HeadStatus | None:
+        if self.widget.analysis is None:
             return None
         self._follow_jobs()
-        return {
-            "key": str(id(analysis)),
-            "title": parts_of(analysis).files.title,
-            "rejected": len(analysis) - int(analysis.kept.sum()),
-            "frameTime": analysis.frame_time,
-            "file": analysis.path and analysis.path.name,
-            "unsaved": analysis.unsaved,
-            "autosaveError": analysis.autosave_error,
-            "fitted": analysis.result("fits") is not None,
-            "cleaned": analysis.shows_cleaned,
-            "undo": self.parts.editor.undo_name,
-            "redo": self.parts.editor.redo_name,
-            "ended": list(self._ended.values()),
-            "running": [_described(job) for job in self._running],
-        }
+        return HeadStatus(self.analysis, self._running, list(self._ended.values()))
 
     @request
     def cancel(self) -> None:
@@ -63,7 +71,7 @@ class HeadPanel(Panel):
         return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
     @slow_request
-    def save(self, path: str, overwrite: bool) -> dict[str, Any]:
+    def save(self, path: str, overwrite: bool) -> Saved:
         """Only a file that is as this workbench last saved it is replaced without `overwrite`."""
         file = as_path("The name", path.strip())
         if not file.suffix and not file.is_dir():
@@ -71,34 +79,28 @@ class HeadPanel(Panel):
         if file.exists() and not is_saved_analysis(file):
             raise InputError(f"{file} exists, and is not a saved analysis. Type another name.")
         if file.exists() and not overwrite and self._is_foreign(file):
-            return {"exists": True, "path": str(file)}
+            return Saved(exists=True, path=str(file))
         self.analysis.save(file)
         self._written[file] = file.stat().st_mtime_ns
-        return {"exists": False, "path": str(file)}
+        return Saved(exists=False, path=str(file))
 
     @slow_request
-    def script(self) -> dict[str, str]:
+    def script(self) -> tuple[str, str]:
+        """Its file name and its text."""
         analysis = self.analysis
         if absence(analysis) is None:
             # So that the script ends in rates, even if their tab was never looked at.
             with suppress(VbfretError):
                 summary(analysis, "dwell_rates")
-        return {"name": f"{name_of(analysis)}-analysis.py", "text": analysis.to_script()}
+        return f"{name_of(analysis)}-analysis.py", analysis.to_script()
 
     def _is_foreign(self, file: Path) -> bool:
         return file != self.analysis.path or self._written.get(file) != file.stat().st_mtime_ns
 
     def _follow_jobs(self) -> None:
         """Endings are kept, since a view may skip an answer, and a widget may have two views."""
-        analysis = self.analysis
-        known = dict.fromkeys(filter(None, (*self._running, *analysis.jobs, self.parts.jobs.last)))
+        jobs = (*self._running, *self.analysis.jobs, self.parts.jobs.last)
+        known = dict.fromkeys(filter(None, jobs))
         self._running = tuple(job for job in known if job.state == "running")
-        self._ended |= {
-            number_of(job): _described(job) for job in known if job not in self._running
-        }
+        self._ended |= {number_of(job): JobNews(job) for job in known if job not in self._running}
         self._ended = dict(list(self._ended.items())[-_ENDINGS_KEPT:])
-
-
-def _described(job: Job) -> dict[str, Any]:
-    told = ("name", "stage", "fraction", "state", "error", "warnings")
-    return {name: getattr(job, name) for name in told} | {"number": number_of(job)}

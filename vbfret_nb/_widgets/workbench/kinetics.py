@@ -1,63 +1,96 @@
 """The Kinetics tab: the exposure model, beside the rates from dwell times."""
 
-from __future__ import annotations
-
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
 import vbfret_nb as vb
 
-from ..._analysis import KINDS
+from ..._analysis import KINDS, Analysis, Job
 from ..._errors import VbfretError
-from ..._summaries import matching_levels
+from ..._summaries import Curve, matching_levels
+from ..codec import Reply, Typed, rows_of
 from ..panel import Panel, request, slow_request
 from ..results import absence, options_of, summary
+from .rates import Jump
 from .setup import states_between
-
-if TYPE_CHECKING:
-    from ..._analysis import Analysis, Job
 
 _FOLLOW_UPS = {name: kind.call for name, kind in KINDS.items() if kind.made_from == "kinetics"}
 _DEFAULT_STATES = range(1, 5)
+
+
+class KineticState(TypedDict):
+    state: int
+    level: float
+    lifetime: float | None
+    lifetime_low: float | None
+    lifetime_high: float | None
+    occupancy: float
+
+
+class Form(Reply):
+    def __init__(self, options: dict[str, Any]) -> None:
+        states, connections = options.get("states", _DEFAULT_STATES), "all"
+        if (given := options.get("scheme")) is not None:
+            schemes = [given] if isinstance(given, vb.Scheme) else list(given)
+            states = [len(scheme.levels) for scheme in schemes]
+            connections = "chain" if schemes == list(map(_chain, states)) else "scheme"
+        self.states: tuple[int, int] = np.min(states), np.max(states)
+        self.connections: str = connections
+        self.detailed_balance: bool = options.get("detailed_balance", False)
+
+
+class JumpPair(TypedDict):
+    kinetics: Jump | None
+    dwell: Jump | None
+
+
+class Check(Reply):
+    def __init__(self, check: vb.ModelCheck) -> None:
+        self.histogram: Curve = check.histogram
+        self.survival: Sequence[Curve] = check.survival
+        self.autocorrelation: Curve = check.autocorrelation
+        self.unit: str = check.time_unit
+        self.notes: Sequence[str] = check.notes
+
+
+class KineticModel(Reply):
+    def __init__(self, analysis: Analysis, kinetics: vb.Kinetics, warnings: Sequence[str]) -> None:
+        dwell, why_not = _dwell_rates(analysis)
+        verdict, check = follow_up(analysis, "verdict"), follow_up(analysis, "model_check")
+        self.outdated: str | None = analysis.outdated("kinetics")
+        self.unit: str = kinetics.unit
+        self.states: list[KineticState] = rows_of(kinetics.states_frame(), KineticState)
+        self.rows: list[JumpPair] = side_by_side(kinetics, dwell)
+        self.why_no_dwell: str | None = why_not
+        self.dwell_warnings: Sequence[str] = () if dwell is None else dwell.warnings
+        self.cleaned: bool = analysis.shows_cleaned
+        self.evidence: list[tuple[str, float]] = [(str(k), e) for k, e in kinetics.evidence.items()]
+        self.warnings: Sequence[str] = warnings
+        self.notes: list[str] = [note for note in kinetics.notes if note not in warnings]
+        self.verdict: str | None = verdict and verdict.sentence
+        self.check: Check | None = None if check is None else Check(check)
+
+
+class KineticsState(NamedTuple):
+    form: Form
+    model: KineticModel | None
 
 
 class KineticsPanel(Panel):
     name = "kinetics"
 
     @slow_request
-    def state(self) -> dict[str, Any]:
-        analysis = self.analysis
-        result = analysis.result("kinetics")
-        state = {"form": _form(options_of(analysis, "kinetics"))}
-        if result is None:
-            return state
-        kinetics: vb.Kinetics = result.value
-        dwell, why_not = _dwell_rates(analysis)
-        model = {
-            "outdated": result.outdated,
-            "unit": kinetics.unit,
-            "states": kinetics.states_frame().to_dict("records"),
-            "rows": side_by_side(kinetics, dwell),
-            "whyNoDwell": why_not,
-            "dwellWarnings": () if dwell is None else dwell.warnings,
-            "cleaned": analysis.shows_cleaned,
-            "evidence": [[str(key), score] for key, score in kinetics.evidence.items()],
-            "warnings": result.warnings,
-            "notes": [note for note in kinetics.notes if note not in result.warnings],
-            "verdict": _verdict(follow_up(analysis, "verdict")),
-            "check": _check(follow_up(analysis, "model_check")),
-        }
-        return state | {"model": model}
+    def state(self) -> KineticsState:
+        analysis, result = self.analysis, self.analysis.result("kinetics")
+        model = None if result is None else KineticModel(analysis, result.value, result.warnings)
+        return KineticsState(Form(options_of(analysis, "kinetics")), model)
 
     @request
-    def running(self) -> list[str]:
-        return [job.name for job in self.analysis.jobs]
-
-    @request
-    def fit(self, states: tuple[int, int], connections: str, detailed_balance: bool) -> None:
+    def fit(self, states: list[Typed], connections: str, detailed_balance: bool) -> None:
         """Fit the model, then weigh blur and check the model."""
         analysis, ks = self.analysis, states_between(*states)
         options = options_of(analysis, "kinetics") | {"detailed_balance": detailed_balance}
@@ -75,21 +108,18 @@ class KineticsPanel(Panel):
             levels = np.unique(result.value.levels).round(3).tolist()
             summary(self.analysis, "dwell_rates", levels=levels, windows=None)
 
-    @request
-    def start(self, name: str) -> None:
-        self.analysis.start(_FOLLOW_UPS[name], **options_of(self.analysis, name))
 
-
-def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[dict[str, Any]]:
+def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[JumpPair]:
     """A row for each jump of either method. Two share one only if their levels clearly match."""
-    rows = {
+    rows: dict[object, JumpPair] = {
         (row["from_state"], row["to_state"]): {"kinetics": row, "dwell": None}
-        for row in kinetics.to_frame().to_dict("records")
+        for row in rows_of(kinetics.to_frame(), Jump)
     }
     if dwell is None:
         return list(rows.values())
-    states, others = matching_levels(dwell.levels, kinetics.levels), []
-    for row in dwell.to_frame().to_dict("records"):
+    states = matching_levels(dwell.levels, kinetics.levels)
+    others: list[JumpPair] = []
+    for row in rows_of(dwell.to_frame(), Jump):
         jump = states.get(row["from_state"]), states.get(row["to_state"])
         if jump in rows:
             rows[jump]["dwell"] = row
@@ -100,19 +130,6 @@ def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[dic
 
 def _chain(k: int) -> vb.Scheme:
     return vb.Scheme(range(k), [jump for i in range(1, k) for jump in ((i - 1, i), (i, i - 1))])
-
-
-def _form(options: dict[str, Any]) -> dict[str, Any]:
-    states, connections = options.get("states", _DEFAULT_STATES), "all"
-    if (given := options.get("scheme")) is not None:
-        schemes = [given] if isinstance(given, vb.Scheme) else list(given)
-        states = [len(scheme.levels) for scheme in schemes]
-        connections = "chain" if schemes == list(map(_chain, states)) else "scheme"
-    return {
-        "states": [np.min(states), np.max(states)],
-        "connections": connections,
-        "detailed_balance": options.get("detailed_balance", False),
-    }
 
 
 def _go_on(analysis: Analysis, job: Job) -> None:
@@ -141,19 +158,3 @@ def follow_up(analysis: Analysis, name: str) -> Any:
         return None
     result = analysis.result(name)
     return None if result is None else result.value
-
-
-def _verdict(verdict: vb.BlurVerdict | None) -> dict[str, str] | None:
-    return None if verdict is None else {"kind": verdict.verdict, "sentence": verdict.sentence}
-
-
-def _check(check: vb.ModelCheck | None) -> dict[str, Any] | None:
-    if check is None:
-        return None
-    return {
-        "histogram": check.histogram._asdict(),
-        "survival": [curve._asdict() for curve in check.survival],
-        "autocorrelation": check.autocorrelation._asdict(),
-        "unit": check.time_unit,
-        "notes": check.notes,
-    }

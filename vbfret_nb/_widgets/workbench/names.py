@@ -1,16 +1,12 @@
 """Names for files. None can lead out of its folder, and none is already taken."""
 
-from __future__ import annotations
-
 import itertools
 import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ..._analysis import Analysis
+from ..._analysis import Analysis
 
 _FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f\x7f\ud800-\udfff]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)

@@ -1,24 +1,20 @@
 """Opening data: from the server, from the browser, or from work that was left unsaved."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis, is_saved_analysis, key_of, parts_of
+from ..._analysis import Analysis, Recovery, is_saved_analysis, key_of, parts_of
 from ..._errors import InputError, VbfretError, collecting, plain_message
 from ..._files import as_path
 from ..._formats import FORMATS
-from ..panel import Panel, request, slow_request
-from .folders import listing
+from ..codec import Reply
+from ..panel import Link, Panel, request, slow_request
+from .folders import Listing
 from .uploads import Upload, in_words
-
-if TYPE_CHECKING:
-    from ..._analysis import Recovery
-    from ..base import AnalysisWidget
 
 _READING_OPTIONS = (
     *("frame_time", "format", "columns", "dataset"),
@@ -27,14 +23,38 @@ _READING_OPTIONS = (
 # Unsaved work on other data is offered at the start only if it is this recent.
 _RECENT = timedelta(days=1)
 
+ReadingOptions = dict[str, str | float | bool | None]
+
+
+class Unsaved(NamedTuple):
+    """An analysis that this workbench still holds has no `time`."""
+
+    key: str
+    description: str
+    time: str | None = None
+
+
+class OpeningState(Reply):
+    """`attempt` rises whenever Python has new paths and options for the page."""
+
+    def __init__(self, of: "OpeningPanel") -> None:
+        held = [Unsaved(key, parts_of(each).files.title) for key, each in of._earlier.items()]
+        self.attempt: int = of._attempts
+        self.paths: list[str] = of._paths
+        self.options: ReadingOptions = {n: _as_typed(of._options.get(n)) for n in _READING_OPTIONS}
+        self.error: str | None = of.error
+        self.formats: Sequence[str] = FORMATS
+        self.upload_limit: str = in_words(of._upload_limit)
+        self.unsaved: list[Unsaved] = [*held[::-1], *map(_described, of._recoveries().values())]
+
 
 class OpeningPanel(Panel):
     """Attributes: `error` says why the latest attempt to read files failed, if it did."""
 
     name = "opening"
 
-    def __init__(self, widget: AnalysisWidget) -> None:
-        super().__init__(widget)
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
         self.error: str | None = None
         self._attempts = 0
         self._paths: list[str] = []
@@ -69,20 +89,8 @@ class OpeningPanel(Panel):
         return self._doubts[1] if self._doubts[0] is analysis else []
 
     @request
-    def state(self) -> dict[str, Any]:
-        earlier = [
-            {"key": key, "description": parts_of(analysis).files.title, "time": None}
-            for key, analysis in reversed(self._earlier.items())
-        ]
-        return {
-            "attempt": self._attempts,
-            "paths": self._paths,
-            "options": {name: _as_typed(self._options.get(name)) for name in _READING_OPTIONS},
-            "error": self.error,
-            "formats": FORMATS,
-            "uploadLimit": in_words(self._upload_limit),
-            "unsaved": [*earlier, *map(_described, self._recoveries().values())],
-        }
+    def state(self) -> OpeningState:
+        return OpeningState(self)
 
     @request
     def start(self, again: bool) -> None:
@@ -99,7 +107,7 @@ class OpeningPanel(Panel):
         self.emit("changed")
 
     @request
-    def offer(self) -> dict[str, Any] | None:
+    def offer(self) -> Unsaved | None:
         return None if self._offered is None else _described(self._offered)
 
     @request
@@ -107,25 +115,23 @@ class OpeningPanel(Panel):
         self._offered = None
 
     @slow_request
-    def folder(self, path: str) -> dict[str, Any]:
-        return listing(path)
+    def folder(self, path: str) -> Listing:
+        return Listing(path)
 
     @slow_request
-    def open(self, paths: list[str], options: dict[str, Any]) -> bool:
+    def open(self, paths: list[str], options: ReadingOptions) -> bool:
         self._options = self._options | options
         return self._read(paths)
 
     @slow_request
-    def open_example(self) -> bool:
+    def open_example(self) -> None:
         example = Analysis(vb.simulate.example().traces)
         example.prepare(trim_bleaching=True, mask_blinks=True)
         self.widget.analysis = example
-        return True
 
     @slow_request
-    def recover(self, key: str) -> bool:
+    def recover(self, key: str) -> None:
         self.widget.analysis = self._earlier.get(key) or self._recovery(key).load()
-        return True
 
     @slow_request
     def discard(self, key: str) -> None:
@@ -157,8 +163,6 @@ class OpeningPanel(Panel):
 
     def close(self) -> None:
         self.cancel_upload()
-        self._earlier.clear()
-        self._doubts = None, []
 
     def _read(self, paths: list[str]) -> bool:
         self._paths, self.error = paths, None
@@ -205,9 +209,9 @@ def _key(analysis: Analysis) -> str:
     return parts_of(analysis).files.autosaver.name
 
 
-def _described(recovery: Recovery) -> dict[str, Any]:
+def _described(recovery: Recovery) -> Unsaved:
     when = f"{recovery.time.day} {recovery.time:%b, %H:%M}"
-    return {"key": key_of(recovery), "description": recovery.description, "time": when}
+    return Unsaved(key_of(recovery), recovery.description, when)
 
 
 def _as_typed(value: Any) -> Any:

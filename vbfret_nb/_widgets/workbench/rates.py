@@ -1,66 +1,76 @@
 """The Rates tab: the histogram, and rates from dwell times."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import TypedDict, Unpack, cast
 
 import numpy as np
 
+from ..._analysis import Analysis
+from ..._arrays import Floats
+from ..codec import Reply, Typed, rows_of
 from ..panel import Panel, slow_request
-from ..results import absence, options_of, summary, survival_curve
-
-if TYPE_CHECKING:
-    from ..._analysis import Analysis
+from ..results import Absence, SurvivalCurve, absence, options_of, summary
+from .setup import Bars
 
 _CURVE_POINTS = 240
+
+
+class Jump(TypedDict):
+    from_state: int
+    to_state: int
+    from_level: float
+    to_level: float
+    rate: float | None
+    low: float | None
+    high: float | None
+    transitions: float
+    note: str
+
+
+class RateOptions(TypedDict, total=False):
+    method: str
+    levels: Typed
+    bleached: Typed
+    bleaching_correction: bool | float | None
+
+
+class LevelHistogram(Bars):
+    def __init__(self, analysis: Analysis) -> None:
+        super().__init__(histogram := summary(analysis, "histogram"))
+        self.x: Floats = np.linspace(histogram.edges[0], histogram.edges[-1], _CURVE_POINTS)
+        self.curves: list[Floats] = list(histogram.curves(self.x))
+        self.idealized: bool = options_of(analysis, "histogram").get("idealized", False)
+
+
+class RatesState(Reply):
+    def __init__(self, analysis: Analysis) -> None:
+        rates, fits = summary(analysis, "dwell_rates"), analysis.result("fits")
+        options = options_of(analysis, "dwell_rates")
+        shown = {name: options[name] for name in options.keys() & RateOptions.__annotations__}
+        self.histogram: LevelHistogram = LevelHistogram(analysis)
+        self.options: RateOptions = cast(RateOptions, shown)
+        self.cleaned: bool = analysis.shows_cleaned
+        self.unit: str = rates.unit
+        self.levels: list[float] = rates.levels.tolist()
+        self.lifetimes: list[float | None] = rates.lifetimes.tolist()
+        self.occupancies: list[float] = rates.occupancies.tolist()
+        self.rows: list[Jump] = rows_of(rates.to_frame(), Jump)
+        self.survival: list[SurvivalCurve] = [SurvivalCurve(each) for each in rates.survival]
+        self.warnings: list[str] = [*(() if fits is None else fits.warnings), *rates.warnings]
+        self.notes: list[str] = [note for note in rates.notes if note not in self.warnings]
 
 
 class RatesPanel(Panel):
     name = "rates"
 
     @slow_request
-    def state(self) -> dict[str, Any]:
-        analysis = self.analysis
-        if reason := absence(analysis):
-            return {"absence": reason}
-        rates = summary(analysis, "dwell_rates")
-        warnings = [*warnings_of(analysis, "fits"), *rates.warnings]
-        return {
-            "histogram": self._histogram(),
-            "options": options_of(analysis, "dwell_rates"),
-            "cleaned": analysis.shows_cleaned,
-            "unit": rates.unit,
-            "levels": rates.levels.tolist(),
-            "lifetimes": rates.lifetimes.tolist(),
-            "occupancies": rates.occupancies.tolist(),
-            "rows": rates.to_frame().to_dict("records"),
-            "survival": [survival_curve(each) for each in rates.survival],
-            "warnings": warnings,
-            "notes": [note for note in rates.notes if note not in warnings],
-        }
+    def state(self) -> RatesState | Absence:
+        return absence(self.analysis) or RatesState(self.analysis)
 
     @slow_request
-    def set_rates(self, **options: Any) -> None:
-        if "levels" in options:
-            options["windows"] = None
-        summary(self.analysis, "dwell_rates", **options)
+    def set_rates(self, **options: Unpack[RateOptions]) -> None:
+        windows = {"windows": None} if "levels" in options else {}
+        summary(self.analysis, "dwell_rates", **options, **windows)
 
     @slow_request
-    def set_histogram(self, **options: Any) -> None:
-        summary(self.analysis, "histogram", **options)
-
-    def _histogram(self) -> dict[str, Any]:
-        histogram = summary(self.analysis, "histogram")
-        x = np.linspace(histogram.edges[0], histogram.edges[-1], _CURVE_POINTS)
-        return {
-            "edges": histogram.edges,
-            "density": histogram.density,
-            "x": x,
-            "curves": list(histogram.curves(x)),
-            "idealized": options_of(self.analysis, "histogram").get("idealized", False),
-        }
-
-
-def warnings_of(analysis: Analysis, name: str) -> tuple[str, ...]:
-    result = analysis.result(name)
-    return () if result is None else result.warnings
+    def set_histogram(self, idealized: bool | None) -> None:
+        summary(self.analysis, "histogram", idealized=idealized)

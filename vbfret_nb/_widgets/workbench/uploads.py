@@ -1,7 +1,5 @@
 """Receiving files from the browser, as one stream of bytes that comes in pieces."""
 
-from __future__ import annotations
-
 import shutil
 from collections import deque
 from collections.abc import Iterator, Sequence

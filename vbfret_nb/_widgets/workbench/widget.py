@@ -1,23 +1,22 @@
 """`explore`, and the widget that it returns."""
 
-from __future__ import annotations
-
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
+
+from matplotlib.figure import Figure
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis, check_names
+from ..._analysis import Analysis, check_names, listing, options_of
 from ..._checks import positive_number
 from ..._errors import InputError
 from ..base import AnalysisWidget
 from ..blur_toggle import BlurPanel
 from ..evidence_explorer import EvidencePanel
-from ..results import ExcerptPanel, absence
+from ..results import ExcerptPanel, absence, draw_trace
 from ..tdp_viewer import TdpPanel
 from ..trace_browser import TraceBrowserPanel
 from ..trace_list import TraceListPanel
-from ..trace_picture import draw_trace
 from .advice import as_control
 from .downloads import DownloadsPanel
 from .head import HeadPanel
@@ -25,9 +24,6 @@ from .kinetics import KineticsPanel
 from .opening import OpeningPanel
 from .rates import RatesPanel
 from .setup import SetupPanel
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # The static picture is drawn on the kernel's main thread, and must not hold it up.
 _MOST_FRAMES_SUMMARISED = 1_000_000
@@ -51,6 +47,10 @@ class Workbench(AnalysisWidget):
         *(RatesPanel, KineticsPanel, DownloadsPanel),
     )
 
+    def _begin(self, paths: list[str], options: dict[str, Any], upload_limit: int) -> Self:
+        self._panel(OpeningPanel).begin(paths, options, upload_limit)
+        return self
+
     def _follow(self, analysis: Analysis | None) -> None:
         self._panel(OpeningPanel).set_aside(self._analysis, analysis)
         if analysis is not None:
@@ -63,19 +63,18 @@ class Workbench(AnalysisWidget):
             return f"Workbench with nothing open: {opening.error}"
         return super().__repr__()
 
-    def _draw(self, figure: Figure) -> None:
-        analysis = self._panel(HeadPanel).analysis
+    def _draw(self, figure: Figure, analysis: Analysis) -> None:
         if absence(analysis) or analysis.raw.n_frames > _MOST_FRAMES_SUMMARISED:
             draw_trace(figure, analysis)
             return
         grid = figure.add_gridspec(1, 2, width_ratios=[3, 2])
         left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         draw_trace(left, analysis)
-        vb.plots.transition_density(
-            vb.transition_density(analysis.kept_fits()), ax=right.subplots()
-        )
+        density = vb.transition_density(analysis.kept_fits())
+        vb.plots.transition_density(density, ax=right.subplots())
 
 
+@listing(options_of(vb.load).values())
 def explore(
     source: Any = None,
     *,
@@ -108,9 +107,7 @@ def explore(
     limit = int(positive_number("upload_limit", upload_limit))
     paths = _paths(source)
     analysis = _analysis_of(source, load_options) if paths is None else None
-    workbench = Workbench(analysis, height=height)
-    workbench._panel(OpeningPanel).begin(paths or [], load_options, limit)
-    return workbench
+    return Workbench(analysis, height=height)._begin(paths or [], load_options, limit)
 
 
 def _paths(source: Any) -> list[str] | None:

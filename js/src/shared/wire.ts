@@ -1,0 +1,740 @@
+/** Written by `python -m tests.widgets.declarations` from vbfret_nb/_widgets. Do not edit. */
+
+export interface Requests {
+  "analysis.clear_selection": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "analysis.crop": {
+    args: { start?: number; stop?: number | null; which?: number | string | null | unknown[] };
+    reply: null;
+  };
+  "analysis.go_to": {
+    args: { which: number | string | null; frame?: number | null };
+    reply: null;
+  };
+  "analysis.set_frame_time": {
+    args: { frame_time: number | null };
+    reply: null;
+  };
+  "analysis.show_cleaned": {
+    args: { cleaned?: boolean };
+    reply: null;
+  };
+  "analysis.sort": {
+    args: { column?: string | null; descending?: boolean };
+    reply: null;
+  };
+  "analysis.step": {
+    args: { n?: number };
+    reply: null;
+  };
+  "analysis.step_transition": {
+    args: { n?: number };
+    reply: null;
+  };
+  "analysis.tag": {
+    args: { name: string; which?: number | string | null | unknown[] };
+    reply: null;
+  };
+  "analysis.uncrop": {
+    args: { which?: number | string | null | unknown[] };
+    reply: null;
+  };
+  "analysis.untag": {
+    args: { name: string; which?: number | string | null | unknown[] };
+    reply: null;
+  };
+  "blur_toggle.effect": {
+    args: Record<string, never>;
+    reply: Effect | Absence;
+  };
+  "blur_toggle.shows_cleaned": {
+    args: Record<string, never>;
+    reply: boolean;
+  };
+  "blur_toggle.step": {
+    args: { by: number };
+    reply: null;
+  };
+  "downloads.archive": {
+    args: { formats: string[] };
+    reply: NamedFile;
+  };
+  "downloads.figure": {
+    args: { name: string; format: string };
+    reply: NamedFile;
+  };
+  "downloads.preview": {
+    args: { name: string };
+    reply: NamedFile | string;
+  };
+  "downloads.state": {
+    args: Record<string, never>;
+    reply: Offers;
+  };
+  "downloads.table": {
+    args: { name: string };
+    reply: NamedFile;
+  };
+  "downloads.write": {
+    args: { formats: string[] };
+    reply: string;
+  };
+  "evidence_explorer.reset_prior": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "evidence_explorer.show": {
+    args: { k: number };
+    reply: null;
+  };
+  "evidence_explorer.state": {
+    args: Record<string, never>;
+    reply: ExplorerState;
+  };
+  "evidence_explorer.tally": {
+    args: Record<string, never>;
+    reply: Tally;
+  };
+  "evidence_explorer.toggle_filter": {
+    args: { k: number };
+    reply: null;
+  };
+  "evidence_explorer.toggle_pin": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "evidence_explorer.try_prior": {
+    args: Record<string, number>;
+    reply: null;
+  };
+  "evidence_explorer.use_prior": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "excerpt.state": {
+    args: Record<string, never>;
+    reply: Excerpt | null;
+  };
+  "kinetics.fit": {
+    args: { states: (number | number[] | string | null)[]; connections: string; detailed_balance: boolean };
+    reply: null;
+  };
+  "kinetics.match_levels": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "kinetics.state": {
+    args: Record<string, never>;
+    reply: KineticsState;
+  };
+  "opening.begin_upload": {
+    args: { title: string; files: [string, number][] };
+    reply: null;
+  };
+  "opening.cancel_upload": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "opening.decline": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "opening.discard": {
+    args: { key: string };
+    reply: null;
+  };
+  "opening.finish_upload": {
+    args: Record<string, never>;
+    reply: string;
+  };
+  "opening.folder": {
+    args: { path: string };
+    reply: Listing;
+  };
+  "opening.offer": {
+    args: Record<string, never>;
+    reply: Unsaved | null;
+  };
+  "opening.open": {
+    args: { paths: string[]; options: Record<string, string | number | boolean | null> };
+    reply: boolean;
+  };
+  "opening.open_example": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "opening.recover": {
+    args: { key: string };
+    reply: null;
+  };
+  "opening.start": {
+    args: { again: boolean };
+    reply: null;
+  };
+  "opening.state": {
+    args: Record<string, never>;
+    reply: OpeningState;
+  };
+  "opening.upload": {
+    args: { piece: ArrayBuffer };
+    reply: null;
+  };
+  "rates.set_histogram": {
+    args: { idealized: boolean | null };
+    reply: null;
+  };
+  "rates.set_rates": {
+    args: RateOptions;
+    reply: null;
+  };
+  "rates.state": {
+    args: Record<string, never>;
+    reply: RatesState | Absence;
+  };
+  "setup.configure": {
+    args: FitSettings;
+    reply: null;
+  };
+  "setup.fit": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "setup.histogram": {
+    args: Record<string, never>;
+    reply: Bars | null;
+  };
+  "setup.prepare": {
+    args: { step: string; on: boolean; changes: Record<string, number | number[] | string | null> };
+    reply: null;
+  };
+  "setup.reject_outside": {
+    args: { bounds: Record<string, (number | null)[]> };
+    reply: number;
+  };
+  "setup.state": {
+    args: Record<string, never>;
+    reply: SetupState;
+  };
+  "shell.cancel": {
+    args: { result?: string };
+    reply: null;
+  };
+  "shell.redo": {
+    args: Record<string, never>;
+    reply: string | null;
+  };
+  "shell.refresh_picture": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "shell.start": {
+    args: { result?: string };
+    reply: null;
+  };
+  "shell.status": {
+    args: { result?: string };
+    reply: JobStatus;
+  };
+  "shell.undo": {
+    args: Record<string, never>;
+    reply: string | null;
+  };
+  "tdp_viewer.box": {
+    args: Record<string, never>;
+    reply: SelectedBox | null;
+  };
+  "tdp_viewer.maps": {
+    args: { compare: boolean };
+    reply: Maps | Absence;
+  };
+  "tdp_viewer.peak": {
+    args: Record<string, never>;
+    reply: Peak | null;
+  };
+  "tdp_viewer.select": {
+    args: { before: [number, number]; after: [number, number] };
+    reply: null;
+  };
+  "tdp_viewer.set_bandwidth": {
+    args: { bandwidth: number | null };
+    reply: null;
+  };
+  "trace_browser.known_tags": {
+    args: Record<string, never>;
+    reply: string[];
+  };
+  "trace_browser.mark": {
+    args: { status: "accepted" | "rejected" | "unmarked"; advance: boolean };
+    reply: null;
+  };
+  "trace_browser.slab": {
+    args: { index: number; start: number; stop: number };
+    reply: Slab | null;
+  };
+  "trace_browser.state": {
+    args: { ml?: boolean };
+    reply: BrowserState;
+  };
+  "trace_browser.step_transition": {
+    args: { by: number };
+    reply: null;
+  };
+  "trace_list.filter": {
+    args: Record<string, string | number | boolean | (string | number | null)[] | null>;
+    reply: null;
+  };
+  "trace_list.rows": {
+    args: { first: number; count: number };
+    reply: Page;
+  };
+  "workbench.cancel": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "workbench.save": {
+    args: { path: string; overwrite: boolean };
+    reply: Saved;
+  };
+  "workbench.save_path": {
+    args: Record<string, never>;
+    reply: string;
+  };
+  "workbench.script": {
+    args: Record<string, never>;
+    reply: [string, string];
+  };
+  "workbench.status": {
+    args: Record<string, never>;
+    reply: HeadStatus | null;
+  };
+}
+
+export interface Absence {
+  title: string;
+  detail: string;
+  canFit: boolean;
+}
+
+export interface Bars {
+  edges: Float64Array<ArrayBuffer>;
+  density: Float64Array<ArrayBuffer>;
+}
+
+export interface BrowserState {
+  trace: TraceData;
+  position: number | null;
+  listed: number;
+  transition: SelectedBox | null;
+  focus: number | null;
+  canFit: boolean;
+  undo: string | null;
+  redo: string | null;
+}
+
+export interface Check {
+  histogram: Curve;
+  survival: Curve[];
+  autocorrelation: Curve;
+  unit: string;
+  notes: string[];
+}
+
+export interface Curve {
+  name: string;
+  x: Float64Array<ArrayBuffer>;
+  data: Float64Array<ArrayBuffer>;
+  model: Float64Array<ArrayBuffer>;
+  low: Float64Array<ArrayBuffer>;
+  high: Float64Array<ArrayBuffer>;
+}
+
+export interface Distribution {
+  range: [number, number];
+  counts: Partial<Record<"donor" | "acceptor" | "direct" | "fret" | "path" | "ml", Int32Array<ArrayBuffer>>>;
+}
+
+export interface Effect {
+  frames: number;
+  traces: number;
+  middle: [number, number] | null;
+  sentence: string;
+  shares: [number | null, number | null];
+  lengths: [Int32Array<ArrayBuffer>, Int32Array<ArrayBuffer>];
+}
+
+export interface Envelope {
+  low: Float64Array<ArrayBuffer>;
+  high: Float64Array<ArrayBuffer> | null;
+}
+
+export interface Excerpt {
+  label: string;
+  frameTime: number | null;
+  start: number;
+  focus: number | null;
+  fret: Float64Array<ArrayBuffer>;
+  raw: Float64Array<ArrayBuffer>;
+  cleaned: Float64Array<ArrayBuffer>;
+  showsCleaned: boolean;
+  moved: Int32Array<ArrayBuffer>;
+  movedTo: Float64Array<ArrayBuffer>;
+}
+
+export interface Explored {
+  trace: Overview;
+  scores: Score[];
+  shared: boolean;
+  cleaned: boolean;
+  k: number;
+  used: number;
+  best: number;
+  pinned: number | null;
+  cannotPin: string | null;
+  states: StateRow[];
+  prior: PriorChoice | null;
+}
+
+export interface ExplorerState {
+  label: string;
+  exploration: Explored | Absence;
+}
+
+export interface FitSettings {
+  method?: string;
+  states?: (number | number[] | string | null)[];
+  restarts?: number | number[] | string | null;
+  seed?: number | number[] | string | null;
+}
+
+export interface FolderEntry {
+  name: string;
+  path: string;
+  size: string | null;
+}
+
+export interface Form {
+  states: [number, number];
+  connections: string;
+  detailedBalance: boolean;
+}
+
+export interface HeadStatus {
+  key: string;
+  title: string;
+  rejected: number;
+  frameTime: number | null;
+  file: string | null;
+  unsaved: boolean;
+  autosaveError: string | null;
+  fitted: boolean;
+  cleaned: boolean;
+  undo: string | null;
+  redo: string | null;
+  ended: JobNews[];
+  running: JobNews[];
+}
+
+export interface Image {
+  density: Float32Array<ArrayBuffer>;
+  bins: number;
+  count: number;
+}
+
+export interface JobNews {
+  number: number;
+  name: string;
+  state: string;
+  stage: string;
+  fraction: number;
+  error: string | null;
+  warnings: string[];
+}
+
+export interface JobStatus {
+  outdated: string | null;
+  busy: boolean;
+  job: JobNews | null;
+}
+
+export interface Jump {
+  from_state: number;
+  to_state: number;
+  from_level: number;
+  to_level: number;
+  rate: number | null;
+  low: number | null;
+  high: number | null;
+  transitions: number;
+  note: string;
+}
+
+export interface JumpPair {
+  kinetics: Jump | null;
+  dwell: Jump | null;
+}
+
+export interface KineticModel {
+  outdated: string | null;
+  unit: string;
+  states: KineticState[];
+  rows: JumpPair[];
+  whyNoDwell: string | null;
+  dwellWarnings: string[];
+  cleaned: boolean;
+  evidence: [string, number][];
+  warnings: string[];
+  notes: string[];
+  verdict: string | null;
+  check: Check | null;
+}
+
+export interface KineticState {
+  state: number;
+  level: number;
+  lifetime: number | null;
+  lifetime_low: number | null;
+  lifetime_high: number | null;
+  occupancy: number;
+}
+
+export interface KineticsState {
+  form: Form;
+  model: KineticModel | null;
+}
+
+export interface LevelHistogram {
+  edges: Float64Array<ArrayBuffer>;
+  density: Float64Array<ArrayBuffer>;
+  x: Float64Array<ArrayBuffer>;
+  curves: Float64Array<ArrayBuffer>[];
+  idealized: boolean;
+}
+
+export interface Listing {
+  folder: string;
+  parent: string | null;
+  entries: FolderEntry[];
+  unlisted: number;
+  files: number;
+}
+
+export interface Maps {
+  shown: "raw" | "ml" | "cleaned";
+  range: [number, number];
+  bandwidth: number;
+  isAutomatic: boolean;
+  maps: Partial<Record<"raw" | "ml" | "cleaned", Image | null>>;
+}
+
+export interface NamedFile {
+  name: string;
+  content: Uint8Array<ArrayBuffer>;
+}
+
+export interface Offer {
+  name: string;
+  title: string;
+  obstacle: string | null;
+  about: string;
+}
+
+export interface Offers {
+  figures: Offer[];
+  tables: Offer[];
+  obstacle: string | null;
+}
+
+export interface OpeningState {
+  attempt: number;
+  paths: string[];
+  options: Record<string, string | number | boolean | null>;
+  error: string | null;
+  formats: string[];
+  uploadLimit: string;
+  unsaved: Unsaved[];
+}
+
+export interface Overview {
+  length: number;
+  frameTime: number | null;
+  signal: string;
+  whole: Slab;
+  fret: Distribution;
+  intensity: Distribution | null;
+  states: StateCurve[];
+  notes: string[];
+}
+
+export interface Page {
+  first: number;
+  rows: Row[];
+  current: number;
+  position: number | null;
+  listed: number;
+  total: number;
+  accepted: number;
+  rejected: number;
+  sorting: [string | null, boolean];
+  filters: Record<string, string | number | boolean | (string | number | null)[]>;
+}
+
+export interface Peak {
+  count: number;
+  rate: number | null;
+  interval: [number | null, number | null];
+  unit: string;
+  warnings: string[];
+  notes: string[];
+  survival: SurvivalCurve | null;
+}
+
+export interface PriorChoice {
+  fitted: PriorValues;
+  tried: PriorValues | null;
+  isDefault: boolean;
+}
+
+export interface PriorValues {
+  mean: number;
+  beta: number;
+  sigma: number;
+  v: number;
+  stay: number;
+  transition: number;
+}
+
+export interface RateOptions {
+  method?: string;
+  levels?: number | number[] | string | null;
+  bleached?: number | number[] | string | null;
+  bleaching_correction?: boolean | number | null;
+}
+
+export interface RatesState {
+  histogram: LevelHistogram;
+  options: RateOptions;
+  cleaned: boolean;
+  unit: string;
+  levels: number[];
+  lifetimes: (number | null)[];
+  occupancies: number[];
+  rows: Jump[];
+  survival: SurvivalCurve[];
+  warnings: string[];
+  notes: string[];
+}
+
+export interface Row {
+  trace: number;
+  label: string;
+  status: "accepted" | "rejected" | "unmarked";
+  tags: string;
+  n_states: number;
+  valid_frames: number;
+  snr: number | null;
+  margin: number | null;
+  pinned: boolean;
+}
+
+export interface Saved {
+  exists: boolean;
+  path: string;
+}
+
+export interface Score {
+  k: number;
+  evidence: number;
+  likelihood: number | null;
+}
+
+export interface SelectedBox {
+  before: [number, number];
+  after: [number, number];
+  cursor: number | null;
+  total: number;
+}
+
+export interface SetupState {
+  size: string;
+  kept: string;
+  doubts: string[];
+  detected: string[];
+  simulated: boolean;
+  hasFiles: boolean;
+  hasIntensities: boolean;
+  frameTime: number | null;
+  frameTimeBasis: string;
+  preparation: Record<string, Record<string, number | number[] | string | null>>;
+  prepared: string[];
+  method: string;
+  restarts: number;
+  seed: number;
+  states: [number, number];
+  fitted: string[];
+  warnings: string[];
+}
+
+export interface Slab {
+  start: number;
+  stop: number;
+  stride: number;
+  channels: Partial<Record<"donor" | "acceptor" | "direct" | "fret" | "path" | "ml", Envelope>>;
+  reasons: Uint8Array<ArrayBuffer>;
+  moved: Int32Array<ArrayBuffer>;
+  movedFrom: Float64Array<ArrayBuffer>;
+  movedTo: Float64Array<ArrayBuffer>;
+  selected: Int32Array<ArrayBuffer>;
+}
+
+export interface StateCurve {
+  state: number;
+  mean: number;
+  sigma: number;
+  values: Float64Array<ArrayBuffer>;
+  counts: Float64Array<ArrayBuffer>;
+}
+
+export interface StateRow {
+  level: [number, number, number];
+  noise: [number, number, number];
+  transitions: [number, number, number][];
+  occupancy: number;
+}
+
+export interface SurvivalCurve {
+  times: Float64Array<ArrayBuffer>;
+  fraction: Float64Array<ArrayBuffer>;
+  fitTimes: Float64Array<ArrayBuffer>;
+  fitFraction: Float64Array<ArrayBuffer>;
+  unit: string;
+}
+
+export interface Tally {
+  counts: number[];
+  chosen: number | null;
+}
+
+export interface TraceData {
+  length: number;
+  frameTime: number | null;
+  signal: string;
+  whole: Slab;
+  fret: Distribution;
+  intensity: Distribution | null;
+  states: StateCurve[];
+  notes: string[];
+  index: number;
+  label: string;
+  status: "accepted" | "rejected" | "unmarked";
+  tags: string[];
+  crop: [number, number] | null;
+  summary: string[];
+}
+
+export interface Unsaved {
+  key: string;
+  description: string;
+  time: string | null;
+}
