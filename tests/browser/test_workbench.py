@@ -169,7 +169,7 @@ def test_every_view_tells_once_of_a_fit_that_failed(notebook, explore):
     explore("a", f"{FITTED}a.configure(restarts=2)")
     views = notebook.show("display(w, w)")
     expect(views).to_have_count(2)
-    notebook.run("a.fit = lambda **options: vb.load('nowhere')")
+    notebook.run("a._parts.results.fit = lambda *_: vb.load('nowhere')")
     button(views.first, "Fit again").click()
     notebook.wait_until("a._parts.jobs.last and not a.jobs")
     for view in views.all():

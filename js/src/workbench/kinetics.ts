@@ -17,7 +17,7 @@ import { type Child, fill, h } from "../shared/dom";
 import { fixed, percent, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { stateColour } from "../shared/pen";
-import type { Form, Jump, KineticModel, KineticState } from "../shared/wire";
+import type { Form, JobStatus, Jump, KineticModel, KineticState } from "../shared/wire";
 import { diagram } from "./diagram";
 import { CheckView } from "./model_check";
 import { jumpCell, rateCells, stateCell } from "./rate_table";
@@ -104,15 +104,17 @@ class Kinetics {
     host.follow("kinetics.state", ({ form, model }) => this.show(form, model), {
       ignore: VIEW_ONLY,
     });
-    host.follow("workbench.status", (status) => {
-      const names = status?.running.map(({ name }) => name) ?? [];
-      for (const [name, button] of [
-        ...Object.entries(this.buttons),
-        ["fit_kinetics", this.invitation] as const,
-      ]) {
-        button.disable(names.includes(name) ? "This is running." : null);
-      }
-    });
+    const makers = {
+      kinetics: [this.buttons.fit_kinetics, this.invitation],
+      verdict: [this.buttons.blur_or_intermediate],
+      model_check: [this.buttons.check_model],
+    };
+    for (const [result, buttons] of Object.entries(makers)) {
+      const show = ({ busy }: JobStatus) => {
+        for (const button of buttons) button.disable(busy ? "This is running." : null);
+      };
+      host.follow("shell.status", show, { args: () => ({ result }) });
+    }
   }
 
   private show(form: Form, model: KineticModel | null): void {
