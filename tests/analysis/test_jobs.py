@@ -112,3 +112,14 @@ def test_preparing_shows_progress_and_can_be_cancelled_midway(monkeypatch):
         job.wait()
     assert 0.2 < job.fraction < 0.3
     assert analysis.preparation == {}
+
+
+def test_a_job_runs_the_method_of_a_subclass(traces):
+    class Tagging(vb.Analysis):
+        def fit(self, **settings):
+            self.tag("fitted")
+            return super().fit(**settings)
+
+    analysis = Tagging(traces)
+    assert analysis.start("fit", states=2).wait(PATIENCE) is analysis.fits
+    assert analysis.tags == {0: ("fitted",)}

@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial, wraps
+from operator import methodcaller
 from pathlib import Path
 from typing import Any, Concatenate, Literal, ParamSpec, Self, TypeVar, cast
 
@@ -55,6 +56,10 @@ _Value = TypeVar("_Value")
 Range = tuple[float, float]
 
 _NAMES = {kind.call: name for name, kind in KINDS.items()}
+_LONG_CALLS = (
+    *(*_NAMES, "transitions", "dwells", "result", "prepare", "reject_outside"),
+    *("select_transitions", "selection_rate", "save", "tables", "export", "to_script"),
+)
 _OF_KINETICS = "Of the kinetic model, which is fitted first if there is none."
 
 
@@ -572,9 +577,8 @@ class Analysis(Summarised):
             raise InputError(f"start runs one of {', '.join(_LONG_CALLS)}; not {name!r}.")
         # Files are never abandoned for a later call, nor is a summary of other fits.
         purpose = object() if name in ("save", "export", "result") else (name, options.get("of"))
-        return self._parts.jobs.start(
-            name, purpose, partial(_LONG_CALLS[name], self, *args, **options)
-        )
+        call = methodcaller(name, *args, **options)
+        return self._parts.jobs.start(name, purpose, partial(call, self))
 
     def __len__(self) -> int:
         return len(self.raw)
@@ -617,16 +621,6 @@ class Analysis(Summarised):
 # A result that has no signature above takes that of its function.
 for _call in _NAMES.keys() - vars(Analysis).keys():
     setattr(Analysis, _call, _method(KINDS[_NAMES[_call]].function, "Of this analysis."))
-
-_LONG_CALLS: dict[str, Callable[..., Any]] = {
-    method.__name__: method
-    for method in (
-        *(vars(Analysis)[call] for call in _NAMES),
-        *(Analysis.transitions, Analysis.dwells, Analysis.result, Analysis.prepare),
-        *(Analysis.reject_outside, Analysis.select_transitions, Analysis.selection_rate),
-        *(Analysis.save, Analysis.tables, Analysis.export, Analysis.to_script),
-    )
-}
 
 
 class Recovery(Draft):
