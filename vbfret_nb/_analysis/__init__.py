@@ -20,3 +20,4 @@ from .settings import check_names as check_names
 from .settings import options_of as options_of
 from .signatures import listing as listing
 from .view import TraceView as TraceView
+from .view import without_waiting as without_waiting

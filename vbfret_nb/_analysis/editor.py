@@ -10,7 +10,7 @@ from .._checks import whole_number
 from .._display import count
 from .._errors import InputError
 from .._traces import TraceSet
-from .choices import Choices, with_code
+from .choices import ACCEPTED, REJECTED, Choices, with_code
 from .jobs import begin_stage
 from .options import Options
 from .settings import changed_preparation, changed_settings
@@ -87,6 +87,15 @@ class Editor:
     def mark(self, verb: str, positions: list[int], status: int) -> None:
         name = self._name(verb, positions)
         self.edit(name, lambda now: replace(now, status=with_code(now.status, positions, status)))
+
+    def answer(self, accepted: list[int], rejected: list[int]) -> None:
+        """Accept some traces and reject others, as one step."""
+
+        def change(now: Choices) -> Choices:
+            status = with_code(with_code(now.status, rejected, REJECTED), accepted, ACCEPTED)
+            return replace(now, status=status)
+
+        self.edit(f"accept {len(accepted):,} and reject {count(len(rejected), 'trace')}", change)
 
     def tag(self, name: str, positions: list[int], on: bool) -> None:
         if not isinstance(name, str) or not name.strip():

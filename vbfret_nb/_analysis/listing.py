@@ -1,7 +1,7 @@
 """The list of traces: its columns, kept up row by row, and its order and filter."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from numbers import Real
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -22,6 +22,7 @@ from .._prepare import (
     ranking_from,
     ranking_measures,
 )
+from .._progress import Progress
 from .._traces import Trace, TraceSet
 from .choices import ACCEPTED, REJECTED, STATUSES, Choices, codes
 from .jobs import begin_stage, job_progress
@@ -41,6 +42,9 @@ _FIT_COLUMNS: dict[str, tuple[type, object]] = {
     "pinned": (bool, False),
 }
 _RANKED = ("score", "reason")
+_SLOW = (*SLOW_MEASURES, *_RANKED, "queue")
+# The quick measures of this many traces take a few tenths of a second.
+_BATCH = 1000
 FILTERS = (
     *("text", "status", "tag", "among", "trace", "label", "tags", "cropped", "kept"),
     *(*QUICK_MEASURES, *SLOW_MEASURES, *_FIT_COLUMNS, *_RANKED),
@@ -52,29 +56,42 @@ class RowCache(Generic[_Item]):
 
     def __init__(self, compute: Callable[[list[_Item]], Columns]) -> None:
         self._compute = compute
-        self._latest: tuple[Sequence[_Item], Columns] | None = None
+        self._latest: tuple[Sequence[_Item | None], Columns] | None = None
 
-    def of(self, items: Sequence[_Item]) -> Columns:
-        if self._latest is None:
-            columns = self._compute(list(items))
+    def of(self, items: Sequence[_Item], rows: Iterable[int] | None = None) -> Columns:
+        """Given `rows`, only those are sure to be right."""
+        known, columns = self._latest or ([None] * len(items), {})
+        if known is items:
+            return columns
+        if rows is None:
+            known, changed = items, _replaced(known, items)
         else:
-            known, columns = self._latest
-            if known is items:
-                return columns
-            pairs = enumerate(zip(known, items, strict=True))
-            if changed := [index for index, (old, new) in pairs if old is not new]:
-                columns = {name: column.copy() for name, column in columns.items()}
-                for name, rows in self._compute([items[index] for index in changed]).items():
-                    columns[name][changed] = rows
+            known, changed = list(known), [row for row in rows if known[row] is not items[row]]
+        if changed or not columns:
+            fresh = self._compute([items[row] for row in changed])
+            columns = {
+                name: columns[name].copy() if columns else np.zeros(len(items), values.dtype)
+                for name, values in fresh.items()
+            }
+            for name, values in fresh.items():
+                columns[name][changed] = values
+        if isinstance(known, list) and rows is not None:
+            for row in changed:
+                known[row] = items[row]
         # One assignment, so that another thread sees the old pair or the new.
-        self._latest = items, {name: frozen(column) for name, column in columns.items()}
+        self._latest = known, {name: frozen(column) for name, column in columns.items()}
         return columns
+
+    def missing(self, items: Sequence[_Item]) -> int:
+        """How many rows would have to be worked out."""
+        return len(items if self._latest is None else _replaced(self._latest[0], items))
 
 
 class Listing:
     """The columns of the list of traces, for any state of one analysis."""
 
-    def __init__(self, raw: TraceSet) -> None:
+    def __init__(self, raw: TraceSet, on_measured: Callable[[], None] = lambda: None) -> None:
+        self._on_measured = on_measured
         self._fixed = {
             "trace": frozen(np.arange(len(raw))),
             "label": frozen(np.array(raw.labels, dtype=object)),
@@ -87,24 +104,48 @@ class Listing:
         self._ranked: tuple[Columns, bytes, Ranking] | None = None
         self._tags: tuple[object, NDArray[Any]] = (None, np.empty(0))
 
-    def columns(self, state: State) -> Columns:
+    def columns(self, state: State, rows: Iterable[int] | None = None) -> Columns:
+        """Given `rows`, only those traces are measured."""
         with self._measuring:
-            measured = self._measures.of(state.traces)
+            measured = self._measures.of(state.traces, rows)
         return {**self._marks(state), **measured, **self._fit_columns(state)}
 
     def slow_measures(self, state: State) -> Columns:
         """Those that need the whole set: of the uncropped traces, so that a crop stays quick."""
+        known, columns = self._slow
+        if known is state.prepared:
+            return columns
+        begin_stage("Measuring")
         with self._surveying:
-            known, columns = self._slow
-            if known is not state.prepared:
-                begin_stage("Measuring")
+            if not self.is_measured(state):
                 columns = ranking_measures(state.prepared, progress=job_progress())
                 self._slow = state.prepared, columns
+            columns = self._slow[1]
+        self._on_measured()
         return columns
 
     def is_measured(self, state: State) -> bool:
-        """Whether every column can be had at once."""
+        """Whether the slow measures, and so the ranking, can be had at once."""
         return self._slow[0] is state.prepared
+
+    def is_at_hand(self, state: State, name: str | None) -> bool:
+        """Whether a column, or the queue, can be had at once."""
+        if name in QUICK_MEASURES:
+            return self._measures.missing(state.traces) <= _BATCH
+        return name not in _SLOW or self.is_measured(state)
+
+    def measure(self, state: State, names: Sequence[str]) -> None:
+        """Bring these columns to hand. In a job this shows progress, and can be cancelled."""
+        if any(name in QUICK_MEASURES for name in names):
+            begin_stage("Measuring")
+            # In small parts, so that the rows in view never wait long for their turn.
+            parts = np.array_split(self._fixed["trace"], 1 + 10 * len(state.traces) // _BATCH)
+            with Progress(job_progress() or False, len(parts), "Measuring") as bar:
+                for rows in bar.counting(parts):
+                    self.columns(state, rows.tolist())
+            self._on_measured()
+        if any(name in _SLOW for name in names):
+            self.slow_measures(state)
 
     def ranking(self, state: State) -> Ranking:
         columns, status, known = self.slow_measures(state), state.choices.status, self._ranked
@@ -170,10 +211,14 @@ class Listing:
         keys = values.astype(float)
         return np.argsort(-keys if descending else keys, kind="stable")
 
-    def passing(self, state: State, filters: Options) -> Bools:
+    def passing(self, state: State, filters: Options, skipped: Sequence[str] = ()) -> Bools:
+        """The `skipped` filters are checked, but not applied."""
         passes = np.ones(len(state.traces), bool)
         for name, wanted in filters.items():
-            passes &= self._passing(state, name, wanted)
+            if name in skipped:
+                _within(name, np.empty(0, object if name == "reason" else float), wanted)
+            else:
+                passes &= self._passing(state, name, wanted)
         return passes
 
     @cached_property
@@ -207,6 +252,11 @@ class Listing:
                 texts[members] = [f"{text}, {name}" if text else name for text in texts[members]]
             self._tags = choices.tags, frozen(texts)
         return texts
+
+
+def _replaced(known: Sequence[object], items: Sequence[object]) -> list[int]:
+    pairs = enumerate(() if known is items else zip(known, items, strict=True))
+    return [index for index, (old, new) in pairs if old is not new]
 
 
 def _measured(traces: list[Trace]) -> Columns:

@@ -1,5 +1,7 @@
 """The order in which to judge traces: best first, by a ranking that learns from each answer."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._arrays import Ints
@@ -25,3 +27,14 @@ class Queue:
             order = np.concatenate([seen, coming[~is_answered], coming[is_answered]])
             self._latest = ranking, order
         return order
+
+    @property
+    def last_order(self) -> Ints | None:
+        return None if self._latest is None else self._latest[1]
+
+    def gather(self, page: Sequence[int]) -> None:
+        """Put traces that were seen together side by side, where the foremost of them stands."""
+        if self._latest is not None:
+            ranking, order = self._latest
+            is_on_page = np.isin(order, page)
+            self._latest = ranking, np.insert(order[~is_on_page], np.argmax(is_on_page), page)

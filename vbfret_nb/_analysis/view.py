@@ -1,9 +1,10 @@
 """What links the views: the current trace, the list's order and filter, selected transitions."""
 
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from typing import Any, TypeAlias
 
@@ -24,6 +25,18 @@ from .store import Store
 
 One: TypeAlias = int | np.integer[Any] | str | None
 Which: TypeAlias = One | Iterable[Any]
+
+_may_wait = ContextVar("may_wait", default=True)
+
+
+@contextmanager
+def without_waiting() -> Iterator[None]:
+    """For a thread that must stay free: the list does without whatever `View.awaited` names."""
+    token = _may_wait.set(False)
+    try:
+        yield
+    finally:
+        _may_wait.reset(token)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +70,7 @@ class View:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.listing = Listing(store.raw)
+        self.listing = Listing(store.raw, partial(store.notify, "visible"))
         self.current = 0
         self.focus: int | None = None
         self.sorting: tuple[str | None, bool] = (None, False)
@@ -90,13 +103,37 @@ class View:
             raise InputError(f"A mask needs {size} values, one per trace, not {len(members)}.")
         return [index for index, chosen in enumerate(members) if chosen]
 
-    def columns(self) -> Columns:
-        """The list of traces as (N,) arrays: marks, quick measures, and the shown fits."""
-        return self.listing.columns(self._store.state)
+    def columns(self, rows: Iterable[int] | None = None) -> Columns:
+        """The list of traces as (N,) arrays: marks, quick measures, and the shown fits.
+
+        Given `rows`, only those traces are measured.
+        """
+        return self.listing.columns(self._store.state, rows)
 
     def visible(self) -> Ints:
         order, passing = self._listed()
         return frozen(order[passing])
+
+    def awaited(self) -> list[str]:
+        """What the list's order and filter need that would take a while to measure."""
+        return self._lacking(self._store.state, [self.sorting[0], *self.filters])
+
+    def page(self, start: int, size: int) -> list[int]:
+        """The listed traces from this one's place on; or the last ones, if none comes after it."""
+        order, passing = self._listed()
+        here = np.argmax(order == start)
+        coming = order[here:][passing[here:]]
+        page: list[int] = (coming[:size] if len(coming) else order[passing][-size:]).tolist()
+        return page
+
+    def pass_over(self, page: Sequence[int]) -> None:
+        """Go to the last of traces that were seen together. The queue then leaves them in place."""
+        self._queue.gather(page)
+        self.go_to(page[-1])
+
+    @property
+    def has_queued(self) -> bool:
+        return self._queue.last_order is not None
 
     def selection(self) -> Selection | None:
         box, state = self.box, self._store.state
@@ -149,7 +186,7 @@ class View:
         filters = {name: plain(value) for name, value in wanted.items() if value is not None}
         if "among" in filters:
             filters["among"] = tuple(self.positions(filters["among"]))
-        self.listing.passing(self._store.state, filters)
+        self._passing(self._store.state, filters)
         self.filters = filters
         self._store.notify("visible")
 
@@ -180,22 +217,31 @@ class View:
     def restore(self, saved: Options) -> None:
         self.go_to(saved.get("current"))
         self.box = Box(*saved["box"]) if saved.get("box") else None
-        # They are tried on one trace, since measuring all is slow. A column that this version
-        # lacks is no reason to refuse a file.
+        # They are tried on one trace and without slow measures, so that opening stays quick. A
+        # column that this version lacks is no reason to refuse a file.
         trial = View(Store(first := self._store.raw[:1], State.fresh(first)))
-        with suppress(InputError):
+        with suppress(InputError), without_waiting():
             if saved.get("sort", self.sorting) != self.sorting or saved.get("filter"):
                 trial.sort(*saved["sort"])
-                trial.listing.passing(trial._store.state, filters := dict(saved["filter"]))
+                trial._passing(trial._store.state, filters := dict(saved["filter"]))
                 self.sorting, self.filters = trial.sorting, filters
 
     def _listed(self) -> tuple[Ints, Bools]:
         """All positions in sorted order, and which of those pass the filter."""
         state = self._store.state
         order = self._order(state, self.sorting, self._queue)
-        return order, self.listing.passing(state, self.filters)[order]
+        return order, self._passing(state, self.filters)[order]
+
+    def _lacking(self, state: State, names: Iterable[str | None]) -> list[str]:
+        return [name for name in names if name and not self.listing.is_at_hand(state, name)]
+
+    def _passing(self, state: State, filters: Options) -> Bools:
+        skipped = () if _may_wait.get() else self._lacking(state, filters)
+        return self.listing.passing(state, filters, skipped)
 
     def _order(self, state: State, sorting: tuple[str | None, bool], queue: Queue) -> Ints:
+        if not _may_wait.get() and self._lacking(state, sorting[:1]):
+            return np.arange(len(state.traces)) if queue.last_order is None else queue.last_order
         if sorting[0] == "queue":
             return queue.order(self.listing.ranking(state), self.current)
         return self.listing.order(state, *sorting)

@@ -13,7 +13,7 @@ import IPython.display
 import traitlets
 from matplotlib.figure import Figure
 
-from .._analysis import Analysis
+from .._analysis import Analysis, without_waiting
 from .._cautions import in_python
 from .._checks import whole_number
 from .._errors import InputError, collecting, plain_message
@@ -21,6 +21,7 @@ from . import codec
 from .changes import ChangeRelay
 from .panel import REQUESTS, Link, Panel, Request
 from .picture import Picture
+from .remarks import remarks
 from .shell import AnalysisPanel, ShellPanel
 
 _STATIC = Path(__file__).parent / "static"
@@ -139,6 +140,13 @@ class AnalysisWidget(anywidget.AnyWidget):
             worker = self._workers[message["name"].partition(".")[0]]
             worker.submit(lambda: self._reply(message, self._outcome(message, buffers)))
             return
+        with without_waiting():
+            outcome = self._with_effects(message, buffers)
+        self._reply(message, outcome)
+
+    def _with_effects(
+        self, message: dict[str, Any], buffers: Sequence[memoryview]
+    ) -> dict[str, Any]:
         with self._changes.holding() as topics:
             outcome = self._outcome(message, buffers)
         if topics:
@@ -150,7 +158,7 @@ class AnalysisWidget(anywidget.AnyWidget):
                 for view in message.get("views", ())
                 if topics - set(view["ignore"]) and not self._is_slow(view["name"])
             }
-        self._reply(message, outcome)
+        return outcome
 
     def _is_slow(self, name: str) -> bool:
         return name in self._requests and self._requests[name].is_slow
@@ -158,7 +166,7 @@ class AnalysisWidget(anywidget.AnyWidget):
     def _outcome(self, request: dict[str, Any], buffers: Sequence[memoryview]) -> dict[str, Any]:
         """A request's warnings, and its result or its error."""
         outcome: dict[str, Any] = {}
-        with collecting() as outcome["warnings"]:
+        with collecting() as warnings:
             try:
                 if (name := request["name"]) not in self._requests:
                     raise InputError(f"This widget cannot do {name!r}. Run its cell again.")
@@ -168,7 +176,7 @@ class AnalysisWidget(anywidget.AnyWidget):
                 outcome["error"] = "The kernel was interrupted before this was done."
             except Exception as error:
                 outcome["error"] = plain_message(error)
-        return outcome
+        return outcome | {"warnings": remarks(warnings)}
 
     def _reply(self, request: dict[str, Any], outcome: dict[str, Any]) -> None:
         # The browser learns of a request's effects no later than that the request is done.

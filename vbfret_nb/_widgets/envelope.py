@@ -42,6 +42,16 @@ class Bins:
             return Envelope(window)
         return Envelope(*(end.reduceat(window, self._firsts) for end in (np.fmin, np.fmax)))
 
+    def means(self, values: Floats) -> Floats:
+        """The mean of the finite values in each bin, or NaN."""
+        window = values[self.start : self.stop]
+        known = np.isfinite(window)
+        bins = np.flatnonzero(known) // self.stride
+        sums, counts = (
+            np.bincount(bins, each, len(self._firsts)) for each in (window[known], None)
+        )
+        return np.where(counts, sums / counts.clip(1), np.nan)
+
     def reasons(self, reasons: NDArray[np.uint8]) -> NDArray[np.uint8]:
         """The highest reason in each bin where at least half of the frames have one; else 0."""
         window = reasons[self.start : self.stop]

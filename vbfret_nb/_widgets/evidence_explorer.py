@@ -53,7 +53,7 @@ class EvidencePanel(Panel):
     def tally(self) -> Tally:
         if (result := self.analysis.result("fits")) is None:
             return Tally([], None)
-        n_states = self.parts.view.columns()["n_states"][self.analysis.kept]
+        n_states = self.parts.view.columns(rows=())["n_states"][self.analysis.kept]
         counts = np.bincount(n_states, minlength=max(settings_of(result.value).states) + 1)
         return Tally(counts[1:].tolist(), self._filtered_k())
 

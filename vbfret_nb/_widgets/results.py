@@ -50,6 +50,8 @@ def absence(analysis: Analysis) -> Absence | None:
     """Why there are no fits to summarise, if so."""
     if analysis.result("fits") is None:
         return Absence("Not fitted yet", "This view needs the fits.", can_fit=True)
+    if analysis.accepted_only and not analysis.kept.any():
+        return Absence("No trace is accepted", "Accept some, or switch off “Use accepted only”.")
     if not analysis.kept.any():
         return Absence("Every trace is rejected", "Accept or unmark at least one.")
     return None

@@ -1,12 +1,13 @@
 """The requests that every widget answers: undo, redo, jobs, and plain calls of the analysis."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import wraps
 from typing import NamedTuple
 
 from .._analysis import KINDS, Analysis, Job, number_of
 from .codec import Reply
 from .panel import REQUESTS, Link, Panel, Request, request
+from .remarks import Remark, remarks
 
 
 class AnalysisPanel(Panel):
@@ -25,6 +26,7 @@ def _forward(*methods: Callable[..., object]) -> None:
 _forward(Analysis.go_to, Analysis.step, Analysis.sort, Analysis.clear_selection)
 _forward(Analysis.tag, Analysis.untag, Analysis.crop, Analysis.uncrop)
 _forward(Analysis.step_transition, Analysis.show_cleaned, Analysis.set_frame_time)
+_forward(Analysis.use_accepted_only)
 
 
 class JobNews(Reply):
@@ -36,7 +38,7 @@ class JobNews(Reply):
         self.stage: str = job.stage
         self.fraction: float = job.fraction
         self.error: str | None = job.error
-        self.warnings: Sequence[str] = job.warnings
+        self.warnings: list[Remark] = remarks(job.warnings)
 
 
 class JobStatus(NamedTuple):
@@ -68,10 +70,20 @@ class ShellPanel(Panel):
         options = {} if result == "fits" else self.parts.results.options(result)
         self._jobs[result] = self.analysis.start(KINDS[result].call, **options)
 
+    def follow(self, job: Job) -> None:
+        """Show a job's progress and warnings in the banner, as those of a fit are."""
+        self._jobs["fits"] = job
+
     @request
     def cancel(self, result: str = "fits") -> None:
         if result in self._jobs:
             self._jobs[result].cancel()
+
+    @request
+    def list_traces(self, traces: list[int]) -> None:
+        """List these alone, such as those that a caution concerns, and show the first."""
+        self.analysis.filter(among=traces)
+        self.analysis.go_to(self.analysis.visible[0])
 
     @request
     def refresh_picture(self) -> None:

@@ -13,6 +13,7 @@ from .._errors import collecting
 from .base import AnalysisWidget
 from .codec import Range, Reply
 from .panel import Panel, request, slow_request
+from .remarks import Remark, remarks
 from .results import (
     Absence,
     ExcerptPanel,
@@ -67,6 +68,7 @@ class Peak(Reply):
     """The count, survival and rate of the selected transitions."""
 
     def __init__(self, analysis: Analysis) -> None:
+        kept = analysis.kept
         with collecting() as warned:
             peak = analysis.selection_rate()
         curve = peak.survival
@@ -74,8 +76,8 @@ class Peak(Reply):
         self.rate: float | None = peak.rate
         self.interval: tuple[float | None, float | None] = peak.interval
         self.unit: str = peak.unit
-        self.warnings: list[str] = [note for note in peak.notes if note in warned]
-        self.notes: list[str] = [note for note in peak.notes if note not in warned]
+        self.warnings: list[Remark] = remarks(note for note in warned if note in peak.notes)
+        self.notes: list[Remark] = remarks([n for n in peak.notes if n not in warned], kept)
         self.survival: SurvivalCurve | None = None if curve is None else SurvivalCurve(curve)
 
 

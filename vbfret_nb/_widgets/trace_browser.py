@@ -11,13 +11,16 @@ from .._errors import InputError
 from .._inference import TraceFit
 from .base import AnalysisWidget
 from .codec import Reply
+from .gallery import GalleryPanel
 from .panel import Panel, request
 from .results import SelectedBox, draw_trace
+from .sorting import SortingPanel, reasons_of, unbleached
 from .trace_data import Overview, Slab, TraceDrawing
 from .trace_list import Status, TraceListPanel, position_in
 
 # Above this, fitting the overlay would hold up the kernel for many seconds.
 _MOST_FRAMES_FOR_ML = 100_000
+_UNTRIMMED = "This trace bleaches, and its dark frames will be fitted unless they are trimmed."
 
 
 class TraceData(Overview):
@@ -29,6 +32,13 @@ class TraceData(Overview):
         self.tags: Sequence[str] = view.tags
         self.crop: tuple[int, int] | None = view.crop
         self.summary: list[str] = _summary(view, analysis.shows_cleaned)
+        self.reason: str | None = reasons_of(analysis, [view.index])[0]
+        part = unbleached(analysis, view.index)
+        self.opening: int = part.shown
+        if part.is_untrimmed:
+            self.notes.append(_UNTRIMMED)
+        if analysis.accepted_only and view.status == "unmarked":
+            self.summary.append("not in use until accepted")
 
 
 class BrowserState(Reply):
@@ -47,7 +57,7 @@ class BrowserState(Reply):
 
 
 class TraceBrowserPanel(Panel):
-    """Needs a `TraceListPanel` in the same widget."""
+    """Needs the other `BROWSER_PANELS` in the same widget."""
 
     name = "trace_browser"
     _drawn: tuple[int, TraceDrawing] | None = None
@@ -103,6 +113,9 @@ class TraceBrowserPanel(Panel):
         return self.parts.preview_ml(view.index)
 
 
+BROWSER_PANELS = (TraceBrowserPanel, TraceListPanel, SortingPanel, GalleryPanel)
+
+
 def _summary(view: TraceView, cleaned: bool) -> list[str]:
     fit, frames = view.fit, count(len(view.trace), "frame")
     if fit is None:
@@ -119,7 +132,7 @@ def _summary(view: TraceView, cleaned: bool) -> list[str]:
 
 
 class TraceBrowser(AnalysisWidget):
-    """Look through traces and their fits; accept, reject, tag and crop them.
+    """Look through traces and their fits; sort them best first, filter, tag and crop them.
 
     Every choice is made in `analysis`, where Python and the other widgets see it. Press the
     question mark in the widget for its keys.
@@ -131,7 +144,7 @@ class TraceBrowser(AnalysisWidget):
     """
 
     _bundle = "trace_browser"
-    _panel_types = (TraceBrowserPanel, TraceListPanel)
+    _panel_types = BROWSER_PANELS
 
     def _draw(self, figure: Figure, analysis: Analysis) -> None:
         draw_trace(figure, analysis)

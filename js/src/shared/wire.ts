@@ -45,6 +45,10 @@ export interface Requests {
     args: { name: string; which?: number | string | null | unknown[] };
     reply: null;
   };
+  "analysis.use_accepted_only": {
+    args: { on?: boolean };
+    reply: null;
+  };
   "blur_toggle.effect": {
     args: Record<string, never>;
     reply: Effect | Absence;
@@ -116,6 +120,18 @@ export interface Requests {
   "excerpt.state": {
     args: Record<string, never>;
     reply: Excerpt | null;
+  };
+  "gallery.answer": {
+    args: { page: number[]; accepted: number[] };
+    reply: string | null;
+  };
+  "gallery.page": {
+    args: { size: number; whole?: boolean; held?: number[]; key?: string; at?: number };
+    reply: Sheet | null;
+  };
+  "gallery.turn": {
+    args: { page: number[]; by: number };
+    reply: null;
   };
   "kinetics.fit": {
     args: { states: (number | number[] | string | null)[]; connections: string; detailed_balance: boolean };
@@ -209,9 +225,9 @@ export interface Requests {
     args: { step: string; on: boolean; changes: Record<string, number | number[] | string | null> };
     reply: null;
   };
-  "setup.reject_outside": {
-    args: { bounds: Record<string, (number | null)[]> };
-    reply: number;
+  "setup.set_dark_fret": {
+    args: { dark_fret: number | number[] | string | null };
+    reply: null;
   };
   "setup.state": {
     args: Record<string, never>;
@@ -219,6 +235,10 @@ export interface Requests {
   };
   "shell.cancel": {
     args: { result?: string };
+    reply: null;
+  };
+  "shell.list_traces": {
+    args: { traces: number[] };
     reply: null;
   };
   "shell.redo": {
@@ -240,6 +260,30 @@ export interface Requests {
   "shell.undo": {
     args: Record<string, never>;
     reply: string | null;
+  };
+  "sorting.cancel": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "sorting.queue": {
+    args: { on: boolean };
+    reply: null;
+  };
+  "sorting.reject": {
+    args: { group: "listed" | "rest"; expected: number };
+    reply: null;
+  };
+  "sorting.resume": {
+    args: Record<string, never>;
+    reply: null;
+  };
+  "sorting.state": {
+    args: { wanted?: string[] };
+    reply: SortingState;
+  };
+  "sorting.trim": {
+    args: Record<string, never>;
+    reply: null;
   };
   "tdp_viewer.box": {
     args: Record<string, never>;
@@ -285,9 +329,17 @@ export interface Requests {
     args: Record<string, string | number | boolean | (string | number | null)[] | null>;
     reply: null;
   };
+  "trace_list.measures": {
+    args: Record<string, never>;
+    reply: Record<string, Measure>;
+  };
   "trace_list.rows": {
     args: { first: number; count: number };
     reply: Page;
+  };
+  "trace_list.spread": {
+    args: { name: string };
+    reply: Spread | null;
   };
   "workbench.cancel": {
     args: Record<string, never>;
@@ -309,6 +361,11 @@ export interface Requests {
     args: Record<string, never>;
     reply: HeadStatus | null;
   };
+}
+
+export interface AboutTraces {
+  text: string;
+  traces: number[];
 }
 
 export interface Absence {
@@ -333,12 +390,24 @@ export interface BrowserState {
   redo: string | null;
 }
 
+export interface Card {
+  trace: number;
+  label: string;
+  status: "accepted" | "rejected" | "unmarked";
+  reason: string | null;
+  shown: number;
+  curves: Partial<Record<"donor" | "acceptor" | "direct" | "fret" | "path" | "ml", Float32Array<ArrayBuffer>>>;
+  unused: Uint8Array<ArrayBuffer>;
+  intensity: [number, number] | null;
+  fret: [number, number];
+}
+
 export interface Check {
   histogram: Curve;
   survival: Curve[];
   autocorrelation: Curve;
   unit: string;
-  notes: string[];
+  notes: (string | AboutTraces)[];
 }
 
 export interface Curve {
@@ -423,7 +492,7 @@ export interface Form {
 export interface HeadStatus {
   key: string;
   title: string;
-  rejected: number;
+  marks: Marks;
   frameTime: number | null;
   file: string | null;
   unsaved: boolean;
@@ -449,7 +518,7 @@ export interface JobNews {
   stage: string;
   fraction: number;
   error: string | null;
-  warnings: string[];
+  warnings: (string | AboutTraces)[];
 }
 
 export interface JobStatus {
@@ -481,11 +550,11 @@ export interface KineticModel {
   states: KineticState[];
   rows: JumpPair[];
   whyNoDwell: string | null;
-  dwellWarnings: string[];
+  dwellWarnings: (string | AboutTraces)[];
   cleaned: boolean;
   evidence: [string, number][];
-  warnings: string[];
-  notes: string[];
+  warnings: (string | AboutTraces)[];
+  notes: (string | AboutTraces)[];
   verdict: string | null;
   check: Check | null;
 }
@@ -526,6 +595,21 @@ export interface Maps {
   bandwidth: number;
   isAutomatic: boolean;
   maps: Partial<Record<"raw" | "ml" | "cleaned", Image | null>>;
+}
+
+export interface Marks {
+  total: number;
+  accepted: number;
+  rejected: number;
+  unmarked: number;
+  kept: number;
+  acceptedOnly: boolean;
+}
+
+export interface Measure {
+  label: string;
+  hint: string;
+  group: string;
 }
 
 export interface NamedFile {
@@ -573,9 +657,7 @@ export interface Page {
   current: number;
   position: number | null;
   listed: number;
-  total: number;
-  accepted: number;
-  rejected: number;
+  marks: Marks;
   sorting: [string | null, boolean];
   filters: Record<string, string | number | boolean | (string | number | null)[]>;
 }
@@ -585,8 +667,8 @@ export interface Peak {
   rate: number | null;
   interval: [number | null, number | null];
   unit: string;
-  warnings: string[];
-  notes: string[];
+  warnings: (string | AboutTraces)[];
+  notes: (string | AboutTraces)[];
   survival: SurvivalCurve | null;
 }
 
@@ -622,8 +704,8 @@ export interface RatesState {
   occupancies: number[];
   rows: Jump[];
   survival: SurvivalCurve[];
-  warnings: string[];
-  notes: string[];
+  warnings: (string | AboutTraces)[];
+  notes: (string | AboutTraces)[];
 }
 
 export interface Row {
@@ -636,6 +718,7 @@ export interface Row {
   snr: number | null;
   margin: number | null;
   pinned: boolean;
+  reason: string | null;
 }
 
 export interface Saved {
@@ -658,22 +741,32 @@ export interface SelectedBox {
 
 export interface SetupState {
   size: string;
-  kept: string;
-  doubts: string[];
-  detected: string[];
+  marks: Marks;
+  doubts: (string | AboutTraces)[];
+  detected: (string | AboutTraces)[];
   simulated: boolean;
   hasFiles: boolean;
   hasIntensities: boolean;
   frameTime: number | null;
   frameTimeBasis: string;
   preparation: Record<string, Record<string, number | number[] | string | null>>;
-  prepared: string[];
+  darkFret: number | number[] | string | null;
+  prepared: (string | AboutTraces)[];
   method: string;
   restarts: number;
   seed: number;
   states: [number, number];
-  fitted: string[];
-  warnings: string[];
+  fitted: (string | AboutTraces)[];
+  warnings: (string | AboutTraces)[];
+}
+
+export interface Sheet {
+  cards: Card[];
+  key: string;
+  current: number;
+  position: number | null;
+  listed: number;
+  frameTime: number | null;
 }
 
 export interface Slab {
@@ -686,6 +779,26 @@ export interface Slab {
   movedFrom: Float64Array<ArrayBuffer>;
   movedTo: Float64Array<ArrayBuffer>;
   selected: Int32Array<ArrayBuffer>;
+}
+
+export interface SortingState {
+  marks: Marks;
+  isQueued: boolean;
+  isFiltered: boolean;
+  isProvisional: boolean;
+  listed: number;
+  rest: number;
+  measuring: JobNews | null;
+  untrimmed: number;
+}
+
+export interface Spread {
+  name: string;
+  isWhole: boolean;
+  edges: Float64Array<ArrayBuffer>;
+  counts: Int32Array<ArrayBuffer>;
+  listed: Int32Array<ArrayBuffer>;
+  unknown: number;
 }
 
 export interface StateCurve {
@@ -731,6 +844,8 @@ export interface TraceData {
   tags: string[];
   crop: [number, number] | null;
   summary: string[];
+  reason: string | null;
+  opening: number;
 }
 
 export interface Unsaved {

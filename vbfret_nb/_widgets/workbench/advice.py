@@ -8,6 +8,10 @@ AS_CONTROLS = {
     "subtract_background": "set Background to auto",
     "give_background": "Background, in the Data tab",
     "allow_for_leakage": "set Leakage to auto",
+    "dark_fret": "{} as “Dark acceptor” in the Data tab",
+    Term("threshold"): "“Threshold”",
+    Term("smooth"): "“Smoothing”",
+    Term("method", '"steps"'): "the cut “at the bleaching step”",
     "scale_prior": "set the prior in Python, with Prior.from_data",
     "with_frame_time": "in the Data tab",
     "give_levels": "type the Levels in the Rates tab",
@@ -23,4 +27,5 @@ AS_CONTROLS = {
 
 def as_control(term: Term) -> str:
     """What has no control keeps its Python words, for use in the cell below."""
-    return AS_CONTROLS.get(term) or AS_CONTROLS.get(term.name) or in_python(term)
+    words = AS_CONTROLS.get(term) or AS_CONTROLS.get(term.name)
+    return in_python(term) if words is None else words.format(term.value or "a value")

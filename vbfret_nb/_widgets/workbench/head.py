@@ -12,6 +12,7 @@ from ..codec import Reply
 from ..panel import Link, Panel, request, slow_request
 from ..results import absence, summary
 from ..shell import JobNews
+from ..sorting import Marks
 from .names import free_path, name_of
 
 _ENDINGS_KEPT = 8
@@ -24,7 +25,7 @@ class HeadStatus(Reply):
         parts = parts_of(analysis)
         self.key: str = str(id(analysis))
         self.title: str = parts.files.title
-        self.rejected: int = len(analysis) - int(analysis.kept.sum())
+        self.marks: Marks = Marks(analysis)
         self.frame_time: float | None = analysis.frame_time
         self.file: str | None = None if analysis.path is None else analysis.path.name
         self.unsaved: bool = analysis.unsaved

@@ -10,10 +10,12 @@ import numpy as np
 import vbfret_nb as vb
 
 from ..._analysis import KINDS, Analysis, Job
+from ..._arrays import Bools
 from ..._errors import VbfretError
 from ..._summaries import Curve, matching_levels
 from ..codec import Reply, Typed, rows_of
 from ..panel import Panel, request, slow_request
+from ..remarks import Remark, kept_in, remarks
 from ..results import absence, options_of, summary
 from .rates import Jump
 from .setup import states_between
@@ -49,30 +51,36 @@ class JumpPair(TypedDict):
 
 
 class Check(Reply):
-    def __init__(self, check: vb.ModelCheck) -> None:
+    def __init__(self, check: vb.ModelCheck, kept: Bools) -> None:
         self.histogram: Curve = check.histogram
         self.survival: Sequence[Curve] = check.survival
         self.autocorrelation: Curve = check.autocorrelation
         self.unit: str = check.time_unit
-        self.notes: Sequence[str] = check.notes
+        self.notes: list[Remark] = remarks(check.notes, kept)
 
 
 class KineticModel(Reply):
     def __init__(self, analysis: Analysis, kinetics: vb.Kinetics, warnings: Sequence[str]) -> None:
         dwell, why_not = _dwell_rates(analysis)
         verdict, check = follow_up(analysis, "verdict"), follow_up(analysis, "model_check")
+        kept, notes = (
+            kept_in(analysis, "kinetics"),
+            [n for n in kinetics.notes if n not in warnings],
+        )
         self.outdated: str | None = analysis.outdated("kinetics")
         self.unit: str = kinetics.unit
         self.states: list[KineticState] = rows_of(kinetics.states_frame(), KineticState)
         self.rows: list[JumpPair] = side_by_side(kinetics, dwell)
         self.why_no_dwell: str | None = why_not
-        self.dwell_warnings: Sequence[str] = () if dwell is None else dwell.warnings
+        self.dwell_warnings: list[Remark] = (
+            [] if dwell is None else remarks(dwell.warnings, kept_in(analysis, "dwell_rates"))
+        )
         self.cleaned: bool = analysis.shows_cleaned
         self.evidence: list[tuple[str, float]] = [(str(k), e) for k, e in kinetics.evidence.items()]
-        self.warnings: Sequence[str] = warnings
-        self.notes: list[str] = [note for note in kinetics.notes if note not in warnings]
+        self.warnings: list[Remark] = remarks(warnings)
+        self.notes: list[Remark] = remarks(notes, kept)
         self.verdict: str | None = verdict and verdict.sentence
-        self.check: Check | None = None if check is None else Check(check)
+        self.check: Check | None = None if check is None else Check(check, kept)
 
 
 class KineticsState(NamedTuple):

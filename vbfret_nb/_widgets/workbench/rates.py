@@ -8,6 +8,7 @@ from ..._analysis import Analysis
 from ..._arrays import Floats
 from ..codec import Reply, Typed, rows_of
 from ..panel import Panel, slow_request
+from ..remarks import Remark, kept_in, remarks
 from ..results import Absence, SurvivalCurve, absence, options_of, summary
 from .setup import Bars
 
@@ -55,8 +56,10 @@ class RatesState(Reply):
         self.occupancies: list[float] = rates.occupancies.tolist()
         self.rows: list[Jump] = rows_of(rates.to_frame(), Jump)
         self.survival: list[SurvivalCurve] = [SurvivalCurve(each) for each in rates.survival]
-        self.warnings: list[str] = [*(() if fits is None else fits.warnings), *rates.warnings]
-        self.notes: list[str] = [note for note in rates.notes if note not in self.warnings]
+        warnings, kept = () if fits is None else fits.warnings, kept_in(analysis, "dwell_rates")
+        notes = [note for note in rates.notes if note not in (*warnings, *rates.warnings)]
+        self.warnings: list[Remark] = remarks(warnings) + remarks(rates.warnings, kept)
+        self.notes: list[Remark] = remarks(notes, kept)
 
 
 class RatesPanel(Panel):

@@ -1,6 +1,6 @@
 """The Data tab: what was read, the frame time, the preparation and the settings of the fit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, TypedDict, Unpack
 
@@ -15,6 +15,8 @@ from ..._inference import fit_lines
 from ..._traces import origin_lines
 from ..codec import Reply, Typed
 from ..panel import Panel, request, slow_request
+from ..remarks import Remark, remarks
+from ..sorting import Marks
 from .opening import OpeningPanel
 
 
@@ -29,22 +31,24 @@ class SetupState(Reply):
         raw, settings, fits = analysis.raw, analysis.settings, analysis.result("fits")
         origin, notes = raw.origin, analysis.traces.origin.notes
         self.size: str = f"{count(len(raw), 'trace')}, {count(raw.n_frames, 'frame')}"
-        self.kept: str = f"{analysis.kept.sum():,} of {len(raw):,} kept"
-        self.doubts: list[str] = doubts
-        self.detected: list[str] = [line for line in origin_lines(origin) if line not in doubts]
+        self.marks: Marks = Marks(analysis)
+        self.doubts: list[Remark] = remarks(doubts)
+        self.detected: list[Remark] = remarks(n for n in origin_lines(origin) if n not in doubts)
         self.simulated: bool = origin.simulated
         self.has_files: bool = bool(origin.sources)
         self.has_intensities: bool = any(trace.donor is not None for trace in raw)
         self.frame_time: float | None = analysis.frame_time
         self.frame_time_basis: str = origin.frame_time if self.frame_time == raw.frame_time else ""
         self.preparation: Mapping[str, Mapping[str, Typed]] = analysis.preparation
-        self.prepared: list[str] = [note for note in notes if note not in origin.notes]
+        self.dark_fret: Typed = _dark_fret(self.preparation)
+        self.prepared: list[Remark] = remarks(note for note in notes if note not in origin.notes)
         self.method: str = settings["method"]
         self.restarts: int = settings["restarts"]
         self.seed: int = settings["seed"]
         self.states: tuple[int, int] = min(settings["states"]), max(settings["states"])
-        self.fitted: list[str] = [] if fits is None or fits.outdated else fit_lines(fits.value)
-        self.warnings: Sequence[str] = () if fits is None or fits.outdated else fits.warnings
+        fits = None if fits is None or fits.outdated else fits
+        self.fitted: list[Remark] = [] if fits is None else remarks(fit_lines(fits.value))
+        self.warnings: list[Remark] = [] if fits is None else remarks(fits.warnings)
 
 
 class FitSettings(TypedDict, total=False):
@@ -72,18 +76,25 @@ class SetupPanel(Panel):
     @slow_request
     def prepare(self, step: str, on: bool, changes: dict[str, Typed]) -> None:
         """Switch a step or change its options. None restores an option's default."""
-        options = {**self.analysis.preparation.get(step, {}), **changes}
+        steps = self.analysis.preparation
+        options = {**steps.get(step, {}), **changes}
         options = {name: value for name, value in options.items() if value is not None}
         wanted = on and (bool(options) or step != "correct")
-        with suppress(Cancelled):
-            self.analysis.start("prepare", **{step: options if wanted else False}).wait()
+        # A level that one step was given holds for the other too.
+        level = options.get("dark_fret", _dark_fret(steps))
+        self._prepare({step: _with_dark_fret(step, options, level) if wanted else False})
 
     @slow_request
-    def reject_outside(self, bounds: dict[str, list[float | None]]) -> int:
-        """Returns how many more traces are rejected."""
-        before = self.analysis.kept.sum()
-        self.analysis.reject_outside(**bounds)
-        return int(before - self.analysis.kept.sum())
+    def set_dark_fret(self, dark_fret: Typed) -> None:
+        """For bleaching and blinks alike. If neither is looked for, this switches trimming on."""
+        steps = self.analysis.preparation
+        if dark_fret is not None and not any(_reads_dyes(*each) for each in steps.items()):
+            steps["trim_bleaching"] = {}
+        self._prepare({step: _with_dark_fret(step, steps[step], dark_fret) for step in steps})
+
+    def _prepare(self, steps: Mapping[str, object]) -> None:
+        with suppress(Cancelled):
+            self.analysis.start("prepare", **steps).wait()
 
     @request
     def configure(self, **changes: Unpack[FitSettings]) -> None:
@@ -96,6 +107,20 @@ class SetupPanel(Panel):
     def fit(self) -> None:
         """Slow only so that it waits for a preparation that was asked for before it."""
         self.analysis.start("fit")
+
+
+def _reads_dyes(step: str, options: Mapping[str, Typed]) -> bool:
+    return step != "correct" and options.get("method", "steps") == "steps"
+
+
+def _with_dark_fret(step: str, options: Mapping[str, Typed], level: Typed) -> dict[str, Typed]:
+    others = {name: value for name, value in options.items() if name != "dark_fret"}
+    applies = level is not None and _reads_dyes(step, options)
+    return others | {"dark_fret": level} if applies else others
+
+
+def _dark_fret(steps: Mapping[str, Mapping[str, Typed]]) -> Typed:
+    return next((each["dark_fret"] for each in steps.values() if "dark_fret" in each), None)
 
 
 def states_between(fewest: object, most: object) -> range:

@@ -15,8 +15,7 @@ from ..blur_toggle import BlurPanel
 from ..evidence_explorer import EvidencePanel
 from ..results import ExcerptPanel, absence, draw_trace
 from ..tdp_viewer import TdpPanel
-from ..trace_browser import TraceBrowserPanel
-from ..trace_list import TraceListPanel
+from ..trace_browser import BROWSER_PANELS
 from .advice import as_control
 from .downloads import DownloadsPanel
 from .head import HeadPanel
@@ -42,7 +41,7 @@ class Workbench(AnalysisWidget):
     _can_be_empty = True
     _wording = staticmethod(as_control)
     _panel_types = (
-        *(HeadPanel, OpeningPanel, SetupPanel, TraceBrowserPanel, TraceListPanel),
+        *(HeadPanel, OpeningPanel, SetupPanel, *BROWSER_PANELS),
         *(EvidencePanel, TdpPanel, BlurPanel, ExcerptPanel),
         *(RatesPanel, KineticsPanel, DownloadsPanel),
     )
