@@ -4,7 +4,11 @@ import math
 from collections.abc import Iterable
 from numbers import Integral, Real
 
-from ._errors import InputError
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._cautions import Caution
+from ._errors import InputError, warn
 
 MAX_STATES = 20
 
@@ -30,6 +34,21 @@ def positive_number(name: str, value: object) -> float:
 
 def optional_frame_time(value: object) -> float | None:
     return None if value is None else positive_number("frame_time (in seconds)", value)
+
+
+def warn_if_mask(positions: ArrayLike, length: int, noun: str) -> None:
+    """Point out positions that look like a mask: a 0 or a 1 for each of `length` things.
+
+    They stay positions, as in NumPy, since a resample of a small set can look the same. [0, 1] of
+    two repeats nothing, and is the ordinary way to name both.
+    """
+    values = np.asarray(positions)
+    if values.dtype.kind not in "iu" or values.size != length:
+        return
+    if (distinct := set(np.unique(values).tolist())) <= {0, 1} and len(distinct) < length:
+        named = " and ".join(f"{noun} {position}" for position in sorted(distinct))
+        cause = f"These {length:,} values of 0 and 1 were taken as positions, so only as {named}."
+        warn(Caution(cause, "For a mask, give True and False, as in np.array(mask, bool)."))
 
 
 def state_range(states: int | Iterable[int]) -> tuple[int, ...]:

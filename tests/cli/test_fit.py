@@ -158,3 +158,17 @@ def test_wrong_usage_exits_with_2(arguments):
     with pytest.raises(SystemExit) as stop:
         main(arguments)
     assert stop.value.code == 2
+
+
+def test_an_edited_analysis_or_one_of_other_data_is_kept(fit):
+    fit()
+    fit("--seed", "1")
+    assert not list(Path("out").glob("*earlier*"))
+    edited = vb.Analysis.load("out/analysis.h5")
+    edited.reject(2)
+    edited.save("out/analysis.h5")
+    assert "kept beside it" in fit("--overwrite", "-q")[1]
+    whole = vb.Analysis.load("out/analysis.h5")
+    assert "kept beside it" in fit("-q", data="data/mol[12].dat")[1]
+    kept = [vb.Analysis.load(path) for path in Path("out").glob("analysis.earlier-*.h5")]
+    assert kept in ([edited, whole], [whole, edited])

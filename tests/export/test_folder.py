@@ -1,8 +1,11 @@
 import errno
 import json
 import ntpath
+import os
+import shutil
 import unicodedata
-from pathlib import PureWindowsPath
+from itertools import count
+from pathlib import Path, PureWindowsPath
 
 import numpy as np
 import pytest
@@ -112,3 +115,79 @@ def test_bad_arguments_are_named(fits, traces, tmp_path):
     ]:
         with pytest.raises(vb.InputError, match=message):
             vb.export.write(*arguments)
+
+
+def refuse(monkeypatch, is_refused):
+    """Make each rename, replacement or deletion fail if `is_refused` by the paths in it."""
+
+    def guarded(real):
+        def call(*paths, **options):
+            if is_refused([Path(path).name for path in paths]):
+                raise PermissionError(errno.EACCES, "It is being used by another process")
+            return real(*paths, **options)
+
+        return call
+
+    for name in ("replace", "rename", "unlink", "remove"):
+        monkeypatch.setattr(os, name, guarded(getattr(os, name)))
+
+
+@pytest.mark.parametrize("role", [slice(None), slice(1), slice(1, None)])
+@pytest.mark.parametrize("locked", ["traces.csv", "dwells.csv", ".vbfret_nb-files.json"])
+def test_a_locked_file_is_named_and_all_stays_old(fits, tmp_path, monkeypatch, locked, role):
+    vb.export.write(fits, tmp_path, ["csv", "hammy"])
+    before, entries = contents(tmp_path), set(tmp_path.rglob("*"))
+    refuse(monkeypatch, lambda names: locked in names[role])
+    with pytest.raises(vb.VbfretError, match=f"{locked}: It is being used.*unchanged"):
+        vb.export.write(fits[:1], tmp_path, ["vbfret", "hammy", "csv"], overwrite=True)
+    assert (contents(tmp_path), set(tmp_path.rglob("*"))) == (before, entries)
+
+
+def test_a_failure_at_any_step_leaves_all_old_or_all_new(fits, tmp_path):
+    def exported(folder):
+        files = contents(folder).items()
+        return {p.relative_to(folder): b for p, b in files if "/." not in p.as_posix()}
+
+    vb.export.write(fits, tmp_path / "old", "hammy")
+    vb.export.write(fits[1:2], tmp_path / "new", ["hammy", "qub"])
+    outcomes = []
+    for failing in range(16):
+        folder, steps = shutil.copytree(tmp_path / "old", tmp_path / str(failing)), count()
+        with pytest.MonkeyPatch.context() as patch:
+            refuse(patch, lambda _, steps=steps, failing=failing: next(steps) == failing)
+            try:
+                vb.export.write(fits[1:2], folder, ["hammy", "qub"], overwrite=True)
+                outcomes.append("new")
+            except vb.VbfretError:
+                outcomes.append("old")
+        assert exported(folder) == exported(tmp_path / outcomes[-1])
+    assert (outcomes[0], outcomes[-1]) == ("old", "new")
+
+
+def test_files_that_cannot_be_put_back_are_not_deleted(fits, tmp_path, monkeypatch):
+    vb.export.write(fits, tmp_path)
+    before, steps = contents(tmp_path), count()
+    refuse(monkeypatch, lambda _: next(steps) > 3)
+    monkeypatch.setattr(shutil, "copy2", lambda *paths, **_: Path.replace(*paths))
+    with pytest.raises(vb.VbfretError, match=r"traces\.csv could not be put back.*drafts"):
+        vb.export.write(fits[:1], tmp_path, overwrite=True)
+    assert set(before.values()) <= set(contents(tmp_path).values())
+
+
+def test_no_file_is_made_in_a_private_folder(fits, tmp_path, monkeypatch):
+    """Windows gives a folder of mode 700 a private access list, which its files take along."""
+    modes, mkdir = [], os.mkdir
+    monkeypatch.setattr(os, "mkdir", lambda path, mode: (modes.append(mode), mkdir(path, mode)))
+    vb.export.write(fits, tmp_path, ["csv", "hammy"])
+    assert set(modes) == {0o777}
+
+
+if os.name == "posix":
+
+    def test_files_get_the_mode_and_the_group_that_the_folder_gives(fits, tmp_path):
+        groups = os.getgroups() if os.getuid() else [12345]
+        os.chown(tmp_path, -1, max(groups, default=os.getgid()))
+        tmp_path.chmod(0o2775)
+        (tmp_path / "plain").touch()
+        vb.export.write(fits, tmp_path, ["csv", "hammy"])
+        assert len({(p.stat().st_mode, p.stat().st_gid) for p in contents(tmp_path)}) == 1

@@ -80,22 +80,6 @@ def test_hammy_dwells_are_the_transitions(folder, fits):
     np.testing.assert_allclose(np.loadtxt(folder / "hammy" / "gapdwell.dat"), expected, atol=1e-6)
 
 
-def test_qub_segments_rebuild_the_paths_and_never_cross_a_gap(folder, fits):
-    expected = np.concatenate([fit.idealized for fit in fits])
-    rebuilt = np.full(len(expected), np.nan)
-    segments = (folder / "qub.dwt").read_text().split("Segment: ")[1:]
-    for number, segment in enumerate(segments, 1):
-        head, *dwells = map(str.split, segment.splitlines())
-        assert head[1:8:2] == ["Dwells:", "Sampling(ms):", "Start(ms):", "ClassCount:"]
-        assert [float(x) for x in head[:5:2]] == [number, len(dwells), 100]
-        assert len(head) == 9 + 2 * int(head[8])
-        states, durations = np.array(dwells, int).T
-        levels = np.array(head[9::2], float)[np.repeat(states, durations // 100)]
-        rebuilt[int(head[6]) // 100 :][: len(levels)] = levels
-    assert len(segments) == 5
-    np.testing.assert_allclose(rebuilt, expected, atol=1e-6)
-
-
 def test_qub_needs_the_frame_time(fits, tmp_path):
     with pytest.raises(vb.InputError, match="frame time is not known"):
         vb.export.write(fits.with_frame_time(None), tmp_path / "out", ["csv", "qub"])

@@ -110,3 +110,28 @@ def test_dask_loses_nothing_when_a_worker_is_killed():
     assert killed
     assert 2 < len(set(calls)) < len(traces) / 10
     assert remote == local
+
+
+@pytest.mark.parametrize("closing", ["cluster", "client"])
+def test_a_cluster_that_closes_in_mid_fit_gives_our_error(closing):
+    traces, _ = simulated(600, 300, (0.3, 0.5, 0.7), sigma=0.1)
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+
+        def close(done, _):
+            if done:
+                {"cluster": cluster, "client": client}[closing].close()
+
+        for progress in (close, False):
+            with pytest.raises(vb.VbfretError, match="closed, or lost its workers"):
+                vb.fit(traces, executor=client, progress=progress)
+
+
+def test_a_pool_that_was_shut_down_gives_our_error():
+    with ProcessPoolExecutor(1) as pool:
+        pass
+    with pytest.raises(vb.VbfretError, match="pool closed"):
+        vb.fit(simulated(2, 50, (0.3, 0.7))[0], executor=pool)

@@ -14,6 +14,7 @@ from .outputs import needs as needs
 from .parts import Parts as Parts
 from .resuming import Checkpoints as Checkpoints
 from .saving.container import is_saved_analysis as is_saved_analysis
+from .saving.earlier import keeping as keeping
 from .saving.recovery import key_of as key_of
 from .settings import check_names as check_names
 from .view import TraceView as TraceView

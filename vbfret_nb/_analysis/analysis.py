@@ -40,7 +40,9 @@ from .options import Options
 from .outdating import checked_name, why_outdated
 from .parts import Parts
 from .results import Result, warn_if_outdated
-from .saving.document import Document, blaming, read_document
+from .saving.container import read_tree
+from .saving.document import Document, blaming, document_in
+from .saving.earlier import digest_of, stamp_of
 from .saving.recovery import Draft, drafts, read_draft
 from .selection import Box, Selection
 from .settings import options_of
@@ -111,10 +113,11 @@ class Analysis(Summarised):
     def load(cls, path: PathLike) -> Self:
         """Reopen what `save` wrote."""
         file = as_path("path", path)
-        document, analysis = read_document(file), cls.__new__(cls)
+        stamp, tree, analysis = stamp_of(file), read_tree(file), cls.__new__(cls)
+        document = document_in(tree, file)
         with blaming(file):
             analysis._parts = Parts(document)
-        analysis._parts.files.path = file
+            analysis._parts.files.found_in(file, digest_of(tree), stamp)
         return analysis
 
     @staticmethod
@@ -547,7 +550,7 @@ class Analysis(Summarised):
 
     @property
     def unsaved(self) -> bool:
-        """Whether there are edits or fits that no saved file holds."""
+        """Whether there are edits or fits to save, or the file at `path` no longer holds them."""
         return self._parts.files.unsaved
 
     @property
@@ -563,7 +566,8 @@ class Analysis(Summarised):
     def save(self, path: PathLike, *, overwrite: bool = False) -> Path:
         """Write everything to one HDF5 file. A kill or a full disk leaves an earlier file whole.
 
-        An earlier saved analysis is replaced. Any other file is only with ``overwrite=True``.
+        A saved analysis at `path` is replaced. Unless it is this one as last loaded or saved, it
+        is kept beside the new file, with a warning. Any other file needs ``overwrite=True``.
         """
         return self._parts.files.save(as_path("path", path), overwrite)
 

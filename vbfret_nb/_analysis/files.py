@@ -1,19 +1,22 @@
 """How an analysis leaves memory: the saved file, autosave and the script."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from .._display import count
-from .._errors import InputError
-from .._files import PathLike, as_path
+from .._errors import InputError, warn
+from .._files import PathLike, as_path, replacing
 from .choices import STATUSES, codes
 from .jobs import begin_stage
 from .options import Options
-from .saving.container import is_saved_analysis
-from .saving.document import Document, write_document
-from .saving.recovery import Autosaver, Draft, fitted_identities
+from .saving.container import is_saved_analysis, write_tree
+from .saving.document import Document, tree_of, write_document
+from .saving.earlier import Ledger, digest_of, keeping, stamp_of
+from .saving.recovery import Autosaver, Draft, Snapshot, fitted_identities, saves_of
 from .saving.traces import fingerprint
 from .script import script_of
 from .sources import arguments_of, loading_arguments, saved_traces
@@ -37,12 +40,13 @@ class Files:
         self.path: Path | None = None
         self.autosaver = Autosaver(self._unsaved_work, lambda: store.notify("saved"))
         self._saved: object = _work_in(store.state)
+        self._ledger = Ledger()
         self._autosaves = False
         store.subscribe(self._on_change)
 
     @property
     def unsaved(self) -> bool:
-        return _work_in(self._store.state) != self._saved
+        return not self._is_saved(self._store.state)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -69,12 +73,33 @@ class Files:
             )
         begin_stage("Saving")
         document = self.document()
-        write_document(file, document)
-        self.path, self._saved = file, _work_in(document.state)
+        tree, cautions = tree_of(document), list[str]()
+        digest = digest_of(tree)
+
+        def may_go(found: str) -> bool:
+            return found == digest or self._ledger.owns(file, found)
+
+        @contextmanager
+        def guard(target: Path) -> Iterator[None]:
+            with keeping(target, may_go, cautions.append):
+                yield
+                self.found_in(file, digest, stamp_of(file))
+                self._saved = _work_in(document.state)
+
+        with replacing(file, guard=guard) as stream:
+            write_tree(stream, tree)
         if self._autosaves:
             self.autosaver.request()
         self._store.notify("saved")
+        # Last, since a warning may be set to raise.
+        for caution in cautions:
+            warn(caution)
         return file
+
+    def found_in(self, file: Path, digest: str, stamp: object) -> None:
+        """Note that `file` held this analysis when it had that `stamp_of`."""
+        self._ledger.enter(file, digest, stamp)
+        self.path = file
 
     def autosave(self, on: bool) -> None:
         self._autosaves = on
@@ -86,6 +111,7 @@ class Files:
     def take_over(self, draft: Draft) -> None:
         """Count the work as unsaved, and replace `draft` with a recovery file of its own."""
         self._saved, self.autosaver.supersedes = None, draft
+        self._ledger.digests = saves_of(draft)
         self.autosave(True)
 
     def script(self, folder: PathLike) -> str:
@@ -111,11 +137,16 @@ class Files:
         if self._autosaves and topics & _AUTOSAVED_TOPICS:
             self.autosaver.request()
 
-    def _unsaved_work(self) -> tuple[Document, str] | None:
+    def _unsaved_work(self) -> Snapshot | None:
         document = self.document()
-        if _work_in(document.state) == self._saved:
+        if self._is_saved(document.state):
             return None
-        return document, f"{self.title}: {', '.join(progress_of(document.state))}"
+        description = f"{self.title}: {', '.join(progress_of(document.state))}"
+        return Snapshot(document, description, self._ledger.digests)
+
+    def _is_saved(self, state: State) -> bool:
+        is_unchanged = _work_in(state) == self._saved
+        return is_unchanged and (self.path is None or self._ledger.is_intact(self.path))
 
 
 def progress_of(state: State) -> list[str]:

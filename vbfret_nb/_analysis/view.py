@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .._arrays import Bools, Ints, frozen
-from .._checks import whole_number
+from .._checks import warn_if_mask, whole_number
 from .._errors import InputError
 from .._inference import TraceFit, moved_frames
 from .._traces import Trace
@@ -83,7 +83,9 @@ class View:
             return [self.position(which)]
         members, size = list(which), len(self._store.raw)
         if not members or not all(isinstance(member, bool | np.bool_) for member in members):
-            return sorted(set(map(self.position, members)))
+            positions = sorted(set(map(self.position, members)))
+            warn_if_mask(members, size, "trace")
+            return positions
         if len(members) != size:
             raise InputError(f"A mask needs {size} values, one per trace, not {len(members)}.")
         return [index for index, chosen in enumerate(members) if chosen]

@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from .._analysis import KINDS, TABLES, Analysis, Outputs, needs, parts_of
+from .._analysis import KINDS, TABLES, Analysis, Outputs, keeping, needs, parts_of
 from .._display import count
-from .._errors import InputError
+from .._errors import FormatError, InputError, warn
 from .._export import (
     Files,
     earlier_files,
@@ -72,9 +73,17 @@ class Output:
         with self.console.stage("Writing"):
             files[_SUMMARY] = partial(self._write_summary, analysis, findings)
             self._check(analysis, files)
-            written = write_files(self.folder, {_GROUP: files})
+            guard = keeping(self.folder / _SAVED, lambda _: self._is_a_rerun(analysis), warn)
+            written = write_files(self.folder, {_GROUP: files}, guard=guard)
         if not self.console.quiet:
             print(f"\n{findings}\n\nWrote {count(len(written), 'file')} to {self.path}")
+
+    def _is_a_rerun(self, analysis: Analysis) -> bool:
+        """Whether the saved analysis there is an earlier run's on these data, and untouched."""
+        if _SAVED in earlier_files(self.folder, [_GROUP]).untouched:
+            with suppress(FormatError):
+                return Analysis.load(self.folder / _SAVED).fingerprint == analysis.fingerprint
+        return False
 
     def _check(self, analysis: Analysis, names: Iterable[str]) -> list[str]:
         """The untouched files of an earlier run, if nothing else is in the way."""

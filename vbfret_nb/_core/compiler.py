@@ -1,42 +1,108 @@
-"""How every kernel is compiled."""
+"""How every kernel is compiled.
+
+What numba does not promise to keep is used only here, and only for speed or for a nicer wait. If
+it goes, the kernels are compiled without it.
+"""
 
 import inspect
 import re
 import zlib
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, NoReturn, TypeVar, cast
 
 import numba
-from numba.core import event
 
+from .._errors import VbfretError
 from .shared_cache import adopt
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-
-class _CompileWatch(event.Listener):  # type: ignore[misc]
-    """Counts this package's compilations under way. Loading from the cache is not one."""
-
-    depth = 0
-
-    def on_start(self, started: Any) -> None:
-        self.depth += self._is_ours(started)
-
-    def on_end(self, ended: Any) -> None:
-        self.depth -= self._is_ours(ended)
-
-    @staticmethod
-    def _is_ours(compilation: Any) -> bool:
-        return str(compilation.data["dispatcher"].py_func.__module__).startswith(__package__)
+_compiling: list[object] = []
 
 
-_watch = _CompileWatch()
-event.register("numba:compile", _watch)
+def watch_compiling(
+    on_start: Callable[[], object], on_end: Callable[[], object]
+) -> ExitStack | None:
+    """Announce each compilation of this package's code, until the result is closed.
+
+    Loading from the cache is not one. The result is None if this numba does not announce them.
+    """
+
+    def announce(compilation: Any, call: Callable[[], object]) -> None:
+        with suppress(AttributeError, LookupError, TypeError):
+            if compilation.data["dispatcher"].py_func.__module__.startswith("vbfret_nb."):
+                call()
+
+    with suppress(Exception):
+        from numba.core import event
+
+        class Watch(event.Listener):  # type: ignore[misc]
+            def on_start(self, started: Any) -> None:
+                announce(started, on_start)
+
+            def on_end(self, ended: Any) -> None:
+                announce(ended, on_end)
+
+        watch, leaving = Watch(), ExitStack()
+        leaving.callback(event.unregister, "numba:compile", watch)
+        event.register("numba:compile", watch)
+        return leaving
+    return None
+
+
+watch_compiling(lambda: _compiling.append(None), _compiling.pop)
 
 
 def is_compiling() -> bool:
-    return _watch.depth > 0
+    return bool(_compiling)
+
+
+def is_disabled() -> bool:
+    return bool(getattr(numba.config, "DISABLE_JIT", False))
+
+
+def _refuse(*_: object, **__: object) -> NoReturn:
+    raise VbfretError(
+        "NUMBA_DISABLE_JIT turns numba's compiler off, and vbfret_nb cannot work without it.",
+        remedy="Unset that variable, and start Python or the kernel again.",
+    )
+
+
+def cache_folder(compiled: Any) -> str | None:
+    """Where a kernel is cached: None if nowhere, and empty if this numba does not say."""
+    folder: str | None = getattr(getattr(compiled, "stats", None), "cache_path", "")
+    return folder
+
+
+def _explain_failures(compiled: Any) -> None:
+    compile_for = compiled.compile
+
+    def explained(signature: Any) -> Any:
+        try:
+            return compile_for(signature)
+        except (VbfretError, MemoryError, OSError):
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}".splitlines()[0]
+            raise VbfretError(
+                f"numba {numba.__version__} could not compile vbfret_nb's code ({cause}).",
+                remedy="Upgrade vbfret-nb, or install an earlier numba.",
+            ) from error
+
+    compiled.compile = explained
+
+
+def _jit(function: _Function, hints: dict[str, bool], **options: Any) -> _Function:
+    """Compile with `options`, and with those of the undocumented `hints` that this numba has."""
+    try:
+        # An unknown option is refused only at the first call, so numba's list is consulted.
+        known = dir(numba.njit(function).targetdescr.options)
+        understood = {name: value for name, value in hints.items() if name in known}
+        return cast(_Function, numba.njit(**options, **understood)(function))
+    except (AttributeError, KeyError, TypeError):
+        return cast(_Function, numba.njit(**options)(function))
 
 
 def _fingerprint(source: Path) -> int:
@@ -49,18 +115,24 @@ def _fingerprint(source: Path) -> int:
     return zlib.crc32(text, sum(_fingerprint(path) for path in siblings if path.is_file()))
 
 
-def _compile(function: _Function, **options: Any) -> _Function:
+def _compile(function: _Function, **hints: bool) -> _Function:
+    if is_disabled():
+        # The error waits for a call, so that files can still be opened.
+        return cast(_Function, _refuse)
     # numba names a cache entry after the function, and misses changes in the files it calls into.
     source = Path(inspect.getfile(function))
     function.__qualname__ += f"_{_fingerprint(source):08x}"
-    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    hints["no_cfunc_wrapper"] = True
     try:
-        compiled = numba.njit(cache=True, **options)(function)
+        compiled = _jit(function, hints, cache=True, nogil=True, error_model="numpy")
     except RuntimeError:
         # No folder can be written to, so each process compiles for itself.
-        return cast(_Function, numba.njit(**options)(function))
-    adopt(source, function.__qualname__, Path(compiled.stats.cache_path))
-    return cast(_Function, compiled)
+        compiled = _jit(function, hints, nogil=True, error_model="numpy")
+    if folder := cache_folder(compiled):
+        adopt(source, function.__qualname__, Path(folder))
+    with suppress(AttributeError):
+        _explain_failures(compiled)
+    return compiled
 
 
 def kernel(function: _Function) -> _Function:
@@ -75,14 +147,8 @@ def allocation_free_kernel(function: _Function) -> _Function:
 
 def routine(function: _Function, inline: bool = False) -> _Function:
     """Compile an allocation-free function that only kernels call."""
-    compiler = numba.njit(
-        error_model="numpy",
-        forceinline=inline,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-        _nrt=False,
-    )
-    return cast(_Function, compiler(function))
+    hints = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return _jit(function, {"forceinline": inline, **hints}, error_model="numpy")
 
 
 def inlined(function: _Function) -> _Function:
@@ -95,4 +161,4 @@ def pasted(function: _Function) -> _Function:
 
     numba optimises a routine again in every caller above it, which is slow for a large one.
     """
-    return cast(_Function, numba.njit(inline="always")(function))
+    return _jit(function, {}, inline="always")

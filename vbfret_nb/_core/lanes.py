@@ -12,7 +12,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 Vector: TypeAlias = Any
@@ -126,11 +125,9 @@ _define_operator("fdiv", operator.truediv)
 
 def _llvm_function(name: str) -> Any:
     def emit(builder: Any, kind: LanesType, x: Any) -> Any:
-        function = cgutils.get_or_insert_function(
-            builder.module,
-            ir.FunctionType(kind.floats, [kind.floats]),
-            f"llvm.{name}.v{kind.width}f{kind.bits}",
-        )
+        symbol, module = f"llvm.{name}.v{kind.width}f{kind.bits}", builder.module
+        signature = ir.FunctionType(kind.floats, [kind.floats])
+        function = module.globals.get(symbol) or ir.Function(module, signature, symbol)
         return builder.call(function, [x])
 
     return _unary(emit)

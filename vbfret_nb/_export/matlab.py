@@ -7,7 +7,9 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from .._arrays import Floats
-from .._errors import InputError
+from .._cautions import Caution
+from .._display import count
+from .._errors import InputError, warn
 from .._inference import TraceFit
 from .._traces import Trace
 from .contents import Files, Report, channels, left_out, span
@@ -22,7 +24,21 @@ def vbfret_files(report: Report) -> Files:
         raise InputError(
             f"vbFRET's summary file holds at most {_MOST_FRAMES:,} frames. Export fewer traces."
         )
+    if any(source.format == "spartan" for source in report.traces.origin.sources):
+        _warn_of_shifts(report)
     return {"vbfret_summary.mat": partial(_write_summary, report), **vbfret_path_files(report)}
+
+
+def _warn_of_shifts(report: Report) -> None:
+    """SPARTAN lays the summary's nth path over its own nth trace, from the first frame."""
+    rows = zip(report.numbers, report.traces, report.fits, strict=True)
+    fitted = ((number, trace) for number, trace, fit in rows if fit.fitted)
+    if shifted := [n for place, (n, t) in enumerate(fitted) if n != place or span(t).start]:
+        cause = (
+            "vbfret_summary.mat leaves out traces that were not fitted, and masked first frames, "
+            f"so SPARTAN would lay {count(len(shifted), 'path')} over the wrong trace or frames."
+        )
+        warn(Caution(cause, "For SPARTAN, export the format qub.", shifted))
 
 
 def _write_summary(report: Report, file: BinaryIO) -> None:
@@ -35,7 +51,7 @@ def _write_summary(report: Report, file: BinaryIO) -> None:
         "labels": _cells(_label(fit) for _, fit in fitted),
         "data": _cells(channels(trace)[span(trace)] for trace, _ in fitted),
         "FRET": _cells(trace.fret[span(trace), None] for trace, _ in fitted),
-        "path": _cells(fit.idealized[span(trace), None] for trace, fit in fitted),
+        "path": _cells(_levels(fit)[span(trace), None] for trace, fit in fitted),
         "path2D": _cells(_idealized_channels(trace, fit)[span(trace)] for trace, fit in fitted),
         "valid": _cells(~left_out(trace)[span(trace), None] for trace, _ in fitted),
     }
@@ -64,10 +80,15 @@ def _summary(fit: TraceFit) -> dict[str, object]:
     }
 
 
+def _levels(fit: TraceFit) -> Floats:
+    """(T,) with 0 in a gap. SPARTAN stops at NaN, and makes 0 a dark state of its own."""
+    return np.where(fit.path < 0, 0.0, fit.idealized)
+
+
 def _idealized_channels(trace: Trace, fit: TraceFit) -> Floats:
-    """(T, 2) the mean donor and acceptor of each frame's state."""
+    """(T, 2) the mean donor and acceptor of each frame's state; 0 in a gap."""
     values, path = channels(trace), fit.path
-    means = np.full((fit.k + 1, 2), np.nan)
+    means = np.zeros((fit.k + 1, 2))
     for state in np.flatnonzero(fit.occupancies):
         means[state] = values[path == state].mean(axis=0)
     return np.asarray(means[path])

@@ -44,7 +44,8 @@ def qub_sampling(frame_time: float | None) -> float:
             "QuB's files give dwells in milliseconds, and the frame time is not known. Give "
             "it in seconds, as in frame_time=0.1."
         )
-    return 1000 * frame_time
+    # SPARTAN divides times by it and rounds down. With 24 bits, whole multiples divide exactly.
+    return float(np.float32(1000 * frame_time))
 
 
 def _named(report: Report) -> Iterator[tuple[str, Trace, TraceFit]]:
@@ -83,22 +84,19 @@ def _write_hammy_dwells(fit: TraceFit, file: BinaryIO) -> None:
 
 
 def _write_qub(report: Report, milliseconds: float, file: BinaryIO) -> None:
-    """A segment for each unbroken stretch, so that the two sides of a gap are never joined."""
-    segment = offset = 0
-    for fit in report.fits:
-        path = fit.path
+    """A segment for each fitted trace, from its first frame. Frames with no state are class -1."""
+    # SPARTAN finds a segment's trace from its start, and takes all traces to be of one length.
+    stride = max(map(len, report.traces))
+    fitted = (pair for pair in zip(report.numbers, report.fits, strict=True) if pair[1].fitted)
+    for segment, (number, fit) in enumerate(fitted, 1):
+        path = fit.path[: np.flatnonzero(fit.path >= 0)[-1] + 1]
+        starts, stops = runs(path)
         pairs = zip(fit.means, fit.sigmas, strict=True)
         classes = " ".join(f"{mean:.6f} {sigma:.6f}" for mean, sigma in pairs)
-        for first, last in zip(*runs(path >= 0), strict=True):
-            if path[first] < 0:
-                continue
-            segment += 1
-            starts, stops = runs(path[first:last])
-            file.write(
-                f"Segment: {segment} Dwells: {len(starts)} Sampling(ms): {milliseconds:.12g} "
-                f"Start(ms): {(offset + first) * milliseconds:.12g} "
-                f"ClassCount: {fit.k} {classes}\n".encode()
-            )
-            rows = np.column_stack([path[first + starts], (stops - starts) * milliseconds])
-            _write_rows(file, "%d\t%.12g\n", rows)
-        offset += len(path)
+        file.write(
+            f"Segment: {segment} Dwells: {len(starts)} Sampling(ms): {milliseconds:.17g} "
+            f"Start(ms): {int(number) * stride * milliseconds:.17g} "
+            f"ClassCount: {fit.k} {classes}\n".encode()
+        )
+        rows = np.column_stack([path[starts], (stops - starts) * milliseconds])
+        _write_rows(file, "%d\t%.17g\n", rows)

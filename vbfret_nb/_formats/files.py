@@ -6,7 +6,9 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
+from .._cautions import joined
 from .._errors import InputError
+from .._files import as_path, missing_place, nearest_folder
 
 _PACKED = (".gz", ".bz2", ".xz", ".zip")
 
@@ -67,7 +69,7 @@ def _expand(path: Path) -> list[Path]:
         elif path.exists():
             return [path]
         else:
-            files = _matches(path)
+            files = _matches(path) if nearest_folder(path) else []
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be opened: {error}") from None
     files = [file for file in files if not is_hidden(file.name) and file.suffix != ".ipynb"]
@@ -75,8 +77,10 @@ def _expand(path: Path) -> list[Path]:
         return sorted(files, key=natural_key)
     if path.is_dir():
         raise InputError(f"The folder {path} holds no data files.")
-    place = "" if path.is_absolute() else f" The working folder is {Path.cwd()}."
-    raise InputError(f"No file or folder matches {path}.{place}")
+    place = "" if path.is_absolute() else f" The working folder is {as_path('source', '.')}."
+    cause, missing = f"No file or folder matches {path}.{place}", missing_place(path)
+    is_pattern = missing and "*" in missing.cause
+    raise InputError(joined(cause, " ", missing) if missing and not is_pattern else cause)
 
 
 def _matches(pattern: Path) -> list[Path]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from .._errors import VbfretError
 from . import compiled, jupyter, packages
 from .finding import Finding, fault
 
@@ -21,6 +22,8 @@ def examine(*, warm: bool) -> Iterator[Finding]:
     for subject, check in checks.items():
         try:
             yield from check()
+        except VbfretError as error:
+            yield fault(subject, str(error), "")
         except Exception as error:
             remedy = "mend any fault above; if there is none, install into a new environment"
             yield fault(subject, f"{type(error).__name__}: {error}", remedy)

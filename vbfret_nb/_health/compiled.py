@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from typing import Any
 
 import vbfret_nb as vb
@@ -31,26 +31,36 @@ def cores() -> Iterator[Finding]:
 
 
 def cache() -> Iterator[Finding]:
-    import numba
-
+    from .._core.compiler import cache_folder, is_disabled
     from .._core.decoding import viterbi
 
-    if numba.config.DISABLE_JIT:
-        yield fault("cache", "NUMBA_DISABLE_JIT turns the compiler off", "unset that variable")
-    elif folder := viterbi.stats.cache_path:  # type: ignore[attr-defined]
+    if is_disabled():
+        text = "NUMBA_DISABLE_JIT turns the compiler off, so nothing can be fitted"
+        yield fault("cache", text, "unset that variable")
+    elif folder := cache_folder(viterbi):
         yield ok("cache", folder)
-    else:
+    elif folder is None:
         text = "no folder can be written to, so every process compiles again"
         yield fault("cache", text, "set NUMBA_CACHE_DIR to a folder of your own")
+    else:
+        text = "this numba does not say where it is, so an administrator's cannot be shared"
+        yield note("cache", text, "upgrade vbfret-nb")
 
 
 def trial(*, warm: bool) -> Iterator[Finding]:
+    from .._core.compiler import is_disabled, watch_compiling
+
+    if is_disabled():
+        yield note("trial fits", "not run: the compiler is off", "mend the fault above")
+        return
+    watch = ExitStack() if warm else watch_compiling(_stop_compiling, lambda: None)
+    if watch is None:
+        text = "not run: this numba does not say whether the code is compiled"
+        yield note("trial fits", text, "vbfret-nb doctor --warm")
+        return
     start = time.monotonic()
     try:
-        with ExitStack() as stack:
-            stack.enter_context(collecting())
-            if not warm:
-                stack.enter_context(_compiling_refused())
+        with watch, collecting():
             found = _fit_in_every_way()
     except _NotCached:
         text = "not run: some code is not yet compiled, so a first fit will wait for it"
@@ -82,16 +92,5 @@ def _fit_in_every_way() -> list[Any]:
     ]
 
 
-@contextmanager
-def _compiling_refused() -> Iterator[None]:
-    from numba.core import event
-
-    class Refusal(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: Any) -> None:
-            raise _NotCached
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Refusal()):
-        yield
+def _stop_compiling() -> None:
+    raise _NotCached

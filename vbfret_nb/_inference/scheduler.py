@@ -2,10 +2,18 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from typing import Any, Self, TypeVar
 
-from .._errors import InputError
+from .._errors import InputError, VbfretError
 from .._progress import Progress
 from .cores import worker_count
 
@@ -42,6 +50,7 @@ class Scheduler:
     def __init__(self, workers: int | None = None, executor: Any = None) -> None:
         self.workers = worker_count(workers)
         self.is_local = executor is None
+        self._given = executor
         self._stop = threading.Event()
         self._in_flight = 4 * self.workers if self.is_local else _REMOTE_TASKS_IN_FLIGHT
         self._executor: Executor = (
@@ -77,15 +86,18 @@ class Scheduler:
         try:
             while len(results) < len(tasks):
                 while submitted < len(tasks) and len(running) < self._in_flight:
-                    running[self._executor.submit(function, tasks[submitted])] = submitted
+                    running[self._submit(function, tasks[submitted])] = submitted
                     submitted += 1
                 finished, _ = wait(running, _POLL_SECONDS, FIRST_COMPLETED)
                 gained = 0
                 for future in finished:
                     index = running.pop(future)
-                    results[index] = future.result()
+                    results[index] = self._result_of(future)
                     gained += 1 if weights is None else weights[index]
                 checkpoint()
+                # A Dask client that has closed may never finish its futures.
+                if running and not finished and self._is_cut_off():
+                    raise _lost()
                 if progress is not None:
                     progress.advance(gained)
         finally:
@@ -93,8 +105,40 @@ class Scheduler:
                 future.cancel()
         return [results[index] for index in range(len(tasks))]
 
+    def _submit(self, function: Callable[[_Task], _Result], task: _Task) -> Future[_Result]:
+        try:
+            return self._executor.submit(function, task)
+        except Exception as error:
+            # A pool that was shut down raises a plain RuntimeError.
+            is_shut = isinstance(error, BrokenExecutor) or "after shutdown" in str(error)
+            if is_shut or self._is_cut_off():
+                raise _lost() from error
+            raise
+
+    def _result_of(self, future: Future[_Result]) -> _Result:
+        try:
+            return future.result()
+        except Exception as error:
+            # Dask gives up on a task that has had several workers die under it.
+            is_killed = type(error).__name__ == "KilledWorker"
+            if is_killed or isinstance(error, CancelledError | BrokenExecutor):
+                raise _lost() from error
+            raise
+
+    def _is_cut_off(self) -> bool:
+        client = getattr(self._executor, "_client", self._given)
+        return getattr(client, "status", None) in ("connecting", "closing", "closed")
+
     def _start_thread(self) -> None:
         _thread.stop = self._stop
+
+
+def _lost() -> VbfretError:
+    return VbfretError(
+        "The cluster or pool closed, or lost its workers, before the work was done.",
+        remedy="Start it again and repeat the fit, or fit on this computer. If its workers keep "
+        "dying, give them more memory.",
+    )
 
 
 def _as_executor(executor: Any) -> Executor:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arrays import Bools, Floats, frozen
-from .._checks import whole_number
+from .._checks import warn_if_mask, whole_number
 from .._display import Summarised, Summary, count
 from .._errors import InputError
 
@@ -110,6 +110,7 @@ class Trace(Summarised):
     def masked(self, frames: ArrayLike, reason: Mask = Mask.EXCLUDED) -> Trace:
         """A copy with more frames masked; `frames` is a (T,) boolean array or frame numbers."""
         chosen = np.asarray(frames)
+        warn_if_mask(chosen, len(self), "frame")
         mask = self.mask.copy()
         try:
             mask[chosen if chosen.size else []] |= np.uint8(reason)

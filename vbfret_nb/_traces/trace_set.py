@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._cautions import joined
-from .._checks import optional_frame_time
+from .._checks import optional_frame_time, warn_if_mask
 from .._display import Summarised, Summary, count
 from .._errors import InputError
 from .origin import Origin, origin_lines
@@ -198,6 +198,7 @@ def positions_of(key: Any, length: int) -> list[int]:
     """The positions that a slice, a list or a boolean mask picks."""
     if not isinstance(key, slice):
         key = np.asarray(key) if len(key) else []
+        warn_if_mask(key, length, "trace")
     positions: list[int] = np.arange(length)[key].tolist()
     return positions
 

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ..._arrays import frozen
+from ..._cautions import joined
 from ..._errors import FormatError
-from ..._files import new_hdf5
+from ..._files import missing_place, new_hdf5
 from ..._formats import names_in
 from ..._version import __version__
 from ..jobs import stop_if_cancelled
@@ -83,9 +84,13 @@ def _opened(path: Path) -> Iterator[Any]:
     try:
         file = path.open("rb") if path.is_file() else None
     except OSError as error:
-        raise FormatError(f"Could not read {path}: {error.strerror}.") from None
+        cause = f"Could not read {path}: {error.strerror}."
+        raise FormatError(joined(cause, " ", missing_place(path) or "Check the path.")) from None
+    if file is None and path.exists():
+        raise foreign
     if file is None:
-        raise foreign if path.exists() else FormatError(f"There is no file {path}. Check the path.")
+        cause = f"There is no file {path}. "
+        raise FormatError(joined(cause, missing_place(path) or "Check the path."))
     with file:
         if file.read(4) != b"\x89HDF":
             raise foreign

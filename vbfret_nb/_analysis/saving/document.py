@@ -52,7 +52,7 @@ class Document:
         return self.state.choices, summaries, tuple(self.raw), self.state.traces, fitted
 
     def write(self, file: BinaryIO) -> None:
-        write_tree(file, _tree_of(self))
+        write_tree(file, tree_of(self))
 
     def notes(self) -> dict[str, Any]:
         """All but the traces and the fits: what changes often, and is small."""
@@ -83,7 +83,7 @@ def write_document(path: Path, document: Document) -> None:
         document.write(file)
 
 
-def _tree_of(document: Document) -> Tree:
+def tree_of(document: Document) -> Tree:
     raw, state = document.raw, document.state
     fitted = fitted_in(state)
     # A set's number is its place here: the raw data, then each preparation still in use.
@@ -106,7 +106,10 @@ def _tree_of(document: Document) -> Tree:
 
 
 def read_document(path: Path) -> Document:
-    tree = read_tree(path)
+    return document_in(read_tree(path), path)
+
+
+def document_in(tree: Tree, path: Path) -> Document:
     with blaming(path):
         notes = json.loads(tree["analysis"])
         raw = unpack_traces(tree["traces"]["0"])

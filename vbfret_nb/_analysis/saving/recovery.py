@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..._errors import plain_message
 from ..._files import explaining, replacing
@@ -49,6 +49,20 @@ class Draft:
 _Draft = TypeVar("_Draft", bound=Draft)
 
 
+class Snapshot(NamedTuple):
+    """`saves` has the digests of a `Ledger`, by which a recovered analysis knows its own files."""
+
+    document: Document
+    description: str
+    saves: dict[str, str]
+
+
+def saves_of(draft: Draft) -> dict[str, str]:
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        return dict(json.loads((draft._folder / _SMALL).read_bytes())["saves"])
+    return {}
+
+
 def key_of(draft: Draft) -> str:
     """The `name` of the `Autosaver` that wrote it."""
     return draft._folder.name
@@ -77,12 +91,12 @@ class Autosaver:
 
     Parameters
     ----------
-    snapshot : gives the analysis and its description, or None if nothing is unsaved.
+    snapshot : gives the work to keep, or None if nothing is unsaved.
     on_error : called when `error` changes.
     """
 
     def __init__(
-        self, snapshot: Callable[[], tuple[Document, str] | None], on_error: Callable[[], None]
+        self, snapshot: Callable[[], Snapshot | None], on_error: Callable[[], None]
     ) -> None:
         self.error: str | None = None
         self.supersedes: Draft | None = None
@@ -133,19 +147,21 @@ class Autosaver:
         if (snapshot := self._snapshot()) is None:
             shutil.rmtree(folder, ignore_errors=True)
         else:
-            self._write_to(folder, *snapshot)
+            self._write_to(folder, snapshot)
         if self.supersedes is not None:
             self.supersedes.discard()
             self.supersedes = None
 
-    def _write_to(self, folder: Path, document: Document, description: str) -> None:
+    def _write_to(self, folder: Path, snapshot: Snapshot) -> None:
+        document, description, saves = snapshot
         # The folder is gone if another kernel has recovered or discarded it.
         is_new = not (folder / _LARGE).exists()
         if is_new:
             _make_private(folder)
         # The edits go first: they are hand work, and may fit on a disk where new fits do not.
         with replacing(folder / _SMALL) as file:
-            file.write(json.dumps({"description": description, **document.notes()}).encode())
+            notes = {"description": description, "saves": saves, **document.notes()}
+            file.write(json.dumps(notes).encode())
         if is_new or fitted_identities(document.state) != self._written:
             write_document(folder / _LARGE, document)
             self._written = fitted_identities(document.state)
