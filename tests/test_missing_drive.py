@@ -46,7 +46,7 @@ def test_a_missing_drive_is_named(analysis, call, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("call", ["load", "open", "save"])
 def test_the_first_missing_folder_is_named(analysis, call, tmp_path):
-    with pytest.raises(vb.VbfretError, match="USB cannot be found. If it is on a drive"):
+    with pytest.raises(vb.VbfretError, match=r"USB cannot be found\. If it is on a drive"):
         CALLS[call](analysis, tmp_path / "USB" / "day 1" / "a.h5")
 
 

@@ -117,7 +117,7 @@ def test_a_cluster_that_closes_in_mid_fit_gives_our_error(closing):
     traces, _ = simulated(600, 300, (0.3, 0.5, 0.7), sigma=0.1)
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     with (
-        LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster,
+        LocalCluster(n_workers=1, processes=False, protocol="tcp", **options) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
 
