@@ -109,3 +109,12 @@ def test_openfret_is_strict_json_that_its_own_package_reads(folder, traces):
         assert (donor.channel_type, acceptor.channel_type) == ("donor", "acceptor")
         assert (theirs.metadata["label"], donor.exposure_time) == (ours.label, 0.1)
         np.testing.assert_array_equal(np.array(donor.data, float), ours.donor)
+
+
+def test_the_summary_has_all_that_one_from_vbfret_has(folder, data):
+    theirs = loadmat(data / "written_by_peers" / "vbfret" / "summary.mat")
+    ours = loadmat(folder / "vbfret_summary.mat")
+    assert set(theirs) <= set(ours)
+    assert ours["vbFRETsummary"][0, 0].dtype.names == theirs["vbFRETsummary"][0, 0].dtype.names
+    for name in ("data", "FRET", "path", "path2D"):
+        assert ours[name][0, 0].shape[1:] == theirs[name][0, 0].shape[1:]

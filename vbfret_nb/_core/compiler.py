@@ -19,6 +19,8 @@ from .shared_cache import adopt
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
+_NO_RUNTIME = {"_nrt": False}
+
 _compiling: list[object] = []
 
 
@@ -115,14 +117,14 @@ def _fingerprint(source: Path) -> int:
     return zlib.crc32(text, sum(_fingerprint(path) for path in siblings if path.is_file()))
 
 
-def _compile(function: _Function, **hints: bool) -> _Function:
+def _compile(function: _Function, hints: dict[str, bool]) -> _Function:
     if is_disabled():
         # The error waits for a call, so that files can still be opened.
         return cast(_Function, _refuse)
     # numba names a cache entry after the function, and misses changes in the files it calls into.
     source = Path(inspect.getfile(function))
     function.__qualname__ += f"_{_fingerprint(source):08x}"
-    hints["no_cfunc_wrapper"] = True
+    hints = {"no_cfunc_wrapper": True, **hints}
     try:
         compiled = _jit(function, hints, cache=True, nogil=True, error_model="numpy")
     except RuntimeError:
@@ -137,17 +139,17 @@ def _compile(function: _Function, **hints: bool) -> _Function:
 
 def kernel(function: _Function) -> _Function:
     """Compile a function that Python calls: cached on disk, and free of the GIL."""
-    return _compile(function)
+    return _compile(function, {})
 
 
 def allocation_free_kernel(function: _Function) -> _Function:
     """As `kernel`, but without numba's runtime: an allocation inside fails to compile."""
-    return _compile(function, _nrt=False)
+    return _compile(function, _NO_RUNTIME)
 
 
 def routine(function: _Function, inline: bool = False) -> _Function:
     """Compile an allocation-free function that only kernels call."""
-    hints = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    hints = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, **_NO_RUNTIME}
     return _jit(function, {"forceinline": inline, **hints}, error_model="numpy")
 
 

@@ -13,9 +13,10 @@ from concurrent.futures import (
 )
 from typing import Any, Self, TypeVar
 
+from .._checks import whole_number
 from .._errors import InputError, VbfretError
 from .._progress import Progress
-from .cores import worker_count
+from .cores import usable_cores
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
@@ -48,7 +49,7 @@ class Scheduler:
     """
 
     def __init__(self, workers: int | None = None, executor: Any = None) -> None:
-        self.workers = worker_count(workers)
+        self.workers = usable_cores() if workers is None else whole_number("workers", workers)
         self.is_local = executor is None
         self._given = executor
         self._stop = threading.Event()
