@@ -5,6 +5,8 @@ import dask
 import pytest
 from distributed import Client, LocalCluster
 
+import vbfret_nb as vb
+
 
 def test_a_dask_cluster_gives_the_same_files(fit):
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
@@ -31,3 +33,15 @@ def test_a_scheduler_that_does_not_answer_is_a_plain_error(fit):
         status, error = fit("--scheduler", f"tcp://127.0.0.1:{reserved.getsockname()[1]}")
     assert (status, "Could not reach a Dask scheduler" in error) == (1, True)
     assert "Traceback" not in error
+
+
+def test_a_cluster_that_closes_is_a_plain_error_and_the_run_resumes(fit):
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    with (
+        LocalCluster(n_workers=1, processes=False, protocol="tcp", **options) as cluster,
+        pytest.MonkeyPatch.context() as patch,
+    ):
+        patch.setattr(vb.Analysis, "dwell_rates", lambda *_: cluster.close())
+        status, error = fit("--scheduler", cluster.scheduler_address, "--kinetics")
+    assert (status, "error: The cluster or pool closed" in error) == (1, True)
+    assert "Resuming" in fit()[1]

@@ -34,7 +34,7 @@ def test_every_frame_of_a_dwt_file_lands_in_its_place(fits, tmp_path, seconds):
     many = fits[[3, 0, 1, 2] * 5].with_frame_time(seconds)
     (path,) = vb.export.write(many, tmp_path, "qub")
     np.testing.assert_array_equal(states_in(path, *padded(many).shape), padded(many))
-    head = path.read_text().splitlines()[0].split()
+    head = path.read_text().splitlines()[0].split()[1:]
     assert float(head[4]) == pytest.approx(1000 * seconds, rel=1e-7)
     np.testing.assert_allclose(np.array(head[9::2], float), fits[0].means, atol=1e-6)
 

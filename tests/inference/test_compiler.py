@@ -51,7 +51,8 @@ def test_kernels_do_without_an_option_that_has_gone(monkeypatch, option):
 
 
 def test_kernels_and_the_doctor_do_without_events_and_statistics(monkeypatch):
-    monkeypatch.delattr("numba.core.event.register")
+    monkeypatch.delattr("numba.core.event")
+    monkeypatch.setitem(sys.modules, "numba.core.event", None)
     monkeypatch.delattr("numba.core.dispatcher.Dispatcher.stats")
     assert compiler.kernel(lambda x: x + 1)(3) == 4
     findings = [*compiled.cache(), *compiled.trial(warm=False)]
