@@ -16,5 +16,8 @@ from .resuming import Checkpoints as Checkpoints
 from .saving.container import is_saved_analysis as is_saved_analysis
 from .saving.earlier import keeping as keeping
 from .saving.recovery import key_of as key_of
+from .selection import Selection as Selection
 from .settings import check_names as check_names
+from .settings import options_of as options_of
+from .signatures import listing as listing
 from .view import TraceView as TraceView
