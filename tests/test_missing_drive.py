@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import vbfret_nb as vb
+from vbfret_nb._widgets.workbench.folders import Listing
 
 
 @pytest.fixture(scope="module")
@@ -18,6 +19,7 @@ CALLS = {
     "open": lambda _, path: vb.Analysis.load(path),
     "save": lambda analysis, path: analysis.save(path),
     "export": lambda analysis, path: analysis.export(path),
+    "list": lambda _, path: Listing(str(path)),
 }
 
 
@@ -50,7 +52,7 @@ def test_the_first_missing_folder_is_named(analysis, call, tmp_path):
         CALLS[call](analysis, tmp_path / "USB" / "day 1" / "a.h5")
 
 
-@pytest.mark.parametrize("call", ["open", "save", "load"])
+@pytest.mark.parametrize("call", ["open", "save", "load", "list"])
 def test_a_working_folder_that_has_gone_is_named(analysis, call, monkeypatch):
     def gone():
         raise FileNotFoundError(2, "No such file or directory")

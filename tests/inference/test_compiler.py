@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib import import_module
 
 import numba
 import pytest
@@ -37,7 +38,10 @@ def test_a_compiler_that_is_switched_off_is_named():
 
 @pytest.fixture(autouse=True)
 def _cache_aside(tmp_path, monkeypatch):
+    # The package's own kernels must be made before anything is taken from numba.
+    import_module("vbfret_nb._core.decoding")
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(compiler, "missing_hints", set())
 
 
 @pytest.mark.parametrize(
@@ -48,6 +52,7 @@ def test_kernels_do_without_an_option_that_has_gone(monkeypatch, option):
     monkeypatch.delattr(next(kind for kind in options.__mro__ if option in vars(kind)), option)
     double = compiler.inlined(lambda x: 2 * x)
     assert compiler.allocation_free_kernel(lambda x: double(x) + 1)(3) == 7
+    assert f"lacks {option}, so fits may be much slower" in next(compiled.cache()).text
 
 
 def test_kernels_and_the_doctor_do_without_events_and_statistics(monkeypatch):

@@ -22,6 +22,8 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _NO_RUNTIME = {"_nrt": False}
 
 _compiling: list[object] = []
+missing_hints: set[str] = set()
+"""The undocumented options that this numba turned out not to have."""
 
 
 def watch_compiling(
@@ -98,13 +100,14 @@ def _explain_failures(compiled: Any) -> None:
 
 def _jit(function: _Function, hints: dict[str, bool], **options: Any) -> _Function:
     """Compile with `options`, and with those of the undocumented `hints` that this numba has."""
-    try:
+    with suppress(AttributeError, KeyError, TypeError):
         # An unknown option is refused only at the first call, so numba's list is consulted.
         known = dir(numba.njit(function).targetdescr.options)
         understood = {name: value for name, value in hints.items() if name in known}
+        missing_hints.update(hints.keys() - understood.keys())
         return cast(_Function, numba.njit(**options, **understood)(function))
-    except (AttributeError, KeyError, TypeError):
-        return cast(_Function, numba.njit(**options)(function))
+    missing_hints.update(hints)
+    return cast(_Function, numba.njit(**options)(function))
 
 
 def _fingerprint(source: Path) -> int:

@@ -31,9 +31,12 @@ def cores() -> Iterator[Finding]:
 
 
 def cache() -> Iterator[Finding]:
-    from .._core.compiler import cache_folder, is_disabled
+    from .._core.compiler import cache_folder, is_disabled, missing_hints
     from .._core.decoding import viterbi
 
+    if missing_hints:
+        text = f"this numba lacks {', '.join(sorted(missing_hints))}, so fits may be much slower"
+        yield note("compiler", text, "upgrade vbfret-nb, or install an earlier numba")
     if is_disabled():
         text = "NUMBA_DISABLE_JIT turns the compiler off, so nothing can be fitted"
         yield fault("cache", text, "unset that variable")

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from ..._errors import InputError
+from ..._files import as_path, missing_place, nearest_folder
 from ..._formats import is_hidden, natural_key
 from ..codec import Reply
 from .uploads import in_words
@@ -28,8 +29,9 @@ class Listing(Reply):
     """The folder that `path` names, or else the nearest one above it. Subfolders come first."""
 
     def __init__(self, path: str) -> None:
-        wanted = Path(os.path.normpath(Path(os.path.expanduser(path)).absolute()))  # noqa: PTH111
-        folder = next(each for each in (wanted, *wanted.parents) if os.path.isdir(each))  # noqa: PTH112
+        wanted = Path(os.path.normpath(as_path("The folder", path or ".")))
+        if (folder := nearest_folder(wanted)) is None:
+            raise InputError(missing_place(wanted))
         try:
             with os.scandir(folder) as scan:
                 entries = [entry for entry in scan if _may_be_data(entry.name)]
