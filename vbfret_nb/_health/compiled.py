@@ -34,7 +34,7 @@ def cache() -> Iterator[Finding]:
     from .._core.compiler import cache_folder, is_disabled, missing_hints
     from .._core.decoding import viterbi
 
-    if missing_hints:
+    if missing_hints and not is_disabled():
         text = f"this numba lacks {', '.join(sorted(missing_hints))}, so fits may be much slower"
         yield note("compiler", text, "upgrade vbfret-nb, or install an earlier numba")
     if is_disabled():
