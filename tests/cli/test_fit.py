@@ -172,3 +172,17 @@ def test_the_best_are_kept_and_the_rest_explained(fit, how_many):
     (reason,) = set(table.query("not kept")["reason"])
     assert f"4 traces not among the best 12 ({reason})" in Path("out/summary.txt").read_text()
     assert "analysis.reject([0, 1, 2, 3])" in Path("out/script.py").read_text()
+
+
+def test_an_edited_analysis_or_one_of_other_data_is_kept(fit):
+    fit()
+    fit("--seed", "1")
+    assert not list(Path("out").glob("*earlier*"))
+    edited = vb.Analysis.load("out/analysis.h5")
+    edited.reject(2)
+    edited.save("out/analysis.h5")
+    assert "kept beside it" in fit("--overwrite", "-q")[1]
+    whole = vb.Analysis.load("out/analysis.h5")
+    assert "kept beside it" in fit("-q", data="data/mol[12].dat")[1]
+    kept = [vb.Analysis.load(path) for path in Path("out").glob("analysis.earlier-*.h5")]
+    assert kept in ([edited, whole], [whole, edited])
