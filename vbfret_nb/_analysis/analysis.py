@@ -97,7 +97,7 @@ def _method(
     """The function of a kind of result, with the analysis in the place of its data."""
     method = _declared(function)
     method.__doc__ = (
-        f"{about} The rest is as in `vb.{function.__name__}`.\n\n{inspect.getdoc(function)}"
+        f"{about} The rest is as in vb.{function.__name__}.\n\n{inspect.getdoc(function)}"
     )
     return method
 
