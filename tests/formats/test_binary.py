@@ -204,7 +204,7 @@ def test_ha_with_either_count(write, count):
 def test_spartan_before_2012(write):
     plain = writers.ha(EVEN, 6)
     content = plain[:6] + b"a_1-a_2-a_3-" + plain[6:] + struct.pack("<30i", *range(0, 1200, 40))
-    with pytest.warns(vb.VbfretWarning, match="milliseconds"):
+    with pytest.warns(vb.VbfretWarning, match="5 % crosstalk and the background"):
         traces = vb.load(write(content, "old.traces"))
     assert_holds(traces, EVEN)
     assert (traces.labels, traces.frame_time) == (("a_1", "a_2", "a_3"), 0.04)
@@ -219,7 +219,7 @@ def test_spartan(write, style):
     channels = {"donor": DONORS, "acceptor": ACCEPTORS, "fret": fret}
     if style.get("version") != 3:
         channels = {"acceptorDirect": DONORS + 7, **channels}
-    traces = vb.load(write(writers.spartan(channels, 0.04 * np.arange(30), **style), "x.rawtraces"))
+    traces = vb.load(write(writers.spartan(channels, 40 * np.arange(30), **style), "x.rawtraces"))
     assert_holds(traces, EVEN)
     assert traces.frame_time == 0.04
     assert [int(trace.valid.sum()) for trace in traces] == [30, 20, 30]

@@ -153,4 +153,4 @@ def test_advice_keeps_its_terms_and_names_its_traces(tmp_path):
     with pytest.raises(vb.FormatError) as raised:
         vb.load(tmp_path / "c.csv")
     for caution in (plain_message(raised.value), origin.skipped[0][1]):
-        assert Term("columns", '"fret=HEADING"') in caution.remedy
+        assert Term("columns", '"donor,-,acceptor"') in caution.remedy

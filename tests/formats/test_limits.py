@@ -43,7 +43,7 @@ DONORS, ACCEPTORS = padded(PAIRS).transpose(2, 0, 1)
 VARIABLES = {"data": cells(PAIRS), "labels": cells(["a", "b", "c"]), "more": {"field": 1}}
 BINARY = {
     "a.traces": writers.ha(PAIRS, 6),
-    "a.rawtraces": writers.spartan({"donor": DONORS, "acceptor": ACCEPTORS}, np.arange(12) / 10)[
+    "a.rawtraces": writers.spartan({"donor": DONORS, "acceptor": ACCEPTORS}, np.arange(12) * 100)[
         :-8
     ],
     "a.mat": MATLAB_HEADER + saved(lambda stream: savemat(stream, VARIABLES))[128:],

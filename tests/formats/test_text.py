@@ -151,8 +151,10 @@ def test_missing_values_are_masked_in_place(write, row):
 
 
 def test_a_blank_line_with_no_time_column_may_hide_a_frame(write):
-    with pytest.warns(vb.VbfretWarning, match="interrupted at line 11"):
-        assert_holds(vb.load(write(text(PAIR[:10]) + "\n" + text(PAIR[10:]))), [PAIR])
+    with pytest.warns(vb.VbfretWarning, match="interrupted before line 12"):
+        assert_holds(
+            vb.load(write(text(PAIR[:10]) + "\n" + text(PAIR[10:]))), [PAIR[:10], PAIR[10:]]
+        )
 
 
 def test_a_row_of_totals_is_not_a_frame(write):

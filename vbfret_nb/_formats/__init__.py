@@ -8,6 +8,16 @@ from .detect import FORMATS
 from .files import is_hidden, natural_key
 from .limits import Limits
 from .loading import load
+from .preview import Preview, preview
 from .readers.hdf5_access import names_in
 
-__all__ = ["FORMATS", "Limits", "is_hidden", "load", "names_in", "natural_key"]
+__all__ = [
+    "FORMATS",
+    "Limits",
+    "Preview",
+    "is_hidden",
+    "load",
+    "names_in",
+    "natural_key",
+    "preview",
+]

@@ -1,6 +1,7 @@
 """Time columns: their step, their gaps, and the one frame time of a set."""
 
 import math
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._arrays import Floats, Ints
 from .._cautions import Caution, Term
 from .._errors import FormatError
 from .reading import Reading, Step
+from .tables.headings import time_unit_of
 
 _SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
 # Frame times closer than this share are the same, but for the camera's jitter.
@@ -16,9 +18,58 @@ _TOLERANCE = 0.01
 # A time that needs more missing frames than this for each frame present is a slip, not a gap.
 _MOST_MISSING = 100
 _PASS = "pass `frame_time=`"
+_SETTING = re.compile(
+    r"\b(?:(?P<rate>frames? ?(?:per sec(?:ond)?|/ ?s|rate)|fps)|(?P<exposure>exposure|integration)|"
+    r"frame ?(?:time|interval|duration)|cycle|time ?(?:per frame|step|resolution|interval)|dt)"
+    r"(?: ?time)?[\s(\[]{0,3}(?P<unit>[mµu]?s(?:ec)?|hz|fps|1/s)?[\s)\]:=]{1,9}"
+    r"(?P<number>\d{1,9}(?:[.,]\d{1,20})?(?:e-?\d\d?)?)(?![\d:.,])"
+    r"[ \t]{0,3}(?P<after>[mµu]?s(?:ec\w*)?\b)?",
+    re.I,
+)
 
 
-def is_even(times: Floats) -> bool:
+class BadClock(FormatError):
+    """A fault in a time column, without which the rest may be read."""
+
+
+def is_time(values: Floats) -> bool:
+    """Whether `values` rise in steps that are mostly equal, perhaps starting again at times."""
+    if len(values) and values[-1] == 0:
+        values = np.trim_zeros(values, "b")
+        if len(values) <= 3:
+            return False
+    changes = np.diff(values)
+    if len(values) < 2 or np.count_nonzero(changes > 0) < 0.8 * len(changes):
+        return False
+    if len(changes) > 10 and _is_even(values):
+        return True
+    usual = np.sort(changes)[len(changes) // 2]
+    slack = 0.55 if len(changes) > 20 and changes.min() > 0 else 0.02
+    return bool(np.count_nonzero(np.abs(changes - usual) <= slack * usual) >= 0.7 * len(changes))
+
+
+def read_setting(text: str, where: str, into: Reading) -> None:
+    """Record a frame time or a frame rate that `text` states, unless the data have their own."""
+    if any(step.unit == "s" or (not step.unit and step.size < 1) for step in into.steps):
+        return
+    found: dict[bool, float] = {}
+    for match in _SETTING.finditer(text[:100_000].replace("_", " ")):
+        number, unit = float(match["number"].replace(",", ".")), match["unit"] or match["after"]
+        scale = _SECONDS.get(time_unit_of(unit or ""), 1.0 if number < 1 and not unit else 0)
+        if number > 0 and (match["rate"] or scale):
+            found.setdefault(
+                bool(match["exposure"]), 1 / number if match["rate"] else number * scale
+            )
+    if found:
+        into.steps = [Step(found[min(found)], "s", f"from {where}")]
+        if min(found) and into.options.frame_time is None:
+            into.doubt(
+                "Its exposure time was taken as the frame time, which may be a little longer.",
+                f"Pass `frame_time={found[True]:g}` to confirm that.",
+            )
+
+
+def _is_even(times: Floats) -> bool:
     """Whether `times` (T,) rise in equal steps, but for rounding and jitter."""
     step = (times[-1] - times[0]) / (len(times) - 1)
     drift = np.abs(times - times[0] - step * np.arange(len(times))).max()
@@ -39,14 +90,12 @@ def read_times(times: Floats, unit: str, into: Reading) -> Ints | None:
     if not known.all():
         slope = (times[rows[-1]] - times[rows[0]]) / (rows[-1] - rows[0])
         times = np.where(known, times, times[rows[0]] + slope * (np.arange(len(times)) - rows[0]))
-    frames = None if is_even(times) else _frames_with_gaps(times, into)
+    frames = None if _is_even(times) else _frames_with_gaps(times, into)
     span = len(times) - 1 if frames is None else int(frames[-1])
     scale = _SECONDS.get(unit, 1.0)
     size = float(times[-1] - times[0]) / span * scale
     if not 0 < size < math.inf:
-        raise FormatError(
-            "Its times do not rise.", remedy='If that column is not time, pass `columns="..."`.'
-        )
+        raise BadClock("Its times do not rise.")
     error = float(np.ptp(np.diff(times))) / span * scale if frames is None else 0.0
     into.steps.append(Step(size, "s" if unit in _SECONDS else unit, frames=span + 1, error=error))
     return frames
@@ -60,9 +109,9 @@ def _frames_with_gaps(times: Floats, into: Reading) -> Ints | None:
     counts = np.rint(intervals / usual)
     if not counts.min() >= 1 or not counts.sum() <= _MOST_MISSING * len(times):
         at = int(np.argmin(counts) if counts.min() < 1 else np.argmax(counts))
-        raise FormatError(
-            f"Its time goes from {times[at]:g} to {times[at + 1]:g}, out of step with the rest.",
-            remedy='Correct that row, or skip the time column with "-" in `columns="..."`.',
+        raise BadClock(
+            f"Its time goes from {times[at]:g} to {times[at + 1]:g}, out of step with the rest. "
+            "Correct that row."
         )
     if counts.max() == 1:
         into.doubt("Its times are unevenly spaced; the mean step is used.")

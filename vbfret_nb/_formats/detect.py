@@ -7,8 +7,20 @@ from typing import BinaryIO, NamedTuple
 
 from .._errors import FormatError
 from .alternation import separate_lasers
+from .dye_pairs import with_dyes_joined
 from .files import stem_of
-from .readers import archives, ha, hdf5, json_file, matlab, numpy_files, spartan, text_file, xlsx
+from .readers import (
+    archives,
+    ha,
+    hdf5,
+    json_file,
+    matlab,
+    netcdf,
+    numpy_files,
+    spartan,
+    text_file,
+    xlsx,
+)
 from .reading import NotTraces, Reading
 from .tables.decoding import HEAD, text_head
 
@@ -23,6 +35,7 @@ class _Kind(NamedTuple):
 
 _MATLAB = _Kind("a MATLAB file", matlab.FORMATS, matlab.read)
 _HDF5 = _Kind("an HDF5 file", hdf5.FORMATS, hdf5.read)
+_NETCDF = _Kind("a netCDF file", ("netcdf",), netcdf.read)
 _NPY = _Kind("a NumPy array", ("numpy",), numpy_files.read_npy)
 _NPZ = _Kind("a NumPy archive", ("numpy",), numpy_files.read_npz)
 _XLSX = _Kind("a workbook", ("xlsx", *text_file.FORMATS), xlsx.read)
@@ -30,7 +43,7 @@ _SPARTAN = _Kind("a SPARTAN file", ("spartan",), spartan.read)
 _HA = _Kind("a Ha lab .traces file", ("ha", "spartan"), ha.read)
 _JSON = _Kind("JSON", json_file.FORMATS, json_file.read)
 _TEXT = _Kind("text", text_file.FORMATS, text_file.read)
-_KINDS = (_TEXT, _XLSX, _MATLAB, _HDF5, _NPY, _SPARTAN, _HA, _JSON)
+_KINDS = (_TEXT, _XLSX, _MATLAB, _HDF5, _NETCDF, _NPY, _SPARTAN, _HA, _JSON)
 
 FORMATS = tuple(sorted({name for kind in _KINDS for name in kind.formats}))
 
@@ -54,6 +67,8 @@ def read_file(path: Path, into: Reading) -> None:
             _read_stream(stream, into)
     except OSError as error:
         raise FormatError(f"It cannot be read: {error.strerror or error}.") from None
+    if into.format == "ha":
+        ha.read_log(path, into)
     separate_lasers(into)
 
 
@@ -85,6 +100,8 @@ def _kind_of(head: bytes, ending: str, into: Reading) -> _Kind:
         return _MATLAB
     if hdf5.is_hdf5(head):
         return _HDF5
+    if head.startswith(netcdf.SIGNATURES):
+        return _NETCDF
     if head.startswith(numpy_files.SIGNATURE):
         return _NPY
     if head.startswith(spartan.SIGNATURE):
@@ -118,7 +135,8 @@ def _read_zip(stream: BinaryIO, into: Reading) -> None:
 
         is_sole = len(members.names) == 1
         stems = {name: into.stem if is_sole else stem_of(name) for name in members.names}
-        into.read_parts((into.part(name, stem), read_member) for name, stem in stems.items())
+        parts = [(into.part(name, stem), read_member) for name, stem in stems.items()]
+        into.read_parts(with_dyes_joined(parts))
 
 
 def _read_as(kind: _Kind, stream: BinaryIO, into: Reading) -> None:

@@ -12,14 +12,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._cautions import Caution, joined
+from .._cautions import Caution, as_caution, joined, renumbered
 from .._checks import optional_frame_time
 from .._display import count
 from .._errors import FormatError, InputError, plain_message, warn
 from .._progress import Progress, ProgressOption
-from .._traces import Origin, Source, Trace, TraceSet
+from .._traces import Origin, Source, Trace, TraceSet, doubts_about
 from . import clock
 from .detect import FORMATS, read_file
+from .dye_pairs import with_dyes_joined
 from .files import find_files, stem_of
 from .labels import labelled_apart
 from .limits import Budget, Limits
@@ -33,6 +34,16 @@ if TYPE_CHECKING:
 _MAX_WARNINGS = 5
 # Shorter traces can be equal by chance.
 _SHORTEST_COPY = 10
+_BY_ROLE = "If other columns hold the measurements, give each its role with `columns=`."
+_REMEDIES = {
+    "steps": _BY_ROLE,
+    "ramp": _BY_ROLE,
+    "unpaired": "Give each column its role with `columns=`: the nth donor goes with the nth "
+    "acceptor.",
+    "percent": "If so, divide it by 100, or put (%) in its heading.",
+    "transposed": "Pass `transpose=True` if time runs along the file's rows, or `transpose=False` "
+    "if it runs down the columns.",
+}
 
 
 def load(
@@ -83,58 +94,97 @@ def load(
     >>> traces = vb.load("my_traces/")  # doctest: +SKIP
     >>> traces = vb.load("run.csv", 0.05, columns="donor=ch2,acceptor=ch1")  # doctest: +SKIP
     """
+    layout = (dataset, label_row, transpose, decimal, first_laser, encoding)
+    whole = begin(frame_time, format, columns, *layout, limits=limits)
+    try:
+        # Files hold infinities and NaN, which the checks on their columns take in their stride.
+        with np.errstate(all="ignore"):
+            files = _read(parts_of(source, whole), whole, progress)
+    except FormatError as error:
+        raise FormatError(plain_message(error)) from None
+    traces = joined_up(files, whole)
+    doubts = [note.text for note in whole.notes if note.doubt]
+    for doubt in doubts[:_MAX_WARNINGS]:
+        warn(doubt)
+    if (more := len(doubts) - _MAX_WARNINGS) > 0:
+        warn(Caution(f"{count(more, 'more warning')}:", "see `all_notes=notes`"))
+    return traces
+
+
+def begin(
+    frame_time: float | None = None,
+    format: str | None = None,
+    columns: Any = None,
+    dataset: object = None,
+    *others: Any,
+    limits: Limits | None = None,
+    **named: Any,
+) -> Reading:
+    """An empty reading with the arguments of `load`, which are checked."""
     frame_time = optional_frame_time(frame_time)
     format = format.lower() if isinstance(format, str) else format
     one_of("format", format, FORMATS)
     if not isinstance(limits, Limits | None):
         raise InputError(f"limits must be a Limits, such as Limits(frames=10**9), not {limits!r}.")
     dataset = None if dataset is None else str(dataset)
-    layout = (parse_columns(columns), dataset, label_row, transpose, decimal)
-    options = Options(frame_time, format, *layout, first_laser, encoding)
-    whole = Reading("", "", options, Budget(limits or Limits()))
-    try:
-        # Files hold infinities and NaN, which the checks on their columns take in their stride.
-        with np.errstate(all="ignore"):
-            files = _read(source, whole, progress)
-    except FormatError as error:
-        raise FormatError(plain_message(error)) from None
-    return _joined(files, frame_time, whole)
+    options = Options(frame_time, format, parse_columns(columns), dataset, *others, **named)
+    return Reading("", "", options, Budget(limits or Limits()))
 
 
-def _read(source: Any, whole: Reading, progress: ProgressOption) -> list[Reading]:
+def parts_of(source: Any, whole: Reading) -> list[Part]:
+    """Each file of `source`, or its one DataFrame, and how to read it."""
     pandas = sys.modules.get("pandas")
     if pandas is not None and isinstance(source, pandas.DataFrame):
-        part = whole.part("the DataFrame", "trace", named=True)
-        return gather(whole, [(part, partial(read_data_frame, source))])
-    paths = find_files(source)
-
-    def parts() -> Iterator[Part]:
-        for path, named in paths.items():
-            yield whole.part(str(path), stem_of(path.name), named=named), partial(read_file, path)
-            bar.advance(1)
-
-    with Progress(progress, len(paths), "Loading") as bar:
-        return gather(whole, parts())
+        return [
+            (whole.part("the DataFrame", "trace", named=True), partial(read_data_frame, source))
+        ]
+    return [
+        (whole.part(str(path), stem_of(path.name), named=named), partial(read_file, path))
+        for path, named in find_files(source).items()
+    ]
 
 
-def _joined(files: list[Reading], frame_time: float | None, whole: Reading) -> TraceSet:
-    frame_time, basis = clock.settle(files, frame_time, whole)
+def _read(parts: list[Part], whole: Reading, progress: ProgressOption) -> list[Reading]:
+    def counted() -> Iterator[Part]:
+        for part in with_dyes_joined(parts):
+            yield part
+            bar.advance(1 if part[0].name in names else 2)
+
+    names = {part.name for part, _ in parts}
+    with Progress(progress, len(parts), "Loading") as bar:
+        return gather(whole, counted())
+
+
+def joined_up(files: list[Reading], whole: Reading) -> TraceSet:
+    """One set of all `files`. The notes of `whole` end up as the set has them."""
+    frame_time, basis = clock.settle(files, whole.options.frame_time, whole)
     traces = labelled_apart(files)
+    _doubt_values(files, traces, whole)
     _doubt_strays(files, whole)
     _doubt_copies(traces, whole)
-    notes = _grouped(whole.notes, len(traces))
-    doubts = [note.text for note in notes if note.doubt]
-    for doubt in doubts[:_MAX_WARNINGS]:
-        warn(doubt)
-    if len(doubts) > _MAX_WARNINGS:
-        warn(
-            Caution(
-                f"{count(len(doubts) - _MAX_WARNINGS, 'more warning')}:", "see `all_notes=notes`"
-            )
-        )
+    whole.notes = _grouped(whole.notes, len(traces))
     sources = tuple(Source(f.name, f.format, f.columns, len(f.traces)) for f in files)
-    origin = Origin(sources, tuple(whole.skipped), basis, tuple(note.text for note in notes))
+    origin = Origin(sources, tuple(whole.skipped), basis, tuple(note.text for note in whole.notes))
     return TraceSet(traces, frame_time, origin)
+
+
+def _doubt_values(files: list[Reading], traces: list[Trace], whole: Reading) -> None:
+    """Check what was read against its values. Files of one trace each are judged together."""
+    batches: dict[tuple[str, ...], list[int]] = defaultdict(list)
+    start = 0
+    for file in files:
+        name = file.name if len(file.traces) > 1 or len(files) == 1 else ""
+        batches[name, file.format, file.columns] += range(start, start := start + len(file.traces))
+    for (name, *_), batch in batches.items():
+        for kind, doubt in doubts_about([traces[at] for at in batch]).items():
+            # What the user asked for in so many words is not in doubt.
+            is_whole = len(doubt.traces) == len(batch)
+            is_asked = whole.options.columns is not None and kind in ("steps", "ramp") and is_whole
+            if not is_asked and (
+                kind != "transposed" or (name and whole.options.transpose is None)
+            ):
+                caution = Caution(doubt, _REMEDIES[kind], doubt.traces or range(len(batch)))
+                whole.notes.append(Note(renumbered(caution, batch), True, name))
 
 
 def _doubt_strays(files: list[Reading], whole: Reading) -> None:
@@ -162,14 +212,15 @@ def _doubt_copies(traces: list[Trace], whole: Reading) -> None:
 
 def _grouped(notes: list[Note], total: int) -> list[Note]:
     """Each note once, with the files and traces that it concerns; doubts first."""
-    places: dict[tuple[str, bool], dict[str, range]] = defaultdict(dict)
+    places: dict[tuple[str, bool], dict[str, Sequence[int]]] = defaultdict(dict)
     for text, doubt, where, some in notes:
-        places[text, doubt][where] = some or range(0)
+        places[text, doubt][where] = some or as_caution(text).traces
     grouped = []
     for (text, doubt), found in places.items():
         first, *others = found
         where = f"{first} and {len(others):,} more" if others else first
         traces = {at for some in found.values() for at in some}
-        place = Caution(where and f"{where}: ", (), traces if len(traces) < total else ())
-        grouped.append(Note(joined(place, text), doubt))
+        caution = joined(where and f"{where}: ", text)
+        concerned = sorted(traces) if len(traces) < total else []
+        grouped.append(Note(Caution(caution.cause, caution.remedy, concerned), doubt))
     return sorted(grouped, key=lambda note: not note.doubt)

@@ -74,6 +74,13 @@ def parse_columns(given: Any) -> Columns | None:
     return columns
 
 
+def repeated(roles: tuple[str, ...], width: int) -> tuple[str, ...]:
+    """`roles` for `width` columns, with the signals repeated; empty if they do not fit."""
+    unit = roles[min(at for at, role in enumerate(roles) if role in SIGNALS) :]
+    repeats, left = divmod(width - len(roles), len(unit))
+    return () if repeats < 0 or left else roles + unit * repeats
+
+
 def _role(given: object) -> str:
     role = SKIP if given is None else str(given).strip().lower() or SKIP
     if role not in (*ROLES, SKIP):

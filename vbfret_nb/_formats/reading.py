@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
+from .._arrays import Floats
 from .._cautions import Caution, Term, joined
 from .._errors import FormatError, VbfretError, plain_message
 from .._traces import Trace
+from .layout import Layout
 from .limits import Budget, PastLimit, TooManyFrames
-from .options import Options
+from .options import SKIP, Options
+from .tables.table import Table
 
 _NONE_READ = "that were tried could be read as traces."
 
@@ -28,6 +31,10 @@ class Standing(IntEnum):
     """Output of an analysis, which repeats traces that may lie beside it."""
     DOUBTFUL = 2
     """Numbers that could as well be a histogram or a list of dwell times."""
+    PATH = 3
+    """Flat steps without noise, which were fitted or simulated."""
+    OTHER = 4
+    """An array that its name or its size marks as something else."""
 
 
 class Step(NamedTuple):
@@ -72,6 +79,22 @@ class Reading:
     steps: list[Step] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     skipped: list[tuple[str, str]] = field(default_factory=list)
+    layout: Layout = field(default_factory=Layout)
+    shown: list[Layout] | None = None
+    """If a list, each table that is met goes into it, with the roles of its columns."""
+    stops_at_table: bool = False
+    group: tuple[str, ...] = ()
+    """The names that lead to this part in a file of arrays."""
+    clock: tuple[str, Floats] | None = None
+    """The unit and the values of a time array that lies beside this part."""
+
+    def lay_out(self, names: Sequence[str], table: Table | None = None) -> Layout:
+        """Start on the columns of a `table`, or on channels or arrays with these `names`."""
+        self.layout = Layout(names, [SKIP] * (table.width if table else len(names)))
+        if self.shown is not None:
+            self.layout.table = table
+            self.shown.append(self.layout)
+        return self.layout
 
     def add(self, trace: Trace) -> None:
         self.budget.spend_frames(len(trace))
@@ -89,9 +112,11 @@ class Reading:
 
     def part(self, name: str, stem: str, *, named: bool = False) -> Reading:
         self.budget.check_nesting(self.depth)
-        return Reading(name, stem, self.options, self.budget, named, self.depth + 1)
+        part = Reading(name, stem, self.options, self.budget, named, self.depth + 1)
+        part.shown, part.stops_at_table, part.clock = self.shown, self.stops_at_table, self.clock
+        return part
 
-    def read_parts(self, parts: Iterable[Part]) -> None:
+    def read_parts(self, parts: Iterable[Part]) -> list[Reading]:
         """Read the sheets, arrays or members of this file as if they were files in a folder."""
         kept = gather(self, parts)
         for part in kept:
@@ -100,6 +125,7 @@ class Reading:
         self.format = self.format or ", ".join(dict.fromkeys(part.format for part in kept))
         self.columns = "; ".join(dict.fromkeys(part.columns for part in kept))
         self.standing = min(part.standing for part in kept)
+        return kept
 
 
 Part = tuple[Reading, Callable[[Reading], None]]
@@ -144,6 +170,8 @@ def _best(read: list[Reading]) -> tuple[list[Reading], list[tuple[Reading, Forma
     best = min(part.standing for part in read)
     reasons = {
         Standing.RESULT: NotTraces("It holds the results of an analysis. Name it to load it."),
+        Standing.PATH: NotTraces("Its values move in flat steps, as a fitted path does."),
+        Standing.OTHER: NotTraces("Its name or its size shows that it is not a trace."),
         Standing.DOUBTFUL: FormatError(
             "Unlike the rest, it may not be traces. Name it to load it."
         ),

@@ -2,11 +2,15 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from .._cautions import Caution, joined
 from .._display import count
 
+NO_NUMBERS = "It holds no table of numbers."
 _MAX_LISTED = 5
+_PICTURES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff", ".svg", ".eps", ".fig")
+_NOTES = (".md", ".log", ".rtf", ".doc", ".docx", ".odt", ".pptx", ".pdf", ".html", ".cfg", ".ini")
 
 
 @dataclass(frozen=True)
@@ -46,8 +50,17 @@ def origin_lines(origin: Origin) -> list[str]:
         f"Read {count(files, 'file')} as {name} ({columns})"
         for (name, columns), files in kinds.items()
     ]
-    lines += [joined(f"Skipped {path}: ", why) for path, why in origin.skipped[:_MAX_LISTED]]
-    if (more := len(origin.skipped) - _MAX_LISTED) > 0:
+    others, skipped = Counter[str](), []
+    for path, why in origin.skipped:
+        ending = PurePath(path).suffix.lower()
+        if ending in _PICTURES or ending in _NOTES or why == NO_NUMBERS:
+            others["picture" if ending in _PICTURES else "note"] += 1
+        else:
+            skipped.append(joined(f"Skipped {path}: ", why))
+    if others:
+        lines.append("Skipped " + " and ".join(count(n, kind) for kind, n in others.items()))
+    lines += skipped[:_MAX_LISTED]
+    if (more := len(skipped) - _MAX_LISTED) > 0:
         lines.append(Caution(f"Skipped {more} more:", "see `all_notes=skipped`"))
     lines += origin.notes[:_MAX_LISTED]
     if (more := len(origin.notes) - _MAX_LISTED) > 0:

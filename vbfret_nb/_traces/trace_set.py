@@ -10,15 +10,24 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._cautions import joined
+from .._cautions import Caution, joined
 from .._checks import optional_frame_time
 from .._display import Summarised, Summary, count
-from .._errors import InputError
+from .._errors import InputError, warn
 from .origin import Origin, origin_lines
+from .plausibility import doubts_about
 from .trace import Trace
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_REMEDIES = {
+    "steps": "Give the measured values, and not a fit to them.",
+    "ramp": "Leave the times out, and give their step as `frame_time`.",
+    "unpaired": "Give each molecule's donor and acceptor at the same place in the two lists.",
+    "percent": "If so, divide it by 100.",
+    "transposed": "Give a row for each molecule: if these arrays have a column for each, add .T.",
+}
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -63,7 +72,7 @@ class TraceSet(Summarised, Sequence[Trace]):
     ) -> TraceSet:
         """A set from FRET values: a list of (T,) arrays, an (N, T) array, or one (T,) array."""
         rows = _rows(arrays, "arrays")
-        return cls(map(Trace.from_fret, rows, _labels(labels, len(rows))), frame_time)
+        return cls._checked(map(Trace.from_fret, rows, _labels(labels, len(rows))), frame_time)
 
     @classmethod
     def from_intensities(
@@ -82,10 +91,20 @@ class TraceSet(Summarised, Sequence[Trace]):
         if acceptors_direct is not None:
             direct = _rows(acceptors_direct, "acceptors_direct", len(green))
         channels = zip(green, red, direct, _labels(labels, len(green)), strict=True)
-        return cls(
+        return cls._checked(
             (Trace.from_intensities(d, a, name, acceptor_direct=aa) for d, a, aa, name in channels),
             frame_time,
         )
+
+    @classmethod
+    def _checked(cls, traces: Iterable[Trace], frame_time: float | None) -> TraceSet:
+        members = tuple(traces)
+        found = doubts_about(members).items()
+        notes = tuple(Caution(doubt, _REMEDIES[kind], doubt.traces) for kind, doubt in found)
+        made = cls(members, frame_time, Origin(notes=notes))
+        for note in notes:
+            warn(note)
+        return made
 
     def __len__(self) -> int:
         return len(self._traces)

@@ -1,9 +1,13 @@
 """Plain arrays, alone or in named groups, from HDF5, NumPy, MATLAB or JSON files."""
 
-from collections.abc import Sequence
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from itertools import islice, pairwise
+from string import digits
 from typing import Any
 
 import numpy as np
@@ -12,18 +16,22 @@ from numpy.typing import NDArray
 from ..._arrays import Floats
 from ..._cautions import Term
 from ..._errors import FormatError
-from ..options import SIGNALS
-from ..reading import NotTraces, Reading
+from ..._traces import is_staircase, runs_along_rows
+from ..clock import is_time, read_setting
+from ..layout import is_complete
+from ..options import SIGNALS, SKIP
+from ..reading import NotTraces, Part, Reading, Standing
+from ..tables.accounting import account, reason_by_name, reason_for
 from ..tables.assembly import add_groups, describe, make_trace, without_padding
-from ..tables.headings import time_unit_of
-from ..tables.roles import given_groups, listed, named_groups
-from ..tables.shapes import runs_along_rows
+from ..tables.headings import listed, role_of, roles_of, spaced, time_unit_of
+from ..tables.roles import given_groups, named_groups
 from ..tables.table import Group, Table, Words
-from ..values import as_labels, numbers, stated_frame_time, vector
+from ..values import as_dict, as_labels, numbers, scalar, stated_frame_time, vector
 from .plain_table import NARROW, read_table
 
 # Few dyes last this many frames.
 _LONG = 20_000
+_TIME = re.compile(r"^x$|\b(t|m?s|time\w*)\b")
 
 
 def member(members: dict[str, Any], name: str) -> Any:
@@ -38,13 +46,21 @@ def chosen(members: dict[str, Any], into: Reading) -> dict[str, Any]:
     name = into.options.dataset
     if name is None:
         return members
-    return {name: member(members, name), "frame_time": members.get("frame_time")}
+    node: Any = members
+    within = members
+    for step in [name] if name in members else filter(None, name.split("/")):
+        within = as_dict(node)
+        node = member(within, step)
+    beside = {key: item for key, item in within.items() if role_of(key).role == "time"}
+    return beside | {name: node, "frame_time": members.get("frame_time")}
 
 
 def read(node: Any, into: Reading) -> None:
-    """Read an array, a list of nodes or a dict of them."""
+    """Read an array, a table, a list of nodes or a dict of them."""
     if isinstance(node, dict):
         _read_group(node, into)
+    elif isinstance(node, Table):
+        read_table(node, into)
     elif isinstance(node, list):
         stems = [into.label(at, len(node)) for at in range(len(node))]
         parts = (into.part(f"item {at + 1}", stem) for at, stem in enumerate(stems))
@@ -58,50 +74,154 @@ def read(node: Any, into: Reading) -> None:
 def _is_data(node: Any) -> bool:
     if isinstance(node, np.ndarray):
         return node.size > 1 and (node.dtype.kind in "biuf" or bool(node.dtype.names))
-    return isinstance(node, dict | list) and bool(node)
+    return isinstance(node, dict | list | Table) and bool(node)
+
+
+def _series_in(node: Any) -> Iterator[Floats]:
+    """Every array of numbers within `node`, along its longest axis."""
+    if isinstance(node, dict | list):
+        for item in node.values() if isinstance(node, dict) else node:
+            yield from _series_in(item)
+    elif isinstance(node, Table):
+        yield from _series_in(node.values)
+    elif isinstance(node, np.ndarray) and node.size > 1 and node.dtype.kind in "biuf":
+        yield np.moveaxis(node, int(np.argmax(node.shape)), -1).ravel().astype(np.float64)
+
+
+def _reason(name: str, node: Any, into: Reading) -> str:
+    """Why a member beside the traces of `into` is none itself; empty if that is not known."""
+    series = list(_series_in(node))
+    shortest = min(map(len, into.traces), default=NARROW)
+    if max(map(len, series), default=0) < max(shortest, NARROW):
+        return "too few numbers" if series else "no numbers"
+    first = into.traces[0] if into.traces else None
+    signals = (
+        [s for s in (first.donor, first.acceptor, first.fret) if s is not None] if first else []
+    )
+    longest = max(series, key=len)[: len(first) if first else None]
+    # One trace's worth tells a sum or a ratio; a fit or a mask may be constant for that long.
+    reason = reason_for(name, longest, signals)
+    return (
+        reason_for(name, max(series, key=len)) if reason in ("constant", "no numbers") else reason
+    )
 
 
 def _read_group(group: dict[str, Any], into: Reading) -> None:
-    stated_frame_time(group.get("frame_time"), into)
+    is_timed = stated_frame_time(group.get("frame_time"), into)
     members = {name: node for name, node in group.items() if _is_data(node)}
     names = [name for name, node in members.items() if not _holds_records(node)]
     columns = into.options.columns
+    paths = [name for name in names if role_of(name).role in SIGNALS and _is_path(group[name])]
     if isinstance(columns, dict) and set(columns.values()) & set(names):
         groups = given_groups(columns, names, len(names))
+    elif columns:
+        groups = []
     else:
-        groups = [] if columns else named_groups(tuple(names))
-    if not groups:
-        _read_members(members, into)
-    for found in groups:
-        _read_channels(
-            {role: names[at] for role, at in found.columns.items()}, found.label, group, into
+        measured = {role_of(name).role for name in names if name not in paths}
+        plain = ("" if name in paths and role_of(name).role in measured else name for name in names)
+        groups = named_groups(tuple(plain), needs_names=True)
+    if groups:
+        names += [name for name in members if name not in names]
+        layout = into.lay_out(names)
+        layout.needs_names = True
+        layout.assign(found.columns for found in groups)
+        _axes(
+            {name: members[name] for name in names if isinstance(members[name], np.ndarray)}, into
         )
+        for found in groups:
+            roles = {role: names[at] for role, at in found.columns.items()}
+            _read_channels(roles, found.label, group, into)
+        unused = (at for at, role in enumerate(layout.roles) if role == SKIP)
+        others = (at for at in unused if names[at] not in ("labels", "lengths"))
+        account({at: _reason(names[at], group[names[at]], into) for at in others}, into)
+    else:
+        _read_members(members, into)
+    if not is_timed:
+        scalars = ((name, scalar(node)) for name, node in group.items() if name not in members)
+        settings = "\n".join(f"{name} = {value}" for name, value in scalars if value)
+        read_setting(settings, "the file's settings", into)
+
+
+def _is_path(node: Any) -> bool:
+    return any(map(is_staircase, islice(_series_in(node), 1)))
 
 
 def _holds_records(node: Any) -> bool:
     first = node[0] if isinstance(node, list) else node
-    return isinstance(first, dict) or (isinstance(node, np.ndarray) and bool(node.dtype.names))
+    return isinstance(first, dict | Table) or (
+        isinstance(node, np.ndarray) and bool(node.dtype.names)
+    )
 
 
 def _read_members(members: dict[str, Any], into: Reading) -> None:
     """Each member as traces of its own, labelled with its name."""
     if len(members) == 1 and isinstance(sole := next(iter(members.values())), dict):
         into.stem = into.options.dataset or into.stem
+        into.group += tuple(members)
         _read_group(sole, into)
         return
+    axes = _axes(members, into)
+    members = {name: node for name, node in members.items() if name not in axes}
+    kinds = Counter(name.rstrip(digits) for name in members)
     is_top = into.depth <= 1
-    parts = []
+    parts: list[Part] = []
     for name, node in members.items():
         is_sole = len(members) == 1 and name != into.options.dataset
         stem = into.stem if is_sole else name if is_top else f"{into.stem}/{name}"
-        parts.append(
-            (into.part(name, stem, named=into.named and len(members) == 1), partial(read, node))
-        )
-    into.read_parts(parts)
-    if is_top and len(members) - len(into.skipped) > 1:
+        part = into.part(name, stem, named=into.named and len(members) == 1)
+        part.group = (*into.group, name)
+        parts.append((part, partial(_read_member, node, kinds[name.rstrip(digits)] > 1)))
+    read_ones = into.read_parts(parts)
+    kept = [part.name for part in read_ones]
+    layouts = {(part.columns, len(part.traces) > 1): part.name for part in read_ones}
+    if len({name.rstrip(digits) for name in layouts.values()}) > 1:
+        ways = [way for name in layouts.values() for way in (" or ", _dataset(name, into))][1:]
+        cause = f"Its arrays ({listed(kept)}) differ in layout, but were all read as traces."
+        into.doubt(cause, ["To read one, pass ", *ways, "."])
+    elif is_top and len(kept) > 1:
         into.note(
-            f"Its arrays ({listed(list(members))}) were read together;", "`dataset=` reads one."
+            f"Its arrays ({listed(kept)}) were read together;",
+            [_dataset(kept[0], into), " reads one."],
         )
+    told = {note.where for note in into.notes if note.doubt}
+    for name in (name for name in members if name not in kept):
+        size = sum(map(len, _series_in(members[name])))
+        if not _reason(name, members[name], into):
+            cause = f"Nothing shows what the {size:,} numbers in {name!r} are."
+            each = [] if isinstance(members[name], dict) else [" and ", Term("columns", '"fret"')]
+            advice = ["If they are traces, pass ", _dataset(name, into), *each, "."]
+            if size > 2 * sum(map(len, into.traces)) and not into.options.columns:
+                raise FormatError(f"{cause} They outnumber those in {listed(kept)}.", remedy=advice)
+            if name not in told:
+                into.doubt(f"{cause} They were left out.", advice)
+
+
+def _dataset(name: str, into: Reading) -> Term:
+    return Term("dataset", json.dumps("/".join((*into.group, name)), ensure_ascii=False))
+
+
+def _read_member(node: Any, is_numbered: bool, into: Reading) -> None:
+    read(node, into)
+    is_short = max(map(len, into.traces), default=0) < NARROW and not is_numbered
+    if is_short or (reason_by_name(into.name) and not isinstance(node, dict)):
+        into.standing = Standing.OTHER
+
+
+def _axes(members: dict[str, Any], into: Reading) -> list[str]:
+    """The array of times and the list of the channels' names, which `into` passes to the rest."""
+    found = []
+    for name, node in members.items() if len(members) > 1 else ():
+        if isinstance(node, list) and all(isinstance(item, str) for item in node):
+            roles = tuple(role or SKIP for role, _ in roles_of(node))
+            if is_complete(roles) and len(roles) <= NARROW and not into.options.columns:
+                into.options = replace(into.options, columns=roles)
+            found.append(name)
+        elif isinstance(node, np.ndarray) and node.size == max(node.shape) and not node.dtype.names:
+            is_named = role_of(name).role == "time" or _TIME.search(spaced(name))
+            if is_named and is_time(times := node.ravel().astype(np.float64)):
+                into.clock = time_unit_of(name), times
+                found.append(name)
+    return found
 
 
 def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], into: Reading) -> None:
@@ -109,7 +229,7 @@ def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], int
     signals = {role: name for role, name in names.items() if role in SIGNALS}
     clock = names.get("time", names.get("frame"))
     rows = {
-        role: _rows(group[name], name, group.get(clock or ""), into)
+        role: _rows(group[name], name, group.get(clock or "", into.clock and into.clock[1]), into)
         for role, name in signals.items()
     }
     count = len(next(iter(rows.values())))
@@ -124,6 +244,11 @@ def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], int
     unit = time_unit_of(clock) if clock and "time" in names else ""
     is_padded = isinstance(group[next(iter(signals.values()))], np.ndarray)
     stored = group.get("labels", group.get(names.get("label", "")))
+    # META-SiM labels each frame, and not each trace.
+    shape = getattr(stored, "shape", ())
+    marks = stored if len(shape) == 2 and min(shape) > 1 and count in shape else None
+    marks = marks.T if marks is not None and not into.options.transpose else marks
+    stored = stored if marks is None else None
     lengths = vector(group.get("lengths", []), "lengths")
     has_lengths = len(lengths) == count and bool(np.isfinite(lengths).all() and lengths.min() >= 0)
     for index, name in enumerate(as_labels(stored, count, into)):
@@ -131,7 +256,10 @@ def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], int
         channels = {role: series[index][:stop] for role, series in rows.items()}
         if is_padded and not has_lengths and len(set(map(len, channels.values()))) == 1:
             channels = without_padding(channels)
-        into.add(make_trace(channels, "_".join(filter(None, (label, name))), into, time_unit=unit))
+        length = len(next(iter(channels.values())))
+        about = None if marks is None else {"label": marks[index % len(marks), :length].tolist()}
+        name = "_".join(filter(None, (label, name)))
+        into.add(make_trace(channels, name, into, time_unit=unit, metadata=about))
     into.columns = describe({role: at for at, role in enumerate(names)}, list(names.values()))
 
 
@@ -198,19 +326,22 @@ def _read_array(array: NDArray[Any], into: Reading) -> None:
         _read_stack(values, into)
         return
     matrix = values[:, None] if values.ndim == 1 else values
-    if values.ndim == 2 and _along_rows(matrix, into):
+    frames = len(into.clock[1]) if into.clock else None
+    if values.ndim == 2 and _along_rows(matrix, into, frames):
         matrix = matrix.T
     into.options = replace(into.options, transpose=False)
-    read_table(Table(matrix), into)
+    times = into.clock[1] if into.clock and frames == len(matrix) else np.empty(0)
+    restarts = np.flatnonzero(np.diff(times) < 0) + 1
+    read_table(Table(matrix, breaks=dict.fromkeys(restarts.tolist(), "")), into)
     if (
         matrix.shape[1] > 3
         and into.columns.endswith("acceptor, repeated")
         and not into.options.columns
     ):
         into.doubt(
-            "Its series were taken as donor and acceptor in turn.",
-            'Pass `columns="donor,acceptor"` to confirm that, or '
-            '`columns="donor=ARRAY,acceptor=ARRAY"` if each dye has an array.',
+            "Its series were taken as donor and acceptor in turn. If each dye has an array, name "
+            "the arrays for them.",
+            ["Otherwise pass ", *into.layout.choices(into.layout.roles), " to confirm that."],
         )
     _note_if_long(into)
 
@@ -220,11 +351,12 @@ def _read_stack(values: Floats, into: Reading) -> None:
     columns = into.options.columns or ("donor", "acceptor")
     axes = [axis for axis in (2, 1, 0) if values.shape[axis] == len(columns)]
     if values.ndim > 3 or not axes or isinstance(columns, dict):
-        raise NotTraces(
-            f"It has shape {values.shape}.",
-            remedy="For molecules × frames × channels, give a role for each channel: "
-            '`columns="donor,acceptor,acceptor_direct"`.',
-        )
+        roles = [*SIGNALS[:3], *[SKIP] * NARROW][: min(values.shape)]
+        advice = "For molecules × frames × channels, give a role for each channel:"
+        fits = values.ndim == 3 and len(roles) <= NARROW
+        remedy = f'{advice} `columns="{",".join(roles)}"`.' if fits else ()
+        raise NotTraces(f"It has shape {values.shape}.", remedy=remedy)
+    into.lay_out([f"channel {at + 1}" for at in range(len(columns))]).roles = list(columns)
     planes = zip(columns, np.moveaxis(values, axes[0], 0), strict=True)
     group = {role: plane for role, plane in planes if role in (*SIGNALS, "time", "frame")}
     _read_channels({role: role for role in group}, "", group, into)

@@ -1,5 +1,6 @@
 """A pandas DataFrame."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -32,4 +33,20 @@ def read_data_frame(frame: Any, into: Reading) -> None:
             series[at] = [str(cell) for cell in column.astype(object).where(column.notna(), "")]
     into.format = "DataFrame"
     is_bare = is_bare and not isinstance(into.options.columns, dict)
-    read_table(table_of(series, () if is_bare else names, into.options.decimal or "."), into)
+    table = table_of(series, () if is_bare else names, into.options.decimal or ".")
+    read_table(replace(table, breaks=_joins(frame.index)), into)
+
+
+def _joins(index: Any) -> dict[int, str | None]:
+    """Where `pandas.concat` joined tables: the index starts again, or its key changes."""
+    inner = np.asarray(index.get_level_values(-1))
+    is_first = np.append(
+        True, inner[1:] <= inner[:-1] if inner.dtype.kind in "iuf" else [False] * (len(inner) - 1)
+    )
+    keys = index.get_level_values(0) if index.nlevels > 1 else None
+    if keys is not None:
+        is_first[1:] |= np.asarray(keys[1:] != keys[:-1])
+    rows = np.flatnonzero(is_first).tolist()
+    if 2 * len(rows) > len(inner):
+        return {}
+    return {row: "" if keys is None else str(keys[row]) for row in rows}

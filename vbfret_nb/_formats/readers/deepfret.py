@@ -27,8 +27,10 @@ def read(table: Table, into: Reading) -> None:
     into.format = "isms" if "exported by isms" in preamble.lower() else "deepfret"
     signals = _less_background(table)
     read_table(signals if into.options.columns is None else table, into)
-    if into.options.columns is None and signals is not table:
+    if signals.names != table.names and into.options.columns is None:
         into.columns += "; backgrounds subtracted"
+    elif signals.names != table.names:
+        into.note("The columns that were asked for are read as they are, backgrounds included.")
     if bleaching := _BLEACHING.search(preamble):
         frame = int(bleaching[1])
         cut = (each.masked(np.arange(len(each)) >= frame, Mask.BLEACHED) for each in into.traces)
@@ -43,9 +45,12 @@ def _less_background(table: Table) -> Table:
     if not backgrounds:
         return table
     values, names, text = table.values.copy(), list(table.names), dict(table.words)
+    net = {role_of("-".join(word)).role for word in words if len(word) == 2}
     for at, word in enumerate(words):
-        background = backgrounds.get(role_of("-".join(word[:2])).role)
-        if background is not None and background != at:
+        role = role_of("-".join(word[:2])).role
+        background = None if role in net else backgrounds.get(role)
+        # iSMS's plain Dem-Dexc has had its background taken off already.
+        if background is not None and {"rw", "raw"} & {*word[2:]}:
             values[:, at] -= values[:, background]
             names[at] = re.sub(r"\W+(rw|raw)\W*$", "", names[at], flags=re.I)
             if background in text:

@@ -9,7 +9,8 @@ from ..._errors import FormatError
 from ..channels import choose
 from ..options import SKIP
 from ..reading import Reading
-from ..tables.assembly import make_trace, refuse_text, without_padding
+from ..tables.assembly import make_trace, without_padding
+from ..tables.shapes import kind_of
 from ..tables.table import Table, number_as_label
 from ..values import as_dict, as_label, as_list, records, scalar, vector
 from .plain_table import read_table
@@ -54,7 +55,9 @@ def read_text(table: Table, into: Reading) -> None:
         return
     if table.width in (3, 5) and into.options.columns is None and not table.names:
         roles = ("trace", "donor", "acceptor", SKIP, SKIP)[: table.width]
-        if table.width == 3 or (np.diff(table.values[:, 0]) == 0).any():
+        # An export has whichever columns were ticked, and two unlike ones are not the two dyes.
+        is_unlike = {kind_of(table, 1), kind_of(table, 2)} in ({"F", "S"}, {"F", "I"}, {"I", "S"})
+        if not is_unlike and (table.width == 3 or (np.diff(table.values[:, 0]) == 0).any()):
             into.options = replace(into.options, columns=roles)
     read_table(table, into)
 
@@ -70,7 +73,7 @@ def is_sf_tracer(table: Table) -> bool:
 def read_sf_tracer(table: Table, into: Reading) -> None:
     """A row for each molecule and channel, with a background still to be subtracted."""
     into.format = "ebfret"
-    refuse_text(table, range(table.width))
+    table.refuse_text(range(table.width))
     chosen = choose(("donor", "acceptor"), into)
     into.columns = f"SF Tracer rows: {into.columns}; backgrounds subtracted"
     for pair in table.values.reshape(-1, 2, table.width):

@@ -2,12 +2,15 @@
 
 import re
 import struct
+from contextlib import suppress
+from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from ..._errors import FormatError
 from ..channels import choose
+from ..clock import read_setting
 from ..reading import Reading
 from ..tables.assembly import make_trace
 from .archives import content
@@ -47,6 +50,15 @@ def read(stream: BinaryIO, into: Reading) -> None:
         into.add(make_trace(channels, label, into))
 
 
+def read_log(path: Path, into: Reading) -> None:
+    """The frame time from the log that the lab's camera program writes beside a movie."""
+    log = path.with_name(f"{into.stem}.log")
+    with suppress(OSError):
+        if log.is_file():
+            with log.open(encoding="latin-1") as lines:
+                read_setting(lines.read(100_000), "the log beside it", into)
+
+
 def _old_spartan(data: bytes, frames: int, count: int, into: Reading) -> tuple[list[str], int]:
     """The molecules' names and where the values start."""
     labels: list[str] = []
@@ -60,6 +72,11 @@ def _old_spartan(data: bytes, frames: int, count: int, into: Reading) -> tuple[l
             f"Its header claims {frames:,} frames of {count:,} channels, which does not fit its "
             f"{len(data):,} bytes. It is cut short, or not a .traces file."
         )
+    into.doubt(
+        "It is in SPARTAN's format from before 2012. SPARTAN takes 5 % crosstalk and the "
+        "background off such a file as it loads it; here the values are as they were stored.",
+        "To do the same, `subtract_background` with `leakage=0.05`.",
+    )
     if left:
         read_time_axis(np.frombuffer(data, "<i4", offset=len(data) - left).astype(np.float64), into)
     return labels, start

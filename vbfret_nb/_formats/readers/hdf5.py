@@ -1,13 +1,15 @@
 """HDF5: tMAVEN's SMD, or plain arrays."""
 
+from functools import partial
 from typing import Any, BinaryIO
 
 from ..limits import Budget
 from ..reading import NotTraces, Reading
-from . import arrays, tmaven
+from . import arrays, netcdf, tmaven
 from . import hdf5_access as h5
 
-FORMATS = ("hdf5", "smd", "tmaven")
+FORMATS = ("hdf5", "netcdf", "smd", "tmaven")
+_TIMING = ("frame_time", "dt", "time_step", "fps", "frame_rate", "exposure_time")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -24,7 +26,7 @@ def read(stream: BinaryIO, into: Reading) -> None:
         if sets:
             tmaven.read(sets, into)
             return
-        if into.options.format not in (None, "hdf5"):
+        if into.options.format not in (None, "hdf5", "netcdf"):
             raise NotTraces("It has no group marked as SMD.", remedy="Leave `format` out.")
         node = file
         for name in filter(None, (into.options.dataset or "").split("/")):
@@ -39,11 +41,14 @@ def read(stream: BinaryIO, into: Reading) -> None:
 def _tree(node: Any, budget: Budget, depth: int) -> Any:
     budget.check_nesting(depth)
     if h5.is_group(node):
-        members = h5.members(node, budget)
-        timing = {"frame_time": h5.attribute(node, "frame_time")}
-        return timing | {name: _tree(member, budget, depth + 1) for name, member in members.items()}
+        tree = {name: h5.attribute(node, name) for name in _TIMING}
+        for name, member in h5.members(node, budget).items():
+            if not str(h5.attribute(member, "NAME")).startswith("This is a netCDF dimension"):
+                name = netcdf.with_unit(name, h5.attribute(member, "units"))
+                tree[name] = _tree(member, budget, depth + 1)
+        return tree
     values = h5.array(node, budget)
     if values is None or values.dtype.kind not in "SO":
-        return values
+        return values if values is None else netcdf.unpacked(values, partial(h5.attribute, node))
     # An array of arrays holds traces of different lengths.
     return h5.strings(values) or list(values.ravel())

@@ -2,6 +2,8 @@
 
 import json
 import re
+from collections import defaultdict
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,36 +12,85 @@ from ..._errors import FormatError
 from ..reading import NotTraces, Reading
 from ..tables.decoding import decode
 from ..tables.headings import role_of
-from ..values import as_dict
+from ..tables.table import Table, table_of
+from ..values import as_dict, as_label, as_list, numbers
 from . import arrays, openfret, smd
 from .archives import content
+from .plain_table import NARROW
 
 FORMATS = ("json", "openfret", "smd")
 
 START = re.compile(r'(?:\s*+(?://|```).*+)*+\s*(\{|\[\s*[\[{"\]]|\[[-\d\s.eE+]+,)')
+_LINES = re.compile(r"\{.*\}[ \t]*\n\{")
+_FEWEST_NUMBERS = 10
+_WIDEST = 200
 _STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.S)
 _NOT_BRACKETS = bytes(byte for byte in range(256) if byte not in b"[]{}")
 _TRACE_KEYS = re.compile(r'"(channels|channel_type|values|columns|types|traces|donor|fret)"', re.I)
 
 
 def read(stream: BinaryIO, into: Reading) -> None:
-    top = as_dict(_parse(decode(content(stream, into.budget), into), into))
-    wanted = into.options.format
+    parsed = _parse(decode(content(stream, into.budget), into), into)
+    top, wanted = as_dict(parsed), into.options.format
     if wanted != "smd" and openfret.matches(top):
         openfret.read(top, into)
     elif wanted != "openfret" and smd.matches(top):
         smd.read(top, into)
-    elif wanted in (None, "json") and _names_signals(top, into):
-        into.format = "json"
-        arrays.read(top, into)
+    elif wanted not in (None, "json"):
+        raise NotTraces(f"It is JSON, but has no traces as {wanted} has them.")
     else:
-        raise NotTraces(f"It is JSON, but has no traces as {wanted or 'OpenFRET or SMD'} has them.")
+        into.format = "json"
+        tree = _tree(parsed, "")
+        arrays.read(arrays.chosen(tree, into) if isinstance(tree, dict) else tree, into)
 
 
-def _names_signals(top: dict[str, Any], into: Reading) -> bool:
-    lists = [name for name, value in top.items() if isinstance(value, list)]
-    is_named = any(role_of(name).role in ("donor", "fret") for name in lists)
-    return is_named or (into.named and isinstance(into.options.columns, dict))
+def _tree(node: Any, name: str) -> Any:
+    """`node` as `arrays` takes it: lists of numbers as arrays, and lists of rows as tables."""
+    if isinstance(node, dict):
+        if isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
+            rows = [
+                dict(zip(map(str, node["columns"]), as_list(row), strict=False))
+                for row in node["data"]
+            ]
+            return _table(rows) or node
+        if node and all(map(str.isdigit, node)) and not any(map(_is_nested, node.values())):
+            return _tree(list(node.values()), name)  # pandas keys each value by its row.
+        return _table(list(node.values())) or {key: _tree(item, key) for key, item in node.items()}
+    if not isinstance(node, list) or not node:
+        return node
+    is_named = bool(role_of(name).role) or name in ("labels", "lengths")
+    if isinstance(node[0], dict):
+        return _table(node) or [_tree(item, "") for item in node]
+    if not (is_named and isinstance(node[0], list)) and not isinstance(node[0], str):
+        with suppress(FormatError):
+            values = numbers(node, name)
+            # Settings have short lists, too.
+            return values if is_named or values.size >= _FEWEST_NUMBERS else None
+    return [_tree(item, name) for item in node]
+
+
+def _is_nested(node: Any) -> bool:
+    return isinstance(node, list | dict)
+
+
+def _table(rows: list[Any]) -> Table | None:
+    """None unless each item is a record of one frame. A short list gives several columns."""
+    columns: dict[str, list[str]] = defaultdict(lambda: [""] * len(rows))
+    for at, row in enumerate(rows):
+        if not isinstance(row, dict) or len(columns) > _WIDEST:
+            return None
+        for key, value in row.items():
+            cells = as_list(value)
+            if (
+                len(cells) > NARROW
+                or any(map(_is_nested, cells))
+                or (cells[1:] and role_of(key).role)
+            ):
+                return None
+            for place, cell in enumerate(cells, 1):
+                name = as_label(f"{key} {place}" if cells[1:] else key)
+                columns[name][at] = "" if cell is None else as_label(str(cell))
+    return table_of(list(columns.values()), list(columns), ".") if columns and rows[1:] else None
 
 
 def _parse(text: str, into: Reading) -> Any:
@@ -48,6 +99,8 @@ def _parse(text: str, into: Reading) -> Any:
     steps = (np.frombuffer(brackets, np.int8) & 2) - 1
     into.budget.check_nesting(int(steps.cumsum(dtype=np.int32).max(initial=0)))
     try:
+        if _LINES.match(text):
+            return [json.loads(line) for line in text.split("\n") if line.strip()]
         return json.loads(text)
     except ValueError as error:
         kind = FormatError if _TRACE_KEYS.search(text) else NotTraces

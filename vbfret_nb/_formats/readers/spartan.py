@@ -17,6 +17,7 @@ from .archives import content
 SIGNATURE = b"\0\0\0\0TRCS"
 _TYPES = {9: "f4", 10: "f8"}
 _NAMES_START = 24
+_FASTEST_CAMERA = 0.00025  # seconds
 _ROLES = {
     "donor": "donor",
     "acceptor": "acceptor",
@@ -52,24 +53,24 @@ def read(stream: BinaryIO, into: Reading) -> None:
 
 
 def read_time_axis(times: Floats, into: Reading) -> None:
-    """SPARTAN writes milliseconds or frame numbers; other programs put seconds in its files."""
+    """SPARTAN writes milliseconds, or frame numbers from 1."""
     if not np.nan_to_num(times).any():
         return
-    if read_times(times, "", into) is not None:
+    if read_times(times, "frames" if times[0] == 1 else "ms", into) is not None:
         raise FormatError(
             "Its time axis has gaps, which SPARTAN does not write. It may be damaged."
         )
-    if into.steps and (step := into.steps[-1]).size > 1.01:
-        basis = "from the time axis, taken as milliseconds"
-        into.steps[-1] = step._replace(
-            size=step.size / 1000, error=step.error / 1000, basis=basis, unit="s"
-        )
-        if into.options.frame_time is None:
+    if into.steps and (step := into.steps.pop()).unit == "s":
+        is_odd = step.size < _FASTEST_CAMERA
+        if is_odd and into.options.frame_time is None:
             into.doubt(
-                f"Its time axis steps by {step.size:g}, which was taken as milliseconds, SPARTAN's "
-                "usual unit.",
-                f"Pass `frame_time={step.size / 1000:g}` to confirm that.",
+                f"Its time axis steps by {1000 * step.size:g}, which was taken as milliseconds, "
+                "SPARTAN's unit. Other programs write seconds.",
+                f"Pass `frame_time={step.size:g}` to confirm that, or "
+                f"`frame_time={1000 * step.size:g}`.",
             )
+        if not is_odd or into.options.frame_time is None:
+            into.steps.append(step._replace(basis="from the time axis, in milliseconds"))
 
 
 def _channels(data: bytes, into: Reading) -> tuple[Floats, dict[str, Floats]]:

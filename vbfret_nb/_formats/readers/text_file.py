@@ -8,7 +8,7 @@ from ..reading import Reading
 from ..tables.decoding import decode
 from ..tables.table import Table
 from ..tables.text import parse_text
-from . import deepfret, ebfret, mash, plain_table
+from . import deepfret, ebfret, igor, mash, plain_table
 from .archives import content
 
 _Reader = Callable[[Table, Reading], None]
@@ -29,11 +29,15 @@ _BY_FORMAT: dict[str, _Reader] = {
     "vbfret": plain_table.read_table,
     "ebfret": ebfret.read_text,
 }
-FORMATS = ("text", "csv", "openfret", *_BY_FORMAT)
+FORMATS = ("text", "csv", "openfret", "igor", *_BY_FORMAT)
 
 
 def read(stream: BinaryIO, into: Reading) -> None:
-    read_layout(parse_text(decode(content(stream, into.budget), into), into), into)
+    text = decode(content(stream, into.budget), into)
+    if text.startswith("IGOR\n"):
+        igor.read(text, into)
+    else:
+        read_layout(parse_text(text, into), into)
 
 
 def read_layout(table: Table, into: Reading) -> None:

@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any, BinaryIO
 
 from ..._errors import FormatError
-from ..reading import Reading
+from ..dye_pairs import with_dyes_joined
+from ..reading import Part, Reading
 from ..tables.text import parse_lines
 from ..values import damage_reported
 from .arrays import member
@@ -29,10 +30,11 @@ def read(stream: BinaryIO, into: Reading) -> None:
         }
     is_sole = len(filled) == 1
     into.format = "xlsx"
-    into.read_parts(
+    parts: list[Part] = [
         (into.part(f"sheet {name!r}", into.stem if is_sole else name), partial(_read_sheet, lines))
         for name, lines in filled.items()
-    )
+    ]
+    into.read_parts(with_dyes_joined(parts))
 
 
 def _lines(sheet: Any, into: Reading) -> list[str]:
@@ -40,12 +42,14 @@ def _lines(sheet: Any, into: Reading) -> list[str]:
     lines = []
     for row in sheet.iter_rows(values_only=True):
         into.budget.spend_bytes(8 * len(row))
-        lines.append("\t".join(map(_cell, row)))
+        lines.append("\t".join(map(_cell, row)).rstrip("\t"))
         if len(lines) > _LAST_ROW:
             raise FormatError("This workbook is damaged: a sheet has more rows than Excel allows.")
+    while lines and not lines[-1]:
+        lines.pop()
     # A workbook leaves out the empty cells that end a row.
     widest = max((line.count("\t") for line in lines), default=0)
-    into.budget.check_bytes(8 * widest * len(lines))
+    into.budget.check_bytes(8 * widest * sum(map(bool, lines)))
     return [line and line + "\t" * (widest - line.count("\t")) for line in lines]
 
 

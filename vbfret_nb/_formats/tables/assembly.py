@@ -1,20 +1,22 @@
 """From columns with known roles to traces."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._arrays import Floats, Ints
 from ..._errors import FormatError
-from ..._traces import Trace
+from ..._traces import Trace, is_percent
 from ..clock import read_times
+from ..layout import recast
 from ..options import SIGNALS
 from ..reading import Reading
 from .cells import refuse_thousands
-from .headings import time_unit_of
-from .table import Group, Table, number_as_label
+from .headings import role_of, time_unit_of
+from .rows import molecules
+from .table import Group, Table
 
 Channels = dict[str, Floats]
 """One molecule's (T,) values for each role."""
@@ -22,8 +24,7 @@ Channels = dict[str, Floats]
 _INTENSITIES = ("donor", "acceptor", "acceptor_direct")
 # Files round FRET to two or three decimals.
 _SAME_FRET = 0.01
-# The apostrophe that keeps a spreadsheet from running a label as a formula.
-_KEPT_AS_TEXT = re.compile(r"^'(?=['\t]|\s*[=+\-@])|(?<=[;\t\n])'(?=[ \"]*[=+\-@])")
+_OWN_FRET = "Its own FRET values differ from acceptor / (donor + acceptor), which is used."
 
 
 def make_trace(
@@ -39,6 +40,9 @@ def make_trace(
         lengths = ", ".join(f"{len(values)} of {role}" for role, values in channels.items())
         raise FormatError(f"The channels of {label!r} differ in length: {lengths}.")
     frames = None
+    length = len(next(iter(channels.values())))
+    if into.clock and "time" not in channels and len(into.clock[1]) >= length:
+        time_unit, channels = into.clock[0], channels | {"time": into.clock[1][:length]}
     if "time" in channels and np.isfinite(channels["time"]).any():
         frames = read_times(channels["time"], time_unit, into)
     elif "frame" in channels:
@@ -71,11 +75,12 @@ def _spread(values: Floats, frames: Ints) -> Floats:
 
 def _compare_fret(trace: Trace, stored: Floats, into: Reading) -> None:
     differences = np.abs(trace.fret - stored)[stored != 0]
-    if np.count_nonzero(differences > _SAME_FRET) > len(differences) / 2:
-        into.note(
-            "Its own FRET values differ from acceptor / (donor + acceptor), which is used.",
-            'They may be corrected; to use them, pass `columns="fret=HEADING"`.',
-        )
+    is_said = any(note.text.startswith(_OWN_FRET) for note in into.notes[-5:])
+    if not is_said and np.count_nonzero(differences > _SAME_FRET) > len(differences) / 2:
+        roles = into.layout.roles
+        own = recast(roles, {at: role for at, role in enumerate(roles) if role == "fret"})
+        advice = "They may be corrected; to use them, pass "
+        into.note(_OWN_FRET, [advice, *into.layout.choices(own), "."])
 
 
 def without_padding(channels: Channels) -> Channels:
@@ -98,21 +103,18 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
     wide = len(groups) > 1
     first = groups[0].columns
     into.columns = describe(first) + ", repeated" if wide else describe(first, table.names)
-    if table.break_line and not {"time", "frame"} & first.keys() and "trace" not in first:
-        into.doubt(
-            f"The rows are interrupted at line {table.break_line}, and were read as if they were "
-            "not. If a frame is missing there, write NaN; if another molecule starts, add a "
-            "column that numbers the molecules."
-        )
     pieces = []
+    scale = _fret_scale(table, groups, into)
     for group in groups:
         _check_cells(table, group.columns, wide)
         if table.lines and into.options.decimal is None and "donor" in group.columns:
             intensities = [at for role, at in group.columns.items() if role in _INTENSITIES]
             refuse_thousands(table.values[:, intensities])
-        for name, rows in _molecules(table, group.columns):
+        for name, rows in molecules(table, group.columns, into):
             numeric = (role for role in group.columns if role not in ("trace", "label"))
             channels = {role: table.values[rows, group.columns[role]] for role in numeric}
+            if "fret" in channels:
+                channels["fret"] /= scale
             label = "_".join(filter(None, (group.label, name)))
             pieces.append((label, without_padding(channels) if wide else channels))
     if table.names and "time" in first:
@@ -122,18 +124,24 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
         into.add(make_trace(channels, label, into, time_unit=time_unit))
 
 
-def refuse_text(table: Table, columns: Iterable[int]) -> None:
-    for at in columns:
-        if at in table.words:
-            cells, row = table.words[at]
-            raise FormatError(
-                f"{table.place(row)} has {cells[row][:40]!r} in column {at + 1}, which is not a "
-                "number. Correct it, or write NaN if it is missing."
-            )
+def _fret_scale(table: Table, groups: Sequence[Group], into: Reading) -> int:
+    """100 for columns that are headed as FRET and hold per cent, and otherwise 1."""
+    columns = [group.columns["fret"] for group in groups[:100] if "fret" in group.columns]
+    name = table.names[columns[0]] if columns and table.names else ""
+    if "%" in name or re.search("per ?cent", name, re.I):
+        tell = into.note
+    elif role_of(name).role == "fret" and into.options.columns is None:
+        tell = into.note if "donor" in groups[0].columns else into.doubt
+    else:
+        return 1
+    if not is_percent(table.values[:10_000, columns]):
+        return 1
+    tell("Its FRET was taken to be in per cent, and was divided by 100.")
+    return 100
 
 
 def _check_cells(table: Table, columns: Mapping[str, int], wide: bool) -> None:
-    refuse_text(table, (at for role, at in columns.items() if role not in ("trace", "label")))
+    table.refuse_text(at for role, at in columns.items() if role not in ("trace", "label"))
     signals = [at for role, at in columns.items() if role in SIGNALS]
     for width, row in table.short_rows.items():
         # Side by side, a molecule that has ended may be left out, but only as a whole.
@@ -142,79 +150,3 @@ def _check_cells(table: Table, columns: Mapping[str, int], wide: bool) -> None:
                 f"{table.place(row)} stops after {width} of {table.width} values. If the file is "
                 "not cut short, write NaN for those that are missing."
             )
-
-
-def _molecules(table: Table, columns: Mapping[str, int]) -> Iterator[tuple[str, Ints | slice]]:
-    """The name and the rows of each molecule that is stacked in `columns`."""
-    key = columns.get("trace", columns.get("label"))
-    if key is not None:
-        for rows in _rows_by_value(table, key):
-            name = _name(table, columns.get("label", key), rows[0])
-            yield from ((name, run) for run in _in_time(table, columns, rows))
-        return
-    clock = columns.get("time", columns.get("frame"))
-    starts = [] if clock is None else _restarts(table, clock)
-    for start, stop in zip([0, *starts], [*starts, None], strict=True):
-        yield "", slice(start, stop)
-
-
-def _restarts(table: Table, clock: int) -> list[int]:
-    """Rows at which time starts again, and with it another molecule."""
-    times = table.values[:, clock]
-    # Zeros that pad a time column are no molecule.
-    times = times[: len(np.trim_zeros(np.nan_to_num(times), "b"))]
-    starts = np.flatnonzero(times[1:] < times[:-1]) + 1
-    for start in starts:
-        # Rows out of order only step back a little, or leap and come back.
-        before, after = np.diff(times[max(start - 3, 0) : start]), np.diff(times[start : start + 3])
-        steps = np.concatenate([before, after])
-        if not (len(before) and len(after) and 0 < steps.max() < 2.5 * steps.min()) or (
-            times[start - 1] - times[start] < 1.5 * steps.min() and times[start] > times[0]
-        ):
-            raise FormatError(
-                f"{table.place(int(start))} goes back in time, from {times[start - 1]:g} to "
-                f"{times[start]:g}. Sort the rows by time, or add a column that numbers the "
-                "molecules."
-            )
-    return list(starts)
-
-
-def _rows_by_value(table: Table, key: int) -> list[Ints]:
-    """Rows that share a value in the column `key`. A blank cell continues the one above."""
-    keys = table.words[key].cells if key in table.words else table.values[:, key].tolist()
-    codes: dict[object, int] = {}
-    numbered = np.array(
-        [codes.setdefault(k, len(codes)) if k == k and k != "" else -1 for k in keys]
-    )
-    numbered = numbered[np.maximum.accumulate(np.where(numbered < 0, 0, np.arange(len(keys))))]
-    order = np.argsort(numbered, kind="stable")
-    return np.split(order, np.flatnonzero(np.diff(numbered[order])) + 1)
-
-
-def _in_time(table: Table, columns: Mapping[str, int], rows: Ints) -> list[Ints]:
-    """One number's `rows` in order of time; in several runs if each movie uses the number."""
-    clock = columns.get("frame", columns.get("time"))
-    if clock is None:
-        if rows[-1] - rows[0] >= len(rows) and len(np.unique(np.diff(rows))) > 1:
-            raise FormatError(
-                f"The molecule that starts at {table.place(rows[0]).lower()} comes again further "
-                "down. Give each molecule a number of its own, or add a time column."
-            )
-        return [rows]
-    times = table.values[rows, clock]
-    if not np.isfinite(times).all():
-        return [rows]
-    starts = np.flatnonzero(times[1:] < times[:-1]) + 1
-    if (
-        len(starts)
-        and len(np.unique(times)) < len(times)
-        and np.diff(starts, prepend=0, append=len(rows)).min() > 1
-    ):
-        return np.split(rows, starts)
-    return [rows[np.argsort(times, kind="stable")]]
-
-
-def _name(table: Table, column: int, row: int) -> str:
-    if column not in table.words:
-        return number_as_label(table.values[row, column])
-    return _KEPT_AS_TEXT.sub("", table.words[column].cells[row])

@@ -13,6 +13,10 @@ _MISSING = frozenset(
     {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "<na>", "null", "none", "nan", "-nan", "+nan"}
     | {"-nan(ind)", "1.#qnan", "-1.#ind", "#n/a", "#nv", "#div/0!", "#num!", "#value!"}
 )
+_CLOCK = re.compile(
+    r"(?:[-\d/.]{6,10}[ T])?(?:(\d\d?):)?(\d\d?):(\d\d(?:[.,]\d+)?)(?: ?[AP]M|Z|[-+]\d\d:?\d\d)?",
+    re.A,
+)
 _TRUTH = {"true": 1.0, "false": 0.0}
 # East Asian keyboards type ASCII's characters in a second, wide form.
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
@@ -24,7 +28,7 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"[1-9]\d{{0,2}}(?:[{thousands}{_GROUPING}]\d{{3}})+|\d+"
     digits = rf"(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+"
     return re.compile(
-        rf"[-+−]?(?:(?:{digits})(?:[eE][-+−]?\d+|[dD][-+]\d+)?|(?i:inf|infinity))", re.A
+        rf"[-+−]?(?:(?:{digits})(?:[eE][-+−]?\d+|[dD][-+]\d+)?|(?i:inf|infinity))(?: ?%)?", re.A
     )
 
 
@@ -115,9 +119,27 @@ def to_floats(cells: Sequence[str], decimal: str) -> tuple[Floats, int | None]:
     return np.array(values, dtype=np.float64), first_text
 
 
+def clock_seconds(cells: Sequence[str]) -> Floats | None:
+    """Times of day, such as 12:00:03.8, in seconds from the first; None for other text."""
+    if not _CLOCK.fullmatch(next(filter(None, cells), "")):
+        return None
+    seconds = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if time := _CLOCK.fullmatch(cell):
+            minutes = 60 * int(time[1] or 0) + int(time[2])
+            seconds[row] = 60 * minutes + float(time[3].replace(",", "."))
+        elif cell:
+            return None
+    known = np.isfinite(seconds)
+    seconds[known] = np.unwrap(seconds[known], period=86_400)
+    seconds -= seconds[known][0]
+    return seconds.round(9)
+
+
 def _to_float(cell: str, decimal: str) -> float | None:
     cell = cell.translate(_FULL_WIDTH)
     if _NUMBER[decimal].fullmatch(cell):
         thousands = "," if decimal == "." else "."
-        return float(cell.replace(thousands, "").replace(",", ".").translate(_SPELLING))
+        digits = cell.replace(thousands, "").replace(",", ".").translate(_SPELLING)
+        return float(digits[:-1]) / 100 if digits.endswith("%") else float(digits)
     return math.nan if cell.lower() in _MISSING else _TRUTH.get(cell.lower())

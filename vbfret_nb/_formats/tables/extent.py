@@ -3,10 +3,11 @@
 import re
 from itertools import zip_longest
 
+from ..._traces import NO_NUMBERS
 from ..options import SIGNALS
 from ..reading import NotTraces
 from .cells import is_number, is_text
-from .headings import are_paired, role_of
+from .headings import TITLE, are_paired, role_of, roles_of
 from .separators import split
 
 BLANK = re.compile(r"[\s,;|]*")
@@ -14,7 +15,10 @@ LONGEST_PREAMBLE = 1000
 
 _COMMENT = re.compile(r"\s*(?:[%@$&!]|//|#(?!N/A|NV|DIV/0|NUM!|VALUE!))")
 _DIGIT = re.compile(r"\d")
+_DIGITS = re.compile(r"\d+")
 _STATISTIC = re.compile(r"(grand )?(total|sum|mean|average|median|min|max|sd|std|stdev)s?:?", re.I)
+_STATISTIC_ROW = re.compile(rf'[\s,;|"]*(?:{_STATISTIC.pattern})"?[\s,;|]', re.I)
+_WORDED = re.compile(r"\W*[^\W\d_]")
 _SAMPLE = 6
 # This many full rows of numbers in a run are data; fewer may be settings above a heading.
 _SURELY_DATA = 3
@@ -23,12 +27,16 @@ _SURELY_DATA = 3
 def sample_of(lines: list[str]) -> list[str]:
     """Lines with digits from all through the file, but not its start, where titles are."""
     spread = lines[len(lines) // 3 :: max(1, len(lines) // (2 * _SAMPLE))]
-    sample = [line for line in spread if _DIGIT.search(line) and not _COMMENT.match(line)]
+    sample = [line for line in spread if _DIGIT.search(line) and not _is_remark(line)]
     if len(sample) < _SAMPLE:
         sample = [line for line in lines if _DIGIT.search(line)]
-        sample = [line for line in sample if not _COMMENT.match(line)] or sample
+        sample = [line for line in sample if not _is_remark(line)] or sample
         sample = sample[len(sample) // 2 :]
     return sample[:: max(1, len(sample) // _SAMPLE)]
+
+
+def _is_remark(line: str) -> bool:
+    return bool(_COMMENT.match(line) or TITLE.fullmatch(line))
 
 
 class Extent:
@@ -48,7 +56,7 @@ class Extent:
         sample = [split(line, separator) for line in sample_of(lines)]
         rows = [row for row in sample if any(map(is_number, row))]
         if not rows or 2 * len(rows) < len(sample):
-            raise NotTraces("It holds no table of numbers.")
+            raise NotTraces(NO_NUMBERS)
         self._numeric = [
             at
             for at, cells in enumerate(zip_longest(*rows, fillvalue=""))
@@ -57,6 +65,22 @@ class Extent:
         self.is_labelled = self._numeric[0] > 0 and any(is_text(row[0]) for row in rows)
         self.start = self._first_row()
         self.stop = self._last_row() + 1
+        above = (line for line in lines[: self.start] if _WORDED.match(line))
+        self._above = {_shape(line): line for line in above}
+
+    def is_aside(self, line: str) -> bool:
+        """Whether a line among the rows is a remark, a title, a statistic or a heading again."""
+        if not _WORDED.match(line):
+            return self.is_comment(line)
+        is_like_above = _shape(line) in self._above or TITLE.fullmatch(line)
+        return self.is_comment(line) or bool(is_like_above or _STATISTIC_ROW.match(line))
+
+    def title_in(self, line: str) -> str | None:
+        """The molecule's name, if the line is like one above the data; empty if it is the same."""
+        like = self._above.get(_shape(line))
+        if TITLE.fullmatch(line) or like not in (None, line):
+            return " ".join(filter(None, split(line, self._separator))).strip("#%@$&!/ :")
+        return None if like is None else ""
 
     def is_comment(self, line: str) -> bool:
         # Labels such as #1 start as comments do, but come with a row's numbers.
@@ -71,7 +95,9 @@ class Extent:
 
     def _row(self, at: int) -> list[str]:
         line = self._lines[at]
-        return [] if self.is_comment(line) else split(line, self._separator)
+        return (
+            [] if self.is_comment(line) or TITLE.fullmatch(line) else split(line, self._separator)
+        )
 
     def _is_full(self, row: list[str]) -> bool:
         return len(row) > self._numeric[-1] and all(is_number(row[at]) for at in self._numeric)
@@ -89,7 +115,7 @@ class Extent:
             if first is not None and (is_headed or run >= _SURELY_DATA):
                 break
         if first is None:
-            raise NotTraces("It holds no table of numbers.")
+            raise NotTraces(NO_NUMBERS)
         before = self._row(first - 1) if first else []
         if any(map(is_number, before)) and not any(map(is_text, before)):
             self.passed_over = first
@@ -119,10 +145,14 @@ class Extent:
         return self.start
 
 
+def _shape(line: str) -> str:
+    return _DIGITS.sub("0", line)
+
+
 def _is_heading(row: list[str]) -> bool:
     if any(map(is_number, row)):
         return False
-    roles = {role for cell in row if (role := role_of(cell).role)}
+    roles = {role for role, _ in roles_of(row) if role}
     return len(roles) > 1 and any(role in SIGNALS for role in roles)
 
 

@@ -23,10 +23,10 @@ def read_grid(
 ) -> Table | None:
     values = None if extent.is_labelled else _numbers_only(body, separator, decimal)
     if values is not None:
-        names, heads = find_names(above, separator, values.shape[1])
+        names, tags, heads = find_names(above, separator, values.shape[1])
         if not any(role_of(name).role == "label" for name in names):
-            return Table(values, names, above=heads)
-    if separator is None or len(body) < _LONG or any(map(extent.is_comment, body)):
+            return Table(values, names, above=heads, tags=tags)
+    if separator is None or len(body) < _LONG or any(map(extent.is_aside, body)):
         return None
     return _with_words_and_blanks(body, above, separator, decimal)
 
@@ -53,10 +53,10 @@ def _with_words_and_blanks(
     import pandas as pd
 
     width = len(split(body[0], separator))
-    names, heads = find_names(above, separator, width)
+    names, tags, heads = find_names(above, separator, width)
     # pandas would fill short rows in silence.
     is_full = all(line.count(separator) >= width - 1 for line in body)
-    if not is_full or len(split(body[-1], separator)) != width or not set(above).isdisjoint(body):
+    if not is_full or len(split(body[-1], separator)) != width:
         return None
     labels = {at for at, name in enumerate(names) if role_of(name).role == "label"}
     worded = labels | {
@@ -96,4 +96,4 @@ def _with_words_and_blanks(
     )
     if blank.all(axis=0).any() or blank[-1].all():
         return None
-    return replace(table_of(columns, names, decimal), above=heads)
+    return replace(table_of(columns, names, decimal), above=heads, tags=tags)

@@ -2,10 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
+from ..options import SIGNALS
 from .separators import split
 
 # Whole headings, in lower case and without spaces, punctuation or units.
@@ -32,10 +34,22 @@ _WORDS = {
 _COLOURS = {"cy3": "donor", "cy3b": "donor", "green": "donor", "cy5": "acceptor", "red": "acceptor"}
 _LETTERS = {"d": "donor", "a": "acceptor", "e": "fret"}
 _FILLER = {"i", "e", "int", "intensity", "intensities", "counts", "signal", "channel", "emission"}
+_FILLER |= {"wave"}
 _DERIVED = re.compile(
     r"bg|bkg|background|ideal\w*|fit|fitted|viterbi|discr|state|path|mean|median|avg|average|"
     r"std|sd|sigma|err|error|level|bleach\w*|total|sum|x|y|min|max|before|after|from|to|lifetime"
 )
+_AFTER_TIME = {"in", "wave", "points", "vector", "elapsed"}
+# Dyes without a wavelength in their name, and the makers of those with one.
+_DYES = {"cy2": 490, "cy3": 550, "cy3b": 560, "cy5": 650, "cy7": 750, "tmr": 555, "tamra": 555}
+_DYES |= {"fam": 495, "fitc": 495, "fluorescein": 495, "cfp": 435, "gfp": 488, "yfp": 515}
+_WAVELENGTH = re.compile(
+    r"(?:\b(?:alexa(?: fluor)?|af|atto|dylight|dy|cf|ld|jf|star) |^(?:i |em |ch )?(?=\d+( nm)?$))"
+    r"([4-7]\d\d)\b(?: n\b)?"
+)
+TITLE = re.compile(r"\W*(molecule|mol|trace|particle|spot|track|roi)[\s#:=_]*\d+[\s\",;:]*", re.I)
+"""A line that only numbers the molecule below it."""
+_MAX_LISTED = 12
 _DIRECT = {"direct", "aexc", "aex", "alex"}
 _TIME_UNITS = {
     "s": "s|sec|secs|second|seconds",
@@ -47,9 +61,11 @@ _TIME_UNITS = {
 _UNIT_OF_WORD = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split("|")}
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _WORD = re.compile(r"cy\db?|[^\W\d_]+|\d+")
+_ORIGIN_AXIS = re.compile(r"(?<=\S)\([XY]\d*\)")
+_CLOCKS = ("time", "frame")
 _COMMENT_MARKS = "#%@$&!/ "
-# The heading may be followed by a row of units and a rule.
-_HEADING_ROWS = 3
+# Beside the headings there may be a row of molecules, one of units and a rule.
+_HEADING_ROWS = 4
 
 
 class Heading(NamedTuple):
@@ -89,14 +105,59 @@ def time_unit_of(name: str) -> str:
 def role_of(name: str) -> Heading:
     words = words_of(_BRACKETS.sub(" ", unicodedata.normalize("NFKC", name)))
     whole = "".join(words)
-    is_unit = (word in _UNIT_OF_WORD or word == "in" or word.isdigit() for word in words[1:])
+    for terms in re.findall(r"(\w{1,20})\s?\+\s?(\w{1,20})", name[:200]):
+        if {role_of(term).role for term in terms} == {"donor", "acceptor"}:
+            return Heading("fret" if "/" in name else "")
+    is_unit = (word in _UNIT_OF_WORD or word in _AFTER_TIME or word.isdigit() for word in words[1:])
     if words and _ROLE_OF_WHOLE.get(words[0]) == "time" and all(is_unit):
         return Heading("time")
     if numbered := _NUMBERED.fullmatch(whole):
         whole = numbered[1]
-    if whole in _ROLE_OF_WHOLE:
+    if whole in _ROLE_OF_WHOLE and words != ["i", "d"]:
         return Heading(_ROLE_OF_WHOLE[whole])
     return Heading() if is_derived(name) else _signal(words, words_of(name))
+
+
+def roles_of(names: Sequence[str]) -> list[Heading]:
+    """What each heading says, in the light of the others."""
+    headings = [role_of(name) for name in names]
+    plain = ["".join(words_of(name.partition("(")[0])) for name in names]
+    if plain.count("ia") == plain.count("id"):  # The donor's intensity, and not an identifier.
+        headings = [
+            Heading("donor") if p == "id" else h for p, h in zip(plain, headings, strict=True)
+        ]
+    if any(word.endswith("b") and word[:-1] + "a" in plain for word in plain[:_MAX_LISTED]):
+        # Columns lettered a, b, c, d: the letters do not stand for the dyes.
+        return [Heading() if heading.role in SIGNALS else heading for heading in headings]
+    dyes = {at: dye for at, name in enumerate(names) if (dye := _dye(name))}
+    colours = sorted({colour for colour, _ in dyes.values()})
+    is_named = any(h.role in SIGNALS[:2] for at, h in enumerate(headings) if at not in dyes)
+    if len(colours) == 2 and colours[1] - colours[0] >= 20 and not is_named:
+        for at, (colour, rest) in dyes.items():
+            headings[at] = Heading("donor" if colour == colours[0] else "acceptor", rest)
+    return headings
+
+
+@lru_cache(maxsize=4096)
+def _dye(name: str) -> tuple[int, str] | None:
+    """The wavelength of the dye in a heading that does not call it donor or acceptor; the rest."""
+    words, text = words_of(name), spaced(name)
+    if is_derived(name) or {*words} & _DIRECT.union(*_WORDS.values()):
+        return None
+    if match := _WAVELENGTH.search(text):
+        colour, rest = int(match[2]), text.replace(match[0], "").split()
+    elif known := next((word for word in words if word in _DYES), None):
+        colour, rest = _DYES[known], [word for word in words if word != known]
+        if re.search(r"cy\d\.5", name, re.I):
+            colour, rest = colour + 30, text.replace(f"{known} 5", "").split()
+    else:
+        return None
+    return colour, " ".join(word for word in rest if word not in {*_FILLER, "nm"})
+
+
+def listed(names: Sequence[str], form: Callable[[str], str] = repr) -> str:
+    shown = ", ".join(form(name[:44]) for name in names[:_MAX_LISTED])
+    return shown + (", ..." if len(names) > _MAX_LISTED else "")
 
 
 def is_derived(name: str) -> bool:
@@ -122,32 +183,46 @@ def _signal(words: list[str], every_word: list[str]) -> Heading:
     return Heading(role, " ".join(rest))
 
 
-def find_names(
-    above: Sequence[str], separator: str | None, width: int
-) -> tuple[list[str], list[list[str]]]:
-    """The heading of each of `width` columns, if there are any, and the cells of all `above`."""
-    rows = [_cells(line, separator, width) for line in above]
+class Headings(NamedTuple):
+    """As `Table` has them."""
+
+    names: list[str]
+    tags: list[str]
+    above: list[list[str]]
+
+
+def find_names(above: Sequence[str], separator: str | None, width: int) -> Headings:
+    """The headings of `width` columns, which may take up several of the lines `above` them."""
+    rows = [_cells(_ORIGIN_AXIS.sub("", line), separator, width) for line in above]
     near = range(max(0, len(rows) - _HEADING_ROWS), len(rows))
-    known = {at: sum(bool(role_of(cell).role) for cell in rows[at]) for at in near}
-    fitting = [
-        at
-        for at in near
-        if len(rows[at]) == width and not _is_rule(rows[at]) and (width == 1 or any(rows[at][1:]))
-    ]
+    near_rows = [at for at in near if len(rows[at]) == width and not TITLE.fullmatch(above[at])]
+    fitting = [at for at in near_rows if not _is_rule(rows[at]) and any(rows[at][width > 1 :])]
+    roles = {at: [heading.role for heading in roles_of(rows[at])] for at in fitting}
+    known = {at: (len({*roles[at]} & {*SIGNALS}), sum(map(bool, roles[at]))) for at in fitting}
     at = max(reversed(fitting), key=known.__getitem__, default=None)
     if at is None or (
-        not known[at]
+        not known[at][1]
         and (not all(map(_is_rule, rows[at + 1 :])) or not _may_be_names(above[at], rows[at]))
     ):
-        return [], rows
-    names = rows[at]
-    if at + 1 < len(rows) and len(rows[at + 1]) == width:
-        units = (unit.strip("()[]") for unit in rows[at + 1])
-        names = [
-            f"{name} ({unit})" if unit.lower() in _UNIT_OF_WORD and not time_unit_of(name) else name
-            for name, unit in zip(names, units, strict=True)
-        ]
-    return names, rows[: at + 1]
+        return Headings([], [], rows)
+    names = list(rows[at])
+    others = sorted((other for other in near_rows if other != at), key=lambda o: (abs(o - at), -o))
+    tags = next((rows[other] for other in others if other in fitting), [])
+    for column, name in enumerate(names):
+        cells = [rows[other][column] for other in others]
+        if not role_of(name).role:
+            names[column] = name = next((c for c in cells if role_of(c).role in _CLOCKS), name)
+        units = (cell.strip("()[]") for cell in cells)
+        if unit := next((u for u in units if u.lower() in _UNIT_OF_WORD), None):
+            names[column] = name if time_unit_of(name) else f"{name} ({unit})"
+    if sum(map(bool, tags)) < 2:
+        return Headings(names, [], rows[: at + 1])
+    # A merged cell has its text in the first column that it spans.
+    for column in range(1, width):
+        if tags[column] and not names[column] and roles[at][column - 1] in SIGNALS:
+            names[column], roles[at][column] = names[column - 1], roles[at][column - 1]
+    spanned = accumulate(tags, lambda last, tag: tag or last, initial="")
+    return Headings(names, list(spanned)[1:], rows[: at + 1])
 
 
 def _is_rule(cells: list[str]) -> bool:
@@ -164,7 +239,7 @@ def _may_be_names(line: str, cells: list[str]) -> bool:
 
 def _cells(line: str, separator: str | None, width: int) -> list[str]:
     """A line above the data, split in whichever way gives a cell for each column."""
-    line = line.lstrip(_COMMENT_MARKS) if line.lstrip()[0] in _COMMENT_MARKS else line
+    line = line.lstrip(_COMMENT_MARKS) if line.lstrip()[:1] in _COMMENT_MARKS else line
     first = split(line, separator)
     if separator is not None and len(first) >= width and any(first[1:width]):
         return first[:width]

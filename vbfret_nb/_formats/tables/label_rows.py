@@ -1,11 +1,13 @@
 """Rows of numbers that are labels, and not frames."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._errors import FormatError
+from ..clock import is_time
 from ..reading import Reading
 from .headings import are_paired
-from .shapes import is_time
 from .table import Table
 
 _CONFIRM = "Pass `label_row=True` to confirm that, or `label_row=False` if it is a frame."
@@ -13,12 +15,18 @@ _CONFIRM = "Pass `label_row=True` to confirm that, or `label_row=False` if it is
 
 def with_label_rows(table: Table, into: Reading) -> Table:
     """`table` with its numeric labels, if it has any, taken out of the data."""
-    if table.names or into.options.label_row is False or len(table.values) < 2:
+    if into.options.label_row is False or len(table.values) < 2:
+        return table
+    if table.names:
+        # Under a dye's merged heading, the molecules may be numbered.
+        is_merged = "" in table.names[1:] and not table.tags
+        if is_merged and (into.options.label_row or _starts_with_labels(table, into)):
+            return replace(table.rows(slice(1, None)), tags=table.cells(0))
         return table
     if table.width == 3 and not table.words and (stacked := _stacked(table, into)) is not None:
         return stacked
     if into.options.label_row or _starts_with_labels(table, into):
-        return table.with_first_row_as_names()
+        return replace(table.rows(slice(1, None)), names=table.cells(0))
     return table
 
 
@@ -32,6 +40,7 @@ def _starts_with_labels(table: Table, into: Reading) -> bool:
         into.doubt(f"Its first row ({shown}) was taken for labels.", _CONFIRM)
         return True
     may_be_labels = table.width > 3 or (table.width == 2 and first[0] == first[1])
+    may_be_labels |= table.width == 2 and bool((np.abs(first - 600) < 200).all())  # Wavelengths.
     if may_be_labels and (first % 1 == 0).all() and first.any() and not is_time(rest[:, 0]):
         measured = rest[np.isfinite(rest) & (rest != 0)]
         if np.count_nonzero(measured % 1) > 0.8 * len(measured):

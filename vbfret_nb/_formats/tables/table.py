@@ -1,13 +1,14 @@
 """Rows and columns, and what each column is for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from ..._arrays import Floats
-from .cells import to_floats
+from ..._errors import FormatError
+from .cells import clock_seconds, to_floats
 from .headings import role_of
 
 
@@ -30,7 +31,9 @@ class Table:
     above : the rows above the numbers, split into cells.
     lines : each row's line in the file, for messages.
     short_rows : for each length of row below the full one, the first row of that length.
-    break_line : the first blank line or repeated heading between rows of numbers.
+    breaks : the rows that follow an interruption, with its title: empty for repeated headings,
+        None for a blank line or a remark.
+    tags : a second row of headings, which may name the molecules.
     """
 
     values: Floats
@@ -39,7 +42,8 @@ class Table:
     above: Sequence[Sequence[str]] = ()
     lines: Sequence[int] = ()
     short_rows: dict[int, int] = field(default_factory=dict)
-    break_line: int | None = None
+    breaks: dict[int, str | None] = field(default_factory=dict)
+    tags: Sequence[str] = ()
 
     @property
     def width(self) -> int:
@@ -48,19 +52,32 @@ class Table:
     def place(self, row: int) -> str:
         return f"Line {self.lines[row]}" if self.lines else f"Row {row + 1}"
 
-    def with_first_row_as_names(self) -> Self:
-        names = [
-            self.words[column].cells[0] if column in self.words else number_as_label(value)
-            for column, value in enumerate(self.values[0])
+    def cells(self, row: int) -> list[str]:
+        return [
+            self.words[column].cells[row] if column in self.words else number_as_label(value)
+            for column, value in enumerate(self.values[row])
         ]
+
+    def rows(self, kept: slice) -> Self:
+        start, stop, _ = kept.indices(len(self.values))
+        words = {at: Words(w.cells[kept], max(w.first - start, 0)) for at, w in self.words.items()}
         return replace(
             self,
-            values=self.values[1:],
-            names=names,
-            words={c: Words(cells[1:], max(at - 1, 0)) for c, (cells, at) in self.words.items()},
-            lines=self.lines[1:],
-            short_rows={width: max(row - 1, 0) for width, row in self.short_rows.items()},
+            values=self.values[kept],
+            words={at: w for at, w in words.items() if w.first < stop - start},
+            lines=self.lines[kept],
+            short_rows={n: max(row - start, 0) for n, row in self.short_rows.items() if row < stop},
+            breaks={row - start: title for row, title in self.breaks.items() if row >= start},
         )
+
+    def refuse_text(self, columns: Iterable[int]) -> None:
+        for at in columns:
+            if at in self.words:
+                cells, row = self.words[at]
+                raise FormatError(
+                    f"{self.place(row)} has {cells[row][:40]!r} in column {at + 1}, which is not a "
+                    "number. Correct it, or write NaN if it is missing."
+                )
 
 
 def table_of(
@@ -68,13 +85,19 @@ def table_of(
 ) -> Table:
     """A table from columns of numbers or of cells. Labels keep their spelling."""
     values = np.empty((len(columns[0]), len(columns)), order="F")
-    words = {}
+    words, names = {}, list(names)
     for at, column in enumerate(columns):
         if isinstance(column, np.ndarray):
             values[:, at] = column
             continue
         values[:, at], first_text = to_floats(column, decimal)
-        if first_text is not None or (names and role_of(names[at]).role == "label"):
+        role = role_of(names[at]).role if names else ""
+        is_clock = first_text is not None and role in ("", "time")
+        if is_clock and (seconds := clock_seconds(column)) is not None:
+            values[:, at] = seconds
+            if names:
+                names[at] = f"{names[at].partition('(')[0].strip()} (s)"
+        elif first_text is not None or role == "label":
             words[at] = Words(column, first_text or 0)
     return Table(values, names, words)
 

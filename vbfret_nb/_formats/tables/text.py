@@ -6,23 +6,39 @@ from itertools import zip_longest
 
 import numpy as np
 
+from ..._errors import FormatError
+from ..._traces import NO_NUMBERS
 from ..reading import NotTraces, Reading
 from .cells import decimal_mark
 from .extent import BLANK, LONGEST_PREAMBLE, Extent, sample_of
 from .grid import read_grid
-from .headings import find_names
+from .headings import TITLE, find_names, is_derived
 from .separators import find_separator, realigned, split
 from .table import Table, table_of
 
 _OPENING_QUOTE = re.compile(r'(^|[,;\t])"([^"]|"")*+$')
 _ROW = re.compile(r".*[,;\t][-+\d. ]+[,;\t].*")
 _LONGEST_CELL = 5
+_LONGEST_LINE = 10_000_000
+# iSMS appends the idealised trace to the measured one, under a heading of its own.
+_FIT_BLOCK = re.compile(r"\n(?<=[\d \t]\n)\s{0,9}\n([A-Za-z \t]{3,30})\n(?=[-\d])")
 _USUAL_DECIMAL = {";": ",", ",": "."}
 
 
 def parse_text(text: str, into: Reading) -> Table:
     into.budget.check_frames(text.count("\n") - LONGEST_PREAMBLE)
-    lines = _with_quotes_closed(text.split("\n")) if '"' in text else text.split("\n")
+    block = _FIT_BLOCK.search(text)
+    is_fit = block and is_derived(block[1]) and text[: block.start()].rstrip()[-1:].isdigit()
+    if block and is_fit and not re.search("[b-df-mo-z]", text[block.end() :], re.I):
+        into.note(f"Set aside: the block under {block[1].strip()!r} (fitted, not measured).")
+        text = text[: block.start()]
+    lines = text.split("\n")
+    if (longest := max(map(len, lines))) > _LONGEST_LINE:
+        raise FormatError(
+            f"It has a line of {longest:,} characters, and {_LONGEST_LINE:,} is the most that can "
+            "be read. Save it with a row for each frame."
+        )
+    lines = _with_quotes_closed(lines) if '"' in text else lines
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
         return parse_lines(["", *lines[1:]], declared[1], into)
     sample = sample_of(lines)
@@ -72,19 +88,27 @@ def _cell_by_cell(
     extent: Extent,
     into: Reading,
 ) -> Table:
-    headings = set(above)
-    kept = {
-        number: line
-        for number, line in enumerate(body, extent.start + 1)
-        if not (BLANK.fullmatch(line) or line in headings or extent.is_comment(line))
-    }
+    kept: dict[int, str] = {}
+    breaks: dict[int, str | None] = {}
+    headings, is_told = set(above), False
     for number, line in enumerate(body, extent.start + 1):
-        if number not in kept and line not in headings and extent.has_values(line):
-            into.doubt(f"Line {number} has numbers, but starts as a comment and was passed over.")
-            break
+        if not (BLANK.fullmatch(line) or line in headings or extent.is_aside(line)):
+            kept[number] = line
+            continue
+        title, earlier = extent.title_in(line), breaks.get(len(kept))
+        breaks[len(kept)] = earlier if earlier or title is None else title
+        if not is_told and title is None and line not in headings and extent.has_values(line):
+            into.doubt(f"Line {number} has numbers, but starts as a remark and was passed over.")
+            is_told = True
+    # A blank line after every row is only wide spacing.
+    if len(breaks) == len(kept) - 1 > 2:
+        strides = np.diff(list(kept))
+        breaks = {row: title for row, title in breaks.items() if strides[row - 1 : row].sum() > 2}
+    if first := next(filter(TITLE.fullmatch, above), None):
+        breaks[0] = extent.title_in(first)
     numbers, rows = list(kept), [split(line, separator) for line in kept.values()]
     if not any(map(any, rows)):
-        raise NotTraces("It holds no table of numbers.")
+        raise NotTraces(NO_NUMBERS)
     width = max(map(len, rows))
     into.budget.check_bytes(8 * width * len(rows))
     if separator is None and any(len(row) < width for row in rows):
@@ -92,15 +116,7 @@ def _cell_by_cell(
     columns = list(zip_longest(*rows, fillvalue=""))
     while not any(columns[-1]):
         columns.pop()
-    names, heads = find_names(above, separator, len(columns))
+    names, tags, heads = find_names(above, separator, len(columns))
     short_rows = {len(rows[at]): at for at in reversed(range(len(rows))) if len(rows[at]) < width}
-    table = replace(table_of(columns, names, decimal), above=heads, lines=numbers)
-    return replace(table, short_rows=short_rows, break_line=_first_break(numbers))
-
-
-def _first_break(numbers: list[int]) -> int | None:
-    """The first line that is left out between the lines with these `numbers`."""
-    strides = np.diff(numbers)
-    # A blank line after every row is only wide spacing.
-    breaks = np.flatnonzero(strides > (2 if len(strides) > 2 and strides.min() == 2 else 1))
-    return numbers[breaks[0]] + 1 if len(breaks) else None
+    table = replace(table_of(columns, names, decimal), above=heads, tags=tags, lines=numbers)
+    return replace(table, short_rows=short_rows, breaks=breaks)
