@@ -1,22 +1,45 @@
-"""One summary of a result, for both a terminal and a notebook."""
+"""One summary of a result, for both a terminal and a notebook, and tables that results share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
+from typing import Any
 
-from ._arrays import DataFrame
+import numpy as np
+
+from ._arrays import Bools, DataFrame, Floats, data_frame
 from ._cautions import Wording, in_python, worded
-
-_MAX_ROWS = 12
 
 
 def _short(value: float) -> str:
     return f"{value:.4g}" if abs(value) < 1000 else f"{value:.1f}"
 
 
+_TABLE_STYLE: dict[str, Any] = {"index": False, "max_rows": 12, "float_format": _short}
+
+
 def count(number: int, noun: str) -> str:
     """``count(1200, "trace")`` gives ``"1,200 traces"``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def with_interval(name: str, values: Floats, intervals: Floats) -> dict[str, Floats]:
+    """Three columns of a table, from `values` (n,) and their `intervals` (n, 2)."""
+    return {name: values, f"{name}_low": intervals[:, 0], f"{name}_high": intervals[:, 1]}
+
+
+def rate_table(result: Any, jumps: Bools, estimates: dict[str, Floats], **more: Any) -> DataFrame:
+    """For each of the `jumps` (K, K) of `result`: `estimates`, its interval and unit, `more`.
+
+    A column is a (K, K) array or one value.
+    """
+    levels, (low, high) = result.levels, np.moveaxis(result.intervals, -1, 0)
+    columns = estimates | {"low": low, "high": high, "unit": result.unit} | more
+    source, target = np.nonzero(jumps)
+    pairs: dict[str, Any] = {"from_state": source, "to_state": target}
+    pairs |= {"from_level": levels[source], "to_level": levels[target]}
+    cells = {name: c[source, target] if np.ndim(c) else c for name, c in columns.items()}
+    return data_frame(pairs | cells)
 
 
 @dataclass(frozen=True)
@@ -30,16 +53,14 @@ class Summary:
     def text(self, wording: Wording = in_python) -> str:
         parts = [self.title, *(f"  {worded(line, wording)}" for line in self.lines)]
         if self.table is not None and len(self.table):
-            parts.append(self.table.to_string(index=False, max_rows=_MAX_ROWS, float_format=_short))
+            parts.append(self.table.to_string(**_TABLE_STYLE))
         return "\n".join(parts)
 
     def html(self) -> str:
         parts = [f"<strong>{escape(self.title)}</strong>"]
         parts += [f"<div>{escape(line)}</div>" for line in self.lines]
         if self.table is not None and len(self.table):
-            parts.append(
-                self.table.to_html(index=False, max_rows=_MAX_ROWS, float_format=_short, border=0)
-            )
+            parts.append(self.table.to_html(border=0, **_TABLE_STYLE))
         # The classes keep MathJax away from dollar signs in users' labels.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 

@@ -62,9 +62,8 @@ def preferred_kernel() -> str:
     """A kernel whose name starts with "vbfret", or else Python's own. The extension does alike."""
     from jupyter_client.kernelspec import find_kernel_specs
 
-    return min(
-        (name for name in find_kernel_specs() if name.startswith("vbfret")), default="python3"
-    )
+    ours = [name for name in find_kernel_specs() if name.startswith("vbfret")]
+    return min(ours, default="python3")
 
 
 def write_starter(folder: Path, data: Sequence[str] | None, kernel: str) -> Starter:
@@ -86,8 +85,10 @@ def write_starter(folder: Path, data: Sequence[str] | None, kernel: str) -> Star
     ]
     metadata = {"kernelspec": _kernelspec(kernel), _KEY: {"data": data}}
     notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+    endings = itertools.chain([""], (f"-{number}" for number in itertools.count(2)))
+    paths = (folder / f"{_stem(data)}{ending}.ipynb" for ending in endings)
     with _writing_in(folder):
-        path = next(path for path in _names(folder, data) if _create(path, notebook))
+        path = next(path for path in paths if _create(path, notebook))
     return Starter(path, code)
 
 
@@ -146,13 +147,6 @@ def _stem(data: Sequence[str] | None) -> str:
         return "vbfret-example"
     words = re.findall(r"[A-Za-z0-9_]+", PurePosixPath(data[0]).stem) if len(data) == 1 else []
     return f"vbfret-{'-'.join(words)[:60] or 'analysis'}"
-
-
-def _names(folder: Path, data: Sequence[str] | None) -> Iterator[Path]:
-    stem = _stem(data)
-    yield folder / f"{stem}.ipynb"
-    for number in itertools.count(2):
-        yield folder / f"{stem}-{number}.ipynb"
 
 
 def _cell(name: str, kind: str, source: str) -> dict[str, Any]:

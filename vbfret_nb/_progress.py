@@ -57,7 +57,7 @@ class Progress:
         self._bar: Any = None
         self._description = description
         self._total = total
-        self._done = 0
+        self.done = 0
         self._next_call = 0.0
         self._explains = option is not False and threading.current_thread() is _MAIN_THREAD
 
@@ -76,18 +76,18 @@ class Progress:
 
     def advance(self, amount: int) -> None:
         """Add finished work. Call it with 0 while waiting, so that a callback can cancel."""
-        self._done = min(self._total, self._done + amount)
+        self.done = min(self._total, self.done + amount)
         now = time.monotonic()
         if self._explains and _is_compiling():
             self._explains = False
             print(COMPILING, file=_stream(), flush=True)
         if self._callback is not None and now >= self._next_call:
             self._next_call = now + _CALLBACK_INTERVAL
-            self._callback(self._done, self._total)
+            self._callback(self.done, self._total)
         if self._wants_bar and now >= self._bar_from:
             if self._bar is None:
                 self._bar = self._open_bar()
-            self._bar.update(self._done - self._bar.n)
+            self._bar.update(self.done - self._bar.n)
 
     def counting(self, items: Iterable[_Item]) -> Iterator[_Item]:
         """`items`, each of which is one step."""
@@ -101,7 +101,7 @@ class Progress:
 
         return tqdm(
             total=self._total,
-            initial=self._done,
+            initial=self.done,
             desc=self._description,
             bar_format=_BAR_FORMAT,
             file=_stream(),

@@ -5,7 +5,7 @@ import json
 import shutil
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,16 +13,7 @@ import numpy as np
 from .._display import count
 from .._errors import FormatError
 from .._files import explaining, replacing
-from .._inference import (
-    Fits,
-    checked_settings,
-    fit_each,
-    pack_fits,
-    settings_of,
-    signal_of,
-    unpack_fits,
-    warn_of_scale,
-)
+from .._inference import Fits, checked_settings, fit_each, pack_fits, unpack_fits, warn_of_scale
 from .._progress import Progress, is_watched
 from .._summaries import clean_blur
 from .._traces import TraceSet
@@ -86,25 +77,24 @@ class Checkpoints:
     def _rounds(self, state: State, run: Options) -> Rounds:
         traces, key = state.traces, _key(state.traces, state.choices.settings)
         settings = checked_settings(**state.choices.settings)
-        warn_of_scale(traces, [signal_of(trace, settings.limits) for trace in traces], settings)
-        pieces = list(self._finished(key, traces))
+        warn_of_scale(traces, settings)
+        pieces, total = list(self._finished(key, traces)), count(len(traces), "trace")
         if done := sum(map(len, pieces)):
-            self._say(
-                f"Resuming: an earlier run had fitted {done:,} of {count(len(traces), 'trace')}."
-            )
+            self._say(f"Resuming: an earlier run had fitted {done:,} of {total}.")
         with Progress(run["progress"], len(traces), "Fitting") as bar:
             bar.advance(done)
             for start, stop in _paced(traces, done):
-                piece = traces[start:stop]
-                report = _advancing(bar, stop - start)
-                first = fit_each(piece, settings, run["workers"], run["executor"], report, False)
-                pieces.append(clean_blur(first, **{**run, "progress": _advancing(bar, 0)}))
+                piece, report = traces[start:stop], partial(_report, bar, start, stop)
+                fits = fit_each(piece, settings, run["workers"], run["executor"], report, False)
+                pieces.append(clean_blur(fits, **{**run, "progress": lambda *_: bar.advance(0)}))
                 self._keep(self._folder / f"piece-{key}-{start}.h5", pack_fits(pieces[-1]))
                 if not is_watched():
-                    self._say(f"Fitted {stop:,} of {count(len(traces), 'trace')}.")
-        first = _joined([piece.original or piece for piece in pieces], traces)
-        cleaned = replace(_joined(pieces, traces), original=first)
-        return Rounds(state.prepared, first, cleaned, state.choices.crops, {})
+                    self._say(f"Fitted {stop:,} of {total}.")
+        first = tuple(fit for piece in pieces for fit in piece.original or piece)
+        second = tuple(fit for piece in pieces for fit in piece)
+        original = Fits(first, settings, traces.frame_time, traces.origin)
+        cleaned = Fits(second, settings, traces.frame_time, traces.origin, original)
+        return Rounds(state.prepared, original, cleaned, state.choices.crops, {})
 
     def _finished(self, key: str, traces: TraceSet) -> Iterator[Fits]:
         """The pieces from the first trace on, up to one that is missing or damaged."""
@@ -147,19 +137,7 @@ def _paced(traces: TraceSet, start: int) -> Iterator[tuple[int, int]]:
         start, frames = stop, max(_FIRST_FRAMES, growth * float(edges[stop] - edges[start]))
 
 
-def _advancing(bar: Progress, amount: int) -> Callable[[int, int], None]:
-    """A call's progress, as `amount` steps of `bar`."""
-    given = 0
-
-    def report(done: int, total: int) -> None:
-        nonlocal given
-        due = amount * done // total if total else amount
-        bar.advance(due - given)
-        given = due
-
-    return report
-
-
-def _joined(pieces: list[Fits], traces: TraceSet) -> Fits:
-    fits = tuple(fit for piece in pieces for fit in piece)
-    return Fits(fits, settings_of(pieces[0]), traces.frame_time, traces.origin)
+def _report(bar: Progress, start: int, stop: int, done: int, total: int) -> None:
+    """A call's progress, as the steps of `bar` from `start` to `stop`."""
+    reached = start + (stop - start) * done // total if total else stop
+    bar.advance(reached - bar.done)

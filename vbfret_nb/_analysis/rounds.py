@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Bools
-from .._inference import Fits, TraceFit, refit, with_fits, with_original
+from .._inference import Fits, pinned_at, refit, with_fits, with_original
 from .._summaries import clean_blur
 from .._traces import Trace, TraceSet, with_traces
 from .choices import Choices, about, differing
@@ -18,7 +18,6 @@ from .options import Options
 from .settings import FIT_FUNCTIONS
 
 _SHARE_OF_FIRST_ROUND = 0.7
-_TIE = 1e-9
 
 
 @dataclass(frozen=True)
@@ -57,7 +56,7 @@ class Rounds:
             restored = [i for i in recropped if crops.get(i) == choices.crops.get(i)]
             first = with_fits(first, {i: fits[i] for i in restored})
         if first.method == "me":
-            first = with_fits(first, {i: pinned(first[i], pins.get(i)) for i in changed})
+            first = with_fits(first, {i: pinned_at(first[i], pins.get(i)) for i in changed})
         if cleaned is not None and changed:
             again = clean_blur(first[changed], progress=False)
             cleaned = with_fits(cleaned, dict(zip(changed, again, strict=True)))
@@ -77,7 +76,7 @@ def fit_rounds(traces: TraceSet, prepared: TraceSet, choices: Choices, run: Opti
     cleaning = {**run, "progress": share_of(run.get("progress"), _SHARE_OF_FIRST_ROUND, 1)}
     if method == "me":
         first, pins, as_fitted = fit(traces, **fitting), choices.pins, None
-        first = with_fits(first, {i: pinned(first[i], k) for i, k in pins.items()})
+        first = with_fits(first, {i: pinned_at(first[i], k) for i, k in pins.items()})
     else:
         with about(choices.kept):
             learned = fit(traces[choices.kept], **fitting)
@@ -112,14 +111,3 @@ def with_changes(traces: TraceSet, changes: Mapping[int, Trace]) -> TraceSet:
     for index, trace in changes.items():
         members[index] = trace
     return with_traces(traces, members)
-
-
-def pinned(fit: TraceFit, k: int | None) -> TraceFit:
-    """`fit` at K = `k` if that was fitted, and otherwise at its best K."""
-    evidence = fit.evidence
-    if k is not None and k in evidence:
-        return fit.at(k)
-    if not fit.pinned:
-        return fit
-    top = max(evidence.values())
-    return replace(fit.at(min(k for k in evidence if evidence[k] >= top - _TIE)), pinned=False)

@@ -45,9 +45,8 @@ def loading_arguments(raw: TraceSet, source: Options | None, digest: str) -> str
 def arguments_of(paths: str | tuple[str, ...], options: Options) -> str:
     if isinstance(paths, str):
         return ", ".join([literal(paths), *keywords(options)])
-    return ", ".join(
-        ["[\n" + "".join(f"    {literal(p)},\n" for p in paths) + "]", *keywords(options)]
-    )
+    lines = "".join(f"    {literal(path)},\n" for path in paths)
+    return ", ".join([f"[\n{lines}]", *keywords(options)])
 
 
 def saved_traces(file: Path) -> str:

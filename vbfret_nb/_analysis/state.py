@@ -65,9 +65,8 @@ class State:
 
     @classmethod
     def fresh(cls, raw: TraceSet) -> State:
-        return cls.of(
-            Choices(raw.frame_time, settings.changed_settings({}, {}), bytes(len(raw))), raw
-        )
+        defaults = settings.changed_settings({}, {})
+        return cls.of(Choices(raw.frame_time, defaults, bytes(len(raw))), raw)
 
     @classmethod
     def of(cls, choices: Choices, prepared: TraceSet) -> State:

@@ -25,6 +25,7 @@ from .hmm.shared.results import shared_models as shared_models
 from .hmm.trace_fit import TraceFit as TraceFit
 from .hmm.trace_fit import chosen_vectors as chosen_vectors
 from .hmm.trace_fit import frames_in_state as frames_in_state
+from .hmm.trace_fit import pinned_at as pinned_at
 from .kinetics.fit import fit_kinetics as fit_kinetics
 from .kinetics.model.scheme import Scheme as Scheme
 from .kinetics.results.kinetics import Kinetics as Kinetics
@@ -35,4 +36,3 @@ from .kinetics.verdict import BlurVerdict as BlurVerdict
 from .kinetics.verdict import blur_or_intermediate as blur_or_intermediate
 from .scheduler import Scheduler as Scheduler
 from .signal import FRET_LIMITS as FRET_LIMITS
-from .signal import signal_of as signal_of

@@ -88,14 +88,6 @@ class Dwells(NamedTuple):
         return Dwells._make(column[kept] for column in self._replace(joined=joined))
 
 
-class Transitions(NamedTuple):
-    """One row for each transition. `dwell` is the row of the dwell that it ends."""
-
-    dwell: Ints
-    before: Floats
-    after: Floats
-
-
 class Paths(NamedTuple):
     """The label of a dwell is its row in `states`."""
 
@@ -125,11 +117,12 @@ def checked_fits(fits: Any, caller: str) -> Fits:
 
 
 @remembered
-def transitions_of(fits: Fits) -> Transitions:
+def transitions_of(fits: Fits) -> tuple[Ints, Floats, Floats]:
+    """Of each transition: the row of the dwell that it ends, and the levels before and after."""
     states, dwells = paths_of(fits)
     left = np.flatnonzero(dwells.joined)
     levels = states.level[dwells.label]
-    return Transitions(left, frozen(levels[left]), frozen(levels[left + 1]))
+    return left, frozen(levels[left]), frozen(levels[left + 1])
 
 
 def batches(lengths: Sequence[int]) -> Iterator[slice]:

@@ -31,15 +31,13 @@ def survival(
         return ax
     handles = []
     for index, curve in curves.items():
-        look: dict[str, Any] = {"color": style.colour(index)}
-        label = f"{curve.level:.2f} (n = {curve.n_dwells:,})"
+        tint, label = style.colour(index), f"{curve.level:.2f} (n = {curve.n_dwells:,})"
         shown = np.where(curve.fraction > 0, curve.fraction, np.nan) if log else curve.fraction
-        handles += ax.step(
-            curve.times, shown, where="post", lw=2.2, alpha=0.45, label=label, **look
-        )
+        look: dict[str, Any] = {"color": tint, "lw": 2.2, "alpha": 0.45, "label": label}
+        handles += ax.step(curve.times, shown, where="post", **look)
         times = np.linspace(0, curve.times[-1], 300)
-        ax.plot(times, curve.one_exponential(times), linewidth=1, **look)
-        ax.plot(times, curve.two_exponentials(times), linewidth=1.2, linestyle=(0, (2, 2)), **look)
+        ax.plot(times, curve.one_exponential(times), color=tint, lw=1)
+        ax.plot(times, curve.two_exponentials(times), color=tint, lw=1.2, ls=(0, (2, 2)))
     handles.append(Line2D([], [], color=style.INK, linewidth=1, label="1 exponential"))
     handles.append(Line2D([], [], color=style.INK, lw=1.2, ls=(0, (2, 2)), label="2 exponentials"))
     lowest = min(curve.fraction[curve.fraction > 0].min() for curve in curves.values())
@@ -93,7 +91,6 @@ def rates(results: Any, *, ax: Axes | None = None) -> Axes:
     if not len(places):
         style.say_empty(ax, "No rates")
     if isinstance(results, Mapping):
-        style.legend(
-            ax, above=True, handles=handles, labels=list(map(style.literal, named)), ncols=3
-        )
+        labels = list(map(style.literal, named))
+        style.legend(ax, above=True, handles=handles, labels=labels, ncols=3)
     return ax

@@ -78,9 +78,8 @@ def state_comparison(
         scale_to_signal(panel, fret)
         panel.set(xlim=(0, len(fret) * step), xlabel=f"Time ({time_unit(comparison.frame_time)})")
         style.title(panel, f"{'ME' if is_me else 'ML'}, K = {fit.k}: {fit.n_states} visited")
-        name, score = (
-            ("evidence", fit.log_evidence) if is_me else ("likelihood", fit.log_likelihood)
-        )
+        name = "evidence" if is_me else "likelihood"
+        score = fit.log_evidence if is_me else fit.log_likelihood
         place: dict[str, Any] = {"transform": panel.transAxes, "ha": "right", "fontsize": "small"}
         panel.text(0.98, 0.05, f"log {name} {score:.1f}", **place)
         panel.label_outer()

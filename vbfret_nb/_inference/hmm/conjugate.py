@@ -23,7 +23,7 @@ def posterior_of(statistics: Floats, prior: Floats, k: int) -> Floats:
 def prior_constant(prior: Floats, k: int) -> float:
     """The terms of a posterior's divergence from `prior` that depend on the prior alone."""
     parts = layout.split(prior, k)
-    counts = _rows(prior, k)
+    counts = dirichlet_rows(prior, k)
     dirichlet = gammaln(counts).sum(axis=-1) - gammaln(counts.sum(axis=-1))
     gamma = gammaln(parts.dof / 2) - parts.dof / 2 * np.log(parts.scatter / 2)
     return float(dirichlet.sum() + gamma.sum())
@@ -32,20 +32,20 @@ def prior_constant(prior: Floats, k: int) -> float:
 def divergence(posterior: Floats, prior: Floats, k: int) -> float:
     """Kullback-Leibler divergence of one posterior from the prior, in nats."""
     after, before = layout.split(posterior, k), layout.split(prior, k)
-    counts = _rows(posterior, k)
+    counts = dirichlet_rows(posterior, k)
     log_weights = digamma(counts) - digamma(counts.sum(axis=1, keepdims=True))
     log_precision = digamma(after.dof / 2) - np.log(after.scatter / 2)
     share = before.weight / after.weight
     excess = before.scatter - after.scatter + before.weight * (after.mean - before.mean) ** 2
     emission = (after.dof - before.dof) * log_precision + after.dof / after.scatter * excess
     emission += share - 1 - np.log(share)
-    expectations = ((counts - _rows(prior, k)) * log_weights).sum() + emission.sum() / 2
+    expectations = ((counts - dirichlet_rows(prior, k)) * log_weights).sum() + emission.sum() / 2
     return float(expectations) + prior_constant(prior, k) - prior_constant(posterior, k)
 
 
-def _rows(vector: Floats, k: int) -> Floats:
-    """(K + 1, K) the Dirichlet counts: the start, then each transition row."""
-    return vector[: k * (k + 1)].reshape(k + 1, k)
+def dirichlet_rows(vectors: Floats, k: int) -> Floats:
+    """(..., K + 1, K) a view of the Dirichlet counts: the start, then each transition row."""
+    return vectors[..., : k * (k + 1)].reshape(*vectors.shape[:-1], k + 1, k)
 
 
 def likelihood_guard(k: int, min_sigmas: Floats) -> Floats:
@@ -76,6 +76,5 @@ def pooled(statistics: Floats, k: int) -> Floats:
 
 
 def sorted_by_level(vectors: Floats, k: int) -> Floats:
-    return layout.reordered(
-        vectors, k, layout.split(vectors, k).mean.argsort(axis=1, kind="stable")
-    )
+    order = layout.split(vectors, k).mean.argsort(axis=1, kind="stable")
+    return layout.reordered(vectors, k, order)

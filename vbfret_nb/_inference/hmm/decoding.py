@@ -18,17 +18,12 @@ def viterbi_path(signal: Signal, estimate: PointEstimate, length: int) -> NDArra
     if k:
         from ..._core.decoding import viterbi
 
-        viterbi(
-            np.array(signal.values),
-            np.log(np.maximum(estimate.start, _TINY)),
-            np.log(np.maximum(estimate.transitions, _TINY)),
-            np.array(estimate.means),
-            1 / estimate.sigmas,
-            -np.log(estimate.sigmas),
-            np.empty((len(signal.values), k), np.int8),
-            np.empty((2, k)),
-            path[signal.first : signal.first + len(signal.values)],
-        )
+        log_start = np.log(np.maximum(estimate.start, _TINY))
+        log_transitions = np.log(np.maximum(estimate.transitions, _TINY))
+        emission = np.array(estimate.means), 1 / estimate.sigmas, -np.log(estimate.sigmas)
+        scratch = np.empty((len(signal.values), k), np.int8), np.empty((2, k))
+        span = path[signal.first : signal.first + len(signal.values)]
+        viterbi(np.array(signal.values), log_start, log_transitions, *emission, *scratch, span)
     return path
 
 

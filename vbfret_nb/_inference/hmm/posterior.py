@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._arrays import DataFrame, Floats, data_frame
 from ..._core import layout
-from ..._display import Summarised, Summary
+from ..._display import Summarised, Summary, with_interval
 from .model import Model
 
 _TAILS = np.array([0.025, 0.975])
@@ -61,18 +61,9 @@ class Posterior(Summarised):
 
     def to_frame(self) -> DataFrame:
         """One row for each state: its level and noise, each with its interval."""
-        means, sigmas = self.mean_intervals, self.sigma_intervals
-        return data_frame(
-            {
-                "state": range(len(self.mean)),
-                "mean": self.mean,
-                "mean_low": means[:, 0],
-                "mean_high": means[:, 1],
-                "sigma": 1 / np.sqrt(self.v * self.W),
-                "sigma_low": sigmas[:, 0],
-                "sigma_high": sigmas[:, 1],
-            }
-        )
+        means = with_interval("mean", self.mean, self.mean_intervals)
+        sigmas = with_interval("sigma", 1 / np.sqrt(self.v * self.W), self.sigma_intervals)
+        return data_frame({"state": range(len(self.mean)), **means, **sigmas})
 
     def _summary(self) -> Summary:
         return Summary("Posterior, with 95 % credible intervals", table=self.to_frame())

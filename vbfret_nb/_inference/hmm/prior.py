@@ -87,15 +87,8 @@ class Prior:
     def scaled(self, factor: float) -> Prior:
         """Every hyperparameter but the mean times `factor`, as in the paper's sensitivity study."""
         factor = positive_number("factor", factor)
-        return replace(
-            self,
-            start=self.start * factor,
-            transition=self.transition * factor,
-            stay=None if self.stay is None else self.stay * factor,
-            beta=self.beta * factor,
-            v=self.v * factor,
-            W=self.W * factor,
-        )
+        names = ["start", "transition", "beta", "v", "W"] + ([] if self.stay is None else ["stay"])
+        return replace(self, **{name: getattr(self, name) * factor for name in names})
 
     def halved(self) -> Prior:
         return self.scaled(0.5)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -95,9 +95,8 @@ def _pack_models(prefix: str, models: Sequence[Model]) -> Record:
 
 
 def _unpack_models(prefix: str, record: Mapping[str, Any]) -> Iterator[Model]:
-    ks, *columns = (
-        record[prefix + name].tolist() for name in ("k", "score", "iterations", "converged")
-    )
+    names = ("k", "score", "iterations", "converged")
+    ks, *columns = (record[prefix + name].tolist() for name in names)
     return map(Model, ks, _pieces(record[prefix + "vectors"], list(map(layout.size, ks))), *columns)
 
 
@@ -112,8 +111,8 @@ def _pieces(joined: NDArray[Any], lengths: Sequence[int]) -> list[NDArray[Any]]:
 def _unpack_settings(text: str) -> Settings:
     values: dict[str, Any] = json.loads(text)
     values = {n: tuple(v) if isinstance(v, list) else v for n, v in values.items()}
-    settings = Settings(**values)
-    return replace(settings, prior=values["prior"] and Prior(**values["prior"]))
+    values["prior"] = values["prior"] and Prior(**values["prior"])
+    return Settings(**values)
 
 
 def _with_moves(traces: TraceSet, moves: NDArray[Any], values: NDArray[Any]) -> TraceSet:

@@ -33,10 +33,8 @@ def refit(
     A pinned K stays pinned. Where traces share a model, that model is held as it is.
     """
     if fits.method == "kinetics":
-        raise InputError(
-            "The exposure model's paths cannot be refitted or cleaned: it models blur itself.",
-            remedy="Call `fit_kinetics` again on the changed traces.",
-        )
+        cause = "The exposure model's paths cannot be refitted or cleaned: it models blur itself."
+        raise InputError(cause, remedy="Call `fit_kinetics` again on the changed traces.")
     traces, settings = TraceSet(changes.values()), settings_of(fits)
     if isinstance(fits, SharedFits):
         screened = Screened(traces, settings, check_scale=False)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, Self, TypeVar, overload
@@ -23,22 +23,8 @@ from .trace_fit import TraceFit
 
 _Fits = TypeVar("_Fits", bound="Fits")
 
-_FIT_COLUMNS = (
-    "n_outliers",
-    "fitted",
-    "k",
-    "n_states",
-    "log_evidence",
-    "margin",
-    "at_limit",
-    "pinned",
-    "converged",
-    "stop_reason",
-    "iterations",
-)
 
-
-@dataclass(frozen=True, repr=False, eq=False)
+@dataclass(frozen=True, repr=False)
 class Fits(Summarised, Sequence[TraceFit]):
     """A sequence with one `TraceFit` for each trace, in order. It is indexed like a `TraceSet`.
 
@@ -51,7 +37,7 @@ class Fits(Summarised, Sequence[TraceFit]):
     _fits: tuple[TraceFit, ...]
     _settings: Settings
     frame_time: float | None
-    _origin: Origin
+    _origin: Origin = field(compare=False)
     original: Fits | None = None
 
     @cached_property
@@ -89,12 +75,6 @@ class Fits(Summarised, Sequence[TraceFit]):
             original=None if self.original is None else self.original[key],
         )
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Fits):
-            return NotImplemented
-        names = ("_settings", "frame_time", "_fits", "original")
-        return all(getattr(self, name) == getattr(other, name) for name in names)
-
     def __hash__(self) -> int:
         return hash((self._settings, len(self)))
 
@@ -107,10 +87,9 @@ class Fits(Summarised, Sequence[TraceFit]):
     def to_frame(self) -> DataFrame:
         """One row for each trace, fitted or not."""
         table = self.traces.to_frame()
-        columns = list(_FIT_COLUMNS)
-        if self.method == "ml":
-            columns[4:6] = ["log_likelihood", "bic"]
-        for name in columns:
+        scores = ["log_likelihood", "bic"] if self.method == "ml" else ["log_evidence", "margin"]
+        ending = ["at_limit", "pinned", "converged", "stop_reason", "iterations"]
+        for name in ["n_outliers", "fitted", "k", "n_states", *scores, *ending]:
             table[name] = [getattr(fit, name) for fit in self]
         table["notes"] = [" ".join(fit.notes) for fit in self]
         return table

@@ -128,6 +128,9 @@ class Runs:
         """Iterate until each run gains less than its trace's `tolerance`, or `limit` times."""
         k, n, longest = self.k, self.n_traces, int(batch.lengths.max())
         data = _aligned(4 * longest)
+        tables = _aligned(kernel.TABLES * layout.size(k) * kernel.LANES)
+        # Lanes that never get a run still compute: ones keep them clear of slow NaNs and denormals.
+        tables[:] = 1.0
         arguments: tuple[Any, ...] = (
             k,
             # A batch that has crossed to another process may be read-only, a type of its own.
@@ -143,7 +146,7 @@ class Runs:
             limit,
             _CALL_BUDGET // (k * k + 4),
             np.full((2, kernel.LANES), -1, np.int64),
-            _tables(k),
+            tables.reshape(kernel.TABLES, -1, kernel.LANES),
             data.reshape(-1, 4),
             data.view(np.float32).reshape(-1, 8),
             _aligned(8 * k * (longest + 1), zeroed=False),
@@ -163,13 +166,6 @@ def best_runs(parts: Sequence[Runs]) -> Runs:
         ledgers.append(runs._ledger[best])
     ledger = np.concatenate(ledgers)
     return replace(parts[0], n_traces=len(ledger), _states=np.concatenate(states), _ledger=ledger)
-
-
-def _tables(k: int) -> Floats:
-    tables = _aligned(kernel.TABLES * layout.size(k) * kernel.LANES)
-    # Lanes that never get a run still compute: ones keep them clear of slow NaNs and denormals.
-    tables[:] = 1.0
-    return tables.reshape(kernel.TABLES, -1, kernel.LANES)
 
 
 def _aligned(length: int, zeroed: bool = True) -> Floats:

@@ -61,7 +61,7 @@ class Screened:
         self.traces, self.settings = traces, settings
         self.signals = [signal_of(trace, settings.limits) for trace in traces]
         if check_scale:
-            warn_of_scale(traces, self.signals, settings)
+            warn_of_scale(traces, settings, self.signals)
         self.reasons = list(map(_reason_not_to_fit, traces, self.signals))
         self.usable = [s.values for s, r in zip(self.signals, self.reasons, strict=True) if not r]
 
@@ -92,10 +92,11 @@ def _reason_not_to_fit(trace: Trace, signal: Signal) -> str | None:
     return None
 
 
-def warn_of_scale(traces: TraceSet, signals: Sequence[Signal], settings: Settings) -> None:
+def warn_of_scale(traces: TraceSet, settings: Settings, signals: Sequence[Signal] = ()) -> None:
     """Warn where settings meant for FRET ratios meet data that do not look like them."""
     if settings.limits is None:
         return
+    signals = signals or [signal_of(trace, settings.limits) for trace in traces]
     usable = sum(signal.n_observed + signal.n_outliers for signal in signals)
     outside = sum(signal.n_outside for signal in signals)
     are_ratios = all(trace.donor is not None for trace in traces)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,7 +48,7 @@ class TraceFit(Summarised):
     n_outliers: int = 0
     reason: str | None = None
     pinned: bool = False
-    _path: NDArray[np.int8] | None = field(default=None)
+    _path: NDArray[np.int8] | None = None
 
     @property
     def label(self) -> str:
@@ -189,9 +189,8 @@ class TraceFit(Summarised):
         if not self.converged:
             notes.append(Caution("Stopped at the iteration limit;", "raise `max_iterations`."))
         if self.at_limit:
-            notes.append(
-                Caution(f"The best K, {self.k}, is the largest tried;", "try more states.")
-            )
+            cause = f"The best K, {self.k}, is the largest tried;"
+            notes.append(Caution(cause, "try more states."))
         if self.n_outliers:
             notes.append(Caution(f"{count(self.n_outliers, 'wild ratio')} left out."))
         parts, visited = layout.split(self._model.vector, self.k), frames_in_state(self) > 0
@@ -204,10 +203,8 @@ class TraceFit(Summarised):
         if not self.fitted:
             raise InputError(f"{self.label!r} was not fitted: {self.reason}")
         if k not in self._scores:
-            raise InputError(
-                f"K = {k!r} was not fitted to {self.label!r};",
-                remedy=f"choose from {list(self._scores)}, or fit again with other states.",
-            )
+            remedy = f"choose from {list(self._scores)}, or fit again with other states."
+            raise InputError(f"K = {k!r} was not fitted to {self.label!r};", remedy=remedy)
         return replace(self, k=int(k), pinned=True, _path=self._path if k == self.k else None)
 
     def __eq__(self, other: object) -> bool:
@@ -265,6 +262,15 @@ class TraceFit(Summarised):
 def frames_in_state(fit: TraceFit) -> Ints:
     """(k,) frames of the path in each state."""
     return np.bincount(fit.path + 1, minlength=fit.k + 1)[1:]
+
+
+def pinned_at(fit: TraceFit, k: int | None) -> TraceFit:
+    """`fit` at K = `k` if that was fitted, and otherwise at its best K."""
+    if k is not None and k in fit.evidence:
+        return fit.at(k)
+    if not fit.pinned:
+        return fit
+    return replace(fit.at(best_k(fit._models, fit._settings, fit.n_observed)), pinned=False)
 
 
 def models_of(fit: TraceFit) -> tuple[Model, ...]:

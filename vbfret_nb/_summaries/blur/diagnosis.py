@@ -51,16 +51,15 @@ class BlurDiagnosis(Summarised):
     def to_frame(self) -> DataFrame:
         """One row for each data set. `one_frame` is the share of middle dwells that short."""
         totals = self.lengths.sum(axis=1)
-        return data_frame(
-            {
-                "frame_time": self.frame_times,
-                "transitions": self.transitions,
-                "share": self.shares,
-                "middle_dwells": totals,
-                "one_frame": self.lengths[:, 0] / np.where(totals, totals, np.nan),
-                "mean_frames": self.mean_frames,
-            }
-        )
+        columns = {
+            "frame_time": self.frame_times,
+            "transitions": self.transitions,
+            "share": self.shares,
+            "middle_dwells": totals,
+            "one_frame": self.lengths[:, 0] / np.where(totals, totals, np.nan),
+            "mean_frames": self.mean_frames,
+        }
+        return data_frame(columns)
 
     def _summary(self) -> Summary:
         where = "" if self.middle is None else f" ({self.middle[0]:.2f} to {self.middle[1]:.2f})"

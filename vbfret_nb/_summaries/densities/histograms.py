@@ -1,6 +1,6 @@
 """Histograms of raw and idealised FRET, with a Gaussian mixture."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Literal
@@ -74,14 +74,10 @@ class Histogram(Summarised):
 
     def _summary(self) -> Summary:
         kind = "idealised" if self.idealized else "raw"
-        return Summary(
-            f"Histogram of {count(int(self.counts.sum()), f'{kind} frame')}",
-            [
-                f"{count(len(self.counts), 'bin')} from {self.edges[0]:.3g} to "
-                f"{self.edges[-1]:.3g}; {count(self.n_outside, 'frame')} outside"
-            ],
-            data_frame({"mean": self.means, "sigma": self.sigmas, "weight": self.weights}),
-        )
+        title = f"Histogram of {count(int(self.counts.sum()), f'{kind} frame')}"
+        bins = f"{count(len(self.counts), 'bin')} from {self.edges[0]:.3g} to {self.edges[-1]:.3g}"
+        table = data_frame({"mean": self.means, "sigma": self.sigmas, "weight": self.weights})
+        return Summary(title, [f"{bins}; {count(self.n_outside, 'frame')} outside"], table)
 
 
 def histogram(
@@ -111,8 +107,10 @@ def histogram(
         counts = np.histogram(states.level, edges, weights=states.frames)[0]
         total = int(states.frames.sum())
     else:
-        counts, total = np.zeros(bins, np.intp), 0
-        for values in _usable_values(traces_of(data)):
+        counts, total, traces = np.zeros(bins, np.intp), 0, list(traces_of(data))
+        for batch in batches([len(trace.fret) for trace in traces]):
+            usable = np.concatenate([trace.mask for trace in traces[batch]]) == 0
+            values = np.concatenate([trace.fret for trace in traces[batch]])[usable]
             counts += np.histogram(values, bins, (low, high))[0]
             total += len(values)
     outside = total - int(counts.sum())
@@ -150,13 +148,6 @@ def bin_edges(data: Fits | TraceSet, idealized: bool, bins: int, limits: Range |
         steps = ((trace, len(trace) // _SAMPLE + 1) for trace in as_trace_set(data))
         sample = np.concatenate([[], *(t.fret[::step][t.mask[::step] == 0] for t, step in steps)])
     return np.linspace(*axis_limits(limits, sample), whole_number("bins", bins, 2) + 1)
-
-
-def _usable_values(traces: TraceSet) -> Iterator[Floats]:
-    members = list(traces)
-    for batch in batches([len(trace.fret) for trace in members]):
-        usable = np.concatenate([trace.mask for trace in members[batch]]) == 0
-        yield np.concatenate([trace.fret for trace in members[batch]])[usable]
 
 
 def _guesses(data: Fits | TraceSet, components: Any, edges: Floats, counts: Ints) -> Floats:

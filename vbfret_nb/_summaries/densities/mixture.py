@@ -60,6 +60,5 @@ def peaks_of(edges: Floats, counts: Ints, number: int | None = None) -> Floats:
     tops = tops[np.argsort(-prominence, kind="stable")][: max(1, int(clear.sum()))]
     if number is None or number <= len(tops):
         return np.sort(centres[tops[:number]])
-    return np.interp(
-        (np.arange(number) + 0.5) / number, np.r_[0, counts.cumsum()] / counts.sum(), edges
-    )
+    cumulative = np.r_[0, counts.cumsum()] / counts.sum()
+    return np.interp((np.arange(number) + 0.5) / number, cumulative, edges)

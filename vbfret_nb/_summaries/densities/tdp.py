@@ -47,10 +47,8 @@ class TransitionDensity(Summarised):
 
     def _summary(self) -> Summary:
         grid = f"{len(self.density)} cells from {self.edges[0]:.3g} to {self.edges[-1]:.3g}"
-        return Summary(
-            f"Density of {count(self.count, 'transition')}",
-            [f"Bandwidth {self.bandwidth:.3g}, on {grid}. Draw it with plots.transition_density."],
-        )
+        line = f"Bandwidth {self.bandwidth:.3g}, on {grid}. Draw it with plots.transition_density."
+        return Summary(f"Density of {count(self.count, 'transition')}", [line])
 
 
 def transition_density(

@@ -51,10 +51,8 @@ class TimeHistogram(Summarised):
     def _summary(self) -> Summary:
         events = count(self.n_events, "transition" if self.synchronized else "trace")
         span = f"{self.time_edges[0]:g} to {self.time_edges[-1]:g} {self.time_unit}"
-        return Summary(
-            f"{'Post-synchronised' if self.synchronized else 'Time-evolution'} histogram",
-            [f"{events}, from {span}. Draw it with plots.time_histogram."],
-        )
+        title = f"{'Post-synchronised' if self.synchronized else 'Time-evolution'} histogram"
+        return Summary(title, [f"{events}, from {span}. Draw it with plots.time_histogram."])
 
 
 def time_histogram(

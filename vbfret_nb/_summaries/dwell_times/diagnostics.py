@@ -26,10 +26,8 @@ def notes_on(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
         yield Caution(cause, "Set one `with_frame_time`.")
     if unfitted := [index for index, fit in enumerate(fits) if not fit.fitted]:
         yield Caution(f"{count(len(unfitted), 'trace')} had no fit.", (), unfitted)
-    if assigned.bleached_level is not None:
-        cause = (
-            f"The level at {assigned.bleached_level:.2f} is taken as photobleached and left out."
-        )
+    if (level := assigned.bleached_level) is not None:
+        cause = f"The level at {level:.2f} is taken as photobleached and left out."
         yield Caution(cause, (), np.unique(assigned.bleached))
     if blurred := len(assigned.blurred.length):
         cause = f"{count(blurred, 'brief dwell')} between levels were taken for camera blur."

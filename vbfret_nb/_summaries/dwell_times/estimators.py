@@ -40,10 +40,8 @@ def _bootstrap(dwells: Dwells, resamples: int, seed: int) -> Bootstrap:
         block = dwells.start // max(1, int(dwells.length.sum()) // _BLOCKS)
         begins |= np.diff(block, prepend=-1) != 0
     first = np.flatnonzero(begins)
-    mixed = (dwells.start.astype(np.int64) << 32) + (
-        64 * dwells.length + 2 * dwells.label + dwells.joined
-    )
-    mixed = mixed.view(np.uint64)
+    details = 64 * dwells.length + 2 * dwells.label + dwells.joined
+    mixed = ((dwells.start.astype(np.int64) << 32) + details).view(np.uint64)
     for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
         mixed ^= mixed >> np.uint64(29)
         mixed *= np.uint64(multiplier)
@@ -69,9 +67,8 @@ class TransitionCounts(NamedTuple):
         sampling = _bootstrap(dwells, resamples, seed)
         cells = dwells.label * k + np.maximum(dwells.following, 0)
         counts = sampling.totals(cells, k * k, dwells.joined).reshape(resamples + 1, k, k)
-        return cls(
-            counts, sampling.totals(dwells.label, k, dwells.length - 1 + dwells.joined), sampling
-        )
+        time = sampling.totals(dwells.label, k, dwells.length - 1 + dwells.joined)
+        return cls(counts, time, sampling)
 
     @property
     def exit_rates(self) -> Floats:

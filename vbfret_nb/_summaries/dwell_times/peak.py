@@ -79,8 +79,8 @@ def transition_peak(fits: Fits, before: Range, after: Range, **options: Any) -> 
     """
     dwells = paths_of(checked_fits(fits, "transition_peak")).dwells
     before, after = checked_range("before", before), checked_range("after", after)
-    moves = transitions_of(fits)
-    left = moves.dwell[within(moves.before, before) & within(moves.after, after)]
+    rows, level_before, level_after = transitions_of(fits)
+    left = rows[within(level_before, before) & within(level_after, after)]
     with collecting():
         rates = dwell_rates(fits, **options)
     traces, frames = frozen(dwells.trace[left + 1]), frozen(dwells.start[left + 1])

@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
+from ..._arrays import Bools, DataFrame, Floats, Ints, frozen
 from ..._cautions import Caution, joined
 from ..._checks import finite_number, positive_number, whole_number
-from ..._display import Summarised, Summary, count
+from ..._display import Summarised, Summary, count, rate_table
 from ..._errors import InputError, warn
 from ..._inference import Fits
 from ..arguments import Range, checked_levels, checked_windows, rate_unit
@@ -87,40 +87,25 @@ class DwellRates(Summarised):
     def occupancies(self) -> Floats:
         """(K,) each level's share of the counted frames."""
         dwells = self._assigned.dwells
-        return np.bincount(dwells.label, dwells.length, len(self.rates)) / max(
-            1, dwells.length.sum()
-        )
+        frames = np.bincount(dwells.label, dwells.length, len(self.rates))
+        return frames / max(1, dwells.length.sum())
 
     def dwells(self) -> DataFrame:
         """The dwells behind the rates, as `dwells` lists them; `state` is a row of `rates`."""
-        return dwell_table(
-            self._fits, self._assigned.dwells, np.arange(len(self.rates)), self.levels
-        )
+        states = np.arange(len(self.rates))
+        return dwell_table(self._fits, self._assigned.dwells, states, self.levels)
 
     def to_frame(self) -> DataFrame:
         """One row for each ordered pair of levels."""
         note = np.where(self.counts == 0, "upper limit", "")
-        return rate_table(self, {"rate": self.rates}, transitions=self.counts, note=note)
+        jumps = ~np.eye(len(self.rates), dtype=bool)
+        return rate_table(self, jumps, {"rate": self.rates}, transitions=self.counts, note=note)
 
     def _summary(self) -> Summary:
         molecules = count(int(np.count_nonzero(self._assigned.dwells.last)), "molecule")
         title = f"Dwell-time rates of {molecules}, by {_METHODS[self.method]}"
         lines = [joined("Warning: ", n) if n in self.warnings else n for n in self.notes]
         return Summary(title, lines, self.to_frame())
-
-
-def rate_table(result: Any, estimates: dict[str, Floats], **details: Any) -> DataFrame:
-    """For each ordered pair of `result`'s levels: `estimates`, its interval and unit, `details`.
-
-    A column is a (K, K) array or one value.
-    """
-    levels, (low, high) = result.levels, np.moveaxis(result.intervals, -1, 0)
-    columns = estimates | {"low": low, "high": high, "unit": result.unit} | details
-    source, target = np.nonzero(~np.eye(len(levels), dtype=bool))
-    pairs: dict[str, Any] = {"from_state": source, "to_state": target}
-    pairs |= {"from_level": levels[source], "to_level": levels[target]}
-    cells = {name: c[source, target] if np.ndim(c) else c for name, c in columns.items()}
-    return data_frame(pairs | cells)
 
 
 def dwell_rates(
@@ -163,11 +148,8 @@ def dwell_rates(
     if bleached is not None and bleached != "auto":
         finite_number('bleached (a level, "auto" or None)', bleached)
     sampling = whole_number("resamples", resamples, 100), whole_number("seed", seed, 0)
-    arguments = method, bleached, bleaching_correction, sampling
-    if levels is None and windows is None:
-        result = _with_found_levels(fits, *arguments)
-    else:
-        result = _estimate(fits, *arguments, levels, windows)
+    estimate = remembered(_estimate) if levels is None and windows is None else _estimate
+    result = estimate(fits, method, bleached, bleaching_correction, sampling, levels, windows)
     for message in result.warnings:
         warn(message)
     return result
@@ -183,8 +165,8 @@ def _estimate(
     bleached: str | float | None,
     correction: bool | float,
     sampling: tuple[int, int],
-    guesses: Any = None,
-    windows: Any = None,
+    guesses: Any,
+    windows: Any,
 ) -> DwellRates:
     assigned = _assign(fits, _levels(fits, method, guesses, windows), method, bleached)
     dwells, k, step = assigned.dwells, len(assigned.levels.centres), fits.frame_time or 1
@@ -208,9 +190,6 @@ def _estimate(
             notes.append(_ALREADY_CORRECTED)
     arrays = frozen(rates / step), frozen(limits / step), frozen(counted.counts[0].astype(np.intp))
     return DwellRates(*arrays, curves, method, (*notes, *warnings), warnings, fits, assigned)
-
-
-_with_found_levels = remembered(_estimate)
 
 
 def _levels(fits: Fits, method: str, guesses: Any, windows: Any) -> Levels:
@@ -238,10 +217,8 @@ def _with_rates(fits: Fits) -> Levels:
 def _assign(fits: Fits, levels: Levels, method: str, bleached: str | float | None) -> Assignment:
     """The supplement knows nothing of blur or of hidden bleaching, and is kept as written."""
     # The exposure model accounts for blur, so its short dwells are real.
-    assigned = assign_dwells(
-        fits, levels, knows_blur=method != "paper" and fits.method != "kinetics"
-    )
-    assigned = without_bleached_level(assigned, bleached)
+    knows_blur = method != "paper" and fits.method != "kinetics"
+    assigned = without_bleached_level(assign_dwells(fits, levels, knows_blur), bleached)
     if bleached == "auto" and method != "paper":
         return without_hidden_tails(assigned, kinds_of(fits).noise)
     return assigned

@@ -9,12 +9,12 @@ import numpy as np
 
 from ..._arrays import DataFrame, Floats
 from ..._cautions import joined
-from ..._display import Summarised, Summary, count
+from ..._display import Summarised, Summary, count, rate_table
 from ..._errors import InputError, collecting, warn
 from ..._inference import Fits
 from ..arguments import listed
 from ..levels.matching import same_levels
-from .rates import DwellRates, dwell_rates, rate_table
+from .rates import DwellRates, dwell_rates
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -64,7 +64,8 @@ class ReplicateRates(Summarised):
     def to_frame(self) -> DataFrame:
         """One row for each ordered pair of levels."""
         estimates = {"rate": self.rates, "sd": self.sd}
-        return rate_table(self, estimates, replicates=len(self.replicates))
+        jumps = ~np.eye(len(self.levels), dtype=bool)
+        return rate_table(self, jumps, estimates, replicates=len(self.replicates))
 
     def _summary(self) -> Summary:
         title = f"Mean rates of {count(len(self.replicates), 'replicate')}"

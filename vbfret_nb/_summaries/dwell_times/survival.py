@@ -154,15 +154,10 @@ class Survival(Summarised):
 
     def to_frame(self) -> DataFrame:
         """One row for each of `times`, with the data and both fits."""
-        return data_frame(
-            {
-                "time": self.times,
-                "unit": self.time_unit,
-                "survival": self.fraction,
-                "one_exponential": self.one_exponential(self.times),
-                "two_exponentials": self.two_exponentials(self.times),
-            }
-        )
+        table = data_frame({"time": self.times, "unit": self.time_unit, "survival": self.fraction})
+        table["one_exponential"] = self.one_exponential(self.times)
+        table["two_exponentials"] = self.two_exponentials(self.times)
+        return table
 
     @cached_property
     def _mixture(self) -> Mixture:
@@ -171,15 +166,11 @@ class Survival(Summarised):
     def _summary(self) -> Summary:
         unit = rate_unit(self.frame_time)
         parts = zip(self.rates, self.weights, strict=True)
-        return Summary(
-            f"Survival at level {self.level:.3g}: {count(self.n_dwells, 'dwell')}, "
-            f"{self.n_censored:,} censored",
-            [
-                f"One exponential: {self.rate:.3g} {unit}",
-                "Two: " + " and ".join(f"{rate:.3g} {unit} ({share:.0%})" for rate, share in parts),
-                f"BIC prefers {'two' if self.prefers_two else 'one'}.",
-            ],
-        )
+        dwells = f"{count(self.n_dwells, 'dwell')}, {self.n_censored:,} censored"
+        one = f"One exponential: {self.rate:.3g} {unit}"
+        two = "Two: " + " and ".join(f"{rate:.3g} {unit} ({share:.0%})" for rate, share in parts)
+        choice = f"BIC prefers {'two' if self.prefers_two else 'one'}."
+        return Summary(f"Survival at level {self.level:.3g}: {dwells}", [one, two, choice])
 
 
 def is_mixed(curve: Survival) -> bool:

@@ -23,9 +23,8 @@ class _LowestLevel:
         np.maximum.at(last_lit, dwells.trace[~low], rows[~low])
         self.final, self.ended = low & (rows > last_lit[dwells.trace]), low & dwells.joined
         self.returns = int(np.count_nonzero(self.ended))
-        self.lost, self.began = (
-            int(np.count_nonzero(low & end)) for end in (dwells.last, dwells.first)
-        )
+        self.lost = int(np.count_nonzero(low & dwells.last))
+        self.began = int(np.count_nonzero(low & dwells.first))
 
     @property
     def drains(self) -> bool:
@@ -90,10 +89,9 @@ def without_hidden_tails(assigned: Assignment, noise: float) -> Assignment:
     darker = value < (real + dark) / 2
     # Molecules differ in level and in rate, so the dwells that end set what is usual.
     clearly_darker = darker & (value < real - 3 * noise / np.sqrt(length))
-    too_dark = real - dark > NEAR_ZERO / 2 and _in_excess(
-        clearly_darker, last & long, low.ended & long
-    )
-    too_long = low.drains and _in_excess(length > 6 * lifetime, last & long, low.ended & long)
+    suspects, controls = last & long, low.ended & long
+    too_dark = real - dark > NEAR_ZERO / 2 and _in_excess(clearly_darker, suspects, controls)
+    too_long = low.drains and _in_excess(length > 6 * lifetime, suspects, controls)
     if not (too_dark or too_long):
         return assigned
     tails = low.final & ((length > 4 * lifetime) | (darker & too_dark))

@@ -67,11 +67,9 @@ class LevelDensity:
         """Enough molecules must show it, and it must not be the longest visits of a blur state."""
         if peak.weight >= 0.1 * heaviest:
             return True
-        states, kinds = self.states, self.kinds
-        inside = within(states.level, (window[0], window[1]))
-        stable, transient = (
-            states.frames[inside & kind].sum() for kind in (kinds.stable, kinds.transient)
-        )
+        inside = within(self.states.level, (window[0], window[1]))
+        stable = self.states.frames[inside & self.kinds.stable].sum()
+        transient = self.states.frames[inside & self.kinds.transient].sum()
         enough = max(np.clip(0.05 * self.n_traces, 3, 10), 0.005 * self.n_traces)
         return bool(stable > 0.25 * transient and peak.traces.sum() >= min(enough, self.n_traces))
 

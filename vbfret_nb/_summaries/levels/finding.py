@@ -144,9 +144,8 @@ def _with_centres(states: States, of_state: Ints, windows: Floats) -> Levels:
     for index, window in enumerate(windows):
         frames, levels = states.frames[of_state == index], states.level[of_state == index]
         # Sorting makes the sum's rounding independent of the traces' order.
-        centres.append(
-            np.sort(frames * levels).sum() / frames.sum() if len(frames) else sum(window) / 2
-        )
+        total = np.sort(frames * levels).sum()
+        centres.append(total / frames.sum() if len(frames) else sum(window) / 2)
     return Levels(np.array(centres), windows, of_state)
 
 

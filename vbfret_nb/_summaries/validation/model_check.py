@@ -140,17 +140,14 @@ def check_model(
     levels, frame = source.levels, kinetics.frame_time or 1.0
     # A bin that no simulation happened to reach is not impossible.
     one_frame = 1 / (np.sum(source.path >= 0) * (bins[1] - bins[0]))
-    return ModelCheck(
-        _curve("FRET histogram", (bins[1:] + bins[:-1]) / 2, histograms, one_frame),
-        tuple(
-            _curve(f"dwell survival at {level:.2f}", times * frame, measured)
-            for level, times, measured in zip(levels, dwells, survivals, strict=True)
-        ),
-        _curve("autocorrelation", lags * frame, correlations),
-        frozen(levels),
-        kinetics.unit.removeprefix("1/"),
-        replicates,
+    histogram = _curve("FRET histogram", (bins[1:] + bins[:-1]) / 2, histograms, one_frame)
+    survival = tuple(
+        _curve(f"dwell survival at {level:.2f}", times * frame, measured)
+        for level, times, measured in zip(levels, dwells, survivals, strict=True)
     )
+    correlation = _curve("autocorrelation", lags * frame, correlations)
+    time_unit = kinetics.unit.removeprefix("1/")
+    return ModelCheck(histogram, survival, correlation, frozen(levels), time_unit, replicates)
 
 
 def _dwell_times(source: Replicator) -> list[Ints]:

@@ -131,11 +131,10 @@ def _run(
         # Reporting no progress from inside a fit lets the caller's function cancel it.
         options["progress"] = lambda *_: bar.advance(0)
         for name, method in methods.items():
-            for (speed, factor), truth in conditions.items():
+            for (speed, factor), truth in bar.counting(conditions.items()):
                 fits = method(truth.traces, len(levels) + _SPARE_STATES, **options)
                 condition = {"method": name, "speed": speed, "noise_factor": factor}
                 rows.append(condition | scores(fits, truth))
-                bar.advance(1)
     return Validation(levels, tuple(rows))
 
 

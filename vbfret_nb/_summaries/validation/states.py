@@ -49,20 +49,17 @@ class StateComparison(Summarised):
     def to_frame(self) -> DataFrame:
         """One row for each K, with the scores in nats and the states that each path visits."""
         pairs = [(self.me.at(k), self.ml.at(k)) for k in self.me.evidence]
-        return data_frame(
-            [
-                (me.k, me.log_evidence, ml.log_likelihood, ml.bic, me.n_states, ml.n_states)
-                for me, ml in pairs
-            ],
-            columns=["k", "log_evidence", "log_likelihood", "bic", "me_states", "ml_states"],
-        )
+        columns = ["k", "log_evidence", "log_likelihood", "bic", "me_states", "ml_states"]
+        rows = [
+            (me.k, me.log_evidence, ml.log_likelihood, ml.bic, me.n_states, ml.n_states)
+            for me, ml in pairs
+        ]
+        return data_frame(rows, columns=columns)
 
     def _summary(self) -> Summary:
         likeliest = max(self.ml.likelihood, key=self.ml.likelihood.__getitem__)
-        line = (
-            f"The evidence peaks at K = {self.me.k} and the likelihood at K = {likeliest}; "
-            f"BIC chooses K = {self.ml.k}."
-        )
+        peaks = f"The evidence peaks at K = {self.me.k} and the likelihood at K = {likeliest}"
+        line = f"{peaks}; BIC chooses K = {self.ml.k}."
         return Summary(f"Evidence and likelihood of {self.me.label!r}", [line], self.to_frame())
 
 

@@ -96,17 +96,10 @@ def fit_ml(
         frame is infinitely likely. By default, a tenth of the trace's frame-to-frame noise.
     limits : as `Prior.limits`.
     """
-    settings = checked_settings(
-        "ml",
-        states,
-        restarts,
-        seed,
-        guesses,
-        max_iterations,
-        tolerance,
-        min_sigma=None if min_sigma is None else positive_number("min_sigma", min_sigma),
-        limits=checked_limits(limits),
-    )
+    min_sigma = None if min_sigma is None else positive_number("min_sigma", min_sigma)
+    limits = checked_limits(limits)
+    settings = checked_settings("ml", states, restarts, seed, guesses, max_iterations, tolerance)
+    settings = replace(settings, min_sigma=min_sigma, limits=limits)
     return fit_each(as_trace_set(traces), settings, workers, executor, progress)
 
 
@@ -144,10 +137,9 @@ def _plan(
     for batch in batches:
         frames = sum(lengths[i] for i in batch)
         # A batch that could leave other workers idle at the end is shared out by K.
-        is_large = (
-            frames * 2 * scheduler.workers > remaining or frames * settings.restarts > 2 * work
-        )
-        plan += [(frames, batch, part) for part in (one_k_each if is_large else [settings])]
+        is_late = frames * 2 * scheduler.workers > remaining
+        parts = one_k_each if is_late or frames * settings.restarts > 2 * work else [settings]
+        plan += [(frames, batch, part) for part in parts]
         remaining -= frames
     plan.sort(key=lambda task: -task[0] * sum(k * k for k in task[2].states))
     return [(batch, part) for _, batch, part in plan]

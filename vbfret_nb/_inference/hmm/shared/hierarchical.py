@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from .consensus import best_restart, starts_for
 from .hyperparameters import improved_prior
 from .results import SharedFits, SharedModel
 from .whole_set import SEARCH_FRAMES, WholeSetFit, fit_whole_set
+
+_Start: TypeAlias = Floats | None
+"""Each signal's statistics, (N, size); None starts from the prior itself."""
 
 _CONSENSUS_RESTARTS = 8
 # Rounds after which the starting points are compared, and each trace's iterations in a round.
@@ -69,7 +72,7 @@ def fit_hierarchical(
 
 class _LearnedPrior(NamedTuple):
     prior: Floats
-    statistics: Floats | None
+    statistics: Floats | None = None
     score: float = -math.inf
     rounds: int = 0
     converged: bool = False
@@ -80,7 +83,7 @@ def hierarchical_members(
 ) -> list[Model]:
     """Each signal's own model under the learned prior."""
     k, learned = shared.model.k, shared.model.vector
-    members = _fit_members(packed, k, learned, None, settings.max_iterations, True)
+    members = _fit_members(packed, k, learned, [None], settings.max_iterations, exact=True)
     return members.models(conjugate.posterior_of(members.accepted, learned, k))
 
 
@@ -89,20 +92,16 @@ def _solve(packed: PackedTraces, settings: Settings, k: int) -> WholeSetFit:
     starts = [best_restart(sample, settings, k, _CONSENSUS_RESTARTS).accepted[0]]
     starts += list(starts_for(sample, settings, k, settings.restarts)[: settings.restarts - 1])
     base = settings.prior_vector(k)
-    trials = (
-        _learn(
-            sample, settings, k, _LearnedPrior(_first_prior(start, base, k), None), _TRIAL_ROUNDS
-        )
-        for start in starts[: 1 if k == 1 else None]
-    )
+    firsts = [_LearnedPrior(_first_prior(s, base, k)) for s in starts[: 1 if k == 1 else None]]
+    trials = (_learn(sample, settings, k, first, _TRIAL_ROUNDS) for first in firsts)
     learning = _learn(sample, settings, k, max(trials, key=lambda trial: trial.score))
     if sample is not packed:
-        learning = _learn(packed, settings, k, _LearnedPrior(learning.prior, None))
+        learning = _learn(packed, settings, k, _LearnedPrior(learning.prior))
     assert learning.statistics is not None
     order = layout.split(learning.prior, k).mean.argsort(kind="stable")[None]
     learned = layout.reordered(learning.prior, k, order)[0]
     warm = layout.reordered(learning.statistics, k, order)
-    members = _fit_members(packed, k, learned, warm, settings.max_iterations, True)
+    members = _fit_members(packed, k, learned, [warm, None], settings.max_iterations, exact=True)
     statistics = conjugate.pooled(members.expected, k)
     score = members.scores.sum() - _cost_of_prior(statistics, base, k, len(warm))
     model = Model(k, frozen(learned), float(score), learning.rounds, learning.converged)
@@ -118,10 +117,9 @@ def _learn(
     base = settings.prior_vector(k)
     while not state.converged and state.rounds < min(rounds, settings.max_iterations):
         # Now and then every trace also starts afresh, in case its states have taken wrong labels.
-        afresh = state.rounds.bit_count() <= 1
-        members = _fit_members(
-            packed, k, state.prior, state.statistics, _ITERATIONS_IN_ROUND, False, afresh
-        )
+        afresh = state.statistics is not None and state.rounds.bit_count() <= 1
+        starts = [state.statistics, None] if afresh else [state.statistics]
+        members = _fit_members(packed, k, state.prior, starts, _ITERATIONS_IN_ROUND, exact=False)
         score = float(members.scores.sum())
         if not math.isfinite(score):
             return state._replace(statistics=members.expected, score=-math.inf)
@@ -135,7 +133,7 @@ def _first_prior(statistics: Floats, base: Floats, k: int) -> Floats:
     """A loose prior about the model that `statistics` give."""
     prior = conjugate.posterior_of(statistics, base, k)
     parts = layout.split(prior, k)
-    rows = prior[: k * (k + 1)].reshape(k + 1, k)
+    rows = conjugate.dirichlet_rows(prior, k)
     rows[:] = 0.05 + _FIRST_COUNTS * rows / rows.sum(axis=1, keepdims=True)
     parts.scatter[:] *= _FIRST_DOF / parts.dof
     parts.weight[:], parts.dof[:] = _FIRST_BETA, _FIRST_DOF
@@ -153,23 +151,16 @@ def _cost_of_prior(statistics: Floats, base: Floats, k: int, n_traces: int) -> f
 
 
 def _fit_members(
-    packed: PackedTraces,
-    k: int,
-    prior: Floats,
-    warm: Floats | None,
-    iterations: int,
-    exact: bool,
-    afresh: bool = True,
+    packed: PackedTraces, k: int, prior: Floats, starts: list[_Start], limit: int, exact: bool
 ) -> Runs:
-    """Fit every signal under `prior`, from its `warm` statistics, from the prior, or from both."""
-    starts = [] if warm is None else [warm]
-    if afresh or warm is None:
-        starts.append(np.zeros((len(packed.positions), layout.size(k))))
+    """Fit every signal under `prior`, from each of `starts`, and keep its best."""
+    cold = np.zeros((len(packed.positions), layout.size(k)))
+    statistics = np.stack([cold if start is None else start for start in starts], axis=1)
 
-    def fit_batch(batch: Batch, statistics: Floats) -> Runs:
-        runs = Runs.starting_from(statistics, k, prior, bayesian=True)
+    def fit_batch(batch: Batch, rows: Floats) -> Runs:
+        runs = Runs.starting_from(rows, k, prior, bayesian=True)
         tolerance = scaled_tolerance(_MEMBER_TOLERANCE, batch.lengths)
-        runs.advance(batch, iterations, tolerance, exact=exact)
+        runs.advance(batch, limit, tolerance, exact=exact)
         return runs
 
-    return best_runs(packed.map(fit_batch, np.stack(starts, axis=1)))
+    return best_runs(packed.map(fit_batch, statistics))

@@ -14,6 +14,7 @@ from scipy.special import digamma, gammaln
 
 from ...._arrays import Floats
 from ...._core import layout
+from ..conjugate import dirichlet_rows
 
 # From (blocks, d) coordinates to (blocks,) log probabilities and (N, blocks, d) gradients.
 _Objective: TypeAlias = Callable[[Floats, bool], tuple[Floats, Floats]]
@@ -32,16 +33,10 @@ def improved_prior(current: Floats, statistics: Floats, base: Floats, k: int) ->
 
     `base`, the user's prior, keeps a state's noise from collapsing, as it does in a consensus.
     """
-    rows = k * (k + 1)
     learned = current.copy()
-    counts = statistics[:, :rows].reshape(-1, k + 1, k)
-    log_counts = _scoring_step(
-        partial(_dirichlet, counts),
-        np.log(current[:rows]).reshape(k + 1, k),
-        _LOG_WEAKEST_COUNT,
-        _LOG_STRONGEST,
-    )
-    learned[:rows] = np.exp(log_counts).ravel()
+    counts = dirichlet_rows(learned, k)
+    objective = partial(_dirichlet, dirichlet_rows(statistics, k))
+    counts[:] = np.exp(_scoring_step(objective, np.log(counts), _LOG_WEAKEST_COUNT, _LOG_STRONGEST))
 
     data, now, first, new = (layout.split(v, k) for v in (statistics, current, base, learned))
     unit = np.sqrt(now.scatter / now.dof)
@@ -49,12 +44,10 @@ def improved_prior(current: Floats, statistics: Floats, base: Floats, k: int) ->
     moments = (data.weight, (data.mean - now.mean) / unit, data.scatter / unit**2)
     lowest = np.tile([-np.inf, _LOG_WEAKEST_BETA, _LOG_WEAKEST_DOF, 0.0], (k, 1))
     lowest[:, 3] = np.log(first.scatter / (first.dof + data.weight.sum(axis=0)) / unit**2)
-    shift, log_beta, log_dof, log_variance = _scoring_step(
-        partial(_gaussian_gamma, *moments),
-        np.stack([np.zeros(k), np.log(now.weight), np.log(now.dof), np.zeros(k)], axis=1),
-        lowest,
-        np.array([np.inf, _LOG_STRONGEST, _LOG_STRONGEST, np.inf]),
-    ).T
+    highest = np.array([np.inf, _LOG_STRONGEST, _LOG_STRONGEST, np.inf])
+    point = np.stack([np.zeros(k), np.log(now.weight), np.log(now.dof), np.zeros(k)], axis=1)
+    point = _scoring_step(partial(_gaussian_gamma, *moments), point, lowest, highest)
+    shift, log_beta, log_dof, log_variance = point.T
     new.mean[:] = now.mean + shift * unit
     new.weight[:], new.dof[:] = np.exp(log_beta), np.exp(log_dof)
     new.scatter[:] = np.exp(log_dof + log_variance) * unit**2

@@ -125,8 +125,12 @@ def assemble(traces: TraceSet, pieces: Sequence[Piece], scale: Scale) -> Data:
     limits, edges = _limits(traces), _edges(pieces)
     frames = np.zeros((3, edges[-1]), np.float32)
     for piece, span in zip(pieces, pairwise(edges), strict=True):
-        series = _series(traces, piece, limits)
-        _write(_balanced(series, scale.gamma), scale, frames[:, slice(*span)])
+        fret, total = _balanced(_series(traces, piece, limits), scale.gamma)
+        rows = frames[:, slice(*span)]
+        rows[VALUE] = np.clip((fret - scale.centre) / scale.span, -_FARTHEST, _FARTHEST)
+        if total is not None:
+            brightness = np.clip(total / np.median(total[np.isfinite(total)]), *_BRIGHTNESS_RANGE)
+            rows[EXCESS], rows[BRIGHTNESS] = 1 - 1 / brightness, np.log(brightness)
     molecules = np.array([index for index, _, _ in pieces], np.int64)
     return Data(frames, edges, molecules, np.zeros_like(molecules))
 
@@ -212,11 +216,3 @@ def _balanced(series: _Series, gamma: float) -> _Series:
         return series
     change = 1 + (1 / gamma - 1) * np.clip(series.fret, 0, 1)
     return _Series(series.fret / gamma / change, series.total * change)
-
-
-def _write(series: _Series, scale: Scale, frames: NDArray[np.float32]) -> None:
-    frames[VALUE] = np.clip((series.fret - scale.centre) / scale.span, -_FARTHEST, _FARTHEST)
-    if series.total is not None:
-        usual = np.median(series.total[np.isfinite(series.total)])
-        brightness = np.clip(series.total / usual, *_BRIGHTNESS_RANGE)
-        frames[EXCESS], frames[BRIGHTNESS] = 1 - 1 / brightness, np.log(brightness)

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from itertools import permutations
 from typing import Any
 
+import numpy as np
+
+from ...._arrays import Bools
 from ...._checks import whole_number
 from ...._errors import InputError
 
@@ -56,6 +59,12 @@ def n_levels(scheme: Scheme) -> int:
     return max(scheme.levels) + 1
 
 
+def allowed_jumps(scheme: Scheme) -> Bools:
+    """(K, K) True for each edge; row = from."""
+    states = range(len(scheme.levels))
+    return np.array([[(i, j) in scheme.edges for j in states] for i in states])
+
+
 def is_free(scheme: Scheme) -> bool:
     """Whether every state has its own level and every jump, so that labels mean nothing."""
     k = len(scheme.levels)
@@ -85,15 +94,13 @@ def _checked_levels(levels: Any) -> tuple[int, ...]:
     name = "Each of levels is the rank of a state's level, as in [0, 0, 1], not a FRET value, and"
     ranks = tuple(whole_number(name, rank, 0) for rank in levels)
     if not 1 <= len(ranks) <= MAX_STATES:
-        raise InputError(
-            f"levels lists {len(ranks)} states;", remedy=f"give from 1 to {MAX_STATES}."
-        )
+        cause = f"levels lists {len(ranks)} states;"
+        raise InputError(cause, remedy=f"give from 1 to {MAX_STATES}.")
     if len(set(ranks)) != max(ranks) + 1:
         raise InputError(f"levels must count from 0 and skip no rank, unlike {list(ranks)}.")
     if len(ranks) > 1 and max(ranks) == 0:
-        raise InputError(
-            "All states share one level, so no jump could be seen.", remedy="Give two or more."
-        )
+        cause = "All states share one level, so no jump could be seen."
+        raise InputError(cause, remedy="Give two or more.")
     return ranks
 
 

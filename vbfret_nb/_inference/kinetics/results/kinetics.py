@@ -10,12 +10,12 @@ import numpy as np
 from scipy.linalg import expm
 
 from ...._arrays import DataFrame, Floats, data_frame
-from ...._display import Summarised, Summary, count
+from ...._display import Summarised, Summary, count, rate_table, with_interval
 from ...._errors import InputError
 from ...._traces import TraceSet
 from ...hmm import model
 from ...hmm.results import Fits, fits_from_paths
-from ..model.scheme import Scheme
+from ..model.scheme import Scheme, allowed_jumps
 from .notes import doubts, remarks
 from .scheme_fit import Comparison, SchemeFit
 
@@ -158,10 +158,8 @@ class Kinetics(Summarised):
         """The fit with `k` states, or of one of the schemes that were compared."""
         matches = [i for i, fit in enumerate(self._comparison.fits) if k in (fit.scheme, fit.k)]
         if len(matches) != 1:
-            raise InputError(
-                f"{k!r} names {len(matches)} of the models that were fitted;",
-                remedy=f"choose from {list(self.evidence)}, or fit again.",
-            )
+            cause = f"{k!r} names {len(matches)} of the models that were fitted;"
+            raise InputError(cause, remedy=f"choose from {list(self.evidence)}, or fit again.")
         return replace(self, _comparison=self._comparison._replace(choice=matches[0]))
 
     def with_frame_time(self, frame_time: float | None) -> Kinetics:
@@ -170,41 +168,17 @@ class Kinetics(Summarised):
 
     def to_frame(self) -> DataFrame:
         """One row for each jump of the scheme, with the number of times it is expected to occur."""
-
-        starts, ends = np.array(self.scheme.edges, np.intp).reshape(-1, 2).T
-        low, high = self.intervals[starts, ends].T
-        too_fast = self._fit.too_fast[starts] | self._fit.too_fast[ends]
-        return data_frame(
-            {
-                "from_state": starts,
-                "to_state": ends,
-                "from_level": self.levels[starts],
-                "to_level": self.levels[ends],
-                "rate": self.rates[starts, ends],
-                "low": low,
-                "high": high,
-                "unit": self.unit,
-                "transitions": self._fit.jumps[starts, ends],
-                "note": np.select([too_fast, low == 0], ["too fast", "upper limit"], ""),
-            }
-        )
+        fit, jumps = self._fit, allowed_jumps(self.scheme)
+        too_fast, near_zero = fit.too_fast[:, None] | fit.too_fast, self.intervals[..., 0] == 0
+        note = np.select([too_fast, near_zero], ["too fast", "upper limit"], "")
+        return rate_table(self, jumps, {"rate": self.rates}, transitions=fit.jumps, note=note)
 
     def states_frame(self) -> DataFrame:
         """One row for each state: its level, noise, lifetime and occupancy."""
-
-        return data_frame(
-            {
-                "state": range(self.k),
-                "level": self.levels,
-                "level_low": self.level_intervals[:, 0],
-                "level_high": self.level_intervals[:, 1],
-                "sigma": self.sigmas,
-                "lifetime": self.lifetimes,
-                "lifetime_low": self.lifetime_intervals[:, 0],
-                "lifetime_high": self.lifetime_intervals[:, 1],
-                "occupancy": self.occupancies,
-            }
-        )
+        levels = with_interval("level", self.levels, self.level_intervals)
+        lifetimes = with_interval("lifetime", self.lifetimes, self.lifetime_intervals)
+        columns = {"state": range(self.k), **levels, "sigma": self.sigmas, **lifetimes}
+        return data_frame(columns | {"occupancy": self.occupancies})
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Kinetics):

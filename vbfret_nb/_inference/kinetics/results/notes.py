@@ -20,9 +20,8 @@ def doubts(comparison: Comparison, levels: Floats) -> Iterator[Caution]:
     """Reasons not to trust the numbers, which earn a warning."""
     fit, n_wild = comparison.chosen, comparison.n_wild
     if not fit.converged:
-        yield Caution(
-            "The fit did not converge.", "Try fewer states, a simpler scheme or another seed."
-        )
+        cause = "The fit did not converge."
+        yield Caution(cause, "Try fewer states, a simpler scheme or another seed.")
     for state in np.flatnonzero(fit.too_fast):
         yield Caution(
             f"The rates of state {state} (level {levels[state]:.2f}) may be too fast for these "
@@ -31,9 +30,8 @@ def doubts(comparison: Comparison, levels: Floats) -> Iterator[Caution]:
             "frame time.",
         )
     if np.any(np.diff(fit.values.levels) < 0):
-        yield Caution(
-            "The fitted levels are not in the order of the scheme's ranks.", "Check the scheme."
-        )
+        cause = "The fitted levels are not in the order of the scheme's ranks."
+        yield Caution(cause, "Check the scheme.")
     wild = n_wild / (n_wild + np.count_nonzero(fit.path >= 0))
     if (share := wild + fit.values.outlier_share) > _NOTABLE_SHARE:
         yield Caution(
@@ -80,9 +78,8 @@ def remarks(
             f"their intervals were widened, by up to {fit.widening:.1f} times."
         )
     if traces.frame_time is None and fit.k > 1:
-        yield Caution(
-            "The frame time is not known, so rates are per frame.", "Set it `with_frame_time`."
-        )
+        cause = "The frame time is not known, so rates are per frame."
+        yield Caution(cause, "Set it `with_frame_time`.")
     if fit.exposure < 1:
         yield Caution(
             "Jumps are sharper than a whole frame's exposure allows, as with an alternating or "

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -23,11 +24,7 @@ _ARRAYS = ("spreads", "rate_limits", "leaving_limits", "level_limits", "jumps", 
 def pack_kinetics(kinetics: Kinetics) -> Record:
     """Everything in `kinetics` but its traces. Intervals and paths are stored, not derived."""
     fits, choice, schemes_given, scale, pieces, n_wild = comparison_of(kinetics)
-    models = [
-        {"levels": each.scheme.levels, "edges": each.scheme.edges}
-        | {name: getattr(each, name) for name in _NUMBERS}
-        for each in fits
-    ]
+    models = [asdict(fit.scheme) | {name: getattr(fit, name) for name in _NUMBERS} for fit in fits]
     settings = {
         "detailed_balance": kinetics.detailed_balance,
         "seed": kinetics.seed,

@@ -81,9 +81,8 @@ class Emitter:
         log_likelihoods, by_start = np.empty(n), np.empty((n, k))
         by_node, by_weight = np.empty((n, count, exposure.N_SUMS)), np.empty_like(self._padded)
         out = (log_likelihoods, by_node, by_weight, by_start)
-        exposure.sweep(
-            self._data.frames, edges, nodes, self._padded, self._start, self._noise, work, out
-        )
+        model = (nodes, self._padded, self._start, self._noise)
+        exposure.sweep(self._data.frames, edges, *model, work, out)
         by_levels, frames = by_node[:, :-1, MEAN] @ mixtures, by_node[:, :-1, FRAMES]
         information = frames / (nodes[..., VARIANCE] + _LEAST_VARIANCE) @ mixtures
         by_offsets = np.column_stack([by_levels, 2 * by_node[..., VARIANCE].sum(axis=1)])
@@ -117,9 +116,8 @@ class ExposureLikelihood:
         return self._layout.vector(score.statistics.by_shared)
 
     def offset_information(self, score: Score) -> Floats:
-        return np.column_stack(
-            [score.statistics.information, 2 * score.statistics.frames.sum(axis=1)]
-        )
+        found: Statistics = score.statistics
+        return np.column_stack([found.information, 2 * found.frames.sum(axis=1)])
 
     def shared_information(self, shared: Floats, score: Score) -> tuple[Floats, Floats]:
         found: Statistics = score.statistics

@@ -49,9 +49,8 @@ class Mesh:
         self._values = values
         self.n_levels = len(values.levels)
         low, high = values.levels.min(), values.levels.max()
-        self.step = max(
-            _STEP_IN_SIGMAS * np.exp(values.log_sigmas.min()), (high - low) / _MOST_STEPS
-        )
+        narrowest = np.exp(values.log_sigmas.min())
+        self.step = max(_STEP_IN_SIGMAS * narrowest, (high - low) / _MOST_STEPS)
         count = math.ceil((high - low) / self.step + 2 * _MARGIN) + 1 if self.n_levels > 1 else 0
         self._centre = (low + high) / 2
         offsets = (np.arange(count) - (count - 1) / 2) * self.step
@@ -74,9 +73,8 @@ class Mesh:
     def mixtures(self) -> Floats:
         """(G - 1, L) the share of a frame that is spent at each level, given its node."""
         values = self._values
-        visits = np.linalg.solve(
-            (np.eye(len(values.start)) - 200 * values.generator).T, values.start
-        )
+        damped = np.eye(len(values.start)) - 200 * values.generator
+        visits = np.linalg.solve(damped.T, values.start)
         times = np.einsum("sgij,i->gs", self.times(values), visits)[self.n_levels : -1]
         # Nodes that the blur hardly reaches take after the nearest level.
         nearest = np.abs(self.grid[:, None] - values.levels).argmin(axis=1)
@@ -90,10 +88,8 @@ class Mesh:
 
     def times(self, values: Parameters) -> Floats:
         """(K, G, K, K) the weights, each times the share of the exposure spent in one state."""
-        exponents = self._exponents(values)
-        clocks = (
-            np.broadcast_to(np.diag(row), exponents.shape) for row in np.eye(len(values.start))
-        )
+        exponents, states = self._exponents(values), np.eye(len(values.start))
+        clocks = (np.broadcast_to(np.diag(row), exponents.shape) for row in states)
         lit = [self._on_nodes(_exponentials(exponents, c)[:-1], values) for c in clocks]
         return np.array(lit) @ self.weights(values).dark
 
@@ -140,7 +136,6 @@ class Mesh:
 
 def _exponentials(matrices: Matrices, directions: Matrices | Floats) -> Matrices:
     out = np.empty(matrices.shape, np.complex128)
-    exponentials(
-        np.ascontiguousarray(matrices), np.array(directions, np.complex128, order="C"), out
-    )
+    directions = np.array(directions, np.complex128, order="C")
+    exponentials(np.ascontiguousarray(matrices), directions, out)
     return out

@@ -4,6 +4,7 @@ Levels and noise are in units of the data's span, about its centre. Rates are pe
 """
 
 import math
+from itertools import pairwise, starmap
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from scipy.linalg import orth
 
 from ....._arrays import Floats
 from ....._core.exposure import BEND
-from ...model.scheme import Scheme, is_free, n_levels, symmetries
+from ...model.scheme import Scheme, allowed_jumps, is_free, n_levels, symmetries
 
 # Gamma priors, as (shape, rate). The rates' is Jeffreys's, with a cut-off that is shared among a
 # state's exits, so that its stay is seldom shorter than a fifth of a frame.
@@ -142,16 +143,12 @@ class Parametrisation:
 
     def __init__(self, scheme: Scheme, balanced: bool, noise: float) -> None:
         self.scheme, self.balanced, self.noise = scheme, balanced, noise
-        states = range(len(scheme.levels))
-        self.allowed = np.array([[(i, j) in scheme.edges for j in states] for i in states])
+        k, self.allowed = len(scheme.levels), allowed_jumps(scheme)
         self.basis = _balanced_basis(scheme) if balanced else np.eye(len(scheme.edges))
-        sizes = [self.basis.shape[1], len(states), 1, *[n_levels(scheme)] * 4, 1, 1]
-        ends = np.cumsum(sizes).tolist()
-        self.slices = {
-            name: slice(end - size, end)
-            for name, size, end in zip(Parameters._fields, sizes, ends, strict=True)
-        }
-        self.size = ends[-1]
+        sizes = [self.basis.shape[1], k, 1, *[n_levels(scheme)] * 4, 1, 1]
+        cuts = [0, *np.cumsum(sizes).tolist()]
+        self.slices = dict(zip(Parameters._fields, starmap(slice, pairwise(cuts)), strict=True))
+        self.size = cuts[-1]
         self._mean, self._normal_precision = np.zeros(self.size), np.zeros((self.size, self.size))
         for name, (centre, spread) in _NORMAL_PRIORS.items():
             part, is_noise = self.slices[name], name == "log_sigmas"
@@ -162,7 +159,7 @@ class Parametrisation:
         exits = self.allowed.sum(axis=1)[self.allowed.nonzero()[0]]
         self._gammas: list[tuple[slice, Floats, float, float | Floats]] = [
             (self.slices["log_rates"], self.basis, RATE_PRIOR[0], RATE_PRIOR[1] * exits),
-            (self.slices["log_start"], np.eye(len(states)), *_START_PRIOR),
+            (self.slices["log_start"], np.eye(k), *_START_PRIOR),
             (self.slices["log_outliers"], np.eye(1), *_OUTLIER_PRIOR),
         ]
         self.prior_precision = self._normal_precision.copy()
