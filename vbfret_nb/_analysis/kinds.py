@@ -7,16 +7,16 @@ from .. import _export, _inference, _summaries, plots
 from .._inference import Kinetics, pack_kinetics, unpack_kinetics
 from .._summaries import DwellRates, same_levels
 from . import dependencies as on
+from .fit_versions import FitVersions, fit_and_clean
 from .kind import Figure, Kind, Table
 from .options import Options
-from .rounds import Rounds, fit_rounds
-from .saving.records import ROUNDS, of_kept_traces
+from .saving.records import FIT_VERSIONS, of_kept_traces
 from .state import State
 
 
-def _fit_ml(state: State, options: Options) -> Rounds:
+def _fit_ml(state: State, options: Options) -> FitVersions:
     fits = _inference.fit_ml(state.traces, **options)
-    return Rounds(state.prepared, fits, None, state.choices.crops, {})
+    return FitVersions(state.prepared, fits, None, state.choices.crops, {})
 
 
 def _tidy(name: str, about: str) -> Table:
@@ -41,8 +41,8 @@ FITS = Kind(
     "The fits are",
     "Fitting",
     depends_on=(on.preparation, on.settings, on.kept_frames_if_shared),
-    record=ROUNDS,
-    compute=lambda state, run: fit_rounds(state.traces, state.prepared, state.choices, run),
+    record=FIT_VERSIONS,
+    compute=lambda state, run: fit_and_clean(state.traces, state.prepared, state.choices, run),
     tables=(
         _tidy("traces", "marks, measures and K"),
         _tidy("states", "of each trace"),
@@ -99,7 +99,7 @@ _DECLARED = (
         "The maximum-likelihood fits are",
         "Fitting by maximum likelihood",
         depends_on=(on.preparation,),
-        record=ROUNDS,
+        record=FIT_VERSIONS,
         compute=_fit_ml,
     ),
     Kind(

@@ -24,9 +24,9 @@ from .._prepare import (
 )
 from .._traces import Trace, TraceSet
 from .choices import ACCEPTED, REJECTED, STATUSES, Choices, codes
+from .fit_versions import FitVersions
 from .jobs import begin_stage, job_progress
 from .options import Options
-from .rounds import Rounds
 from .state import State
 
 Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -156,9 +156,9 @@ class Listing:
             }
         return data_frame(self.columns(state) | slow | {"kept": state.choices.kept})
 
-    def remember(self, rounds: Rounds) -> None:
+    def remember(self, versions: FitVersions) -> None:
         """Work out the columns of new fits now, so that the first blur switch is quick too."""
-        for version, fits in (("raw", rounds.first), ("cleaned", rounds.cleaned)):
+        for version, fits in (("raw", versions.first), ("cleaned", versions.cleaned)):
             if fits is not None:
                 self._fits[version].of(fits)
 

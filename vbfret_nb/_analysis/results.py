@@ -9,11 +9,11 @@ from typing import Any
 from .._errors import collecting, warn
 from .._inference import Fits
 from .choices import about
+from .fit_versions import FitVersions
 from .jobs import begin_stage, job_progress
 from .kind import Kind
 from .options import Options, split_run_options
 from .outdating import checked_name, own_causes, parent_name, split_name, why_outdated
-from .rounds import Rounds
 from .saving.tables import is_same_table
 from .settings import check_names, options_of
 from .state import Entry, State, fits_name
@@ -145,7 +145,9 @@ def warn_if_outdated(state: State, name: str) -> None:
 
 def _shown(state: State, name: str) -> Any:
     value = state.results[name].value
-    return state.fits("ml" if name == "ml" else "shown") if isinstance(value, Rounds) else value
+    return (
+        state.fits("ml" if name == "ml" else "shown") if isinstance(value, FitVersions) else value
+    )
 
 
 def _compare_with_saved(state: State, name: str, options: Options, value: Any) -> None:

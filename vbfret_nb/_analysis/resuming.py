@@ -19,9 +19,9 @@ from .._summaries import clean_blur
 from .._traces import TraceSet
 from .._version import __version__
 from .analysis import Analysis, parts_of
+from .fit_versions import FitVersions
 from .kinds import FITS, FITTED
 from .options import Options, plain, to_json
-from .rounds import Rounds
 from .saving.container import Tree, read_tree, write_tree
 from .saving.document import blaming
 from .saving.traces import fingerprint
@@ -47,7 +47,7 @@ class Checkpoints:
     def fit(self, analysis: Analysis, run: Options) -> None:
         """As `Analysis.fit`. Traces with models of their own are kept piece by piece."""
         if analysis.settings["method"] == "me":
-            parts_of(analysis).results.fit(FITS, {}, lambda state: self._rounds(state, run))
+            parts_of(analysis).results.fit(FITS, {}, lambda state: self._in_pieces(state, run))
         else:
             self._whole(analysis, "fits", analysis.settings, lambda: analysis.fit(**run))
 
@@ -74,7 +74,7 @@ class Checkpoints:
             self._say(f"Resuming: an earlier run had finished the {name}.")
             parts.results.keep(name, entry)
 
-    def _rounds(self, state: State, run: Options) -> Rounds:
+    def _in_pieces(self, state: State, run: Options) -> FitVersions:
         traces, key = state.traces, _key(state.traces, state.choices.settings)
         settings = checked_settings(**state.choices.settings)
         warn_of_scale(traces, settings)
@@ -94,7 +94,7 @@ class Checkpoints:
         second = tuple(fit for piece in pieces for fit in piece)
         original = Fits(first, settings, traces.frame_time, traces.origin)
         cleaned = Fits(second, settings, traces.frame_time, traces.origin, original)
-        return Rounds(state.prepared, original, cleaned, state.choices.crops, {})
+        return FitVersions(state.prepared, original, cleaned, state.choices.crops, {})
 
     def _finished(self, key: str, traces: TraceSet) -> Iterator[Fits]:
         """The pieces from the first trace on, up to one that is missing or damaged."""

@@ -14,8 +14,8 @@ from .._inference import Fits
 from .._traces import TraceSet
 from . import settings
 from .choices import Choices, differing
+from .fit_versions import FitVersions, cropped, with_changes
 from .options import Options
-from .rounds import Rounds, cropped, with_changes
 
 VERSIONS_OF_FITS = ("shown", "raw", "cleaned", "ml")
 
@@ -26,8 +26,8 @@ class Entry:
 
     Attributes
     ----------
-    value : `Rounds` for "fits" and "ml". None for a summary in a reopened analysis, until it is
-        asked for and worked out again.
+    value : `FitVersions` for "fits" and "ml". None for a summary in a reopened analysis, until it
+        is asked for and worked out again.
     basis : the choices at the time.
     prepared : the uncropped traces at the time.
     table : the CSV text that such a summary was saved with.
@@ -46,7 +46,7 @@ class Entry:
 
     def following(self, choices: Choices) -> Entry:
         value = self.value
-        if isinstance(value, Rounds):
+        if isinstance(value, FitVersions):
             value = value.following(choices)
         elif self.parent is None and value.frame_time != choices.frame_time:
             value = value.with_frame_time(choices.frame_time)
@@ -108,8 +108,8 @@ class State:
         version = self.version(of)
         if entry is None:
             return None
-        rounds: Rounds = entry.value
-        return rounds.cleaned if version == "cleaned" else rounds.first
+        versions: FitVersions = entry.value
+        return versions.cleaned if version == "cleaned" else versions.first
 
     def kept_fits(self, of: str = "shown") -> Fits:
         fits = self.fits(of)

@@ -13,10 +13,10 @@ from ..._errors import InputError
 from ..._files import replacing
 from ..._traces import TraceSet
 from ..choices import Choices
+from ..fit_versions import FitVersions
 from ..kinds import FITTED
 from ..options import Options, from_json, to_json
 from ..outdating import checked_name, fitted_in, own_causes, parent_name, why_outdated
-from ..rounds import Rounds
 from ..state import Entry, State
 from .container import Tree, damaged, read_tree, write_tree
 from .tables import table_of
@@ -46,7 +46,7 @@ class Document:
         fitted = {}
         for name, entry in fitted_in(self.state).items():
             value = entry.value
-            fits = value.cleaned or value.first if isinstance(value, Rounds) else value
+            fits = value.cleaned or value.first if isinstance(value, FitVersions) else value
             fitted[name] = fits, why_outdated(self.state, name)
         summaries = {name: entry.options for name, entry in self.summaries.items()}
         return self.state.choices, summaries, tuple(self.raw), self.state.traces, fitted

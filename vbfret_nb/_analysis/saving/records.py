@@ -11,8 +11,8 @@ from ..._cautions import pack_cautions, unpack_cautions
 from ..._inference import pack_fits, shares_states, unpack_fits, with_fits
 from ..._traces import TraceSet
 from ..choices import Choices, differing
+from ..fit_versions import FitVersions
 from ..options import from_json, to_json
-from ..rounds import Rounds
 from ..state import Entry, State
 from .container import Tree
 
@@ -53,25 +53,29 @@ def of_kept_traces(pack: Callable[[Any], Tree], unpack: Callable[[Tree, TraceSet
     return Record(lambda model: {"model": pack(model)}, read)
 
 
-def _pack_rounds(rounds: Rounds) -> Tree:
-    tree = {"model": pack_fits(rounds.cleaned or rounds.first)}
-    if rounds.as_fitted is not None and (changed := differing(rounds.as_fitted[1], rounds.crops)):
-        tree["before_crops"] = pack_fits(rounds.as_fitted[0][np.array(changed)])
+def _pack_versions(versions: FitVersions) -> Tree:
+    tree = {"model": pack_fits(versions.cleaned or versions.first)}
+    if versions.as_fitted is not None and (
+        changed := differing(versions.as_fitted[1], versions.crops)
+    ):
+        tree["before_crops"] = pack_fits(versions.as_fitted[0][np.array(changed)])
     return tree
 
 
-def _unpack_rounds(tree: Tree, prepared: TraceSet, basis: Choices, choices: Choices) -> Rounds:
+def _unpack_versions(
+    tree: Tree, prepared: TraceSet, basis: Choices, choices: Choices
+) -> FitVersions:
     fits = unpack_fits(tree["model"], State.of(choices, prepared).traces)
     first, cleaned = (fits, None) if fits.original is None else (fits.original, fits)
     if not shares_states(first):
-        return Rounds(
+        return FitVersions(
             prepared, first, cleaned, choices.crops, choices.pins if first.method == "me" else {}
         )
     as_fitted = first
     if changed := differing(basis.crops, choices.crops):
         earlier = unpack_fits(tree["before_crops"], State.of(basis, prepared).traces[changed])
         as_fitted = with_fits(first, dict(zip(changed, earlier, strict=True)))
-    return Rounds(prepared, first, cleaned, choices.crops, {}, (as_fitted, basis.crops))
+    return FitVersions(prepared, first, cleaned, choices.crops, {}, (as_fitted, basis.crops))
 
 
-ROUNDS = Record(_pack_rounds, _unpack_rounds)
+FIT_VERSIONS = Record(_pack_versions, _unpack_versions)

@@ -21,7 +21,7 @@ _SHARE_OF_FIRST_ROUND = 0.7
 
 
 @dataclass(frozen=True)
-class Rounds:
+class FitVersions:
     """A fit before and after cleaning, with the crops and pins that it has taken in.
 
     A trace's fit depends on its present crop and pin alone, never on the edits that led there.
@@ -41,7 +41,7 @@ class Rounds:
     pins: Mapping[int, int]
     as_fitted: tuple[Fits, Mapping[int, tuple[int, int]]] | None = None
 
-    def following(self, choices: Choices) -> Rounds:
+    def following(self, choices: Choices) -> FitVersions:
         """These fits with the crops, pins and frame time of `choices`; `self` if it has them."""
         pins = choices.pins if self.first.method == "me" else {}
         recropped = differing(self.crops, choices.crops)
@@ -67,7 +67,9 @@ class Rounds:
         return replace(self, first=first, cleaned=cleaned, crops=choices.crops, pins=pins)
 
 
-def fit_rounds(traces: TraceSet, prepared: TraceSet, choices: Choices, run: Options) -> Rounds:
+def fit_and_clean(
+    traces: TraceSet, prepared: TraceSet, choices: Choices, run: Options
+) -> FitVersions:
     """Fit `traces`, which are `prepared` with the crops of `choices`, and clean them of blur."""
     arguments = dict(choices.settings)
     method = arguments.pop("method")
@@ -83,7 +85,9 @@ def fit_rounds(traces: TraceSet, prepared: TraceSet, choices: Choices, run: Opti
         first = _with_rejected(learned, traces, choices.kept, run)
         pins, as_fitted = {}, (first, choices.crops)
     begin_stage("Cleaning blur")
-    return Rounds(prepared, first, clean_blur(first, **cleaning), choices.crops, pins, as_fitted)
+    return FitVersions(
+        prepared, first, clean_blur(first, **cleaning), choices.crops, pins, as_fitted
+    )
 
 
 def _with_rejected(learned: Fits, traces: TraceSet, kept: Bools, run: Options) -> Fits:
