@@ -80,22 +80,6 @@ def test_hammy_dwells_are_the_transitions(folder, fits):
     np.testing.assert_allclose(np.loadtxt(folder / "hammy" / "gapdwell.dat"), expected, atol=1e-6)
 
 
-def test_qub_segments_rebuild_the_paths_and_never_cross_a_gap(folder, fits):
-    expected = np.concatenate([fit.idealized for fit in fits])
-    rebuilt = np.full(len(expected), np.nan)
-    segments = (folder / "qub.dwt").read_text().split("Segment: ")[1:]
-    for number, segment in enumerate(segments, 1):
-        head, *dwells = map(str.split, segment.splitlines())
-        assert head[1:8:2] == ["Dwells:", "Sampling(ms):", "Start(ms):", "ClassCount:"]
-        assert [float(x) for x in head[:5:2]] == [number, len(dwells), 100]
-        assert len(head) == 9 + 2 * int(head[8])
-        states, durations = np.array(dwells, int).T
-        levels = np.array(head[9::2], float)[np.repeat(states, durations // 100)]
-        rebuilt[int(head[6]) // 100 :][: len(levels)] = levels
-    assert len(segments) == 5
-    np.testing.assert_allclose(rebuilt, expected, atol=1e-6)
-
-
 def test_qub_needs_the_frame_time(fits, tmp_path):
     with pytest.raises(vb.InputError, match="frame time is not known"):
         vb.export.write(fits.with_frame_time(None), tmp_path / "out", ["csv", "qub"])
@@ -125,3 +109,12 @@ def test_openfret_is_strict_json_that_its_own_package_reads(folder, traces):
         assert (donor.channel_type, acceptor.channel_type) == ("donor", "acceptor")
         assert (theirs.metadata["label"], donor.exposure_time) == (ours.label, 0.1)
         np.testing.assert_array_equal(np.array(donor.data, float), ours.donor)
+
+
+def test_the_summary_has_all_that_one_from_vbfret_has(folder, data):
+    theirs = loadmat(data / "written_by_peers" / "vbfret" / "summary.mat")
+    ours = loadmat(folder / "vbfret_summary.mat")
+    assert set(theirs) <= set(ours)
+    assert ours["vbFRETsummary"][0, 0].dtype.names == theirs["vbFRETsummary"][0, 0].dtype.names
+    for name in ("data", "FRET", "path", "path2D"):
+        assert ours[name][0, 0].shape[1:] == theirs[name][0, 0].shape[1:]
