@@ -82,13 +82,13 @@ class GalleryPanel(Panel):
 
     @request
     def answer(self, page: list[int], accepted: list[int]) -> str | None:
-        """Accept some of a page, reject its others and turn it. Returns the name of the step."""
-        view = self.parts.view
+        """Accept some of a page, reject its others and turn it. Returns the step's name, if any."""
+        view, choices = self.parts.view, self.parts.store.state.choices
         rejected = view.positions(set(page) - set(accepted))
         view.pass_over(page)
         self.parts.editor.answer(view.positions(accepted), rejected)
         view.step(1)
-        return self.parts.editor.undo_name
+        return None if self.parts.store.state.choices is choices else self.parts.editor.undo_name
 
     @request
     def turn(self, page: list[int], by: int) -> None:

@@ -7,6 +7,7 @@ import { type Child, fill, h } from "../shared/dom";
 import { significant } from "../shared/format";
 import type { Host } from "../shared/host";
 import type { Level } from "../shared/notices";
+import { type Remark, withLink } from "../shared/remarks";
 
 /** Topics of change that alter no summary. */
 export const VIEW_ONLY = ["job", "saved", "history", "current", "visible", "selection", "marks"];
@@ -60,11 +61,11 @@ export function note(level: Level, ...content: Child[]): HTMLElement {
   return h("div", { class: "vb-note", "data-level": level }, h("span", "vb-grow", ...content));
 }
 
-export function showNotes(element: HTMLElement, warnings: string[], remarks: string[] = []): void {
+export function showNotes(element: HTMLElement, warnings: Remark[], remarks: Remark[] = []): void {
   fill(
     element,
-    ...warnings.map((text) => note("warning", text)),
-    ...remarks.map((text) => h("p", "vb-hint", text)),
+    ...warnings.map((each) => note("warning", ...withLink(each))),
+    ...remarks.map((each) => h("p", "vb-hint", ...withLink(each))),
   );
 }
 

@@ -3,6 +3,7 @@ import { h } from "./dom";
 import { count } from "./format";
 import type { Host } from "./host";
 import { icon } from "./icons";
+import { type Remark, textOf } from "./remarks";
 
 export class Cautions {
   readonly el: HTMLElement;
@@ -13,20 +14,20 @@ export class Cautions {
     icon("caution"),
     this.text,
   );
-  private notes: string[] = [];
+  private notes: Remark[] = [];
 
   constructor(host: Host) {
     this.el = h("div", "vb-cautions", this.button);
-    this.button.addEventListener("click", () => host.notify(this.notes.join("\n"), "warning"));
+    this.button.addEventListener("click", () => host.notify(this.notes, "warning"));
     host.onResize(this.el, () => this.show(this.notes));
   }
 
-  show(notes: string[]): void {
+  show(notes: Remark[]): void {
     const { button, text } = this;
     this.notes = notes;
     this.el.toggleAttribute("data-any", notes.length > 0);
     button.hidden = !notes.length;
-    button.title = button.ariaLabel = text.textContent = notes.join(" ");
+    button.title = button.ariaLabel = text.textContent = notes.map(textOf).join(" ");
     if (text.scrollWidth > text.clientWidth) text.textContent = count(notes.length, "note");
   }
 }

@@ -3,6 +3,7 @@ import { h, isShown } from "./dom";
 import type { Kernel } from "./kernel";
 import type { Binding, Keys } from "./keys";
 import type { Level, Notices } from "./notices";
+import type { Remark } from "./remarks";
 import type { Args, Given, Name, Reply } from "./requests";
 
 /** One view of the analysis. `name` is that of the Python `Panel` that answers its requests. */
@@ -135,7 +136,7 @@ export class Host {
     this.shell.keys.add(title, this.el, bindings);
   }
 
-  notify(text: string, level: Level = "info"): HTMLElement {
+  notify(text: Remark | Remark[], level: Level = "info"): HTMLElement {
     return this.shell.notices.show(text, level);
   }
 

@@ -1,11 +1,12 @@
 /** Requests to Python and their replies; `_widgets/base.py` is the counterpart. */
 import { decode, encode } from "./codec";
+import type { Remark } from "./remarks";
 import type { Name, Reply as Result } from "./requests";
 
 interface Outcome {
   result?: unknown;
   error?: string;
-  warnings: string[];
+  warnings: Remark[];
 }
 
 /** `answers` are for the `views` that the request named, after what it `changed`. */
@@ -42,7 +43,7 @@ interface Pending {
 }
 
 export interface KernelListener {
-  onWarning(text: string): void;
+  onWarning(warning: Remark): void;
   /** Called with true when no reply has come for a while, and with false when one does. */
   onSilence(silent: boolean): void;
 }

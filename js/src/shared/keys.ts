@@ -21,6 +21,7 @@ interface Group {
 const GLYPHS: Record<string, string> = { Left: "←", Right: "→", Up: "↑", Down: "↓" };
 
 function keyName(event: KeyboardEvent): string {
+  if (event.key === " ") return "Space";
   const isSymbol = event.key.length === 1 && !/[a-z]/i.test(event.key);
   if (isSymbol && event.getModifierState("AltGraph")) return event.key;
   const control = event.ctrlKey || event.metaKey ? "Ctrl+" : "";
@@ -33,7 +34,8 @@ function keyName(event: KeyboardEvent): string {
 /** Whether the focused control needs this key for itself. */
 function belongsToControl(target: Element, key: string): boolean {
   if (target.matches("[type=range], [type=radio]")) return /^(Arrow|Page|Home|End)/.test(key);
-  if (target.matches("button, summary, a, [type=checkbox]")) return key === " " || key === "Enter";
+  if (target.matches("button, summary, a, [type=checkbox]"))
+    return key === "Space" || key === "Enter";
   return target.matches("input, textarea, select");
 }
 

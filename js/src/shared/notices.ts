@@ -1,6 +1,7 @@
 /** Errors, warnings and confirmations, shown at the foot of a widget. */
 import { Button } from "./controls";
 import { h } from "./dom";
+import { type Remark, withLink } from "./remarks";
 
 export type Level = "error" | "warning" | "info";
 
@@ -11,19 +12,26 @@ export class Notices {
   readonly el = h("div", "vb-notices");
 
   /** Errors and warnings stay until they are dismissed. Returns the notice's element. */
-  show(text: string, level: Level): HTMLElement {
+  show(message: Remark | Remark[], level: Level): HTMLElement {
+    const lines = [message].flat().flatMap((remark, i) => [i > 0 && "\n", ...withLink(remark)]);
+    const text = h("span", "vb-grow", ...lines);
     for (const notice of [...this.el.children]) {
       const isPassing = level === "info" && notice.role === "status";
-      if (isPassing || notice.firstChild?.textContent === text) notice.remove();
+      if (isPassing || notice.firstChild?.textContent === text.textContent) notice.remove();
     }
     const options = { icon: "cross", compact: "always", kind: "quiet" } as const;
     const dismiss = new Button("Dismiss", () => notice.remove(), options);
     const role = level === "info" ? "status" : "alert";
     const attributes = { class: "vb-note", "data-level": level, role };
-    const notice = h("div", attributes, h("span", "vb-grow", text), dismiss.el);
+    const notice = h("div", attributes, text, dismiss.el);
     this.el.append(notice);
     if (this.el.childElementCount > MOST) this.el.firstChild?.remove();
     if (level === "info") setTimeout(() => notice.remove(), INFO_MS);
     return notice;
+  }
+
+  /** For when the traces that they would list are no longer open. */
+  dismissLinked(): void {
+    for (const link of this.el.querySelectorAll(".vb-link")) link.closest(".vb-note")?.remove();
   }
 }

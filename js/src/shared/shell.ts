@@ -10,6 +10,13 @@ import { Host, type Panel } from "./host";
 import { Kernel, type Model } from "./kernel";
 import { Keys } from "./keys";
 import { Notices } from "./notices";
+import { LIST_TRACES, type Remark } from "./remarks";
+
+/** An event on the root after an undo, with the name of the step as its detail. */
+export const UNDONE = "vb-undone";
+const BROWSE = "vb-browse";
+
+export type Browsing = "list" | "queue" | "gallery" | "filter";
 
 const PICTURE_DELAY_MS = 1500;
 const SILENT = "Waiting for Python. If the kernel has restarted, run this cell again.";
@@ -23,6 +30,7 @@ export function defineWidget(panel: Panel) {
       const { root } = host.shell;
       host.el.append(banner(host), host.mount(panel));
       addCommonKeys(host);
+      followLinks(host);
       keepPictureFresh(host);
       el.classList.add("vb-output");
       el.append(root);
@@ -46,7 +54,7 @@ function openShell(model: Model, closed: AbortSignal): Host {
   const notices = new Notices();
   let waiting: HTMLElement | undefined;
   const listener = {
-    onWarning: (text: string) => notices.show(text, "warning"),
+    onWarning: (warning: Remark) => notices.show(warning, "warning"),
     onSilence: (silent: boolean) => {
       waiting?.remove();
       waiting = silent ? notices.show(SILENT, "warning") : undefined;
@@ -115,6 +123,35 @@ function keepPictureFresh({ shell: { root, kernel, closed } }: Host): void {
   });
 }
 
+/** Bring up this widget's trace browser in one of its views. False if it has none. */
+export function browse(host: Host, view: Browsing): boolean {
+  return !host.shell.root.dispatchEvent(
+    new CustomEvent(BROWSE, { detail: view, cancelable: true }),
+  );
+}
+
+export function onBrowse(host: Host, callback: (view: Browsing) => void): void {
+  host.shell.root.addEventListener(BROWSE, (event) => {
+    event.preventDefault();
+    callback((event as CustomEvent<Browsing>).detail);
+  });
+}
+
+function followLinks(host: Host): void {
+  const { root, kernel, notices } = host.shell;
+  root.addEventListener(LIST_TRACES, async (event) => {
+    const traces = (event as CustomEvent<number[]>).detail;
+    (event.target as Element).closest(".vb-notices > *")?.remove();
+    if ((await host.act("shell.list_traces", { traces })) === undefined) return;
+    host.focus();
+    if (!browse(host, "list")) host.notify("A trace browser of this analysis now lists them.");
+  });
+  kernel.on<string[]>(
+    "changed",
+    (topics) => topics.includes("analysis") && notices.dismissLinked(),
+  );
+}
+
 function addCommonKeys(host: Host): void {
   host.keys("Everywhere", [
     { keys: ["Ctrl+Z"], help: "Undo", run: () => travel(host, "undo") },
@@ -127,6 +164,7 @@ function addCommonKeys(host: Host): void {
 export async function travel(host: Host, way: "undo" | "redo"): Promise<void> {
   const name = await host.act(`shell.${way}`);
   if (name === undefined) return;
+  if (way === "undo") host.shell.root.dispatchEvent(new CustomEvent(UNDONE, { detail: name }));
   host.notify(name ? `${way === "undo" ? "Undone" : "Redone"}: ${name}` : `Nothing to ${way}.`);
 }
 

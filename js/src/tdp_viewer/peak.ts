@@ -10,6 +10,7 @@ import { fixed, significant } from "../shared/format";
 import type { Host } from "../shared/host";
 import type { Range } from "../shared/pen";
 import { Plot } from "../shared/plot";
+import { withLink } from "../shared/remarks";
 import type { Peak, SelectedBox } from "../shared/wire";
 import type { Box } from "./map";
 
@@ -127,7 +128,7 @@ export class PeakView {
     );
     const invitation = "Drag a box round a peak, or type its limits here.";
     this.cautions.show(peak?.warnings ?? []);
-    this.remark.textContent = peak?.notes.join(" ") ?? invitation;
+    fill(this.remark, ...(peak?.notes.flatMap((each) => [...withLink(each), " "]) ?? [invitation]));
     showSurvival(this.plot, peak?.survival ? [peak.survival] : [], () => "accent");
     this.noDwells.hide();
     if (!peak?.survival)

@@ -23,6 +23,8 @@ export class Charts {
   /** Called after each drawing. */
   readonly afterDraw: (() => void)[] = [];
   trace?: TraceData;
+  /** Whether traces open whole, and not on their unbleached part. */
+  opensWhole = false;
   private readonly unit = h("div", "vb-time-unit vb-hint");
   private readonly sidePlots: [intensity: Plot, fret: Plot];
   private readonly window = h("div", "vb-brush");
@@ -76,12 +78,18 @@ export class Charts {
   show(trace: TraceData, transition: number | null): void {
     const isAnother = trace.index !== this.trace?.index || trace.length !== this.trace.length;
     const hasStepped = transition !== null && (isAnother || transition !== this.transition);
+    const isTrimmedAnew = trace.opening !== this.trace?.opening;
     this.trace = trace;
     this.transition = transition;
     this.slabs.reset(trace);
-    if (isAnother) this.viewport.reset(trace.length);
+    if (isAnother || isTrimmedAnew) this.reopen();
     if (hasStepped) this.viewport.centre(transition, Math.min(this.viewport.span, 120));
     this.redraw();
+  }
+
+  reopen(): void {
+    const { trace } = this;
+    if (trace) this.viewport.reset(trace.length, this.opensWhole ? trace.length : trace.opening);
   }
 
   /** Draw once, however many changes come together. */

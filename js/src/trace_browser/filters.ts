@@ -1,14 +1,15 @@
 /** The controls that choose which traces are listed. */
 import { Button, select } from "../shared/controls";
-import { fill, h } from "../shared/dom";
+import { fill, h, isShown } from "../shared/dom";
+import { count } from "../shared/format";
 import type { Host } from "../shared/host";
 import { icon } from "../shared/icons";
-import { type Filters, NUMBERS } from "./columns";
-
-type Ends = [HTMLInputElement, HTMLInputElement];
+import type { Measure, Page } from "../shared/wire";
+import type { Filters } from "./columns";
+import { Limits } from "./limits";
 
 const STATUSES = [
-  { value: "", label: "Any" },
+  { value: "", label: "Any status" },
   { value: "unmarked", label: "Unmarked" },
   { value: "accepted", label: "Accepted" },
   { value: "rejected", label: "Rejected" },
@@ -19,44 +20,62 @@ export class FilterBar {
   readonly search = h("input", {
     type: "search",
     class: "vb-input vb-grow",
-    placeholder: "Search labels and tags",
+    placeholder: "Search",
+    title: "Search labels and tags (/)",
     "aria-label": "Search labels and tags",
   });
   private readonly status = select("Status", STATUSES, (status) => this.change("status", status));
-  private readonly ranges = new Map<string, Ends>();
+  private readonly more = new Button("Filter", () => this.open(this.limits.el.hidden === true), {
+    icon: "filter",
+    hint: "Set limits on any measure, on its histogram (F)",
+  });
+  private readonly limits: Limits;
   private readonly chips = h("div", "vb-filter-chips");
+  private measures: Record<string, Measure> = {};
+  private filters: Filters = {};
 
-  constructor(private readonly host: Host) {
-    const form = h("div", { class: "vb-filter-form", hidden: true }, this.status.el);
-    for (const [name, [label, hint]] of Object.entries(NUMBERS)) {
-      form.append(
-        h("span", { class: "vb-hint", title: hint }, label),
-        ...this.addRange(name, label),
-      );
-    }
-    const open = () => {
-      form.hidden = !form.hidden;
-      more.press(!form.hidden);
-    };
-    const more = new Button("Filter", open, { icon: "filter", compact: "always" });
+  /** `onWanted` is called when `wanted` may have changed. */
+  constructor(
+    private readonly host: Host,
+    private readonly onWanted: () => void,
+  ) {
+    this.limits = new Limits(host.child("limits"), onWanted);
+    this.limits.el.hidden = true;
+    const top = h("div", "vb-row", this.search, this.status.el, this.more.el);
     this.search.addEventListener("input", () => this.change("text", this.search.value));
-    this.el = h("div", "vb-filters", h("div", "vb-row", this.search, more.el), form, this.chips);
+    this.el = h("div", "vb-filters", top, this.limits.el, this.chips);
     this.handBackKeys();
+    void host.act("trace_list.measures").then((measures) => {
+      this.measures = measures ?? {};
+      this.limits.offer(this.measures);
+      this.showChips();
+    });
   }
 
-  show(filters: Filters): void {
-    const set = (input: HTMLInputElement, value?: Filters[string] | null) => {
-      // What is being typed is newer than any answer.
-      if (input !== document.activeElement) input.value = String(value ?? "");
-    };
-    set(this.search, filters.text);
+  /** The measure whose histogram is on show, if any. */
+  get wanted(): string[] {
+    return isShown(this.limits.el) ? [this.limits.name] : [];
+  }
+
+  open(shown: boolean): void {
+    this.limits.el.hidden = !shown;
+    this.more.press(shown);
+    this.onWanted();
+  }
+
+  show({ filters, listed, marks }: Page): void {
+    // What is being typed is newer than any answer.
+    if (this.search !== document.activeElement) this.search.value = String(filters.text ?? "");
     this.status.set(String(filters.status ?? ""));
-    for (const [name, ends] of this.ranges) {
-      const value = filters[name];
-      for (const [i, input] of ends.entries()) set(input, Array.isArray(value) ? value[i] : value);
-    }
-    const active = Object.entries(filters).filter(([name]) => name !== "text");
-    fill(this.chips, ...active.map(([name, value]) => this.chip(name, describe(name, value))));
+    this.limits.show(filters, listed, marks.total);
+    const hasChanged = JSON.stringify(filters) !== JSON.stringify(this.filters);
+    this.filters = filters;
+    if (hasChanged) this.showChips();
+  }
+
+  private showChips(): void {
+    const active = Object.entries(this.filters).filter(([name]) => name !== "text");
+    fill(this.chips, ...active.map(([name, value]) => this.chip(name, this.describe(name, value))));
     this.chips.hidden = !active.length;
   }
 
@@ -70,25 +89,13 @@ export class FilterBar {
       byKeyboard = true;
       if (key === "Enter" && target instanceof HTMLInputElement) this.host.focus();
     });
-    this.status.el.addEventListener("change", () => byKeyboard || this.host.focus());
+    this.el.addEventListener("change", ({ target }) => {
+      if (target instanceof HTMLSelectElement && !byKeyboard) this.host.focus();
+    });
   }
 
   private change(name: string, value?: Filters[string] | null): void {
     this.host.act("trace_list.filter", { [name]: value || null });
-  }
-
-  private addRange(name: string, label: string): Ends {
-    const ends = ["min", "max"].map((end) => {
-      const attributes = { type: "number", step: "any", class: "vb-input", placeholder: end };
-      const input = h("input", { ...attributes, "aria-label": `${label} ${end}` });
-      input.addEventListener("change", () => {
-        const values = ends.map((each) => (each.value === "" ? null : each.valueAsNumber));
-        this.change(name, values.some((value) => value !== null) && values);
-      });
-      return input;
-    }) as Ends;
-    this.ranges.set(name, ends);
-    return ends;
   }
 
   private chip(name: string, text: string): HTMLElement {
@@ -98,13 +105,15 @@ export class FilterBar {
     chip.addEventListener("click", () => this.change(name, null));
     return chip;
   }
-}
 
-function describe(name: string, value: Filters[string]): string {
-  if (name === "status") return [value].flat().join(" or ");
-  const label = NUMBERS[name as keyof typeof NUMBERS]?.[0] ?? name;
-  if (!Array.isArray(value)) return `${label} = ${value}`;
-  const [low, high] = value;
-  if (low === null || high === null) return `${label} ${low === null ? `≤ ${high}` : `≥ ${low}`}`;
-  return low === high ? `${label} = ${low}` : `${label} ${low} to ${high}`;
+  private describe(name: string, value: Filters[string]): string {
+    if (name === "status") return [value].flat().join(" or ");
+    if (name === "among") return count(Number(value), "chosen trace");
+    const label = this.measures[name]?.label ?? name;
+    if (!Array.isArray(value)) return `${label} = ${value}`;
+    const [low, high] = value;
+    if (low === null) return `${label} ≤ ${high}`;
+    if (high === null) return `${label} ≥ ${low}`;
+    return low === high ? `${label} = ${low}` : `${label} ${low} to ${high}`;
+  }
 }

@@ -9,6 +9,7 @@ import { icon } from "../shared/icons";
 import { formatCount } from "./axes";
 import { NUMBERS } from "./columns";
 import { FilterBar } from "./filters";
+import { showReason } from "./reason";
 
 const ROW_HEIGHT = 24;
 const SPARE_ROWS = 12;
@@ -20,7 +21,7 @@ const HEADINGS = {
 
 export class TraceList {
   readonly el: HTMLElement;
-  private readonly filters: FilterBar;
+  readonly filters: FilterBar;
   private readonly headings = new Map<string, HTMLElement>();
   private readonly rows = h("div", { class: "vb-list-rows", role: "rowgroup" });
   private readonly grid: HTMLElement;
@@ -31,11 +32,15 @@ export class TraceList {
   /** The rows on show, by all that they depend on. A step then redraws two, and not all. */
   private drawn = new Map<string, HTMLElement>();
 
-  constructor(private readonly host: Host) {
+  constructor(
+    private readonly host: Host,
+    onWanted: () => void,
+  ) {
     this.el = host.el;
-    this.filters = new FilterBar(host);
+    this.filters = new FilterBar(host, onWanted);
     const headings = Object.entries(HEADINGS).map(([name, texts]) => this.addHeading(name, texts));
-    const head = h("div", { class: "vb-list-row vb-list-head", role: "row" }, ...headings);
+    const why = h("div", { role: "columnheader", class: "vb-why" }, "Reason");
+    const head = h("div", { class: "vb-list-row vb-list-head", role: "row" }, ...headings, why);
     const attributes = { class: "vb-list", role: "grid", "aria-label": "Traces", tabindex: -1 };
     this.grid = h("div", attributes, head, this.rows, this.placeholder.el);
     this.el.append(this.filters.el, this.grid, this.totals);
@@ -56,14 +61,11 @@ export class TraceList {
     });
   }
 
-  focusSearch(): void {
-    this.filters.search.focus();
-  }
-
   private show(page: Page): void {
     const before = this.page;
     this.page = page;
-    this.filters.show(page.filters);
+    this.filters.show(page);
+    this.grid.toggleAttribute("data-queue", page.sorting[0] === "queue");
     this.rows.style.height = `${page.listed * ROW_HEIGHT}px`;
     this.rows.style.paddingTop = `${page.first * ROW_HEIGHT}px`;
     this.grid.ariaRowCount = String(page.listed + 1);
@@ -91,7 +93,9 @@ export class TraceList {
     this.drawn = wanted;
   }
 
-  private showTotals({ listed, total, accepted, rejected }: Page): void {
+  private showTotals({ listed, marks }: Page): void {
+    const { total, accepted, rejected } = marks;
+    this.grid.toggleAttribute("data-accepted-only", marks.acceptedOnly);
     const traces = count(total, "trace");
     const tally = (status: string, name: "check" | "cross", number: number) => {
       const attributes = { class: "vb-row", "data-status": status, title: `${number} ${status}` };
@@ -163,6 +167,7 @@ function rowElement(row: Row, position: number, current: number): HTMLElement {
     cell({}, row.valid_frames < 1e5 ? fixed(row.valid_frames, 0) : formatCount(row.valid_frames)),
     cell({}, short(row.snr)),
     cell({}, short(row.margin)),
+    cell({ class: "vb-why" }, showReason(h("span", "vb-reason vb-clip"), row.reason)),
   );
 }
 

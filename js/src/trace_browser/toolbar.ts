@@ -1,4 +1,4 @@
-/** The bar above the browser: which trace is shown, and what to do with it. */
+/** The bar above the plots: which trace is shown, and what to do with it. */
 
 import { Button } from "../shared/controls";
 import { fill, h } from "../shared/dom";
@@ -6,15 +6,18 @@ import { fixed } from "../shared/format";
 import type { Host } from "../shared/host";
 import { icon } from "../shared/icons";
 import type { Status } from "../shared/requests";
-import { helpButton, travel } from "../shared/shell";
+import { travel } from "../shared/shell";
 import type { BrowserState } from "../shared/wire";
+import { showReason } from "./reason";
 
 export class Toolbar {
   readonly el: HTMLElement;
-  readonly list: Button;
+  /** Undo and redo, which belong to every view, for the caller to place. */
+  readonly history: HTMLElement;
   private readonly buttons;
   private readonly position = h("span", "vb-position vb-hint");
   private readonly label = h("span", { class: "vb-label vb-title vb-tail", "aria-live": "polite" });
+  private readonly reason = h("span", "vb-reason vb-clip");
   private readonly tags = h("span", "vb-row vb-tags");
   private readonly tagInput = h("input", {
     class: "vb-input",
@@ -27,10 +30,7 @@ export class Toolbar {
   private state?: BrowserState;
   private lastTag?: string;
 
-  constructor(
-    private readonly host: Host,
-    toggleList: () => void,
-  ) {
+  constructor(private readonly host: Host) {
     const small = (label: string, name: "left" | "right" | "undo" | "redo", run: () => void) =>
       new Button(label, run, { icon: name, compact: "always" });
     const marker = (label: string, status: Status, name: "check" | "cross", key: string) => {
@@ -41,8 +41,6 @@ export class Toolbar {
       button.el.dataset.status = status;
       return button;
     };
-    const hint = "Show or hide the list of traces (L)";
-    this.list = new Button("List", toggleList, { icon: "list", compact: "always", hint });
     const buttons = {
       previous: small("Previous trace", "left", () => host.act("analysis.step", { n: -1 })),
       next: small("Next trace", "right", () => host.act("analysis.step", { n: 1 })),
@@ -56,14 +54,12 @@ export class Toolbar {
     this.el = h(
       "div",
       "vb-bar vb-toolbar",
-      this.list.el,
-      h("div", "vb-segmented", buttons.previous.el, buttons.next.el),
-      h("div", "vb-row vb-grow vb-identity", this.position, this.label, this.tags),
+      h("div", "vb-segmented vb-steps", buttons.previous.el, buttons.next.el),
+      h("div", "vb-row vb-grow vb-identity", this.position, this.label, this.reason, this.tags),
       h("div", "vb-segmented", buttons.accept.el, buttons.reject.el),
       h("div", "vb-anchor", buttons.tag.el, this.tagger),
-      h("div", "vb-segmented", buttons.undo.el, buttons.redo.el),
-      helpButton(host),
     );
+    this.history = h("div", "vb-segmented vb-history", buttons.undo.el, buttons.redo.el);
     this.wireTagger();
   }
 
@@ -76,6 +72,7 @@ export class Toolbar {
     this.position.title = position === null ? "The filter hides this trace." : "";
     if (this.label.title !== trace.label) fill(this.label, h("bdi", "", trace.label));
     this.label.title = trace.label;
+    showReason(this.reason, trace.reason);
     fill(this.tags, ...trace.tags.map((tag) => this.removable(tag)));
     const none = listed ? null : "No trace is listed.";
     buttons.previous.disable(none ?? (position === 0 ? "This is the first trace." : null));

@@ -22,9 +22,10 @@ export class Viewport {
     return this.span < this.length - 1e-6;
   }
 
-  reset(length = this.length): void {
+  /** Show a trace's first `frames`; by default, all. */
+  reset(length = this.length, frames = length): void {
     this.length = Math.max(1, length);
-    this.show(this.whole);
+    this.show([-0.5, frames - 0.5]);
   }
 
   /** Show these frames, or the nearest that exist. */

@@ -2,7 +2,7 @@
 
 import { Button } from "../shared/controls";
 import { h } from "../shared/dom";
-import { percent, significant } from "../shared/format";
+import { fixed, percent } from "../shared/format";
 import type { Host } from "../shared/host";
 import { travel } from "../shared/shell";
 import type { HeadStatus, JobNews } from "../shared/wire";
@@ -41,10 +41,12 @@ export class Head {
   }
 
   show(status: HeadStatus): void {
-    const { rejected, frameTime, file, unsaved } = status;
+    const { marks, frameTime, file, unsaved } = status;
     this.title.textContent = this.title.title = status.title;
     const facts = [
-      rejected > 0 && `${significant(rejected, 1)} rejected`,
+      marks.acceptedOnly
+        ? `only the ${fixed(marks.accepted, 0)} accepted in use`
+        : marks.rejected > 0 && `${fixed(marks.rejected, 0)} rejected`,
       frameTime === null ? "no frame time" : `${Number(frameTime.toPrecision(4))} s per frame`,
       unsaved ? "not saved" : file && `saved as ${file}`,
     ];

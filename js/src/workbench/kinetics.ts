@@ -17,6 +17,7 @@ import { type Child, fill, h } from "../shared/dom";
 import { fixed, percent, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { stateColour } from "../shared/pen";
+import { prefixed } from "../shared/remarks";
 import type { Form, JobStatus, Jump, KineticModel, KineticState } from "../shared/wire";
 import { diagram } from "./diagram";
 import { CheckView } from "./model_check";
@@ -154,7 +155,7 @@ class Kinetics {
       remark.append(this.match.el);
       this.doubts.append(remark);
     }
-    this.cautions.show(dwellWarnings.map((text) => `Dwell times: ${text}`));
+    this.cautions.show(dwellWarnings.map((each) => prefixed("Dwell times: ", each)));
   }
 
   /** Settings that are not used yet outlast a redrawing. */

@@ -7,6 +7,7 @@ import { note } from "../results/parts";
 import { Button, toggle } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
+import { onBrowse } from "../shared/shell";
 import { tdpViewer } from "../tdp_viewer/panel";
 import { traceBrowser } from "../trace_browser/panel";
 import { downloads } from "./downloads";
@@ -45,6 +46,8 @@ class Workbench {
     const head = h("div", "vb-head", this.head.el, this.tabs.el, actions);
     this.desk = h("div", "vb-desk", head, recoveryOffer(host), this.alarm, this.tabs.pages);
     this.desk.hidden = this.openPage.hidden = true;
+    // Before the browser's own listener, which needs to be on show.
+    onBrowse(host, () => this.tabs.show("Traces"));
     this.addTabs();
     host.el.append(this.desk, this.openPage);
     host.follow("workbench.status", (status) => this.show(status), {

@@ -1,13 +1,10 @@
-/** The steps of preparation, and rejection by measures. */
+/** The steps of preparation. */
 import { type Entry, entry, type Typed } from "../results/parts";
-import { Button, type Control, field, select, toggle } from "../shared/controls";
+import { type Control, field, select, toggle } from "../shared/controls";
 import { h } from "../shared/dom";
-import { count } from "../shared/format";
 import type { Host } from "../shared/host";
-
+import type { Given, Name } from "../shared/requests";
 import type { SetupState } from "../shared/wire";
-
-type Preparation = SetupState["preparation"];
 
 const FACTORS = [
   ["background", "Background", "none", "One number, two (donor, acceptor), or auto"],
@@ -33,8 +30,23 @@ export class PreparationForm {
   private readonly trim = toggle("Trim bleaching", (on) => this.change("trim_bleaching", {}, on));
   private readonly blinks = toggle("Mask blinks", (on) => this.change("mask_blinks", {}, on));
   private readonly rule: Control<string>;
-  private readonly threshold: Entry;
-  private readonly thresholdField: HTMLElement;
+  private readonly threshold = this.ruleOption("threshold", "Threshold", "default");
+  private readonly smooth = this.ruleOption("smooth", "Smoothing", "1");
+  private readonly ruleOptions = h(
+    "div",
+    "vb-stack",
+    field("Threshold", this.threshold.el),
+    field("Smoothing", this.smooth.el),
+  );
+  private readonly darkFret = entry(
+    "Dark acceptor",
+    (dark_fret) => this.send("setup.set_dark_fret", { dark_fret }),
+    {
+      width: 5,
+      placeholder: "auto",
+      hint: "The FRET that a bleached or blinking acceptor reads. Blank: learned from the traces.",
+    },
+  );
   private readonly factors = new Map<string, Entry>();
   private readonly corrections = h("div", "vb-factors");
   private unanswered = 0;
@@ -46,14 +58,6 @@ export class PreparationForm {
     this.rule = select("Cut", RULES, (method) =>
       this.change("trim_bleaching", { method, threshold: null, smooth: null }),
     );
-    this.threshold = entry(
-      "Threshold",
-      (threshold) => this.change("trim_bleaching", { threshold }),
-      {
-        placeholder: "default",
-      },
-    );
-    this.thresholdField = field("Threshold", this.threshold.el);
     for (const [name, label, placeholder, hint] of FACTORS) {
       const change = (value: Typed) => this.change("correct", { [name]: value });
       const input = entry(label, change, { width: 0, placeholder, hint });
@@ -64,14 +68,16 @@ export class PreparationForm {
       "div",
       "vb-stack vb-form",
       this.trim.el,
-      h("div", "vb-stack vb-indent", this.rule.el, this.thresholdField),
+      h("div", "vb-stack vb-indent", this.rule.el, this.ruleOptions),
       this.blinks.el,
+      h("label", "vb-field", "Dark acceptor", h("span", "vb-hint", "reads FRET"), this.darkFret.el),
       h("div", "", "Correct the intensities ", h("span", "vb-hint", "(a number, or auto)")),
       this.corrections,
     );
   }
 
-  show({ correct, trim_bleaching, mask_blinks }: Preparation, hasIntensities: boolean): void {
+  show({ preparation, darkFret, hasIntensities }: SetupState): void {
+    const { correct, trim_bleaching, mask_blinks } = preparation;
     // An answer to an earlier question would set a switch back under the user's hand.
     if (this.unanswered) return;
     const rule = String(trim_bleaching?.method ?? "steps");
@@ -79,7 +85,9 @@ export class PreparationForm {
     this.blinks.set(Boolean(mask_blinks));
     this.rule.set(rule);
     this.threshold.set(trim_bleaching?.threshold);
-    this.thresholdField.hidden = rule === "steps";
+    this.smooth.set(trim_bleaching?.smooth);
+    this.darkFret.set(darkFret);
+    this.ruleOptions.hidden = rule === "steps";
     this.corrections.title = hasIntensities
       ? ""
       : "These traces have FRET alone, and no intensities.";
@@ -90,36 +98,20 @@ export class PreparationForm {
     }
   }
 
-  private async change(step: string, changes: Record<string, Typed>, on = true): Promise<void> {
+  private ruleOption(name: string, label: string, placeholder: string): Entry {
+    return entry(label, (value) => this.change("trim_bleaching", { [name]: value }), {
+      placeholder,
+    });
+  }
+
+  private change(step: string, changes: Record<string, Typed>, on = true): Promise<void> {
+    return this.send("setup.prepare", { step, on, changes });
+  }
+
+  private async send<N extends Name>(name: N, ...args: Given<N>): Promise<void> {
     this.unanswered++;
-    await this.host.act("setup.prepare", { step, on, changes });
+    await this.host.act(name, ...args);
     this.unanswered--;
     this.onChanged();
   }
-}
-
-const LIMITS = [
-  ["valid_frames", "Usable frames below", "low"],
-  ["snr", "Signal to noise below", "low"],
-  ["donor_steps", "Donor bleaching steps above", "high"],
-] as const;
-
-export function rejectionForm(host: Host): HTMLElement {
-  const limits = LIMITS.map(([name, label, end]) => {
-    const input = entry(label, () => {}, { width: 4 });
-    return { name, end, input, el: field(label, input.el) };
-  });
-  const reject = async () => {
-    const bounds = limits.flatMap(({ name, end, input }) => {
-      const limit = input.get();
-      return limit === null ? [] : [[name, end === "low" ? [limit, null] : [null, limit]]];
-    });
-    if (!bounds.length) return void host.notify("Type a limit first.");
-    const args = { bounds: Object.fromEntries(bounds) };
-    const rejected = await host.act("setup.reject_outside", args);
-    if (rejected !== undefined) host.notify(`Rejected ${count(rejected, "more trace")}.`);
-  };
-  const hint = "Leave out the traces beyond any of these limits. Undo takes it back.";
-  const button = new Button("Reject these", reject, { hint });
-  return h("div", "vb-limits", ...limits.map(({ el }) => el), button.el);
 }

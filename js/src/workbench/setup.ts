@@ -4,12 +4,13 @@ import { showBars } from "../results/bars";
 import { Board, entry, note, StatesField, showNotes, type Typed, tile } from "../results/parts";
 import { Button, field } from "../shared/controls";
 import { fill, h } from "../shared/dom";
-import { significant } from "../shared/format";
+import { fixed, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { Plot } from "../shared/plot";
 import type { Given, Name } from "../shared/requests";
-import type { SetupState } from "../shared/wire";
-import { PreparationForm, rejectionForm } from "./preparation";
+import { type Browsing, browse } from "../shared/shell";
+import type { Marks, SetupState } from "../shared/wire";
+import { PreparationForm } from "./preparation";
 
 const METHODS = [
   ["me", "Each trace alone (vbFRET)", "The evidence picks each one's states."],
@@ -25,6 +26,10 @@ export function setup(reopen: () => void): Panel {
 class Setup {
   private readonly size = h("div", "vb-title");
   private readonly kept = h("span", "vb-hint");
+  private readonly marks = h("p", "vb-hint");
+  private readonly queue = new Button("Sort best first", () => this.sort("queue"), {
+    icon: "rank",
+  });
   private readonly detected = h("div", "vb-stack");
   private readonly timing = h("div", "vb-stack");
   private readonly prepared = h("div", "vb-stack");
@@ -78,7 +83,7 @@ class Setup {
         ["Preparation"],
         h("div", "vb-scroll vb-form", this.preparation.el, this.prepared),
       ),
-      tile("reject", ["Reject traces", this.kept], rejectionForm(host)),
+      tile("sort", ["Sorting", this.kept], this.marks, this.waysToSort()),
       tile(
         "fit",
         ["Fit settings"],
@@ -102,7 +107,7 @@ class Setup {
   private show(state: SetupState): void {
     const { frameTime, frameTimeBasis } = state;
     this.size.textContent = state.size + (state.simulated ? ", simulated" : "");
-    this.kept.textContent = state.kept;
+    this.showMarks(state.marks);
     showNotes(this.detected, state.doubts, state.detected);
     this.reread.disable(state.hasFiles ? null : "These traces did not come from files.");
     this.frameTime.set(frameTime && Number(frameTime.toPrecision(9)));
@@ -114,13 +119,36 @@ class Setup {
         ? h("p", "vb-hint", frameTimeBasis ? `${pace} (${frameTimeBasis})` : pace)
         : note("warning", "Without a frame time, rates are per frame."),
     );
-    this.preparation.show(state.preparation, state.hasIntensities);
+    this.preparation.show(state);
     showNotes(this.prepared, [], state.prepared);
     for (const [method, radio] of this.methods) radio.checked = method === state.method;
     this.states.set(state.states);
     this.restarts.set(state.restarts);
     this.seed.set(state.seed);
     showNotes(this.fitted, state.warnings, state.fitted);
+  }
+
+  private showMarks({ total, accepted, rejected, unmarked, kept, acceptedOnly }: Marks): void {
+    const [yes, no, open] = [accepted, rejected, unmarked].map((each) => fixed(each, 0));
+    const isFresh = unmarked === total && !acceptedOnly;
+    const rule = acceptedOnly ? "the accepted only" : "all that are not rejected";
+    this.kept.textContent = `${fixed(kept, 0)} of ${fixed(total, 0)} in use`;
+    this.marks.textContent = isFresh
+      ? "No trace is marked yet, so results use them all. If these are all the spots of a movie, " +
+        "sort them before you fit: the most usable come first, and the order learns from you."
+      : `${yes} accepted, ${no} rejected and ${open} unmarked. Results use ${rule}.`;
+    this.queue.el.dataset.kind = isFresh ? "primary" : "";
+  }
+
+  private waysToSort(): HTMLElement {
+    const gallery = new Button("Gallery", () => this.sort("gallery"), { icon: "grid" });
+    const filter = new Button("Filter", () => this.sort("filter"), { icon: "filter" });
+    return h("div", "vb-row vb-ways", this.queue.el, gallery.el, filter.el);
+  }
+
+  private sort(view: Browsing): void {
+    browse(this.host, view);
+    this.host.focus();
   }
 
   private setting(name: "restarts" | "seed", label: string, hint: string) {

@@ -9,6 +9,7 @@ AS_CONTROLS = {
     "give_background": "Background, in the Data tab",
     "allow_for_leakage": "set Leakage to auto",
     "dark_fret": "{} as “Dark acceptor” in the Data tab",
+    Term("columns"): "the columns, under “Read differently”,",
     Term("threshold"): "“Threshold”",
     Term("smooth"): "“Smoothing”",
     Term("method", '"steps"'): "the cut “at the bleaching step”",
