@@ -19,6 +19,13 @@ a = vb.Analysis(vb.simulate.l1_trna(n_traces={n_traces}, frames=500).traces)
 a.fit(progress=False)
 display(vb.TraceBrowser(a, height=420), vb.BlurToggle(a))
 """
+UNSORTED = """
+import vbfret_nb as vb
+a = vb.Analysis(vb.simulate.example(n_traces={n_traces}).traces)
+a.prepare(trim_bleaching=True)
+a.rank_traces()
+vb.TraceBrowser(a)
+"""
 LONG = """
 rates = [[0, 0.5], [0.5, 0]]
 a = vb.Analysis(vb.simulate.continuous([0.3, 0.7], rates, n_traces=1, frames=10**6).traces)
@@ -26,8 +33,8 @@ a.fit(states=2, restarts=1, progress=False)
 vb.TraceBrowser(a)
 """
 
-# Every drawing sets attributes of .vb-charts. A task queued in an animation frame follows a paint.
-_ARM = """type => {
+# Every drawing sets an attribute of its view. A task queued in an animation frame follows a paint.
+_ARM = """([type, view, attribute]) => {
   window.answered = new Promise((resolve, reject) => {
     setTimeout(() => reject(new Error(`Nothing was drawn after ${type}.`)), 30000);
     let start;
@@ -36,17 +43,17 @@ _ARM = """type => {
       observer.disconnect();
       requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - start)));
     });
-    observer.observe(document.querySelector(".vb-charts"), {attributeFilter: ["data-frames"]});
+    observer.observe(document.querySelector(view), {attributeFilter: [attribute]});
   });
 }"""
 
 
-def timed(notebook, event, action):
+def timed(notebook, event, action, view=".vb-charts", attribute="data-frames"):
     """Milliseconds from the `event` that `action` causes until the new picture is on screen.
 
     `action` only sends input: the driver's own checks would take a core from the page.
     """
-    notebook.page.evaluate(_ARM, event)
+    notebook.page.evaluate(_ARM, [event, view, attribute])
     action()
     milliseconds = notebook.page.evaluate("window.answered")
     notebook.settle()
@@ -86,6 +93,24 @@ def many_traces(notebook, n_traces):
         yield f"{n_traces:,} traces: {name}", [measure() for _ in range(REPEATS)]
 
 
+def sorting(notebook, n_traces):
+    widget = notebook.show(UNSORTED.format(n_traces=n_traces))
+    press = notebook.page.keyboard.press
+    widget.get_by_role("button", name="Best first").click()
+    notebook.settle()
+    times = [
+        timed(notebook, "keydown", lambda key=key: press(key)) for key in "ar" * (REPEATS // 2)
+    ]
+    yield f"{n_traces:,} traces: answer in the queue", times
+
+    def answer_page():
+        notebook.press("Space")
+        return timed(notebook, "keydown", lambda: press("Enter"), ".vb-cards", "data-page")
+
+    notebook.press("g")
+    yield f"{n_traces:,} traces: answer a page", [answer_page() for _ in range(REPEATS)]
+
+
 def long_trace(notebook):
     widget = notebook.show(LONG)
     page, plot = notebook.page, widget.locator("[data-plot=fret] .vb-over")
@@ -114,7 +139,8 @@ def main(n_traces=10_000):
         tab = Tab(browser)
         notebook = Notebook.create(tab.page, server)
         print(f"{'Milliseconds, of ' + str(REPEATS):<44}{'median':>8}{'slowest':>9}")
-        for part in (many_traces(notebook, n_traces), long_trace(notebook)):
+        parts = many_traces(notebook, n_traces), sorting(notebook, n_traces), long_trace(notebook)
+        for part in parts:
             for name, times in part:
                 print(f"{name:<44}{statistics.median(times):8.0f}{max(times):9.0f}", flush=True)
         tab.check()

@@ -16,7 +16,6 @@ from .trace_data import Channel, TraceDrawing
 from .trace_list import Status, position_in
 
 _MOST_POINTS = 400
-_MOST_CARDS = 60
 
 
 class Card(Reply):
@@ -46,12 +45,15 @@ class Card(Reply):
 class Sheet(Reply):
     """`key` names the list that the page is from, and `position` is the page's place in it."""
 
-    def __init__(self, analysis: Analysis, page: list[int], key: str, whole: bool) -> None:
+    def __init__(
+        self, analysis: Analysis, page: list[int], size: int, key: str, whole: bool
+    ) -> None:
         visible, reasons = analysis.visible, reasons_of(analysis, page)
         self.cards: list[Card] = [
             Card(analysis, index, reason, whole)
             for index, reason in zip(page, reasons, strict=True)
         ]
+        self.size: int = size
         self.key: str = key
         self.current: int = analysis.current
         self.position: int | None = position_in(visible, page[0]) if page else None
@@ -71,14 +73,16 @@ class GalleryPanel(Panel):
         `held` is the page on show, with its `key` and the trace that was then current, `at`. It
         stays, whatever is answered, until the list is changed or another trace is gone to.
         """
-        analysis, view, size = self.analysis, self.parts.view, min(size, _MOST_CARDS)
+        analysis, view = self.analysis, self.parts.view
         if view.awaited():
             return None
         now = str(hash(repr((id(analysis), analysis.sorting, analysis.filters))))
         if not held or key != now or analysis.current not in (*held, at):
-            return Sheet(analysis, view.page(analysis.current, size), now, whole)
-        following = view.page(held[0], size) if len(held) < size else []
-        return Sheet(analysis, list(dict.fromkeys([*held, *following]))[:size], now, whole)
+            page = view.page(analysis.current, size)
+        else:
+            following = view.page(held[0], size) if len(held) < size else []
+            page = list(dict.fromkeys([*held, *following]))[:size]
+        return Sheet(analysis, page, size, now, whole)
 
     @request
     def answer(self, page: list[int], accepted: list[int]) -> str | None:

@@ -762,6 +762,7 @@ export interface SetupState {
 
 export interface Sheet {
   cards: Card[];
+  size: number;
   key: string;
   current: number;
   position: number | null;

@@ -17,6 +17,13 @@ interface Answered {
   ticks: Map<number, boolean>;
 }
 
+interface Surroundings {
+  showsWhole(): boolean;
+  open(trace: number): void;
+  /** Called when `hasDraft` may have changed. */
+  onDraft(): void;
+}
+
 export class Gallery {
   readonly el: HTMLElement;
   readonly refresh: () => void;
@@ -27,6 +34,8 @@ export class Gallery {
     "aria-multiselectable": "true",
   });
   private readonly placeholder = new Placeholder();
+  private readonly board = h("div", "vb-sheet", this.grid, this.placeholder.el);
+  private readonly advice = h("span", "vb-hint vb-grow vb-clip vb-number");
   private readonly place = h("span", "vb-hint vb-position");
   private readonly previous = this.pageButton("Previous page", "left", -1);
   private readonly next = this.pageButton("Next page", "right", 1);
@@ -42,8 +51,7 @@ export class Gallery {
 
   constructor(
     private readonly host: Host,
-    showsWhole: () => boolean,
-    private readonly onOpen: (trace: number) => void,
+    private readonly browser: Surroundings,
   ) {
     this.el = host.el;
     const all = new Button("Tick all", () => this.tickAll(true), { hint: "Tick the page (A)" });
@@ -54,19 +62,18 @@ export class Gallery {
       "vb-row vb-foot",
       h("div", "vb-segmented", this.previous.el, this.next.el),
       this.place,
-      h("span", "vb-hint vb-grow vb-clip vb-number", "Click the traces to keep."),
+      this.advice,
       h("div", "vb-segmented", all.el, none.el),
       this.submit.el,
     );
-    const board = h("div", "vb-sheet", this.grid, this.placeholder.el);
-    this.el.append(board, foot);
-    host.onResize(board, () => this.arrange(board));
+    this.el.append(this.board, foot);
+    host.onResize(this.board, () => this.arrange());
     host.onTheme(host.onResize(this.grid, () => this.draw()));
     this.refresh = host.follow("gallery.page", (sheet) => this.show(sheet), {
       ignore: ["job", "saved", "results", "settings", "selection", "history"],
       args: () => ({
-        size: this.measure(board),
-        whole: showsWhole(),
+        size: this.measure(),
+        whole: browser.showsWhole(),
         held: this.page,
         key: this.sheet?.key,
         at: this.sheet?.current,
@@ -80,7 +87,19 @@ export class Gallery {
       this.ticks.clear();
       this.answered.length = 0;
     });
+    this.grid.addEventListener("pointerdown", () => delete this.grid.dataset.keys);
     this.addKeys();
+  }
+
+  /** Whether the page has ticks that are not answers yet. */
+  get hasDraft(): boolean {
+    return this.cards.some((card) => this.isTicked(card) !== (card.status === "accepted"));
+  }
+
+  /** For a trace that has been answered elsewhere. */
+  forget(trace: number): void {
+    this.ticks.delete(trace);
+    this.showTicks();
   }
 
   private get cards(): Card[] {
@@ -96,18 +115,22 @@ export class Gallery {
   }
 
   /** How many cards there is room for. */
-  private measure({ clientWidth, clientHeight }: HTMLElement): number {
+  private measure(): number {
+    const { clientWidth, clientHeight } = this.board;
     const columns = clamp(Math.floor(clientWidth / CARD_WIDTH), 1, 8);
     const rows = clamp(Math.floor(clientHeight / CARD_HEIGHT), 1, 7);
     if (clientWidth) this.layout = { columns, rows };
     return this.layout.columns * this.layout.rows;
   }
 
-  private arrange(board: HTMLElement): void {
-    const size = this.measure(board);
-    const { columns, rows } = this.layout;
-    this.grid.style.gridTemplate = `repeat(${rows}, minmax(0, 1fr)) / repeat(${columns}, minmax(0, 1fr))`;
-    if (this.sheet && size !== this.cards.length) this.refresh();
+  /** Every card of the page is in view, even until a page of the right size has come. */
+  private arrange(): void {
+    const size = this.measure();
+    const { columns } = this.layout;
+    const rows = Math.ceil(Math.max(size, this.cards.length) / columns);
+    const tracks = (number: number) => `repeat(${number}, minmax(0, 1fr))`;
+    this.grid.style.gridTemplate = `${tracks(rows)} / ${tracks(columns)}`;
+    if (this.sheet && size !== this.sheet.size) this.refresh();
   }
 
   private show(sheet: Sheet | null): void {
@@ -135,6 +158,7 @@ export class Gallery {
     else if (!cards.length)
       this.placeholder.show("No trace matches", "Remove a filter to see more.");
     else this.placeholder.hide();
+    this.arrange();
     this.showPlace();
     this.showTicks();
     this.draw();
@@ -176,6 +200,10 @@ export class Gallery {
         "and turn it (Enter)",
     );
     this.submit.disable(cards.length ? null : "No trace is listed.");
+    this.advice.textContent = this.hasDraft
+      ? "Enter answers the page."
+      : "Click the traces to keep.";
+    this.browser.onDraft();
   }
 
   private toggle(i: number): void {
@@ -193,12 +221,11 @@ export class Gallery {
   private open(i: number): void {
     const card = this.cards[i];
     this.point(i);
-    if (card) this.onOpen(card.trace);
+    if (card) this.browser.open(card.trace);
   }
 
   private tickAll(on: boolean): void {
     for (const { trace } of this.cards) on ? this.ticks.set(trace, true) : this.ticks.delete(trace);
-    this.host.focus();
     this.showTicks();
   }
 
@@ -207,7 +234,6 @@ export class Gallery {
     if (!sheet || !page.length || this.isTurning) return;
     const ticks = new Map(this.cards.map((card) => [card.trace, this.isTicked(card)]));
     const accepted = page.filter((trace) => ticks.get(trace));
-    this.host.focus();
     this.isTurning = true;
     const step = await this.host.act("gallery.answer", { page, accepted });
     // A second Enter must not answer a page that has not been seen.
@@ -238,7 +264,6 @@ export class Gallery {
 
   private turn(way: number): void {
     const { page, layout } = this;
-    this.host.focus();
     const by = way > 0 ? 1 : -layout.columns * layout.rows;
     if (page.length) void this.host.act("gallery.turn", { page, by });
   }
@@ -247,6 +272,7 @@ export class Gallery {
     const move = (key: string) => {
       const { columns } = this.layout;
       const by = { Left: -1, Right: 1, Up: -columns, Down: columns }[key.slice(5)];
+      this.grid.dataset.keys = "";
       this.point(this.cursor + (by ?? 0));
     };
     const far = Number.MAX_SAFE_INTEGER;

@@ -55,7 +55,7 @@ class Browser {
     hint: "Open each trace on the part before it bleaches, or else whole (W)",
   });
   private readonly refresh: () => void;
-  /** What the user chose; until then the list is shown where there is room for it. */
+  /** What the user chose; until then the list is shown beside a trace, where there is room. */
   private wantsList?: boolean;
   /** The trace that was opened from the gallery. An answer to it leads back there. */
   private opened?: number;
@@ -71,8 +71,11 @@ class Browser {
     this.toolbar = new Toolbar(host);
     this.list = new TraceList(host.child("trace_list"), () => this.sorting.refresh());
     this.footer = new Footer(host);
-    const showsWhole = () => this.charts.opensWhole;
-    this.gallery = new Gallery(host.child("gallery"), showsWhole, (trace) => this.open(trace));
+    this.gallery = new Gallery(host.child("gallery"), {
+      showsWhole: () => this.charts.opensWhole,
+      open: (trace) => this.open(trace),
+      onDraft: () => this.guardDraft(),
+    });
     const around = {
       start: [this.listButton.el],
       views: [this.views.el],
@@ -92,6 +95,10 @@ class Browser {
     host.el.append(this.sorting.el, body);
     host.onResize(host.el, () => this.showList(this.wantsList));
     onBrowse(host, (view) => this.browse(view));
+    // After a click, Enter and Space belong to the gallery, and must not press that button again.
+    host.el.addEventListener("click", ({ detail }) => {
+      if (detail && document.activeElement?.matches("button, [type=checkbox]")) host.focus();
+    });
     this.addCommonKeys();
     this.addSortingKeys();
     this.addViewKeys();
@@ -109,7 +116,7 @@ class Browser {
 
   private showList(wanted: boolean | undefined): void {
     this.wantsList = wanted;
-    const shown = wanted ?? this.host.el.clientWidth >= LIST_WIDTH;
+    const shown = wanted ?? (!this.main.hidden && this.host.el.clientWidth >= LIST_WIDTH);
     this.list.el.hidden = !shown;
     this.listButton.press(shown);
   }
@@ -119,8 +126,16 @@ class Browser {
     this.gallery.el.hidden = !shown;
     this.main.hidden = shown;
     this.views.set(shown);
+    this.showList(this.wantsList);
+    this.guardDraft();
     this.sorting.refresh();
     this.host.focus();
+  }
+
+  /** A bulk rejection would take the traces that are ticked but not yet accepted. */
+  private guardDraft(): void {
+    const hasDraft = !this.gallery.el.hidden && this.gallery.hasDraft;
+    this.sorting.holdBack(hasDraft ? "Answer the page first, or clear its ticks." : null);
   }
 
   private async open(trace: number): Promise<void> {
@@ -130,7 +145,9 @@ class Browser {
   }
 
   private async mark(status: Status): Promise<void> {
-    const leadsBack = this.opened !== undefined && this.opened === this.charts.trace?.index;
+    const trace = this.charts.trace?.index;
+    const leadsBack = trace !== undefined && trace === this.opened;
+    if (leadsBack) this.gallery.forget(trace);
     const advance = status !== "unmarked" && !leadsBack;
     await this.host.act("trace_browser.mark", { status, advance });
     if (leadsBack) this.showGallery(true);

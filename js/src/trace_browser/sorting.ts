@@ -26,6 +26,7 @@ export class SortingBar {
   private readonly acceptedOnly = toggle("Use accepted only", (on) => this.useAcceptedOnly(on));
   private readonly acceptedCount = h("span", "vb-hint");
   private state?: SortingState;
+  private obstacle: string | null = null;
 
   /** `wanted` names the columns that the views on show need. `around` are other controls. */
   constructor(
@@ -39,6 +40,7 @@ export class SortingBar {
       icon: "caution",
       hint: "Leave out the frames after each trace's first dye has bleached",
     });
+    this.cancel.el.classList.add("vb-cancel");
     this.trim.el.classList.add("vb-urgent");
     this.acceptedOnly.el.append(this.acceptedCount);
     const news = [this.progress, this.message, this.cancel.el, this.resume.el, this.trim.el];
@@ -61,6 +63,12 @@ export class SortingBar {
 
   toggleQueue(on = !this.state?.isQueued): void {
     void this.host.act("sorting.queue", { on });
+  }
+
+  /** Hold the bulk rejections back, and say why; or release them with null. */
+  holdBack(reason: string | null): void {
+    this.obstacle = reason;
+    if (this.state) this.showRejections(this.state);
   }
 
   private show(state: SortingState): void {
@@ -89,7 +97,7 @@ export class SortingBar {
     const lack = isProvisional ? "The list is not sorted or filtered yet." : "Not measured.";
     let text = marks.unmarked ? `${fixed(marks.unmarked, 0)} unmarked` : "Every trace is marked.";
     if (isOffered) text = "Unsorted? Start here.";
-    if (untrimmed) text = `${fixed(untrimmed, 0)} bleach, untrimmed`;
+    if (untrimmed) text = `Bleaching found in ${count(untrimmed, "trace")}.`;
     if (isRunning) text = `Measuring: ${percent(job.fraction)}`;
     if (isStopped) text = job.error ?? lack;
     this.message.textContent = this.message.title = text;
@@ -98,8 +106,8 @@ export class SortingBar {
   private showRejections({ listed, rest, isFiltered, isProvisional }: SortingState): void {
     const spared = "Accepted traces stay accepted, and Undo takes it back.";
     const unmarked = (number: number) => count(number, "unmarked trace");
-    const waiting = isProvisional ? "The traces must be measured first." : null;
-    const tally = (number: number) => (waiting ? "" : ` (${fixed(number, 0)})`);
+    const waiting = isProvisional ? "The traces must be measured first." : this.obstacle;
+    const tally = (number: number) => (isProvisional ? "" : ` (${fixed(number, 0)})`);
     this.listed.relabel(
       `Reject the filtered${isFiltered ? tally(listed) : ""}`,
       `Reject the ${unmarked(listed)} that the filter lists. ${spared}`,
@@ -116,8 +124,6 @@ export class SortingBar {
 
   private async reject(group: "listed" | "rest"): Promise<void> {
     const expected = this.state?.[group] ?? 0;
-    // Enter, which answers a page of the gallery, must not press this button again.
-    this.host.focus();
     const reply = await this.host.act("sorting.reject", { group, expected });
     if (reply !== undefined) this.host.notify(`Rejected ${count(expected, "trace")}.`);
   }
