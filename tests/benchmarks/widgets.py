@@ -105,7 +105,7 @@ def sorting(notebook, n_traces):
 
     def answer_page():
         notebook.press("Space")
-        return timed(notebook, "keydown", lambda: press("Enter"), ".vb-cards", "data-page")
+        return timed(notebook, "keydown", lambda: press("Enter"), ".vb-thumbs", "data-page")
 
     notebook.press("g")
     yield f"{n_traces:,} traces: answer a page", [answer_page() for _ in range(REPEATS)]

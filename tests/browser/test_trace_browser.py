@@ -142,7 +142,7 @@ def test_the_list_is_virtual_sortable_and_filterable(notebook, show):
     notebook.press("/")
     notebook.page.keyboard.type("trace_59")
     button(widget, "Filter").click()
-    widget.get_by_label("Frames max").fill("321")
+    widget.get_by_label("Highest").fill("321")
     notebook.press("Enter")
     assert listed(widget) == notebook.value("a.visible") == [591, 590, 589, 58]
     notebook.run("a.filter(status='accepted')")

@@ -28,9 +28,9 @@ export class CardView {
     open.el.tabIndex = -1;
     this.el = h(
       "div",
-      { class: "vb-card", role: "option" },
+      { class: "vb-thumb", role: "option" },
       h("div", "vb-row", this.tick, this.label, this.length, open.el),
-      h("div", "vb-card-plot", this.canvas),
+      h("div", "vb-thumb-plot", this.canvas),
       h("div", "vb-row", this.reason, this.status),
     );
     this.el.addEventListener(

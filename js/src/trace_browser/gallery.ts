@@ -28,7 +28,7 @@ export class Gallery {
   readonly el: HTMLElement;
   readonly refresh: () => void;
   private readonly grid = h("div", {
-    class: "vb-cards",
+    class: "vb-thumbs",
     role: "listbox",
     "aria-label": "Traces to accept",
     "aria-multiselectable": "true",
@@ -165,7 +165,7 @@ export class Gallery {
   }
 
   private draw(): void {
-    const plot = this.grid.querySelector(".vb-card-plot");
+    const plot = this.grid.querySelector(".vb-thumb-plot");
     if (!plot) return;
     const [width, height, style] = [plot.clientWidth, plot.clientHeight, getComputedStyle(plot)];
     for (const view of this.views.slice(0, this.cards.length)) view.draw([width, height], style);
