@@ -14,17 +14,25 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .chain import Chain, Darkness, emission, last_light
+from .chain import DWARFS, Chain, Darkness, emission, last_light
 from .steps import Steps, median, noise, quantile, runs
 
-USUAL_LEAKAGE, MOST_LEAKAGE = 0.15, 0.2
-"""The highest dark level that is ordinary, and that is believed without being given."""
+_USUAL_LEAKAGE = 0.15
+_MOST_LEAKAGE = 0.2  # a higher dark level has to be given
 # Heights above the set's dark level. Finer steps higher up would not bear on darkness.
 _GRID = np.array([-9, -6, -3, 0, 3, 6, 9, 12, 15, 19, 24, 30, 38, 48, 60]) / 100
 _LEVELS = tuple(_GRID.tolist())
+_BETWEEN = (_GRID[1:] + _GRID[:-1]) / 2
+_NEAR = 0.05  # heights below this cannot be told from the dark level
+_APART = _GRID > 0.075
+_UNSEEN = 0.003 * np.clip(_GRID / 0.09, 0.01, 1) ** 4  # the weight of a height that no dwell showed
+_SEVERAL = 3
 _LOW = 0.3  # no dark acceptor reads more
 _RISE = 0.12  # above a low level, for a return from it
 _MOST_BLINKING = 0.125  # of the time; more is a state
+_SPREADS = 2.5  # how far about the dark level that time is counted
+_LOST_PER_DONOR = 0.5  # the fewest acceptors that bleach
+_LOW_REST = 4.0  # the benefit of the doubt for a spot that stays low, in a set with a low state
 _LEAST_NOISE = 0.02
 _LEAST_SPREAD = 0.012
 _ODDS = {True: 1e-9, False: 300.0}  # on darkness, if the red laser shows an acceptor or not
@@ -57,13 +65,11 @@ class Glow(NamedTuple):
         """`excess` is the noise of the total, as a share of it. The donor knows of FRET too."""
         values = values.clip(-1, 2)
         if excess is not None and len(values) >= _ENOUGH:
-            # Take off the part of the noise that the total shares, as it is at low FRET.
-            near = values[:-4] + values[1:-3] + values[4:]
-            low = near <= max(
-                3 * _LOW, median(near) * (np.count_nonzero(near < 3 * _LOW) < _ENOUGH)
-            )
+            # Take off the part of the noise that the total shares at low FRET, but not all of it:
+            # the total also changes with FRET if gamma is not 1.
+            low = values[:-4] + values[1:-3] + values[4:] < 3 * _LOW
             own, shared = (values[3:-1] - values[2:-2])[low], (excess[3:-1] - excess[2:-2])[low]
-            values = values - min(max(own @ shared / (shared @ shared + 1e-12), 0), 0.5) * excess
+            values = values - min(max(own @ shared / (shared @ shared + 1e-12), 0), 0.25) * excess
         steps = Steps.of(values, max(noise(values), _LEAST_NOISE))
         # A spike counts as noise of the dwell before it.
         solid = (steps.lengths >= min(_SOLID, steps.lengths.max())).nonzero()[0]
@@ -77,7 +83,7 @@ class Glow(NamedTuple):
         sure = steps.levels - 2 * steps.noise / np.sqrt(steps.lengths)
         idle = steps.frames(sure[host] < min(max(last, 0) + _RISE, _LOW))
         idle &= levels < _LOW
-        alive = last_light(idle, 25, 25)
+        alive = last_light(idle, DWARFS)
         starts, stops = runs(idle[:alive])
         sums = np.concatenate(([0], values.cumsum()))
         visits = np.array([(sums[stops] - sums[starts]) / (stops - starts), stops - starts])
@@ -94,17 +100,16 @@ class Glow(NamedTuple):
 
 def _moments(residuals: Floats, otherwise: float) -> tuple[float, float]:
     """The standard deviation, and as much skewness as is beyond chance."""
+    residuals = residuals[np.abs(residuals) <= max(4 * noise(residuals), 0.15)]
     if len(residuals) < _ENOUGH:
         return otherwise, 0.0
-    reach = 5 * max(noise(residuals), _LEAST_NOISE)
-    residuals = residuals.clip(-reach, reach)
     squares = residuals * residuals
     sigma = max((squares.sum() / len(squares)) ** 0.5, _LEAST_NOISE)
     return sigma, squares @ residuals / len(squares) / sigma**3 - (6 / len(squares)) ** 0.5
 
 
-def deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
-    """The levels at which molecules end after FRET, and the chance that each is no real dwell."""
+def _deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
+    """The levels at which molecules end after FRET, the chance that each is dark, and for how long."""
     fallen = [
         glow for glow in glows if 0 < glow.alive and max(glow.alive, glow.proven) < len(glow.values)
     ]
@@ -127,12 +132,12 @@ def look_swapped(glows: Sequence[Glow]) -> bool:
     for steps in (glow.steps for glow in glows):
         # Segments of a frame or two are noise.
         solid = steps.lengths >= _SOLID
-        high = (steps.levels > 1 - MOST_LEAKAGE - 0.05)[solid].repeat(steps.lengths[solid])
+        high = (steps.levels > 1 - _MOST_LEAKAGE - 0.05)[solid].repeat(steps.lengths[solid])
         starts, stops = runs(high)
         long, final = stops - starts >= _ENOUGH, stops == len(high)
         stayed += bool((long & final & (starts > 0)).any())
         left += bool((long & ~final).any())
-    return stayed >= _SOLID + 2 * max(left, deaths(glows)[1].sum())
+    return stayed >= _SEVERAL + 2 * max(left, _deaths(glows)[1].sum())
 
 
 class Population(NamedTuple):
@@ -141,14 +146,16 @@ class Population(NamedTuple):
     Attributes
     ----------
     level, given : the FRET that a dark acceptor usually reads, and whether the user said so.
-    likeness : (K,) how much each height above it looks dark, from 0 to 1.
+    ordinary : the highest such level that would be no surprise in this set.
+    likeness : (K,) how much each height above `level` looks dark, from 0 to 1.
     time : (K,) the share of a living acceptor's time at each.
     switching, blinking, bleaching : chances per frame.
-    resting : a level above `MOST_LEAKAGE` that several molecules fall to for good, or 0.
+    resting : a level too high to be dark that many molecules fall to for good, or 0.
     """
 
     level: float
     given: bool
+    ordinary: float
     likeness: Floats
     time: Floats
     switching: float
@@ -157,82 +164,107 @@ class Population(NamedTuple):
     resting: float
 
     @classmethod
-    def of(cls, glows: Sequence[Glow], dark_fret: float | None) -> Population:
-        ends, dead, stays = deaths(glows)
-        level, spread = dark_fret or 0.0, _LEAST_SPREAD
-        # Where a state hides the deaths, long last dwells still show the dark level.
-        hints = 0.03 * np.minimum(stays / 100, 1) ** 2 * (ends < USUAL_LEAKAGE)
-        weights = dead * (ends < MOST_LEAKAGE) + hints
-        if dark_fret is None and weights.sum() > 0.5:
-            level = quantile(ends, weights, 0.5)
-            # Real states lie above it, so only the lower half shows its spread.
-            scatter = 1.483 * quantile(level - ends, weights * (ends <= level), 0.5)
-            spread = math.hypot(
-                scatter, 0.05 / (1 + weights.sum()), 0.25 * level, _LEAST_SPREAD / 2
-            )
-        higher = dead * (ends > level + 3 * spread + 0.02)
-        resting = 0.0
-        if dark_fret is None and higher.sum() > max(_SOLID, dead.sum() / 2):
-            resting = quantile(ends, higher, 0.5)
-        likeness = np.maximum((1 + (_GRID / spread) ** 2 / 7) ** -4, 0.05 * (_GRID < 0))
-        dwells = [glow.dwells for glow in glows]
-        levels, errors, lengths = np.concatenate(dwells, axis=1)
-        frames = lengths.sum() + 100
-        # One long blink must not pass for a much visited state.
-        counted = np.where(levels < level + _RISE, np.minimum(lengths, 4 * _LONG), lengths)
-        # A step is found more often where noise adds to it, so levels scatter beyond their errors.
-        time = _deconvolved(levels - level, 1.3 * errors, counted)
-        dark_time = time[_GRID < 0.05].sum()
-        if dark_fret is not None:
-            time[_GRID < 0.05] = 0
-        blinking = dark_time / 8 * (dark_time < _MOST_BLINKING or dark_fret is not None)
-        if blinking:
-            # The edges of blinks lie at all low levels, so a rare state has to outweigh them.
-            time = (
-                time - dark_time * (0.4 * likeness + (_GRID < 0.05) + 0.1 * (_GRID < 0.18))
-            ).clip(0)
-        died = dead.sum() - higher.sum()
-        switching = min(2 * (len(lengths) + 1) / frames, 0.5)
-        bleaching = min((died + 0.01) / frames, 0.05)
+    def of(cls, glows: Sequence[Glow], dark_fret: float | None, donors_lost: int) -> Population:
+        """`donors_lost` counts the molecules that showed FRET and whose donor bleached."""
         given = dark_fret is not None
-        return cls(level, given, likeness, time, switching, blinking + 1e-6, bleaching, resting)
+        # Where no donor bleaches the traces were probably cut, and a low level is a state.
+        ordinary = _USUAL_LEAKAGE if 10 * donors_lost > sum(g.alive > 0 for g in glows) else _NEAR
+        ends, dead, stays = _deaths(glows)
+        dwells = np.concatenate([glow.dwells for glow in glows], axis=1)
+        level, spread = (
+            (dark_fret or 0.0, _LEAST_SPREAD) if given else _dark_level(ends, dead, stays)
+        )
+        time = _occupancy(dwells, level)
+        if not given and level > ordinary and _crowded(time, spread):
+            level, spread, time = 0.0, _LEAST_SPREAD, _occupancy(dwells, 0.0)
+        likeness = np.maximum((1 + (_GRID / spread) ** 2 / 7) ** -4, 0.05 * (_GRID < 0))
+        blinking, dark_time = 1e-6, time[_GRID < _NEAR].sum()
+        if given or not _crowded(time, spread):
+            # Noise takes a little of a low state for dark. The edges of blinks lie at all low
+            # levels, so a rare state there has to outweigh them.
+            low = _GRID < _USUAL_LEAKAGE + 0.01
+            blinking += max(dark_time - 0.005 * time[low].sum(), 0) / 5
+            time = (time - dark_time * (0.4 * likeness + (_GRID < _NEAR) + 0.2 * low)).clip(0)
+        elif dark_time < _MOST_BLINKING:
+            time[_GRID < _NEAR] = 0  # The state lies just above it, too near to find blinks.
+        higher = dead * (ends > level + 3 * spread + 0.02)
+        many = not given and higher.sum() > max(_SEVERAL, dead.sum() / 2)
+        frames = dwells[2].sum() + 100
+        # A state at the dark level hides deaths, but light that bleaches donors bleaches acceptors.
+        died = max(dead.sum() - higher.sum(), donors_lost * _LOST_PER_DONOR) + 0.01
+        return cls(
+            level,
+            given,
+            ordinary,
+            likeness,
+            time,
+            switching=min(2 * (dwells.shape[1] + 1) / frames, 0.5),
+            blinking=blinking,
+            bleaching=min(died / frames, 0.05),
+            resting=quantile(ends, higher, 0.5) if many else 0.0,
+        )
 
     @property
     def state_at_dark_level(self) -> bool:
-        return bool(self.time @ self.likeness > _MOST_BLINKING / 2)
+        return bool(self.time[_GRID < _NEAR].any())
 
     def read(self, glow: Glow, lit: Bools, checks: dict[int, bool], *, visiting: bool) -> Darkness:
         """Judge a trace from its (T,) `lit` frames, and a laser's `checks` of its life."""
-        levels, errors, lengths = glow.dwells
-        nearest = (_GRID[1:] + _GRID[:-1]).searchsorted(2 * (levels - self.level))
-        own = np.bincount(nearest, lengths * (lengths > _SOLID), len(_GRID)) / max(lengths.sum(), 1)
-        # Any height may be real, the more so the less it looks dark.
-        unseen = 0.003 / (1 + 1e3 * self.likeness) * np.clip(_GRID / 0.09, 0.01, 1) ** 4
-        visits = np.count_nonzero(self.likeness[nearest] > 0.01)
-        returns = visits >= 5 and own[_GRID < 0.075].sum() > _MOST_BLINKING
-        if self.given or not (returns or glow.proven > glow.alive == 0):
-            own *= (_GRID > 0.075) & (self.likeness < 0.1)
-        weights, likeness = self.time + 0.2 * own + unseen, self.likeness
-        if not glow.alive:
-            # With no step to go by, it may rest in a low state, a little below the others' level.
-            weights += 0.3 * self.time[_GRID < 0.2].sum() * (1 - self.likeness) * (_GRID > 0)
-            if not self.level and not self.given:
-                likeness = np.maximum(
-                    likeness, 0.3 * (np.abs(_GRID) < USUAL_LEAKAGE)
-                )  # Leakage is unknown.
-        chain = Chain.of(weights, likeness, self.switching, self.blinking, self.bleaching)
         values, odds = glow.values - self.level, None
         if checks:
             whole, odds = np.full(len(lit), np.nan), np.ones(len(lit))
             whole[lit], odds[list(checks)] = values, [_ODDS[alive] for alive in checks.values()]
             lit = lit | (odds != 1)
             values, odds = whole[lit], odds[lit]
-        table = emission(_LEVELS, *glow.noise)
-        return chain.read(values, table, odds, visiting=visiting).spread(lit)
+        chain = Chain.of(*self._weights(glow), self.switching, self.blinking, self.bleaching)
+        return chain.read(values, emission(_LEVELS, *glow.noise), odds, visiting).spread(lit)
+
+    def _weights(self, glow: Glow) -> tuple[Floats, Floats]:
+        """(K,) how likely one molecule is to be at each height, when lit and when dark."""
+        levels, _, lengths = glow.dwells
+        nearest = _BETWEEN.searchsorted(levels - self.level)
+        own = np.bincount(nearest, lengths * (lengths > _SOLID), len(_GRID)) / max(lengths.sum(), 1)
+        # Its own dwells near the dark level are blinks, unless they are many or a laser says no.
+        visits = np.count_nonzero(self.likeness[nearest] > 0.01)
+        returns = visits >= 5 and own[~_APART].sum() > _MOST_BLINKING
+        if self.given or not (returns or glow.proven > glow.alive == 0):
+            own *= _APART & (self.likeness < 0.1)
+        lit, dark = self.time + 0.2 * own + _UNSEEN / (1 + 1e3 * self.likeness), self.likeness
+        if not (self.given or self.resting):  # A neighbour may raise one molecule's dark level.
+            dark = dark + 0.002 * (_GRID + self.level < _MOST_LEAKAGE + _NEAR)
+        if not glow.alive:
+            # With no step to go by, it may rest in a low state, a little below the others' level.
+            low = self.time[_GRID < _MOST_LEAKAGE].sum()
+            lit += _LOW_REST * low**2 * (1 - dark) * (_GRID > 0)
+            if not self.level and not self.given:  # The leakage is not known.
+                dark = np.maximum(dark, 0.3 * (np.abs(_GRID) < self.ordinary))
+        return lit, dark
 
 
-def _deconvolved(heights: Floats, errors: Floats, lengths: Floats) -> Floats:
-    """The share of time at each level of the grid, with the error of each dwell undone."""
+def _crowded(time: Floats, spread: float) -> bool:
+    """Whether acceptors spend more time about the dark level than blinks could explain."""
+    return bool(time[_GRID < max(_NEAR, _SPREADS * spread)].sum() > _MOST_BLINKING)
+
+
+def _dark_level(ends: Floats, dead: Floats, stays: Floats) -> tuple[float, float]:
+    """What a dark acceptor reads, and the spread of that between molecules."""
+    # Where a state hides the deaths, long last dwells still show the level.
+    hints = 0.03 * np.minimum(stays / 100, 1) ** 2 * (ends < _USUAL_LEAKAGE)
+    weights = dead * (ends < _MOST_LEAKAGE) + hints
+    if weights.sum() < 0.5:
+        return 0.0, _LEAST_SPREAD
+    level = quantile(ends, weights, 0.5)
+    # Real states lie above it, so only the lower half shows its spread.
+    scatter = 1.483 * quantile(level - ends, weights * (ends <= level), 0.5)
+    return level, math.hypot(scatter, 0.05 / (1 + weights.sum()), level / 4, _LEAST_SPREAD / 2)
+
+
+def _occupancy(dwells: Floats, level: float) -> Floats:
+    """(K,) the share of time at each height above `level`, with the error of each dwell undone."""
+    # A step is found more often where noise adds to it, so levels scatter beyond their errors.
+    heights, errors = dwells[0] - level, 1.3 * dwells[1]
+    # One long blink must not pass for a much visited state.
+    lengths = np.where(heights < _RISE, np.minimum(dwells[2], 4 * _LONG), dwells[2])
     # Binning makes the cost independent of the number of dwells.
     centres, widths = np.arange(-0.1, _GRID[-1], 0.005), np.geomspace(0.015, 0.3, 14)
     time = np.zeros((len(centres), len(widths)))

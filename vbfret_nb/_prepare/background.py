@@ -64,7 +64,7 @@ class Profile(NamedTuple):
         floor = window.sum(axis=1) / window.shape[1]
         height = brightness(steps, floor.sum())
         if not height:
-            return cls(steps, floor, start, 0.0, True, False)
+            return cls(steps, floor, start, 0.0, _still(channels, channels), False)
         lit = levels > floor.sum() + height / 2
         final = len(drops) > 0 and lengths[first:] @ lit[first:] < 0.3 * lengths[first:].sum()
         still = floor.sum() < _DRIFT * height or _still(window, channels[:, steps.frames(lit)])
@@ -116,7 +116,7 @@ class Backgrounds(NamedTuple):
     def of(cls, profiles: Sequence[Profile], *, expected: bool = False) -> Backgrounds:
         """If a background is `expected`, any floor that the traces step to is taken for it."""
         floors = np.array([profile.floor for profile in profiles])
-        heights, still, final = np.array([profile[3:] for profile in profiles]).T
+        heights, still, final = np.array([(p.height, p.still, p.final) for p in profiles]).T
         totals, stepped = floors.sum(axis=1), heights > 0
         witnesses = stepped & (still > 0)
         high = stepped & (totals > _DRIFT * heights)
@@ -143,13 +143,13 @@ class Backgrounds(NamedTuple):
         ]
         usual = float(np.median([light for light in lights if light] or [0]))
         excess = totals - typical.sum() - 2.5 * scatter
-        own = np.where(
-            stepped,
-            (still > 0) & (excess < _DARK_SHARE * (excess + heights)),
-            witnesses.any() & (excess < _DRIFT * usual),
-        )
+        empty = witnesses.any() & (excess < _DRIFT * usual)
+        own = (still > 0) & np.where(stepped, excess < _DARK_SHARE * (excess + heights), empty)
+        # Where backgrounds differ more than molecules do, a trace's total tells of its own.
+        trust = scatter**2 / (scatter**2 + (usual / 4) ** 2 + 1e-100)
+        shift = ~stepped * trust * (totals - usual - typical.sum()).clip(-3 * scatter, 3 * scatter)
         level = float(np.median(totals[raised])) if shared else 0.0
-        values = np.where(own[:, None], floors, typical)
+        values = np.where(own[:, None], floors, typical + shift[:, None] / len(typical))
         return cls(values, own.tolist(), usual, level, bool(believed), scatter)
 
 

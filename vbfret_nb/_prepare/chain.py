@@ -7,6 +7,7 @@ long they last, so each molecule finds its own bright and dark levels, and they 
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ _RESTS = 0.002  # the share of dwells that outlast the usual ones by far
 _RETURN = 1e-5  # the chance per frame that a dye that seemed gone comes back
 _SPIKE, _DIP = 1e-4, 1e-8  # the least likelihood of a reading far above a level, and far below
 _LONG_GAP = 100
+DWARFS = 25.0
 _SLACK = 10  # frames by which a cut may be off without counting as wrong
 
 
@@ -51,7 +53,7 @@ class Darkness(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """How a dye behaves: the arguments of `posterior`."""
+    """How a dye behaves: the arguments of `posterior`, and the `patience` of `last_light`."""
 
     start: Floats
     moves: Floats
@@ -70,11 +72,12 @@ class Chain(NamedTuple):
             [_RETURN, _RETURN, 0, 0.002],
         ]
         entry = np.array([lit, lit, dark, dark]).T.copy() + _NEVER
+        # Calling a dye absent masks the whole trace, so it takes long odds.
         start = np.array([0.6, 0.2, 8 * blinking, 0.02])
         return cls(start + _NEVER, np.array(moves) + _NEVER, entry / entry.sum(axis=0))
 
     def read(
-        self, values: Floats, table: Floats, odds: Floats | None = None, *, visiting: bool = False
+        self, values: Floats, table: Floats, odds: Floats | None = None, visiting: bool = False
     ) -> Darkness:
         """Judge (T,) values, given their emission `table` and other (T,) `odds` on darkness.
 
@@ -85,7 +88,7 @@ class Chain(NamedTuple):
         chances = posterior(rows, table, np.ones(len(rows)) if odds is None else odds, *self[:3])
         darkness = chances[:, 2] + chances[:, 3]
         dark = darkness > 0.5
-        end = last_light(dark, *((np.inf, np.inf) if visiting else (25, self.patience)))
+        end = last_light(dark, np.inf if visiting else self.patience)
         earlier = chances[end - _SLACK - 1, 3] if end > _SLACK else 0.0
         later = 1 - darkness[end + _SLACK] if end + _SLACK < len(dark) else 0.0
         # Light after the cut may be another molecule's, or this one's after a long blink.
@@ -93,14 +96,18 @@ class Chain(NamedTuple):
         return Darkness(dark, end, float(min(max(earlier + later, dropped, 0), 1)))
 
 
-def last_light(dark: Bools, short: float, long: float) -> int:
-    """The start of the first gap that is `short` or `long` times all the light after it; else T."""
+def last_light(dark: Bools, patience: float) -> int:
+    """The start of the first gap after which the light is not worth keeping; else T.
+
+    That is a long gap that lasts `patience` times all later light, or any gap that dwarfs it.
+    """
     starts, stops = runs(dark)
     if not len(starts):
         return len(dark)
     lengths = stops - starts
     lit_after = len(dark) - stops - (lengths.sum() - lengths.cumsum())
-    final = lit_after <= lengths / np.where((lengths < _LONG_GAP) | (starts == 0), short, long)
+    long = (lengths >= _LONG_GAP) & (starts > 0)
+    final = lit_after <= lengths / np.where(long, patience, max(patience, DWARFS))
     return int(starts[final.argmax()]) if final.any() else len(dark)
 
 
@@ -109,7 +116,7 @@ def emission(levels: tuple[float, ...], low: float, high: float, skew: float) ->
 
     The noise has the given skewness at 0. The numbers are rounded, so that traces share tables.
     """
-    low, high = (1.1 ** round(np.log(min(sigma, 3)) / np.log(1.1)) for sigma in (low, high))
+    low, high = (1.12 ** round(math.log(min(sigma, 3), 1.12)) for sigma in (low, high))
     return _emission(levels, low, high, round(2 * min(max(skew, 0), 2)) / 2)
 
 

@@ -16,7 +16,8 @@ from .steps import median, noise
 _LEVELS = (-0.12, 0.0, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.25)
 _LIT = np.array([0, 0, 0, 0, 0.01, 0.05, 0.15, 0.5, 1, 0.5])
 _DARK = np.array([0.2, 1, 0.2, 0.03, 1e-5, 0, 0, 0, 0, 0])
-_CHAIN = Chain.of(_LIT, _DARK, switching=0.02, blinking=5e-4, bleaching=1e-3)._replace(
+# Light that returns after a long gap may be another molecule's, so there is little patience.
+_CHAIN = Chain.of(_LIT, _DARK, switching=0.02, blinking=1e-3, bleaching=1e-3)._replace(
     patience=0.25
 )
 _LEAST_NOISE = 0.08  # real levels wander, so no frame is trusted beyond this

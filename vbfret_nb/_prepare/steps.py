@@ -49,7 +49,9 @@ def quantile(values: Floats, weights: Floats | Ints, share: float) -> float:
 def median(values: Floats) -> float:
     """The upper median, at a tenth of the cost of NumPy's on a short array."""
     middle = len(values) // 2
-    return float(np.partition(values, middle)[middle])
+    ordered = values.copy()
+    ordered.partition(middle)
+    return float(ordered[middle])
 
 
 def noise(values: Floats) -> float:

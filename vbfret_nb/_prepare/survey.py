@@ -13,7 +13,7 @@ from .._cautions import Caution
 from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
-from .acceptor import USUAL_LEAKAGE, Glow, Population, look_swapped
+from .acceptor import Glow, Population, look_swapped
 from .background import Backgrounds, Profile, fading
 from .chain import Darkness
 from .frames import finite, intensities, seen_frames
@@ -93,7 +93,8 @@ def survey(
     """Read the dyes. Masks of bleaching and blinks are ignored, so a reading is used again."""
     seen = {i: seen_frames(trace) for i, trace in enumerate(traces)}
     key = _fingerprint(traces, seen, dark_fret)
-    with Progress(progress, 3 * len(traces), "Finding dark frames") as bar:
+    passes = sum(2 if trace.donor is None else 3 for trace in traces)
+    with Progress(progress, passes, "Finding dark frames") as bar:
         found = dict(_recent.copy()).get(key)
         if found is None:
             found = _Reading(traces, seen, bar).finish(dark_fret)
@@ -219,7 +220,7 @@ class _Reading:
         profiles = [Profile.of(values[None]) for _, values in direct.values()]
         if not direct or not (found := Backgrounds.of(profiles)).usual:
             return set()  # If the column is there, the laser was off.
-        for n, (i, (frames, values)) in enumerate(direct.items()):
+        for n, (i, (frames, values)) in enumerate(self.bar.counting(direct.items())):
             # An acceptor that clearly receives FRET is lit, whatever its own laser shows.
             odds = np.ones(len(frames))
             if glow := self.glows.get(i):
@@ -237,7 +238,10 @@ class _Reading:
             dark_fret is None and not any(glow.alive or glow.proven for glow in glows)
         ):
             return  # With no FRET to go by, a missing acceptor looks like a distant one.
-        population = Population.of(glows, dark_fret)
+        lost = sum(
+            self.dyes[i].donor.end < len(self.seen[i]) for i in chosen if self.glows[i].alive
+        )
+        population = Population.of(glows, dark_fret, lost)
         for i in self.bar.counting(chosen):
             # Long after the donor has gone, a dead acceptor says nothing about the time before.
             checks = self.red[i].checks if i in self.red else {}
@@ -248,27 +252,23 @@ class _Reading:
 
     def _report_levels(self, population: Population) -> None:
         taken = f"dark acceptor was taken to read FRET {population.level:.2f}"
-        # Such a level may be the end of a reaction, the more so if no donor shows bleaching.
-        bleaches = any(dyes.donor.end < len(dyes.seen) for dyes in self.dyes.values())
-        if population.given or population.state_at_dark_level:
-            pass
-        elif population.level > (USUAL_LEAKAGE if bleaches else USUAL_LEAKAGE / 3):
-            remedy = "If that is a state that molecules never leave, pass `dark_fret=0`."
-            self.doubts.append(Caution(f"A {taken}.", remedy))
-        elif abs(population.level) >= 0.015:
-            self.notes.append(f"a {taken}")
         if population.state_at_dark_level:
             self.notes.append(
                 f"the molecules return often from FRET {population.level:.2f}, so it was taken as "
                 "a state and not as a dark acceptor"
             )
+        elif not population.given and population.level > population.ordinary:
+            remedy = "If that is a state that molecules never leave, pass `dark_fret=0`."
+            self.doubts.append(Caution(f"A {taken}.", remedy))
+        elif not population.given and abs(population.level) >= 0.015:
+            self.notes.append(f"a {taken}")
         if population.resting:
             cause = (
                 f"Some traces fall to FRET {population.resting:.2f} and stay there, which was kept "
                 "as a real state."
             )
-            remedy = f"`dark_fret={population.resting:.2f}`"
-            self.doubts.append(Caution(cause, f"If it is a bleached acceptor, pass {remedy}."))
+            remedy = f"`allow_for_leakage={population.resting:.2f}`"
+            self.doubts.append(Caution(cause, f"If it is a bleached acceptor, {remedy}."))
 
     def _excited(self, index: int) -> Bools:
         donor = self.dyes[index].donor
