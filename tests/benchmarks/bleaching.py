@@ -1,6 +1,7 @@
 """How well bleaching and blinks are found in simulated traces, and at what cost."""
 
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,17 @@ N_TRACES = 500
 BLEACHING = {"donor_bleaching": 0.03, "acceptor_bleaching": 0.04}
 STABLE = {"donor_bleaching": 0, "acceptor_bleaching": 0, "acceptor_blinking": (0, 0)}
 OPTICS = {"background": (200, 160), "leakage": 0.08, "direct_excitation": 0.05, "gamma": 1.3}
+FLAWS = {
+    "EMCCD noise": {"excess_noise": 2},
+    "dark levels that differ": {"leakage": 0.08, "leakage_spread": 0.04},
+    "fading background": {"background": (100, 80), "background_fading": 0.02},
+    "backgrounds that differ": {"background": (200, 160), "background_spread": 0.2},
+}
 CASES = {
     **{f"example, noise {n}": (example, {"noise": n}) for n in (0.02, 0.06, 0.09, 0.12, 0.15)},
     "example, noise 0.12, direct channel": (example, {"noise": 0.12, "alex": True}),
     "example, uncorrected optics": (example, OPTICS),
+    **{f"example, {name}": (example, options) for name, options in FLAWS.items()},
     **{f"L1-L9, noise {n}": (l1_l9, BLEACHING | {"noise": n}) for n in (0.06, 0.12)},
     **{
         f"L1-tRNA, {ms} ms": (l1_trna, BLEACHING | {"frame_time": ms / 1e3}) for ms in (100, 50, 25)
@@ -56,9 +64,10 @@ def cost(n_traces, frames):
 
 
 def main():
+    warnings.simplefilter("ignore", vb.VbfretWarning)
     table = pd.DataFrame.from_dict({name: score(*case) for name, case in CASES.items()}, "index")
     print(table.round(1).to_string())
-    for size in [(1000, 500), (4000, 500), (1, 10**6)]:
+    for size in [(1000, 500), (500, 2000), (1, 10**6)]:
         print(f"{size[0]:,} x {size[1]:,} frames: {cost(*size):.1f} µs of CPU for each frame")
 
 

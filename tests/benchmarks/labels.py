@@ -1,12 +1,19 @@
-"""Unsorted movies, with the frames that people used, as labelled by the META-SiM authors."""
+"""Cuts against the frames that people used in unsorted movies, as the META-SiM authors labelled."""
 
 import json
+import sys
+import warnings
 import zipfile
+from itertools import product
+from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 from scipy.io import loadmat
 
 import vbfret_nb as vb
+from tests.benchmarks.common import DATA, run_parts
+from vbfret_nb._prepare import acceptor, light, survey
 
 MOVIES = {
     "cond_1": "cond_1_train.json.zip",
@@ -17,6 +24,20 @@ MOVIES = {
     "rib3-4": "preq1/rib3-4.mltraces",
     "fig5-rib24": "manganese/fig5-rib24.mat",
     "fig5-rib13": "manganese/fig5-rib13.mat",
+}
+SYSTEMS = {
+    "manganese riboswitch": ["cond_1", "fig5-rib24", "fig5-rib13"],
+    "DNA swinging arm": ["cond_2"],
+    "transcription complex": ["cond_3"],
+    "preQ1 riboswitch": ["rib1-1", "rib2-4", "rib3-4"],
+}
+# The constants whose values were chosen with the labels in view, and the others that were tried.
+CHOICES = {
+    "_MOST_BLINKING": (0.125, 0.2),
+    "_SPREADS": (2.5, 0.0),
+    "_LOST_PER_DONOR": (0.5, 0.2),
+    "_LOW_REST": (4.0, 1.0),
+    "patience": (0.25, 1.0),
 }
 
 
@@ -36,3 +57,57 @@ def labelled(data, name):
         donor = np.array(trace["channels"][0]["data"], float)
         used[positions[donor.tobytes()]] = np.array(trace["metadata"]["manual_label"]) > 0
     return traces, used
+
+
+def valid_frames(traces):
+    return [trace.valid for trace in vb.mask_blinks(vb.trim_bleaching(traces))]
+
+
+def agreement(traces, used):
+    """Frames in the accepted traces: kept and used, kept, and used."""
+    valid = valid_frames(traces)
+    return np.sum([[(valid[i] & u).sum(), valid[i].sum(), u.sum()] for i, u in used.items()], 0)
+
+
+def report(counts):
+    table = pd.DataFrame.from_dict(counts | {"pooled": sum(counts.values())}, "index")
+    scores = {"precision": table[0] / table[1], "recall": table[0] / table[2]}
+    print(pd.DataFrame(scores).round(3).to_string())
+
+
+def shipped():
+    """Each whole movie, prepared with the defaults"""
+    counts, leading, moved, doubtful = {}, 0, [], []
+    for name in MOVIES:
+        traces, used = labelled(DATA, name)
+        counts[name], valid = agreement(traces, used), valid_frames(traces)
+        leading += sum(valid[i][: frames.argmax()].sum() for i, frames in used.items())
+        doubtful += list(vb.measure(traces).cut_doubt[list(used)] > 0.3)
+        alone = valid_frames(traces[list(used)])
+        moved += [np.count_nonzero(valid[i] != v) > 10 for i, v in zip(used, alone, strict=True)]
+    report(counts)
+    both, kept, _ = sum(counts.values())
+    print(f"Of the frames kept but not used, {leading / (kept - both):.0%} precede the first used.")
+    print(f"Of {len(moved)} accepted traces, {sum(doubtful)} are doubtful, and {sum(moved)} differ")
+    print("by more than 10 frames if the rejected ones are left out of the set.")
+
+
+def held_out():
+    """Each system, with the constants that give the best F1 score on the other three"""
+    movies, trials = {name: labelled(DATA, name) for name in MOVIES}, []
+    for values in product(*CHOICES.values()):
+        constants = dict(zip(CHOICES, values, strict=True))
+        chain = light._CHAIN._replace(patience=constants.pop("patience"))
+        with patch.multiple(acceptor, **constants), patch.object(light, "_CHAIN", chain):
+            survey._recent.clear()
+            trials.append({name: agreement(*movie) for name, movie in movies.items()})
+    counts = {}
+    for names in SYSTEMS.values():
+        both, kept, used = np.array([sum(t[n] for n in MOVIES if n not in names) for t in trials]).T
+        counts |= {name: trials[np.argmax(both / (kept + used))][name] for name in names}
+    report(counts)
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", vb.VbfretWarning)
+    run_parts([shipped, held_out], sys.argv[1:])

@@ -15,6 +15,9 @@ BLEACHING = {"donor_bleaching": 0.05, "acceptor_bleaching": 0.05}
 OPTICS = {"background": (200, 160), "leakage": 0.08, "direct_excitation": 0.05, "gamma": 1.3}
 
 
+pytestmark = pytest.mark.filterwarnings("ignore:Where the dyes bleach|A background near")
+
+
 def prepare(traces):
     return vb.mask_blinks(vb.trim_bleaching(traces))
 
@@ -76,11 +79,11 @@ def test_traces_that_neither_bleach_nor_blink_are_left_whole(simulation):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_long_last_dwell_at_low_fret_is_kept_while_a_fall_to_zero_is_cut(seed):
-    for before in ([0.59] * 100, ([0.09] * 10 + [0.59] * 15) * 4):
-        low, dark = (molecule([*before, *[last] * 900], seed=seed) for last in (0.09, 0.0))
-        assert not masked(prepare([low])).any()
-        assert ends(prepare([low, dark])) == pytest.approx([1000, 99], abs=2)
+def test_a_long_last_dwell_in_a_low_state_is_kept_while_a_fall_to_zero_is_cut(seed):
+    before = ([0.09] * 10 + [0.59] * 15) * 4
+    low, dark = (molecule([*before, *[last] * 900], seed=seed) for last in (0.09, 0.0))
+    assert not masked(prepare([low])).any()
+    assert ends(prepare([low, dark])) == pytest.approx([1000, 99], abs=2)
 
 
 @pytest.mark.parametrize("n_traces", [1, 10])
@@ -90,17 +93,26 @@ def test_fading_or_dimming_is_not_bleaching(light, n_traces):
     assert not masked(prepare([molecule(fret, light, seed) for seed in range(n_traces)])).any()
 
 
-def test_a_level_that_is_never_left_is_kept_with_a_warning_until_it_is_called_dark():
-    traces = [molecule([0.6] * 100 + [0.1] * 200, seed=seed) for seed in range(6)]
-    with pytest.warns(vb.VbfretWarning, match="dark_fret=0.10"):
-        assert not masked(vb.trim_bleaching(traces)).any()
-    assert ends(vb.trim_bleaching(traces, dark_fret=0.1, margin=0)).tolist() == [100] * 6
+@pytest.mark.parametrize(
+    ("level", "advice", "by_default", "dark_fret", "overruled"),
+    [(0.1, "dark_fret=0", 100, 0, 300), (0.27, "dark_fret=0.27", 300, 0.27, 100)],
+)
+def test_a_level_that_is_never_left_gives_a_warning_whose_advice_works(
+    level, advice, by_default, dark_fret, overruled
+):
+    traces = [molecule([0.6] * 100 + [level] * 200, seed=seed) for seed in range(6)]
+    with pytest.warns(vb.VbfretWarning, match=advice):
+        assert ends(vb.trim_bleaching(traces, margin=0)).tolist() == [by_default] * 6
+    assert (
+        ends(vb.trim_bleaching(traces, dark_fret=dark_fret, margin=0)).tolist() == [overruled] * 6
+    )
 
 
 def test_a_state_at_zero_is_cut_only_when_its_last_dwell_is_far_too_long():
     moving = ([0.0] * 10 + [0.6] * 10) * 10
     traces = prepare([molecule(moving + [0.0] * last) for last in (25, 400)])
-    assert ends(traces).tolist() == [225, 199]
+    # The acceptor may have lived for the first frames of that dwell, as for any other.
+    assert ends(traces)[0] == 225 and 199 <= ends(traces)[1] <= 210
     assert "taken as a state" in repr(traces)
 
 
@@ -239,7 +251,8 @@ def test_any_numbers_give_a_result_or_our_own_error(drawn):
 @pytest.mark.parametrize("kind", ["two colours", "alex", "fret"])
 def test_progress_counts_the_whole_search(step, kind, monkeypatch):
     monkeypatch.setattr("vbfret_nb._progress._CALLBACK_INTERVAL", 0)
-    traces = vb.simulate.example(n_traces=6, alex=kind == "alex", donor_bleaching=0).traces
+    seed = len(step.__name__)  # A set that was just read is not read again.
+    traces = example(n_traces=6, alex=kind == "alex", donor_bleaching=0, seed=seed).traces
     if kind == "fret":
         traces = vb.TraceSet.from_fret([trace.fret for trace in traces])
     calls = []

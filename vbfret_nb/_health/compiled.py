@@ -69,7 +69,6 @@ def _fit_in_every_way() -> list[Any]:
     """Call every kernel on simulated traces, and return the levels that each method finds."""
     raw = vb.simulate.continuous(_LEVELS, [[0, 1], [1, 0]], n_traces=4, frames=300).traces
     traces = vb.mask_blinks(vb.trim_bleaching(raw))
-    vb.trim_bleaching(vb.simulate.example().traces)  # Only a bleached acceptor calls one kernel.
     fit = vb.fit(traces, states=2, progress=False)[0]
     weights = fit.state_probabilities
     return [

@@ -26,7 +26,7 @@ _BETWEEN = (_GRID[1:] + _GRID[:-1]) / 2
 _NEAR = 0.05  # heights below this cannot be told from the dark level
 _APART = _GRID > 0.075
 _UNSEEN = 0.003 * np.clip(_GRID / 0.09, 0.01, 1) ** 4  # the weight of a height that no dwell showed
-_SEVERAL = 3
+_SEVERAL, _VISITS = 3, 5  # the fewest molecules, and dwells, that make a habit
 _LOW = 0.3  # no dark acceptor reads more
 _RISE = 0.12  # above a low level, for a return from it
 _MOST_BLINKING = 0.125  # of the time; more is a state
@@ -69,7 +69,9 @@ class Glow(NamedTuple):
             # the total also changes with FRET if gamma is not 1.
             low = values[:-4] + values[1:-3] + values[4:] < 3 * _LOW
             own, shared = (values[3:-1] - values[2:-2])[low], (excess[3:-1] - excess[2:-2])[low]
-            values = values - min(max(own @ shared / (shared @ shared + 1e-12), 0), 0.25) * excess
+            values = (
+                values - min(max(float(own @ shared / (shared @ shared + 1e-12)), 0), 0.25) * excess
+            )
         steps = Steps.of(values, max(noise(values), _LEAST_NOISE))
         # A spike counts as noise of the dwell before it.
         solid = (steps.lengths >= min(_SOLID, steps.lengths.max())).nonzero()[0]
@@ -109,9 +111,9 @@ def _moments(residuals: Floats, otherwise: float) -> tuple[float, float]:
 
 
 def _deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
-    """The levels at which molecules end after FRET, the chance that each is dark, and for how long."""
+    """The levels of last dwells after FRET, the chance that each is dark, and their lengths."""
     fallen = [
-        glow for glow in glows if 0 < glow.alive and max(glow.alive, glow.proven) < len(glow.values)
+        glow for glow in glows if glow.alive > 0 and max(glow.alive, glow.proven) < len(glow.values)
     ]
     levels = np.array([glow.tail for glow in fallen])
     stays = np.array([len(glow.values) - glow.alive for glow in fallen])
@@ -171,15 +173,16 @@ class Population(NamedTuple):
         ordinary = _USUAL_LEAKAGE if 10 * donors_lost > sum(g.alive > 0 for g in glows) else _NEAR
         ends, dead, stays = _deaths(glows)
         dwells = np.concatenate([glow.dwells for glow in glows], axis=1)
-        level, spread = (
-            (dark_fret or 0.0, _LEAST_SPREAD) if given else _dark_level(ends, dead, stays)
-        )
+        level, spread = _dark_level(ends, dead, stays)
+        if dark_fret is not None:
+            level, spread = dark_fret, spread if abs(level - dark_fret) < spread else _LEAST_SPREAD
         time = _occupancy(dwells, level)
         if not given and level > ordinary and _crowded(time, spread):
             level, spread, time = 0.0, _LEAST_SPREAD, _occupancy(dwells, 0.0)
         likeness = np.maximum((1 + (_GRID / spread) ** 2 / 7) ** -4, 0.05 * (_GRID < 0))
         blinking, dark_time = 1e-6, time[_GRID < _NEAR].sum()
-        if given or not _crowded(time, spread):
+        few = np.count_nonzero(dwells[0] < level + _RISE) < _VISITS
+        if given or few or not _crowded(time, spread):
             # Noise takes a little of a low state for dark. The edges of blinks lie at all low
             # levels, so a rare state there has to outweigh them.
             low = _GRID < _USUAL_LEAKAGE + 0.01
@@ -226,7 +229,7 @@ class Population(NamedTuple):
         own = np.bincount(nearest, lengths * (lengths > _SOLID), len(_GRID)) / max(lengths.sum(), 1)
         # Its own dwells near the dark level are blinks, unless they are many or a laser says no.
         visits = np.count_nonzero(self.likeness[nearest] > 0.01)
-        returns = visits >= 5 and own[~_APART].sum() > _MOST_BLINKING
+        returns = visits >= _VISITS and own[~_APART].sum() > _MOST_BLINKING
         if self.given or not (returns or glow.proven > glow.alive == 0):
             own *= _APART & (self.likeness < 0.1)
         lit, dark = self.time + 0.2 * own + _UNSEEN / (1 + 1e3 * self.likeness), self.likeness
@@ -243,7 +246,7 @@ class Population(NamedTuple):
 
 def _crowded(time: Floats, spread: float) -> bool:
     """Whether acceptors spend more time about the dark level than blinks could explain."""
-    return bool(time[_GRID < max(_NEAR, _SPREADS * spread)].sum() > _MOST_BLINKING)
+    return bool(time[max(_NEAR, _SPREADS * spread) > _GRID].sum() > _MOST_BLINKING)
 
 
 def _dark_level(ends: Floats, dead: Floats, stays: Floats) -> tuple[float, float]:

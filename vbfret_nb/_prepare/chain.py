@@ -135,7 +135,7 @@ def _emission(grid: tuple[float, ...], low: float, high: float, skew: float) -> 
         - 0.5 * (gaps - 0.8 * burst) ** 2 / (calm + burst**2),
     )
     # Beyond the grid, a reading must not favour a far level for being the noisier one.
-    below, above = VALUES < grid[0], VALUES > grid[-1]
+    below, above = grid[0] > VALUES, grid[-1] < VALUES
     logs[below] = np.minimum.accumulate(logs[below], axis=1)
     logs[above] = np.maximum.accumulate(logs[above], axis=1)
     table = np.exp(logs - logs.max(axis=1, keepdims=True)) + np.where(gaps > 0, _SPIKE, _DIP)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import median_filter
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from .._arrays import Bools, Floats
 from .._traces import Trace
@@ -35,7 +35,8 @@ def red_frames(traces: Mapping[int, Trace]) -> dict[int, Red]:
         movies[len(trace) * (lengths[len(trace)] >= max(_FEWEST, len(traces) / 20))].append(i)
     found = {}
     for members in (members for members in movies.values() if len(members) >= _FEWEST):
-        channels = [(_numbers(traces[i].donor), _numbers(traces[i].acceptor)) for i in members]
+        channels = [np.array([traces[i].donor, traces[i].acceptor]) for i in members]
+        channels = [np.where(finite(pair), pair, 0.0) for pair in channels]
         red, switches = _switches(channels)
         for i, (_, acceptor) in zip(members, channels, strict=True):
             if (frames := red[: len(acceptor)]).any():
@@ -43,12 +44,6 @@ def red_frames(traces: Mapping[int, Trace]) -> dict[int, Red]:
                 checks = {t: x > 0.4 for t, x in shares.items() if not 0.15 < x <= 0.4}
                 found[i] = Red(frames, checks)
     return found
-
-
-def _numbers(channel: Floats | None) -> Floats:
-    assert channel is not None
-    usable = finite(channel)
-    return channel if usable.all() else np.where(usable, channel, 0.0)
 
 
 class _Switch(NamedTuple):
@@ -67,7 +62,7 @@ class _Switch(NamedTuple):
         return step if self.on > self.off else -step
 
 
-def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switch]]:
+def _switches(channels: list[Floats]) -> tuple[Bools, list[_Switch]]:
     """(T,) the red frames of one movie, and where they begin and end."""
     length = max(len(acceptor) for _, acceptor in channels)
     jumps = np.zeros((2, len(channels), length), np.int8)
@@ -78,8 +73,9 @@ def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switc
     votes = np.sign(jumps[1] - jumps[0])
     lead, cast = votes.sum(axis=0), np.count_nonzero(votes, axis=0)
     # Molecules switch on their own too, most of all while all are alive.
-    usual = median_filter(cast, 25, mode="mirror")
-    sudden = np.abs(lead) >= np.maximum(_FEWEST + 4.5 * np.sqrt(usual), 0.6 * cast)
+    usual = uniform_filter1d(np.minimum(cast, median_filter(cast, 25) + 2.0), 51)
+    beyond_chance = np.minimum(_FEWEST + 5 * np.sqrt(usual), max(0.8 * len(channels), _FEWEST + 1))
+    sudden = np.abs(lead) >= np.maximum(beyond_chance, 0.6 * cast)
     edges = [
         (start, stop, sign)
         for sign in (1, -1)
@@ -95,7 +91,7 @@ def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switc
             continue
         gain, rise = np.median([list(map(switch.change, pair)) for pair in answering], axis=0)
         # A shutter moves the donor the same way. FRET moves it the other way, but not to nothing.
-        if abs(gain) < 0.2 * rise or (gain < 0 and _donor_light(channels, switch.on) < rise / 3):
+        if abs(gain) < 0.2 * rise or (gain < 0 < rise and _green_off(channels, switch, rise)):
             # Movies that were joined switch off at slightly different frames.
             red[last:stop] |= sign < 0 and (not last or start - last < _JITTER)
             red[start:stop], red[stop:] = True, sign > 0
@@ -104,15 +100,15 @@ def _switches(channels: list[tuple[Floats, Floats]]) -> tuple[Bools, list[_Switc
     return red & (red.mean() < _MOST), switches
 
 
-def _donor_light(channels: list[tuple[Floats, Floats]], frame: int) -> float:
-    """How far the donors are above their background at `frame`."""
-    heights = []
-    for donor, acceptor in (pair for pair in channels if frame < len(pair[0])):
+def _green_off(channels: list[Floats], switch: _Switch, rise: float) -> bool:
+    """Whether hardly any of the donors that shine without the red laser do so with it."""
+    frames, shining = [switch.off, switch.on], np.zeros(2)
+    for donor, acceptor in (pair for pair in channels if max(frames) < pair.shape[1]):
         green, red, total = np.quantile([donor, acceptor, donor + acceptor], 0.01, axis=1)
         # The lowest reading is background only if both channels are at their lowest together.
         goes_dark = total - green - red < 3 * noise(donor + acceptor)
-        heights.append(donor[frame] - green * goes_dark)
-    return float(np.median(heights or [np.inf]))
+        shining += donor[frames] - green * goes_dark > rise / 2
+    return bool(shining[1] <= shining[0] / 4)
 
 
 def red_return(channels: Floats, floor: Floats, dark: Bools) -> int:
@@ -123,7 +119,7 @@ def red_return(channels: Floats, floor: Floats, dark: Bools) -> int:
         return float(lit[0].sum() / lit.sum()) if lit.shape[1] >= _GAP and lit.sum() > 0 else np.nan
 
     for start, stop in zip(*runs(dark), strict=True):
-        if _GAP <= stop - start and stop < len(dark):
+        if stop - start >= _GAP and stop < len(dark):
             before, after = slice(max(start - 500, 0), start), slice(stop, stop + 500)
             if donor_share(after) < 0.03 and donor_share(before) > 0.15:
                 return int(start)

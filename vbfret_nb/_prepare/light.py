@@ -1,13 +1,9 @@
 """Reading a dye from its light: the total for a donor, the direct channel for an acceptor."""
 
-from __future__ import annotations
-
-from typing import NamedTuple
-
 import numpy as np
 
 from .._arrays import Floats
-from .background import Profile, brightness
+from .background import Backgrounds, Profile, brightness
 from .chain import VALUES, Chain, Darkness, emission
 from .steps import median, noise
 
@@ -21,60 +17,43 @@ _CHAIN = Chain.of(_LIT, _DARK, switching=0.02, blinking=1e-3, bleaching=1e-3)._r
     patience=0.25
 )
 _LEAST_NOISE = 0.08  # real levels wander, so no frame is trusted beyond this
+DIMMEST = 0.4
 _ENOUGH = 20  # frames from which to judge noise
 
 _RATIOS = tuple(np.linspace(-0.1, 1.1, 13).tolist())
-_RATIO_CHAIN = Chain.of(np.arange(14) < 13.0, np.arange(14) == 13.0, 0.1, 0, 1e-6)
-
-
-class Light(NamedTuple):
-    """One spot's light above its background.
-
-    Attributes
-    ----------
-    background : (channels,) what they read in the dark, just after the light went out.
-    brightness : the height of the first light; the set's usual one if the spot shows none.
-    noise : the standard deviation of the lit signal from frame to frame.
-    levels : (T,) the height with the noise taken out.
-    """
-
-    background: Floats
-    brightness: float
-    noise: float
-    levels: Floats
+_LOST = np.append(np.zeros(len(_RATIOS)), 1)
+_RATIO_CHAIN = Chain.of(1 - _LOST, _LOST, 0.1, 0, 1e-6)
 
 
 def by_light(
     total: Floats,
     profile: Profile,
-    background: Floats,
-    own: bool,
-    usual: float,
+    found: Backgrounds,
+    index: int,
     odds: Floats | None = None,
     *,
     visiting: bool = False,
-) -> tuple[Darkness, Light]:
-    """Judge the (T,) sum of the channels. `own` says whether its background is its own floor."""
-    steps = profile.steps
-    floor = background.sum()
-    height = (profile.height if own else brightness(steps, floor)) or usual
-    levels = (steps.levels - floor).repeat(steps.lengths)
+) -> tuple[Darkness, float, float]:
+    """Judge the (T,) sum of a trace's channels; also its brightness and the noise on that."""
+    steps, floor, own = profile.steps, found.values[index].sum(), found.own[index]
+    height = (profile.height if own else brightness(steps, floor)) or found.usual
     if not height:
-        return Darkness(np.zeros(len(total), bool), len(total)), Light(background, 0, 0, levels)
-    lit = levels > 0.4 * height
+        return Darkness(np.zeros(len(total), bool), len(total)), 0.0, steps.noise
+    lit = steps.frames(steps.levels > floor + DIMMEST * height)
     bright, dim = (
-        noise(part) if len(part) >= _ENOUGH else steps.noise for part in (total[lit], total[~lit])
+        noise(x) if len(x) >= _ENOUGH else steps.noise for x in (total[lit], total[~lit])
     )
-    table = emission(_LEVELS, *(max(s / height, _LEAST_NOISE) for s in (dim, 1.1 * bright)), 0.5)
-    values = (total - floor) / height
-    return _CHAIN.read(values, table, odds, visiting=visiting), Light(
-        background, height, bright, levels
-    )
+    low, high = max(dim / height, _LEAST_NOISE), max(1.1 * bright / height, _LEAST_NOISE)
+    dye = _CHAIN.read((total - floor) / height, emission(_LEVELS, low, high, 0.5), odds, visiting)
+    if not own and found.scatter > height / 8:  # Its background is a guess.
+        dye = dye._replace(doubt=max(dye.doubt, 0.5))
+    return dye, height, bright
 
 
 def by_ratio(fret: Floats) -> Darkness | None:
     """Without intensities, a bleached donor leaves a ratio of two noises. None if not FRET."""
     sigma = min(max(noise(fret[: 2 * _ENOUGH]), 0.05), 0.25)
+    # Densities, on the scale where a level's own peaks at 1. The last rows hold all beyond them.
     lit = emission(_RATIOS, sigma, sigma, 0)[:-1] + 0.002
     outside = np.abs(VALUES - 0.5) > 0.6 + 2 * sigma
     lit[outside] = 0.002

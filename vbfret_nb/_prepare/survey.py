@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from .background import Backgrounds, Profile, fading
 from .chain import Darkness
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames, red_return
-from .light import by_light, by_ratio
+from .light import DIMMEST, by_light, by_ratio
 
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
@@ -142,17 +142,14 @@ class _Reading:
                 "Many traces rise to FRET near 1 and stay there, as they would if donor and "
                 "acceptor were swapped. A bleached acceptor is then kept as a state."
             )
-            self.doubts.append(
-                Caution(cause, "If so, load them with `columns` in the other order.")
-            )
+            self.doubts.append(Caution(cause, "If so, give `columns` in the other order."))
         return Survey(dict(sorted(self.dyes.items())), self.notes, self.doubts)
 
-    def _add(self, index: int, donor: Darkness) -> Dyes:
+    def _add(self, index: int, donor: Darkness, *light: Any) -> None:
         seen = self.seen[index]
         never = np.zeros(len(seen), bool)
-        red = self.red[index][0] if index in self.red else never
-        self.dyes[index] = Dyes(seen, red, donor.spread(seen), Darkness(never, len(seen)))
-        return self.dyes[index]
+        red = self.red[index].frames if index in self.red else never
+        self.dyes[index] = Dyes(seen, red, donor.spread(seen), Darkness(never, len(seen)), *light)
 
     def _donors_by_light(self, chosen: list[int]) -> None:
         """A dark donor takes both channels down to the background."""
@@ -169,31 +166,20 @@ class _Reading:
             found = Backgrounds.of(profiles, expected=found.believed)
             self.notes.append(f"the background fades by about {fade[:, 0].sum():.3g}")
         for n, i in enumerate(self.bar.counting(chosen)):
-            channels, floor = signals[n], found.values[n]
+            channels, profile, floor = signals[n], profiles[n], found.values[n]
             total = channels[0] + channels[1]
-            donor, light = by_light(
-                total, profiles[n], floor, found.own[n], found.usual, visiting=self.visiting
-            )
+            donor, height, sigma = by_light(total, profile, found, n, visiting=self.visiting)
             if not self.visiting:
                 donor = donor._replace(end=min(donor.end, red_return(channels, floor, donor.dark)))
-            if not found.own[n] and found.scatter > light.brightness / 8:
-                donor = donor._replace(doubt=max(donor.doubt, 0.5))  # Its background is a guess.
-            faded = floor + fade[:, profiles[n].since] if fade.size else floor
-            self.dyes[i] = self._add(i, donor)._replace(
-                background=(faded[0], faded[1]),
-                brightness=light.brightness * (donor.end > 0),
-                noise=light.noise,
-            )
-            lit = ~donor.dark[: donor.end]
-            if light.brightness and lit.any():
+            green, red = floor + fade[:, profile.since] if fade.size else floor
+            self._add(i, donor, (green, red), height * (donor.end > 0), sigma)
+            lit = (~donor.dark[: donor.end]).nonzero()[0]
+            if height and len(lit):
                 # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
-                level = np.maximum(light.levels[: donor.end][lit], 0.4 * light.brightness)
-                shares = (channels[1, : donor.end][lit] - floor[1]) / level
-                excess = (total[: donor.end][lit] - floor.sum()) / level - 1
-                self.glows[i] = Glow.of(shares, excess.clip(-1, 1))
-                if i in self.red and (shown := [t for t, ok in self.red[i].checks.items() if ok]):
-                    proven = np.count_nonzero(self._excited(i)[: shown[-1]]) + _STILL_ALIVE
-                    self.glows[i] = self.glows[i]._replace(proven=int(proven))
+                levels = profile.steps.levels.repeat(profile.steps.lengths)[lit] - floor.sum()
+                levels = np.maximum(levels, DIMMEST * height)
+                excess = ((total[lit] - floor.sum()) / levels - 1).clip(-1, 1)
+                self.glows[i] = Glow.of((channels[1, lit] - floor[1]) / levels, excess)
 
     def _donors_by_ratio(self, chosen: list[int]) -> None:
         for i in self.bar.counting(chosen):
@@ -226,17 +212,17 @@ class _Reading:
             if glow := self.glows.get(i):
                 receives = glow.values > _CLEAR_FRET + 2 * glow.noise[0]
                 odds[self._excited(i)] = np.where(receives, 1e-12, 1)
-            acceptor, _ = by_light(
-                values, profiles[n], found.values[n], found.own[n], found.usual, odds[frames]
-            )
+            acceptor = by_light(values, profiles[n], found, n, odds[frames])[0]
             self.dyes[i] = self.dyes[i]._replace(acceptor=acceptor.spread(frames))
         return set(direct)
 
     def _acceptors_by_fret(self, chosen: list[int], dark_fret: float | None) -> None:
+        for i in set(chosen) & set(self.red):
+            if shown := [t for t, alive in self.red[i].checks.items() if alive]:
+                proven = int(self._excited(i)[: max(shown)].sum()) + _STILL_ALIVE
+                self.glows[i] = self.glows[i]._replace(proven=proven)
         glows = [self.glows[i] for i in chosen]
-        if not chosen or (
-            dark_fret is None and not any(glow.alive or glow.proven for glow in glows)
-        ):
+        if not any(glow.alive or glow.proven or dark_fret is not None for glow in glows):
             return  # With no FRET to go by, a missing acceptor looks like a distant one.
         lost = sum(
             self.dyes[i].donor.end < len(self.seen[i]) for i in chosen if self.glows[i].alive
@@ -245,8 +231,8 @@ class _Reading:
         for i in self.bar.counting(chosen):
             # Long after the donor has gone, a dead acceptor says nothing about the time before.
             checks = self.red[i].checks if i in self.red else {}
-            shown = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
-            found = population.read(self.glows[i], self._excited(i), shown, visiting=self.visiting)
+            checks = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
+            found = population.read(self.glows[i], self._excited(i), checks, visiting=self.visiting)
             self.dyes[i] = self.dyes[i]._replace(acceptor=found)
         self._report_levels(population)
 
