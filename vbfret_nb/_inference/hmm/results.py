@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import Any, Self, TypeVar, overload
@@ -12,34 +12,19 @@ from typing import Any, Self, TypeVar, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._core import layout
 from ..._display import Summarised, Summary, count
 from ..._traces import Origin, TraceSet, position_of, positions_of
-from ..tables import Table, data_frame
 from .model import METHOD_NAMES, Method, Model, PointEstimate, Settings
 from .prior import Prior
 from .trace_fit import TraceFit
 
 _Fits = TypeVar("_Fits", bound="Fits")
 
-_FIT_COLUMNS = (
-    "n_outliers",
-    "fitted",
-    "k",
-    "n_states",
-    "log_evidence",
-    "margin",
-    "at_limit",
-    "pinned",
-    "converged",
-    "stop_reason",
-    "iterations",
-)
 
-
-@dataclass(frozen=True, repr=False, eq=False)
+@dataclass(frozen=True, repr=False)
 class Fits(Summarised, Sequence[TraceFit]):
     """A sequence with one `TraceFit` for each trace, in order. It is indexed like a `TraceSet`.
 
@@ -52,7 +37,7 @@ class Fits(Summarised, Sequence[TraceFit]):
     _fits: tuple[TraceFit, ...]
     _settings: Settings
     frame_time: float | None
-    _origin: Origin
+    _origin: Origin = field(compare=False)
     original: Fits | None = None
 
     @cached_property
@@ -90,12 +75,6 @@ class Fits(Summarised, Sequence[TraceFit]):
             original=None if self.original is None else self.original[key],
         )
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Fits):
-            return NotImplemented
-        names = ("_settings", "frame_time", "_fits", "original")
-        return all(getattr(self, name) == getattr(other, name) for name in names)
-
     def __hash__(self) -> int:
         return hash((self._settings, len(self)))
 
@@ -105,18 +84,17 @@ class Fits(Summarised, Sequence[TraceFit]):
         original = None if self.original is None else self.original.with_frame_time(frame_time)
         return replace(self, frame_time=traces.frame_time, _origin=traces.origin, original=original)
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each trace, fitted or not."""
         table = self.traces.to_frame()
-        columns = list(_FIT_COLUMNS)
-        if self.method == "ml":
-            columns[4:6] = ["log_likelihood", "bic"]
-        for name in columns:
+        scores = ["log_likelihood", "bic"] if self.method == "ml" else ["log_evidence", "margin"]
+        ending = ["at_limit", "pinned", "converged", "stop_reason", "iterations"]
+        for name in ["n_outliers", "fitted", "k", "n_states", *scores, *ending]:
             table[name] = [getattr(fit, name) for fit in self]
         table["notes"] = [" ".join(fit.notes) for fit in self]
         return table
 
-    def moved_frames(self) -> Table:
+    def moved_frames(self) -> DataFrame:
         """One row for each frame that `clean_blur` moved: trace, label, frame, before, after."""
         moved = [moved_frames(self, index) for index in range(len(self))]
 
@@ -164,7 +142,7 @@ def with_original(cleaned: Fits, first: Fits) -> Fits:
     return replace(cleaned, original=first, frame_time=first.frame_time, _origin=first._origin)
 
 
-def event_table(fits: Fits, trace: Ints, **columns: Any) -> Table:
+def event_table(fits: Fits, trace: Ints, **columns: Any) -> DataFrame:
     """One row for each event: its `trace` (position), that trace's `label`, and the `columns`."""
     labels = data_frame([fit.label for fit in fits], columns=["label"], dtype=str)["label"].array
     table = data_frame({"trace": trace, "label": labels.take(trace), **columns})

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._core import layout
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
 from ..._traces import Trace
 from ..signal import Signal, signal_of
-from ..tables import data_frame
 from . import decoding
 from .model import METHOD_NAMES, Model, PointEstimate, Settings, estimate_of
 from .posterior import Posterior, as_posterior
@@ -49,7 +48,7 @@ class TraceFit(Summarised):
     n_outliers: int = 0
     reason: str | None = None
     pinned: bool = False
-    _path: NDArray[np.int8] | None = field(default=None)
+    _path: NDArray[np.int8] | None = None
 
     @property
     def label(self) -> str:
@@ -190,9 +189,8 @@ class TraceFit(Summarised):
         if not self.converged:
             notes.append(Caution("Stopped at the iteration limit;", "raise `max_iterations`."))
         if self.at_limit:
-            notes.append(
-                Caution(f"The best K, {self.k}, is the largest tried;", "try more states.")
-            )
+            cause = f"The best K, {self.k}, is the largest tried;"
+            notes.append(Caution(cause, "try more states."))
         if self.n_outliers:
             notes.append(Caution(f"{count(self.n_outliers, 'wild ratio')} left out."))
         parts, visited = layout.split(self._model.vector, self.k), frames_in_state(self) > 0
@@ -205,10 +203,8 @@ class TraceFit(Summarised):
         if not self.fitted:
             raise InputError(f"{self.label!r} was not fitted: {self.reason}")
         if k not in self._scores:
-            raise InputError(
-                f"K = {k!r} was not fitted to {self.label!r};",
-                remedy=f"choose from {list(self._scores)}, or fit again with other states.",
-            )
+            remedy = f"choose from {list(self._scores)}, or fit again with other states."
+            raise InputError(f"K = {k!r} was not fitted to {self.label!r};", remedy=remedy)
         return replace(self, k=int(k), pinned=True, _path=self._path if k == self.k else None)
 
     def __eq__(self, other: object) -> bool:
@@ -266,6 +262,15 @@ class TraceFit(Summarised):
 def frames_in_state(fit: TraceFit) -> Ints:
     """(k,) frames of the path in each state."""
     return np.bincount(fit.path + 1, minlength=fit.k + 1)[1:]
+
+
+def pinned_at(fit: TraceFit, k: int | None) -> TraceFit:
+    """`fit` at K = `k` if that was fitted, and otherwise at its best K."""
+    if k is not None and k in fit.evidence:
+        return fit.at(k)
+    if not fit.pinned:
+        return fit
+    return replace(fit.at(best_k(fit._models, fit._settings, fit.n_observed)), pinned=False)
 
 
 def models_of(fit: TraceFit) -> tuple[Model, ...]:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution
 from ..._display import Summarised, Summary
 from ..._errors import InputError, collecting
-from ..._inference import Fits, Table, data_frame
+from ..._inference import Fits
 from ..arguments import Range, checked_range, within
 from ..dwell_times.rates import dwell_rates
 from ..paths import paths_of
@@ -48,19 +48,18 @@ class BlurDiagnosis(Summarised):
     lengths: Ints
     mean_frames: Floats
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each data set. `one_frame` is the share of middle dwells that short."""
         totals = self.lengths.sum(axis=1)
-        return data_frame(
-            {
-                "frame_time": self.frame_times,
-                "transitions": self.transitions,
-                "share": self.shares,
-                "middle_dwells": totals,
-                "one_frame": self.lengths[:, 0] / np.where(totals, totals, np.nan),
-                "mean_frames": self.mean_frames,
-            }
-        )
+        columns = {
+            "frame_time": self.frame_times,
+            "transitions": self.transitions,
+            "share": self.shares,
+            "middle_dwells": totals,
+            "one_frame": self.lengths[:, 0] / np.where(totals, totals, np.nan),
+            "mean_frames": self.mean_frames,
+        }
+        return data_frame(columns)
 
     def _summary(self) -> Summary:
         where = "" if self.middle is None else f" ({self.middle[0]:.2f} to {self.middle[1]:.2f})"

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..._arrays import Floats, Ints, frozen
+from ..._arrays import DataFrame, Floats, Ints, data_frame, frozen
 from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
-from ..._inference import Fits, Table, data_frame
+from ..._inference import Fits
 from ..._traces import TraceSet
 from ..arguments import Range, checked_range, time_unit, within
 from ..paths import batches, paths_of
@@ -41,7 +41,7 @@ class TimeHistogram(Summarised):
     n_events: int
     synchronized: bool
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each cell: the time at which it starts, its FRET range and its frames."""
         row, column = np.indices(self.counts.shape).reshape(2, -1)
         cells = {"time": self.time_edges[row], "unit": self.time_unit}
@@ -51,10 +51,8 @@ class TimeHistogram(Summarised):
     def _summary(self) -> Summary:
         events = count(self.n_events, "transition" if self.synchronized else "trace")
         span = f"{self.time_edges[0]:g} to {self.time_edges[-1]:g} {self.time_unit}"
-        return Summary(
-            f"{'Post-synchronised' if self.synchronized else 'Time-evolution'} histogram",
-            [f"{events}, from {span}. Draw it with plots.time_histogram."],
-        )
+        title = f"{'Post-synchronised' if self.synchronized else 'Time-evolution'} histogram"
+        return Summary(title, [f"{events}, from {span}. Draw it with plots.time_histogram."])
 
 
 def time_histogram(

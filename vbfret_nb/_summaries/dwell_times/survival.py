@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..._arrays import Bools, Floats, Ints, frozen
+from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
 from ..._display import Summarised, Summary, count
-from ..._inference import Table, data_frame
 from ..arguments import rate_unit, time_unit
 
 TOLERATED = 0.05  # An effect on the rates that is larger than this earns a warning.
@@ -153,17 +152,12 @@ class Survival(Summarised):
         """The fitted survival at `times`."""
         return np.asarray(np.exp(-np.asarray(times, float)[..., None] * self.rates) @ self.weights)
 
-    def to_frame(self) -> Table:
+    def to_frame(self) -> DataFrame:
         """One row for each of `times`, with the data and both fits."""
-        return data_frame(
-            {
-                "time": self.times,
-                "unit": self.time_unit,
-                "survival": self.fraction,
-                "one_exponential": self.one_exponential(self.times),
-                "two_exponentials": self.two_exponentials(self.times),
-            }
-        )
+        table = data_frame({"time": self.times, "unit": self.time_unit, "survival": self.fraction})
+        table["one_exponential"] = self.one_exponential(self.times)
+        table["two_exponentials"] = self.two_exponentials(self.times)
+        return table
 
     @cached_property
     def _mixture(self) -> Mixture:
@@ -172,15 +166,11 @@ class Survival(Summarised):
     def _summary(self) -> Summary:
         unit = rate_unit(self.frame_time)
         parts = zip(self.rates, self.weights, strict=True)
-        return Summary(
-            f"Survival at level {self.level:.3g}: {count(self.n_dwells, 'dwell')}, "
-            f"{self.n_censored:,} censored",
-            [
-                f"One exponential: {self.rate:.3g} {unit}",
-                "Two: " + " and ".join(f"{rate:.3g} {unit} ({share:.0%})" for rate, share in parts),
-                f"BIC prefers {'two' if self.prefers_two else 'one'}.",
-            ],
-        )
+        dwells = f"{count(self.n_dwells, 'dwell')}, {self.n_censored:,} censored"
+        one = f"One exponential: {self.rate:.3g} {unit}"
+        two = "Two: " + " and ".join(f"{rate:.3g} {unit} ({share:.0%})" for rate, share in parts)
+        choice = f"BIC prefers {'two' if self.prefers_two else 'one'}."
+        return Summary(f"Survival at level {self.level:.3g}: {dwells}", [one, two, choice])
 
 
 def is_mixed(curve: Survival) -> bool:

@@ -4,18 +4,16 @@ The nodes are each level, for frames that never leave it; an even grid, for fram
 last one for outliers and masked frames, whose weights are the plain transition probabilities.
 """
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Floats
-from ..._core.exposure_expm import Matrices, exponentials
+from ....._arrays import Floats
+from ....._core.exposure_expm import Matrices, exponentials
+from ...model.scheme import Scheme
 from .parameters import Parameters
-from .scheme import Scheme
 
 # Blur is shared among grid nodes by a quadratic B-spline, smoothed by a Gaussian of this width.
 # That keeps its mass and its mean, and adds a known variance, which the nodes' noise gives back.
@@ -41,18 +39,18 @@ class Mesh:
     """Nodes laid out for `values`, and good for parameters near them: see `suits`.
 
     Light is collected for the first `exposure` of each frame, a share of at most 1.
+    `membership` (K, L) is 1 where the state has the level.
     """
 
     def __init__(self, scheme: Scheme, values: Parameters, exposure: float) -> None:
         self.exposure = exposure
-        self.membership = scheme._membership
+        self.membership = np.eye(len(values.levels))[list(scheme.levels)]
         self._same_level = self.membership @ self.membership.T
         self._values = values
         self.n_levels = len(values.levels)
         low, high = values.levels.min(), values.levels.max()
-        self.step = max(
-            _STEP_IN_SIGMAS * np.exp(values.log_sigmas.min()), (high - low) / _MOST_STEPS
-        )
+        narrowest = np.exp(values.log_sigmas.min())
+        self.step = max(_STEP_IN_SIGMAS * narrowest, (high - low) / _MOST_STEPS)
         count = math.ceil((high - low) / self.step + 2 * _MARGIN) + 1 if self.n_levels > 1 else 0
         self._centre = (low + high) / 2
         offsets = (np.arange(count) - (count - 1) / 2) * self.step
@@ -75,9 +73,8 @@ class Mesh:
     def mixtures(self) -> Floats:
         """(G - 1, L) the share of a frame that is spent at each level, given its node."""
         values = self._values
-        visits = np.linalg.solve(
-            (np.eye(len(values.start)) - 200 * values.generator).T, values.start
-        )
+        damped = np.eye(len(values.start)) - 200 * values.generator
+        visits = np.linalg.solve(damped.T, values.start)
         times = np.einsum("sgij,i->gs", self.times(values), visits)[self.n_levels : -1]
         # Nodes that the blur hardly reaches take after the nearest level.
         nearest = np.abs(self.grid[:, None] - values.levels).argmin(axis=1)
@@ -91,10 +88,8 @@ class Mesh:
 
     def times(self, values: Parameters) -> Floats:
         """(K, G, K, K) the weights, each times the share of the exposure spent in one state."""
-        exponents = self._exponents(values)
-        clocks = (
-            np.broadcast_to(np.diag(row), exponents.shape) for row in np.eye(len(values.start))
-        )
+        exponents, states = self._exponents(values), np.eye(len(values.start))
+        clocks = (np.broadcast_to(np.diag(row), exponents.shape) for row in states)
         lit = [self._on_nodes(_exponentials(exponents, c)[:-1], values) for c in clocks]
         return np.array(lit) @ self.weights(values).dark
 
@@ -106,7 +101,7 @@ class Mesh:
         by_dark = np.einsum("gij,gik->jk", weights.lit, by_weight)
         by_weight = by_weight @ weights.dark.T
         by_spectrum = np.einsum("gn,gij->nij", self._transform, by_weight[levels:-1])
-        by_unblurred = by_spectrum * self._phases(values)
+        by_unblurred = by_spectrum * np.exp(self._angles(values))
         by_staying = np.einsum("lij,il->ij", by_weight[:levels], self.membership)
         by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
         directions = np.concatenate([by_spectrum, [by_staying, by_dark]])
@@ -124,9 +119,6 @@ class Mesh:
         levels = self.membership @ values.levels - self._centre
         return np.asarray(self._frequencies[:, None, None] * levels[:, None])
 
-    def _phases(self, values: Parameters) -> Matrices:
-        return np.exp(self._angles(values))
-
     def _exponents(self, values: Parameters) -> Matrices:
         """The Feynman-Kac matrix of each frequency; then of staying at a level, and of the dark."""
         lit, dark = (share * values.generator for share in (self.exposure, 1 - self.exposure))
@@ -135,7 +127,7 @@ class Mesh:
 
     def _on_nodes(self, spectrum: Matrices, values: Parameters) -> Floats:
         staying = spectrum[-1].real
-        blurred = spectrum[:-1] - staying * self._phases(values)
+        blurred = spectrum[:-1] - staying * np.exp(self._angles(values))
         on_grid = np.einsum("gn,nij->gij", self._transform, blurred).real
         on_levels = self.membership.T[:, :, None] * staying
         weights: Floats = np.concatenate([on_levels, on_grid, spectrum[:1].real])
@@ -144,7 +136,6 @@ class Mesh:
 
 def _exponentials(matrices: Matrices, directions: Matrices | Floats) -> Matrices:
     out = np.empty(matrices.shape, np.complex128)
-    exponentials(
-        np.ascontiguousarray(matrices), np.array(directions, np.complex128, order="C"), out
-    )
+    directions = np.array(directions, np.complex128, order="C")
+    exponentials(np.ascontiguousarray(matrices), directions, out)
     return out
