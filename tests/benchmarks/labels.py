@@ -37,7 +37,7 @@ CHOICES = {
     "_SPREADS": (2.5, 0.0),
     "_LOST_PER_DONOR": (0.5, 0.2),
     "_LOW_REST": (4.0, 1.0),
-    "patience": (0.25, 1.0),
+    "patience": (0.5, 1.0),
 }
 
 

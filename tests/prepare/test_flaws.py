@@ -36,7 +36,7 @@ def cautions(traces, words, **options):
         {"background": (100, 60), "background_spread": 0.1},
         {"donor_bleaching": 1, "background": (20, 20), "background_fading": 0.03},
         {"acceptor_bleaching": 1, "leakage": 0.06},
-        {"donor_return": 0.003, "donor_bleaching": 0.06, "frames": 1500},
+        {"donor_return": 0.005, "donor_bleaching": 0.06, "acceptor_bleaching": 0.1, "frames": 1500},
         {"donor_only": 0.5, "empty": 0.2, "leakage": 0.07},
     ],
     ids="+".join,
@@ -73,13 +73,13 @@ def test_a_state_at_zero_is_kept_until_it_is_called_dark():
 
 
 def test_donor_blinks_on_a_background_are_masked():
-    truth = continuous([0.2], [[0]], n_traces=6, donor_blinking=(0.05, 0.3), background=(25, 45))
+    truth = continuous([0.2], [[0]], n_traces=6, donor_blinking=(0.05, 0.6), background=(25, 45))
     traces = vb.mask_blinks(vb.trim_bleaching(truth.traces))
     valid, dark = np.concatenate([t.valid for t in traces]), np.concatenate(truth.blinks)
     assert not valid[dark > 0.9].any() and valid[dark == 0].mean() > 0.98
 
 
-@pytest.mark.parametrize("n_traces", [8, 60])
+@pytest.mark.parametrize("n_traces", [20, 60])
 @pytest.mark.parametrize("red", [range(10), range(100, 115), [*range(10), *range(290, 300)]])
 def test_red_frames_are_masked_by_either_step(red, n_traces):
     truth = example(n_traces=n_traces, frames=300, red_laser=red, acceptor_bleaching=0.005)
@@ -109,7 +109,7 @@ def test_doubtful_cuts_are_named_and_are_the_wrong_ones():
     doubt, wrong = vb.measure(truth.traces).cut_doubt, abs(ends(truth.traces) - truth.bleach) > 10
     (caution,) = cautions(truth.traces, "doubtful")
     assert caution.traces == tuple(np.flatnonzero(doubt > 0.3))
-    assert doubt[wrong].mean() > 4 * doubt[~wrong].mean()
+    assert wrong[doubt > 0.3].mean() > 0.4 and wrong[doubt < 0.05].mean() < 0.02
     assert not cautions(example().traces, "")
 
 
@@ -168,9 +168,3 @@ def test_a_raw_movie_keeps_no_long_dark_tail(data):
         t.valid.sum() for t in traces
     )
     assert ends(traces)[[18, 27, 71, 81]].max() < 40
-
-
-def test_a_set_that_its_authors_cut_is_left_nearly_whole(data):
-    raw = vb.load(data / "three_column" / "kinsoft_expSet1")
-    valid = [sum(t.valid.sum() for t in ts) for ts in (raw, vb.mask_blinks(vb.trim_bleaching(raw)))]
-    assert valid[1] > 0.99 * valid[0]

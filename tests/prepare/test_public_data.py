@@ -6,6 +6,8 @@ import pytest
 
 import vbfret_nb as vb
 
+pytestmark = pytest.mark.filterwarnings("ignore:Where the dyes bleach")
+
 
 def prepare(traces):
     return vb.mask_blinks(vb.trim_bleaching(traces))

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .chain import DWARFS, Chain, Darkness, emission, last_light
+from .chain import DWARFS, Chain, Darkness, Rates, emission, last_light
 from .steps import Steps, median, noise, quantile, runs
 
 _USUAL_LEAKAGE = 0.15
@@ -24,7 +24,7 @@ _GRID = np.array([-9, -6, -3, 0, 3, 6, 9, 12, 15, 19, 24, 30, 38, 48, 60]) / 100
 _LEVELS = tuple(_GRID.tolist())
 _BETWEEN = (_GRID[1:] + _GRID[:-1]) / 2
 _NEAR = 0.05  # heights below this cannot be told from the dark level
-_APART = _GRID > 0.075
+_APART, _LOW_HEIGHTS = _GRID > 0.075, _GRID < 0.16
 _UNSEEN = 0.003 * np.clip(_GRID / 0.09, 0.01, 1) ** 4  # the weight of a height that no dwell showed
 _SEVERAL, _VISITS = 3, 5  # the fewest molecules, and dwells, that make a habit
 _LOW = 0.3  # no dark acceptor reads more
@@ -130,11 +130,13 @@ def _deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
 
 def look_swapped(glows: Sequence[Glow]) -> bool:
     """Whether molecules end near FRET 1 as they should near 0, and hardly ever leave it."""
+    ends = [end for glow in glows if (end := glow.steps.levels[-1]) > 1 - _MOST_LEAKAGE]
+    lowest = float(np.median(ends or [1])) - 2 * _NEAR
     stayed = left = 0
     for steps in (glow.steps for glow in glows):
         # Segments of a frame or two are noise.
         solid = steps.lengths >= _SOLID
-        high = (steps.levels > 1 - _MOST_LEAKAGE - 0.05)[solid].repeat(steps.lengths[solid])
+        high = (steps.levels > lowest)[solid].repeat(steps.lengths[solid])
         starts, stops = runs(high)
         long, final = stops - starts >= _ENOUGH, stops == len(high)
         stayed += bool((long & final & (starts > 0)).any())
@@ -151,7 +153,7 @@ class Population(NamedTuple):
     ordinary : the highest such level that would be no surprise in this set.
     likeness : (K,) how much each height above `level` looks dark, from 0 to 1.
     time : (K,) the share of a living acceptor's time at each.
-    switching, blinking, bleaching : chances per frame.
+    rates : of switching, blinking and bleaching.
     resting : a level too high to be dark that many molecules fall to for good, or 0.
     """
 
@@ -160,9 +162,7 @@ class Population(NamedTuple):
     ordinary: float
     likeness: Floats
     time: Floats
-    switching: float
-    blinking: float
-    bleaching: float
+    rates: Rates
     resting: float
 
     @classmethod
@@ -179,15 +179,16 @@ class Population(NamedTuple):
         time = _occupancy(dwells, level)
         if not given and level > ordinary and _crowded(time, spread):
             level, spread, time = 0.0, _LEAST_SPREAD, _occupancy(dwells, 0.0)
-        likeness = np.maximum((1 + (_GRID / spread) ** 2 / 7) ** -4, 0.05 * (_GRID < 0))
+        likeness = np.maximum((1 + (_GRID / spread) ** 2 / 7) ** -4, 0.05 * (_GRID < _NEAR))
         blinking, dark_time = 1e-6, time[_GRID < _NEAR].sum()
         few = np.count_nonzero(dwells[0] < level + _RISE) < _VISITS
         if given or few or not _crowded(time, spread):
             # Noise takes a little of a low state for dark. The edges of blinks lie at all low
             # levels, so a rare state there has to outweigh them.
-            low = _GRID < _USUAL_LEAKAGE + 0.01
-            blinking += max(dark_time - 0.005 * time[low].sum(), 0) / 5
-            time = (time - dark_time * (0.4 * likeness + (_GRID < _NEAR) + 0.2 * low)).clip(0)
+            blinking += max(dark_time - 0.005 * time[_LOW_HEIGHTS].sum(), 0) / 5
+            time = (
+                time - dark_time * (0.4 * likeness + (_GRID < _NEAR) + 0.2 * _LOW_HEIGHTS)
+            ).clip(0)
         elif dark_time < _MOST_BLINKING:
             time[_GRID < _NEAR] = 0  # The state lies just above it, too near to find blinks.
         higher = dead * (ends > level + 3 * spread + 0.02)
@@ -195,17 +196,11 @@ class Population(NamedTuple):
         frames = dwells[2].sum() + 100
         # A state at the dark level hides deaths, but light that bleaches donors bleaches acceptors.
         died = max(dead.sum() - higher.sum(), donors_lost * _LOST_PER_DONOR) + 0.01
-        return cls(
-            level,
-            given,
-            ordinary,
-            likeness,
-            time,
-            switching=min(2 * (dwells.shape[1] + 1) / frames, 0.5),
-            blinking=blinking,
-            bleaching=min(died / frames, 0.05),
-            resting=quantile(ends, higher, 0.5) if many else 0.0,
-        )
+        switching = min(2 * (dwells.shape[1] + 1) / frames, 0.5)
+        # An acceptor that rests at low FRET is hardly excited, so it seldom blinks or bleaches.
+        rates = Rates(switching, blinking, min(died / frames, 0.05), at_rest=0.1)
+        resting = quantile(ends, higher, 0.5) if many else 0.0
+        return cls(level, given, ordinary, likeness, time, rates, resting)
 
     @property
     def state_at_dark_level(self) -> bool:
@@ -219,7 +214,7 @@ class Population(NamedTuple):
             whole[lit], odds[list(checks)] = values, [_ODDS[alive] for alive in checks.values()]
             lit = lit | (odds != 1)
             values, odds = whole[lit], odds[lit]
-        chain = Chain.of(*self._weights(glow), self.switching, self.blinking, self.bleaching)
+        chain = Chain.of(*self._weights(glow), self.rates)
         return chain.read(values, emission(_LEVELS, *glow.noise), odds, visiting).spread(lit)
 
     def _weights(self, glow: Glow) -> tuple[Floats, Floats]:
@@ -237,8 +232,8 @@ class Population(NamedTuple):
             dark = dark + 0.002 * (_GRID + self.level < _MOST_LEAKAGE + _NEAR)
         if not glow.alive:
             # With no step to go by, it may rest in a low state, a little below the others' level.
-            low = self.time[_GRID < _MOST_LEAKAGE].sum()
-            lit += _LOW_REST * low**2 * (1 - dark) * (_GRID > 0)
+            low = self.time[_LOW_HEIGHTS].sum()
+            lit += _LOW_REST * low**2 * (_GRID > 0)
             if not self.level and not self.given:  # The leakage is not known.
                 dark = np.maximum(dark, 0.3 * (np.abs(_GRID) < self.ordinary))
         return lit, dark

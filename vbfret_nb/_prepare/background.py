@@ -153,6 +153,17 @@ class Backgrounds(NamedTuple):
         return cls(values, own.tolist(), usual, level, bool(believed), scatter)
 
 
+def burst(profiles: Sequence[Profile]) -> float:
+    """The usual height of a burst if most traces start dark, as when molecules bind; else 0."""
+    heights = []
+    for steps, floor, *_ in profiles:
+        rises = steps.levels - floor.sum()
+        top = rises[steps.lengths >= _SOLID].max(initial=0)
+        if top > 2.5 * CLEAR * steps.noise:
+            heights.append(top * (rises[steps.starts < WINDOW // 2].max() < _DARK_SHARE * top))
+    return median(np.array(heights)) if 2 * np.count_nonzero(heights) > len(heights) else 0.0
+
+
 def fading(signals: Sequence[Floats], profiles: Sequence[Profile], found: Backgrounds) -> Floats:
     """(channels, T) how far the background is above its last value, in the traces gone dark.
 

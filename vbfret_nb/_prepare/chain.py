@@ -48,8 +48,18 @@ class Darkness(NamedTuple):
             return self
         dark, places = np.zeros(len(frames), bool), frames.nonzero()[0]
         dark[places] = self.dark
-        end = len(frames) if self.end == len(places) else int(places[self.end]) * (self.end > 0)
+        after = int(places[self.end - 1]) + 1 if self.end else 0
+        end = len(frames) if self.end == len(places) else after
         return Darkness(dark, end, self.doubt)
+
+
+class Rates(NamedTuple):
+    """Chances per frame, and the factor on the last two while the dye is resting."""
+
+    switching: float
+    blinking: float
+    bleaching: float
+    at_rest: float = 1.0
 
 
 class Chain(NamedTuple):
@@ -58,23 +68,23 @@ class Chain(NamedTuple):
     start: Floats
     moves: Floats
     entry: Floats
-    patience: float = 1.0
+    patience: float
 
     @classmethod
-    def of(
-        cls, lit: Floats, dark: Floats, switching: float, blinking: float, bleaching: float
-    ) -> Chain:
-        """From (K,) weights of the levels when lit and when dark, and three chances per frame."""
+    def of(cls, lit: Floats, dark: Floats, rates: Rates, patience: float = 1.0) -> Chain:
+        """From (K,) weights of the levels when lit and when dark."""
+        switching, blinking, bleaching, at_rest = rates
+        # From each condition to each: moving, resting, blinking, gone.
         moves = [
             [switching, switching * _RESTS, blinking, bleaching],
-            [2e-4, 0.001, blinking / 10, bleaching / 10],
+            [2e-4, 0.001, blinking * at_rest, bleaching * at_rest],
             [0.12, 0.12 * _RESTS, 0, bleaching],
             [_RETURN, _RETURN, 0, 0.002],
         ]
         entry = np.array([lit, lit, dark, dark]).T.copy() + _NEVER
         # Calling a dye absent masks the whole trace, so it takes long odds.
         start = np.array([0.6, 0.2, 8 * blinking, 0.02])
-        return cls(start + _NEVER, np.array(moves) + _NEVER, entry / entry.sum(axis=0))
+        return cls(start + _NEVER, np.array(moves) + _NEVER, entry / entry.sum(axis=0), patience)
 
     def read(
         self, values: Floats, table: Floats, odds: Floats | None = None, visiting: bool = False

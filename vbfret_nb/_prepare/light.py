@@ -4,7 +4,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .background import Backgrounds, Profile, brightness
-from .chain import VALUES, Chain, Darkness, emission
+from .chain import VALUES, Chain, Darkness, Rates, emission
 from .steps import median, noise
 
 # In units of the molecule's brightness. A state can be half as bright as another, and a neighbour
@@ -13,16 +13,16 @@ _LEVELS = (-0.12, 0.0, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.25)
 _LIT = np.array([0, 0, 0, 0, 0.01, 0.05, 0.15, 0.5, 1, 0.5])
 _DARK = np.array([0.2, 1, 0.2, 0.03, 1e-5, 0, 0, 0, 0, 0])
 # Light that returns after a long gap may be another molecule's, so there is little patience.
-_CHAIN = Chain.of(_LIT, _DARK, switching=0.02, blinking=1e-3, bleaching=1e-3)._replace(
-    patience=0.25
-)
+_CHAIN = Chain.of(_LIT, _DARK, Rates(0.02, 5e-4, 1e-3), patience=0.5)
+# The direct channel does not follow the state, so masking by it readily cannot bias rates.
+_DIRECT = Chain.of(_LIT, _DARK, Rates(0.005, 0.01, 1e-3))
 _LEAST_NOISE = 0.08  # real levels wander, so no frame is trusted beyond this
 DIMMEST = 0.4
 _ENOUGH = 20  # frames from which to judge noise
 
 _RATIOS = tuple(np.linspace(-0.1, 1.1, 13).tolist())
 _LOST = np.append(np.zeros(len(_RATIOS)), 1)
-_RATIO_CHAIN = Chain.of(1 - _LOST, _LOST, 0.1, 0, 1e-6)
+_RATIO_CHAIN = Chain.of(1 - _LOST, _LOST, Rates(0.1, 0, 1e-6))
 
 
 def by_light(
@@ -32,19 +32,27 @@ def by_light(
     index: int,
     odds: Floats | None = None,
     *,
-    visiting: bool = False,
+    burst: float = 0.0,
 ) -> tuple[Darkness, float, float]:
-    """Judge the (T,) sum of a trace's channels; also its brightness and the noise on that."""
+    """Judge the (T,) sum of a trace's channels; also its brightness and the noise on that.
+
+    A direct channel comes with the (T,) `odds` on darkness that FRET gives.
+    """
     steps, floor, own = profile.steps, found.values[index].sum(), found.own[index]
     height = (profile.height if own else brightness(steps, floor)) or found.usual
+    height = max(height, burst)  # Bursts must outdo the drift between them.
     if not height:
         return Darkness(np.zeros(len(total), bool), len(total)), 0.0, steps.noise
     lit = steps.frames(steps.levels > floor + DIMMEST * height)
     bright, dim = (
         noise(x) if len(x) >= _ENOUGH else steps.noise for x in (total[lit], total[~lit])
     )
-    low, high = max(dim / height, _LEAST_NOISE), max(1.1 * bright / height, _LEAST_NOISE)
-    dye = _CHAIN.read((total - floor) / height, emission(_LEVELS, low, high, 0.5), odds, visiting)
+    low, high = (
+        max(dim / height, _LEAST_NOISE),
+        max((1 + max(lit.sum(), _ENOUGH) ** -0.5) * bright / height, _LEAST_NOISE),
+    )
+    chain = _CHAIN if odds is None else _DIRECT
+    dye = chain.read((total - floor) / height, emission(_LEVELS, low, high, 0.5), odds, burst > 0)
     if not own and found.scatter > height / 8:  # Its background is a guess.
         dye = dye._replace(doubt=max(dye.doubt, 0.5))
     return dye, height, bright

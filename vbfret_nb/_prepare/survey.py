@@ -14,7 +14,7 @@ from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
 from .acceptor import Glow, Population, look_swapped
-from .background import Backgrounds, Profile, fading
+from .background import Backgrounds, Profile, burst, fading
 from .chain import Darkness
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames, red_return
@@ -122,7 +122,7 @@ class _Reading:
         self.doubts: list[str] = []
         self.dyes: dict[int, Dyes] = {}
         self.glows: dict[int, Glow] = {}
-        self.visiting = False
+        self.burst = 0.0
         self.red = red_frames({i: t for i, t in enumerate(traces) if t.donor is not None})
         seen = seen | {i: seen[i] & ~red for i, (red, _) in self.red.items()}
         self.seen = {i: s for i, s in seen.items() if np.count_nonzero(s) >= _FEWEST_FRAMES}
@@ -158,7 +158,8 @@ class _Reading:
         signals = [intensities(self.traces[i], self.seen[i]) for i in chosen]
         profiles = list(map(Profile.of, self.bar.counting(signals)))
         found = Backgrounds.of(profiles)
-        self._report_background(found, profiles)
+        self.burst = burst(profiles)
+        self._report_background(found)
         if (fade := fading(signals, profiles, found)).size:
             for signal in signals:
                 signal -= fade[:, : signal.shape[1]]
@@ -168,8 +169,8 @@ class _Reading:
         for n, i in enumerate(self.bar.counting(chosen)):
             channels, profile, floor = signals[n], profiles[n], found.values[n]
             total = channels[0] + channels[1]
-            donor, height, sigma = by_light(total, profile, found, n, visiting=self.visiting)
-            if not self.visiting:
+            donor, height, sigma = by_light(total, profile, found, n, burst=self.burst)
+            if not self.burst:
                 donor = donor._replace(end=min(donor.end, red_return(channels, floor, donor.dark)))
             green, red = floor + fade[:, profile.since] if fade.size else floor
             self._add(i, donor, (green, red), height * (donor.end > 0), sigma)
@@ -232,7 +233,9 @@ class _Reading:
             # Long after the donor has gone, a dead acceptor says nothing about the time before.
             checks = self.red[i].checks if i in self.red else {}
             checks = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
-            found = population.read(self.glows[i], self._excited(i), checks, visiting=self.visiting)
+            found = population.read(
+                self.glows[i], self._excited(i), checks, visiting=self.burst > 0
+            )
             self.dyes[i] = self.dyes[i]._replace(acceptor=found)
         self._report_levels(population)
 
@@ -262,13 +265,7 @@ class _Reading:
         excited[donor.end :] = False
         return excited
 
-    def _report_background(self, found: Backgrounds, profiles: list[Profile]) -> None:
-        starts = [
-            profile.steps.levels[profile.steps.starts < 30].max() - floor.sum() < profile.height / 3
-            for profile, floor in zip(profiles, found.values, strict=True)
-            if profile.height
-        ]
-        self.visiting = 2 * sum(starts) > len(starts)
+    def _report_background(self, found: Backgrounds) -> None:
         if found.believed:
             cause = f"A background near {found.raised:.3g} seems not to have been subtracted."
             self.doubts.append(Caution(cause, "It shifts FRET, so `subtract_background` first."))
@@ -278,5 +275,5 @@ class _Reading:
                 "at times. If that is background, dark frames cannot be found until it is removed:"
             )
             self.doubts.append(Caution(cause, "`subtract_background` first."))
-        if self.visiting:
+        if self.burst:
             self.notes.append("the traces are dark but for bursts, and the gaps count as blinks")
