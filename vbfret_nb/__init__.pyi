@@ -22,9 +22,11 @@ from ._inference.kinetics.model.scheme import Scheme as Scheme
 from ._inference.kinetics.results.kinetics import Kinetics as Kinetics
 from ._inference.kinetics.verdict import BlurVerdict as BlurVerdict
 from ._inference.kinetics.verdict import blur_or_intermediate as blur_or_intermediate
+from ._prepare import Ranking as Ranking
 from ._prepare import correct as correct
 from ._prepare import mask_blinks as mask_blinks
 from ._prepare import measure as measure
+from ._prepare import rank_traces as rank_traces
 from ._prepare import select as select
 from ._prepare import trim_bleaching as trim_bleaching
 from ._summaries.blur.cleaning import clean_blur as clean_blur

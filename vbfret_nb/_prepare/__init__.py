@@ -10,3 +10,7 @@ from .measures import measure as measure
 from .measures import passes as passes
 from .measures import quick_measures as quick_measures
 from .measures import select as select
+from .ranking import Ranking as Ranking
+from .ranking import rank_traces as rank_traces
+from .ranking import ranking_from as ranking_from
+from .ranking import ranking_measures as ranking_measures

@@ -1,5 +1,7 @@
 """How many dyes a spot held, from the steps by which its light falls."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from .._arrays import Bools, Floats
@@ -14,20 +16,28 @@ _LEAST_FALL = 0.2
 """Of the light before a step; one of up to four equal dyes takes more."""
 
 
-def donor_steps(trace: Trace, dyes: Dyes) -> int:
-    """Lasting falls of the total that are no change of FRET, and the fall to darkness."""
-    if trace.donor is None or trace.acceptor is None:
-        return _bleached(dyes.donor)
-    channels = np.array([trace.donor, trace.acceptor])
-    return _bleached(dyes.donor) + _falls(channels, dyes.seen, dyes.donor)
+class Bleaching(NamedTuple):
+    """The columns of `measure` that count bleaching steps, and are explained there."""
+
+    donor_steps: int
+    acceptor_steps: int
+    partial_steps: int
 
 
-def acceptor_steps(trace: Trace, dyes: Dyes) -> int:
-    """Falls of the direct channel. Without it, only the last acceptor's loss differs from FRET."""
-    if trace.acceptor_direct is None:
-        return _bleached(dyes.acceptor)
-    seen = dyes.seen & finite(trace.acceptor_direct)
-    return _bleached(dyes.acceptor) + _falls(trace.acceptor_direct[None], seen, dyes.acceptor)
+def bleaching(trace: Trace, dyes: Dyes) -> Bleaching:
+    """Count the lasting falls of each dye's light, and its last fall to darkness.
+
+    A donor's light is the total. An acceptor's is the direct channel; without that, only the loss
+    of the last acceptor differs from a change of FRET.
+    """
+    donors = acceptors = 0
+    if trace.donor is not None and trace.acceptor is not None:
+        donors = _falls(np.array([trace.donor, trace.acceptor]), dyes.seen, dyes.donor)
+    if (direct := trace.acceptor_direct) is not None:
+        acceptors = _falls(direct[None], dyes.seen & finite(direct), dyes.acceptor)
+    return Bleaching(
+        donors + _bleached(dyes.donor), acceptors + _bleached(dyes.acceptor), max(donors, acceptors)
+    )
 
 
 def _bleached(dye: Darkness) -> int:

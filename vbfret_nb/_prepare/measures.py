@@ -12,9 +12,11 @@ from .._arrays import Bools, Floats
 from .._checks import finite_number
 from .._display import count
 from .._errors import InputError, warn
+from .._progress import Progress, ProgressOption
 from .._traces import Mask, Trace, TraceSet, as_trace_set
-from .counting import acceptor_steps, donor_steps
+from .counting import Bleaching, bleaching
 from .notes import noted
+from .quality import Quality, anticorrelation, quality
 from .steps import noise, runs
 from .survey import survey
 
@@ -32,9 +34,9 @@ QUICK_MEASURES = (
     "anticorrelation",
     "blinks",
 )
-SLOW_MEASURES = ("donor_steps", "acceptor_steps", "cut_doubt")
+SLOW_MEASURES = (*Bleaching._fields, "cut_doubt", *Quality._fields)
 MEASURES = QUICK_MEASURES + SLOW_MEASURES
-_SMOOTHING = 3
+_FEWEST_FOR_NOISE = 7
 
 
 def measure(traces: TraceSet) -> pd.DataFrame:
@@ -52,11 +54,26 @@ def measure(traces: TraceSet) -> pd.DataFrame:
     blinks : the gaps that `mask_blinks` has masked.
     donor_steps, acceptor_steps : bleaching steps of each dye, masked frames included. More than
         one points to more than one molecule in the spot.
+    partial_steps : the steps that left a dye's light dimmer but not dark.
     cut_doubt : from 0 to 1, the chance that `trim_bleaching`, with its defaults, is wrong by more
         than 10 frames.
+
+    The others describe the lit frames, in which both dyes shine before the first one bleaches, and
+    are the same before and after `trim_bleaching` and `mask_blinks`. In a spot with fewer than five
+    lit frames, the ``lit_`` means are over the frames in which the donor shines.
+
+    lit_frames, donor_frames : the lit frames, and those in which the donor shines.
+    dark_share : the share of the frames before bleaching in which a dye is dark.
+    lit_fret, lit_anticorrelation : the mean FRET, and the anticorrelation.
+    lit_brightness, lit_snr : donor + acceptor above the background, and that over its noise.
+        Without intensities, `lit_snr` is 0.5 over the noise of FRET.
+    unsteadiness : the relative standard deviation of the total while the donor shines, in means of
+        10 frames, at the gamma from 0.5 to 2 that makes it least.
+    afterglow : the standard deviation of the total after the donor has bleached, in means of 10
+        frames, over `lit_brightness`.
     """
     traces = as_trace_set(traces)
-    table = traces.to_frame()[["trace", "label"]].assign(**_columns(traces, steps=True))
+    table = traces.to_frame()[["trace", "label"]].assign(**_columns(traces, slow=True))
     return table.astype(dict.fromkeys(("frames", "valid_frames", "blinks"), int))
 
 
@@ -91,7 +108,7 @@ def _within(traces: TraceSet, bounds: dict[str, Bounds]) -> dict[str, Bools]:
     if not bounds:
         raise InputError("Give at least one bound, such as valid_frames=(50, None).")
     limits = {name: _limits(name, value) for name, value in bounds.items()}
-    columns = _columns(traces, steps=any(name in SLOW_MEASURES for name in bounds))
+    columns = _columns(traces, slow=any(name in SLOW_MEASURES for name in bounds))
     return {
         name: (columns[name] >= low) & (columns[name] <= high)
         for name, (low, high) in limits.items()
@@ -121,31 +138,40 @@ def quick_measures(traces: TraceSet) -> dict[str, Floats]:
     return dict(zip(QUICK_MEASURES, rows.T, strict=True))
 
 
-def _columns(traces: TraceSet, *, steps: bool) -> dict[str, Floats]:
-    columns = quick_measures(traces)
-    if steps:
-        counts = np.full((len(SLOW_MEASURES), len(traces)), np.nan)
-        for i, dyes in survey(traces).dyes.items():
-            counts[:, i] = donor_steps(traces[i], dyes), acceptor_steps(traces[i], dyes), dyes.doubt
-        columns |= dict(zip(SLOW_MEASURES, counts, strict=True))
-    return columns
+def slow_measures(
+    traces: TraceSet, dark_fret: float | None = None, progress: ProgressOption = False
+) -> tuple[dict[str, Floats], list[str]]:
+    """The (N,) columns that need a reading of the whole set's dyes, and the doubts about that."""
+    found = survey(traces, dark_fret, progress=_part(progress, 0, 70))
+    rows = np.full((len(traces), len(SLOW_MEASURES)), np.nan)
+    with Progress(_part(progress, 70, 100), len(found.dyes), "Measuring") as bar:
+        for i, dyes in bar.counting(found.dyes.items()):
+            with np.errstate(all="ignore"):
+                rows[i] = *bleaching(traces[i], dyes), dyes.doubt, *quality(traces[i], dyes)
+    return dict(zip(SLOW_MEASURES, rows.T, strict=True)), found.doubts
+
+
+def _part(progress: ProgressOption, start: int, stop: int) -> ProgressOption:
+    """Report one stage as these percentages, so that a caller's count never runs backwards."""
+    if not callable(progress):
+        return progress
+    return lambda done, total: progress(stop - (stop - start) * (total - done) // (total or 1), 100)
+
+
+def _columns(traces: TraceSet, *, slow: bool) -> dict[str, Floats]:
+    return quick_measures(traces) | (slow_measures(traces)[0] if slow else {})
 
 
 def _simple(trace: Trace) -> tuple[float, ...]:
     valid = trace.valid
     n = np.count_nonzero(valid)
-    brightness = snr = anticorrelation = math.nan
+    brightness = snr = opposition = math.nan
     if n and trace.donor is not None and trace.acceptor is not None:
         donor, acceptor = trace.donor[valid], trace.acceptor[valid]
         brightness = (donor + acceptor).mean()
-        if n > 2 * _SMOOTHING:
+        if n >= _FEWEST_FOR_NOISE:
             snr = brightness / noise(donor + acceptor)
-            anticorrelation = -_correlation(donor, acceptor)
+            opposition = anticorrelation(donor, acceptor)
     blinks = len(runs(trace.mask & np.uint8(Mask.BLINK) != 0)[0])
     mean_fret = trace.fret[valid].mean() if n else math.nan
-    return len(trace), int(n), mean_fret, brightness, snr, anticorrelation, blinks
-
-
-def _correlation(*channels: Floats) -> float:
-    first, second = (np.convolve(c - c.mean(), np.ones(_SMOOTHING), "valid") for c in channels)
-    return float(first @ second / np.sqrt((first @ first) * (second @ second)))
+    return len(trace), int(n), mean_fret, brightness, snr, opposition, blinks

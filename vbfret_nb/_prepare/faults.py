@@ -1,0 +1,113 @@
+"""What can be wrong with a molecule, as numbers that do not depend on the camera's units."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .._arrays import Bools, Floats
+from .quality import FEWEST_FRAMES
+from .steps import quantile
+
+Columns: TypeAlias = Mapping[str, Floats]
+
+
+class Fault(NamedTuple):
+    """The log odds that each unit of a fault costs, and the size above which `words` are said."""
+
+    weight: float
+    limit: float
+    words: str
+
+
+# The weights and FLAWLESS are learned from traces that the authors of META-SiM sorted
+# (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
+FAULTS = {
+    "steps": Fault(0.8, 0.0, "two bleaching steps"),
+    "few_lit": Fault(1.0, 1.0, "few usable frames"),
+    "brief_donor": Fault(1.7, 1.0, "few usable frames"),
+    "weak_acceptor": Fault(2.1, 0.3, "hardly any acceptor signal"),
+    "blinking": Fault(1.0, 0.6, "often dark"),
+    "unsteady": Fault(1.2, 1.8, "unsteady brightness"),
+    "noisy": Fault(0.9, 1.0, "noisy"),
+    "dim": Fault(1.0, 0.8, "dim"),
+    "bright": Fault(1.8, 0.2, "unusually bright"),
+    "afterglow": Fault(0.2, 0.8, "light after bleaching"),
+    "unbleached": Fault(1.0, 0.75, "does not bleach"),
+}
+FLAWLESS = 3.1
+"""The log odds that people accept a molecule with no fault."""
+NO_FAULT = "no fault found"
+
+_MOST_REASONS = 2
+_STEP_WORDS = {1: "bleaches only in part", 2: "two bleaching steps"}
+
+
+def shone(columns: Columns) -> Bools:
+    """(N,) the spots with enough light to be measured."""
+    enough: Bools = np.isfinite(columns["lit_snr"])
+    return enough
+
+
+def fault_sizes(columns: Columns) -> Floats:
+    """(N, faults) in the order of `FAULTS`, from 0 upwards, and 0 for what cannot be measured.
+
+    A unit is about one doubling. No size rests on the number of transitions.
+    """
+    own = {
+        "steps": columns["partial_steps"].clip(0, 2),
+        "few_lit": np.log2(1 + 50 / columns["lit_frames"].clip(2)),
+        "brief_donor": np.log2(1 + 50 / columns["donor_frames"].clip(2)),
+        "weak_acceptor": 1 - columns["lit_fret"].clip(0, 0.15) / 0.15,
+        "unsteady": np.log2(np.hypot(1, columns["unsteadiness"].clip(0, 1) / 0.05)),
+        "noisy": np.log2(1 + (3 / columns["lit_snr"].clip(0.75)) ** 2),
+        "afterglow": 8 * columns["afterglow"].clip(0, 0.25),
+    }
+    # Most spots may be junk, so the sound ones say what is usual in this set.
+    soundness = np.exp(-2 * np.nansum(list(own.values()), axis=0)) * shone(columns)
+    brightness = columns["lit_brightness"] / _usual(columns["lit_brightness"], soundness)
+    dark = columns["dark_share"] - _usual(columns["dark_share"], soundness)
+    bleached = columns["donor_steps"] + columns["acceptor_steps"] > 0
+    sizes = own | {
+        "blinking": 2 * dark.clip(0),
+        "dim": -np.log2(brightness.clip(0.25, 1)),
+        "bright": np.log2(brightness.clip(1.5, 4) / 1.5),
+        "unbleached": ~bleached * (soundness @ bleached / (soundness.sum() or 1)),
+    }
+    return np.nan_to_num(np.column_stack([sizes[name] for name in FAULTS]))
+
+
+def _usual(values: Floats, weights: Floats) -> float:
+    known = np.isfinite(values)
+    return quantile(values[known], weights[known], 0.5) if known.any() else np.nan
+
+
+def reasons(columns: Columns, costs: Floats, unlike: Bools) -> tuple[str, ...]:
+    """Words for each molecule's gravest faults, given the (N, faults) log odds that they cost."""
+    faults = list(FAULTS.values())
+    said = fault_sizes(columns) > [fault.limit for fault in faults]
+    # A second molecule explains the other faults, so it is named first.
+    gravest = np.argsort(-np.column_stack([np.full(len(costs), np.inf), costs[:, 1:]]), axis=1)
+    steps = np.fmax(columns["donor_steps"], columns["acceptor_steps"])
+    found = []
+    for i, reason in enumerate(_hopeless(columns).tolist()):
+        words = [faults[k].words for k in gravest[i] if said[i, k]]
+        if said[i, 0]:
+            words[0] = _STEP_WORDS.get(steps[i], "several bleaching steps")
+        if unlike[i]:
+            words.append("unlike those accepted")
+        found.append(reason or ", ".join(list(dict.fromkeys(words))[:_MOST_REASONS]) or NO_FAULT)
+    return tuple(found)
+
+
+def _hopeless(columns: Columns) -> Floats:
+    """(N,) the one thing to say of a spot with nothing to fit, and "" for the others."""
+    cases = {
+        "too few frames": columns["readable_frames"] < FEWEST_FRAMES,
+        "values do not look like FRET": np.isnan(columns["lit_frames"]),
+        "bleaches at once": ~shone(columns) & (columns["donor_frames"] > 0),
+        "no signal": ~shone(columns),
+        "no acceptor": columns["lit_frames"] == 0,
+        "acceptor bleaches at once": columns["lit_frames"] < FEWEST_FRAMES,
+    }
+    return np.select(list(cases.values()), list(cases), "")

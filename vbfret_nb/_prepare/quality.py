@@ -1,0 +1,86 @@
+"""How one molecule behaved while its dyes were lit, whatever has been trimmed since."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._arrays import Bools, Floats
+from .._traces import Trace
+from .steps import noise
+from .survey import Dyes
+
+FEWEST_FRAMES = 5
+_BLOCK = 10  # frames over which the noise is averaged out
+_SMOOTHING = 3
+_GAMMAS = np.geomspace(0.5, 2, 29)[:, None]
+
+
+class Quality(NamedTuple):
+    """The columns of `measure` that describe the lit frames, and are explained there."""
+
+    lit_frames: float = math.nan
+    donor_frames: float = math.nan
+    dark_share: float = math.nan
+    lit_fret: float = math.nan
+    lit_brightness: float = math.nan
+    lit_snr: float = math.nan
+    lit_anticorrelation: float = math.nan
+    unsteadiness: float = math.nan
+    afterglow: float = math.nan
+
+
+def quality(trace: Trace, dyes: Dyes) -> Quality:
+    excited = dyes.seen & ~dyes.donor.dark
+    excited[dyes.donor.end :] = False
+    lit = dyes.lit
+    dark_share = 1 - lit.sum() / dyes.seen[: dyes.end].sum()
+    found = Quality(int(lit.sum()), int(excited.sum()), dark_share)
+    frames = lit if found.lit_frames >= FEWEST_FRAMES else excited
+    if frames.sum() < FEWEST_FRAMES:
+        return found
+    if trace.donor is None or trace.acceptor is None:
+        # Two equally noisy channels give FRET half the relative noise of their sum.
+        fret = trace.fret[frames]
+        return found._replace(lit_fret=fret.mean(), lit_snr=0.5 / noise(fret))
+    channels = np.array([trace.donor, trace.acceptor])
+    light = channels - np.array(dyes.background)[:, None]
+    total = light[:, frames].sum(axis=0)
+    brightness = total.mean()
+    if not brightness > 0:
+        return found
+    return found._replace(
+        lit_fret=trace.acceptor[frames].sum() / channels[:, frames].sum(),
+        lit_brightness=brightness,
+        lit_snr=brightness / noise(total),
+        lit_anticorrelation=anticorrelation(*light[:, frames]),
+        unsteadiness=_unsteadiness(light[:, excited]),
+        afterglow=_afterglow(light, dyes.seen, dyes.donor.end) / brightness,
+    )
+
+
+def anticorrelation(*channels: Floats) -> float:
+    """Minus the correlation of two (T,) channels, in running means."""
+    if len(channels[0]) <= 2 * _SMOOTHING:
+        return math.nan
+    first, second = (np.convolve(c - c.mean(), np.ones(_SMOOTHING), "valid") for c in channels)
+    return -float(first @ second / np.sqrt((first @ first) * (second @ second)))
+
+
+def _block_means(values: Floats, size: int) -> Floats:
+    """(..., T) values as (..., T // size) means."""
+    blocks = values[..., : values.shape[-1] // size * size].reshape(*values.shape[:-1], -1, size)
+    means: Floats = blocks.mean(axis=-1)
+    return means
+
+
+def _unsteadiness(light: Floats) -> float:
+    donor, acceptor = _block_means(light, min(_BLOCK, light.shape[1] // FEWEST_FRAMES))
+    # Unless gamma is 1, FRET changes the plain total, which must not count against a molecule.
+    totals = _GAMMAS * donor + acceptor
+    return float((totals.std(axis=1) / np.abs(totals.mean(axis=1))).min())
+
+
+def _afterglow(light: Floats, seen: Bools, end: int) -> float:
+    total = light[:, end:][:, seen[end:]].sum(axis=0)
+    return float(_block_means(total, _BLOCK).std()) if len(total) >= 2 * _BLOCK else math.nan
