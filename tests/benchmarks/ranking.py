@@ -5,7 +5,7 @@ Run ``python -m tests.benchmarks.ranking``, or name some parts: weights, people,
 
 import sys
 import warnings
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -107,6 +107,60 @@ def people():
     print(table.round(3).to_string())
 
 
+def molecules(speed, n_traces, levels=(0.3, 0.7), **options):
+    """Simulated single molecules that jump `speed` times a second, and bleach."""
+    usual = {"frames": 600, "brightness_spread": 0.15, "noise": 0.08}
+    usual |= {"donor_bleaching": 0.02, "acceptor_bleaching": 0.02}
+    jumps = [[0, speed], [speed, 0]]
+    return vb.simulate.continuous(levels, jumps, n_traces=n_traces, **usual | options).traces
+
+
+def without_intensities(traces):
+    return vb.TraceSet.from_fret([trace.fret for trace in traces], traces.frame_time)
+
+
+def rates():
+    """Simulated: half the molecules jump 0.2 times a second and half 2 times; rates in 1/s"""
+    rows = {}
+    for name, options in {
+        "levels 0.3 and 0.7": {},
+        "gamma 0.6": {"gamma": 0.6},
+        "levels 0.1 and 0.7": {"levels": (0.1, 0.7)},
+        "FRET only": {},
+    }.items():
+        traces = molecules(0.2, 600, seed=1, **options) + molecules(2, 600, seed=2, **options)
+        traces = without_intensities(traces) if name == "FRET only" else traces
+        trimmed = vb.mask_blinks(vb.trim_bleaching(traces))
+
+        def rate(scores=None, trimmed=trimmed):
+            kept = trimmed if scores is None else trimmed[np.argsort(-scores)[: len(scores) // 3]]
+            return vb.fit_kinetics(kept, 2, workers=1).rates.sum() / 2
+
+        scores, rival = vb.rank_traces(traces).scores, vb.measure(trimmed).anticorrelation
+        rows[name] = {
+            "fast above slow": auc(scores, np.arange(len(traces)) >= len(traces) / 2),
+            "all": rate(),
+            "best third": rate(scores),
+            "by anticorrelation": rate(rival.to_numpy()) if rival.notna().any() else np.nan,
+        }
+    print(pd.DataFrame(rows).T.round(3).to_string())
+
+
+def speed():
+    """Milliseconds for 10,000 simulated traces of 600 frames"""
+    traces = molecules(1, 10_000, donor_only=0.4, empty=0.1)
+    ranking_measures(traces[:20])
+    seconds, columns = timed(lambda: ranking_measures(traces))
+    print(f"measuring: {1e3 * seconds:.0f}")
+    labels = traces.labels
+    good = ranking_from(columns, labels).scores > np.random.default_rng(0).random(len(traces))
+    for answers in (0, 50, len(traces)):
+        told = np.arange(len(traces)) < answers
+        quick, _ = timed(partial(ranking_from, columns, labels, told & good, told & ~good), 9)
+        print(f"ordering after {answers} answers: {1e3 * quick:.1f}, or 1 / {seconds / quick:.0f}")
+    print(f"with reasons: {1e3 * timed(lambda: ranking_from(columns, labels).reasons, 3)[0]:.0f}")
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore", vb.VbfretWarning)
-    run_parts([weights, people], sys.argv[1:])
+    run_parts([weights, people, rates, speed], sys.argv[1:])

@@ -14,6 +14,8 @@ from .survey import Dyes
 _PLATEAU = 5
 _LEAST_FALL = 0.2
 """Of the light before a step; one of up to four equal dyes takes more."""
+_CLEAR_FALL = 0.3
+"""Single molecules seldom lose so much by fading or wandering."""
 
 
 class Bleaching(NamedTuple):
@@ -30,13 +32,15 @@ def bleaching(trace: Trace, dyes: Dyes) -> Bleaching:
     A donor's light is the total. An acceptor's is the direct channel; without that, only the loss
     of the last acceptor differs from a change of FRET.
     """
-    donors = acceptors = 0
+    donors = acceptors = np.empty(0)
     if trace.donor is not None and trace.acceptor is not None:
         donors = _falls(np.array([trace.donor, trace.acceptor]), dyes.seen, dyes.donor)
     if (direct := trace.acceptor_direct) is not None:
         acceptors = _falls(direct[None], dyes.seen & finite(direct), dyes.acceptor)
     return Bleaching(
-        donors + _bleached(dyes.donor), acceptors + _bleached(dyes.acceptor), max(donors, acceptors)
+        len(donors) + _bleached(dyes.donor),
+        len(acceptors) + _bleached(dyes.acceptor),
+        max(int(np.count_nonzero(falls > _CLEAR_FALL)) for falls in (donors, acceptors)),
     )
 
 
@@ -44,11 +48,12 @@ def _bleached(dye: Darkness) -> int:
     return int(0 < dye.end < len(dye.dark))
 
 
-def _falls(channels: Floats, seen: Bools, dye: Darkness) -> int:
+def _falls(channels: Floats, seen: Bools, dye: Darkness) -> Floats:
+    """The share of the light that each lasting fall takes."""
     lit = seen & ~dye.dark
     lit[dye.end :] = False
     if lit.sum() < 2 * _PLATEAU:
-        return 0
+        return np.empty(0)
     dark = channels[:, seen & dye.dark].sum(axis=0)
     channels = channels[:, lit]
     total = channels.sum(axis=0) - (median(dark) if len(dark) else 0.0)
@@ -63,4 +68,6 @@ def _falls(channels: Floats, seen: Bools, dye: Darkness) -> int:
     gain = np.diff(means).max(axis=0)
     lasting = fall > np.maximum(_LEAST_FALL * before, steps.noise)
     # A change of FRET lowers the total too if gamma is not 1, but then the other channel gains.
-    return int(np.count_nonzero(lasting & (gain < 0.4 * fall)))
+    chosen = lasting & (gain < 0.4 * fall)
+    shares: Floats = fall[chosen] / np.maximum(before, fall)[chosen]
+    return shares

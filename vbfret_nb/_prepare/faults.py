@@ -23,23 +23,24 @@ class Fault(NamedTuple):
 # The weights and FLAWLESS are learned from traces that the authors of META-SiM sorted
 # (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
 FAULTS = {
-    "steps": Fault(0.8, 0.0, "two bleaching steps"),
+    "steps": Fault(1.3, 0.0, "two bleaching steps"),
     "few_lit": Fault(1.0, 1.0, "few usable frames"),
-    "brief_donor": Fault(1.7, 1.0, "few usable frames"),
-    "weak_acceptor": Fault(2.1, 0.3, "hardly any acceptor signal"),
+    "brief_donor": Fault(1.6, 1.0, "few usable frames"),
+    "weak_acceptor": Fault(1.8, 0.3, "hardly any acceptor signal"),
     "blinking": Fault(1.0, 0.6, "often dark"),
-    "unsteady": Fault(1.2, 1.8, "unsteady brightness"),
+    "unsteady": Fault(1.1, 1.8, "unsteady brightness"),
     "noisy": Fault(0.9, 1.0, "noisy"),
-    "dim": Fault(1.0, 0.8, "dim"),
-    "bright": Fault(1.8, 0.2, "unusually bright"),
+    "dim": Fault(0.8, 0.8, "dim"),
+    "bright": Fault(1.7, 0.2, "unusually bright"),
     "afterglow": Fault(0.2, 0.8, "light after bleaching"),
     "unbleached": Fault(1.0, 0.75, "does not bleach"),
 }
-FLAWLESS = 3.1
+FLAWLESS = 2.9
 """The log odds that people accept a molecule with no fault."""
 NO_FAULT = "no fault found"
 
 _MOST_REASONS = 2
+_LOW_SCORE = 1.25  # log odds under a likely molecule
 _STEP_WORDS = {1: "bleaches only in part", 2: "two bleaching steps"}
 
 
@@ -58,7 +59,6 @@ def fault_sizes(columns: Columns) -> Floats:
         "steps": columns["partial_steps"].clip(0, 2),
         "few_lit": np.log2(1 + 50 / columns["lit_frames"].clip(2)),
         "brief_donor": np.log2(1 + 50 / columns["donor_frames"].clip(2)),
-        "weak_acceptor": 1 - columns["lit_fret"].clip(0, 0.15) / 0.15,
         "unsteady": np.log2(np.hypot(1, columns["unsteadiness"].clip(0, 1) / 0.05)),
         "noisy": np.log2(1 + (3 / columns["lit_snr"].clip(0.75)) ** 2),
         "afterglow": 8 * columns["afterglow"].clip(0, 0.25),
@@ -67,8 +67,10 @@ def fault_sizes(columns: Columns) -> Floats:
     soundness = np.exp(-2 * np.nansum(list(own.values()), axis=0)) * shone(columns)
     brightness = columns["lit_brightness"] / _usual(columns["lit_brightness"], soundness)
     dark = columns["dark_share"] - _usual(columns["dark_share"], soundness)
+    leakage = np.nan_to_num(_usual(columns["donor_only_fret"], soundness))
     bleached = columns["donor_steps"] + columns["acceptor_steps"] > 0
     sizes = own | {
+        "weak_acceptor": 1 - ((columns["lit_fret"] - leakage) / 0.12).clip(0, 1),
         "blinking": 2 * dark.clip(0),
         "dim": -np.log2(brightness.clip(0.25, 1)),
         "bright": np.log2(brightness.clip(1.5, 4) / 1.5),
@@ -83,9 +85,11 @@ def _usual(values: Floats, weights: Floats) -> float:
 
 
 def reasons(columns: Columns, costs: Floats, unlike: Bools) -> tuple[str, ...]:
-    """Words for each molecule's gravest faults, given the (N, faults) log odds that they cost."""
+    """Words for each molecule's gravest faults, given what each costs it beyond a likely one."""
     faults = list(FAULTS.values())
     said = fault_sizes(columns) > [fault.limit for fault in faults]
+    # Several slight faults add up, and a low score must not go unexplained.
+    said[np.arange(len(costs)), costs.argmax(axis=1)] |= costs.sum(axis=1) > _LOW_SCORE
     # A second molecule explains the other faults, so it is named first.
     gravest = np.argsort(-np.column_stack([np.full(len(costs), np.inf), costs[:, 1:]]), axis=1)
     steps = np.fmax(columns["donor_steps"], columns["acceptor_steps"])

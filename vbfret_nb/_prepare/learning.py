@@ -24,7 +24,7 @@ class Opinion(NamedTuple):
     Attributes
     ----------
     odds : (N,) for accepting each.
-    costs : (N, faults) what each fault takes from them.
+    costs : (N, faults) what each fault takes from them, beyond what it takes from a likely one.
     taste : (N,) what the FRET level and the switching add; 0 without answers.
     switching : what one unit of anticorrelation adds; 0 without answers.
     """
@@ -45,9 +45,6 @@ def opinion(
     """The most probable opinion, given (N,) answers and the (faults,) weights held before them."""
     sizes = fault_sizes(columns)
     odds = flawless - sizes @ weights
-    told = (accepted | rejected) & shone(columns)
-    if not told.any():
-        return Opinion(odds, sizes * weights, np.zeros(len(odds)), 0.0)
     nearness = np.exp(-0.5 * ((columns["lit_fret"][:, None] - _LEVELS) / _LEVEL_WIDTH) ** 2)
     terms = np.column_stack([-sizes, nearness, columns["lit_anticorrelation"]])
     # Measured from a likely molecule, accepts alone teach what sets them apart, and no more.
@@ -61,9 +58,11 @@ def opinion(
     ]
     # A fault may cease to matter, but never becomes a merit.
     least = np.r_[-weights, np.full(len(spreads) - k, -np.inf)]
+    told = (accepted | rejected) & shone(columns)
     change = most_probable(terms[told], accepted[told], odds[told], spreads, least)
     taste = terms[:, k:-1] @ change[k:-1]
-    return Opinion(odds + terms @ change, sizes * (weights + change[:k]), taste, change[-2])
+    costs = -terms[:, :k] * (weights + change[:k])
+    return Opinion(odds + terms @ change, costs, taste, change[-2])
 
 
 def most_probable(

@@ -54,7 +54,7 @@ def measure(traces: TraceSet) -> pd.DataFrame:
     blinks : the gaps that `mask_blinks` has masked.
     donor_steps, acceptor_steps : bleaching steps of each dye, masked frames included. More than
         one points to more than one molecule in the spot.
-    partial_steps : the steps that left a dye's light dimmer but not dark.
+    partial_steps : the steps that took over 30 % of a dye's light and left it shining.
     cut_doubt : from 0 to 1, the chance that `trim_bleaching`, with its defaults, is wrong by more
         than 10 frames.
 
@@ -65,6 +65,7 @@ def measure(traces: TraceSet) -> pd.DataFrame:
     lit_frames, donor_frames : the lit frames, and those in which the donor shines.
     dark_share : the share of the frames before bleaching in which a dye is dark.
     lit_fret, lit_anticorrelation : the mean FRET, and the anticorrelation.
+    donor_only_fret : the mean FRET while the donor shines and the acceptor is dark.
     lit_brightness, lit_snr : donor + acceptor above the background, and that over its noise.
         Without intensities, `lit_snr` is 0.5 over the noise of FRET.
     unsteadiness : the relative standard deviation of the total while the donor shines, in means of

@@ -28,6 +28,7 @@ class Quality(NamedTuple):
     lit_anticorrelation: float = math.nan
     unsteadiness: float = math.nan
     afterglow: float = math.nan
+    donor_only_fret: float = math.nan
 
 
 def quality(trace: Trace, dyes: Dyes) -> Quality:
@@ -39,18 +40,18 @@ def quality(trace: Trace, dyes: Dyes) -> Quality:
     frames = lit if found.lit_frames >= FEWEST_FRAMES else excited
     if frames.sum() < FEWEST_FRAMES:
         return found
+    found = found._replace(
+        lit_fret=_mean_fret(trace, frames), donor_only_fret=_mean_fret(trace, excited & ~lit)
+    )
     if trace.donor is None or trace.acceptor is None:
         # Two equally noisy channels give FRET half the relative noise of their sum.
-        fret = trace.fret[frames]
-        return found._replace(lit_fret=fret.mean(), lit_snr=0.5 / noise(fret))
-    channels = np.array([trace.donor, trace.acceptor])
-    light = channels - np.array(dyes.background)[:, None]
+        return found._replace(lit_snr=0.5 / noise(trace.fret[frames]))
+    light = np.array([trace.donor, trace.acceptor]) - np.array(dyes.background)[:, None]
     total = light[:, frames].sum(axis=0)
     brightness = total.mean()
     if not brightness > 0:
         return found
     return found._replace(
-        lit_fret=trace.acceptor[frames].sum() / channels[:, frames].sum(),
         lit_brightness=brightness,
         lit_snr=brightness / noise(total),
         lit_anticorrelation=anticorrelation(*light[:, frames]),
@@ -65,6 +66,16 @@ def anticorrelation(*channels: Floats) -> float:
         return math.nan
     first, second = (np.convolve(c - c.mean(), np.ones(_SMOOTHING), "valid") for c in channels)
     return -float(first @ second / np.sqrt((first @ first) * (second @ second)))
+
+
+def _mean_fret(trace: Trace, frames: Bools) -> float:
+    if frames.sum() < FEWEST_FRAMES:
+        return math.nan
+    if trace.donor is None or trace.acceptor is None:
+        return float(trace.fret[frames].mean())
+    # One frame with a total near zero would ruin a mean of ratios.
+    donor, acceptor = trace.donor[frames].sum(), trace.acceptor[frames].sum()
+    return float(acceptor / (donor + acceptor)) if donor + acceptor > 0 else math.nan
 
 
 def _block_means(values: Floats, size: int) -> Floats:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,7 +12,9 @@ import numpy as np
 from scipy.special import expit
 
 from .._arrays import Bools, Floats, Ints, frozen
+from .._checks import finite_number
 from .._display import Summarised, Summary, count
+from .._errors import InputError, collecting, warn
 from .._progress import ProgressOption
 from .._traces import Mask, TraceSet, as_trace_set
 from .answers import Answers, answered
@@ -25,6 +27,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _CLEAR_TASTE = 1.0  # log odds
+_FAVOURS_SWITCHING = (
+    "The answers favour molecules that switch often, and so does this order. Keeping only the best "
+    "will raise the rates."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +44,7 @@ class Ranking(Summarised):
     order : (N,) the positions of the traces, best first.
     accepted, rejected : (N,) the answers that it learned from.
     labels : the names of the traces.
+    warnings : the reasons to doubt this order.
     """
 
     scores: Floats
@@ -45,6 +52,7 @@ class Ranking(Summarised):
     accepted: Bools
     rejected: Bools
     labels: tuple[str, ...]
+    warnings: tuple[str, ...]
     _columns: Columns
     _opinion: Opinion
 
@@ -79,12 +87,8 @@ class Ranking(Summarised):
             )
         else:
             table = table.drop(columns="answer")
-        if self._opinion.switching > _CLEAR_TASTE:
-            lines.append(
-                "Your answers favour molecules that switch often, and so does this order. Keeping "
-                "only the best will raise the rates."
-            )
-        return Summary(f"Ranking of {count(len(self.labels), 'trace')}, best first", lines, table)
+        title = f"Ranking of {count(len(self.labels), 'trace')}, best first"
+        return Summary(title, [*lines, *self.warnings], table)
 
 
 def rank_traces(
@@ -92,6 +96,7 @@ def rank_traces(
     accepted: Answers = (),
     rejected: Answers = (),
     *,
+    dark_fret: float | None = None,
     progress: ProgressOption = None,
 ) -> Ranking:
     """Order the molecules from most to least usable. No trace is dropped or changed.
@@ -104,21 +109,35 @@ def rank_traces(
     traces : the whole set, since it shows what is usual. Trimming and crops make no difference.
     accepted, rejected : the traces that you have judged, as positions, labels or a boolean mask.
         The order of the others learns from them.
-    progress : True, False, or a function of (done, total).
+    dark_fret : as in `trim_bleaching`.
+    progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     answers = answered(accepted, rejected, traces.labels)
-    return ranking_from(ranking_measures(traces, progress=progress), traces.labels, *answers)
+    with collecting() as doubts:
+        columns = ranking_measures(traces, dark_fret=dark_fret, progress=progress)
+    ranking = ranking_from(columns, traces.labels, *answers)
+    ranking = replace(ranking, warnings=(*doubts, *ranking.warnings))
+    for doubt in ranking.warnings:
+        warn(doubt)
+    return ranking
 
 
-def ranking_measures(traces: TraceSet, *, progress: ProgressOption = False) -> dict[str, Floats]:
+def ranking_measures(
+    traces: TraceSet, *, dark_fret: float | None = None, progress: ProgressOption = False
+) -> dict[str, Floats]:
     """The slow step: (N,) columns for `ranking_from`, which no crop or trimming changes.
 
-    They are `SLOW_MEASURES` of the uncropped traces, and their `readable_frames`.
+    They are `SLOW_MEASURES` of the uncropped traces, and their `readable_frames`. Doubts about the
+    reading of the dyes are given as warnings.
     """
+    if dark_fret is not None and abs(finite_number("dark_fret", dark_fret)) > 0.5:
+        raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
     whole = TraceSet(trace.unmasked(Mask.CROPPED) for trace in traces)
-    readable = np.array([np.count_nonzero(seen_frames(trace)) for trace in whole], float)
-    columns = slow_measures(whole, None, progress)[0] | {"readable_frames": readable}
+    columns, doubts = slow_measures(whole, dark_fret, progress)
+    for doubt in doubts:
+        warn(doubt)
+    columns["readable_frames"] = np.array([seen_frames(trace).sum() for trace in whole], float)
     return {name: frozen(column) for name, column in columns.items()}
 
 
@@ -133,6 +152,6 @@ def ranking_from(
     found = opinion(columns, yes, no)
     scores = expit(found.odds) * shone(columns) + yes - no
     order = np.argsort(-scores, kind="stable")
-    return Ranking(
-        frozen(scores), frozen(order), frozen(yes), frozen(no), tuple(labels), dict(columns), found
-    )
+    doubts = (_FAVOURS_SWITCHING,) if found.switching > _CLEAR_TASTE else ()
+    arrays = frozen(scores), frozen(order), frozen(yes), frozen(no)
+    return Ranking(*arrays, tuple(labels), doubts, dict(columns), found)
