@@ -24,7 +24,6 @@ SYSTEMS = {
     "transcription complex": ("cond_3",),
     "preQ1 riboswitch": ("rib1-1", "rib2-4", "rib3-4"),
 }
-ANSWERS, DRAWS = 50, 100
 
 
 def auc(scores, good):
@@ -67,7 +66,7 @@ def weights():
     print(pd.DataFrame(table, [*FAULTS, "FLAWLESS"]).round(2))
 
 
-def agreement(name, prior):
+def agreement(name, prior, draws):
     columns, good = movie(name)
     n, rng = len(good), np.random.default_rng(0)
 
@@ -76,7 +75,7 @@ def agreement(name, prior):
         return np.where(shone(columns), odds, -np.inf)
 
     def after(number, among=n):
-        masks = (np.isin(np.arange(n), rng.choice(among, number, False)) for _ in range(DRAWS))
+        masks = (np.isin(np.arange(n), rng.choice(among, number, False)) for _ in range(draws))
         return np.mean([auc(scores(told)[~told], good[~told]) for told in masks])
 
     told, queue = np.zeros(n, bool), np.zeros(n)
@@ -89,20 +88,25 @@ def agreement(name, prior):
         "AUC": auc(first, good),
         "1 answer": after(1),
         "5 accepts": after(5, np.flatnonzero(good)),
-        f"{ANSWERS} answers": after(ANSWERS),
+        "50 answers": after(50),
         "to view": share_to_view(first, good),
         "answering": share_to_view(queue, good),
         "all weights 1": auc(scores(np.zeros(n, bool), [np.ones(len(FAULTS))]), good),
     }
 
 
-def people():
-    """Agreement with people, each system ranked with weights learned from the other three"""
+def left_out(draws):
+    """A row for each movie, ranked with weights that were learned from the other systems."""
     rows = {}
     for system, names in SYSTEMS.items():
         prior = learned(sorted(SYSTEMS.keys() - {system}))
-        rows |= {name: agreement(name, prior) for name in names}
-    table = pd.DataFrame(rows).T
+        rows |= {name: agreement(name, prior, draws) for name in names}
+    return pd.DataFrame(rows).T
+
+
+def people():
+    """Agreement with people; with answers, the mean of 100 random draws"""
+    table = left_out(100)
     table.loc["mean"] = table.mean()
     print(table.round(3).to_string())
 
@@ -112,43 +116,58 @@ def molecules(speed, n_traces, levels=(0.3, 0.7), **options):
     usual = {"frames": 600, "brightness_spread": 0.15, "noise": 0.08}
     usual |= {"donor_bleaching": 0.02, "acceptor_bleaching": 0.02}
     jumps = [[0, speed], [speed, 0]]
-    return vb.simulate.continuous(levels, jumps, n_traces=n_traces, **usual | options).traces
+    return vb.simulate.continuous(levels, jumps, n_traces=n_traces, **usual | options)
 
 
 def without_intensities(traces):
     return vb.TraceSet.from_fret([trace.fret for trace in traces], traces.frame_time)
 
 
+def true_jumps(simulation):
+    """(2, N) how often each molecule really jumped before it bleached, and in how many seconds."""
+    ends = np.minimum(simulation.donor_bleach, simulation.acceptor_bleach)
+    jumps = [
+        np.sum(times[1:] < end) for (times, _), end in zip(simulation.jumps, ends, strict=True)
+    ]
+    return np.array([jumps, ends * simulation.traces.frame_time])
+
+
+def selection(slow, fast, n_traces, intensities=True, **options):
+    """What keeping the best third does to a set of slow and fast molecules, `n_traces` of each."""
+    halves = [molecules(k, n_traces, seed=n, **options) for n, k in enumerate((slow, fast))]
+    traces = halves[0].traces + halves[1].traces
+    jumps, seconds = np.hstack([true_jumps(half) for half in halves])
+
+    def change(scores):
+        kept = np.argsort(-scores)[: len(scores) // 3]
+        return jumps[kept].sum() / seconds[kept].sum() / (jumps.sum() / seconds.sum()) - 1
+
+    columns = ranking_measures(traces if intensities else without_intensities(traces))
+    scores = ranking_from(columns, traces.labels).scores
+    return {
+        "fast above slow": auc(scores, np.arange(len(traces)) >= n_traces),
+        "change of rate": change(scores),
+        "by anticorrelation": change(columns["lit_anticorrelation"]) if intensities else np.nan,
+    }
+
+
 def rates():
-    """Simulated: half the molecules jump 0.2 times a second and half 2 times; rates in 1/s"""
-    rows = {}
-    for name, options in {
-        "levels 0.3 and 0.7": {},
-        "gamma 0.6": {"gamma": 0.6},
-        "levels 0.1 and 0.7": {"levels": (0.1, 0.7)},
-        "FRET only": {},
-    }.items():
-        traces = molecules(0.2, 600, seed=1, **options) + molecules(2, 600, seed=2, **options)
-        traces = without_intensities(traces) if name == "FRET only" else traces
-        trimmed = vb.mask_blinks(vb.trim_bleaching(traces))
-
-        def rate(scores=None, trimmed=trimmed):
-            kept = trimmed if scores is None else trimmed[np.argsort(-scores)[: len(scores) // 3]]
-            return vb.fit_kinetics(kept, 2, workers=1).rates.sum() / 2
-
-        scores, rival = vb.rank_traces(traces).scores, vb.measure(trimmed).anticorrelation
-        rows[name] = {
-            "fast above slow": auc(scores, np.arange(len(traces)) >= len(traces) / 2),
-            "all": rate(),
-            "best third": rate(scores),
-            "by anticorrelation": rate(rival.to_numpy()) if rival.notna().any() else np.nan,
-        }
+    """The true jumps per second of the best third of 3,000 simulated molecules, against all"""
+    cases = {
+        "all 0.1 /s": (0.1, 0.1, {}),
+        "0.02 and 0.2 /s": (0.02, 0.2, {}),
+        "0.2 and 2 /s": (0.2, 2, {}),
+        "0.2 and 2 /s, gamma 0.6": (0.2, 2, {"gamma": 0.6}),
+        "0.2 and 2 /s, FRET only": (0.2, 2, {"intensities": False}),
+        "0.02 and 0.2 /s, low level 0.1": (0.02, 0.2, {"levels": (0.1, 0.7)}),
+    }
+    rows = {name: selection(*pair, 1500, **more) for name, (*pair, more) in cases.items()}
     print(pd.DataFrame(rows).T.round(3).to_string())
 
 
 def speed():
     """Milliseconds for 10,000 simulated traces of 600 frames"""
-    traces = molecules(1, 10_000, donor_only=0.4, empty=0.1)
+    traces = molecules(1, 10_000, donor_only=0.4, empty=0.1).traces
     ranking_measures(traces[:20])
     seconds, columns = timed(lambda: ranking_measures(traces))
     print(f"measuring: {1e3 * seconds:.0f}")

@@ -47,6 +47,29 @@ def test_two_molecules_in_a_spot_bleach_in_two_steps():
         assert apart.sum() > 20 and np.mean(steps[apart] == 2) >= 0.9
 
 
+def test_measures_of_the_lit_frames_match_the_truth_and_ignore_trimming():
+    options = {"donor_bleaching": 0.01, "acceptor_bleaching": 0.015, "leakage": 0.05}
+    truth = continuous([0.3, 0.7], [[0, 0.5], [0.5, 0]], n_traces=40, frames=1500, **options)
+    table = vb.measure(truth.traces)
+    ends = np.minimum(truth.donor_bleach, truth.acceptor_bleach)
+    assert np.median(np.abs(table.lit_frames - ends)) <= 1
+    assert np.median(np.abs(table.donor_frames - truth.donor_bleach)) <= 1
+    usual, trimmed = table.median(numeric_only=True), vb.measure(vb.trim_bleaching(truth.traces))
+    assert table.loc[:, "donor_steps":].equals(trimmed.loc[:, "donor_steps":])
+    for name in ("brightness", "snr", "anticorrelation"):
+        assert usual[f"lit_{name}"] == pytest.approx(trimmed[name].median(), rel=0.03)
+    frets = usual[["donor_only_fret", "lit_fret", "highest_fret"]].tolist()
+    assert frets == pytest.approx([0.05 / 1.05, 0.525 / 1.025, 0.715 / 1.015], abs=0.03)
+    assert usual.unsteadiness == pytest.approx(1 / usual.lit_snr / np.sqrt(10), rel=0.15)
+    assert usual.dark_share == usual.partial_steps == 0 and usual.afterglow < usual.unsteadiness
+
+
+def test_transitions_are_no_noise_in_fret_alone():
+    truth = continuous([0.3, 0.7], [[0, 1], [1, 0]], noise=0.05)
+    table = vb.measure([vb.Trace.from_fret(trace.fret) for trace in truth.traces])
+    assert table.lit_snr.mean() == pytest.approx(0.5 / 0.05, rel=0.07)
+
+
 def test_what_cannot_be_measured_is_nan_and_fails_its_bound():
     traces = vb.TraceSet.from_fret([[0.5] * 30, []]) + example(n_traces=1).traces.with_frame_time(
         None

@@ -1,9 +1,9 @@
 """The traces that a user has accepted or rejected, however they were named."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral
-from typing import TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -27,8 +27,9 @@ def answered(accepted: Answers, rejected: Answers, labels: Sequence[str]) -> tup
 
 def _mask(name: str, answers: Answers, labels: Sequence[str]) -> Bools:
     n = len(labels)
-    items = np.atleast_1d(answers).tolist() if isinstance(answers, np.ndarray) else answers
-    items = list(items) if isinstance(items, Iterable) and not isinstance(items, str) else [items]
+    given = answers.tolist() if isinstance(answers, np.ndarray) else answers
+    several = isinstance(given, Iterable) and not isinstance(given, str | bytes | Mapping)
+    items: list[Any] = list(cast(Iterable[Any], given)) if several else [given]
     kinds = set(map(type, items))
     if kinds and kinds <= {bool, np.bool_}:
         if len(items) != n:

@@ -24,11 +24,11 @@ class Fault(NamedTuple):
 # (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
 FAULTS = {
     "steps": Fault(1.3, 0.0, "two bleaching steps"),
-    "few_lit": Fault(1.0, 1.0, "few usable frames"),
+    "few_lit": Fault(1.1, 1.0, "few usable frames"),
     "brief_donor": Fault(1.6, 1.0, "few usable frames"),
     "weak_acceptor": Fault(1.8, 0.3, "hardly any acceptor signal"),
     "blinking": Fault(1.0, 0.6, "often dark"),
-    "unsteady": Fault(1.1, 1.8, "unsteady brightness"),
+    "unsteady": Fault(1.2, 1.8, "unsteady brightness"),
     "noisy": Fault(0.9, 1.0, "noisy"),
     "dim": Fault(0.8, 0.8, "dim"),
     "bright": Fault(1.7, 0.2, "unusually bright"),
@@ -37,7 +37,6 @@ FAULTS = {
 }
 FLAWLESS = 2.9
 """The log odds that people accept a molecule with no fault."""
-NO_FAULT = "no fault found"
 
 _MOST_REASONS = 2
 _LOW_SCORE = 1.25  # log odds under a likely molecule
@@ -70,7 +69,7 @@ def fault_sizes(columns: Columns) -> Floats:
     leakage = np.nan_to_num(_usual(columns["donor_only_fret"], soundness))
     bleached = columns["donor_steps"] + columns["acceptor_steps"] > 0
     sizes = own | {
-        "weak_acceptor": 1 - ((columns["lit_fret"] - leakage) / 0.12).clip(0, 1),
+        "weak_acceptor": 1 - ((columns["highest_fret"] - leakage) / 0.12).clip(0, 1),
         "blinking": 2 * dark.clip(0),
         "dim": -np.log2(brightness.clip(0.25, 1)),
         "bright": np.log2(brightness.clip(1.5, 4) / 1.5),
@@ -94,24 +93,25 @@ def reasons(columns: Columns, costs: Floats, unlike: Bools) -> tuple[str, ...]:
     gravest = np.argsort(-np.column_stack([np.full(len(costs), np.inf), costs[:, 1:]]), axis=1)
     steps = np.fmax(columns["donor_steps"], columns["acceptor_steps"])
     found = []
-    for i, reason in enumerate(_hopeless(columns).tolist()):
+    for i, reason in enumerate(_hopeless(columns)):
         words = [faults[k].words for k in gravest[i] if said[i, k]]
         if said[i, 0]:
             words[0] = _STEP_WORDS.get(steps[i], "several bleaching steps")
         if unlike[i]:
-            words.append("unlike those accepted")
-        found.append(reason or ", ".join(list(dict.fromkeys(words))[:_MOST_REASONS]) or NO_FAULT)
+            words.append("FRET unlike those accepted")
+        named = ", ".join(list(dict.fromkeys(words))[:_MOST_REASONS])
+        found.append(reason or named or "no fault found")
     return tuple(found)
 
 
-def _hopeless(columns: Columns) -> Floats:
+def _hopeless(columns: Columns) -> list[str]:
     """(N,) the one thing to say of a spot with nothing to fit, and "" for the others."""
     cases = {
         "too few frames": columns["readable_frames"] < FEWEST_FRAMES,
         "values do not look like FRET": np.isnan(columns["lit_frames"]),
-        "bleaches at once": ~shone(columns) & (columns["donor_frames"] > 0),
+        "bleaches at once": np.isin(columns["donor_frames"], range(1, FEWEST_FRAMES)),
         "no signal": ~shone(columns),
         "no acceptor": columns["lit_frames"] == 0,
         "acceptor bleaches at once": columns["lit_frames"] < FEWEST_FRAMES,
     }
-    return np.select(list(cases.values()), list(cases), "")
+    return list(map(str, np.select(list(cases.values()), list(cases), "")))

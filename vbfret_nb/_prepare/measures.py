@@ -65,6 +65,7 @@ def measure(traces: TraceSet) -> pd.DataFrame:
     lit_frames, donor_frames : the lit frames, and those in which the donor shines.
     dark_share : the share of the frames before bleaching in which a dye is dark.
     lit_fret, lit_anticorrelation : the mean FRET, and the anticorrelation.
+    highest_fret : the highest level that FRET surely keeps for three frames.
     donor_only_fret : the mean FRET while the donor shines and the acceptor is dark.
     lit_brightness, lit_snr : donor + acceptor above the background, and that over its noise.
         Without intensities, `lit_snr` is 0.5 over the noise of FRET.

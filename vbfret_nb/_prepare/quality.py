@@ -7,12 +7,13 @@ import numpy as np
 
 from .._arrays import Bools, Floats
 from .._traces import Trace
-from .steps import noise
+from .steps import Steps, median, noise
 from .survey import Dyes
 
 FEWEST_FRAMES = 5
 _BLOCK = 10  # frames over which the noise is averaged out
 _SMOOTHING = 3
+_SIGMAS_PER_DISTANCE = 1.2105  # 1 / the median of |x - (y + z) / 2| for standard normal numbers
 _GAMMAS = np.geomspace(0.5, 2, 29)[:, None]
 
 
@@ -23,6 +24,7 @@ class Quality(NamedTuple):
     donor_frames: float = math.nan
     dark_share: float = math.nan
     lit_fret: float = math.nan
+    highest_fret: float = math.nan
     lit_brightness: float = math.nan
     lit_snr: float = math.nan
     lit_anticorrelation: float = math.nan
@@ -45,13 +47,17 @@ def quality(trace: Trace, dyes: Dyes) -> Quality:
     )
     if trace.donor is None or trace.acceptor is None:
         # Two equally noisy channels give FRET half the relative noise of their sum.
-        return found._replace(lit_snr=0.5 / noise(trace.fret[frames]))
+        fret = trace.fret[frames]
+        return found._replace(highest_fret=_highest(fret), lit_snr=0.5 / _noise_within_dwells(fret))
     light = np.array([trace.donor, trace.acceptor]) - np.array(dyes.background)[:, None]
     total = light[:, frames].sum(axis=0)
     brightness = total.mean()
     if not brightness > 0:
         return found
+    # Unlike a ratio, this stays calm where the total is near zero.
+    excess = light[1, frames] - total * light[1, frames].mean() / brightness
     return found._replace(
+        highest_fret=found.lit_fret + _highest(excess / brightness),
         lit_brightness=brightness,
         lit_snr=brightness / noise(total),
         lit_anticorrelation=anticorrelation(*light[:, frames]),
@@ -76,6 +82,25 @@ def _mean_fret(trace: Trace, frames: Bools) -> float:
     # One frame with a total near zero would ruin a mean of ratios.
     donor, acceptor = trace.donor[frames].sum(), trace.acceptor[frames].sum()
     return float(acceptor / (donor + acceptor)) if donor + acceptor > 0 else math.nan
+
+
+def _highest(fret: Floats) -> float:
+    """The highest level that lasts a few frames, and at least the mean."""
+    steps = Steps.of(fret)
+    sure = steps.levels - 2 * steps.noise / np.sqrt(steps.lengths)
+    return float(sure[steps.lengths >= _SMOOTHING].max(initial=fret.mean()))
+
+
+def _noise_within_dwells(fret: Floats) -> float:
+    """As `noise`, but hardly raised by transitions.
+
+    It takes each frame's distance from the mean of its neighbours, where the frames on its two
+    sides agree. For normal noise, that agreement says nothing about the distance.
+    """
+    disagreement = np.abs(fret[1:-3] - fret[3:-1] + fret[:-4] - fret[4:])
+    distances = np.abs(fret[2:-2] - (fret[1:-3] + fret[3:-1]) / 2)
+    calm = distances[disagreement <= median(disagreement)]
+    return _SIGMAS_PER_DISTANCE * median(calm) if len(calm) >= _BLOCK else noise(fret)
 
 
 def _block_means(values: Floats, size: int) -> Floats:

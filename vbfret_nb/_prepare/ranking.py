@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 _CLEAR_TASTE = 1.0  # log odds
 _FAVOURS_SWITCHING = (
-    "The answers favour molecules that switch often, and so does this order. Keeping only the best "
-    "will raise the rates."
+    "The answers favour molecules with clear transitions, and so does this order. Keeping only the "
+    "best will bias the rates."
 )
 
 
