@@ -1,6 +1,7 @@
 """The figures of docs/sorting.md, and the weights in vbfret_nb/_prepare/faults.py.
 
-Run ``python -m tests.benchmarks.ranking``, or name some parts: weights, people, rates, speed.
+Run ``python -m tests.benchmarks.ranking``, or name some parts: weights, people, altered, rates,
+speed.
 """
 
 import sys
@@ -66,13 +67,16 @@ def weights():
     print(pd.DataFrame(table, [*FAULTS, "FLAWLESS"]).round(2))
 
 
+def log_odds(columns, *answers_and_prior):
+    return np.where(shone(columns), opinion(columns, *answers_and_prior).odds, -np.inf)
+
+
 def agreement(name, prior, draws):
     columns, good = movie(name)
     n, rng = len(good), np.random.default_rng(0)
 
     def scores(told, prior=prior):
-        odds = opinion(columns, told & good, told & ~good, *prior).odds
-        return np.where(shone(columns), odds, -np.inf)
+        return log_odds(columns, told & good, told & ~good, *prior)
 
     def after(number, among=n):
         masks = (np.isin(np.arange(n), rng.choice(among, number, False)) for _ in range(draws))
@@ -95,13 +99,14 @@ def agreement(name, prior, draws):
     }
 
 
+def priors():
+    """For each movie, what was learned from the other systems."""
+    others = {system: learned(sorted(SYSTEMS.keys() - {system})) for system in SYSTEMS}
+    return {name: others[system] for system, names in SYSTEMS.items() for name in names}
+
+
 def left_out(draws):
-    """A row for each movie, ranked with weights that were learned from the other systems."""
-    rows = {}
-    for system, names in SYSTEMS.items():
-        prior = learned(sorted(SYSTEMS.keys() - {system}))
-        rows |= {name: agreement(name, prior, draws) for name in names}
-    return pd.DataFrame(rows).T
+    return pd.DataFrame({name: agreement(name, each, draws) for name, each in priors().items()}).T
 
 
 def people():
@@ -109,6 +114,28 @@ def people():
     table = left_out(100)
     table.loc["mean"] = table.mean()
     print(table.round(3).to_string())
+
+
+def altered():
+    """Mean AUC with no answers, after the movies are made harder"""
+
+    def channels(change):
+        return lambda traces: vb.TraceSet.from_intensities(
+            [change(trace.donor) for trace in traces], [change(trace.acceptor) for trace in traces]
+        )
+
+    changes = {
+        "frames 5 times as long": channels(lambda x: x[: len(x) // 5 * 5].reshape(-1, 5).sum(1)),
+        "background of 300 in each channel": channels(lambda x: x + 300),
+        "FRET only": without_intensities,
+    }
+    found = {name: [] for name in changes}
+    for name, prior in priors().items():
+        traces, good = labelled(DATA, name)[0], movie(name)[1]
+        for kind, change in changes.items():
+            columns, none = ranking_measures(change(traces)), np.zeros(len(good), bool)
+            found[kind].append(auc(log_odds(columns, none, none, *prior), good))
+    print(pd.DataFrame(found, priors()).T.assign(mean=lambda t: t.mean(axis=1)).round(3).to_string())
 
 
 def molecules(speed, n_traces, levels=(0.3, 0.7), **options):
@@ -182,4 +209,4 @@ def speed():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", vb.VbfretWarning)
-    run_parts([weights, people, rates, speed], sys.argv[1:])
+    run_parts([weights, people, altered, rates, speed], sys.argv[1:])

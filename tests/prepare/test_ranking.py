@@ -29,7 +29,7 @@ KINDS = {
     "no acceptor": lambda n: spot(n, (300, 200), fret=0),
     "no signal": lambda n: spot(n, (300, 0)),
     "two bleaching steps": lambda n: spot(n, (150, 400), (150, 200)),
-    "several bleaching steps": lambda n: spot(n, (100, 600), (100, 380), (100, 190)),
+    "several bleaching steps": lambda n: spot(n, (100, 600), (100, 410), (100, 230)),
     "bleaches only in part": lambda n: spot(n, (150, 400), (450, 200)),
     "few usable frames": lambda n: spot(n, (20, 200)),
     "unsteady brightness": lambda n: spot(n, (300, 200 - 70 * np.cos(np.arange(300) / 16))),
@@ -208,7 +208,7 @@ def test_answers_can_excuse_a_fault_but_not_make_it_a_merit(movie, reorder):
     bright, good = (np.flatnonzero(kinds == k) for k in ("unusually bright", "no fault found"))
     before, after = reorder().scores, reorder([*bright[:10], *good[:10]]).scores
     assert before[bright[10:]].mean() < 0.7 < 0.85 < after[bright[10:]].mean()
-    assert reorder(bright, good)._opinion.costs[bright].sum(axis=1).min() > -0.5
+    assert reorder(bright, good)._opinion.costs[bright, [*FAULTS].index("bright")].min() >= 0
 
 
 def test_one_odd_answer_does_not_overturn_the_order(movie, reorder):

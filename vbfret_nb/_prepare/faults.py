@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .quality import FEWEST_FRAMES
+from .quality import BLOCK, FEWEST_FRAMES
 from .steps import quantile
 
 Columns: TypeAlias = Mapping[str, Floats]
@@ -23,19 +23,19 @@ class Fault(NamedTuple):
 # The weights and FLAWLESS are learned from traces that the authors of META-SiM sorted
 # (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
 FAULTS = {
-    "steps": Fault(1.3, 0.0, "two bleaching steps"),
-    "few_lit": Fault(1.1, 1.0, "few usable frames"),
-    "brief_donor": Fault(1.6, 1.0, "few usable frames"),
-    "weak_acceptor": Fault(1.8, 0.3, "hardly any acceptor signal"),
-    "blinking": Fault(1.0, 0.6, "often dark"),
-    "unsteady": Fault(1.2, 1.8, "unsteady brightness"),
-    "noisy": Fault(0.9, 1.0, "noisy"),
-    "dim": Fault(0.8, 0.8, "dim"),
-    "bright": Fault(1.7, 0.2, "unusually bright"),
+    "steps": Fault(1.1, 0.0, "two bleaching steps"),
+    "few_lit": Fault(1.2, 1.0, "few usable frames"),
+    "brief_donor": Fault(1.5, 1.0, "few usable frames"),
+    "weak_acceptor": Fault(1.7, 0.3, "hardly any acceptor signal"),
+    "blinking": Fault(1.2, 0.6, "often dark"),
+    "unsteady": Fault(1.3, 1.2, "unsteady brightness"),
+    "noisy": Fault(1.4, 1.0, "noisy"),
+    "dim": Fault(1.6, 0.8, "dim"),
+    "bright": Fault(1.8, 0.2, "unusually bright"),
     "afterglow": Fault(0.2, 0.8, "light after bleaching"),
-    "unbleached": Fault(1.0, 0.75, "does not bleach"),
+    "unbleached": Fault(1.0, 0.5, "does not bleach"),
 }
-FLAWLESS = 2.9
+FLAWLESS = 2.6
 """The log odds that people accept a molecule with no fault."""
 
 _MOST_REASONS = 2
@@ -54,12 +54,15 @@ def fault_sizes(columns: Columns) -> Floats:
 
     A unit is about one doubling. No size rests on the number of transitions.
     """
+    snr = columns["lit_snr"].clip(0.75)
+    # Noise alone makes the total vary this much, and is a fault of its own.
+    calm = np.hypot(0.05, 1 / snr / np.sqrt(BLOCK))
     own = {
         "steps": columns["partial_steps"].clip(0, 2),
         "few_lit": np.log2(1 + 50 / columns["lit_frames"].clip(2)),
         "brief_donor": np.log2(1 + 50 / columns["donor_frames"].clip(2)),
-        "unsteady": np.log2(np.hypot(1, columns["unsteadiness"].clip(0, 1) / 0.05)),
-        "noisy": np.log2(1 + (3 / columns["lit_snr"].clip(0.75)) ** 2),
+        "unsteady": np.log2(np.hypot(0.05, columns["unsteadiness"].clip(0, 1)) / calm).clip(0),
+        "noisy": np.log2(1 + (3 / snr) ** 2),
         "afterglow": 8 * columns["afterglow"].clip(0, 0.25),
     }
     # Most spots may be junk, so the sound ones say what is usual in this set.

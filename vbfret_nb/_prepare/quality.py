@@ -11,7 +11,7 @@ from .steps import Steps, median, noise
 from .survey import Dyes
 
 FEWEST_FRAMES = 5
-_BLOCK = 10  # frames over which the noise is averaged out
+BLOCK = 10  # frames over which the noise is averaged out
 _SMOOTHING = 3
 _SIGMAS_PER_DISTANCE = 1.2105  # 1 / the median of |x - (y + z) / 2| for standard normal numbers
 _GAMMAS = np.geomspace(0.5, 2, 29)[:, None]
@@ -100,7 +100,8 @@ def _noise_within_dwells(fret: Floats) -> float:
     disagreement = np.abs(fret[1:-3] - fret[3:-1] + fret[:-4] - fret[4:])
     distances = np.abs(fret[2:-2] - (fret[1:-3] + fret[3:-1]) / 2)
     calm = distances[disagreement <= median(disagreement)]
-    return _SIGMAS_PER_DISTANCE * median(calm) if len(calm) >= _BLOCK else noise(fret)
+    typical = median(calm) if len(calm) >= BLOCK else 0.0
+    return _SIGMAS_PER_DISTANCE * typical or noise(fret)
 
 
 def _block_means(values: Floats, size: int) -> Floats:
@@ -111,7 +112,7 @@ def _block_means(values: Floats, size: int) -> Floats:
 
 
 def _unsteadiness(light: Floats) -> float:
-    donor, acceptor = _block_means(light, min(_BLOCK, light.shape[1] // FEWEST_FRAMES))
+    donor, acceptor = _block_means(light, min(BLOCK, light.shape[1] // FEWEST_FRAMES))
     # Unless gamma is 1, FRET changes the plain total, which must not count against a molecule.
     totals = _GAMMAS * donor + acceptor
     return float((totals.std(axis=1) / np.abs(totals.mean(axis=1))).min())
@@ -119,4 +120,4 @@ def _unsteadiness(light: Floats) -> float:
 
 def _afterglow(light: Floats, seen: Bools, end: int) -> float:
     total = light[:, end:][:, seen[end:]].sum(axis=0)
-    return float(_block_means(total, _BLOCK).std()) if len(total) >= 2 * _BLOCK else math.nan
+    return float(_block_means(total, BLOCK).std()) if len(total) >= 2 * BLOCK else math.nan

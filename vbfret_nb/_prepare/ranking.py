@@ -82,9 +82,8 @@ class Ranking(Summarised):
         lines = [f"{n:,} x {reason}" for reason, n in first.most_common()]
         table = self.to_frame().iloc[self.order]
         if self.accepted.any() or self.rejected.any():
-            lines.append(
-                f"Learned from {self.accepted.sum():,} accepted and {self.rejected.sum():,} rejected"
-            )
+            yes, no = self.accepted.sum(), self.rejected.sum()
+            lines.append(f"Learned from {yes:,} accepted and {no:,} rejected")
         else:
             table = table.drop(columns="answer")
         title = f"Ranking of {count(len(self.labels), 'trace')}, best first"
