@@ -135,7 +135,9 @@ def altered():
         for kind, change in changes.items():
             columns, none = ranking_measures(change(traces)), np.zeros(len(good), bool)
             found[kind].append(auc(log_odds(columns, none, none, *prior), good))
-    print(pd.DataFrame(found, priors()).T.assign(mean=lambda t: t.mean(axis=1)).round(3).to_string())
+    print(
+        pd.DataFrame(found, priors()).T.assign(mean=lambda t: t.mean(axis=1)).round(3).to_string()
+    )
 
 
 def molecules(speed, n_traces, levels=(0.3, 0.7), **options):

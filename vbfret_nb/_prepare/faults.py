@@ -24,18 +24,18 @@ class Fault(NamedTuple):
 # (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
 FAULTS = {
     "steps": Fault(1.1, 0.0, "two bleaching steps"),
-    "few_lit": Fault(1.2, 1.0, "few usable frames"),
-    "brief_donor": Fault(1.5, 1.0, "few usable frames"),
-    "weak_acceptor": Fault(1.7, 0.3, "hardly any acceptor signal"),
+    "few_lit": Fault(1.1, 1.0, "few usable frames"),
+    "brief_donor": Fault(1.6, 1.0, "few usable frames"),
+    "weak_acceptor": Fault(1.8, 0.3, "hardly any acceptor signal"),
     "blinking": Fault(1.2, 0.6, "often dark"),
-    "unsteady": Fault(1.3, 1.2, "unsteady brightness"),
+    "unsteady": Fault(1.2, 1.2, "unsteady brightness"),
     "noisy": Fault(1.4, 1.0, "noisy"),
-    "dim": Fault(1.6, 0.8, "dim"),
+    "dim": Fault(1.2, 0.8, "dim"),
     "bright": Fault(1.8, 0.2, "unusually bright"),
-    "afterglow": Fault(0.2, 0.8, "light after bleaching"),
-    "unbleached": Fault(1.0, 0.5, "does not bleach"),
+    "afterglow": Fault(0.3, 0.8, "light after bleaching"),
+    "unbleached": Fault(0.9, 0.5, "does not bleach"),
 }
-FLAWLESS = 2.6
+FLAWLESS = 2.3
 """The log odds that people accept a molecule with no fault."""
 
 _MOST_REASONS = 2
@@ -59,19 +59,21 @@ def fault_sizes(columns: Columns) -> Floats:
     calm = np.hypot(0.05, 1 / snr / np.sqrt(BLOCK))
     own = {
         "steps": columns["partial_steps"].clip(0, 2),
-        "few_lit": np.log2(1 + 50 / columns["lit_frames"].clip(2)),
-        "brief_donor": np.log2(1 + 50 / columns["donor_frames"].clip(2)),
         "unsteady": np.log2(np.hypot(0.05, columns["unsteadiness"].clip(0, 1)) / calm).clip(0),
         "noisy": np.log2(1 + (3 / snr) ** 2),
         "afterglow": 8 * columns["afterglow"].clip(0, 0.25),
     }
     # Most spots may be junk, so the sound ones say what is usual in this set.
-    soundness = np.exp(-2 * np.nansum(list(own.values()), axis=0)) * shone(columns)
+    lasting = (np.nan_to_num(columns["lit_frames"]).clip(1, 20) / 20) ** 2
+    soundness = np.exp(-2 * np.nansum(list(own.values()), axis=0)) * lasting * shone(columns)
+    short = np.clip(_usual(columns["lit_frames"], soundness) / 4, 10, 50)
     brightness = columns["lit_brightness"] / _usual(columns["lit_brightness"], soundness)
     dark = columns["dark_share"] - _usual(columns["dark_share"], soundness)
     leakage = np.nan_to_num(_usual(columns["donor_only_fret"], soundness))
     bleached = columns["donor_steps"] + columns["acceptor_steps"] > 0
     sizes = own | {
+        "few_lit": np.log2(1 + short / columns["lit_frames"].clip(short / 25)),
+        "brief_donor": np.log2(1 + short / columns["donor_frames"].clip(short / 25)),
         "weak_acceptor": 1 - ((columns["highest_fret"] - leakage) / 0.12).clip(0, 1),
         "blinking": 2 * dark.clip(0),
         "dim": -np.log2(brightness.clip(0.25, 1)),
