@@ -189,6 +189,7 @@ def rates():
         "0.2 and 2 /s, gamma 0.6": (0.2, 2, {"gamma": 0.6}),
         "0.2 and 2 /s, FRET only": (0.2, 2, {"intensities": False}),
         "0.02 and 0.2 /s, low level 0.1": (0.02, 0.2, {"levels": (0.1, 0.7)}),
+        "0.02 and 0.2 /s, low level 0": (0.02, 0.2, {"levels": (0, 0.7)}),
     }
     rows = {name: selection(*pair, 1500, **more) for name, (*pair, more) in cases.items()}
     print(pd.DataFrame(rows).T.round(3).to_string())
