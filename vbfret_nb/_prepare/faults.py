@@ -24,15 +24,15 @@ class Fault(NamedTuple):
 # (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
 FAULTS = {
     "steps": Fault(1.1, 0.0, "two bleaching steps"),
-    "few_lit": Fault(1.1, 1.0, "few usable frames"),
-    "brief_donor": Fault(1.6, 1.0, "few usable frames"),
+    "few_lit": Fault(1.3, 1.0, "few usable frames"),
+    "brief_donor": Fault(1.5, 1.0, "few usable frames"),
     "weak_acceptor": Fault(1.8, 0.3, "hardly any acceptor signal"),
-    "blinking": Fault(1.2, 0.6, "often dark"),
+    "blinking": Fault(1.0, 0.6, "often dark"),
     "unsteady": Fault(1.2, 1.2, "unsteady brightness"),
     "noisy": Fault(1.4, 1.0, "noisy"),
     "dim": Fault(1.2, 0.8, "dim"),
     "bright": Fault(1.8, 0.2, "unusually bright"),
-    "afterglow": Fault(0.3, 0.8, "light after bleaching"),
+    "afterglow": Fault(0.4, 0.8, "light after bleaching"),
     "unbleached": Fault(0.9, 0.5, "does not bleach"),
 }
 FLAWLESS = 2.3
