@@ -4,7 +4,7 @@ import hashlib
 import math
 from collections import deque
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,12 @@ from .._cautions import Caution
 from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
-from .acceptor import USUAL_LEAKAGE, Glow, Population, look_swapped
-from .background import Backgrounds, Profile, fading
+from .acceptor import Glow, Population, look_swapped
+from .background import Backgrounds, Profile, burst, fading
 from .chain import Darkness
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames, red_return
-from .light import by_light, by_ratio
+from .light import DIMMEST, by_light, by_ratio
 
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
@@ -93,7 +93,8 @@ def survey(
     """Read the dyes. Masks of bleaching and blinks are ignored, so a reading is used again."""
     seen = {i: seen_frames(trace) for i, trace in enumerate(traces)}
     key = _fingerprint(traces, seen, dark_fret)
-    with Progress(progress, 3 * len(traces), "Finding dark frames") as bar:
+    passes = sum(2 if trace.donor is None else 3 for trace in traces)
+    with Progress(progress, passes, "Finding dark frames") as bar:
         found = dict(_recent.copy()).get(key)
         if found is None:
             found = _Reading(traces, seen, bar).finish(dark_fret)
@@ -121,7 +122,7 @@ class _Reading:
         self.doubts: list[str] = []
         self.dyes: dict[int, Dyes] = {}
         self.glows: dict[int, Glow] = {}
-        self.visiting = False
+        self.burst = 0.0
         self.red = red_frames({i: t for i, t in enumerate(traces) if t.donor is not None})
         seen = seen | {i: seen[i] & ~red for i, (red, _) in self.red.items()}
         self.seen = {i: s for i, s in seen.items() if np.count_nonzero(s) >= _FEWEST_FRAMES}
@@ -141,17 +142,14 @@ class _Reading:
                 "Many traces rise to FRET near 1 and stay there, as they would if donor and "
                 "acceptor were swapped. A bleached acceptor is then kept as a state."
             )
-            self.doubts.append(
-                Caution(cause, "If so, load them with `columns` in the other order.")
-            )
+            self.doubts.append(Caution(cause, "If so, give `columns` in the other order."))
         return Survey(dict(sorted(self.dyes.items())), self.notes, self.doubts)
 
-    def _add(self, index: int, donor: Darkness) -> Dyes:
+    def _add(self, index: int, donor: Darkness, *light: Any) -> None:
         seen = self.seen[index]
         never = np.zeros(len(seen), bool)
-        red = self.red[index][0] if index in self.red else never
-        self.dyes[index] = Dyes(seen, red, donor.spread(seen), Darkness(never, len(seen)))
-        return self.dyes[index]
+        red = self.red[index].frames if index in self.red else never
+        self.dyes[index] = Dyes(seen, red, donor.spread(seen), Darkness(never, len(seen)), *light)
 
     def _donors_by_light(self, chosen: list[int]) -> None:
         """A dark donor takes both channels down to the background."""
@@ -160,7 +158,8 @@ class _Reading:
         signals = [intensities(self.traces[i], self.seen[i]) for i in chosen]
         profiles = list(map(Profile.of, self.bar.counting(signals)))
         found = Backgrounds.of(profiles)
-        self._report_background(found, profiles)
+        self.burst = burst(profiles)
+        self._report_background(found)
         if (fade := fading(signals, profiles, found)).size:
             for signal in signals:
                 signal -= fade[:, : signal.shape[1]]
@@ -168,31 +167,20 @@ class _Reading:
             found = Backgrounds.of(profiles, expected=found.believed)
             self.notes.append(f"the background fades by about {fade[:, 0].sum():.3g}")
         for n, i in enumerate(self.bar.counting(chosen)):
-            channels, floor = signals[n], found.values[n]
+            channels, profile, floor = signals[n], profiles[n], found.values[n]
             total = channels[0] + channels[1]
-            donor, light = by_light(
-                total, profiles[n], floor, found.own[n], found.usual, visiting=self.visiting
-            )
-            if not self.visiting:
+            donor, height, sigma = by_light(total, profile, found, n, burst=self.burst)
+            if not self.burst:
                 donor = donor._replace(end=min(donor.end, red_return(channels, floor, donor.dark)))
-            if not found.own[n] and found.scatter > light.brightness / 8:
-                donor = donor._replace(doubt=max(donor.doubt, 0.5))  # Its background is a guess.
-            faded = floor + fade[:, profiles[n].since] if fade.size else floor
-            self.dyes[i] = self._add(i, donor)._replace(
-                background=(faded[0], faded[1]),
-                brightness=light.brightness * (donor.end > 0),
-                noise=light.noise,
-            )
-            lit = ~donor.dark[: donor.end]
-            if light.brightness and lit.any():
+            green, red = floor + fade[:, profile.since] if fade.size else floor
+            self._add(i, donor, (green, red), height * (donor.end > 0), sigma)
+            lit = (~donor.dark[: donor.end]).nonzero()[0]
+            if height and len(lit):
                 # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
-                level = np.maximum(light.levels[: donor.end][lit], 0.4 * light.brightness)
-                shares = (channels[1, : donor.end][lit] - floor[1]) / level
-                excess = (total[: donor.end][lit] - floor.sum()) / level - 1
-                self.glows[i] = Glow.of(shares, excess.clip(-1, 1))
-                if i in self.red and (shown := [t for t, ok in self.red[i].checks.items() if ok]):
-                    proven = np.count_nonzero(self._excited(i)[: shown[-1]]) + _STILL_ALIVE
-                    self.glows[i] = self.glows[i]._replace(proven=int(proven))
+                levels = profile.steps.levels.repeat(profile.steps.lengths)[lit] - floor.sum()
+                levels = np.maximum(levels, DIMMEST * height)
+                excess = ((total[lit] - floor.sum()) / levels - 1).clip(-1, 1)
+                self.glows[i] = Glow.of((channels[1, lit] - floor[1]) / levels, excess)
 
     def _donors_by_ratio(self, chosen: list[int]) -> None:
         for i in self.bar.counting(chosen):
@@ -219,56 +207,57 @@ class _Reading:
         profiles = [Profile.of(values[None]) for _, values in direct.values()]
         if not direct or not (found := Backgrounds.of(profiles)).usual:
             return set()  # If the column is there, the laser was off.
-        for n, (i, (frames, values)) in enumerate(direct.items()):
+        for n, (i, (frames, values)) in enumerate(self.bar.counting(direct.items())):
             # An acceptor that clearly receives FRET is lit, whatever its own laser shows.
             odds = np.ones(len(frames))
             if glow := self.glows.get(i):
                 receives = glow.values > _CLEAR_FRET + 2 * glow.noise[0]
                 odds[self._excited(i)] = np.where(receives, 1e-12, 1)
-            acceptor, _ = by_light(
-                values, profiles[n], found.values[n], found.own[n], found.usual, odds[frames]
-            )
+            acceptor = by_light(values, profiles[n], found, n, odds[frames])[0]
             self.dyes[i] = self.dyes[i]._replace(acceptor=acceptor.spread(frames))
         return set(direct)
 
     def _acceptors_by_fret(self, chosen: list[int], dark_fret: float | None) -> None:
+        for i in set(chosen) & set(self.red):
+            if shown := [t for t, alive in self.red[i].checks.items() if alive]:
+                proven = int(self._excited(i)[: max(shown)].sum()) + _STILL_ALIVE
+                self.glows[i] = self.glows[i]._replace(proven=proven)
         glows = [self.glows[i] for i in chosen]
-        if not chosen or (
-            dark_fret is None and not any(glow.alive or glow.proven for glow in glows)
-        ):
+        if not any(glow.alive or glow.proven or dark_fret is not None for glow in glows):
             return  # With no FRET to go by, a missing acceptor looks like a distant one.
-        population = Population.of(glows, dark_fret)
+        lost = sum(
+            self.dyes[i].donor.end < len(self.seen[i]) for i in chosen if self.glows[i].alive
+        )
+        population = Population.of(glows, dark_fret, lost)
         for i in self.bar.counting(chosen):
             # Long after the donor has gone, a dead acceptor says nothing about the time before.
             checks = self.red[i].checks if i in self.red else {}
-            shown = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
-            found = population.read(self.glows[i], self._excited(i), shown, visiting=self.visiting)
+            checks = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
+            found = population.read(
+                self.glows[i], self._excited(i), checks, visiting=self.burst > 0
+            )
             self.dyes[i] = self.dyes[i]._replace(acceptor=found)
         self._report_levels(population)
 
     def _report_levels(self, population: Population) -> None:
         taken = f"dark acceptor was taken to read FRET {population.level:.2f}"
-        # Such a level may be the end of a reaction, the more so if no donor shows bleaching.
-        bleaches = any(dyes.donor.end < len(dyes.seen) for dyes in self.dyes.values())
-        if population.given or population.state_at_dark_level:
-            pass
-        elif population.level > (USUAL_LEAKAGE if bleaches else USUAL_LEAKAGE / 3):
-            remedy = "If that is a state that molecules never leave, pass `dark_fret=0`."
-            self.doubts.append(Caution(f"A {taken}.", remedy))
-        elif abs(population.level) >= 0.015:
-            self.notes.append(f"a {taken}")
         if population.state_at_dark_level:
             self.notes.append(
                 f"the molecules return often from FRET {population.level:.2f}, so it was taken as "
                 "a state and not as a dark acceptor"
             )
+        elif not population.given and population.level > population.ordinary:
+            remedy = "If that is a state that molecules never leave, pass `dark_fret=0`."
+            self.doubts.append(Caution(f"A {taken}.", remedy))
+        elif not population.given and abs(population.level) >= 0.015:
+            self.notes.append(f"a {taken}")
         if population.resting:
             cause = (
                 f"Some traces fall to FRET {population.resting:.2f} and stay there, which was kept "
                 "as a real state."
             )
-            remedy = f"`dark_fret={population.resting:.2f}`"
-            self.doubts.append(Caution(cause, f"If it is a bleached acceptor, pass {remedy}."))
+            remedy = f"`allow_for_leakage={population.resting:.2f}`"
+            self.doubts.append(Caution(cause, f"If it is a bleached acceptor, {remedy}."))
 
     def _excited(self, index: int) -> Bools:
         donor = self.dyes[index].donor
@@ -276,13 +265,7 @@ class _Reading:
         excited[donor.end :] = False
         return excited
 
-    def _report_background(self, found: Backgrounds, profiles: list[Profile]) -> None:
-        starts = [
-            profile.steps.levels[profile.steps.starts < 30].max() - floor.sum() < profile.height / 3
-            for profile, floor in zip(profiles, found.values, strict=True)
-            if profile.height
-        ]
-        self.visiting = 2 * sum(starts) > len(starts)
+    def _report_background(self, found: Backgrounds) -> None:
         if found.believed:
             cause = f"A background near {found.raised:.3g} seems not to have been subtracted."
             self.doubts.append(Caution(cause, "It shifts FRET, so `subtract_background` first."))
@@ -292,5 +275,5 @@ class _Reading:
                 "at times. If that is background, dark frames cannot be found until it is removed:"
             )
             self.doubts.append(Caution(cause, "`subtract_background` first."))
-        if self.visiting:
+        if self.burst:
             self.notes.append("the traces are dark but for bursts, and the gaps count as blinks")
