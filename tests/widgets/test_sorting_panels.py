@@ -28,6 +28,11 @@ def movie():
     return vb.TraceSet([trace for pair in pairs for trace in pair], 0.1)
 
 
+@pytest.fixture(autouse=True)
+def _own_recovery_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
+
+
 @pytest.fixture
 def analysis(movie):
     return vb.Analysis(movie)
@@ -161,6 +166,16 @@ def test_of_many_traces_only_those_in_view_are_measured_at_once(browser, analysi
     assert listed(browser) == np.argsort(expected["snr"].to_numpy(), kind="stable").tolist()
 
 
+def test_doubts_about_the_ranking_are_shown_in_the_workbenchs_words(front):
+    raw = vb.simulate.example(n_traces=20).traces
+    lifted = ([getattr(each, dye) + 80 for each in raw] for dye in ("donor", "acceptor"))
+    analysis = vb.Analysis(vb.TraceSet.from_intensities(*lifted))
+    analysis.rank_traces()
+    assert (
+        "set Background to auto" in front(vb.explore(analysis)).ask("sorting.state")["warnings"][0]
+    )
+
+
 def test_a_page_is_one_step_and_is_followed_by_the_best_of_the_rest(queued, analysis, movie):
     page = [card["trace"] for card in queued.ask("gallery.page", size=4)["cards"]]
     assert page == vb.rank_traces(movie).order[:4].tolist()
@@ -254,11 +269,13 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
     traces = list(
         vb.simulate.continuous([0.2, 0.8], [[0, 1], [1, 0]], n_traces=5, frames=200).traces
     )
+    dark = np.random.default_rng(0).normal(0, 0.02, 200)
+    traces[4] = vb.Trace.from_fret(np.where(np.arange(200) // 25 % 3 == 1, dark, traces[4].fret))
     traces[3] = vb.Trace.from_fret([np.nan] * 30)
     analysis = vb.Analysis(vb.TraceSet(traces, 0.1))
     page = front(vb.explore(analysis))
     analysis.reject([0, 1])
-    analysis.fit(states=2, restarts=1, progress=False)
+    analysis.fit(states=range(2, 4), restarts=3, progress=False)
     analysis.fit_kinetics(states=2, progress=False)
     analysis.select_transitions((0, 0.4), (0.6, 1))
 
@@ -268,7 +285,8 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
 
     assert about(page.ask("setup.state"), "1 trace not fitted") == [[3]]
     assert about(page.ask("rates.state"), "had no fit") == [[3]]
-    assert about(page.ask("tdp_viewer.peak"), "had no fit") == [[3]]
+    for name in ("rates.state", "tdp_viewer.peak"):
+        assert about(page.ask(name), "blinking") == [[4]]
     analysis.unmark(0)  # The kinetic model is still that of the traces in use before.
     assert about(page.ask("kinetics.state")["model"], "no usable frame") == [[3]]
     analysis.filter(status="accepted")
@@ -277,13 +295,19 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
 
 
 def test_the_dark_level_holds_for_each_step_that_reads_the_dyes(front, analysis):
-    page, level = front(vb.explore(analysis)), {"dark_fret": 0.1}
+    page, level = front(vb.explore(analysis)), {"dark_fret": 0.25}
     page.ask("setup.set_dark_fret", **level)
     page.ask("setup.prepare", step="mask_blinks", on=True, changes={})
     assert analysis.preparation == {"trim_bleaching": level, "mask_blinks": level}
+    expected = vb.rank_traces(analysis.raw, **level).scores.tolist()
+    assert (
+        analysis.rank_traces().scores.tolist()
+        == expected
+        != vb.rank_traces(analysis.raw).scores.tolist()
+    )
     page.ask("setup.prepare", step="trim_bleaching", on=True, changes={"method": "total"})
     assert analysis.preparation == {"trim_bleaching": {"method": "total"}, "mask_blinks": level}
     assert "-0.5 to 0.5" in page.reply("setup.set_dark_fret", dark_fret=3)["error"]
-    assert page.ask("setup.state")["darkFret"] == 0.1
+    assert page.ask("setup.state")["darkFret"] == 0.25
     page.ask("setup.set_dark_fret", dark_fret=None)
     assert analysis.preparation["mask_blinks"] == {}

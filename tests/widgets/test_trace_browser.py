@@ -129,5 +129,5 @@ def test_the_list_sends_only_the_rows_asked_for(front):
     browser.ask("trace_list.filter", valid_frames=[None, 59])
     page = browser.ask("trace_list.rows", first=5, count=3)
     assert [row["valid_frames"] for row in page["rows"]] == [54, 53, 52]
-    assert (page["listed"], page["total"], page["position"]) == (50, 100, 49)
+    assert (page["listed"], page["marks"]["total"], page["position"]) == (50, 100, 49)
     assert browser.ask("trace_list.rows", first=90, count=3)["first"] == 47

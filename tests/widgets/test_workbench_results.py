@@ -286,7 +286,7 @@ def test_advice_names_controls_and_labels_stay_as_they_are(explore, analysis):
     page = explore(vb.TraceSet.from_fret(fret, labels=[label] * len(fret)))
     page.widget.analysis.fit(restarts=3, progress=False)
     state = page.ask("rates.state")
-    advice = " ".join([*state["warnings"], *state["notes"]])
+    advice = str([*state["warnings"], *state["notes"]])
     assert "The Kinetics tab corrects for them" in advice
     assert "Set one in the Data tab" in advice
     assert "_" not in advice

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from numbers import Real
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Bools, DataFrame, Ints, data_frame, frozen
-from .._errors import InputError
+from .._errors import InputError, collecting, warn
 from .._formats import natural_key
 from .._inference import TraceFit
 from .._prepare import (
@@ -99,7 +100,7 @@ class Listing:
         self._measures = RowCache(_measured)
         self._measuring = threading.Lock()
         self._fits = {version: RowCache(_fit_rows) for version in ("raw", "cleaned")}
-        self._slow: tuple[object, Columns] = (None, {})
+        self._slow: tuple[object, Columns, tuple[str, ...]] = (None, {}, ())
         self._surveying = threading.Lock()
         self._ranked: tuple[Columns, bytes, Ranking] | None = None
         self._tags: tuple[object, NDArray[Any]] = (None, np.empty(0))
@@ -112,17 +113,23 @@ class Listing:
 
     def slow_measures(self, state: State) -> Columns:
         """Those that need the whole set: of the uncropped traces, so that a crop stays quick."""
-        known, columns = self._slow
-        if known is state.prepared:
-            return columns
-        begin_stage("Measuring")
-        with self._surveying:
-            if not self.is_measured(state):
-                columns = ranking_measures(state.prepared, progress=job_progress())
-                self._slow = state.prepared, columns
-            columns = self._slow[1]
-        self._on_measured()
-        return columns
+        return self._survey(state)[0]
+
+    def _survey(self, state: State) -> tuple[Columns, tuple[str, ...]]:
+        """The slow measures, and the doubts about them."""
+        if (slow := self._slow)[0] is not state.prepared:
+            begin_stage("Measuring")
+            with self._surveying, collecting() as doubts:
+                if (slow := self._slow)[0] is not state.prepared:
+                    level = dark_fret_of(state.choices.preparation)
+                    found = ranking_measures(
+                        state.prepared, dark_fret=level, progress=job_progress()
+                    )
+                    slow = self._slow = state.prepared, found, tuple(doubts)
+            for doubt in doubts:
+                warn(doubt)
+            self._on_measured()
+        return slow[1:]
 
     def is_measured(self, state: State) -> bool:
         """Whether the slow measures, and so the ranking, can be had at once."""
@@ -148,10 +155,11 @@ class Listing:
             self.slow_measures(state)
 
     def ranking(self, state: State) -> Ranking:
-        columns, status, known = self.slow_measures(state), state.choices.status, self._ranked
+        (columns, doubts), status, known = self._survey(state), state.choices.status, self._ranked
         if known is None or known[0] is not columns or known[1] != status:
             answers = codes(status) == ACCEPTED, codes(status) == REJECTED
             ranking = ranking_from(columns, self._fixed["label"].tolist(), *answers)
+            ranking = replace(ranking, warnings=(*doubts, *ranking.warnings))
             known = self._ranked = columns, status, ranking
         return known[2]
 
@@ -252,6 +260,11 @@ class Listing:
                 texts[members] = [f"{text}, {name}" if text else name for text in texts[members]]
             self._tags = choices.tags, frozen(texts)
         return texts
+
+
+def dark_fret_of(preparation: Mapping[str, Options]) -> Any:
+    """The level of a dark acceptor that a step of preparation was given, if any."""
+    return next((each["dark_fret"] for each in preparation.values() if "dark_fret" in each), None)
 
 
 def _replaced(known: Sequence[object], items: Sequence[object]) -> list[int]:

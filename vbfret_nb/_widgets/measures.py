@@ -34,7 +34,9 @@ _OF_TRACES = {
     "lit_frames": ("Frames with both dyes", "How long both dyes shine before one bleaches."),
     "donor_frames": ("Frames with the donor", "How long the donor shines, with acceptor or not."),
     "dark_share": ("Share of time dark", "How much of the time before bleaching a dye is off."),
-    "lit_fret": ("FRET before bleaching", "The mean while both dyes shine; low without acceptor."),
+    "lit_fret": ("FRET before bleaching", "The mean while both dyes shine."),
+    "highest_fret": ("Highest FRET", "The highest level that lasts; low without an acceptor."),
+    "donor_only_fret": ("FRET with a dark acceptor", "What the donor alone reads, by leakage."),
     "lit_brightness": ("Brightness before bleaching", "Twice the usual suggests two molecules."),
     "lit_snr": ("Signal to noise before bleaching", "Brightness over noise while both dyes shine."),
     "lit_anticorrelation": (

@@ -9,9 +9,11 @@ import numpy as np
 from .._analysis import Analysis, Job, parts_of
 from .._arrays import Bools, Floats
 from .._errors import InputError
+from .._prepare import Ranking
 from .._traces import Mask
 from .codec import Reply
 from .panel import Panel, request
+from .remarks import Remark, remarks
 from .shell import JobNews, ShellPanel
 
 _JOB = "rank_traces"
@@ -42,7 +44,7 @@ class SortingState(Reply):
     """
 
     def __init__(self, analysis: Analysis, measuring: Job | None) -> None:
-        groups = _rejectable(analysis)
+        groups, ranking = _rejectable(analysis), _ranking(analysis)
         self.marks: Marks = Marks(analysis)
         self.is_queued: bool = analysis.sorting[0] == "queue"
         self.is_filtered: bool = bool(analysis.filters)
@@ -50,6 +52,7 @@ class SortingState(Reply):
         self.listed: int = int(groups["listed"].sum())
         self.rest: int = int(groups["rest"].sum())
         self.measuring: JobNews | None = None if measuring is None else JobNews(measuring)
+        self.warnings: list[Remark] = [] if ranking is None else remarks(ranking.warnings)
         self.untrimmed: int = _count_untrimmed(analysis)
 
 
@@ -146,11 +149,13 @@ def unbleached(analysis: Analysis, index: int) -> Unbleached:
 
 def reasons_of(analysis: Analysis, traces: Sequence[int]) -> list[str | None]:
     """What speaks against each trace; None until the traces are measured."""
+    ranking = _ranking(analysis)
+    return [None if ranking is None else ranking.reasons[index] for index in traces]
+
+
+def _ranking(analysis: Analysis) -> Ranking | None:
     state, listing = parts_of(analysis).store.state, parts_of(analysis).view.listing
-    if not listing.is_measured(state):
-        return [None] * len(traces)
-    reasons = listing.ranking(state).reasons
-    return [reasons[index] for index in traces]
+    return listing.ranking(state) if listing.is_measured(state) else None
 
 
 def _measured_ends(analysis: Analysis) -> Floats | None:

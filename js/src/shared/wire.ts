@@ -790,6 +790,7 @@ export interface SortingState {
   listed: number;
   rest: number;
   measuring: JobNews | null;
+  warnings: (string | AboutTraces)[];
   untrimmed: number;
 }
 

@@ -1,5 +1,6 @@
 /** The bar for sorting many traces: the queue, the measuring that it needs, and bulk answers. */
 
+import { Cautions } from "../shared/cautions";
 import { Button, toggle } from "../shared/controls";
 import { type Child, h } from "../shared/dom";
 import { count, fixed, percent } from "../shared/format";
@@ -20,6 +21,7 @@ export class SortingBar {
   private readonly progress = h("progress", { max: 1, "aria-label": "Measuring" });
   private readonly cancel: Button;
   private readonly resume: Button;
+  private readonly cautions: Cautions;
   private readonly trim: Button;
   private readonly listed = new Button("", () => this.reject("listed"));
   private readonly rest = new Button("", () => this.reject("rest"));
@@ -34,6 +36,7 @@ export class SortingBar {
     around: Record<"start" | "views" | "end", Child[]>,
     wanted: () => string[],
   ) {
+    this.cautions = new Cautions(host);
     this.cancel = new Button("Cancel", () => host.act("sorting.cancel"));
     this.resume = new Button("Measure", () => host.act("sorting.resume").then(this.refresh));
     this.trim = new Button("Trim bleaching", () => host.act("sorting.trim"), {
@@ -51,7 +54,7 @@ export class SortingBar {
       ...around.start,
       this.queue.el,
       ...around.views,
-      h("div", "vb-row vb-grow vb-news", ...news),
+      h("div", "vb-row vb-grow vb-news", ...news, this.cautions.el),
       h("div", "vb-row vb-bulk", this.listed.el, this.rest.el, this.acceptedOnly.el),
       ...around.end,
     );
@@ -78,6 +81,7 @@ export class SortingBar {
     this.queue.press(isQueued);
     this.queue.el.dataset.kind = isOffered ? "primary" : "";
     this.showNews(state, isOffered);
+    this.cautions.show(state.warnings);
     this.showRejections(state);
     this.acceptedOnly.set(marks.acceptedOnly);
     this.acceptedCount.textContent = `(${fixed(marks.accepted, 0)})`;

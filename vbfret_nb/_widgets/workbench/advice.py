@@ -7,7 +7,7 @@ AS_CONTROLS = {
     "mask_blinks": "“Mask blinks” in the Data tab",
     "subtract_background": "set Background to auto",
     "give_background": "Background, in the Data tab",
-    "allow_for_leakage": "set Leakage to auto",
+    "allow_for_leakage": "set “Dark acceptor” to {}, or Leakage to auto, in the Data tab",
     "dark_fret": "{} as “Dark acceptor” in the Data tab",
     Term("columns"): "the columns, under “Read differently”,",
     Term("threshold"): "“Threshold”",

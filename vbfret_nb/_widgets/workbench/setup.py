@@ -6,7 +6,7 @@ from typing import Any, TypedDict, Unpack
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis, Cancelled
+from ..._analysis import Analysis, Cancelled, dark_fret_of
 from ..._arrays import Floats
 from ..._checks import whole_number
 from ..._display import count
@@ -40,7 +40,7 @@ class SetupState(Reply):
         self.frame_time: float | None = analysis.frame_time
         self.frame_time_basis: str = origin.frame_time if self.frame_time == raw.frame_time else ""
         self.preparation: Mapping[str, Mapping[str, Typed]] = analysis.preparation
-        self.dark_fret: Typed = _dark_fret(self.preparation)
+        self.dark_fret: Typed = dark_fret_of(self.preparation)
         self.prepared: list[Remark] = remarks(note for note in notes if note not in origin.notes)
         self.method: str = settings["method"]
         self.restarts: int = settings["restarts"]
@@ -81,7 +81,7 @@ class SetupPanel(Panel):
         options = {name: value for name, value in options.items() if value is not None}
         wanted = on and (bool(options) or step != "correct")
         # A level that one step was given holds for the other too.
-        level = options.get("dark_fret", _dark_fret(steps))
+        level = options.get("dark_fret", dark_fret_of(steps))
         self._prepare({step: _with_dark_fret(step, options, level) if wanted else False})
 
     @slow_request
@@ -117,10 +117,6 @@ def _with_dark_fret(step: str, options: Mapping[str, Typed], level: Typed) -> di
     others = {name: value for name, value in options.items() if name != "dark_fret"}
     applies = level is not None and _reads_dyes(step, options)
     return others | {"dark_fret": level} if applies else others
-
-
-def _dark_fret(steps: Mapping[str, Mapping[str, Typed]]) -> Typed:
-    return next((each["dark_fret"] for each in steps.values() if "dark_fret" in each), None)
 
 
 def states_between(fewest: object, most: object) -> range:
