@@ -29,8 +29,8 @@ def movie():
 
 
 @pytest.fixture(autouse=True)
-def _own_recovery_files(tmp_path, monkeypatch):
-    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
+def _no_recovery_files(monkeypatch):
+    monkeypatch.setattr(vb.Analysis, "autosave", lambda self, on=True: None)
 
 
 @pytest.fixture
@@ -286,6 +286,7 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
     assert about(page.ask("setup.state"), "1 trace not fitted") == [[3]]
     assert about(page.ask("rates.state"), "had no fit") == [[3]]
     for name in ("rates.state", "tdp_viewer.peak"):
+        print(page.ask(name)["warnings"], page.ask(name)["notes"])
         assert about(page.ask(name), "blinking") == [[4]]
     analysis.unmark(0)  # The kinetic model is still that of the traces in use before.
     assert about(page.ask("kinetics.state")["model"], "no usable frame") == [[3]]

@@ -104,6 +104,9 @@ def test_odd_traces_can_be_shown_fitted_or_not(front, trace):
         low, high = data["fret"]["range"]
         assert low < high and len(data["whole"]["reasons"]) == len(trace)
         assert len(browser.ask("trace_list.rows", first=0, count=9)["rows"]) == 1
+        analysis.rank_traces()
+        assert len(browser.ask("gallery.page", size=4)["cards"]) == 1
+        assert all(browser.ask("trace_list.spread", name=name) for name in ("snr", "brightness"))
         state = explorer.ask("evidence_explorer.state")
         assert ("scores" in state["exploration"]) != ("detail" in state["exploration"])
         assert browser.widget._picture._png() and explorer.widget._picture._png()

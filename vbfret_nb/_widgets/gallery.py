@@ -12,10 +12,11 @@ from .codec import Range, Reply
 from .envelope import Bins
 from .panel import Panel, request
 from .sorting import reasons_of, unbleached
-from .trace_data import Channel, TraceDrawing
+from .trace_data import Channel, TraceDrawing, range_of_light
 from .trace_list import Status, position_in
 
 _MOST_POINTS = 400
+_DYES = ("donor", "acceptor")
 
 
 class Card(Reply):
@@ -32,13 +33,13 @@ class Card(Reply):
         bins = Bins(0, self.shown, max(1, -(-self.shown // _MOST_POINTS)))
         is_bleached = np.arange(len(view.trace)) >= part.end
         fret = np.where(is_bleached, np.nan, drawing.channels["fret"])
+        dyes = {n: bins.means(each) for n, each in drawing.channels.items() if n in _DYES}
         self.curves: dict[Channel, NDArray[np.float32]] = {
-            name: _single(bins.means(fret if name == "fret" else values))
-            for name, values in drawing.channels.items()
-            if name != "direct"
+            **{name: _single(values) for name, values in dyes.items()},
+            "fret": _single(bins.means(fret)),
         }
         self.unused: NDArray[np.uint8] = bins.reasons(is_bleached.astype(np.uint8))
-        self.intensity: Range | None = None if view.trace.donor is None else drawing.intensity_range
+        self.intensity: Range | None = range_of_light(dyes.values()) if dyes else None
         self.fret: Range = (-0.2, 1.2) if drawing.signal_name == "FRET" else drawing.fret_range
 
 

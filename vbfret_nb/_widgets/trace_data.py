@@ -94,8 +94,7 @@ class TraceDrawing:
 
     @cached_property
     def intensity_range(self) -> Range:
-        extents = [_extent(values) for values in self._intensities.values()]
-        return _padded(min([0, *(low for low, _ in extents)]), max(high for _, high in extents))
+        return range_of_light(self._intensities.values())
 
     @property
     def _intensities(self) -> dict[Channel, Floats]:
@@ -171,6 +170,12 @@ class Overview(Reply):
         if fit is not None:
             used = np.flatnonzero(fit.occupancies * fit.n_observed).tolist()
             self.states, self.notes = [StateCurve(fit, s, limits) for s in used], list(fit.notes)
+
+
+def range_of_light(channels: Iterable[Floats]) -> Range:
+    """An axis for these intensities, which includes zero."""
+    extents = list(map(_extent, channels))
+    return _padded(min([0, *(low for low, _ in extents)]), max(high for _, high in extents))
 
 
 def _extent(values: Floats) -> Range:

@@ -75,8 +75,10 @@ export class TraceList {
       heading.ariaSort = name !== column ? "none" : descending ? "descending" : "ascending";
     }
     this.showTotals(page);
-    if (JSON.stringify(page.sorting) !== JSON.stringify(before?.sorting)) this.grid.scrollTop = 0;
-    if (page.position !== null && page.current !== before?.current) this.reveal(page.position);
+    const isNew = listKey(page) !== (before && listKey(before));
+    if (isNew) this.grid.scrollTop = 0;
+    const hasMoved = page.current !== before?.current || (isNew && column === "queue");
+    if (page.position !== null && hasMoved) this.reveal(page.position);
     this.fetchMissing();
   }
 
@@ -144,6 +146,10 @@ export class TraceList {
     this.headings.set(column, heading);
     return heading;
   }
+}
+
+function listKey({ sorting, filters }: Page): string {
+  return JSON.stringify([sorting, filters]);
 }
 
 function rowElement(row: Row, position: number, current: number): HTMLElement {

@@ -100,7 +100,7 @@ export class SortingBar {
     this.trim.el.hidden = Boolean(job) || !untrimmed;
     const lack = isProvisional ? "The list is not sorted or filtered yet." : "Not measured.";
     let text = marks.unmarked ? `${fixed(marks.unmarked, 0)} unmarked` : "Every trace is marked.";
-    if (isOffered) text = "Unsorted? Start here.";
+    if (isOffered) text = "Unsorted? Try Best first.";
     if (untrimmed) text = `Bleaching found in ${count(untrimmed, "trace")}.`;
     if (isRunning) text = `Measuring: ${percent(job.fraction)}`;
     if (isStopped) text = job.error ?? lack;
