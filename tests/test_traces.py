@@ -62,3 +62,41 @@ def test_import_loads_no_heavy_library():
     code = "import sys, vbfret_nb; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert not loaded & {"numba", "matplotlib", "pandas", "scipy", "ipywidgets", "h5py"}
+
+
+@pytest.fixture(scope="module")
+def dyes():
+    rates = [[0, 0.5], [0.8, 0]]
+    traces = vb.simulate.continuous([0.25, 0.7], rates, n_traces=12, frames=300).traces
+    return np.array([[trace.donor for trace in traces], [trace.acceptor for trace in traces]])
+
+
+@pytest.mark.parametrize(
+    ("spoil", "message"),
+    [
+        (lambda d, a: (d.T, a.T), "frames were taken for molecules"),
+        (lambda d, a: (d[::2], d[1::2]), "step at different times"),
+        (lambda d, a: (d, d), "very same values"),
+        (lambda d, a: (np.tile(np.arange(300) / 10, (12, 1)), a), "rise evenly"),
+        (lambda d, a: ((a / (d + a)).T,), "frames were taken for molecules"),
+        (lambda d, a: (100 * a / (d + a),), "per cent"),
+        (lambda d, a: (np.repeat([0.2, 0.7, 0.2], 30),), "flat steps"),
+        (lambda d, a: (np.append(a[0] / (d + a)[0], -999),), "whole numbers"),
+    ],
+)
+def test_arrays_are_checked_against_their_values(dyes, spoil, message):
+    arrays = spoil(*dyes)
+    make = vb.TraceSet.from_intensities if len(arrays) == 2 else vb.TraceSet.from_fret
+    with pytest.warns(vb.VbfretWarning, match=message):
+        (note,) = make(*arrays).origin.notes
+    assert message in note
+
+
+def test_ordinary_arrays_pass(dyes):
+    donors, acceptors = dyes
+    fret = acceptors / (donors + acceptors)
+    counts = np.random.default_rng(0).poisson(0.3, (2, 12, 300))
+    sets = [vb.TraceSet.from_intensities(*each) for each in (dyes, counts, dyes[:, :, :5])]
+    clipped, padded = fret.clip(0, 0.28), np.pad(fret, ((0, 0), (0, 900)))
+    sets += map(vb.TraceSet.from_fret, (fret, fret.round(2), clipped, padded, donors + acceptors))
+    assert not any(each.origin.notes for each in sets)

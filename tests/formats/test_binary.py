@@ -141,7 +141,7 @@ def test_molecules_end_to_end_are_split_where_the_file_marks_them(named, marks):
 def test_arrays_by_the_names_given(named):
     path = named(ch1=ACCEPTORS, ch2=DONORS)
     assert_holds(vb.load(path, columns="donor=ch2,acceptor=ch1"), EVEN)
-    with pytest.warns(vb.VbfretWarning, match="columns="):
+    with pytest.raises(vb.FormatError, match='columns="donor=ch1,acceptor=ch2"'):
         vb.load(named(ch1=np.vstack([DONORS, ACCEPTORS]), ch2=np.vstack([DONORS, ACCEPTORS]) + 1))
 
 

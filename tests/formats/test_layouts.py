@@ -256,7 +256,7 @@ def test_numbers_that_each_movie_uses_again():
 def test_an_unknown_column_that_may_number_molecules():
     frame = long_table().drop(columns="time (s)").rename(columns={"name": "well"})
     frame = frame.reset_index(drop=True)
-    with pytest.warns(vb.VbfretWarning, match="trace=well"):
+    with pytest.warns(vb.VbfretWarning, match="'well' tells molecules apart"):
         assert len(vb.load(frame)) == 1
     assert_holds(vb.load(frame, columns="trace=well,donor=donor,acceptor=acceptor"), PAIRS)
 

@@ -115,3 +115,14 @@ def test_true_paths_and_dwell_lists_are_skipped(data):
     for name in ("state_time_1.txt", "dwellTimes_state_1.txt"):
         with pytest.raises(vb.FormatError, match="not those of traces"):
             vb.load(data / "kinsoft/training_level1" / name)
+
+
+def test_frame_times_that_lie_beside_the_values(data):
+    assert vb.load(data / "raw_movie").frame_time == 0.10174
+    assert vb.load(data / "titration").frame_time == 0.1
+
+
+def test_a_raw_movie_keeps_its_labels_and_gives_no_warning(data):
+    traces = vb.load(data / "sorted_by_people/preq1/rib1-1.mltraces", 0.1)
+    used = [sum(trace.metadata["label"]) for trace in traces]
+    assert (len(traces), np.count_nonzero(used), sum(used)) == (204, 31, 25_890)

@@ -22,7 +22,7 @@ def choose(
         found = [usual] if usual else [group.columns for group in named_groups(tuple(names))]
     if len(found) != 1:
         cause = f"It does not show which of its channels ({listed(names)}) to use."
-        raise FormatError(cause, remedy=["Choose them, as in ", *ways_to_read(layout), "."])
+        raise FormatError(cause, remedy=["Choose them with ", *ways_to_read(layout), "."])
     chosen = {role: at for role, at in found[0].items() if role not in ("trace", "label")}
     into.columns = into.columns or describe(chosen, names)
     if is_new:

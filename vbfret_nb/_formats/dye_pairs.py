@@ -53,9 +53,8 @@ def _joined(donors: Part, acceptors: Part) -> Part | None:
     is_plain = not _VAGUE.search(spaced(part.stem)) or len(part.stem) == 1
     if ours.shape != theirs.shape:
         if is_plain and not is_whole:
-            part.doubt(
-                f"It is named for one dye, but differs in size from {other.name}, so the two were not paired."
-            )
+            cause = f"It is named for one dye, but differs in size from {other.name}"
+            part.doubt(f"{cause}, so the two were not paired.")
         return None
     is_pair = step_together(zip(ours[signals], theirs[signals], strict=True))
     if not is_pair and (is_whole or not is_plain):

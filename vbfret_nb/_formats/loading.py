@@ -40,6 +40,7 @@ _REMEDIES = {
     "ramp": _BY_ROLE,
     "unpaired": "Give each column its role with `columns=`: the nth donor goes with the nth "
     "acceptor.",
+    "stray": "If they mark missing frames, write NaN; if they start molecules, a blank line.",
     "percent": "If so, divide it by 100, or put (%) in its heading.",
     "transposed": "Pass `transpose=True` if time runs along the file's rows, or `transpose=False` "
     "if it runs down the columns.",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -84,7 +85,7 @@ class Reading:
     """If a list, each table that is met goes into it, with the roles of its columns."""
     stops_at_table: bool = False
     group: tuple[str, ...] = ()
-    """The names that lead to this part in a file of arrays."""
+    """The names that lead to this sheet or array within its file."""
     clock: tuple[str, Floats] | None = None
     """The unit and the values of a time array that lies beside this part."""
 
@@ -95,6 +96,10 @@ class Reading:
             self.layout.table = table
             self.shown.append(self.layout)
         return self.layout
+
+    def dataset(self, *names: str) -> Term:
+        """The argument that picks this part of its file, or the member of it with these `names`."""
+        return Term("dataset", json.dumps("/".join((*self.group, *names)), ensure_ascii=False))
 
     def add(self, trace: Trace) -> None:
         self.budget.spend_frames(len(trace))
@@ -150,8 +155,12 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
             failed.append((part, _placed(error)))
     if not read:
         raise _nothing_read(failed)
-    kept, outranked = _best(read)
-    for part, reason in failed + outranked:
+    best = min(part.standing for part in read)
+    kept = [part for part in read if part.named or part.standing == best]
+    failed += [
+        (part, _outranked(part)) for part in read if not part.named and part.standing != best
+    ]
+    for part, reason in failed:
         whole.skipped.append((part.name, plain_message(reason)))
         if part.named or not isinstance(reason, NotTraces):
             whole.notes.append(Note(joined("Skipped. ", plain_message(reason)), True, part.name))
@@ -165,20 +174,18 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
     return kept
 
 
-def _best(read: list[Reading]) -> tuple[list[Reading], list[tuple[Reading, FormatError]]]:
-    """Set aside results and doubtful tables that were found next to surer files."""
-    best = min(part.standing for part in read)
-    reasons = {
-        Standing.RESULT: NotTraces("It holds the results of an analysis. Name it to load it."),
-        Standing.PATH: NotTraces("Its values move in flat steps, as a fitted path does."),
-        Standing.OTHER: NotTraces("Its name or its size shows that it is not a trace."),
-        Standing.DOUBTFUL: FormatError(
-            "Unlike the rest, it may not be traces. Name it to load it."
-        ),
-    }
-    kept = [part for part in read if part.named or part.standing == best]
-    others = [part for part in read if not part.named and part.standing != best]
-    return kept, [(part, reasons[part.standing]) for part in others]
+def _outranked(part: Reading) -> FormatError:
+    """Why a part is set aside, next to others that are surer to hold traces."""
+    cause = {
+        Standing.RESULT: "It holds the results of an analysis.",
+        Standing.DOUBTFUL: "Unlike the rest, it may not be traces.",
+        Standing.PATH: "Its values move in flat steps, as a fitted path does.",
+        Standing.OTHER: "Its name or its size shows that it is not a trace.",
+    }[part.standing]
+    kind = FormatError if part.standing == Standing.DOUBTFUL else NotTraces
+    if part.group:
+        return kind(cause, remedy=["Pass ", part.dataset(), " to load it."])
+    return kind(f"{cause} Name it to load it.")
 
 
 def _nothing_read(failed: list[tuple[Reading, FormatError]]) -> FormatError:

@@ -23,7 +23,7 @@ _FEWEST_STEPS = 5
 
 
 def doubts_about(traces: Sequence[Trace]) -> dict[str, Caution]:
-    """What speaks against `traces`, by kind: steps, ramp, percent, unpaired or transposed.
+    """What speaks against `traces`, by kind: steps, ramp, stray, percent, unpaired, transposed.
 
     The remedy depends on where they came from, and is left to the caller.
     """
@@ -39,6 +39,8 @@ def doubts_about(traces: Sequence[Trace]) -> dict[str, Caution]:
     test("steps", lambda channels: any(map(is_staircase, channels)), flat)
     even = "the values rise evenly, as a time or a frame number does"
     test("ramp", lambda channels: sum(map(_is_ramp, channels)) == 1, even)
+    stray = "a few whole numbers stand far outside the FRET values"
+    test("stray", lambda channels: len(channels) == 1 and _has_strays(channels[0]), stray)
     signals = [trace.fret[:_FRAMES_TESTED] for trace in traces[:100] if trace.donor is None]
     if signals and is_percent(values := np.concatenate(signals)):
         typical = np.median(values[np.isfinite(values) & (values != 0)])
@@ -82,6 +84,13 @@ def _is_ramp(values: Floats) -> bool:
         return False
     steps = np.diff(values[np.isfinite(values)])
     return bool(np.ptp(steps) < 0.1 * steps.mean())
+
+
+def _has_strays(fret: Floats) -> bool:
+    """Whether all that lies outside FRET's range is a count or a mark, such as 999."""
+    far = fret[np.abs(fret - 0.5) > 1.5]
+    is_few = 0 < len(far) < len(fret) / 10 and np.isfinite(far).all()
+    return bool(is_few and np.abs(far).min() >= _JUDGED and not (far % 1).any())
 
 
 def is_percent(values: Floats) -> bool:

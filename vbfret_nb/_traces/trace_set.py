@@ -25,6 +25,7 @@ _REMEDIES = {
     "steps": "Give the measured values, and not a fit to them.",
     "ramp": "Leave the times out, and give their step as `frame_time`.",
     "unpaired": "Give each molecule's donor and acceptor at the same place in the two lists.",
+    "stray": "If they mark missing frames, put NaN in their place.",
     "percent": "If so, divide it by 100.",
     "transposed": "Give a row for each molecule: if these arrays have a column for each, add .T.",
 }

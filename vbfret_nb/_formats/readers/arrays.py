@@ -1,6 +1,5 @@
 """Plain arrays, alone or in named groups, from HDF5, NumPy, MATLAB or JSON files."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,17 +15,17 @@ from numpy.typing import NDArray
 from ..._arrays import Floats
 from ..._cautions import Term
 from ..._errors import FormatError
-from ..._traces import is_staircase, runs_along_rows
+from ..._traces import is_staircase, runs_along_rows, step_together
 from ..clock import is_time, read_setting
-from ..layout import is_complete
+from ..layout import Layout, is_complete
 from ..options import SIGNALS, SKIP
 from ..reading import NotTraces, Part, Reading, Standing
 from ..tables.accounting import account, reason_by_name, reason_for
-from ..tables.assembly import add_groups, describe, make_trace, without_padding
+from ..tables.assembly import add_groups, describe, fret_scale, make_trace, without_padding
 from ..tables.headings import listed, role_of, roles_of, spaced, time_unit_of
 from ..tables.roles import given_groups, named_groups
 from ..tables.table import Group, Table, Words
-from ..values import as_dict, as_labels, numbers, scalar, stated_frame_time, vector
+from ..values import as_dict, as_labels, as_list, numbers, scalar, stated_frame_time, vector
 from .plain_table import NARROW, read_table
 
 # Few dyes last this many frames.
@@ -125,7 +124,7 @@ def _read_group(group: dict[str, Any], into: Reading) -> None:
         layout = into.lay_out(names)
         layout.needs_names = True
         layout.assign(found.columns for found in groups)
-        _axes(
+        axes_among(
             {name: members[name] for name in names if isinstance(members[name], np.ndarray)}, into
         )
         for found in groups:
@@ -160,7 +159,7 @@ def _read_members(members: dict[str, Any], into: Reading) -> None:
         into.group += tuple(members)
         _read_group(sole, into)
         return
-    axes = _axes(members, into)
+    axes = axes_among(members, into)
     members = {name: node for name, node in members.items() if name not in axes}
     kinds = Counter(name.rstrip(digits) for name in members)
     is_top = into.depth <= 1
@@ -171,33 +170,54 @@ def _read_members(members: dict[str, Any], into: Reading) -> None:
         part = into.part(name, stem, named=into.named and len(members) == 1)
         part.group = (*into.group, name)
         parts.append((part, partial(_read_member, node, kinds[name.rstrip(digits)] > 1)))
+    if len(members) == 2 and not into.options.columns:
+        _refuse_two_dyes(members, into)
     read_ones = into.read_parts(parts)
     kept = [part.name for part in read_ones]
     layouts = {(part.columns, len(part.traces) > 1): part.name for part in read_ones}
     if len({name.rstrip(digits) for name in layouts.values()}) > 1:
-        ways = [way for name in layouts.values() for way in (" or ", _dataset(name, into))][1:]
+        ways = [way for name in layouts.values() for way in (" or ", into.dataset(name))][1:]
         cause = f"Its arrays ({listed(kept)}) differ in layout, but were all read as traces."
         into.doubt(cause, ["To read one, pass ", *ways, "."])
     elif is_top and len(kept) > 1:
         into.note(
             f"Its arrays ({listed(kept)}) were read together;",
-            [_dataset(kept[0], into), " reads one."],
+            [into.dataset(kept[0]), " reads one."],
         )
+    doubt_unread(members, kept, into)
+
+
+def doubt_unread(members: dict[str, Any], kept: Sequence[str], into: Reading) -> None:
+    """Point out the `members` that were not `kept`, unless something shows what they are."""
     told = {note.where for note in into.notes if note.doubt}
     for name in (name for name in members if name not in kept):
         size = sum(map(len, _series_in(members[name])))
         if not _reason(name, members[name], into):
             cause = f"Nothing shows what the {size:,} numbers in {name!r} are."
-            each = [] if isinstance(members[name], dict) else [" and ", Term("columns", '"fret"')]
-            advice = ["If they are traces, pass ", _dataset(name, into), *each, "."]
+            is_plain = all(np.squeeze(array).ndim == 1 for array in as_list(members[name]))
+            each: list[str | Term] = [] if not is_plain else [" and ", Term("columns", '"fret"')]
+            advice: list[str | Term] = ["If they are traces, pass ", into.dataset(name), *each, "."]
             if size > 2 * sum(map(len, into.traces)) and not into.options.columns:
                 raise FormatError(f"{cause} They outnumber those in {listed(kept)}.", remedy=advice)
             if name not in told:
                 into.doubt(f"{cause} They were left out.", advice)
 
 
-def _dataset(name: str, into: Reading) -> Term:
-    return Term("dataset", json.dumps("/".join((*into.group, name)), ensure_ascii=False))
+def _refuse_two_dyes(members: dict[str, Any], into: Reading) -> None:
+    """Two arrays of one shape whose values step together are the two dyes."""
+    first, second = members.values()
+    if (
+        isinstance(first, np.ndarray)
+        and np.shape(first) == getattr(second, "shape", None)
+        and not first.dtype.names
+        and not second.dtype.names
+    ):
+        ours, theirs = (next(_series_in(array)) for array in (first, second))
+        is_bright = np.nanmedian(np.abs(ours)) > 2
+        if is_bright and step_together([(ours, theirs)]):
+            ways = Layout(list(members), needs_names=True).choices(SIGNALS[:2], SIGNALS[1::-1])
+            cause = f"Its arrays {listed(list(members))} step together, as two dyes do."
+            raise FormatError(cause, remedy=["Say which is which: ", *ways, "."])
 
 
 def _read_member(node: Any, is_numbered: bool, into: Reading) -> None:
@@ -207,7 +227,7 @@ def _read_member(node: Any, is_numbered: bool, into: Reading) -> None:
         into.standing = Standing.OTHER
 
 
-def _axes(members: dict[str, Any], into: Reading) -> list[str]:
+def axes_among(members: dict[str, Any], into: Reading) -> list[str]:
     """The array of times and the list of the channels' names, which `into` passes to the rest."""
     found = []
     for name, node in members.items() if len(members) > 1 else ():
@@ -216,7 +236,11 @@ def _axes(members: dict[str, Any], into: Reading) -> list[str]:
             if is_complete(roles) and len(roles) <= NARROW and not into.options.columns:
                 into.options = replace(into.options, columns=roles)
             found.append(name)
-        elif isinstance(node, np.ndarray) and node.size == max(node.shape) and not node.dtype.names:
+        elif (
+            isinstance(node, np.ndarray)
+            and node.size == max(node.shape, default=0) > 1
+            and node.dtype.kind in "iuf"
+        ):
             is_named = role_of(name).role == "time" or _TIME.search(spaced(name))
             if is_named and is_time(times := node.ravel().astype(np.float64)):
                 into.clock = time_unit_of(name), times
@@ -238,6 +262,9 @@ def _read_channels(names: dict[str, str], label: str, group: dict[str, Any], int
     if count == 1:
         _read_flat(names, label, group, into)
         return
+    if "fret" in rows:
+        scale = fret_scale(names["fret"], np.concatenate(rows["fret"][:100]), "donor" in rows, into)
+        rows["fret"] = [series / scale for series in rows["fret"]]
     if clock is not None:
         times = _rows(group[clock], clock, None, into, count)
         rows["time" if "time" in names else "frame"] = times * count if len(times) == 1 else times

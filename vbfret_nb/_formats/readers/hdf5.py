@@ -5,6 +5,7 @@ from typing import Any, BinaryIO
 
 from ..limits import Budget
 from ..reading import NotTraces, Reading
+from ..tables.headings import role_of
 from . import arrays, netcdf, tmaven
 from . import hdf5_access as h5
 
@@ -28,25 +29,33 @@ def read(stream: BinaryIO, into: Reading) -> None:
             return
         if into.options.format not in (None, "hdf5", "netcdf"):
             raise NotTraces("It has no group marked as SMD.", remedy="Leave `format` out.")
-        node = file
-        for name in filter(None, (into.options.dataset or "").split("/")):
-            node = arrays.member(h5.members(node, into.budget) if h5.is_group(node) else {}, name)
+        node, path = file, into.options.dataset or ""
+        for name in filter(None, path.split("/")):
+            members = h5.members(node, into.budget) if h5.is_group(node) else {}
+            node = arrays.member(members, name)
         tree = _tree(node, into.budget, 1)
         if node is not file:
-            tree = {into.options.dataset: tree, "frame_time": h5.attribute(file, "frame_time")}
+            times = (name for name in members if role_of(name).role == "time")
+            tree = _group(file, {name: members[name] for name in times}, into.budget, 1) | {
+                path: tree
+            }
     into.format = "hdf5"
     arrays.read(tree, into)
+
+
+def _group(node: Any, members: dict[str, Any], budget: Budget, depth: int) -> dict[str, Any]:
+    tree = {name: h5.attribute(node, name) for name in _TIMING}
+    for name, member in members.items():
+        if not str(h5.attribute(member, "NAME")).startswith("This is a netCDF dimension"):
+            name = netcdf.with_unit(name, h5.attribute(member, "units"))
+            tree[name] = _tree(member, budget, depth + 1)
+    return tree
 
 
 def _tree(node: Any, budget: Budget, depth: int) -> Any:
     budget.check_nesting(depth)
     if h5.is_group(node):
-        tree = {name: h5.attribute(node, name) for name in _TIMING}
-        for name, member in h5.members(node, budget).items():
-            if not str(h5.attribute(member, "NAME")).startswith("This is a netCDF dimension"):
-                name = netcdf.with_unit(name, h5.attribute(member, "units"))
-                tree[name] = _tree(member, budget, depth + 1)
-        return tree
+        return _group(node, h5.members(node, budget), budget, depth)
     values = h5.array(node, budget)
     if values is None or values.dtype.kind not in "SO":
         return values if values is None else netcdf.unpacked(values, partial(h5.attribute, node))

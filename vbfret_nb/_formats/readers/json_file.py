@@ -48,14 +48,16 @@ def _tree(node: Any, name: str) -> Any:
     """`node` as `arrays` takes it: lists of numbers as arrays, and lists of rows as tables."""
     if isinstance(node, dict):
         if isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
-            rows = [
+            split = [
                 dict(zip(map(str, node["columns"]), as_list(row), strict=False))
                 for row in node["data"]
             ]
-            return _table(rows) or node
+            return _table(split) or node
         if node and all(map(str.isdigit, node)) and not any(map(_is_nested, node.values())):
             return _tree(list(node.values()), name)  # pandas keys each value by its row.
-        return _table(list(node.values())) or {key: _tree(item, key) for key, item in node.items()}
+        first = as_dict(next(iter(node.values()), None))
+        rows = [] if all(map(str.isdigit, first)) else list(node.values())
+        return _table(rows) or {key: _tree(item, key) for key, item in node.items()}
     if not isinstance(node, list) or not node:
         return node
     is_named = bool(role_of(name).role) or name in ("labels", "lengths")
@@ -90,7 +92,8 @@ def _table(rows: list[Any]) -> Table | None:
             for place, cell in enumerate(cells, 1):
                 name = as_label(f"{key} {place}" if cells[1:] else key)
                 columns[name][at] = "" if cell is None else as_label(str(cell))
-    return table_of(list(columns.values()), list(columns), ".") if columns and rows[1:] else None
+    table = table_of(list(columns.values()), list(columns), ".") if columns and rows[1:] else None
+    return table if table and np.isfinite(table.values).any() else None
 
 
 def _parse(text: str, into: Reading) -> Any:

@@ -88,4 +88,4 @@ def _ways(
 def _undecided(table: Table, ways: list[str | Term]) -> FormatError:
     signals = [name for name in table.names if name.lower().startswith(("i_", "fret"))]
     cause = f"It does not have just one FRET pair ({listed(signals)})."
-    return FormatError(cause, remedy=["Choose one, as in ", *ways, "."])
+    return FormatError(cause, remedy=["Choose one with ", *ways, "."])

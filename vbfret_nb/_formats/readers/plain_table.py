@@ -8,24 +8,24 @@ from bisect import bisect
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, pairwise
 
 import numpy as np
 
 from ..._cautions import Term
 from ..._display import count
 from ..._errors import FormatError
-from ..._traces import NO_NUMBERS, runs_along_rows, step_together
+from ..._traces import NO_NUMBERS, is_staircase, runs_along_rows, step_together
 from ..clock import BadClock, is_time, read_setting
 from ..layout import in_pairs, recast, swapped
 from ..options import SIGNALS, SKIP
 from ..reading import NotTraces, Reading, Standing
-from ..tables.accounting import account, reason_by_name, reasons_in
+from ..tables.accounting import account, is_smoothed, reason_by_name, reasons_in
 from ..tables.assembly import add_groups
 from ..tables.headings import are_paired, listed, role_of, roles_of, spaced, time_unit_of
 from ..tables.label_rows import with_label_rows
 from ..tables.roles import given_groups, named_groups, positional_groups
-from ..tables.rows import without_summary
+from ..tables.rows import unmelted, with_movies_apart, without_summary
 from ..tables.shapes import axes_of, guess_roles, is_grouping, kind_of
 from ..tables.table import Group, Table
 
@@ -42,7 +42,7 @@ NARROW = 8
 
 def read_table(table: Table, into: Reading) -> None:
     layout = into.lay_out(table.names, table)
-    table = without_summary(with_label_rows(_upright(table, into), into), into)
+    table = without_summary(with_label_rows(_upright(unmelted(table), into), into), into)
     if not len(table.values):
         raise NotTraces("It holds no rows of numbers.")
     layout.names, layout.roles, layout.is_upright = table.names, [SKIP] * table.width, True
@@ -62,7 +62,7 @@ def read_table(table: Table, into: Reading) -> None:
     if "idealized" in groups[0].columns:
         into.stem = re.sub("_?path$", "", into.stem, flags=re.I) or into.stem
     try:
-        add_groups(table, groups, into)
+        add_groups(with_movies_apart(table, groups[0].columns), groups, into)
     except BadClock as error:
         untimed = layout.choices([SKIP if r in ("time", "frame") else r for r in layout.roles])
         raise FormatError(
@@ -136,6 +136,8 @@ def _if_traces(table: Table, into: Reading) -> list[str | Term]:
     free = [at for at, kind in enumerate(kinds) if kind != "-" and roles[at] == SKIP]
     bright, small = ([at for at in free if kinds[at] == kind] for kind in "IF")
     ways = [in_pairs(bright or small), dict.fromkeys(small or bright or free[:1], "fret")]
+    if 1 < len(small) <= 3:
+        ways.append({small[0]: "fret"})
     if len(bright) % 3 == 0:
         ways.insert(1, dict(zip(bright, cycle(SIGNALS[:3]))))
     choices = into.layout.choices(*(recast(roles[: len(kinds)], way) for way in ways))
@@ -155,9 +157,20 @@ def _detected_groups(table: Table, into: Reading) -> list[Group]:
             lead = ["time" if is_timed or (names and time_unit_of(names[0])) else "frame"]
         return positional_groups(lead + ["donor", "acceptor"] * (table.width // 2), names)
     groups = _headed_groups(table, into)
-    if groups and not _is_title(table, groups):
-        return _with_unnamed_axes(table, groups)
-    return _guessed_groups(table, () if groups else names, into)
+    if not groups or _is_fit(table, groups):
+        return _guessed_groups(table, names, into)
+    if _is_title(table, groups):
+        return _guessed_groups(table, (), into)
+    return _with_unnamed_axes(table, groups)
+
+
+def _is_fit(table: Table, groups: list[Group]) -> bool:
+    """Whether only a fitted path is headed as FRET, beside measured columns."""
+    others = (at for at, name in enumerate(table.names) if not role_of(name).role)
+    return all(
+        "donor" not in columns and is_staircase(table.values[:, columns["fret"]])
+        for columns, _ in groups
+    ) and any(kind_of(table, at) in "IF" and not reason_by_name(table.names[at]) for at in others)
 
 
 def _headed_groups(table: Table, into: Reading) -> list[Group]:
@@ -189,11 +202,13 @@ def _headed_groups(table: Table, into: Reading) -> list[Group]:
         kinds = {at: kind_of(table, at) for at in signals}
         for role, measured in (("donor", "IF"), ("acceptor", "IF"), ("fret", "F")):
             same = [at for at in signals if roles[at] == role]
-            for at in same * any(kinds[at] in measured for at in same):
+            is_any = any(kinds[at] in measured for at in same)
+            for before, at in pairwise(same[:1] + same) if is_any else ():
                 is_bin = (
                     role == "fret" and kinds[at] == "I" and not np.nansum(table.values[:, at] % 1)
                 )
-                names[at] = "" if kinds[at] == "S" or is_bin else names[at]
+                is_copy = is_smoothed(table.values[:, at], table.values[:, before])
+                names[at] = "" if kinds[at] == "S" or is_bin or is_copy else names[at]
     return named_groups(tuple(names), tags)
 
 
@@ -215,9 +230,10 @@ def _guessed_groups(table: Table, names: Sequence[str], into: Reading) -> list[G
         table.refuse_text(at for at in spoilt if at)
         width = len(kinds.replace("-", ""))
         is_other = table.names or width == 1 or into.stem.endswith(("dwell", "report"))
+        is_other = is_other and not (into.format == "xlsx" and len(table.values) > 2 * NARROW)
         cause = f"Nothing shows what its {count(width, 'column')} hold{'s' * (width == 1)}."
         raise (NotTraces if is_other else FormatError)(cause, remedy=_if_traces(table, into))
-    roles, standing, doubt = guess
+    roles, standing, doubt, suspects = guess
     into.standing = max(standing, into.standing)
     for at, name in enumerate(names):
         # A heading such as "frame" overrules the guess for its column.
@@ -238,8 +254,11 @@ def _guessed_groups(table: Table, names: Sequence[str], into: Reading) -> list[G
         )
     if doubt:
         signals = [at for at, role in enumerate(roles) if role in SIGNALS]
-        other = swapped(roles) if "donor" in roles else recast(roles, in_pairs(signals))
-        shown = [SKIP if role == "idealized" else role for role in roles], other
+        fewer = {at: roles[at] for place, at in enumerate(signals) if place not in suspects}
+        shown = [[SKIP if role == "idealized" else role for role in roles], recast(roles, fewer)]
+        shown.append(swapped(roles) if "donor" in roles else recast(roles, in_pairs(signals)))
+        if "donor" in roles and all(kinds[at] == "F" for at in signals):
+            shown.append(recast(roles, dict.fromkeys(signals, "fret")))
         into.doubt(doubt, ["To confirm or change that, pass ", *into.layout.choices(*shown), "."])
     return positional_groups(roles, table.names)
 
@@ -252,7 +271,8 @@ def _other_columns(table: Table, names: Sequence[str], kinds: str, into: Reading
     kept = kept or [at for at in series if not reason_by_name(names[at])]
     if series and not kept:
         raise _not_traces(names, table, into)
-    return sorted({*series} - {*kept})
+    named = (at for at, name in enumerate(names) if kinds[at] == "M" and reason_by_name(name))
+    return sorted({*series, *named} - {*kept})
 
 
 def _is_title(table: Table, groups: list[Group]) -> bool:
@@ -294,10 +314,15 @@ def _doubt_joins(table: Table, into: Reading) -> None:
     is_one = max(map(layout.roles.count, SIGNALS)) == 1 and "trace" not in layout.roles
     for at in layout.reasons if is_one and table.names else ():
         name = table.names[at]
-        is_fit = role_of(name).role or reason_by_name(name)
+        is_fit = not name or role_of(name).role or reason_by_name(name)
         if not is_fit and is_grouping(table, at):
             keys = table.words[at].cells if at in table.words else table.values[:, at]
-            if len(set(keys)) > len(into.traces):
+            is_remark = (
+                at in table.words
+                and any(layout.roles[:at].count(r) for r in SIGNALS)
+                and not keys[-1]
+            )
+            if len(set(keys)) > len(into.traces) and not is_remark:
                 split = [*layout.roles[:at], "trace", *layout.roles[at + 1 :]]
                 cause = f"If the column {name!r} tells molecules apart, their rows were joined."
                 into.doubt(cause, ["To split them, pass ", *layout.choices(split), "."])
@@ -305,7 +330,7 @@ def _doubt_joins(table: Table, into: Reading) -> None:
 
 def _are_pair_labels(names: Sequence[str]) -> bool:
     paired = names[len(names) % 2 :]
-    is_signal = all(role_of(name) in ((role, "") for role in SIGNALS) for name in paired)
+    is_signal = all(role in SIGNALS and not rest for role, rest in roles_of(paired))
     return are_paired(names) and all(paired) and not is_signal
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Floats
-from ..._cautions import Term
 from ..._errors import FormatError
 from ..channels import choose
 from ..reading import Reading, Standing
@@ -28,7 +27,7 @@ def read(sets: dict[str, Any], into: Reading) -> None:
     if len(sets) == 1:
         _read_set(sets[min(sets)], into)
         return
-    one = Term("dataset", f'"{min(sets)}"')
+    one = into.dataset(min(sets))
     into.note(f"Its {len(sets)} data sets were read together;", [one, " reads one."])
     into.read_parts((into.part(n, n, named=True), partial(_read_set, g)) for n, g in sets.items())
 

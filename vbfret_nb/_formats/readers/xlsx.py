@@ -30,10 +30,11 @@ def read(stream: BinaryIO, into: Reading) -> None:
         }
     is_sole = len(filled) == 1
     into.format = "xlsx"
-    parts: list[Part] = [
-        (into.part(f"sheet {name!r}", into.stem if is_sole else name), partial(_read_sheet, lines))
-        for name, lines in filled.items()
-    ]
+    parts: list[Part] = []
+    for name, lines in filled.items():
+        part = into.part(f"sheet {name!r}", into.stem if is_sole else name)
+        part.format, part.group = "xlsx", (name,)
+        parts.append((part, partial(_read_sheet, lines)))
     into.read_parts(with_dyes_joined(parts))
 
 

@@ -39,6 +39,22 @@ def _follows(values: Floats, signal: Floats) -> bool:
     return bool(abs(same.sum()) > 0.9 * np.count_nonzero(same) > 15)
 
 
+def noise_of(values: Floats) -> float:
+    changes = np.abs(np.diff(values[:1000], axis=0))
+    changes = changes[changes > 0]
+    return float(np.median(changes)) if len(changes) else 0.0
+
+
+def is_smoothed(values: Floats, signal: Floats) -> bool:
+    """Whether `values` follow `signal` with less than half its noise, and turn less often."""
+    both = np.array([values[:1000], signal[:1000]])
+    both = both[:, np.isfinite(both).all(axis=0)]
+    if both.shape[1] < 30 or not noise_of(both[0]) < noise_of(both[1]) / 2:
+        return False
+    turns = (np.diff(np.sign(np.diff(both))) != 0).mean(axis=1)
+    return bool(turns[0] < turns[1] - 0.05 and np.corrcoef(both)[0, 1] > 0.7)
+
+
 def reason_by_name(name: str) -> str:
     is_other = is_derived(name) or _OTHER.fullmatch(spaced(name))
     return "named as something other than a signal" if is_other else ""

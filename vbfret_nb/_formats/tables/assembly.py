@@ -10,12 +10,12 @@ from ..._arrays import Floats, Ints
 from ..._errors import FormatError
 from ..._traces import Trace, is_percent
 from ..clock import read_times
-from ..layout import recast
+from ..layout import recast, swapped
 from ..options import SIGNALS
 from ..reading import Reading
 from .cells import refuse_thousands
 from .headings import role_of, time_unit_of
-from .rows import molecules
+from .rows import molecules, without_statistics
 from .table import Group, Table
 
 Channels = dict[str, Floats]
@@ -24,7 +24,6 @@ Channels = dict[str, Floats]
 _INTENSITIES = ("donor", "acceptor", "acceptor_direct")
 # Files round FRET to two or three decimals.
 _SAME_FRET = 0.01
-_OWN_FRET = "Its own FRET values differ from acceptor / (donor + acceptor), which is used."
 
 
 def make_trace(
@@ -75,12 +74,19 @@ def _spread(values: Floats, frames: Ints) -> Floats:
 
 def _compare_fret(trace: Trace, stored: Floats, into: Reading) -> None:
     differences = np.abs(trace.fret - stored)[stored != 0]
-    is_said = any(note.text.startswith(_OWN_FRET) for note in into.notes[-5:])
-    if not is_said and np.count_nonzero(differences > _SAME_FRET) > len(differences) / 2:
-        roles = into.layout.roles
-        own = recast(roles, {at: role for at, role in enumerate(roles) if role == "fret"})
-        advice = "They may be corrected; to use them, pass "
-        into.note(_OWN_FRET, [advice, *into.layout.choices(own), "."])
+    is_said = any(note.text.startswith("Its own FRET") for note in into.notes[-5:])
+    if is_said or np.count_nonzero(differences > _SAME_FRET) <= len(differences) / 2:
+        return
+    layout = into.layout
+    if np.count_nonzero(np.abs(1 - trace.fret - stored) <= _SAME_FRET) > len(stored) / 2:
+        cause = "Its own FRET values are donor / (donor + acceptor), so the dyes may be swapped."
+        into.doubt(cause, ["If so, pass ", *layout.choices(swapped(layout.roles)), "."])
+        return
+    own = recast(layout.roles, {at: role for at, role in enumerate(layout.roles) if role == "fret"})
+    into.note(
+        "Its own FRET values differ from acceptor / (donor + acceptor), which is used.",
+        ["They may be corrected; to use them, pass ", *layout.choices(own), "."],
+    )
 
 
 def without_padding(channels: Channels) -> Channels:
@@ -104,13 +110,18 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
     first = groups[0].columns
     into.columns = describe(first) + ", repeated" if wide else describe(first, table.names)
     pieces = []
-    scale = _fret_scale(table, groups, into)
+    frets = [group.columns["fret"] for group in groups[:100] if "fret" in group.columns]
+    heading = table.names[frets[0]] if frets and table.names else ""
+    scale = fret_scale(heading, table.values[:10_000, frets], "donor" in first, into)
     for group in groups:
         _check_cells(table, group.columns, wide)
         if table.lines and into.options.decimal is None and "donor" in group.columns:
             intensities = [at for role, at in group.columns.items() if role in _INTENSITIES]
             refuse_thousands(table.values[:, intensities])
         for name, rows in molecules(table, group.columns, into):
+            if "donor" in group.columns:
+                dyes = [group.columns["donor"], group.columns["acceptor"]]
+                rows = without_statistics(table, dyes, rows, into)
             numeric = (role for role in group.columns if role not in ("trace", "label"))
             channels = {role: table.values[rows, group.columns[role]] for role in numeric}
             if "fret" in channels:
@@ -124,18 +135,13 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
         into.add(make_trace(channels, label, into, time_unit=time_unit))
 
 
-def _fret_scale(table: Table, groups: Sequence[Group], into: Reading) -> int:
-    """100 for columns that are headed as FRET and hold per cent, and otherwise 1."""
-    columns = [group.columns["fret"] for group in groups[:100] if "fret" in group.columns]
-    name = table.names[columns[0]] if columns and table.names else ""
-    if "%" in name or re.search("per ?cent", name, re.I):
-        tell = into.note
-    elif role_of(name).role == "fret" and into.options.columns is None:
-        tell = into.note if "donor" in groups[0].columns else into.doubt
-    else:
+def fret_scale(name: str, values: Floats, has_dyes: bool, into: Reading) -> int:
+    """100 for `values` that have the `name` of FRET and are in per cent, and otherwise 1."""
+    is_stated = bool(re.search("%|per ?cent", name, re.I))
+    is_fret = role_of(name).role == "fret" and into.options.columns is None
+    if not (is_stated or is_fret) or not is_percent(values):
         return 1
-    if not is_percent(table.values[:10_000, columns]):
-        return 1
+    tell = into.note if is_stated or has_dyes else into.doubt
     tell("Its FRET was taken to be in per cent, and was divided by 100.")
     return 100
 

@@ -33,6 +33,7 @@ _WORDS = {
 }
 _COLOURS = {"cy3": "donor", "cy3b": "donor", "green": "donor", "cy5": "acceptor", "red": "acceptor"}
 _LETTERS = {"d": "donor", "a": "acceptor", "e": "fret"}
+_BESIDE_LETTER = {"i", "raw", "corr", "corrected"}
 _FILLER = {"i", "e", "int", "intensity", "intensities", "counts", "signal", "channel", "emission"}
 _FILLER |= {"wave"}
 _DERIVED = re.compile(
@@ -171,7 +172,7 @@ def _signal(words: list[str], every_word: list[str]) -> Heading:
     if {"donor", "acceptor"} <= {role for role, _ in found}:
         return Heading()
     found += [(_COLOURS[word], word) for word in words if word in _COLOURS]
-    letters = [word for word in words if not word.isdigit()]
+    letters = [word for word in words if not word.isdigit() and word not in _BESIDE_LETTER]
     if 0 < len(letters) < 3 and letters[-1] in _LETTERS:
         found.append((_LETTERS[letters[-1]], letters[-1]))
     if not found:
@@ -195,7 +196,7 @@ def find_names(above: Sequence[str], separator: str | None, width: int) -> Headi
     """The headings of `width` columns, which may take up several of the lines `above` them."""
     rows = [_cells(_ORIGIN_AXIS.sub("", line), separator, width) for line in above]
     near = range(max(0, len(rows) - _HEADING_ROWS), len(rows))
-    near_rows = [at for at in near if len(rows[at]) == width and not TITLE.fullmatch(above[at])]
+    near_rows = [at for at in near if len(rows[at]) == width and not _is_remark(above[at])]
     fitting = [at for at in near_rows if not _is_rule(rows[at]) and any(rows[at][width > 1 :])]
     roles = {at: [heading.role for heading in roles_of(rows[at])] for at in fitting}
     known = {at: (len({*roles[at]} & {*SIGNALS}), sum(map(bool, roles[at]))) for at in fitting}
@@ -223,6 +224,12 @@ def find_names(above: Sequence[str], separator: str | None, width: int) -> Headi
             names[column], roles[at][column] = names[column - 1], roles[at][column - 1]
     spanned = accumulate(tags, lambda last, tag: tag or last, initial="")
     return Headings(names, list(spanned)[1:], rows[: at + 1])
+
+
+def _is_remark(line: str) -> bool:
+    """Whether a line numbers a molecule, or gives a setting such as "frame time: 50 ms"."""
+    is_setting = line.lstrip()[:1] in _COMMENT_MARKS and re.search(r"[:=] *\d", line)
+    return bool(is_setting or TITLE.fullmatch(line))
 
 
 def _is_rule(cells: list[str]) -> bool:

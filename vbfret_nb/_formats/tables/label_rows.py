@@ -21,12 +21,12 @@ def with_label_rows(table: Table, into: Reading) -> Table:
         # Under a dye's merged heading, the molecules may be numbered.
         is_merged = "" in table.names[1:] and not table.tags
         if is_merged and (into.options.label_row or _starts_with_labels(table, into)):
-            return replace(table.rows(slice(1, None)), tags=table.cells(0))
+            return replace(table.rows(np.arange(1, len(table.values))), tags=table.cells(0))
         return table
     if table.width == 3 and not table.words and (stacked := _stacked(table, into)) is not None:
         return stacked
     if into.options.label_row or _starts_with_labels(table, into):
-        return replace(table.rows(slice(1, None)), names=table.cells(0))
+        return replace(table.rows(np.arange(1, len(table.values))), names=table.cells(0))
     return table
 
 

@@ -93,7 +93,7 @@ def named_groups(
     if has_versions or (lead == "donor" and len(found["acceptor"]) != count):
         ways = ways_to_read(Layout(names, needs_names=needs_names))
         cause = f"Its headings ({listed(names)}) leave open which columns to use."
-        raise FormatError(cause, remedy=["Choose them, as in ", *ways, "."])
+        raise FormatError(cause, remedy=["Choose them with ", *ways, "."])
     keys = list(tags) if is_tagged else keys
     shared = _shared(headings)
     groups = [dict(shared) for _ in range(count)]
@@ -118,7 +118,7 @@ def ways_to_read(layout: Layout) -> list[str | Term]:
         [at for at, role in enumerate(headed) if role == wanted]
         for wanted in ("donor", "acceptor", "fret", SKIP)
     )
-    others = [at for at in others if layout.names[at].strip()]
+    others = [at for at in others if layout.names[at].strip() and not is_derived(layout.names[at])]
     pairs = list(zip(donors, acceptors, strict=False))
     pairs += [
         (d, a) for d in donors[:2] or others[:2] for a in acceptors[:2] or others[:2] if d != a

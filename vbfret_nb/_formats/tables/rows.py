@@ -2,38 +2,111 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from ..._arrays import Ints
+from ..._arrays import Floats, Ints
 from ..._errors import FormatError
 from ..clock import BadClock, is_time
 from ..options import SIGNALS
 from ..reading import Reading
-from .table import Table, number_as_label
+from .headings import listed, role_of, roles_of, spaced
+from .table import Table, Words, number_as_label
 
 # The apostrophe that keeps a spreadsheet from running a label as a formula.
 _KEPT_AS_TEXT = re.compile(r"^'(?=['\t]|\s*[=+\-@])|(?<=[;\t\n])'(?=[ \"]*[=+\-@])")
+_MOVIE = re.compile(
+    r"(movie|video|file|well|fov|field|sample|condition|experiment|run) ?(name|id)?"
+)
 _SUMMARY_ROWS = 6
 _SHORTEST_BLOCK = 10
 
 
-def without_summary(table: Table, into: Reading) -> Table:
-    """Without the last rows, if one of them holds the sum or the mean of each column."""
-    first = max(len(table.values) - _SUMMARY_ROWS, _SHORTEST_BLOCK)
-    # A summary may follow other statistics, which a blank line or a blank cell sets apart.
-    for row in range(first, len(table.values)):
-        above, cells = table.values[:row], table.values[row]
-        totals = np.nansum(above, axis=0)
-        varies = np.isfinite(cells) & (cells != 0) & (above[-3:] != cells).any(axis=0)
-        for name, values in (("sums", totals), ("means", totals / np.isfinite(above).sum(axis=0))):
-            close = np.abs(cells - values)[varies] < 2e-5 * np.abs(cells[varies])
-            if close.any() and np.count_nonzero(~close) <= (len(close) > 2):
-                into.note(
-                    f"{table.place(row)} holds the {name} of the columns, and ends the frames."
-                )
-                return table.rows(slice(row))
+def unmelted(table: Table) -> Table:
+    """With a column for each dye, where the table has a row for each and a column that names it."""
+    for at, (cells, _) in table.words.items():
+        kinds = list(dict.fromkeys(cells))
+        roles = [role for role, _ in roles_of(kinds[:5])]
+        if not table.names or len(kinds) > 4 or not {"donor", "acceptor"} <= {*roles}:
+            continue
+        rows = [np.flatnonzero(np.array(cells) == kind) for kind in kinds]
+        if len(set(map(len, rows))) > 1:
+            raise FormatError(f"It does not have as many rows for each of {listed(kinds)}.")
+        first, *others = (table.rows(some) for some in rows)
+        differing = [
+            column
+            for column in range(table.width)
+            if column != at
+            and table.names[column]
+            and _column(first, column) != _column(others[0], column)
+        ]
+        if len(differing) != 1 or role_of(table.names[differing[0]]).role not in ("", *SIGNALS):
+            raise FormatError(f"Its rows for {listed(kinds)} do not match. Sort them alike.")
+        names = [*table.names, *kinds[1:]]
+        names[differing[0]] = kinds[0]
+        values = np.hstack([first.values, *(other.values[:, differing] for other in others)])
+        table.refuse_text(differing)
+        return replace(first, values=values, names=names, tags=())
     return table
+
+
+def _column(table: Table, at: int) -> list[str]:
+    if at in table.words:
+        return list(table.words[at].cells)
+    return list(map(number_as_label, table.values[:, at]))
+
+
+def with_movies_apart(table: Table, columns: Mapping[str, int]) -> Table:
+    """Where each movie numbers its molecules afresh, with the movie in each molecule's name."""
+    key = columns.get("trace", columns.get("label"))
+    movie = next((at for at, name in enumerate(table.names) if _MOVIE.fullmatch(spaced(name))), key)
+    if key is None or movie is None or movie in columns.values():
+        return table
+    numbers = _column(table, key)
+    both = [f"{name}/{number}" for name, number in zip(_column(table, movie), numbers, strict=True)]
+    if len(set(both)) == len(set(numbers)) or any(name.startswith("/") for name in both):
+        return table
+    return replace(table, words=table.words | {key: Words(both, 0)})
+
+
+def without_summary(table: Table, into: Reading) -> Table:
+    """Without the last rows, from the one that holds the sum or the mean of each column."""
+    for row in range(max(len(table.values) - _SUMMARY_ROWS, _SHORTEST_BLOCK), len(table.values)):
+        if name := _statistic(table.values[row], table.values[:row]):
+            into.note(f"{table.place(row)} holds the {name} of the columns, and ends the frames.")
+            return table.rows(np.arange(row))
+    return table
+
+
+def without_statistics(table: Table, dyes: list[int], rows: Ints, into: Reading) -> Ints:
+    """One molecule's `rows`, without a first or last one that sums up both its `dyes`."""
+    if len(rows) > _SHORTEST_BLOCK:
+        donor = table.values[rows, dyes[0]]
+        for edge, rest in ((0, rows[1:]), (-1, rows[:-1])):
+            is_near = (
+                min(abs(donor[edge] * times / donor.sum() - 1) for times in (2, len(rows))) < 1e-3
+            )
+            if is_near and (
+                name := _statistic(*(table.values[some][..., dyes] for some in (rows[edge], rest)))
+            ):
+                into.note(f"Set aside: rows that hold the {name} of a molecule's frames.")
+                return rest
+    return rows
+
+
+def _statistic(cells: Floats, others: Floats) -> str:
+    """Whether a row's `cells` are the "sums" or the "means" of the `others`; empty if neither."""
+    spread = np.fmax.reduce(others[:1000]) - np.fmin.reduce(others[:1000])
+    varies = np.isfinite(cells) & (cells != 0) & (spread > 0)
+    # One column alone comes close to its mean by chance. Among several, a time may be anything.
+    slack = np.minimum(np.abs(cells), 2 * spread) * (1e-4 if varies.sum() > 1 else 1e-7)
+    totals = np.nansum(others, axis=0)
+    for name, values in (("sums", totals), ("means", totals / np.isfinite(others).sum(axis=0))):
+        close = (np.abs(cells - values) < slack + 1e-9 * np.abs(cells))[varies]
+        if close.any() and np.count_nonzero(~close) <= (len(close) > 2):
+            return name
+    return ""
 
 
 def molecules(
@@ -49,6 +122,18 @@ def molecules(
             name = _name(table, columns.get("label", key), some[0])
             yield from ((name, run) for run in _in_time(table, clocks, some))
         return
+    gaps = (
+        np.flatnonzero(np.isnan(table.values).all(axis=1))
+        if not clocks and table.width <= 8
+        else rows[:0]
+    )
+    if (
+        len(gaps) > 1
+        and gaps[0] >= _SHORTEST_BLOCK
+        and np.array_equal(gaps, rows[gaps[0] :: gaps[0] + 1])
+    ):
+        # Missing frames do not come at even intervals, but the NaN between molecules may.
+        table, rows = replace(table, breaks=dict.fromkeys(gaps.tolist(), "")), np.delete(rows, gaps)
     starts = _blocks(table, clocks, rows, into)
     for at in clocks:
         if at == clocks[0] or is_time(table.values[rows, at]):

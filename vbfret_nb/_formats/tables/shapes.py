@@ -12,11 +12,10 @@ from ..clock import is_time
 from ..layout import in_pairs
 from ..options import SKIP
 from ..reading import Standing
-from .accounting import is_ratio, is_total
+from .accounting import is_ratio, is_smoothed, is_total, noise_of
 from .table import Table
 
 _FEWEST_ROWS = 6
-_ANTICORRELATED = -0.3
 
 
 class Guess(NamedTuple):
@@ -25,6 +24,8 @@ class Guess(NamedTuple):
     roles: list[str]
     standing: Standing = Standing.SURE
     doubt: str = ""
+    suspects: Collection[int] = ()
+    """Signals that may be none, as positions among all the signals."""
 
 
 def kind_of(table: Table, at: int) -> str:
@@ -101,16 +102,21 @@ def _signals(values: Floats, kinds: str) -> Guess | None:
     measured: list[int] = []
     for at, kind in enumerate(kinds):
         pair = measured[: len(measured) // 2 * 2][-2:]
-        if pair and is_ratio(*values.T[[*pair, at]]):
+        dyes = (two for two in (pair, pair[::-1]) if two and is_ratio(*values.T[[*two, at]]))
+        sums = (two for two in (pair, [at + 1, at + 2]) if two and two[1] < len(kinds))
+        if ordered := next(dyes, None):
             if len(measured) % 2:
                 roles[measured.pop()] = "acceptor_direct"
-            roles |= in_pairs(pair) | {at: "fret"}
+            roles |= in_pairs(ordered) | {at: "fret"}
         elif kind == "T":
             roles[at] = "time"
-        elif kind in "IF" and not (pair and is_total(*values.T[[*pair, at]])):
+        elif kind in "IF" and not (
+            any(is_total(*values.T[[*two, at]]) for two in sums)
+            or any(is_smoothed(values[:, at], values[:, raw]) for raw in measured[-2:])
+        ):
             measured.append(at)
     shape = "".join(kinds[at] for at in measured)
-    standing, doubt = Standing.SURE, ""
+    standing, doubt, suspects = Standing.SURE, "", list[int]()
     if "fret" in roles.values():
         if len(kinds) == 4 and 3 not in roles and 2 * len(np.unique(values[:, 3])) <= len(values):
             roles[3] = "idealized"
@@ -119,8 +125,12 @@ def _signals(values: Floats, kinds: str) -> Guess | None:
     elif re.fullmatch("(II)+", shape):
         pairs, doubt = _pairs(values, measured)
         roles |= pairs
-    elif re.fullmatch("(FF)+", shape) and _are_anticorrelated(values[:, measured]):
+        if not doubt and "T" not in kinds and (suspects := _unlike(values[:, measured])):
+            doubt = "Its pairs of columns are unlike, but each was read as a molecule."
+    elif re.fullmatch("(FF)+", shape) and (opposition := -_correlation(values[:, measured])) > 0.3:
         roles |= in_pairs(measured)
+        if opposition < 0.7:
+            doubt = "Its values are small, but were read as intensities: pairs move in opposition."
     elif re.fullmatch("F|F{3,}", shape) or (shape == "FF" and "T" in kinds):
         roles |= dict.fromkeys(measured, "fret")
         standing = Standing.SURE if "T" in kinds else Standing.DOUBTFUL
@@ -132,7 +142,20 @@ def _signals(values: Floats, kinds: str) -> Guess | None:
         roles[0], standing = "fret", Standing.PATH
     else:
         return None
-    return Guess([roles.get(at, SKIP) for at in range(len(kinds))], standing, doubt)
+    return Guess([roles.get(at, SKIP) for at in range(len(kinds))], standing, doubt, suspects)
+
+
+def _unlike(values: Floats) -> list[int]:
+    """Of two pairs of columns, one that may hold backgrounds, places or a second laser."""
+    if values.shape[1] != 4:
+        return []
+    pairs = values[:, :2], values[:, 2:]
+    steps = [bool(step_together([(pair[:, 0], pair[:, 1])])) for pair in pairs]
+    noise = list(map(noise_of, pairs))
+    if 0 < 4 * min(noise) < max(noise):
+        return [0, 1] if noise[0] < noise[1] else [2, 3]
+    is_flat = 2 * noise[1] > np.nanstd(pairs[1], axis=0).max()
+    return [2, 3] if steps == [True, False] and is_flat else []
 
 
 def _pairs(values: Floats, columns: list[int]) -> tuple[dict[int, str], str]:
@@ -168,9 +191,9 @@ def _is_numbering(values: Floats) -> bool:
     return bool(2 * runs <= len(values) and runs == len(np.unique(values)) and values.min() >= 0)
 
 
-def _are_anticorrelated(values: Floats) -> bool:
-    """Whether each pair moves in opposition, as scaled intensities do."""
+def _correlation(values: Floats) -> float:
+    """Between the two columns of each pair."""
     centred = np.nan_to_num(values - np.nanmean(values, axis=0))
     donors, acceptors = centred[:, ::2], centred[:, 1::2]
     scale = np.sqrt((donors**2).sum() * (acceptors**2).sum())
-    return bool((donors * acceptors).sum() < _ANTICORRELATED * scale)
+    return float((donors * acceptors).sum() / scale)

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..._arrays import Floats
+from ..._arrays import Floats, Ints
 from ..._errors import FormatError
 from .cells import clock_seconds, to_floats
 from .headings import role_of
@@ -58,16 +58,22 @@ class Table:
             for column, value in enumerate(self.values[row])
         ]
 
-    def rows(self, kept: slice) -> Self:
-        start, stop, _ = kept.indices(len(self.values))
-        words = {at: Words(w.cells[kept], max(w.first - start, 0)) for at, w in self.words.items()}
+    def rows(self, kept: Ints) -> Self:
+        """The table of only the rows `kept`, which are in order."""
+
+        def moved(row: int) -> int:
+            return int(np.searchsorted(kept, row))
+
+        words = {at: w for at, w in self.words.items() if w.first <= kept[-1]}
         return replace(
             self,
             values=self.values[kept],
-            words={at: w for at, w in words.items() if w.first < stop - start},
-            lines=self.lines[kept],
-            short_rows={n: max(row - start, 0) for n, row in self.short_rows.items() if row < stop},
-            breaks={row - start: title for row, title in self.breaks.items() if row >= start},
+            words={
+                at: Words([w.cells[row] for row in kept], moved(w.first)) for at, w in words.items()
+            },
+            lines=np.array(self.lines)[kept].tolist() if self.lines else (),
+            short_rows={n: moved(row) for n, row in self.short_rows.items() if row <= kept[-1]},
+            breaks={moved(row): title for row, title in self.breaks.items()},
         )
 
     def refuse_text(self, columns: Iterable[int]) -> None:
