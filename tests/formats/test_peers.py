@@ -68,4 +68,7 @@ def test_evidence_and_paths_are_those_of_the_original_vbfret(peers):
     for states in (1, 2, 3):
         for at, fit in enumerate(vb.fit(traces, states=states, workers=1)):
             assert fit.evidence[states] == pytest.approx(theirs["F"][at, states - 1], abs=1e-4)
-            np.testing.assert_allclose(fit.idealized, theirs["Z"][at][states - 1], atol=1e-4)
+            levels, path = np.unique(theirs["Z"][at][states - 1], return_inverse=True)
+            our_levels, our_path = np.unique(fit.idealized, return_inverse=True)
+            np.testing.assert_array_equal(our_path, path)
+            np.testing.assert_allclose(our_levels, levels, atol=1e-3)

@@ -47,12 +47,12 @@ def noise_of(values: Floats) -> float:
 
 def is_smoothed(values: Floats, signal: Floats) -> bool:
     """Whether `values` follow `signal` with less than half its noise, and turn less often."""
-    both = np.array([values[:1000], signal[:1000]])
+    both = np.array([values[:300], signal[:300]])
     both = both[:, np.isfinite(both).all(axis=0)]
-    if both.shape[1] < 30 or not noise_of(both[0]) < noise_of(both[1]) / 2:
+    turns = np.count_nonzero(np.diff(np.sign(np.diff(both))), axis=1)
+    if both.shape[1] < 30 or turns[0] > 0.92 * turns[1]:
         return False
-    turns = (np.diff(np.sign(np.diff(both))) != 0).mean(axis=1)
-    return bool(turns[0] < turns[1] - 0.05 and np.corrcoef(both)[0, 1] > 0.7)
+    return bool(noise_of(both[0]) < noise_of(both[1]) / 2 and np.corrcoef(both)[0, 1] > 0.7)
 
 
 def reason_by_name(name: str) -> str:

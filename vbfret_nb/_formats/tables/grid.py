@@ -26,7 +26,7 @@ def read_grid(
         names, tags, heads = find_names(above, separator, values.shape[1])
         if not any(role_of(name).role == "label" for name in names):
             return Table(values, names, above=heads, tags=tags)
-    if separator is None or len(body) < _LONG or any(map(extent.is_aside, body)):
+    if separator is None or len(body) < _LONG or any(map(extent.is_comment, body)):
         return None
     return _with_words_and_blanks(body, above, separator, decimal)
 
@@ -56,7 +56,7 @@ def _with_words_and_blanks(
     names, tags, heads = find_names(above, separator, width)
     # pandas would fill short rows in silence.
     is_full = all(line.count(separator) >= width - 1 for line in body)
-    if not is_full or len(split(body[-1], separator)) != width:
+    if not is_full or len(split(body[-1], separator)) != width or not set(above).isdisjoint(body):
         return None
     labels = {at for at, name in enumerate(names) if role_of(name).role == "label"}
     worded = labels | {

@@ -158,8 +158,9 @@ def _frames(table: Table, columns: Mapping[str, int], clock: int, into: Reading)
         return np.arange(len(is_timed))
     if len(lacking):
         more = f" and {len(lacking) - 1:,} more" if len(lacking) > 1 else ""
-        # Just below the headings, such a row holds wavelengths or other remarks.
-        tell = into.note if lacking[-1] < min(timed[0], 3) else into.doubt
+        # Whole numbers just below the headings, over fractions, are wavelengths or the like.
+        is_remark = lacking[-1] < timed[0] and not (signals[lacking] % 1).any()
+        tell = into.note if is_remark and (signals[timed] % 1).any() else into.doubt
         tell(f"Set aside: {table.place(lacking[0]).lower()}{more} (no time, so not a frame).")
     return timed
 

@@ -16,6 +16,7 @@ from .accounting import is_ratio, is_smoothed, is_total, noise_of
 from .table import Table
 
 _FEWEST_ROWS = 6
+_WIDE = 24
 
 
 class Guess(NamedTuple):
@@ -101,6 +102,10 @@ def _signals(values: Floats, kinds: str) -> Guess | None:
     roles: dict[int, str] = {}
     measured: list[int] = []
     for at, kind in enumerate(kinds):
+        # A wide table repeats its first columns, so if those are all measured, so are the rest.
+        if kind == "I" and len(measured) == at > _WIDE:
+            measured.append(at)
+            continue
         pair = measured[: len(measured) // 2 * 2][-2:]
         dyes = (two for two in (pair, pair[::-1]) if two and is_ratio(*values.T[[*two, at]]))
         sums = (two for two in (pair, [at + 1, at + 2]) if two and two[1] < len(kinds))
