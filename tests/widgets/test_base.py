@@ -40,12 +40,9 @@ def test_a_height_that_cannot_be_used_is_named(analysis):
 
 def test_errors_and_warnings_come_back_as_words(front, analysis, monkeypatch):
     browser = front(vb.TraceBrowser(analysis))
-    assert (
-        "leaves nothing"
-        in browser.reply("trace_browser.crop", index=0, start=900, stop=901)["error"]
-    )
-    monkeypatch.setattr(analysis, "step", lambda by: warn("Doubtful.") or 1 / 0)
-    reply = browser.reply("trace_browser.step", by=1)
+    assert "leaves nothing" in browser.reply("analysis.crop", which=0, start=900, stop=901)["error"]
+    monkeypatch.setattr(analysis._parts.view, "step", lambda n: warn("Doubtful.") or 1 / 0)
+    reply = browser.reply("analysis.step", n=1)
     assert reply["warnings"] == ["Doubtful."]
     assert "division by zero" in reply["error"]
 
@@ -59,18 +56,18 @@ def test_a_reply_says_what_changed_and_answers_the_views_that_it_concerns(front,
     browser = front(vb.TraceBrowser(analysis))
     ignored = {"trace_browser.state": ["job"], "shell.status": ["current"], "no.such": []}
     browser.views = [{"key": n, "name": n, "args": {}, "ignore": i} for n, i in ignored.items()]
-    reply = browser.reply("trace_browser.step", by=1)
+    reply = browser.reply("analysis.step", n=1)
     assert reply["changed"] == ["current"]
     assert reply["answers"].keys() == {"trace_browser.state", "no.such"}
     assert reply["answers"]["trace_browser.state"]["result"]["trace"]["index"] == 1
     assert "cannot do" in reply["answers"]["no.such"]["error"]
-    assert "answers" not in browser.reply("trace_browser.step", by=0)
+    assert "answers" not in browser.reply("analysis.step", n=0)
 
 
 def test_other_widgets_hear_of_a_change_and_slow_views_ask_for_themselves(front, analysis):
     toggle, browser = front(vb.BlurToggle(analysis)), front(vb.TraceBrowser(analysis))
     toggle.views = [{"key": "slow", "name": "blur_toggle.effect", "args": {}, "ignore": []}]
-    assert toggle.reply("blur_toggle.switch", cleaned=True)["answers"] == {}
+    assert toggle.reply("analysis.show_cleaned", cleaned=True)["answers"] == {}
     browser.ask("trace_browser.state")
     assert any("blur" in message.get("data", ()) for message in browser.messages)
 
@@ -78,9 +75,9 @@ def test_other_widgets_hear_of_a_change_and_slow_views_ask_for_themselves(front,
 @pytest.mark.parametrize("name", WIDGETS)
 def test_a_closed_widget_is_released(name, analysis):
     widget = getattr(vb, name)(analysis)
-    assert analysis._observers
+    assert len(analysis._parts.store.observers) == 2
     widget.close()
-    assert not analysis._observers
+    assert len(analysis._parts.store.observers) == 1
     released = weakref.ref(widget)
     del widget
     gc.collect()
@@ -90,7 +87,7 @@ def test_a_closed_widget_is_released(name, analysis):
 def test_a_widget_can_follow_another_analysis(front, analysis):
     browser = front(vb.TraceBrowser(analysis))
     browser.widget.analysis = vb.Analysis(vb.TraceSet.from_fret([[0.1, 0.9]], labels=["other"]))
-    assert not analysis._observers
+    assert len(analysis._parts.store.observers) == 1
     assert browser.ask("trace_browser.state")["trace"]["label"] == "other"
 
 

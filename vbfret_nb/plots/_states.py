@@ -36,11 +36,7 @@ def evidence(fit: Any, *, ml: TraceFit | None = None, ax: Axes | None = None) ->
     ax = style.axes_for(ax)
     likelihood = {} if ml is None else style.expect(ml, TraceFit, "fit_ml(...)[i]").likelihood
     if likelihood:
-        look: dict[str, Any] = {
-            "color": style.VERMILION,
-            "markersize": 4,
-            "label": "Likelihood (ML)",
-        }
+        look: dict[str, Any] = {"color": style.VERMILION, "ms": 4, "label": "Likelihood (ML)"}
         ax.plot(list(likelihood), list(likelihood.values()), "s--", **look)
     scores = fit.evidence
     places = [k if isinstance(k, int) else index for index, k in enumerate(scores)]
@@ -82,9 +78,8 @@ def state_comparison(
         scale_to_signal(panel, fret)
         panel.set(xlim=(0, len(fret) * step), xlabel=f"Time ({time_unit(comparison.frame_time)})")
         style.title(panel, f"{'ME' if is_me else 'ML'}, K = {fit.k}: {fit.n_states} visited")
-        name, score = (
-            ("evidence", fit.log_evidence) if is_me else ("likelihood", fit.log_likelihood)
-        )
+        name = "evidence" if is_me else "likelihood"
+        score = fit.log_evidence if is_me else fit.log_likelihood
         place: dict[str, Any] = {"transform": panel.transAxes, "ha": "right", "fontsize": "small"}
         panel.text(0.98, 0.05, f"log {name} {score:.1f}", **place)
         panel.label_outer()

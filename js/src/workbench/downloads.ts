@@ -1,29 +1,15 @@
 /** The Export tab: figures with a preview, tables, and other programs' files. */
+
 import { Board, tile } from "../results/parts";
 import { Button, Placeholder } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
-import { download, type NamedFile } from "./leaving";
+import type { Given } from "../shared/requests";
+import type { NamedFile, Offers } from "../shared/wire";
+import { download } from "./leaving";
 
 export const downloads: Panel = { name: "downloads", render: (host) => new Downloads(host) };
 
-/** An obstacle is the reason why something cannot be had now. */
-interface State {
-  figures: { name: string; title: string; obstacle: string | null }[];
-  tables: Record<string, string | null>;
-  obstacle: string | null;
-}
-
-const TABLES = [
-  ["rates", "Rates", "from dwell times"],
-  ["traces", "Traces", "marks, measures and K"],
-  ["states", "States", "of each trace"],
-  ["transitions", "Transitions", "time, before and after"],
-  ["dwells", "Dwells", "level and duration"],
-  ["frames", "Frames", "data and idealised path"],
-  ["kinetics_rates", "Kinetic rates", "of the exposure model"],
-  ["kinetics_states", "Kinetic states", "levels and lifetimes"],
-] as const;
 const CONTENTS = {
   csv: "CSV tables",
   figures: "All figures",
@@ -37,8 +23,11 @@ const CONTENTS = {
 };
 const UNRELATED = ["job", "saved", "history", "visible", "selection"];
 
+type Download = "downloads.figure" | "downloads.table" | "downloads.archive";
+
 class Downloads {
   private readonly list = h("div", { class: "vb-figures", role: "group", "aria-label": "Figures" });
+  private readonly tableList = h("div", "vb-pairs vb-table-list");
   private readonly image = h("img", { alt: "The figure as it will be downloaded" });
   private readonly placeholder = new Placeholder();
   private readonly written = h("p", { class: "vb-hint", role: "status" });
@@ -50,21 +39,16 @@ class Downloads {
     h("input", { type: "checkbox", value, checked: i < 2 }),
   );
   private readonly refreshPreview: () => void;
-  private state?: State;
+  private state?: Offers;
   private chosen = "histogram";
 
   constructor(private readonly host: Host) {
     this.formats = ["png", "svg", "pdf"].map((format) => {
-      const fetch = () => this.fetch("figure", { name: this.chosen, format });
+      const fetch = () => this.fetch("downloads.figure", { name: this.chosen, format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });
     });
-    const tables = TABLES.flatMap(([name, label, about]) => {
-      const button = new Button(label, () => this.fetch("table", { name }), { icon: "download" });
-      this.tables.set(name, button);
-      return [button.el, h("span", "vb-hint vb-clip", about)];
-    });
     this.bundles = [
-      new Button("Download zip", () => this.fetch("archive", this.wanted()), {
+      new Button("Download zip", () => this.fetch("downloads.archive", this.wanted()), {
         icon: "download",
         kind: "primary",
       }),
@@ -86,7 +70,7 @@ class Downloads {
         this.list,
         preview,
       ),
-      tile("tables", ["Tables, as CSV"], h("div", "vb-pairs vb-table-list", ...tables)),
+      tile("tables", ["Tables, as CSV"], this.tableList),
       tile(
         "bundle",
         ["Everything at once"],
@@ -101,15 +85,13 @@ class Downloads {
     );
     host.el.append(board.el);
     for (const tick of this.ticks) tick.addEventListener("change", () => this.show());
-    host.follow<State>("state", (state) => this.show(state), { ignore: [...UNRELATED, "current"] });
-    this.refreshPreview = host.follow<NamedFile | { obstacle: string }>(
-      "preview",
-      (file) => this.showPreview(file),
-      {
-        ignore: UNRELATED,
-        args: () => ({ name: this.chosen }),
-      },
-    );
+    host.follow("downloads.state", (state) => this.show(state), {
+      ignore: [...UNRELATED, "current"],
+    });
+    this.refreshPreview = host.follow("downloads.preview", (file) => this.showPreview(file), {
+      ignore: UNRELATED,
+      args: () => ({ name: this.chosen }),
+    });
     host.shell.closed.addEventListener("abort", () => URL.revokeObjectURL(this.image.src));
   }
 
@@ -122,7 +104,9 @@ class Downloads {
       button.disable(name === this.chosen ? null : obstacle);
       if (name === this.chosen) for (const format of this.formats) format.disable(obstacle);
     }
-    for (const [name, button] of this.tables) button.disable(state.tables[name] ?? null);
+    for (const { name, title, about, obstacle } of state.tables) {
+      (this.tables.get(name) ?? this.addTable(name, title, about)).disable(obstacle);
+    }
     const nothing = this.wanted().formats.length ? null : "Tick what it should hold.";
     for (const button of this.bundles) button.disable(state.obstacle ?? nothing);
   }
@@ -138,8 +122,17 @@ class Downloads {
     return button;
   }
 
-  private showPreview(file: NamedFile | { obstacle: string }): void {
-    if ("obstacle" in file) return void this.placeholder.show("No figure", file.obstacle);
+  private addTable(name: string, title: string, about: string): Button {
+    const button = new Button(title, () => this.fetch("downloads.table", { name }), {
+      icon: "download",
+    });
+    this.tables.set(name, button);
+    this.tableList.append(button.el, h("span", "vb-hint vb-clip", about));
+    return button;
+  }
+
+  private showPreview(file: NamedFile | string): void {
+    if (typeof file === "string") return void this.placeholder.show("No figure", file);
     this.placeholder.hide();
     URL.revokeObjectURL(this.image.src);
     this.image.src = URL.createObjectURL(new Blob([file.content], { type: "image/png" }));
@@ -149,13 +142,13 @@ class Downloads {
     return { formats: this.ticks.filter((tick) => tick.checked).map((tick) => tick.value) };
   }
 
-  private async fetch(method: string, args: object): Promise<void> {
-    const file = await this.host.act<NamedFile>(method, args);
+  private async fetch<N extends Download>(name: N, ...args: Given<N>): Promise<void> {
+    const file = await this.host.act(name, ...args);
     if (file) download(file);
   }
 
   private async write(): Promise<void> {
-    const folder = await this.host.act<string>("write", this.wanted());
+    const folder = await this.host.act("downloads.write", this.wanted());
     fill(this.written, folder && `Written to ${folder}`);
   }
 }

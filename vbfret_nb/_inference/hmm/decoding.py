@@ -6,29 +6,24 @@ from numpy.typing import NDArray
 from ..._arrays import Floats
 from ..._core import layout
 from ..signal import Signal
-from .model import Estimate, Model, estimate_of
+from .model import Model, PointEstimate, estimate_of
 
 _TINY = 1e-300
 
 
-def viterbi_path(signal: Signal, estimate: Estimate, length: int) -> NDArray[np.int8]:
+def viterbi_path(signal: Signal, estimate: PointEstimate, length: int) -> NDArray[np.int8]:
     """(length,) most probable states; -1 where the signal has no value."""
     path = np.full(length, -1, np.int8)
     k = len(estimate.means)
     if k:
         from ..._core.decoding import viterbi
 
-        viterbi(
-            np.array(signal.values),
-            np.log(np.maximum(estimate.start, _TINY)),
-            np.log(np.maximum(estimate.transitions, _TINY)),
-            np.array(estimate.means),
-            1 / estimate.sigmas,
-            -np.log(estimate.sigmas),
-            np.empty((len(signal.values), k), np.int8),
-            np.empty((2, k)),
-            path[signal.first : signal.first + len(signal.values)],
-        )
+        log_start = np.log(np.maximum(estimate.start, _TINY))
+        log_transitions = np.log(np.maximum(estimate.transitions, _TINY))
+        emission = np.array(estimate.means), 1 / estimate.sigmas, -np.log(estimate.sigmas)
+        scratch = np.empty((len(signal.values), k), np.int8), np.empty((2, k))
+        span = path[signal.first : signal.first + len(signal.values)]
+        viterbi(np.array(signal.values), log_start, log_transitions, *emission, *scratch, span)
     return path
 
 

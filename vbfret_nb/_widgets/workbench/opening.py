@@ -1,23 +1,20 @@
 """Opening data: from the server, from the browser, or from work that was left unsaved."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis
+from ..._analysis import Analysis, Recovery, is_saved_analysis, key_of, parts_of
 from ..._errors import InputError, VbfretError, collecting, plain_message
+from ..._files import as_path
 from ..._formats import FORMATS
-from ..panel import Panel, request, slow_request
-from .folders import listing
+from ..codec import Reply
+from ..panel import Link, Panel, request, slow_request
+from .folders import Listing
 from .uploads import Upload, in_words
-
-if TYPE_CHECKING:
-    from ..._analysis.saving.recovery import Recovery
-    from ..base import AnalysisWidget
 
 _READING_OPTIONS = (
     *("frame_time", "format", "columns", "dataset"),
@@ -26,14 +23,38 @@ _READING_OPTIONS = (
 # Unsaved work on other data is offered at the start only if it is this recent.
 _RECENT = timedelta(days=1)
 
+ReadingOptions = dict[str, str | float | bool | None]
+
+
+class Unsaved(NamedTuple):
+    """An analysis that this workbench still holds has no `time`."""
+
+    key: str
+    description: str
+    time: str | None = None
+
+
+class OpeningState(Reply):
+    """`attempt` rises whenever Python has new paths and options for the page."""
+
+    def __init__(self, of: "OpeningPanel") -> None:
+        held = [Unsaved(key, parts_of(each).files.title) for key, each in of._earlier.items()]
+        self.attempt: int = of._attempts
+        self.paths: list[str] = of._paths
+        self.options: ReadingOptions = {n: _as_typed(of._options.get(n)) for n in _READING_OPTIONS}
+        self.error: str | None = of.error
+        self.formats: Sequence[str] = FORMATS
+        self.upload_limit: str = in_words(of._upload_limit)
+        self.unsaved: list[Unsaved] = [*held[::-1], *map(_described, of._recoveries().values())]
+
 
 class OpeningPanel(Panel):
     """Attributes: `error` says why the latest attempt to read files failed, if it did."""
 
     name = "opening"
 
-    def __init__(self, widget: AnalysisWidget) -> None:
-        super().__init__(widget)
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
         self.error: str | None = None
         self._attempts = 0
         self._paths: list[str] = []
@@ -50,7 +71,7 @@ class OpeningPanel(Panel):
         if paths:
             self._read(paths)
         if (analysis := self.widget.analysis) is not None:
-            title, found = f"{analysis._title()}:", self._recoveries().values()
+            title, found = f"{parts_of(analysis).files.title}:", self._recoveries().values()
             same_data = (each for each in found if each.description.startswith(title))
             recent = (each for each in found if datetime.now() - each.time < _RECENT)
             self._offered = next(same_data, None) or next(recent, None)
@@ -68,26 +89,16 @@ class OpeningPanel(Panel):
         return self._doubts[1] if self._doubts[0] is analysis else []
 
     @request
-    def state(self) -> dict[str, Any]:
-        earlier = [
-            {"key": key, "description": analysis._title(), "time": None}
-            for key, analysis in reversed(self._earlier.items())
-        ]
-        return {
-            "attempt": self._attempts,
-            "paths": self._paths,
-            "options": {name: _as_typed(self._options.get(name)) for name in _READING_OPTIONS},
-            "error": self.error,
-            "formats": FORMATS,
-            "uploadLimit": in_words(self._upload_limit),
-            "unsaved": [*earlier, *map(_described, self._recoveries().values())],
-        }
+    def state(self) -> OpeningState:
+        return OpeningState(self)
 
     @request
     def start(self, again: bool) -> None:
         """Unless the same files are read `again`, one set's frame time must not pass to another."""
         analysis = self.analysis
-        source = analysis._source or {"source": [s.path for s in analysis.raw.origin.sources]}
+        source = self.parts.files.source or {
+            "source": [s.path for s in analysis.raw.origin.sources]
+        }
         paths = [source["source"]] if isinstance(source["source"], str) else list(source["source"])
         options = dict.fromkeys(_READING_OPTIONS) | (source.get("options", {}) if again else {})
         self._options = self._options | options
@@ -96,7 +107,7 @@ class OpeningPanel(Panel):
         self.emit("changed")
 
     @request
-    def offer(self) -> dict[str, Any] | None:
+    def offer(self) -> Unsaved | None:
         return None if self._offered is None else _described(self._offered)
 
     @request
@@ -104,25 +115,23 @@ class OpeningPanel(Panel):
         self._offered = None
 
     @slow_request
-    def folder(self, path: str) -> dict[str, Any]:
-        return listing(path)
+    def folder(self, path: str) -> Listing:
+        return Listing(path)
 
     @slow_request
-    def open(self, paths: list[str], options: dict[str, Any]) -> bool:
+    def open(self, paths: list[str], options: ReadingOptions) -> bool:
         self._options = self._options | options
         return self._read(paths)
 
     @slow_request
-    def open_example(self) -> bool:
+    def open_example(self) -> None:
         example = Analysis(vb.simulate.example().traces)
         example.prepare(trim_bleaching=True, mask_blinks=True)
         self.widget.analysis = example
-        return True
 
     @slow_request
-    def recover(self, key: str) -> bool:
+    def recover(self, key: str) -> None:
         self.widget.analysis = self._earlier.get(key) or self._recovery(key).load()
-        return True
 
     @slow_request
     def discard(self, key: str) -> None:
@@ -154,8 +163,6 @@ class OpeningPanel(Panel):
 
     def close(self) -> None:
         self.cancel_upload()
-        self._earlier.clear()
-        self._doubts = None, []
 
     def _read(self, paths: list[str]) -> bool:
         self._paths, self.error = paths, None
@@ -178,7 +185,7 @@ class OpeningPanel(Panel):
     def _recoveries(self) -> dict[str, Recovery]:
         """Leaving out the autosaves of the analyses that this workbench holds."""
         held = {_key(each) for each in (self.widget.analysis, *self._earlier.values()) if each}
-        found = {recovery._folder.name: recovery for recovery in Analysis.recoveries()}
+        found = {key_of(recovery): recovery for recovery in Analysis.recoveries()}
         return {key: recovery for key, recovery in found.items() if key not in held}
 
     def _recovery(self, key: str) -> Recovery:
@@ -189,7 +196,7 @@ class OpeningPanel(Panel):
 
 def _analysis_from(paths: list[str], options: dict[str, Any]) -> Analysis:
     given = {name: value for name, value in options.items() if value is not None}
-    if len(paths) != 1 or not Analysis._is_saved(paths[0]):
+    if len(paths) != 1 or not is_saved_analysis(as_path("path", paths[0])):
         return Analysis(paths[0] if len(paths) == 1 else paths, **given)
     analysis = Analysis.load(paths[0])
     if "frame_time" in given:
@@ -199,12 +206,12 @@ def _analysis_from(paths: list[str], options: dict[str, Any]) -> Analysis:
 
 def _key(analysis: Analysis) -> str:
     """That of its recovery file."""
-    return analysis._autosaver.name
+    return parts_of(analysis).files.autosaver.name
 
 
-def _described(recovery: Recovery) -> dict[str, Any]:
+def _described(recovery: Recovery) -> Unsaved:
     when = f"{recovery.time.day} {recovery.time:%b, %H:%M}"
-    return {"key": recovery._folder.name, "description": recovery.description, "time": when}
+    return Unsaved(key_of(recovery), recovery.description, when)
 
 
 def _as_typed(value: Any) -> Any:

@@ -1,34 +1,29 @@
 """`explore`, and the widget that it returns."""
 
-from __future__ import annotations
-
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
+
+from matplotlib.figure import Figure
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis
-from ..._analysis.methods import check_names
+from ..._analysis import Analysis, check_names, listing, options_of
 from ..._checks import positive_number
 from ..._errors import InputError
 from ..base import AnalysisWidget
 from ..blur_toggle import BlurPanel
 from ..evidence_explorer import EvidencePanel
-from ..results import ExcerptPanel, absence
+from ..results import ExcerptPanel, absence, draw_trace
 from ..tdp_viewer import TdpPanel
 from ..trace_browser import TraceBrowserPanel
 from ..trace_list import TraceListPanel
-from ..trace_picture import draw_trace
-from .advice import in_controls
+from .advice import as_control
 from .downloads import DownloadsPanel
 from .head import HeadPanel
 from .kinetics import KineticsPanel
 from .opening import OpeningPanel
 from .rates import RatesPanel
 from .setup import SetupPanel
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 # The static picture is drawn on the kernel's main thread, and must not hold it up.
 _MOST_FRAMES_SUMMARISED = 1_000_000
@@ -45,11 +40,16 @@ class Workbench(AnalysisWidget):
 
     _bundle = "workbench"
     _can_be_empty = True
+    _wording = staticmethod(as_control)
     _panel_types = (
         *(HeadPanel, OpeningPanel, SetupPanel, TraceBrowserPanel, TraceListPanel),
         *(EvidencePanel, TdpPanel, BlurPanel, ExcerptPanel),
         *(RatesPanel, KineticsPanel, DownloadsPanel),
     )
+
+    def _begin(self, paths: list[str], options: dict[str, Any], upload_limit: int) -> Self:
+        self._panel(OpeningPanel).begin(paths, options, upload_limit)
+        return self
 
     def _follow(self, analysis: Analysis | None) -> None:
         self._panel(OpeningPanel).set_aside(self._analysis, analysis)
@@ -57,28 +57,24 @@ class Workbench(AnalysisWidget):
             analysis.autosave()
         super()._follow(analysis)
 
-    def _post(self, message: dict[str, Any]) -> None:
-        super()._post(in_controls(message))
-
     def __repr__(self) -> str:
         opening = self._panels.get(OpeningPanel.name)
         if isinstance(opening, OpeningPanel) and opening.error and self.analysis is None:
             return f"Workbench with nothing open: {opening.error}"
         return super().__repr__()
 
-    def _draw(self, figure: Figure) -> None:
-        analysis = self._panel(HeadPanel).analysis
+    def _draw(self, figure: Figure, analysis: Analysis) -> None:
         if absence(analysis) or analysis.raw.n_frames > _MOST_FRAMES_SUMMARISED:
             draw_trace(figure, analysis)
             return
         grid = figure.add_gridspec(1, 2, width_ratios=[3, 2])
         left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
         draw_trace(left, analysis)
-        vb.plots.transition_density(
-            vb.transition_density(analysis.kept_fits()), ax=right.subplots()
-        )
+        density = vb.transition_density(analysis.kept_fits())
+        vb.plots.transition_density(density, ax=right.subplots())
 
 
+@listing(options_of(vb.load).values())
 def explore(
     source: Any = None,
     *,
@@ -107,13 +103,11 @@ def explore(
     >>> workbench = vb.explore("my_traces/")  # doctest: +SKIP
     >>> workbench.analysis.dwell_rates()  # doctest: +SKIP
     """
-    check_names("load", load_options)
+    check_names(vb.load, load_options)
     limit = int(positive_number("upload_limit", upload_limit))
     paths = _paths(source)
     analysis = _analysis_of(source, load_options) if paths is None else None
-    workbench = Workbench(analysis, height=height)
-    workbench._panel(OpeningPanel).begin(paths or [], load_options, limit)
-    return workbench
+    return Workbench(analysis, height=height)._begin(paths or [], load_options, limit)
 
 
 def _paths(source: Any) -> list[str] | None:

@@ -1,0 +1,141 @@
+"""The distribution of a frame's average level, as weights on a set of nodes.
+
+The nodes are each level, for frames that never leave it; an even grid, for frames that do; and a
+last one for outliers and masked frames, whose weights are the plain transition probabilities.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ....._arrays import Floats
+from ....._core.exposure_expm import Matrices, exponentials
+from ...model.scheme import Scheme
+from .parameters import Parameters
+
+# Blur is shared among grid nodes by a quadratic B-spline, smoothed by a Gaussian of this width.
+# That keeps its mass and its mean, and adds a known variance, which the nodes' noise gives back.
+_SMOOTHING = 0.3
+ADDED_VARIANCE = 0.25 + _SMOOTHING**2
+_MARGIN = 2
+_MOST_STEPS = 40
+_STEP_IN_SIGMAS = 0.95
+_NO_DIRECTIONS = np.empty((0, 0, 0), np.complex128)
+
+
+class Weights(NamedTuple):
+    """Probabilities of the last state given the first.
+
+    `lit` (G, K, K) is over the exposure, jointly with the node. `dark` (K, K) is over the rest.
+    """
+
+    lit: Floats
+    dark: Floats
+
+
+class Mesh:
+    """Nodes laid out for `values`, and good for parameters near them: see `suits`.
+
+    Light is collected for the first `exposure` of each frame, a share of at most 1.
+    `membership` (K, L) is 1 where the state has the level.
+    """
+
+    def __init__(self, scheme: Scheme, values: Parameters, exposure: float) -> None:
+        self.exposure = exposure
+        self.membership = np.eye(len(values.levels))[list(scheme.levels)]
+        self._same_level = self.membership @ self.membership.T
+        self._values = values
+        self.n_levels = len(values.levels)
+        low, high = values.levels.min(), values.levels.max()
+        narrowest = np.exp(values.log_sigmas.min())
+        self.step = max(_STEP_IN_SIGMAS * narrowest, (high - low) / _MOST_STEPS)
+        count = math.ceil((high - low) / self.step + 2 * _MARGIN) + 1 if self.n_levels > 1 else 0
+        self._centre = (low + high) / 2
+        offsets = (np.arange(count) - (count - 1) / 2) * self.step
+        self.grid = self._centre + offsets
+        cycles = np.arange(2 * count + 1) / max(count, 1)
+        self._frequencies = 2j * np.pi * cycles / self.step
+        window = np.sinc(cycles) ** 3 * np.exp(-2 * (np.pi * cycles * _SMOOTHING) ** 2)
+        window *= np.where(cycles > 0, 2, 1) / max(count, 1)
+        self._transform = window * np.exp(-np.outer(offsets, self._frequencies))
+
+    def suits(self, values: Parameters) -> bool:
+        """Whether the grid still covers the levels finely enough, and their mixtures still hold."""
+        old, new = self._values, values
+        beyond = max(old.levels.min() - new.levels.min(), new.levels.max() - old.levels.max())
+        moved = np.abs(new.levels - old.levels).max()
+        narrowed = old.log_sigmas.min() - new.log_sigmas.min()
+        return bool(beyond < 0.7 * self.step and moved < 2 * self.step and abs(narrowed) < 0.25)
+
+    @cached_property
+    def mixtures(self) -> Floats:
+        """(G - 1, L) the share of a frame that is spent at each level, given its node."""
+        values = self._values
+        damped = np.eye(len(values.start)) - 200 * values.generator
+        visits = np.linalg.solve(damped.T, values.start)
+        times = np.einsum("sgij,i->gs", self.times(values), visits)[self.n_levels : -1]
+        # Nodes that the blur hardly reaches take after the nearest level.
+        nearest = np.abs(self.grid[:, None] - values.levels).argmin(axis=1)
+        shares = times @ self.membership + 1e-5 * times.sum() * np.eye(self.n_levels)[nearest]
+        shares += 1e-300
+        return np.vstack([np.eye(self.n_levels), shares / shares.sum(axis=1, keepdims=True)])
+
+    def weights(self, values: Parameters) -> Weights:
+        spectrum = _exponentials(self._exponents(values), _NO_DIRECTIONS)
+        return Weights(self._on_nodes(spectrum[:-1], values), spectrum[-1].real)
+
+    def times(self, values: Parameters) -> Floats:
+        """(K, G, K, K) the weights, each times the share of the exposure spent in one state."""
+        exponents, states = self._exponents(values), np.eye(len(values.start))
+        clocks = (np.broadcast_to(np.diag(row), exponents.shape) for row in states)
+        lit = [self._on_nodes(_exponentials(exponents, c)[:-1], values) for c in clocks]
+        return np.array(lit) @ self.weights(values).dark
+
+    def pull_back(
+        self, values: Parameters, weights: Weights, by_weight: Floats
+    ) -> tuple[Floats, Floats]:
+        """From derivatives by weight, those by the generator (K, K) and by level (L,)."""
+        levels = self.n_levels
+        by_dark = np.einsum("gij,gik->jk", weights.lit, by_weight)
+        by_weight = by_weight @ weights.dark.T
+        by_spectrum = np.einsum("gn,gij->nij", self._transform, by_weight[levels:-1])
+        by_unblurred = by_spectrum * np.exp(self._angles(values))
+        by_staying = np.einsum("lij,il->ij", by_weight[:levels], self.membership)
+        by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
+        directions = np.concatenate([by_spectrum, [by_staying, by_dark]])
+        directions[0] += by_weight[-1]
+        by_exponent = _exponentials(self._exponents(values).transpose(0, 2, 1), directions)
+        by_lit = by_exponent[:-2].sum(axis=0) + by_exponent[-2] * self._same_level
+        by_generator = self.exposure * by_lit + (1 - self.exposure) * by_exponent[-1]
+        unblurred = (by_unblurred * weights.lit[:levels].sum(axis=0)).sum(axis=2)
+        by_phase = np.einsum("nii->ni", by_exponent[:-2]) - unblurred
+        by_level = (self._frequencies[:, None] * by_phase).sum(axis=0).real @ self.membership
+        return by_generator.real, by_level
+
+    def _angles(self, values: Parameters) -> Matrices:
+        """(n, K, 1) i times frequency times level."""
+        levels = self.membership @ values.levels - self._centre
+        return np.asarray(self._frequencies[:, None, None] * levels[:, None])
+
+    def _exponents(self, values: Parameters) -> Matrices:
+        """The Feynman-Kac matrix of each frequency; then of staying at a level, and of the dark."""
+        lit, dark = (share * values.generator for share in (self.exposure, 1 - self.exposure))
+        tilted = lit + self._angles(values) * np.eye(len(lit))
+        return np.concatenate([tilted, [lit * self._same_level, dark]])
+
+    def _on_nodes(self, spectrum: Matrices, values: Parameters) -> Floats:
+        staying = spectrum[-1].real
+        blurred = spectrum[:-1] - staying * np.exp(self._angles(values))
+        on_grid = np.einsum("gn,nij->gij", self._transform, blurred).real
+        on_levels = self.membership.T[:, :, None] * staying
+        weights: Floats = np.concatenate([on_levels, on_grid, spectrum[:1].real])
+        return weights.clip(min=0)
+
+
+def _exponentials(matrices: Matrices, directions: Matrices | Floats) -> Matrices:
+    out = np.empty(matrices.shape, np.complex128)
+    directions = np.array(directions, np.complex128, order="C")
+    exponentials(np.ascontiguousarray(matrices), directions, out)
+    return out
