@@ -76,7 +76,7 @@ def is_staircase(values: Floats) -> bool:
         return False
     # A measurement that was clipped or padded repeats one value, and has noise elsewhere.
     others = known[known != levels[counts.argmax()]]
-    return len(levels) <= 6 or np.count_nonzero(np.diff(others)) < 0.4 * len(others)
+    return bool(len(levels) <= 6 or np.count_nonzero(np.diff(others)) < 0.4 * len(others))
 
 
 def _is_ramp(values: Floats) -> bool:

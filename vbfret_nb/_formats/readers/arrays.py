@@ -22,11 +22,12 @@ from ..options import SIGNALS, SKIP
 from ..reading import NotTraces, Part, Reading, Standing
 from ..tables.accounting import account, reason_by_name, reason_for
 from ..tables.assembly import add_groups, describe, fret_scale, make_trace, without_padding
+from ..tables.detection import NARROW
 from ..tables.headings import listed, role_of, roles_of, spaced, time_unit_of
 from ..tables.roles import given_groups, named_groups
 from ..tables.table import Group, Table, Words
 from ..values import as_dict, as_labels, as_list, numbers, scalar, stated_frame_time, vector
-from .plain_table import NARROW, read_table
+from .plain_table import read_table
 
 # Few dyes last this many frames.
 _LONG = 20_000

@@ -11,12 +11,12 @@ import numpy as np
 from ..._errors import FormatError
 from ..reading import NotTraces, Reading
 from ..tables.decoding import decode
+from ..tables.detection import NARROW
 from ..tables.headings import role_of
 from ..tables.table import Table, table_of
 from ..values import as_dict, as_label, as_list, numbers
 from . import arrays, openfret, smd
 from .archives import content
-from .plain_table import NARROW
 
 FORMATS = ("json", "openfret", "smd")
 
