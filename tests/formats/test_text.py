@@ -199,3 +199,11 @@ def test_labels_in_a_code_page_that_is_named(write, label, encoding):
 def test_what_is_no_code_page_is_refused(write, encoding):
     with pytest.raises(vb.InputError, match="code page"):
         vb.load(write(HEADED), encoding=encoding)
+
+
+def test_one_intensity_with_decimal_commas_is_not_a_pair(write):
+    donor = molecules([200])[0][:, :1]
+    path = write(text(donor).replace(".", ","))
+    with pytest.raises(vb.FormatError, match="its 1 column holds"):
+        vb.load(path)
+    np.testing.assert_array_equal(vb.load(path, columns="fret")[0].fret, donor[:, 0])

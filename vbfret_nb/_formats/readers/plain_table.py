@@ -84,11 +84,12 @@ def _upright(table: Table, into: Reading) -> Table:
     if transpose is None and table.width > NARROW and not is_headed:
         if len(values) == 1 and table.width % 3 == 0 and is_time(values[0, ::3]):
             return Table(values.reshape(-1, 3))  # SPARTAN writes HaMMy's triples on one line.
-        is_few = 1 < len(values) <= 3 and table.width >= 2 * NARROW and not table.names
+        is_one = len(values) == 2 or (len(values) == 3 and is_time(values[0]))
+        is_few = is_one and table.width >= 2 * NARROW and not table.names
         transpose = is_few or bool({role for role, _ in roles_of(sides)} & {*SIGNALS})
         if transpose:
             into.note("Its rows were read as time series.")
-        elif len(values) == 1 or runs_along_rows(values):
+        elif len(values) == 1 or runs_along_rows(values) or (len(values) <= 3 and table.width > 50):
             raise FormatError(
                 f"Its {len(values):,} rows of {table.width:,} values look like time series.",
                 remedy="Pass `transpose=True` if they are, or `transpose=False` if each row is a "

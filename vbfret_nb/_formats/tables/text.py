@@ -18,6 +18,8 @@ from .table import Table, table_of
 
 _OPENING_QUOTE = re.compile(r'(^|[,;\t])"([^"]|"")*+$')
 _ROW = re.compile(r".*[,;\t][-+\d. ]+[,;\t].*")
+_ONE_NUMBER = re.compile(r"-?\d+(,\d+)?")
+_HUNDREDTHS = re.compile(r"-?\d+,0\d+")
 _LONGEST_CELL = 5
 _LONGEST_LINE = 10_000_000
 # iSMS appends the idealised trace to the measured one, under a heading of its own.
@@ -51,6 +53,10 @@ def parse_text(text: str, into: Reading) -> Table:
             lines, sample = (
                 [line.rstrip().removesuffix(mark) for line in some] for some in (lines, sample)
             )
+    # No count has a leading zero, so 1385,07 is one number.
+    is_one_column = into.options.decimal is None and any(map(_HUNDREDTHS.fullmatch, lines[:1000]))
+    if is_one_column and all(map(_ONE_NUMBER.fullmatch, sample)):
+        return parse_lines(lines, None, into)
     return parse_lines(lines, find_separator(sample, into.options.decimal), into)
 
 
