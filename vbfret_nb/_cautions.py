@@ -1,5 +1,6 @@
 """Cautions as values, so that each front end can give the remedy in its own terms."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, Self, SupportsInt, TypeAlias
 
@@ -109,6 +110,9 @@ def _text(cause: str, remedy: Sequence[str | Term], wording: Wording) -> str:
     text = f"{cause} " if remedy and cause[-1:].strip() else cause
     for part in remedy:
         words = part if isinstance(part, str) else wording(part)
+        if isinstance(part, Term) and words.startswith("“"):
+            # An argument is passed, but a control is chosen.
+            text = re.sub(r"\bpass $", "choose ", re.sub(r"\bPass $", "Choose ", text))
         is_opening = isinstance(part, Term) and text.endswith(". ") and words != in_python(part)
         text += words[:1].upper() + words[1:] if is_opening else words
     return text

@@ -181,6 +181,10 @@ export interface Requests {
     args: { piece: ArrayBuffer };
     reply: null;
   };
+  "preview.look": {
+    args: { paths: string[]; options: Record<string, string | number | boolean | null>; roles?: string[] | null; even_if_large?: boolean };
+    reply: Look | NoLook;
+  };
   "rates.set_histogram": {
     args: { idealized: boolean | null };
     reply: null;
@@ -513,11 +517,27 @@ export interface LevelHistogram {
 }
 
 export interface Listing {
+  wanted: string;
   folder: string;
   parent: string | null;
   entries: FolderEntry[];
   unlisted: number;
   files: number;
+}
+
+export interface Look {
+  name: string;
+  options: Record<string, string | number | boolean | null>;
+  roles: string[];
+  choices: [string, string][];
+  columns: PreviewColumn[];
+  lines: string[];
+  sketch: Sketch | null;
+  traces: number;
+  frameTime: number | null;
+  error: (string | Mention)[] | null;
+  doubts: ((string | Mention)[])[];
+  unfinished: string | null;
 }
 
 export interface Maps {
@@ -528,9 +548,21 @@ export interface Maps {
   maps: Partial<Record<"raw" | "ml" | "cleaned", Image | null>>;
 }
 
+export interface Mention {
+  words: string;
+  option: string;
+  value: string | number | boolean | null;
+}
+
 export interface NamedFile {
   name: string;
   content: Uint8Array<ArrayBuffer>;
+}
+
+export interface NoLook {
+  title: string;
+  detail: string;
+  isLarge: boolean;
 }
 
 export interface Offer {
@@ -550,8 +582,9 @@ export interface OpeningState {
   attempt: number;
   paths: string[];
   options: Record<string, string | number | boolean | null>;
-  error: string | null;
-  formats: string[];
+  error: (string | Mention)[] | null;
+  controls: Record<string, ReadingControl>;
+  notes: ((string | Mention)[])[];
   uploadLimit: string;
   unsaved: Unsaved[];
 }
@@ -590,6 +623,12 @@ export interface Peak {
   survival: SurvivalCurve | null;
 }
 
+export interface PreviewColumn {
+  heading: string;
+  reason: string;
+  cells: string[];
+}
+
 export interface PriorChoice {
   fitted: PriorValues;
   tried: PriorValues | null;
@@ -624,6 +663,13 @@ export interface RatesState {
   survival: SurvivalCurve[];
   warnings: string[];
   notes: string[];
+}
+
+export interface ReadingControl {
+  label: string;
+  hint: string;
+  choices: ([string | number | boolean | null, string])[];
+  unset: string;
 }
 
 export interface Row {
@@ -674,6 +720,12 @@ export interface SetupState {
   states: [number, number];
   fitted: string[];
   warnings: string[];
+}
+
+export interface Sketch {
+  label: string;
+  frames: number;
+  channels: Record<string, Float64Array<ArrayBuffer>>;
 }
 
 export interface Slab {

@@ -6,6 +6,7 @@ import { count, fixed } from "../shared/format";
 import type { Host } from "../shared/host";
 import { icon } from "../shared/icons";
 import type { FolderEntry, Listing } from "../shared/wire";
+import type { Chosen } from "./preview";
 
 export class FolderView {
   readonly parts: HTMLElement[];
@@ -16,49 +17,48 @@ export class FolderView {
     title: "A folder, a file, or a pattern such as day1/*.dat",
   });
   private readonly list = h("div", { class: "vb-files", role: "group", "aria-label": "Files" });
-  private readonly summary = h("span", "vb-hint vb-clip vb-grow");
+  private readonly summary = h("span", "vb-hint vb-clip");
   private readonly up: Button;
-  private readonly open: Button;
   private listing?: Listing;
   private ticked = new Set<string>();
+  private listed: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly host: Host,
-    onOpen: () => void,
+    private readonly onChoose: (chosen: Chosen) => void,
   ) {
-    this.up = new Button("Folder above", () => this.go(this.listing?.parent ?? ""), {
+    this.up = new Button("Folder above", () => this.choose([this.listing?.parent ?? ""]), {
       icon: "up",
       compact: "always",
     });
-    this.open = new Button("Open", onOpen, { kind: "primary" });
-    this.path.addEventListener("input", () => this.tickOnly([]));
-    this.path.addEventListener("keydown", (event) => event.key === "Enter" && onOpen());
-    const foot = h("div", "vb-row", this.summary, this.open.el);
-    this.parts = [h("div", "vb-row", this.up.el, this.path), this.list, foot];
+    this.path.addEventListener("change", () => this.choose([this.path.value.trim()]));
+    this.parts = [h("div", "vb-row", this.up.el, this.path), this.list, this.summary];
   }
 
-  /** What is chosen: the ticked files, or else the path. */
-  get paths(): string[] {
-    return this.ticked.size ? [...this.ticked] : [this.path.value.trim()];
+  /** What is chosen, once a path that was just typed has been looked up. */
+  async paths(): Promise<string[]> {
+    await this.listed;
+    return this.chosen;
   }
 
   /** List the folder that these are in, with them chosen. */
-  async choose(paths: string[]): Promise<void> {
-    await this.go(paths[0] ?? this.listing?.folder ?? ".");
-    if (paths.length === 1) this.path.value = paths[0] as string;
-    this.tickOnly(paths.length > 1 ? paths : []);
+  choose(paths: string[]): void {
+    const path = paths[0] ?? this.listing?.folder ?? ".";
+    this.listed = this.host.act("opening.folder", { path }).then((listing) => {
+      if (listing) this.show(listing);
+      const isFile = listing?.entries.some((entry) => entry.path === listing.wanted);
+      this.path.value = (isFile || paths.length > 1 ? listing?.folder : listing?.wanted) ?? path;
+      this.path.scrollLeft = this.path.scrollWidth;
+      this.tickOnly(paths.length > 1 ? paths : listing && isFile ? [listing.wanted] : []);
+    });
   }
 
-  setReading(isReading: boolean): void {
-    this.open.disable(isReading ? "The files are being read." : null);
+  private get chosen(): string[] {
+    return this.ticked.size ? [...this.ticked] : [this.path.value.trim()];
   }
 
-  private async go(path: string): Promise<void> {
-    const listing = await this.host.act("opening.folder", { path });
-    if (!listing) return;
+  private show(listing: Listing): void {
     this.listing = listing;
-    this.path.value = listing.folder;
-    this.path.scrollLeft = this.path.scrollWidth;
     this.up.disable(listing.parent === null ? "This is the top folder." : null);
     const more = `${fixed(listing.unlisted, 0)} more. Open the folder, or type a pattern such as *.dat.`;
     fill(
@@ -67,7 +67,6 @@ export class FolderView {
       listing.unlisted > 0 && h("p", "vb-hint", more),
       !listing.entries.length && h("p", "vb-hint", "This folder holds no data."),
     );
-    this.tickOnly([]);
   }
 
   private row({ name, path, size }: FolderEntry): HTMLElement {
@@ -80,7 +79,7 @@ export class FolderView {
         label,
         icon("right"),
       );
-      folder.addEventListener("click", () => this.go(path));
+      folder.addEventListener("click", () => this.choose([path]));
       return folder;
     }
     const tick = h("input", { type: "checkbox", value: path, "aria-label": name });
@@ -95,10 +94,11 @@ export class FolderView {
     this.ticked = new Set(paths);
     for (const tick of this.list.querySelectorAll("input"))
       tick.checked = this.ticked.has(tick.value);
-    const isFolder = this.path.value === this.listing?.folder;
-    const files = `${count(this.listing?.files ?? 0, "file")}. Tick some to open only those.`;
-    this.summary.textContent = isFolder && this.listing?.files && !paths.length ? files : "";
-    if (paths.length) this.open.relabel(`Open ${count(paths.length, "file")}`);
-    else this.open.relabel(isFolder ? "Open this folder" : "Open this path");
+    const { folder = "", files = 0 } = this.listing ?? {};
+    const isWhole = this.path.value === folder && !paths.length;
+    const hint = `${count(files, "file")}. Tick some to open only those.`;
+    this.summary.textContent = files ? (paths.length ? `${paths.length} ticked` : hint) : "";
+    const what = paths.length ? count(paths.length, "file") : isWhole ? "this folder" : "this path";
+    this.onChoose({ paths: this.chosen, what, folder, isWhole, isEmpty: isWhole && !files });
   }
 }

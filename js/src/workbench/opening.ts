@@ -1,13 +1,13 @@
 /** The Open page. */
 
-import { note, tile } from "../results/parts";
+import { tile } from "../results/parts";
 import { Button } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
 import type { Given } from "../shared/requests";
 import type { OpeningState, Unsaved } from "../shared/wire";
 import { FolderView } from "./folders";
-import { ReadingForm } from "./reading";
+import { PreviewView } from "./preview";
 import { unsavedRow } from "./unsaved";
 import { Uploader } from "./upload";
 
@@ -18,11 +18,11 @@ export function opening(back: HTMLElement, onOpened: () => void): Panel {
 type Attempt = "opening.open" | "opening.open_example" | "opening.recover";
 
 class Opening {
-  private readonly form = new ReadingForm();
-  private readonly problem = h("div", { class: "vb-stack vb-problem", role: "alert" });
   private readonly unsaved = h("div", "vb-scroll");
   private readonly unsavedTile = tile("unsaved", ["Unsaved work was found"], this.unsaved);
   private readonly status = h("span", { class: "vb-grow vb-hint vb-clip", role: "status" });
+  private readonly open = new Button("Open", () => this.openChosen(), { kind: "primary" });
+  private readonly preview: PreviewView;
   private readonly folders: FolderView;
   private readonly uploader: Uploader;
   private readonly refresh: () => void;
@@ -33,43 +33,30 @@ class Opening {
     back: HTMLElement,
     private readonly onOpened: () => void,
   ) {
-    this.folders = new FolderView(host, () => this.open(this.folders.paths));
-    this.uploader = new Uploader(host, (path) => this.open([path]));
-    const example = new Button("Try simulated traces", () => this.attempt("opening.open_example"));
-    const optional = h("span", "vb-hint vb-clip", "for when a message asks for one");
-    this.form.el.addEventListener("keydown", (event) => {
-      if (event.key === "Enter" && event.target instanceof HTMLInputElement)
-        void this.open(this.folders.paths);
+    const previewHost = host.child("preview");
+    this.preview = new PreviewView(previewHost, (reason) => this.open.disable(reason));
+    this.folders = new FolderView(host, (chosen) => {
+      this.open.relabel(`Open ${chosen.what}`);
+      this.preview.choose(chosen);
     });
-    const tiles = h(
+    this.uploader = new Uploader(host, (path) => this.folders.choose([path]));
+    const example = new Button("Try simulated traces", () => this.attempt("opening.open_example"));
+    const sources = h(
       "div",
-      "vb-tiles",
+      "vb-tile-column",
+      this.unsavedTile,
       tile("server", ["On the server"], ...this.folders.parts),
-      h(
-        "div",
-        "vb-tile-column",
-        this.unsavedTile,
-        tile("computer", ["From this computer"], this.uploader.el),
-        tile("options", ["Reading options", optional], this.form.el),
-      ),
+      tile("computer", ["From this computer"], this.uploader.el),
     );
     const title = h("strong", "", "Open traces or a saved analysis");
-    const bar = h("div", "vb-bar", back, title, this.status, example.el);
-    host.el.append(bar, this.problem, h("div", "vb-board", tiles));
+    const bar = h("div", "vb-bar", back, title, this.status, example.el, this.open.el);
+    host.el.append(bar, h("div", "vb-board", h("div", "vb-tiles", sources, previewHost.el)));
     this.refresh = host.follow("opening.state", (state) => this.show(state), { ignore: ["job"] });
     host.on("changed", this.refresh);
   }
 
-  private show({
-    attempt,
-    paths,
-    options,
-    error,
-    formats,
-    uploadLimit,
-    unsaved,
-  }: OpeningState): void {
-    fill(this.problem, error && note("error", error));
+  private show(state: OpeningState): void {
+    const { attempt, paths, uploadLimit, unsaved } = state;
     this.uploader.limit.textContent = `Up to ${uploadLimit} at a time, copied to vbfret_uploads.`;
     this.unsavedTile.hidden = !unsaved.length;
     const row = (each: Unsaved) => {
@@ -79,26 +66,27 @@ class Opening {
     };
     fill(this.unsaved, ...unsaved.map(row));
     // Only a new attempt replaces what the user has typed or ticked.
-
     if (attempt === this.shown) return;
     this.shown = attempt;
-    this.form.show(options, formats, error ?? "");
-    void this.folders.choose(paths);
+    this.preview.begin(state);
+    this.folders.choose(paths);
   }
 
-  private open(paths: string[]): Promise<void> {
-    return this.attempt("opening.open", { paths, options: this.form.values });
+  private async openChosen(): Promise<void> {
+    const paths = await this.folders.paths();
+    const options = await this.preview.options();
+    if (options) await this.attempt("opening.open", { paths, options });
   }
 
   private async attempt<N extends Attempt>(name: N, ...args: Given<N>): Promise<void> {
     if (this.status.textContent) return;
     this.status.textContent = "Reading…";
-    this.folders.setReading(true);
+    this.open.disable("The files are being read.");
     const outcome = await this.host.act(name, ...args);
     this.status.textContent = "";
-    this.folders.setReading(false);
-    this.refresh();
+    this.open.disable(null);
     // Files that cannot be read give false, and an error gives undefined.
     if (outcome !== false && outcome !== undefined) this.onOpened();
+    this.refresh();
   }
 }

@@ -1,96 +1,74 @@
-/** The arguments of `vb.load` that settle how a file is read. Its messages use these names. */
+/** The options that settle how a file is read, and advice in which a click sets one. */
 import { parse } from "../results/parts";
-import { fill, h } from "../shared/dom";
+import { type Child, fill, h } from "../shared/dom";
+import type { Mention, OpeningState, ReadingControl } from "../shared/wire";
 
-import type { OpeningState } from "../shared/wire";
+export type ReadingOptions = OpeningState["options"];
+export type Advice = (string | Mention)[];
 
-type ReadingOptions = OpeningState["options"];
-
-const TYPED = {
-  frame_time: "seconds, as in 0.1",
-  columns: "donor,acceptor",
-  dataset: "array or sheet",
-  encoding: "as in cp932",
-};
-const CHOSEN: Record<string, [string | boolean, string][]> = {
-  format: [],
-  label_row: [
-    [true, "True: labels"],
-    [false, "False: data"],
-  ],
-  transpose: [
-    [true, "True: time across"],
-    [false, "False: time down"],
-  ],
-  decimal: [
-    [".", "point"],
-    [",", "comma"],
-  ],
-  first_laser: [
-    ["donor", "donor"],
-    ["acceptor", "acceptor"],
-  ],
-};
-const HINTS: Record<string, string> = {
-  frame_time: "Seconds from one frame to the next. It overrides the files' own.",
-  columns:
-    "By position, as in time,donor,acceptor (- skips a column), or by heading, as in " +
-    "donor=Cy3,acceptor=Cy5",
-  dataset: "The one array, group or sheet to read from a file that holds several",
-  encoding: "The code page of text that is not Unicode",
-  format: "The program whose layout the files have",
-  label_row: "Whether a first row of numbers holds labels",
-  transpose: "Whether time runs along the rows",
-  decimal: "The decimal mark, for numbers such as 1,234",
-  first_laser: "For Ha lab .traces recorded with alternating lasers",
-};
-const DETECT = JSON.stringify(null);
+// Roles that were chosen for one table say nothing of the table that these bring.
+const OTHER_TABLE = ["dataset", "transpose", "format"];
 
 export class ReadingForm {
   readonly el = h("div", "vb-reading");
+  values: ReadingOptions = {};
   private readonly inputs = new Map<string, HTMLInputElement | HTMLSelectElement>();
 
-  constructor() {
-    for (const [name, placeholder] of Object.entries(TYPED)) {
-      this.add(name, h("input", { class: "vb-input", spellcheck: "false", placeholder }));
-    }
-    for (const [name, choices] of Object.entries(CHOSEN)) {
-      this.add(name, h("select", "vb-input", ...options(choices)));
-    }
+  constructor(private readonly onChange: () => void) {}
+
+  build(controls: Record<string, ReadingControl>): void {
+    this.inputs.clear();
+    fill(this.el, ...Object.entries(controls).map(([name, each]) => this.field(name, each)));
   }
 
-  get values(): ReadingOptions {
-    const read = (name: string, text: string) => {
-      if (name in CHOSEN) return JSON.parse(text);
-      // People copy the value from a message, quotation marks and all.
-      const bare = text.trim().replace(/^(["'])(.*)\1$/, "$2");
-      return name === "frame_time" ? parse(bare) : bare || null;
-    };
-    return Object.fromEntries(
-      [...this.inputs].map(([name, { value }]) => [name, read(name, value)]),
-    );
-  }
-
-  /** The fields that `message` names stand out. */
-  show(values: ReadingOptions, formats: string[], message: string): void {
-    const format = this.inputs.get("format") as HTMLSelectElement;
-    fill(format, ...options(formats.map((name) => [name, name])));
+  show(values: ReadingOptions): void {
+    this.values = values;
     for (const [name, input] of this.inputs) {
       const value = values[name] ?? null;
-      input.value = name in CHOSEN ? JSON.stringify(value) : String(value ?? "");
-      if (name in CHOSEN && !input.value) input.value = DETECT;
-      input.toggleAttribute("data-named", message.includes(`${name}=`));
+      input.value = input.tagName === "SELECT" ? JSON.stringify(value) : String(value ?? "");
+      input.toggleAttribute("data-set", value !== null);
     }
   }
 
-  private add(name: string, input: HTMLInputElement | HTMLSelectElement): void {
-    input.ariaLabel = name;
-    this.inputs.set(name, input);
-    this.el.append(h("label", { title: HINTS[name] }, h("span", "vb-hint", name), input));
+  set(name: string, value: Mention["value"]): void {
+    const roles: ReadingOptions = OTHER_TABLE.includes(name) ? { columns: null } : {};
+    this.show({ ...this.values, ...roles, [name]: value });
+    this.onChange();
   }
-}
 
-function options(choices: [string | boolean, string][]): HTMLOptionElement[] {
-  const rest = choices.map(([value, label]) => new Option(label, JSON.stringify(value)));
-  return [new Option("detect", DETECT), ...rest];
+  /** The text, with a button for each setting that it suggests. */
+  worded(advice: Advice): Child[] {
+    return advice.map((part) => {
+      if (typeof part === "string") return part;
+      const { words, option, value } = part;
+      if (value === null || value === this.values[option]) return words;
+      const offer = h("button", { type: "button", class: "vb-offer" }, words.slice(1, -1));
+      offer.addEventListener("click", () => this.set(option, value));
+      return offer;
+    });
+  }
+
+  /** The fields that this advice names stand out. */
+  mark(advice: Advice): void {
+    const named = advice.map((part) => typeof part !== "string" && part.option);
+    for (const [name, input] of this.inputs)
+      input.toggleAttribute("data-named", named.includes(name));
+  }
+
+  private field(name: string, { label, hint, choices, unset }: ReadingControl): HTMLElement {
+    const option = (value: unknown, words: string) => new Option(words, JSON.stringify(value));
+    const input = choices.length
+      ? h("select", "vb-input", option(null, unset), ...choices.map((each) => option(...each)))
+      : h("input", { class: "vb-input", spellcheck: "false", placeholder: unset });
+    const read = (text: string) => {
+      if (choices.length) return JSON.parse(text);
+      const number = name === "frame_time" && parse(text);
+      return typeof number === "number" ? number : text.trim() || null;
+    };
+    input.ariaLabel = label;
+    input.addEventListener("change", () => this.set(name, read(input.value)));
+    this.inputs.set(name, input);
+    const unit = name === "frame_time" && " (s)";
+    return h("label", { title: hint }, h("span", "vb-hint vb-clip", label, unit), input);
+  }
 }

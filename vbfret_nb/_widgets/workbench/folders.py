@@ -38,6 +38,7 @@ class Listing(Reply):
         except OSError as error:
             raise InputError(f"The folder {folder} cannot be listed: {error.strerror}.") from None
         entries.sort(key=lambda entry: (not _is_folder(entry), natural_key(entry.name)))
+        self.wanted: str = str(wanted)
         self.folder: str = str(folder)
         self.parent: str | None = None if folder.parent == folder else str(folder.parent)
         self.entries: list[FolderEntry] = [FolderEntry(each) for each in entries[:_MOST_LISTED]]

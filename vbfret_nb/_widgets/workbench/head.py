@@ -49,7 +49,6 @@ class HeadPanel(Panel):
         super().__init__(link)
         self._running: tuple[Job, ...] = ()
         self._ended: dict[int, JobNews] = {}
-        self._written: dict[Path, int] = {}
 
     @request
     def status(self) -> HeadStatus | None:
@@ -72,16 +71,15 @@ class HeadPanel(Panel):
 
     @slow_request
     def save(self, path: str, overwrite: bool) -> Saved:
-        """Only a file that is as this workbench last saved it is replaced without `overwrite`."""
+        """Another file than the analysis's own is replaced only with `overwrite`."""
         file = as_path("The name", path.strip())
         if not file.suffix and not file.is_dir():
             file = file.with_suffix(".h5")
         if file.exists() and not is_saved_analysis(file):
             raise InputError(f"{file} exists, and is not a saved analysis. Type another name.")
-        if file.exists() and not overwrite and self._is_foreign(file):
+        if file.exists() and not overwrite and file != self.analysis.path:
             return Saved(exists=True, path=str(file))
         self.analysis.save(file)
-        self._written[file] = file.stat().st_mtime_ns
         return Saved(exists=False, path=str(file))
 
     @slow_request
@@ -93,9 +91,6 @@ class HeadPanel(Panel):
             with suppress(VbfretError):
                 summary(analysis, "dwell_rates")
         return f"{name_of(analysis)}-analysis.py", analysis.to_script()
-
-    def _is_foreign(self, file: Path) -> bool:
-        return file != self.analysis.path or self._written.get(file) != file.stat().st_mtime_ns
 
     def _follow_jobs(self) -> None:
         """Endings are kept, since a view may skip an answer, and a widget may have two views."""

@@ -1,6 +1,5 @@
 """Opening data: from the server, from the browser, or from work that was left unsaved."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
@@ -8,22 +7,26 @@ from typing import Any, NamedTuple
 import vbfret_nb as vb
 
 from ..._analysis import Analysis, Recovery, is_saved_analysis, key_of, parts_of
+from ..._cautions import joined
 from ..._errors import InputError, VbfretError, collecting, plain_message
 from ..._files import as_path
-from ..._formats import FORMATS
 from ..codec import Reply
 from ..panel import Link, Panel, request, slow_request
 from .folders import Listing
+from .reading import (
+    CONTROLS,
+    Advice,
+    ReadingControl,
+    ReadingOptions,
+    advice_in,
+    as_arguments,
+    as_settings,
+)
 from .uploads import Upload, in_words
 
-_READING_OPTIONS = (
-    *("frame_time", "format", "columns", "dataset"),
-    *("label_row", "transpose", "decimal", "first_laser", "encoding"),
-)
 # Unsaved work on other data is offered at the start only if it is this recent.
 _RECENT = timedelta(days=1)
-
-ReadingOptions = dict[str, str | float | bool | None]
+_MOST_NOTES = 2000
 
 
 class Unsaved(NamedTuple):
@@ -35,15 +38,19 @@ class Unsaved(NamedTuple):
 
 
 class OpeningState(Reply):
-    """`attempt` rises whenever Python has new paths and options for the page."""
+    """`attempt` rises whenever Python has new paths and options for the page.
+
+    `notes` are all those on the files that are open, while they are being read differently.
+    """
 
     def __init__(self, of: "OpeningPanel") -> None:
         held = [Unsaved(key, parts_of(each).files.title) for key, each in of._earlier.items()]
         self.attempt: int = of._attempts
         self.paths: list[str] = of._paths
-        self.options: ReadingOptions = {n: _as_typed(of._options.get(n)) for n in _READING_OPTIONS}
-        self.error: str | None = of.error
-        self.formats: Sequence[str] = FORMATS
+        self.options: ReadingOptions = as_settings(of._options)
+        self.error: Advice | None = None if of.error is None else advice_in(of.error)
+        self.controls: dict[str, ReadingControl] = CONTROLS
+        self.notes: list[Advice] = list(map(advice_in, of._notes[:_MOST_NOTES]))
         self.upload_limit: str = in_words(of._upload_limit)
         self.unsaved: list[Unsaved] = [*held[::-1], *map(_described, of._recoveries().values())]
 
@@ -59,6 +66,8 @@ class OpeningPanel(Panel):
         self._attempts = 0
         self._paths: list[str] = []
         self._options: dict[str, Any] = {}
+        self._limits: vb.Limits | None = None
+        self._notes: list[str] = []
         self._doubts: tuple[Analysis | None, list[str]] = None, []
         self._upload_limit = 0
         self._upload: Upload | None = None
@@ -68,6 +77,7 @@ class OpeningPanel(Panel):
     def begin(self, paths: list[str], options: dict[str, Any], upload_limit: int) -> None:
         """Take the arguments of `explore`."""
         self._options, self._upload_limit = options, upload_limit
+        self._limits = options.get("limits")
         if paths:
             self._read(paths)
         if (analysis := self.widget.analysis) is not None:
@@ -88,6 +98,10 @@ class OpeningPanel(Panel):
         """The warnings that reading its files gave, if they were read here."""
         return self._doubts[1] if self._doubts[0] is analysis else []
 
+    def arguments(self, settings: ReadingOptions) -> dict[str, Any]:
+        """What `load` is given for these settings of the page."""
+        return as_arguments(settings, self._options)
+
     @request
     def state(self) -> OpeningState:
         return OpeningState(self)
@@ -100,8 +114,10 @@ class OpeningPanel(Panel):
             "source": [s.path for s in analysis.raw.origin.sources]
         }
         paths = [source["source"]] if isinstance(source["source"], str) else list(source["source"])
-        options = dict.fromkeys(_READING_OPTIONS) | (source.get("options", {}) if again else {})
-        self._options = self._options | options
+        self._options = {"limits": self._limits} | (source.get("options", {}) if again else {})
+        origin = analysis.raw.origin
+        skipped = (joined(f"Skipped {path}: ", why) for path, why in origin.skipped)
+        self._notes = [*origin.notes, *skipped] if again else []
         self._paths, self.error = paths if again else [], None
         self._attempts += 1
         self.emit("changed")
@@ -120,7 +136,7 @@ class OpeningPanel(Panel):
 
     @slow_request
     def open(self, paths: list[str], options: ReadingOptions) -> bool:
-        self._options = self._options | options
+        self._options = self.arguments(options)
         return self._read(paths)
 
     @slow_request
@@ -212,10 +228,3 @@ def _key(analysis: Analysis) -> str:
 def _described(recovery: Recovery) -> Unsaved:
     when = f"{recovery.time.day} {recovery.time:%b, %H:%M}"
     return Unsaved(key_of(recovery), recovery.description, when)
-
-
-def _as_typed(value: Any) -> Any:
-    """`columns` may have come from Python as a dict or a list."""
-    if isinstance(value, dict):
-        return ",".join(f"{role}={heading}" for role, heading in value.items())
-    return ",".join(each or "-" for each in value) if isinstance(value, list | tuple) else value

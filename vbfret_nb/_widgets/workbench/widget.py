@@ -22,6 +22,7 @@ from .downloads import DownloadsPanel
 from .head import HeadPanel
 from .kinetics import KineticsPanel
 from .opening import OpeningPanel
+from .preview import PreviewPanel
 from .rates import RatesPanel
 from .setup import SetupPanel
 
@@ -42,7 +43,7 @@ class Workbench(AnalysisWidget):
     _can_be_empty = True
     _wording = staticmethod(as_control)
     _panel_types = (
-        *(HeadPanel, OpeningPanel, SetupPanel, TraceBrowserPanel, TraceListPanel),
+        *(HeadPanel, OpeningPanel, PreviewPanel, SetupPanel, TraceBrowserPanel, TraceListPanel),
         *(EvidencePanel, TdpPanel, BlurPanel, ExcerptPanel),
         *(RatesPanel, KineticsPanel, DownloadsPanel),
     )

@@ -1,0 +1,180 @@
+"""The Open page's preview: how the chosen file would be read, and what other roles would give."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._analysis import is_saved_analysis
+from ..._arrays import Floats
+from ..._cautions import Caution, Term, as_caution
+from ..._errors import InputError, plain_message
+from ..._files import as_path
+from ..._formats import Limits, Preview, preview
+from ..._traces import Trace
+from ..codec import Reply
+from ..envelope import Bins
+from ..panel import Link, Panel, slow_request
+from .opening import OpeningPanel
+from .reading import ROLE_NAMES, Advice, ReadingOptions, advice_in
+
+# A preview reads the whole file. Past this many bytes of data, it waits to be asked.
+_QUICK_BYTES = 20_000_000
+_REMEMBERED = 16
+_MOST_COLUMNS = 5000
+_LONGEST_CELL = 200
+_SIGNALS = ("donor", "acceptor", "acceptor_direct", "fret")
+
+
+class Sketch(Reply):
+    """A trace small enough to draw. Long ones give the least and greatest of each run of frames."""
+
+    def __init__(self, trace: Trace) -> None:
+        bins = Bins.covering(0, len(trace), len(trace))
+        channels = {name: getattr(trace, name) for name in _SIGNALS}
+        self.label: str = trace.label
+        self.frames: int = len(trace)
+        self.channels: dict[str, Floats] = {
+            name: np.column_stack([end for end in bins.envelope(values) if end is not None]).ravel()
+            for name, values in channels.items()
+            if values is not None
+        }
+
+
+class _Seen(NamedTuple):
+    """A sketch takes the place of the trace, which may keep its whole file in memory."""
+
+    preview: Preview
+    sketch: Sketch | None
+    stamp: object
+
+
+class PreviewColumn(NamedTuple):
+    heading: str
+    reason: str
+    cells: list[str]
+
+
+class Look(Reply):
+    """`lines` stand in for `columns` if none were found. `options` are those that give this."""
+
+    def __init__(self, seen: _Seen, options: ReadingOptions, roles: Sequence[str] = ()) -> None:
+        of = seen.preview
+        rows = [[cell[:_LONGEST_CELL] for cell in row[:_MOST_COLUMNS]] for row in of.rows]
+        self.name: str = Path(of.name).name
+        self.options: ReadingOptions = options
+        self.roles: Sequence[str] = roles or of.roles
+        self.choices: list[tuple[str, str]] = [(c, ROLE_NAMES.get(c, c)) for c in of.choices]
+        self.columns: list[PreviewColumn] = [
+            PreviewColumn(heading[:_LONGEST_CELL], of.reasons[at], [row[at] for row in rows])
+            for at, heading in enumerate(of.headings[:_MOST_COLUMNS])
+        ]
+        self.lines: list[str] = [] if of.roles else [row[0] for row in rows]
+        self.sketch: Sketch | None = seen.sketch
+        self.traces: int = of.n_traces
+        self.frame_time: float | None = of.frame_time
+        self.error: Advice | None = _advice(of.error, of.name) if of.error else None
+        self.doubts: list[Advice] = [_advice(doubt, of.name) for doubt in of.doubts]
+        self.unfinished: str | None = None
+
+
+class NoLook(NamedTuple):
+    """Why nothing is shown. If the file `is_large`, it can be asked for."""
+
+    title: str
+    detail: str
+    is_large: bool = False
+
+
+class PreviewPanel(Panel):
+    """A panel of its own, so that listing and opening never wait for its thread."""
+
+    name = "preview"
+
+    def __init__(self, link: Link) -> None:
+        super().__init__(link)
+        self._seen: dict[str, _Seen] = {}
+
+    @slow_request
+    def look(
+        self,
+        paths: list[str],
+        options: ReadingOptions,
+        roles: list[str] | None = None,
+        even_if_large: bool = False,
+    ) -> Look | NoLook:
+        """With `roles`, one for each column that these `options` show, the options are changed."""
+        opening: OpeningPanel = self.link.panel(OpeningPanel)
+        if len(paths) == 1 and is_saved_analysis(as_path("path", paths[0])):
+            return NoLook("A saved analysis", "It opens with its traces, choices and results.")
+        # Of several files, the one that was refused is the one to look at.
+        paths = sorted(paths, key=lambda path: not (opening.error or "").startswith(f"{path}: "))
+        seen = self._read(paths, opening.arguments(options), even_if_large)
+        if seen is None:
+            detail = "It is read whole for a preview, and again at each change."
+            return NoLook("This file is large", detail, is_large=True)
+        if roles is None:
+            return Look(seen, options)
+        try:
+            columns = seen.preview.arguments(roles).get("columns")
+        except InputError as error:
+            look = Look(seen, options, roles)
+            look.unfinished = plain_message(error)
+            return look
+        if isinstance(columns, str):
+            options = options | {"columns": _shortest(columns)}
+        after = self._read(paths, opening.arguments(options), even_if_large=True) or seen
+        # Roles that are refused stay in their menus, to be corrected.
+        is_refused = after.preview.error and len(after.preview.roles) == len(roles)
+        return Look(after, options, roles if is_refused else ())
+
+    def _read(
+        self, paths: list[str], arguments: dict[str, Any], even_if_large: bool
+    ) -> _Seen | None:
+        """None if that would take long, and was not asked for."""
+        key = repr((paths, sorted(arguments.items())))
+        seen = self._seen.pop(key, None)
+        if seen is None or seen.stamp != _stamp([*paths, seen.preview.name]):
+            limits = arguments.get("limits", Limits())
+            is_capped = (
+                not even_if_large and isinstance(limits, Limits) and limits.bytes > _QUICK_BYTES
+            )
+            cap = {"limits": replace(limits, bytes=_QUICK_BYTES)} if is_capped else {}
+            found = preview(paths, **arguments | cap)
+            if is_capped and Term("raise_limit", "bytes") in as_caution(found.error).remedy:
+                return None
+            sketch = None if found.trace is None else Sketch(found.trace)
+            seen = _Seen(replace(found, trace=None), sketch, _stamp([*paths, found.name]))
+        self._seen = dict([*self._seen.items(), (key, seen)][-_REMEMBERED:])
+        return seen
+
+
+def _stamp(paths: list[str]) -> object:
+    """Changes when one of these does. A pattern goes by its folder."""
+    stamps = []
+    for path in filter(None, paths):
+        with suppress(OSError, InputError):
+            file = as_path("path", path)
+            status = (file if file.exists() else file.parent).stat()
+            stamps.append((status.st_size, status.st_mtime_ns))
+    return stamps
+
+
+def _shortest(columns: str) -> str:
+    """Signals that repeat are given once, so that they also suit a file with more molecules."""
+    roles = columns.split(",")
+    first = next((at for at, role in enumerate(roles) if role in _SIGNALS), len(roles))
+    rest = roles[first:]
+    sizes = (size for size in range(1, len(rest)) if not len(rest) % size)
+    size = next((n for n in sizes if rest[:n] * (len(rest) // n) == rest), len(rest))
+    return ",".join(roles[: first + size])
+
+
+def _advice(message: str, path: str) -> Advice:
+    """Without the file's path, since its name stands above."""
+    caution = as_caution(message)
+    cause = caution.cause.removeprefix(f"{path}: ").replace(path, Path(path).name)
+    return advice_in(Caution(cause, caution.remedy))
