@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 import vbfret_nb as vb
 
-from .harness import Notebook
+from .harness import Notebook, pixels_of
 from .workbench import (
     FITTED,
     button,
@@ -97,12 +97,17 @@ def test_from_a_folder_to_rates_that_the_copied_script_repeats(notebook, explore
 def test_upload_of_many_files_and_a_large_one(notebook, explore, tmp_path):
     paths = write_traces(tmp_path / "mine", 150)
     (movie := tmp_path / "mine" / "movie.bin").write_bytes(np.random.default_rng(0).bytes(12 << 20))
+    for name in ("field1.png", "field2.png", "notes.md"):
+        (tmp_path / "mine" / name).write_text("Not traces.")
     workbench = explore()
     with notebook.page.expect_file_chooser() as chooser:
         button(workbench, "Choose a folder").click()
     chooser.value.set_files(tmp_path / "mine")
+    expect(workbench.locator("[data-panel=preview]")).to_contain_text("molecule0.txt")
+    button(workbench, "Open this folder").click()
     expect(workbench.locator(".vb-head")).to_contain_text("150 traces from mine")
     expect(tile(workbench, "data")).to_contain_text("movie.bin")
+    expect(tile(workbench, "data")).to_contain_text("Skipped 2 pictures and 1 note")
     for path in (*paths, movie):
         assert (tmp_path / "vbfret_uploads/mine" / path.name).read_bytes() == path.read_bytes()
 
@@ -122,19 +127,72 @@ def test_a_drop_uploads_within_the_stated_limit(notebook, explore):
     drop(500)
     expect(workbench.locator(".vb-drop")).to_contain_text("upload_limit=")
     drop(50)
+    button(workbench, "Open 1 file").click()
     expect(workbench.locator(".vb-head")).to_contain_text("1 trace from _img src=x_.txt")
     assert notebook.value("len(w.analysis.raw[0])") == 50
 
 
-def test_an_ambiguous_file_is_settled_on_the_open_page(notebook, explore, tmp_path):
-    rows = "".join(f"{900 - i % 7},{100 + i % 5},{i % 3}\n" for i in range(40))
-    (tmp_path / "odd.csv").write_text(f"donor 1,donor 2,<b>x</b>\n{rows}")
-    workbench = explore("'odd.csv', columns='donor=a,acceptor=b'")
-    expect(workbench.locator(".vb-problem")).to_contain_text("<b>x</b>")
-    expect(workbench.get_by_label("columns")).to_have_attribute("data-named", "")
-    type_into(workbench, "columns", '"acceptor,donor,-"')
+def role_menu(workbench, column):
+    return workbench.get_by_label(f"Role of column {column}", exact=True)
+
+
+def test_a_refused_file_is_cured_from_the_menus_and_read_differently(notebook, explore, tmp_path):
+    values = np.random.default_rng(0).normal([900, 100, 500], 20, (40, 3)).round()
+    heading = "donor 1,donor 2,<b>x</b>"
+    np.savetxt(tmp_path / "odd.csv", values, "%d", ",", header=heading, comments="")
+    workbench = explore("'odd.csv'")
+    preview = workbench.locator("[data-panel=preview]")
+    expect(preview.get_by_role("alert")).to_contain_text("<b>x</b> as acceptor")
+    role_menu(workbench, 1).select_option("acceptor")
+    expect(button(workbench, "Open 1 file")).to_be_disabled()
+    role_menu(workbench, 2).select_option("donor")
+    expect(preview).to_contain_text("1 trace · no frame time")
+    assert pixels_of(preview.get_by_role("figure").first, "acceptor") > 20
+    button(workbench, "Open 1 file").click()
     expect(tile(workbench, "data")).to_be_visible()
-    assert notebook.value("w.analysis.raw[0].acceptor[0]") == 900
+    assert notebook.value("w.analysis.raw[0].acceptor") == values[:, 0].tolist()
+
+    button(workbench, "Read differently").click()
+    expect(role_menu(workbench, 1)).to_have_value("acceptor")
+    button(workbench, "Reset").click()
+    button(workbench, "Roles: donor 2 as donor, <b>x</b> as acceptor").click()
+    expect(role_menu(workbench, 3)).to_have_value("acceptor")
+    type_into(workbench, "Frame time", "0.25")
+    expect(preview).to_contain_text("0.25 s per frame")
+    # Open follows at once, and must wait for the roles.
+    button(workbench, "Swap dyes").click()
+    button(workbench, "Open 1 file").click()
+    expect(workbench.locator(".vb-head")).to_contain_text("0.25 s per frame")
+    assert notebook.value("w.analysis.raw[0].donor") == values[:, 2].tolist()
+
+
+def test_a_pattern_repeats_across_a_wide_table_and_stays_in_its_folder(notebook, explore, tmp_path):
+    values = np.random.default_rng(0).normal(500, 20, (60, 301)).round()
+    values[:, 0] = np.arange(60) / 10
+    np.savetxt(tmp_path / "wide.csv", values, "%g", ",")
+    write_traces(tmp_path / "other", 1)
+    workbench = explore()
+    workbench.get_by_label("wide.csv").check()
+    notebook.settle()
+    for column, role in enumerate(["time", "acceptor", "donor", "-"], 1):
+        role_menu(workbench, column).select_option(role)
+    button(workbench, "Repeat").click()
+    expect(workbench).to_contain_text("100 traces · 0.1 s per frame")
+    button(workbench, "Next columns").click()
+    expect(role_menu(workbench, 41)).to_have_value("acceptor")
+    for width in (600, 960):
+        notebook.page.set_viewport_size({"width": width, "height": 800})
+        notebook.settle()
+        assert workbench.evaluate(OVERFLOWING) == workbench.evaluate(UNEXPLAINED) == []
+    button(workbench, "Open 1 file").click()
+    expect(tile(workbench, "data")).to_be_visible()
+    assert notebook.value("w.analysis.raw[99].donor") == values[:, 299].tolist()
+
+    button(workbench, "Read differently").click()
+    expect(role_menu(workbench, 2)).to_have_value("acceptor")
+    button(workbench, "other").click()
+    expect(role_menu(workbench, 1)).to_have_value("donor")
+    expect(button(workbench, "Reset")).to_be_disabled()
 
 
 def test_a_fit_shows_progress_leaves_the_kernel_free_and_can_be_cancelled(notebook, explore):
@@ -214,6 +272,11 @@ def test_save_then_open_other_data_and_return(notebook, explore, tmp_path):
     button(workbench, "Return").click()
     expect(workbench.locator(".vb-head")).to_contain_text("1 rejected")
     assert notebook.value("w.analysis is a")
+
+    button(workbench, "Save").click()
+    type_into(workbench, "File", "theirs.h5")
+    button(workbench, "Replace").click()
+    expect(workbench.locator(".vb-notices")).to_contain_text("kept beside it as theirs.earlier-")
 
 
 def test_downloads(notebook, explore):

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+import vbfret_nb as vb
 from tests.widgets.declarations import faults, reply_type
 from vbfret_nb._widgets import codec
 
@@ -61,3 +62,12 @@ def front():
     yield lambda widget: fronts.append(Front(widget)) or fronts[-1]
     for each in fronts:
         each.widget.close()
+
+
+@pytest.fixture
+def explore(front, tmp_path, monkeypatch):
+    """A workbench's stand-in, in an empty working folder and with recovery files of its own."""
+    (tmp_path / "work").mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
+    return lambda *source, **options: front(vb.explore(*source, **options))

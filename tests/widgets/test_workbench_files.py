@@ -16,15 +16,6 @@ from vbfret_nb._widgets.workbench.uploads import Upload
 TEXT = "time donor acceptor\n" + "".join(f"{i / 10} {900 - i} {100 + i}\n" for i in range(30))
 
 
-@pytest.fixture
-def explore(front, tmp_path, monkeypatch):
-    """In an empty working folder, with recovery files of its own."""
-    (tmp_path / "work").mkdir()
-    monkeypatch.chdir(tmp_path / "work")
-    monkeypatch.setenv("JUPYTER_DATA_DIR", str(tmp_path / "jupyter"))
-    return lambda *source, **options: front(vb.explore(*source, **options))
-
-
 def write(name, text=TEXT):
     Path(name).parent.mkdir(exist_ok=True)
     Path(name).write_text(text)
@@ -72,7 +63,7 @@ def test_wrong_arguments_raise(explore, options, words):
 def test_an_unreadable_file_is_explained_on_the_open_page(explore):
     page = explore("absent.txt")
     assert page.widget.analysis is None
-    assert "absent.txt" in page.ask("opening.state")["error"]
+    assert "absent.txt" in page.ask("opening.state")["error"][0]
     assert "absent.txt" in repr(page.widget)
 
 
@@ -133,18 +124,25 @@ def test_the_offer_prefers_work_on_the_same_data_and_can_be_put_off(explore):
     assert [each.description for each in vb.Analysis.recoveries()] == list(keys)
 
 
-def test_save_asks_before_it_replaces_what_it_did_not_write(explore):
+def test_save_asks_before_it_replaces_another_file_and_tells_of_work_that_it_kept(explore):
     page = explore(write("a.txt"))
     vb.Analysis("a.txt").save("theirs.h5")
     before = Path("theirs.h5").read_bytes()
     page.widget.analysis.reject(0)
     assert page.ask("workbench.save", path="theirs", overwrite=False)["exists"]
     assert Path("theirs.h5").read_bytes() == before
-    assert not page.ask("workbench.save", path="theirs", overwrite=True)["exists"]
-    assert not page.ask("workbench.save", path="theirs.h5", overwrite=False)["exists"]
+    (told,) = page.reply("workbench.save", path="theirs", overwrite=True)["warnings"]
+    (kept,) = Path().glob("theirs.earlier-*.h5")
+    assert kept.name in told
+    assert kept.read_bytes() == before
+    assert not page.reply("workbench.save", path="theirs.h5", overwrite=False)["warnings"]
     assert vb.Analysis.load("theirs.h5") == page.widget.analysis
-    os.utime("theirs.h5", (0, 0))
-    assert page.ask("workbench.save", path="theirs.h5", overwrite=False)["exists"]
+    elsewhere = vb.Analysis.load("theirs.h5")
+    elsewhere.tag("from elsewhere")
+    elsewhere.save("theirs.h5")
+    reply = page.reply("workbench.save", path="theirs.h5", overwrite=False)
+    assert not reply["result"]["exists"]
+    assert vb.Analysis.load(reply["warnings"][0].split(" as ")[1].split(". ")[0]) == elsewhere
     abandon(page)
 
 
@@ -214,4 +212,4 @@ def test_the_warnings_of_reading_stay_on_the_data_tab(explore):
     np.savetxt("a.txt", rows, header="time donor acceptor", comments="")
     state = explore("a.txt").ask("setup.state")
     assert state["frameTime"] is None
-    assert any("frame_time=" in doubt for doubt in state["doubts"])
+    assert any("“Frame time: 0.05”" in doubt for doubt in state["doubts"])

@@ -533,6 +533,7 @@ export interface Look {
   columns: PreviewColumn[];
   lines: string[];
   sketch: Sketch | null;
+  isPartial: boolean;
   traces: number;
   frameTime: number | null;
   error: (string | Mention)[] | null;

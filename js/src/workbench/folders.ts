@@ -50,6 +50,8 @@ export class FolderView {
       this.path.value = (isFile || paths.length > 1 ? listing?.folder : listing?.wanted) ?? path;
       this.path.scrollLeft = this.path.scrollWidth;
       this.tickOnly(paths.length > 1 ? paths : listing && isFile ? [listing.wanted] : []);
+      const row = this.list.querySelector<HTMLElement>(":has(> :checked)");
+      this.list.scrollTop = row ? row.offsetTop - this.list.offsetTop - 2 * row.offsetHeight : 0;
     });
   }
 

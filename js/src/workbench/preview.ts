@@ -36,6 +36,7 @@ export class PreviewView {
   private readonly problem = h("div", { class: "vb-stack vb-problem", role: "alert" });
   private readonly allNotes = h("details", "vb-all-notes");
   private readonly placeholder = new Placeholder();
+  private readonly noTrace = h("div", "vb-hint vb-no-trace", "No trace is read with these roles.");
   private readonly sketch: SketchView;
   private chosen?: Chosen;
   /** Roles from the menus that are not yet among the options. */
@@ -55,7 +56,14 @@ export class PreviewView {
   ) {
     this.sketch = new SketchView(host);
     const head = h("div", "vb-tile-head", this.name, this.facts);
-    const body = h("div", "vb-look", this.table.el, this.sketch.el, this.placeholder.el);
+    const body = h(
+      "div",
+      "vb-look",
+      this.table.el,
+      this.sketch.el,
+      this.noTrace,
+      this.placeholder.el,
+    );
     host.el.append(head, this.problem, body, this.form.el, this.allNotes);
     this.show(NOTHING);
   }
@@ -129,7 +137,7 @@ export class PreviewView {
 
   private show(look: Look | NoLook): void {
     if ("title" in look) return void this.explain(look);
-    const { name, traces, frameTime, unfinished, error } = look;
+    const { name, traces, frameTime, unfinished, error, isPartial } = look;
     // Only the roles, since a field may be half typed.
     if (this.draft && !unfinished) this.form.values = look.options;
     if (!unfinished) this.draft = undefined;
@@ -141,8 +149,10 @@ export class PreviewView {
     const isRead = traces > 0 && !unfinished;
     const time = frameTime ? `${Number(frameTime.toPrecision(4))} s per frame` : "no frame time";
     const isOneOfMany = this.chosen?.isWhole || this.chosen?.paths.length !== 1;
-    const facts = `${count(traces, "trace")}${isOneOfMany ? " in this file" : ""} · ${time}`;
-    this.facts.textContent = isRead ? facts : "";
+    const scope = isPartial ? " in the start of this large file" : isOneOfMany && " in this file";
+    const facts = `${count(traces, "trace")}${scope || ""} · ${time}`;
+    this.facts.textContent = this.facts.title = isRead ? facts : "";
+    this.noTrace.hidden = isRead || !look.roles.length;
     if (unfinished) this.showProblems(null, [[unfinished]]);
     // A folder that is only passed through need not hold traces.
     else if (error && this.chosen?.isWhole && !look.roles.length && !this.refusal)
@@ -157,7 +167,7 @@ export class PreviewView {
       this.ask();
     });
     if (this.draft) this.onUnfinished(detail);
-    this.table.el.hidden = this.sketch.el.hidden = true;
+    this.table.el.hidden = this.sketch.el.hidden = this.noTrace.hidden = true;
     this.name.textContent = "Preview";
     this.facts.textContent = "";
     this.placeholder.show(title, detail, isLarge && read.el);

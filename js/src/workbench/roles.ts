@@ -10,11 +10,13 @@ const SIGNALS = ["donor", "acceptor", "acceptor_direct", "fret"];
 const SWAPPED: Record<string, string> = { donor: "acceptor", acceptor: "donor" };
 const PAGE = 40;
 const FEW_COLUMNS = 5;
+const MANY_COLUMNS = 12;
 
 export class RoleTable {
   readonly el: HTMLElement;
   private readonly sheet = h("div", { class: "vb-sheet", tabindex: 0 });
   private readonly place = h("span", "vb-hint");
+  private readonly tally = h("div", "vb-hint vb-clip");
   private readonly from = entry("First column of the pattern", () => this.check(), { width: 3 });
   private readonly to = entry("Last column of the pattern", () => this.check(), { width: 3 });
   private readonly repeat = new Button("Repeat", () => this.repeatPattern(), {
@@ -45,7 +47,7 @@ export class RoleTable {
     const title = h("span", "vb-title", "Roles");
     const paging = h("div", "vb-field vb-paging", this.place, this.pager[2]);
     const tools = h("div", "vb-tools", title, this.swap.el, this.reset.el, this.pattern, paging);
-    this.el = h("div", "vb-stack vb-roles", tools, this.sheet);
+    this.el = h("div", "vb-stack vb-roles", tools, this.sheet, this.tally);
   }
 
   show(look: Look): void {
@@ -105,6 +107,12 @@ export class RoleTable {
       const why = role === SKIP ? this.look?.columns[this.first + i]?.reason : "";
       reason.textContent = reason.title = why ?? "";
     }
+    const totals = (this.look?.choices ?? []).flatMap(([role, words]) => {
+      const total = this.roles.filter((each) => each === role).length;
+      return total ? `${fixed(total, 0)} ${words}` : [];
+    });
+    this.tally.textContent = `In all: ${totals.join(" · ")}`;
+    this.tally.hidden = this.roles.length <= MANY_COLUMNS;
     this.swap.disable(this.roles.includes("donor") ? null : "No column is a donor.");
   }
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,8 +22,11 @@ from ..panel import Link, Panel, slow_request
 from .opening import OpeningPanel
 from .reading import ROLE_NAMES, Advice, ReadingOptions, advice_in
 
-# A preview reads the whole file. Past this many bytes of data, it waits to be asked.
+# The readers take in a whole file. Past this many bytes of data, they are given only the start of
+# a table of text, and anything else waits to be asked for.
 _QUICK_BYTES = 20_000_000
+_START_BYTES = 2_000_000
+_FEWEST_LINES = 50
 _REMEMBERED = 16
 _MOST_COLUMNS = 5000
 _LONGEST_CELL = 200
@@ -49,6 +53,8 @@ class _Seen(NamedTuple):
 
     preview: Preview
     sketch: Sketch | None
+    is_partial: bool
+    files: list[str]
     stamp: object
 
 
@@ -74,6 +80,7 @@ class Look(Reply):
         ]
         self.lines: list[str] = [] if of.roles else [row[0] for row in rows]
         self.sketch: Sketch | None = seen.sketch
+        self.is_partial: bool = seen.is_partial
         self.traces: int = of.n_traces
         self.frame_time: float | None = of.frame_time
         self.error: Advice | None = _advice(of.error, of.name) if of.error else None
@@ -87,6 +94,9 @@ class NoLook(NamedTuple):
     title: str
     detail: str
     is_large: bool = False
+
+
+_LARGE = NoLook("This file is large", "A preview reads all of it, and again at each change.", True)
 
 
 class PreviewPanel(Panel):
@@ -114,8 +124,7 @@ class PreviewPanel(Panel):
         paths = sorted(paths, key=lambda path: not (opening.error or "").startswith(f"{path}: "))
         seen = self._read(paths, opening.arguments(options), even_if_large)
         if seen is None:
-            detail = "It is read whole for a preview, and again at each change."
-            return NoLook("This file is large", detail, is_large=True)
+            return _LARGE
         if roles is None:
             return Look(seen, options)
         try:
@@ -126,7 +135,9 @@ class PreviewPanel(Panel):
             return look
         if isinstance(columns, str):
             options = options | {"columns": _shortest(columns)}
-        after = self._read(paths, opening.arguments(options), even_if_large=True) or seen
+        is_whole = even_if_large or not seen.is_partial
+        if (after := self._read(paths, opening.arguments(options), is_whole)) is None:
+            return _LARGE
         # Roles that are refused stay in their menus, to be corrected.
         is_refused = after.preview.error and len(after.preview.roles) == len(roles)
         return Look(after, options, roles if is_refused else ())
@@ -137,19 +148,35 @@ class PreviewPanel(Panel):
         """None if that would take long, and was not asked for."""
         key = repr((paths, sorted(arguments.items())))
         seen = self._seen.pop(key, None)
-        if seen is None or seen.stamp != _stamp([*paths, seen.preview.name]):
-            limits = arguments.get("limits", Limits())
-            is_capped = (
-                not even_if_large and isinstance(limits, Limits) and limits.bytes > _QUICK_BYTES
-            )
-            cap = {"limits": replace(limits, bytes=_QUICK_BYTES)} if is_capped else {}
-            found = preview(paths, **arguments | cap)
-            if is_capped and Term("raise_limit", "bytes") in as_caution(found.error).remedy:
-                return None
-            sketch = None if found.trace is None else Sketch(found.trace)
-            seen = _Seen(replace(found, trace=None), sketch, _stamp([*paths, found.name]))
-        self._seen = dict([*self._seen.items(), (key, seen)][-_REMEMBERED:])
+        if seen is None or seen.stamp != _stamp(seen.files):
+            seen = _see(paths, arguments, even_if_large)
+        if seen is not None:
+            self._seen = dict([*self._seen.items(), (key, seen)][-_REMEMBERED:])
         return seen
+
+
+def _see(paths: list[str], arguments: dict[str, Any], even_if_large: bool) -> _Seen | None:
+    limits = arguments.get("limits", Limits())
+    is_capped = not even_if_large and isinstance(limits, Limits) and limits.bytes > _QUICK_BYTES
+    cap = {"limits": replace(limits, bytes=_QUICK_BYTES)} if is_capped else {}
+    found = preview(paths, **arguments | cap)
+    files = [*paths, found.name]
+    is_partial = is_capped and Term("raise_limit", "bytes") in as_caution(found.error).remedy
+    if is_partial and not (found := _of_start(Path(found.name), arguments)).roles:
+        return None
+    sketch = None if found.trace is None else Sketch(found.trace)
+    return _Seen(replace(found, trace=None), sketch, is_partial, files, _stamp(files))
+
+
+def _of_start(file: Path, arguments: dict[str, Any]) -> Preview:
+    """The preview of a text's first lines; empty if they may not have the columns of the whole."""
+    with suppress(OSError), file.open("rb") as stream, TemporaryDirectory() as folder:
+        start = stream.read(_START_BYTES).rpartition(b"\n")[0]
+        is_table = start.count(b"\n") >= _FEWEST_LINES and b"\0" not in start
+        if is_table and not arguments.get("transpose"):
+            (copy := Path(folder, file.name)).write_bytes(start)
+            return preview(copy, **arguments)
+    return Preview()
 
 
 def _stamp(paths: list[str]) -> object:

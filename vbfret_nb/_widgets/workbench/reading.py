@@ -67,7 +67,7 @@ _LABELS = {name: control.label for name, control in CONTROLS.items()}
 _LABELS |= {"columns": "Roles", "all_notes": "All notes"}
 ROLE_NAMES = {
     "trace": "molecule",
-    "acceptor_direct": "direct acceptor",
+    "acceptor_direct": "direct acc.",
     "fret": "FRET",
     "-": "not used",
 }
