@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .quality import FEWEST_FRAMES
+from .quality import BLOCK, FEWEST_FRAMES
 from .steps import quantile
 
 Columns: TypeAlias = Mapping[str, Floats]
@@ -23,23 +23,23 @@ class Fault(NamedTuple):
 # The weights and FLAWLESS are learned from traces that the authors of META-SiM sorted
 # (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
 FAULTS = {
-    "steps": Fault(0.8, 0.0, "two bleaching steps"),
-    "few_lit": Fault(1.0, 1.0, "few usable frames"),
-    "brief_donor": Fault(1.7, 1.0, "few usable frames"),
-    "weak_acceptor": Fault(2.1, 0.3, "hardly any acceptor signal"),
+    "steps": Fault(1.1, 0.0, "two bleaching steps"),
+    "few_lit": Fault(1.3, 1.0, "few usable frames"),
+    "brief_donor": Fault(1.5, 1.0, "few usable frames"),
+    "weak_acceptor": Fault(1.8, 0.3, "hardly any acceptor signal"),
     "blinking": Fault(1.0, 0.6, "often dark"),
-    "unsteady": Fault(1.2, 1.8, "unsteady brightness"),
-    "noisy": Fault(0.9, 1.0, "noisy"),
-    "dim": Fault(1.0, 0.8, "dim"),
+    "unsteady": Fault(1.2, 1.2, "unsteady brightness"),
+    "noisy": Fault(1.4, 1.0, "noisy"),
+    "dim": Fault(1.2, 0.8, "dim"),
     "bright": Fault(1.8, 0.2, "unusually bright"),
-    "afterglow": Fault(0.2, 0.8, "light after bleaching"),
-    "unbleached": Fault(1.0, 0.75, "does not bleach"),
+    "afterglow": Fault(0.4, 0.8, "light after bleaching"),
+    "unbleached": Fault(0.9, 0.5, "does not bleach"),
 }
-FLAWLESS = 3.1
+FLAWLESS = 2.3
 """The log odds that people accept a molecule with no fault."""
-NO_FAULT = "no fault found"
 
 _MOST_REASONS = 2
+_LOW_SCORE = 1.25  # log odds under a likely molecule
 _STEP_WORDS = {1: "bleaches only in part", 2: "two bleaching steps"}
 
 
@@ -54,21 +54,27 @@ def fault_sizes(columns: Columns) -> Floats:
 
     A unit is about one doubling. No size rests on the number of transitions.
     """
+    snr = columns["lit_snr"].clip(0.75)
+    # Noise alone makes the total vary this much, and is a fault of its own.
+    calm = np.hypot(0.05, 1 / snr / np.sqrt(BLOCK))
     own = {
         "steps": columns["partial_steps"].clip(0, 2),
-        "few_lit": np.log2(1 + 50 / columns["lit_frames"].clip(2)),
-        "brief_donor": np.log2(1 + 50 / columns["donor_frames"].clip(2)),
-        "weak_acceptor": 1 - columns["lit_fret"].clip(0, 0.15) / 0.15,
-        "unsteady": np.log2(np.hypot(1, columns["unsteadiness"].clip(0, 1) / 0.05)),
-        "noisy": np.log2(1 + (3 / columns["lit_snr"].clip(0.75)) ** 2),
+        "unsteady": np.log2(np.hypot(0.05, columns["unsteadiness"].clip(0, 1)) / calm).clip(0),
+        "noisy": np.log2(1 + (3 / snr) ** 2),
         "afterglow": 8 * columns["afterglow"].clip(0, 0.25),
     }
     # Most spots may be junk, so the sound ones say what is usual in this set.
-    soundness = np.exp(-2 * np.nansum(list(own.values()), axis=0)) * shone(columns)
+    lasting = (np.nan_to_num(columns["lit_frames"]).clip(1, 20) / 20) ** 2
+    soundness = np.exp(-2 * np.nansum(list(own.values()), axis=0)) * lasting * shone(columns)
+    short = np.clip(_usual(columns["lit_frames"], soundness) / 4, 10, 50)
     brightness = columns["lit_brightness"] / _usual(columns["lit_brightness"], soundness)
     dark = columns["dark_share"] - _usual(columns["dark_share"], soundness)
+    leakage = np.nan_to_num(_usual(columns["donor_only_fret"], soundness))
     bleached = columns["donor_steps"] + columns["acceptor_steps"] > 0
     sizes = own | {
+        "few_lit": np.log2(1 + short / columns["lit_frames"].clip(short / 25)),
+        "brief_donor": np.log2(1 + short / columns["donor_frames"].clip(short / 25)),
+        "weak_acceptor": 1 - ((columns["highest_fret"] - leakage) / 0.12).clip(0, 1),
         "blinking": 2 * dark.clip(0),
         "dim": -np.log2(brightness.clip(0.25, 1)),
         "bright": np.log2(brightness.clip(1.5, 4) / 1.5),
@@ -83,31 +89,34 @@ def _usual(values: Floats, weights: Floats) -> float:
 
 
 def reasons(columns: Columns, costs: Floats, unlike: Bools) -> tuple[str, ...]:
-    """Words for each molecule's gravest faults, given the (N, faults) log odds that they cost."""
+    """Words for each molecule's gravest faults, given what each costs it beyond a likely one."""
     faults = list(FAULTS.values())
     said = fault_sizes(columns) > [fault.limit for fault in faults]
+    # Several slight faults add up, and a low score must not go unexplained.
+    said[np.arange(len(costs)), costs.argmax(axis=1)] |= costs.sum(axis=1) > _LOW_SCORE
     # A second molecule explains the other faults, so it is named first.
     gravest = np.argsort(-np.column_stack([np.full(len(costs), np.inf), costs[:, 1:]]), axis=1)
     steps = np.fmax(columns["donor_steps"], columns["acceptor_steps"])
     found = []
-    for i, reason in enumerate(_hopeless(columns).tolist()):
+    for i, reason in enumerate(_hopeless(columns)):
         words = [faults[k].words for k in gravest[i] if said[i, k]]
         if said[i, 0]:
             words[0] = _STEP_WORDS.get(steps[i], "several bleaching steps")
         if unlike[i]:
-            words.append("unlike those accepted")
-        found.append(reason or ", ".join(list(dict.fromkeys(words))[:_MOST_REASONS]) or NO_FAULT)
+            words.append("FRET unlike those accepted")
+        named = ", ".join(list(dict.fromkeys(words))[:_MOST_REASONS])
+        found.append(reason or named or "no fault found")
     return tuple(found)
 
 
-def _hopeless(columns: Columns) -> Floats:
+def _hopeless(columns: Columns) -> list[str]:
     """(N,) the one thing to say of a spot with nothing to fit, and "" for the others."""
     cases = {
         "too few frames": columns["readable_frames"] < FEWEST_FRAMES,
         "values do not look like FRET": np.isnan(columns["lit_frames"]),
-        "bleaches at once": ~shone(columns) & (columns["donor_frames"] > 0),
+        "bleaches at once": np.isin(columns["donor_frames"], range(1, FEWEST_FRAMES)),
         "no signal": ~shone(columns),
         "no acceptor": columns["lit_frames"] == 0,
         "acceptor bleaches at once": columns["lit_frames"] < FEWEST_FRAMES,
     }
-    return np.select(list(cases.values()), list(cases), "")
+    return list(map(str, np.select(list(cases.values()), list(cases), "")))
