@@ -13,7 +13,10 @@ import vbfret_nb as vb
 from vbfret_nb._widgets.workbench.names import plain_name
 from vbfret_nb._widgets.workbench.uploads import Upload
 
-TEXT = "time donor acceptor\n" + "".join(f"{i / 10} {900 - i} {100 + i}\n" for i in range(30))
+NOISE = np.random.default_rng(0).integers(0, 99, (30, 2))
+TEXT = "time donor acceptor\n" + "".join(
+    f"{i / 10} 9{donor:02} 1{acceptor:02}\n" for i, (donor, acceptor) in enumerate(NOISE)
+)
 
 
 def write(name, text=TEXT):
@@ -39,7 +42,7 @@ def upload(page, files, title="day1"):
 
 
 def test_explore_takes_paths_traces_an_analysis_or_a_saved_one(explore):
-    paths = [write("a.txt"), write("b.txt", TEXT.replace("900", "800"))]
+    paths = [write("a.txt"), write("b.txt", TEXT.replace(" 9", " 8"))]
     analysis = vb.Analysis(paths)
     analysis.reject(1)
     analysis.save("kept.h5")

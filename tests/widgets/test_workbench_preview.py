@@ -187,3 +187,7 @@ def test_advice_names_the_controls_and_leaves_the_cause(term, words, value):
     mention = Mention(f"“{words}”", term.partition("=")[0], value)
     assert advice_in(caution) == [f"{cause} Choose ", mention, " if so."]
     assert worded(caution, as_control).startswith(f"{cause} Choose “{words}”")
+
+
+def test_the_limits_of_a_histogram_are_not_taken_for_those_of_a_file():
+    assert worded(Caution("", "Give `limits=`."), as_control) == "Give limits=."

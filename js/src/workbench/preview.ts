@@ -64,7 +64,8 @@ export class PreviewView {
       this.noTrace,
       this.placeholder.el,
     );
-    host.el.append(head, this.problem, body, this.form.el, this.allNotes);
+    const reading = h("div", { class: "vb-updating", "aria-hidden": "true" }, "Reading…");
+    host.el.append(head, this.problem, body, this.form.el, this.allNotes, reading);
     this.show(NOTHING);
   }
 
@@ -75,7 +76,11 @@ export class PreviewView {
     this.givenRoles = paths.length ? null : (options.columns ?? null);
     this.refusal = error;
     this.draft = undefined;
-    if (!error) this.evenIfLarge = false;
+    if (!error) {
+      this.evenIfLarge = false;
+      this.table.forget();
+      this.show(NOTHING);
+    }
     this.chosen = undefined;
     const lines = notes.map((each) => h("p", "vb-hint", ...this.form.worded(each)));
     const summary = h("summary", "", `All notes on the open files (${notes.length})`);
@@ -163,7 +168,6 @@ export class PreviewView {
   private explain({ title, detail, isLarge }: NoLook): void {
     const read = new Button("Preview it", () => {
       this.evenIfLarge = true;
-      this.placeholder.show("Reading…", "You need not wait for this to open the file.");
       this.ask();
     });
     if (this.draft) this.onUnfinished(detail);

@@ -16,6 +16,7 @@ export class RoleTable {
   readonly el: HTMLElement;
   private readonly sheet = h("div", { class: "vb-sheet", tabindex: 0 });
   private readonly place = h("span", "vb-hint");
+  private readonly byUser = h("span", "vb-chip", "set by you");
   private readonly tally = h("div", "vb-hint vb-clip");
   private readonly from = entry("First column of the pattern", () => this.check(), { width: 3 });
   private readonly to = entry("Last column of the pattern", () => this.check(), { width: 3 });
@@ -44,9 +45,9 @@ export class RoleTable {
     const word = (text: string) => h("span", "vb-hint", text);
     const range = [word("Columns"), this.from.el, word("to"), this.to.el];
     this.pattern = h("div", "vb-field", ...range, this.repeat.el);
-    const title = h("span", "vb-title", "Roles");
     const paging = h("div", "vb-field vb-paging", this.place, this.pager[2]);
-    const tools = h("div", "vb-tools", title, this.swap.el, this.reset.el, this.pattern, paging);
+    const actions = [this.swap.el, this.reset.el, this.pattern, this.byUser];
+    const tools = h("div", "vb-tools", h("span", "vb-title", "Roles"), ...actions, paging);
     this.el = h("div", "vb-stack vb-roles", tools, this.sheet, this.tally);
   }
 
@@ -59,11 +60,17 @@ export class RoleTable {
     this.pattern.hidden = look.roles.length <= FEW_COLUMNS;
     const isChosen = look.options.columns || look.unfinished;
     this.reset.disable(isChosen ? null : "These are the roles that were detected.");
+    this.byUser.hidden = !isChosen;
     if (isOther) this.suggest([]);
     // Drawing anew would close a menu that is open.
-    if (table !== this.drawn || !look.roles.length) this.draw(isOther ? 0 : this.first);
+    if (isOther || table !== this.drawn || !look.roles.length) this.draw(isOther ? 0 : this.first);
     this.drawn = table;
     this.showRoles();
+  }
+
+  /** The next table starts at its first column, even if it is this one again. */
+  forget(): void {
+    this.look = undefined;
   }
 
   private draw(first: number): void {

@@ -42,7 +42,7 @@ export class SketchView {
         draw: (pen) => {
           for (const { colour, y } of lines) {
             const times = Array.from(y, (_, i) => (i * end) / Math.max(1, y.length - 1));
-            pen.line(times, y, colour);
+            pen.line(times, y, colour, { alpha: y.length > 2 * pen.width ? 0.6 : 1 });
           }
         },
       });

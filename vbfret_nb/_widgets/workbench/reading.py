@@ -109,7 +109,7 @@ def mention_of(term: Term) -> Mention | None:
     option, value = term.name, None
     if option == "raise_limit":
         option, value = "limits", min(_RAISED)
-    elif option not in _LABELS:
+    elif option not in _LABELS or option == "limits":  # Those are a fit's, or a histogram's.
         return None
     elif option != "all_notes":
         with suppress(SyntaxError, ValueError):
