@@ -80,6 +80,7 @@ def test_every_reply_is_as_declared_once_everything_is_in_use(page, analysis):
         "trace_list.rows": {"first": 0, "count": 5},
         "opening.folder": {"path": "."},
         "opening.open": {"paths": ["missing.txt"], "options": {}},
+        "preview.look": {"paths": ["missing.txt"], "options": {}},
         "setup.reject_outside": {"bounds": {"snr": [0, None]}},
         "workbench.save": {"path": "saved.h5", "overwrite": False},
         "downloads.figure": {"name": "histogram", "format": "svg"},
