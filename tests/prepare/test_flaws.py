@@ -104,6 +104,17 @@ def test_the_red_laser_tells_a_distant_acceptor_from_a_missing_one():
     assert np.array_equal(ends(truth.traces), truth.bleach)
 
 
+def test_a_direct_channel_whose_laser_was_off_is_ignored():
+    traces = example().traces
+    stray = np.random.default_rng(0).normal(0, 8, (24, 600))
+    stray[0, 100:110] += 100
+    blind = [
+        vb.Trace.from_intensities(t.donor, t.acceptor, acceptor_direct=direct)
+        for t, direct in zip(traces, stray, strict=True)
+    ]
+    assert np.array_equal(ends(blind), ends(traces))
+
+
 def test_doubtful_cuts_are_named_and_are_the_wrong_ones():
     truth = continuous([0, 0.6], SWITCHING, n_traces=200, **BLEACHING)
     doubt, wrong = vb.measure(truth.traces).cut_doubt, abs(ends(truth.traces) - truth.bleach) > 10

@@ -14,7 +14,7 @@ from .._display import count
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
 from .acceptor import Glow, Population, look_swapped
-from .background import Backgrounds, Profile, burst, fading
+from .background import Backgrounds, Profile, brightness, burst, fading
 from .chain import Darkness
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames, red_return
@@ -205,8 +205,9 @@ class _Reading:
                 if 2 * frames.sum() > self.seen[i].sum():
                     direct[i] = frames, channel[frames]
         profiles = [Profile.of(values[None]) for _, values in direct.values()]
-        if not direct or not (found := Backgrounds.of(profiles)).usual:
+        if 10 * sum(brightness(profile.steps, 0) > 0 for profile in profiles) <= len(profiles):
             return set()  # If the column is there, the laser was off.
+        found = Backgrounds.of(profiles)
         for n, (i, (frames, values)) in enumerate(self.bar.counting(direct.items())):
             # An acceptor that clearly receives FRET is lit, whatever its own laser shows.
             odds = np.ones(len(frames))
