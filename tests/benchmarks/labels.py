@@ -10,6 +10,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from scipy.io import loadmat
+from scipy.ndimage import uniform_filter1d
 
 import vbfret_nb as vb
 from tests.benchmarks.common import DATA, run_parts
@@ -75,19 +76,25 @@ def report(counts):
     print(pd.DataFrame(scores).round(3).to_string())
 
 
+def like_those_used(trace, used):
+    """(T,) where both channels, over 21 frames, have half their lower quartile in the used ones."""
+    means = uniform_filter1d([trace.donor, trace.acceptor], 21)
+    return (means > np.quantile(means[:, used], 0.25, axis=1, keepdims=True) / 2).all(axis=0)
+
+
 def shipped():
     """Each whole movie, prepared with the defaults"""
-    counts, leading, moved, doubtful = {}, 0, [], []
+    counts, alike, moved, doubtful = {}, 0, [], []
     for name in MOVIES:
         traces, used = labelled(DATA, name)
         counts[name], valid = agreement(traces, used), valid_frames(traces)
-        leading += sum(valid[i][: frames.argmax()].sum() for i, frames in used.items())
+        alike += sum((valid[i] & ~u & like_those_used(traces[i], u)).sum() for i, u in used.items())
         doubtful += list(vb.measure(traces).cut_doubt[list(used)] > 0.3)
         alone = valid_frames(traces[list(used)])
         moved += [np.count_nonzero(valid[i] != v) > 10 for i, v in zip(used, alone, strict=True)]
     report(counts)
     both, kept, _ = sum(counts.values())
-    print(f"Of the frames kept but not used, {leading / (kept - both):.0%} precede the first used.")
+    print(f"Of the frames kept but not used, {alike / (kept - both):.0%} have both dyes lit.")
     print(f"Of {len(moved)} accepted traces, {sum(doubtful)} are doubtful, and {sum(moved)} differ")
     print("by more than 10 frames if the rejected ones are left out of the set.")
 
