@@ -171,6 +171,13 @@ def test_cuts_agree_with_people(data, name, precision):
     assert both / kept >= precision and both / used >= 0.9
 
 
+@pytest.mark.parametrize("name", ["cond_1", "cond_3"])
+def test_swapped_dyes_are_seen_in_a_measured_movie(data, name):
+    traces, _ = labelled(data, name)
+    assert cautions([vb.Trace.from_intensities(t.acceptor, t.donor) for t in traces], "swapped")
+    assert not cautions(traces, "swapped")
+
+
 def test_a_raw_movie_keeps_no_long_dark_tail(data):
     traces = vb.mask_blinks(vb.trim_bleaching(vb.load(data / "raw_movie" / "hel1.traces")))
     # Its molecules give about 400 counts, on a background that falls below 100.

@@ -129,7 +129,7 @@ def _deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
 
 
 def look_swapped(glows: Sequence[Glow]) -> bool:
-    """Whether molecules end near FRET 1 as they should near 0, and hardly ever leave it."""
+    """Whether molecules rise to FRET near 1 for good, as they should fall to near 0."""
     ends = [end for glow in glows if (end := glow.steps.levels[-1]) > 1 - _MOST_LEAKAGE]
     lowest = float(np.median(ends or [1])) - 2 * _NEAR
     stayed = left = 0
@@ -141,7 +141,10 @@ def look_swapped(glows: Sequence[Glow]) -> bool:
         long, final = stops - starts >= _ENOUGH, stops == len(high)
         stayed += bool((long & final & (starts > 0)).any())
         left += bool((long & ~final).any())
-    return stayed >= _SEVERAL + 2 * max(left, _deaths(glows)[1].sum())
+    # If many spots look acceptor-only and few donor-only, returns from there prove nothing.
+    means = np.array([glow.values.mean() for glow in glows])
+    lone = np.sum(means > max(lowest, 1 - _USUAL_LEAKAGE)) > 5 * (1 + np.sum(means < _MOST_LEAKAGE))
+    return bool(stayed >= _SEVERAL + 2 * max(left * (not lone), _deaths(glows)[1].sum()))
 
 
 class Population(NamedTuple):
