@@ -143,7 +143,8 @@ def look_swapped(glows: Sequence[Glow]) -> bool:
         left += bool((long & ~final).any())
     # If many spots look acceptor-only and few donor-only, returns from there prove nothing.
     means = np.array([glow.values.mean() for glow in glows])
-    lone = np.sum(means > max(lowest, 1 - _USUAL_LEAKAGE)) > 5 * (1 + np.sum(means < _MOST_LEAKAGE))
+    red, green = np.sum(means > max(lowest, 1 - _USUAL_LEAKAGE)), np.sum(means < _MOST_LEAKAGE)
+    lone = red > 5 * green and red > len(glows) / 4
     return bool(stayed >= _SEVERAL + 2 * max(left * (not lone), _deaths(glows)[1].sum()))
 
 
