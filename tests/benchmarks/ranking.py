@@ -13,9 +13,9 @@ import pandas as pd
 from scipy.stats import rankdata
 
 import vbfret_nb as vb
-from tests.benchmarks.common import DATA, run_parts
+from tests.benchmarks.common import DATA, run_parts, timed
 from tests.benchmarks.labels import labelled
-from vbfret_nb._prepare import ranking_measures
+from vbfret_nb._prepare import ranking_from, ranking_measures
 from vbfret_nb._prepare.faults import FAULTS, fault_sizes, shone
 from vbfret_nb._prepare.learning import most_probable, opinion
 
