@@ -104,6 +104,17 @@ def test_the_red_laser_tells_a_distant_acceptor_from_a_missing_one():
     assert np.array_equal(ends(truth.traces), truth.bleach)
 
 
+def test_a_direct_channel_whose_laser_was_off_is_ignored():
+    traces = example().traces
+    stray = np.random.default_rng(0).normal(0, 8, (24, 600))
+    stray[0, 100:110] += 100
+    blind = [
+        vb.Trace.from_intensities(t.donor, t.acceptor, acceptor_direct=direct)
+        for t, direct in zip(traces, stray, strict=True)
+    ]
+    assert np.array_equal(ends(blind), ends(traces))
+
+
 def test_doubtful_cuts_are_named_and_are_the_wrong_ones():
     truth = continuous([0, 0.6], SWITCHING, n_traces=200, **BLEACHING)
     doubt, wrong = vb.measure(truth.traces).cut_doubt, abs(ends(truth.traces) - truth.bleach) > 10
@@ -158,6 +169,13 @@ def test_a_reading_is_shared_until_the_frames_change():
 def test_cuts_agree_with_people(data, name, precision):
     both, kept, used = agreement(*labelled(data, name))
     assert both / kept >= precision and both / used >= 0.9
+
+
+@pytest.mark.parametrize("name", ["cond_1", "cond_3"])
+def test_swapped_dyes_are_seen_in_a_measured_movie(data, name):
+    traces, _ = labelled(data, name)
+    assert cautions([vb.Trace.from_intensities(t.acceptor, t.donor) for t in traces], "swapped")
+    assert not cautions(traces, "swapped")
 
 
 def test_a_raw_movie_keeps_no_long_dark_tail(data):

@@ -83,6 +83,7 @@ def test_every_reply_is_as_declared_once_everything_is_in_use(page, analysis):
         "trace_list.spread": {"name": "snr"},
         "gallery.page": {"size": 3},
         "gallery.answer": {"page": [1], "accepted": [1]},
+        "preview.look": {"paths": ["missing.txt"], "options": {}},
         "workbench.save": {"path": "saved.h5", "overwrite": False},
         "downloads.figure": {"name": "histogram", "format": "svg"},
         "downloads.table": {"name": "traces"},

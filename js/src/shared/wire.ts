@@ -197,6 +197,10 @@ export interface Requests {
     args: { piece: ArrayBuffer };
     reply: null;
   };
+  "preview.look": {
+    args: { paths: string[]; options: Record<string, string | number | boolean | null>; roles?: string[] | null; even_if_large?: boolean };
+    reply: Look | NoLook;
+  };
   "rates.set_histogram": {
     args: { idealized: boolean | null };
     reply: null;
@@ -582,11 +586,28 @@ export interface LevelHistogram {
 }
 
 export interface Listing {
+  wanted: string;
   folder: string;
   parent: string | null;
   entries: FolderEntry[];
   unlisted: number;
   files: number;
+}
+
+export interface Look {
+  name: string;
+  options: Record<string, string | number | boolean | null>;
+  roles: string[];
+  choices: [string, string][];
+  columns: PreviewColumn[];
+  lines: string[];
+  sketch: Sketch | null;
+  isPartial: boolean;
+  traces: number;
+  frameTime: number | null;
+  error: (string | Mention)[] | null;
+  doubts: ((string | Mention)[])[];
+  unfinished: string | null;
 }
 
 export interface Maps {
@@ -612,9 +633,21 @@ export interface Measure {
   group: string;
 }
 
+export interface Mention {
+  words: string;
+  option: string;
+  value: string | number | boolean | null;
+}
+
 export interface NamedFile {
   name: string;
   content: Uint8Array<ArrayBuffer>;
+}
+
+export interface NoLook {
+  title: string;
+  detail: string;
+  isLarge: boolean;
 }
 
 export interface Offer {
@@ -634,8 +667,9 @@ export interface OpeningState {
   attempt: number;
   paths: string[];
   options: Record<string, string | number | boolean | null>;
-  error: string | null;
-  formats: string[];
+  error: (string | Mention)[] | null;
+  controls: Record<string, ReadingControl>;
+  notes: ((string | Mention)[])[];
   uploadLimit: string;
   unsaved: Unsaved[];
 }
@@ -672,6 +706,12 @@ export interface Peak {
   survival: SurvivalCurve | null;
 }
 
+export interface PreviewColumn {
+  heading: string;
+  reason: string;
+  cells: string[];
+}
+
 export interface PriorChoice {
   fitted: PriorValues;
   tried: PriorValues | null;
@@ -706,6 +746,13 @@ export interface RatesState {
   survival: SurvivalCurve[];
   warnings: (string | AboutTraces)[];
   notes: (string | AboutTraces)[];
+}
+
+export interface ReadingControl {
+  label: string;
+  hint: string;
+  choices: ([string | number | boolean | null, string])[];
+  unset: string;
 }
 
 export interface Row {
@@ -768,6 +815,12 @@ export interface Sheet {
   position: number | null;
   listed: number;
   frameTime: number | null;
+}
+
+export interface Sketch {
+  label: string;
+  frames: number;
+  channels: Record<string, Float64Array<ArrayBuffer>>;
 }
 
 export interface Slab {

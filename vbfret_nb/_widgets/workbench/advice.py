@@ -1,6 +1,7 @@
 """The library's remedies in terms of the workbench's controls, for users who write no Python."""
 
 from ..._cautions import Term, in_python
+from .reading import mention_of
 
 AS_CONTROLS = {
     "trim_bleaching": "“Trim bleaching” in the Data tab",
@@ -9,7 +10,6 @@ AS_CONTROLS = {
     "give_background": "Background, in the Data tab",
     "allow_for_leakage": "set “Dark acceptor” to {}, or Leakage to auto, in the Data tab",
     "dark_fret": "{} as “Dark acceptor” in the Data tab",
-    Term("columns"): "the columns, under “Read differently”,",
     Term("threshold"): "“Threshold”",
     Term("smooth"): "“Smoothing”",
     Term("method", '"steps"'): "the cut “at the bleaching step”",
@@ -28,5 +28,8 @@ AS_CONTROLS = {
 
 def as_control(term: Term) -> str:
     """What has no control keeps its Python words, for use in the cell below."""
+    if mention := mention_of(term):
+        # The Data tab has a Frame time of its own.
+        return mention.words + " under Read differently" * (term.name != "frame_time")
     words = AS_CONTROLS.get(term) or AS_CONTROLS.get(term.name)
     return in_python(term) if words is None else words.format(term.value or "a value")

@@ -21,6 +21,7 @@ from .downloads import DownloadsPanel
 from .head import HeadPanel
 from .kinetics import KineticsPanel
 from .opening import OpeningPanel
+from .preview import PreviewPanel
 from .rates import RatesPanel
 from .setup import SetupPanel
 
@@ -41,7 +42,7 @@ class Workbench(AnalysisWidget):
     _can_be_empty = True
     _wording = staticmethod(as_control)
     _panel_types = (
-        *(HeadPanel, OpeningPanel, SetupPanel, *BROWSER_PANELS),
+        *(HeadPanel, OpeningPanel, PreviewPanel, SetupPanel, *BROWSER_PANELS),
         *(EvidencePanel, TdpPanel, BlurPanel, ExcerptPanel),
         *(RatesPanel, KineticsPanel, DownloadsPanel),
     )
