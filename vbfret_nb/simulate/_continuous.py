@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -38,6 +39,8 @@ def continuous(
     acceptor_blinking: tuple[float, float] = (0.0, 0.0),
     level_spread: float = 0.0,
     offset_spread: float = 0.0,
+    wander: float = 0.0,
+    wander_memory: float = 2.0,
     brightness_spread: float = 0.0,
     background: tuple[float, float] = (0.0, 0.0),
     leakage: float = 0.0,
@@ -74,6 +77,8 @@ def continuous(
     level_spread : the standard deviation of each level between molecules, drawn independently.
     offset_spread : the same for a shift of all of a molecule's levels together. A level that
         either spread takes past 0 or 1 is set there.
+    wander, wander_memory : the standard deviation of a shift of all levels that changes from frame
+        to frame (an Ornstein-Uhlenbeck process), and its correlation time in seconds.
     brightness_spread : the standard deviation of log brightness between molecules.
     background : the constant added to (donor, acceptor).
     leakage : the donor's signal in the acceptor channel, as a share of that in its own.
@@ -104,6 +109,8 @@ def continuous(
         lengths,
         amount("level_spread", level_spread),
         amount("offset_spread", offset_spread),
+        amount("wander", wander),
+        positive_number("wander_memory (in seconds)", wander_memory) / frame_time,
         amount("brightness_spread", brightness_spread),
         *_light(noise, photons, background_noise),
         numbers("background", background, (2,), "(donor, acceptor)"),
@@ -160,6 +167,8 @@ class _Experiment:
     lengths: tuple[int, int]
     level_spread: float
     offset_spread: float
+    wander: float
+    wander_memory: float
     brightness_spread: float
     photons: float
     background_noise: float
@@ -181,7 +190,8 @@ class _Experiment:
         states, green, red = (history.at(exposure.starts) for history in (jumps, donor, acceptor))
 
         donor_lit, acceptor_lit = (green == _LIT) * 1.0, (red == _LIT) * 1.0
-        transferred = donor_lit * acceptor_lit * levels[states]
+        shifts = self._shifts(rng, frames)[exposure.starts.astype(np.intp)]
+        transferred = donor_lit * acceptor_lit * (levels[states] + shifts).clip(0, 1)
         shares = map(exposure.average, (donor_lit - transferred, transferred, acceptor_lit))
         trace = self._detect(rng, label(index), *shares)
         blinking = np.maximum(green, red) == _BLINKING
@@ -194,6 +204,14 @@ class _Experiment:
         distinct, of_state = np.unique(self.levels, return_inverse=True)
         own = rng.normal(distinct + rng.normal(0, self.offset_spread), self.level_spread)
         return own.clip(0, 1)[of_state]
+
+    def _shifts(self, rng: np.random.Generator, frames: int) -> Floats:
+        """(T,) the wander of each frame."""
+        if not self.wander:
+            return np.zeros(frames)
+        kept, kicks = np.exp(-1 / self.wander_memory), rng.normal(0, self.wander, frames)
+        kicks[1:] *= np.sqrt(1 - kept**2)
+        return np.fromiter(accumulate(kicks, lambda last, kick: kept * last + kick), float, frames)
 
     def _detect(
         self, rng: np.random.Generator, name: str, kept: Floats, passed: Floats, present: Floats
