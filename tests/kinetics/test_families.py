@@ -69,7 +69,7 @@ class StaticLikelihood:
         return score.statistics
 
     def offset_information(self, score):
-        return self.information
+        return self.information[:, None]
 
     def shared_information(self, shared, score):
         cross = self.information * self.design

@@ -1,5 +1,8 @@
 """The likelihood against closed forms and simulation, and its gradient against differences."""
 
+from functools import reduce
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -37,7 +40,7 @@ def pieces(rows):
 
 
 def log_likelihoods(data, values, exposure=1.0):
-    family = ExposureFamily(free_scheme(len(values.levels)), False, 0.1, exposure)
+    family = ExposureFamily(free_scheme(len(values.levels)), False, 0.1, exposure, values.wanders)
     shared, offsets = family.vector(values), np.zeros((len(data), len(values.levels) + 1))
     return family.likelihood(data, shared, in_turn).score(shared, offsets).log_likelihoods
 
@@ -58,8 +61,10 @@ def test_weights_sum_to_the_transition_probabilities(seed, k):
     random = np.random.default_rng(seed)
     rates = np.exp(random.uniform(-6, 1.5, (k, k)))
     values = gaussian(rates, random.uniform(-0.4, 0.4, k), random.uniform(0.01, 0.2))
+    if seed % 2:
+        values = values.with_wander(random.uniform(0.005, 0.1, k), 10.0)
     weights = Mesh(free_scheme(k), values, 1.0).weights(values).lit
-    assert np.allclose(weights[:-1].sum(axis=0), linalg.expm(values.generator), atol=1e-6)
+    assert np.allclose(weights[:, :-1].sum(axis=1), linalg.expm(values.generator), atol=1e-6)
 
 
 def test_one_state_is_a_gaussian():
@@ -84,8 +89,8 @@ def test_one_frame_of_two_states_matches_the_bessel_closed_form(up, down):
     assert np.allclose(np.exp(log_likelihoods(pieces(signal[:, None]), values)), expected, 0.01)
 
 
-@pytest.mark.parametrize("exposure", [1.0, 0.5])
-def test_a_trace_with_a_gap_matches_fine_time_slicing(exposure):
+@pytest.mark.parametrize(("exposure", "wander"), [(1.0, 0), (0.5, 0), (1.0, 0.04)])
+def test_a_trace_with_a_gap_matches_fine_time_slicing(exposure, wander):
     rates = [[0, 0.6, 0.05], [1.5, 0, 1.2], [0.3, 0.4, 0]]
     values, slices = gaussian(rates, [-0.3, -0.1, 0.3], 0.06), 400
     half = linalg.expm(values.generator * exposure / slices / 2)
@@ -98,20 +103,28 @@ def test_a_trace_with_a_gap_matches_fine_time_slicing(exposure):
     joint = joint @ linalg.expm(values.generator * (1 - exposure))
     means = -0.3 + 0.2 * np.arange(len(joint)) / slices
     signal = np.array([-0.28, -0.05, 0.2, np.nan, np.nan, 0.33, 0.1, -0.12, -0.35, 0.0])
-    weights = values.start
+    # The wander is the sum of four telegraph signals, whose 16 settings are all kept apart here.
+    flip = (1 - np.exp(-1 / 3)) / 2
+    drift = reduce(np.kron, [[[1 - flip, flip], [flip, 1 - flip]]] * 4)
+    shifts = wander * np.sum(list(product([-0.5, 0.5], repeat=4)), axis=1)
+    weights = np.outer(np.full(16, 1 / 16), values.start)
     for value in signal:
-        density = np.ones(len(means)) if np.isnan(value) else stats.norm(means, 0.06).pdf(value)
-        weights = weights @ np.tensordot(density, joint, 1)
+        density = np.nan_to_num(stats.norm(means + shifts[:, None], 0.06).pdf(value), nan=1.0)
+        weights = drift @ np.einsum("wi,wn,nij->wj", weights, density, joint)
+    if wander:
+        values = values.with_wander(np.full(3, wander), 3.0)
     assert log_likelihoods(pieces(signal), values, exposure) == pytest.approx(
         np.log(weights.sum()), abs=0.01
     )
 
 
-@pytest.mark.parametrize("exposure", [1.0, 0.25])
-def test_skewed_noise_is_a_density_and_replicas_follow_it(exposure):
+@pytest.mark.parametrize(("exposure", "wander"), [(1.0, 0), (0.25, 0), (1.0, 0.06)])
+def test_skewed_noise_is_a_density_and_replicas_follow_it(exposure, wander):
     values = gaussian([[0, 0.4], [0.3, 0]], [-0.2, 0.2], 0.05)._replace(
         skews=np.array([0.8, -0.5]), tail=np.array([0.3]), log_outliers=np.array([-4.0])
     )
+    if wander:
+        values = values.with_wander(np.full(2, wander), 5.0)
     signal = np.linspace(-0.5, 0.5, 801) / OUTLIER_DENSITY
     cumulative = (
         np.exp(log_likelihoods(pieces(signal[:, None]), values, exposure)).cumsum() * 0.0025
@@ -126,14 +139,16 @@ def test_skewed_noise_is_a_density_and_replicas_follow_it(exposure):
     ("scheme", "balanced"),
     [(free_scheme(k), False) for k in (1, 2, 3, 5)] + [(RING, False), (RING, True)],
 )
-def test_the_gradient_matches_finite_differences(scheme, balanced):
+@pytest.mark.parametrize("wanders", [False, True])
+def test_the_gradient_matches_finite_differences(scheme, balanced, wanders):
     random, k = np.random.default_rng(3), len(scheme.levels)
-    family = ExposureFamily(scheme, balanced, 0.1, 0.5 if k > 3 else 1.0)
+    family = ExposureFamily(scheme, balanced, 0.1, 0.5 if k > 3 else 1.0, wanders)
     data = pieces(random.normal(0, 0.25, (3, 45)))
     data.frames[1:] = random.normal(0, 0.2, (2, 135))
     data.frames[0, [4, 5, 60]] = np.nan
     levels = np.linspace(-0.3, 0.3, max(scheme.levels) + 1)
-    shared = family.vector(Parameters.plain(np.full((k, k), 0.3), levels, 0.09))
+    values = Parameters.plain(np.full((k, k), 0.3), levels, 0.09)
+    shared = family.vector(values.with_wander(levels * 0 + 0.05, 4.0) if wanders else values)
     shared += random.normal(0, 0.03, family.size)
     position = np.append(shared, random.normal(0, 0.03, 3 * (len(levels) + 1)))
     likelihood = family.likelihood(data, shared, in_turn)

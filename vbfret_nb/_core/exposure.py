@@ -1,8 +1,10 @@
 """The exposure model's likelihood and its gradient; docs/kinetics.md has the equations.
 
 A frame's matrix is the sum over nodes of the node's weights (K, K) times its density at the
-frame's value. The last node is for outliers and masked frames. Densities and sums over nodes take
-eight frames at a time, one in each lane; only the recursions are serial.
+frame's value. The last node is for outliers and masked frames. Where levels wander, there is such a
+matrix for each of the wander's M steps: each step has its own nodes for the L levels, and all share
+the rest. Densities and sums over nodes take eight frames at a time, one in each lane. The
+recursions are serial, and have the wander's steps in the lanes.
 """
 
 import math
@@ -35,7 +37,13 @@ N_PARAMETERS, N_SUMS = 6, 7
 VALUE, EXCESS, BRIGHTNESS = range(3)
 _PRESENT, _FACTOR = 3, 4
 # What is kept of each node at each frame.
-DENSITY, _BELL, _RESIDUAL, _SQUEEZE, _SHARPNESS = range(5)
+_KEPT = 6
+DENSITY, _BELL, _RESIDUAL, _SQUEEZE, _SHARPNESS, _PULL = range(_KEPT)
+
+# The rows of `Workspace.wander`: the chain's transition matrix, the transposes of that and of its
+# generator, and (in one row) its equilibrium.
+AHEAD, BEHIND, TURNING, EQUILIBRIUM = range(4)
+WANDER_STEPS = 5
 
 _LOG2_E = 1 / math.log(2)
 _SMALLEST_EXPONENT = -300.0
@@ -46,30 +54,35 @@ _thread = threading.local()
 class Workspace(NamedTuple):
     """Scratch arrays. After a sweep they describe its last piece.
 
-    `densities` is (blocks, nodes, 5, LANES). `matrices` (blocks, pairs, LANES) ends up holding the
-    derivative of the log likelihood with respect to each frame's matrix.
+    `densities` is (blocks, nodes, 6, LANES). `matrices` (blocks, M, pairs, LANES) ends up holding
+    the derivative of the log likelihood with respect to each frame's matrices. The caller fills
+    `wander` (4, M, LANES).
     """
 
     staged: Array
     densities: Array
     matrices: Array
     forward: Array
+    scales: Array
     backward: Array
+    wander: Array
     sums: Array
     weight_sums: Array
 
     @classmethod
-    def of(cls, longest: int, nodes: int, k: int) -> "Workspace":
+    def of(cls, longest: int, nodes: int, k: int, steps: int) -> "Workspace":
         """Views of this thread's scratch memory, which is kept because fresh pages are slow."""
         blocks, pairs = -(-longest // LANES), padded_pairs(k)
         shapes = [
             (blocks, 5, LANES),
-            (blocks, nodes, 5, LANES),
-            (blocks, pairs, LANES),
-            (LANES * (blocks + 1), k + 1),
-            (LANES, k),
+            (blocks, nodes, _KEPT, LANES),
+            (blocks, steps, pairs, LANES),
+            (LANES * blocks + 1, k, LANES),
+            (LANES * (blocks + 1),),
+            (3, k, LANES),
+            (4, steps, LANES),
             (nodes, N_SUMS, LANES),
-            (nodes, pairs, LANES),
+            (steps * nodes, pairs, LANES),
         ]
         ends = list(accumulate(map(math.prod, shapes), initial=0))
         if len(getattr(_thread, "memory", ())) < ends[-1]:
@@ -94,6 +107,12 @@ def _stage(frames: NDArray[np.float32], first: int, length: int, staged: Array) 
         staged[block, _PRESENT, lane] = 1.0 if present else 0.0
 
 
+@inlined
+def _node(step: int, g: int, levels: int, steps: int) -> int:
+    """The place among all nodes of those that one step of the wander uses."""
+    return g + levels * (step if g < levels else steps - 1)
+
+
 @pasted
 def _emit(
     blocks: int, nodes: Array, weights: Array, noise: tuple[float, ...], work: Workspace
@@ -101,10 +120,11 @@ def _emit(
     """Each node's density at each frame, and from them each frame's matrix."""
     tail, power, outlier_share, outlier_density = noise
     staged, densities = as_8_doubles(work.staged), as_8_doubles(work.densities)
-    matrices = as_8_doubles(work.matrices)
-    count, pairs = weights.shape
+    matrices, count = as_8_doubles(work.matrices), len(nodes) + 1
+    steps, used, pairs = weights.shape
+    levels = (count - used) // max(steps - 1, 1)
     for block in range(blocks):
-        row, cell = 5 * block, 5 * count * block
+        row, cell = 5 * block, _KEPT * count * block
         value, excess, present = staged[row + VALUE], staged[row + EXCESS], staged[row + _PRESENT]
         factor = exp2(staged[row + BRIGHTNESS] * (-2 * power * _LOG2_E))
         staged[row + _FACTOR] = factor
@@ -113,12 +133,12 @@ def _emit(
         for g in range(count - 1):
             variance = maximum(factor * nodes[g, VARIANCE] - nodes[g, ADDED], nodes[g, LEAST])
             sharpness = 1.0 / sqrt(variance)
-            densities[cell + 5 * g + _SHARPNESS] = sharpness
-            densities[cell + 5 * g + _RESIDUAL] = (
+            densities[cell + _KEPT * g + _SHARPNESS] = sharpness
+            densities[cell + _KEPT * g + _RESIDUAL] = (
                 value - nodes[g, MEAN] - excess * nodes[g, SLOPE]
             ) * sharpness
         for g in range(count - 1):
-            at, skew = cell + 5 * g, nodes[g, SKEW]
+            at, skew = cell + _KEPT * g, nodes[g, SKEW]
             r = densities[at + _RESIDUAL]
             root = sqrt(r * r * (1 / BEND) + 1.0)
             q = 1.0 / root
@@ -127,76 +147,110 @@ def _emit(
             densities[at + _BELL] = maximum(z * z * (-0.5 * _LOG2_E), _SMALLEST_EXPONENT)
             densities[at + _SQUEEZE] = q
         for g in range(count - 1):
-            at = cell + 5 * g
+            at = cell + _KEPT * g
             densities[at + _BELL] = (
                 exp2(densities[at + _BELL]) * height * densities[at + _SHARPNESS]
             )
             densities[at + DENSITY] *= densities[at + _BELL]
         floor = present * (outlier_share * outlier_density) + (1.0 - present)
-        densities[cell + 5 * (count - 1)] = floor
+        densities[cell + _KEPT * (count - 1)] = floor
         totals = on_stack(floor, _TILE)
-        for tile in range(pairs // _TILE):
-            for i in range(_TILE):
-                totals[i] = filled(floor, 0.0)
-            for g in range(count):
+        for step in range(steps):
+            for tile in range(pairs // _TILE):
                 for i in range(_TILE):
-                    totals[i] += densities[cell + 5 * g] * weights[g, uintp(_TILE * tile + i)]
-            for i in range(_TILE):
-                matrices[pairs * block + _TILE * tile + i] = totals[i]
+                    totals[i] = filled(floor, 0.0)
+                for g in range(used):
+                    density = densities[cell + _KEPT * _node(step, g, levels, steps)]
+                    for i in range(_TILE):
+                        totals[i] += density * weights[step, g, uintp(_TILE * tile + i)]
+                for i in range(_TILE):
+                    matrices[pairs * (steps * block + step) + _TILE * tile + i] = totals[i]
 
 
 @inlined
-def _recurse(k: int, length: int, start: Array, work: Workspace) -> float:
-    """The log likelihood. Each frame's matrix is replaced by the derivative with respect to it.
-
-    Row t of `forward` gets the states' weights, then one over their sum. The derivative with
-    respect to `start` is left in the first row of `backward`.
-    """
-    matrices, forward, backward = work.matrices, work.forward, work.backward
+def _forward(k: int, steps: int, length: int, start: Array, work: Workspace) -> float:
+    """The log likelihood. Row t of `forward` gets the states' weights; `scales`, one over their sum."""
+    matrices, forward, scales = work.matrices, work.forward, work.scales
+    rows, wander = as_8_doubles(forward), as_8_doubles(work.wander)
     for i in range(k):
-        forward[0, i], backward[length & 1, i] = start[i], 1.0
-    forward[0, k] = 1.0
-    log_likelihood, product = 0.0, 1.0
+        rows[i] = wander[EQUILIBRIUM * steps] * start[i]
+    log_likelihood, product, scale = 0.0, 1.0, 1.0
     for t in range(length):
-        block, lane, total = uintp(t >> 3), uintp(t & 7), 0.0
+        block, lane, total, scales[uintp(t)] = uintp(t >> 3), uintp(t & 7), 0.0, scale
         for j in range(k):
-            weight = 0.0
-            for i in range(k):
-                weight += forward[uintp(t), i] * matrices[block, uintp(i * k + j), lane]
-            weight *= forward[uintp(t), k]
-            forward[uintp(t + 1), j] = weight
-            total += weight
-        forward[uintp(t + 1), k] = 1.0 / total
-        product *= total
+            moved = filled(wander[0], 0.0)
+            for step in range(steps):
+                weight = 0.0
+                for i in range(k):
+                    weight += forward[uintp(t), i, step] * matrices[block, step, i * k + j, lane]
+                moved += wander[AHEAD * steps + step] * weight
+                total += weight
+            rows[k * (t + 1) + j] = moved * scale
+        product *= total * scale
+        scale = 1.0 / (total * scale)
         if not 1e-100 < product < 1e100:
             log_likelihood += math.log(product)
             product = 1.0
-    for t in range(length - 1, -1, -1):
-        block, lane, scale = uintp(t >> 3), uintp(t & 7), forward[uintp(t + 1), k]
-        for i in range(k):
-            before = forward[uintp(t), i] * forward[uintp(t), k] * scale
-            total = 0.0
-            for j in range(k):
-                after = backward[uintp(~t & 1), j]
-                total += matrices[block, uintp(i * k + j), lane] * after
-                matrices[block, uintp(i * k + j), lane] = before * after
-            backward[uintp(t & 1), i] = total * scale
-    for t in range(length, -(-length // LANES) * LANES):
-        for pair in range(k * k):
-            matrices[t >> 3, pair, t & 7] = 0.0
+    scales[length] = scale
     return log_likelihood + math.log(product)
+
+
+@inlined
+def _backward(k: int, steps: int, length: int, work: Workspace) -> None:
+    """Replace each frame's matrices by the derivatives with respect to them.
+
+    `backward[0]` is left with the derivative with respect to the first row of `forward`, and the
+    lanes of `backward[2, 0]` with terms of that with respect to the wander's speed.
+    """
+    matrices, forward, scales, backward = work.matrices, work.forward, work.scales, work.backward
+    rows, after, wander = as_8_doubles(forward), as_8_doubles(backward), as_8_doubles(work.wander)
+    zero = by_speed = filled(wander[0], 0.0)
+    for i in range(k):
+        after[i] = zero + 1.0
+    for t in range(length - 1, -1, -1):
+        block, lane, scale = uintp(t >> 3), uintp(t & 7), scales[uintp(t + 1)]
+        for j in range(k):
+            moved = turned = zero
+            for step in range(steps):
+                moved += wander[BEHIND * steps + step] * backward[0, j, step]
+                turned += wander[TURNING * steps + step] * backward[0, j, step]
+            after[k + j] = moved * scale
+            by_speed += rows[k * (t + 1) + j] * turned * scale
+        for step in range(steps):
+            for i in range(k):
+                before, total = forward[uintp(t), i, step] * scales[uintp(t)], 0.0
+                for j in range(k):
+                    total += matrices[block, step, i * k + j, lane] * backward[1, j, step]
+                    matrices[block, step, i * k + j, lane] = before * backward[1, j, step]
+                backward[0, i, step] = total
+    after[2 * k] = by_speed
+    for t in range(length, -(-length // LANES) * LANES):
+        for step in range(steps):
+            for pair in range(k * k):
+                matrices[t >> 3, step, pair, t & 7] = 0.0
+
+
+@inlined
+def _recurse(k: int, steps: int, length: int, start: Array, work: Workspace) -> float:
+    log_likelihood = _forward(k, steps, length, start, work)
+    _backward(k, steps, length, work)
+    return log_likelihood
 
 
 @pasted
 def _recurse_unrolled(length: int, start: Array, work: Workspace) -> float:
-    k = len(start)
+    k, steps = len(start), work.wander.shape[1]
+    if k == 2 and steps == 1:
+        return _recurse(intp(2), intp(1), length, start, work)
+    if k == 3 and steps == 1:
+        return _recurse(intp(3), intp(1), length, start, work)
+    if steps == 1:
+        return _recurse(k, intp(1), length, start, work)
     if k == 2:
-        return _recurse(intp(2), length, start, work)
+        return _recurse(intp(2), intp(WANDER_STEPS), length, start, work)
     if k == 3:
-        return _recurse(intp(3), length, start, work)
-    if k == 4:
-        return _recurse(intp(4), length, start, work)
-    return _recurse(k, length, start, work)
+        return _recurse(intp(3), intp(WANDER_STEPS), length, start, work)
+    return _recurse(k, intp(WANDER_STEPS), length, start, work)
 
 
 @pasted
@@ -204,28 +258,41 @@ def _accumulate(blocks: int, nodes: Array, weights: Array, tail: float, work: Wo
     """Carry the derivatives from the frames' matrices back to the weights and the nodes."""
     staged, densities = as_8_doubles(work.staged), as_8_doubles(work.densities)
     matrices, sums = as_8_doubles(work.matrices), as_8_doubles(work.sums)
-    weight_sums = as_8_doubles(work.weight_sums)
-    count, pairs = weights.shape
+    weight_sums, count = as_8_doubles(work.weight_sums), len(nodes) + 1
+    steps, used, pairs = weights.shape
+    levels = (count - used) // max(steps - 1, 1)
     zero = filled(staged[0], 0.0)
     for index in range(count * N_SUMS):
         sums[index] = zero
     for block in range(blocks):
-        row, cell = 5 * block, 5 * count * block
+        row, cell = 5 * block, _KEPT * count * block
         for g in range(count):
-            density, pull, own = densities[cell + 5 * g], zero, N_SUMS * g
-            for tile in range(pairs // _TILE):
-                part = zero
-                for i in range(_TILE):
-                    pair = _TILE * tile + i
-                    derivative = matrices[pairs * block + pair]
-                    part += derivative * weights[g, uintp(pair)]
-                    weight_sums[pairs * g + pair] += derivative * density
-                pull += part
+            densities[cell + _KEPT * g + _PULL] = zero
+        for step in range(steps):
+            first = pairs * (steps * block + step)
+            for g in range(used):
+                at, pull = cell + _KEPT * _node(step, g, levels, steps), zero
+                density, summed = densities[at + DENSITY], pairs * (used * step + g)
+                for tile in range(pairs // _TILE):
+                    part = zero
+                    for i in range(_TILE):
+                        pair = _TILE * tile + i
+                        derivative = matrices[first + pair]
+                        part += derivative * weights[step, g, uintp(pair)]
+                        weight_sums[summed + pair] += derivative * density
+                    pull += part
+                densities[at + _PULL] += pull
+        for g in range(count):
+            density, pull, own = (
+                densities[cell + _KEPT * g],
+                densities[cell + _KEPT * g + _PULL],
+                N_SUMS * g,
+            )
             share = pull * density * staged[row + _PRESENT]
             sums[own + FRAMES] += share
             if g == count - 1:
                 break
-            at, skew = cell + 5 * g, nodes[g, SKEW]
+            at, skew = cell + _KEPT * g, nodes[g, SKEW]
             r, q = densities[at + _RESIDUAL], densities[at + _SQUEEZE]
             pull, sharpness = pull * densities[at + _BELL], densities[at + _SHARPNESS]
             rq, cube = r * q, q * q * q
@@ -264,7 +331,7 @@ def sweep(
     start: Array,
     noise: tuple[float, ...],
     work: Workspace,
-    out: tuple[Array, Array, Array, Array],
+    out: tuple[Array, Array, Array, Array, Array],
 ) -> None:
     """Forward and backward over N pieces of traces.
 
@@ -272,14 +339,15 @@ def sweep(
     ----------
     frames : (3, T) VALUE (NaN where masked), EXCESS and BRIGHTNESS.
     edges : (N + 1,) where each piece begins, and where the last ends.
-    nodes : (N, G - 1, N_PARAMETERS).
-    weights : (G, pairs), padded with zeros: see `padded_pairs`.
+    nodes : (N, M L + G - L - 1, N_PARAMETERS), the levels at each step and then the grid.
+    weights : (M, G, pairs) of the G nodes that a step uses, padded with zeros: see `padded_pairs`.
     start : (K,) probability of each state as a piece begins.
     noise : tail weight, power of the brightness, share of outliers, and their density.
-    out : log likelihoods (N,), then derivatives: by node (N, G, N_SUMS), by weight (G, pairs),
-        and by start (N, K).
+    out : log likelihoods (N,), then derivatives: by node (N, all nodes, N_SUMS), by weight
+        (M G, pairs), by start (N, K), and by the wander's speed (N,).
     """
-    log_likelihoods, by_node, by_weight, by_start = out
+    log_likelihoods, by_node, by_weight, by_start, by_speed = out
+    steps = len(weights)
     weight_sums = as_8_doubles(work.weight_sums)
     for index in range(weights.size):
         weight_sums[index] = filled(weight_sums[index], 0.0)
@@ -292,5 +360,10 @@ def sweep(
         _accumulate(blocks, nodes[n], weights, noise[0], work)
         _sum_lanes(work.sums, by_node[n])
         for i in range(len(start)):
-            by_start[n, i] = work.backward[0, i]
+            by_start[n, i] = 0.0
+            for step in range(steps):
+                by_start[n, i] += work.backward[0, i, step] * work.wander[EQUILIBRIUM, 0, step]
+        by_speed[n] = 0.0
+        for step in range(steps):
+            by_speed[n] += work.backward[2, 0, step]
     _sum_lanes(work.weight_sums, by_weight)

@@ -61,7 +61,7 @@ class Likelihood(Protocol):
         """(P,) of the summed log likelihoods."""
 
     def offset_information(self, score: Score) -> Floats:
-        """(N, D) what each piece tells of each of its offsets."""
+        """(N, D, D) what each piece tells of its offsets."""
 
     def shared_information(self, shared: Floats, score: Score) -> tuple[Floats, Floats]:
         """(P, P) of the shared parameters, and (N, D, P) between them and the offsets."""

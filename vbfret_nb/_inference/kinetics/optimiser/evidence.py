@@ -8,7 +8,7 @@ import numpy as np
 from ...._arrays import Floats
 from ..model.data import Data
 from ..model.family import AnyFamily, Map, Score
-from .objective import BlockHessian, Candidate, Objective, as_matrices
+from .objective import BlockHessian, Candidate, Objective
 from .search import improve
 
 _ROUNDS, _ATTEMPTS = 4, 3
@@ -105,16 +105,17 @@ class _VariationalAscent(Generic[AnyFamily]):
     def _offset_curvature(self) -> tuple[Floats, Floats]:
         """Each piece's gradient (N, D) and information (N, D, D), averaged over its posterior."""
         known = self._likelihood.offset_information(self._score(0.0))
-        information = as_matrices(known) if self._information is None else self._information
+        information = known if self._information is None else self._information
         axes = self._prior.posterior(self.best.spreads, information).axes
         steps = math.sqrt(known.shape[1]) * axes.transpose(2, 0, 1)
         ahead = np.array([self._score(step).by_offsets for step in steps])
         behind = np.array([self._score(-step).by_offsets for step in steps])
         measured = np.linalg.solve(steps.swapaxes(0, 1), (behind - ahead).swapaxes(0, 1) / 2)
         # Bound the information in units of the known path's, which a level never visited lacks.
-        units = np.sqrt(known + 0.01 * known.max(axis=1, keepdims=True).clip(1e-9, 100))
-        units = units[:, :, None] * units[:, None, :]
-        shares, directions = np.linalg.eigh((measured + measured.transpose(0, 2, 1)) / 2 / units)
-        shares = np.clip(shares, *_INFORMATION_RANGE)[:, None, :]
-        bounded = directions * shares @ directions.transpose(0, 2, 1)
-        return (ahead + behind).mean(axis=0) / 2, bounded * units
+        least = 0.01 * known.max(axis=(1, 2), keepdims=True).clip(1e-9, 100)
+        root = np.linalg.cholesky(known + least * np.eye(known.shape[1]))
+        whiten = np.linalg.inv(root)
+        whitened = whiten @ (measured + measured.swapaxes(1, 2)) / 2 @ whiten.swapaxes(1, 2)
+        shares, directions = np.linalg.eigh(whitened)
+        shares, axes = np.clip(shares, *_INFORMATION_RANGE)[:, None, :], root @ directions
+        return (ahead + behind).mean(axis=0) / 2, axes * shares @ axes.swapaxes(1, 2)

@@ -67,10 +67,6 @@ class BlockHessian:
         return np.append(shared, offsets - np.einsum("ndp,p->nd", following, shared))
 
 
-def as_matrices(diagonals: Floats) -> Floats:
-    return diagonals[:, :, None] * np.eye(diagonals.shape[1])
-
-
 class Objective:
     """The log posterior near `start`, at its spreads.
 
@@ -137,7 +133,7 @@ class Objective:
         """The curvature if the paths were known: too high, but it costs nothing."""
         likelihood, floor = self._likelihood, self._start.family.prior_precision
         shared, cross = likelihood.shared_information(point.position[: self._size], point.score)
-        offsets = as_matrices(likelihood.offset_information(point.score)) + self._precision
+        offsets = likelihood.offset_information(point.score) + self._precision
         return BlockHessian(shared + floor, cross, offsets, floor)
 
     def _concave(self, blocks: Floats, known: Floats) -> Floats:
@@ -145,7 +141,8 @@ class Objective:
         root = np.linalg.cholesky(self._precision)
         whiten = np.linalg.inv(root)
         gains, directions = np.linalg.eigh(whiten @ (blocks + blocks.swapaxes(1, 2)) / 2 @ whiten.T)
-        if_known = 1 + np.einsum("nd,nde->ne", known, (whiten.T @ directions) ** 2)
+        steps = whiten.T @ directions
+        if_known = 1 + np.sum(steps * (known @ steps), axis=1)
         gains, axes = np.where(gains < _TORN, if_known, gains), root @ directions
         return np.asarray(axes * gains[:, None, :] @ axes.transpose(0, 2, 1))
 

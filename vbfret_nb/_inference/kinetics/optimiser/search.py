@@ -6,7 +6,7 @@ import numpy as np
 
 from ..model.data import Data
 from ..model.family import AnyFamily, Map, in_turn
-from .objective import Candidate, Objective, as_matrices
+from .objective import Candidate, Objective
 
 RACE_FRAMES = 120_000
 # Each round: the most candidates in it, the steps that each may take, and on how many frames.
@@ -51,13 +51,13 @@ def improve(data: Data, best: Candidate[AnyFamily], steps: int, run: Map) -> Can
         likelihood = family.likelihood(data, best.shared, run)
         score = likelihood.score(best.shared, best.offsets)
         if math.isfinite(best.log_marginal):
-            information = as_matrices(likelihood.offset_information(score))
+            information = likelihood.offset_information(score)
             spreads = prior.best_spreads(best.spreads, best.offsets, score.by_offsets, information)
             best = best._replace(spreads=spreads)
         objective = Objective(best, likelihood)
         first = objective.point(best.position, score)
         point, settled = objective.maximise(first, min(steps, _STEPS_PER_LIKELIHOOD), _TOLERANCE)
-        information = as_matrices(likelihood.offset_information(point.score))
+        information = likelihood.offset_information(point.score)
         value = point.value + prior.posterior(best.spreads, information).log_occam - family.penalty
         settled = settled and abs(value - best.log_marginal) < 1
         best = best.moved(point.position)._replace(log_marginal=value, settled=settled)

@@ -26,8 +26,10 @@ _MOST_RENUMBERINGS = 720
 class ExposureFamily(Parametrisation):
     """One scheme, with light collected for the share `exposure` of each frame."""
 
-    def __init__(self, scheme: Scheme, balanced: bool, noise: float, exposure: float) -> None:
-        super().__init__(scheme, balanced, noise)
+    def __init__(
+        self, scheme: Scheme, balanced: bool, noise: float, exposure: float, wanders: bool = False
+    ) -> None:
+        super().__init__(scheme, balanced, noise, wanders)
         self.exposure, self.penalty = exposure, _COST_OF_SHORT_EXPOSURE * (exposure < 1)
         count = n_levels(scheme)
         patterns = np.zeros((3, count + 1, count + 1))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ....._arrays import Floats
 from ....._core.chain import Chain, Exposure
-from ....._core.exposure import BEND, BRIGHTNESS, DENSITY, EXCESS, LANES, VALUE
+from ....._core.exposure import BEND, BRIGHTNESS, EXCESS, VALUE
 from ....scheduler import checkpoint
 from ...model.data import Data
 from ...model.family import Map, in_turn
@@ -31,15 +31,11 @@ class FittedExposure:
     def decode(self, data: Data, run: Map = in_turn) -> NDArray[np.int8]:
         """The state that is expected to fill most of each frame."""
         emitter, membership = Emitter(data, self._mesh, self._values), self._mesh.membership
-        k = len(membership)
-        times = self._mesh.times(self._values).reshape(-1, k * k)
+        times = self._mesh.times(self._values)
 
         def of_piece(n: int) -> NDArray[np.int8]:
             _, work = emitter.sweep(slice(n, n + 1), self._offsets[n : n + 1])
-            length = data.edges[n + 1] - data.edges[n]
-            ends = _by_frame(work.matrices[:, : k * k], length)
-            densities = _by_frame(work.densities[:, :, DENSITY], length)
-            shares = np.einsum("tsg,tg->ts", (ends @ times.T).reshape(length, k, -1), densities)
+            shares = emitter.expectations(work, data.edges[n + 1] - data.edges[n], times)
             levels = (shares @ membership).argmax(axis=1)
             return np.asarray((shares * membership.T[levels]).argmax(axis=1), np.int8)
 
@@ -55,6 +51,8 @@ class FittedExposure:
         offsets = np.repeat(self._offsets, np.diff(data.edges), axis=0)
         excess, brightness = data.frames[[EXCESS, BRIGHTNESS]]
         means = values.levels + offsets[:, :-1] + excess[:, None] * values.slopes
+        shifts = values.chain.sample(1 / values.memory, data.edges, random)
+        means += np.outer(shifts, values.amplitudes)
         sigmas = np.sqrt(shares @ np.exp(2 * values.log_sigmas))
         sigmas *= np.exp(offsets[:, -1] - values.power[0] * brightness)
         normal = random.standard_normal(len(shares))
@@ -78,10 +76,6 @@ class FittedExposure:
             for level, is_there in enumerate(mesh.membership[jumps.at(slices.starts)].T):
                 shares[first:stop, level] = slices.average(light * is_there)
         return shares
-
-
-def _by_frame(blocks: Floats, length: int) -> Floats:
-    return blocks.transpose(0, 2, 1).reshape(len(blocks) * LANES, -1)[:length]
 
 
 def _residuals(normal: Floats, tail: float, skew: float) -> Floats:

@@ -18,6 +18,7 @@ _LEAST_VARIANCE = 1e-3**2
 # A grid node is never narrower than half a step, or the blur would ripple.
 _NARROWEST = 0.25
 _LONGEST_STEPS = {"log_rates": 1.5, "log_start": 2.0, "log_outliers": 2.0, "log_sigmas": 0.3}
+_LONGEST_STEPS["log_wanders"] = 0.4
 
 
 class Statistics(NamedTuple):
@@ -26,7 +27,8 @@ class Statistics(NamedTuple):
     Attributes
     ----------
     by_shared : derivatives by the shared parameters.
-    frames, information : (N, L) expected frames at each level, and the same over their variance.
+    frames, information : (N, L) expected frames at each level, and (N, L, L) what they tell of
+        the piece's levels.
     jumps, times : expected jumps (K, K), and frames spent in each state (K,).
     outliers : expected number.
     """
@@ -49,6 +51,7 @@ class _Part(NamedTuple):
     by_start: Floats
     by_weight: Floats
     by_node: Floats
+    by_speed: Floats
 
 
 class Emitter:
@@ -57,38 +60,57 @@ class Emitter:
     def __init__(self, data: Data, mesh: Mesh, values: Parameters) -> None:
         self._data, self._mesh, self._start = data, mesh, values.start
         self.weights = mesh.weights(values)
-        count, k, _ = self.weights.lit.shape
-        self._padded = np.zeros((count, exposure.padded_pairs(k)))
-        self._padded[:, : k * k] = (self.weights.lit @ self.weights.dark).reshape(count, -1)
-        squares = np.where(np.arange(count - 1) < mesh.n_levels, 0.0, mesh.step**2)
-        self._nodes = np.empty((count - 1, exposure.N_PARAMETERS))
-        self._nodes[:, MEAN] = np.concatenate([values.levels, mesh.grid])
-        self._nodes[:, SLOPE] = mesh.mixtures @ values.slopes
-        self._nodes[:, VARIANCE] = mesh.mixtures @ np.exp(2 * values.log_sigmas)
-        self._nodes[:, SKEW] = mesh.mixtures @ values.skew_weights
+        steps, count, k, _ = self.weights.lit.shape
+        self._padded = np.zeros((steps, count, exposure.padded_pairs(k)))
+        whole_frame = self.weights.lit @ self.weights.dark
+        self._padded[..., : k * k] = whole_frame.reshape(steps, count, -1)
+        self._wander = values.chain.table(1 / values.memory)
+        on_levels = values.levels + np.outer(values.chain.shifts, values.amplitudes)
+        self._mixtures = mixtures = mesh.mixtures[mesh.owners]
+        squares = np.where(mesh.owners < mesh.n_levels, 0.0, mesh.step**2)
+        self._nodes = np.empty((len(mixtures), exposure.N_PARAMETERS))
+        self._nodes[:, MEAN] = np.append(on_levels, mesh.grid)
+        self._nodes[:, SLOPE] = mixtures @ values.slopes
+        self._nodes[:, VARIANCE] = mixtures @ np.exp(2 * values.log_sigmas)
+        self._nodes[:, SKEW] = mixtures @ values.skew_weights
         self._nodes[:, exposure.ADDED] = ADDED_VARIANCE * squares - _LEAST_VARIANCE
         self._nodes[:, exposure.LEAST] = _NARROWEST * squares
         power = float(values.power[0])
         self._noise = (values.tail_weight, power, values.outlier_share, OUTLIER_DENSITY)
 
     def sweep(self, pieces: slice, offsets: Floats) -> tuple[_Part, Workspace]:
-        edges, mixtures = self._data.edges[pieces.start : pieces.stop + 1], self._mesh.mixtures
-        n, (count, k, _) = len(offsets), self.weights.lit.shape
+        edges, mixtures = self._data.edges[pieces.start : pieces.stop + 1], self._mixtures
+        n, (steps, count, k, _) = len(offsets), self.weights.lit.shape
         nodes = np.repeat(self._nodes[None], n, axis=0)
         nodes[..., MEAN] += offsets[:, :-1] @ mixtures.T
         nodes[..., VARIANCE] *= np.exp(2 * offsets[:, -1:])
-        work = Workspace.of(int(np.diff(edges).max()), count, k)
-        log_likelihoods, by_start = np.empty(n), np.empty((n, k))
-        by_node, by_weight = np.empty((n, count, exposure.N_SUMS)), np.empty_like(self._padded)
-        out = (log_likelihoods, by_node, by_weight, by_start)
+        work = Workspace.of(int(np.diff(edges).max()), len(mixtures) + 1, k, steps)
+        work.wander[:] = self._wander
+        log_likelihoods, by_start, by_speed = np.empty(n), np.empty((n, k)), np.empty(n)
+        by_node = np.empty((n, len(mixtures) + 1, exposure.N_SUMS))
+        by_weight = np.empty((steps * count, self._padded.shape[2]))
+        out = (log_likelihoods, by_node, by_weight, by_start, by_speed)
         model = (nodes, self._padded, self._start, self._noise)
         exposure.sweep(self._data.frames, edges, *model, work, out)
         by_levels, frames = by_node[:, :-1, MEAN] @ mixtures, by_node[:, :-1, FRAMES]
         information = frames / (nodes[..., VARIANCE] + _LEAST_VARIANCE) @ mixtures
         by_offsets = np.column_stack([by_levels, 2 * by_node[..., VARIANCE].sum(axis=1)])
-        sums = (by_weight[:, : k * k].reshape(count, k, k), by_node.sum(axis=0))
+        by_weight = by_weight[:, : k * k].reshape(steps, count, k, k)
         rows = (log_likelihoods, by_offsets, frames @ mixtures, information, by_start)
-        return _Part(*rows, *sums), work
+        return _Part(*rows, by_weight, by_node.sum(axis=0), by_speed.sum()), work
+
+    def expectations(self, work: Workspace, length: int, parts: Floats) -> Floats:
+        """(T, S) in each frame of the piece just swept, the posterior's weight on `parts`.
+
+        Those are (S, M, G, K, K) shares of the frame's weights, such as the time in each state.
+        """
+        count, k = len(parts), parts.shape[-1]
+        densities, found = work.densities[:, :, exposure.DENSITY], 0.0
+        for step, nodes in enumerate(self._mesh.nodes_of_steps):
+            ends = parts[:, step].reshape(-1, k * k) @ work.matrices[:, step, : k * k]
+            ends = ends.reshape(len(ends), count, -1, exposure.LANES)
+            found += np.einsum("bsgl,bgl->bls", ends, densities[:, nodes])
+        return np.reshape(found, (-1, count))[:length]
 
 
 class ExposureLikelihood:
@@ -117,13 +139,17 @@ class ExposureLikelihood:
 
     def offset_information(self, score: Score) -> Floats:
         found: Statistics = score.statistics
-        return np.column_stack([found.information, 2 * found.frames.sum(axis=1)])
+        information = np.pad(found.information, ((0, 0), (0, 1), (0, 1)))
+        information[:, -1, -1] = 2 * found.frames.sum(axis=1)
+        return information
 
     def shared_information(self, shared: Floats, score: Score) -> tuple[Floats, Floats]:
         found: Statistics = score.statistics
         data, layout, values = self._data, self._layout, self._layout.values(shared)
-        frames, information = found.frames.sum(axis=0), found.information.sum(axis=0)
-        total, rates = frames.sum(), values.rates
+        frames, rates = found.frames.sum(axis=0), values.rates
+        total, signal = frames.sum(), values.amplitudes / np.exp(values.log_sigmas)
+        # The turns that the wander takes, and the share of each that stands out from the noise.
+        turns = frames / values.memory / (1 + 1 / (signal**2 * values.memory + 1e-9)) ** 2
         jumps = np.maximum(found.jumps, rates * found.times[:, None])
         # Of the jumps that come within a frame of another, the data show few.
         hidden = 1 + 2 * (rates.sum(axis=1) + rates.sum(axis=1)[:, None])
@@ -131,38 +157,64 @@ class ExposureLikelihood:
             log_rates=jumps / hidden + RATE_PRIOR[1] * rates,
             log_start=len(data) * values.start,
             log_outliers=np.array([0.5 * max(found.outliers, total * values.outlier_share)]),
-            levels=information,
+            levels=np.zeros(len(frames)),
             log_sigmas=2 * frames,
-            slopes=information * data.mean_squares[exposure.EXCESS],
+            slopes=frames * np.exp(-2 * values.log_sigmas) * data.mean_squares[exposure.EXCESS],
             skews=frames * values.skew_slopes**2,
             tail=np.array([0.06 * total * values.tail_slope**2]),
             power=np.array([2 * total * data.mean_squares[exposure.BRIGHTNESS]]),
+            log_wanders=turns[: len(values.log_wanders)],
+            log_memory=np.full(len(values.log_memory), 0.25 * turns.sum()),
         )
+        shared, levels = layout.matrix(diagonal), layout.slices["levels"]
+        shared[levels, levels] = found.information.sum(axis=0)
         cross = np.zeros((*score.by_offsets.shape, layout.size))
-        cross[:, :-1, layout.slices["levels"]] = found.information[..., None] * np.eye(len(frames))
+        cross[:, :-1, levels] = found.information
         cross[:, -1, layout.slices["log_sigmas"]] = 2 * found.frames
-        return layout.matrix(diagonal), cross
+        return shared, cross
 
 
 def _statistics(mesh: Mesh, values: Parameters, weights: Weights, whole: _Part) -> Statistics:
-    by_generator, by_level = mesh.pull_back(values, weights, whole.by_weight)
+    by_generator, by_level, by_amplitude = mesh.pull_back(values, weights, whole.by_weight)
     # Fisher's identity: these derivatives are expected counts and times.
     times, rates = np.diag(by_generator), values.rates
     jumps = rates * by_generator
     by_node, outliers = whole.by_node[:-1].T, whole.by_node[-1, FRAMES]
-    variances = np.exp(2 * values.log_sigmas)
-    by_variance = by_node[VARIANCE] / (mesh.mixtures @ variances) @ mesh.mixtures
-    by_skew = by_node[SKEW] @ mesh.mixtures
+    variances, mixtures = np.exp(2 * values.log_sigmas), mesh.mixtures[mesh.owners]
+    by_variance = by_node[VARIANCE] / (mixtures @ variances) @ mixtures
+    by_skew = by_node[SKEW] @ mixtures
     by_tail = by_node[TAIL].sum() - by_skew @ values.skew_weights / (1 - values.tail_weight)
+    by_step = by_node[MEAN, mesh.owners < mesh.n_levels].reshape(-1, mesh.n_levels)
+    by_amplitudes = values.chain.shifts @ by_step + by_amplitude / mesh.n_levels
     by_shared = Parameters(
         log_rates=jumps - rates * times[:, None],
         log_start=values.start * (whole.by_start.sum(axis=0) - len(whole.by_start)),
         log_outliers=np.array([outliers - values.outlier_share * whole.by_node[:, FRAMES].sum()]),
-        levels=by_level + by_node[MEAN, : mesh.n_levels],
+        levels=by_level + by_step.sum(axis=0),
         log_sigmas=2 * variances * by_variance,
-        slopes=by_node[SLOPE] @ mesh.mixtures,
+        slopes=by_node[SLOPE] @ mixtures,
         skews=by_skew * values.skew_slopes,
         tail=np.array([by_tail * values.tail_slope]),
         power=np.array([by_node[POWER].sum()]),
+        log_wanders=(values.amplitudes * by_amplitudes)[: len(values.log_wanders)],
+        log_memory=np.full(len(values.log_memory), -whole.by_speed / values.memory),
     )
-    return Statistics(by_shared, whole.frames, whole.information, jumps, times, float(outliers))
+    information = _level_information(values, whole.frames, whole.information)
+    return Statistics(by_shared, whole.frames, information, jumps, times, float(outliers))
+
+
+def _level_information(values: Parameters, frames: Floats, in_noise: Floats) -> Floats:
+    """(N, L, L) from that against the noise alone (N, L), and the wander's mean over each piece.
+
+    The levels share that mean as far as the molecule switches within the wander's memory.
+    """
+    information = in_noise[:, :, None] * np.eye(frames.shape[1])
+    if not values.wanders:
+        return information
+    total = frames.sum(axis=1)[:, None, None]
+    apart = 2 / (1 / values.memory + values.rates.sum() / len(values.start))
+    separate = np.maximum(apart / (frames[:, :, None] + apart) - apart / (total + apart), 0)
+    common = 2 * values.memory / (total + 2 * values.memory)
+    scatter = (common + separate * np.eye(frames.shape[1])) * np.outer(*[values.amplitudes] * 2)
+    widening = np.eye(frames.shape[1]) + information @ scatter
+    return np.asarray(np.linalg.solve(widening, information))

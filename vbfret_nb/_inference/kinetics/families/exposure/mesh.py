@@ -2,6 +2,7 @@
 
 The nodes are each level, for frames that never leave it; an even grid, for frames that do; and a
 last one for outliers and masked frames, whose weights are the plain transition probabilities.
+Each step of the wander has its own weights: it shifts the blur by the levels' mean amplitude.
 """
 
 import math
@@ -10,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....._arrays import Floats
+from ....._arrays import Floats, Ints
 from ....._core.exposure_expm import Matrices, exponentials
 from ...model.scheme import Scheme
 from .parameters import Parameters
@@ -28,18 +29,21 @@ _NO_DIRECTIONS = np.empty((0, 0, 0), np.complex128)
 class Weights(NamedTuple):
     """Probabilities of the last state given the first.
 
-    `lit` (G, K, K) is over the exposure, jointly with the node. `dark` (K, K) is over the rest.
+    `lit` (M, G, K, K) is over the exposure, jointly with the node, at each step of the wander.
+    `dark` (K, K) is over the rest. `blurred` (n, K, K) is the spectrum of the grid's part.
     """
 
     lit: Floats
     dark: Floats
+    blurred: Matrices
 
 
 class Mesh:
     """Nodes laid out for `values`, and good for parameters near them: see `suits`.
 
     Light is collected for the first `exposure` of each frame, a share of at most 1.
-    `membership` (K, L) is 1 where the state has the level.
+    `membership` (K, L) is 1 where the state has the level. The kernel has the levels' nodes once
+    for each step of the wander, and `owners` says which of the mesh's each of its nodes is.
     """
 
     def __init__(self, scheme: Scheme, values: Parameters, exposure: float) -> None:
@@ -48,13 +52,15 @@ class Mesh:
         self._same_level = self.membership @ self.membership.T
         self._values = values
         self.n_levels = len(values.levels)
-        low, high = values.levels.min(), values.levels.max()
+        low, high = _reach(values)
         narrowest = np.exp(values.log_sigmas.min())
         self.step = max(_STEP_IN_SIGMAS * narrowest, (high - low) / _MOST_STEPS)
         count = math.ceil((high - low) / self.step + 2 * _MARGIN) + 1 if self.n_levels > 1 else 0
         self._centre = (low + high) / 2
         offsets = (np.arange(count) - (count - 1) / 2) * self.step
         self.grid = self._centre + offsets
+        on_levels = np.tile(np.arange(self.n_levels), len(values.chain.shifts))
+        self.owners = np.append(on_levels, self.n_levels + np.arange(count))
         cycles = np.arange(2 * count + 1) / max(count, 1)
         self._frequencies = 2j * np.pi * cycles / self.step
         window = np.sinc(cycles) ** 3 * np.exp(-2 * (np.pi * cycles * _SMOOTHING) ** 2)
@@ -64,10 +70,17 @@ class Mesh:
     def suits(self, values: Parameters) -> bool:
         """Whether the grid still covers the levels finely enough, and their mixtures still hold."""
         old, new = self._values, values
-        beyond = max(old.levels.min() - new.levels.min(), new.levels.max() - old.levels.max())
+        beyond = np.max((_reach(new) - _reach(old)) * [-1, 1])
         moved = np.abs(new.levels - old.levels).max()
         narrowed = old.log_sigmas.min() - new.log_sigmas.min()
         return bool(beyond < 0.7 * self.step and moved < 2 * self.step and abs(narrowed) < 0.25)
+
+    @cached_property
+    def nodes_of_steps(self) -> Ints:
+        """(M, G) the kernel's nodes that each step of the wander uses."""
+        own = np.flatnonzero(self.owners < self.n_levels).reshape(-1, self.n_levels)
+        shared = np.arange(own.size, len(self.owners) + 1)
+        return np.hstack([own, np.tile(shared, (len(own), 1))])
 
     @cached_property
     def mixtures(self) -> Floats:
@@ -75,7 +88,8 @@ class Mesh:
         values = self._values
         damped = np.eye(len(values.start)) - 200 * values.generator
         visits = np.linalg.solve(damped.T, values.start)
-        times = np.einsum("sgij,i->gs", self.times(values), visits)[self.n_levels : -1]
+        chances = values.chain.equilibrium
+        times = np.einsum("smgij,m,i->gs", self.times(values), chances, visits)[self.n_levels : -1]
         # Nodes that the blur hardly reaches take after the nearest level.
         nearest = np.abs(self.grid[:, None] - values.levels).argmin(axis=1)
         shares = times @ self.membership + 1e-5 * times.sum() * np.eye(self.n_levels)[nearest]
@@ -84,24 +98,28 @@ class Mesh:
 
     def weights(self, values: Parameters) -> Weights:
         spectrum = _exponentials(self._exponents(values), _NO_DIRECTIONS)
-        return Weights(self._on_nodes(spectrum[:-1], values), spectrum[-1].real)
+        lit, blurred = self._on_nodes(spectrum[:-1], values)
+        return Weights(lit, spectrum[-1].real, blurred)
 
     def times(self, values: Parameters) -> Floats:
-        """(K, G, K, K) the weights, each times the share of the exposure spent in one state."""
+        """(K, M, G, K, K) the weights, each times the share of the exposure spent in one state."""
         exponents, states = self._exponents(values), np.eye(len(values.start))
         clocks = (np.broadcast_to(np.diag(row), exponents.shape) for row in states)
-        lit = [self._on_nodes(_exponentials(exponents, c)[:-1], values) for c in clocks]
+        lit = [self._on_nodes(_exponentials(exponents, c)[:-1], values)[0] for c in clocks]
         return np.array(lit) @ self.weights(values).dark
 
     def pull_back(
         self, values: Parameters, weights: Weights, by_weight: Floats
-    ) -> tuple[Floats, Floats]:
-        """From derivatives by weight, those by the generator (K, K) and by level (L,)."""
-        levels = self.n_levels
-        by_dark = np.einsum("gij,gik->jk", weights.lit, by_weight)
+    ) -> tuple[Floats, Floats, float]:
+        """From derivatives by weight, those by generator (K, K), level (L,) and mean amplitude."""
+        levels, k = self.n_levels, len(weights.dark)
+        by_dark = weights.lit.reshape(-1, k).T @ by_weight.reshape(-1, k)
         by_weight = by_weight @ weights.dark.T
-        by_spectrum = np.einsum("gn,gij->nij", self._transform, by_weight[levels:-1])
-        by_unblurred = by_spectrum * np.exp(self._angles(values))
+        by_grid = by_weight[:, levels:-1].reshape(len(by_weight), -1, k * k)
+        by_shifted = self._transform.T @ by_grid * self._phases(values)
+        by_spectrum = by_shifted.sum(axis=0).reshape(-1, k, k)
+        by_shift = (by_shifted * weights.blurred.reshape(-1, k * k)).sum(axis=2) @ self._frequencies
+        by_unblurred, by_weight = by_spectrum * np.exp(self._angles(values)), by_weight.sum(axis=0)
         by_staying = np.einsum("lij,il->ij", by_weight[:levels], self.membership)
         by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
         directions = np.concatenate([by_spectrum, [by_staying, by_dark]])
@@ -109,10 +127,10 @@ class Mesh:
         by_exponent = _exponentials(self._exponents(values).transpose(0, 2, 1), directions)
         by_lit = by_exponent[:-2].sum(axis=0) + by_exponent[-2] * self._same_level
         by_generator = self.exposure * by_lit + (1 - self.exposure) * by_exponent[-1]
-        unblurred = (by_unblurred * weights.lit[:levels].sum(axis=0)).sum(axis=2)
+        unblurred = (by_unblurred * weights.lit[0, :levels].sum(axis=0)).sum(axis=2)
         by_phase = np.einsum("nii->ni", by_exponent[:-2]) - unblurred
         by_level = (self._frequencies[:, None] * by_phase).sum(axis=0).real @ self.membership
-        return by_generator.real, by_level
+        return by_generator.real, by_level, float(by_shift.real @ values.chain.shifts)
 
     def _angles(self, values: Parameters) -> Matrices:
         """(n, K, 1) i times frequency times level."""
@@ -125,13 +143,26 @@ class Mesh:
         tilted = lit + self._angles(values) * np.eye(len(lit))
         return np.concatenate([tilted, [lit * self._same_level, dark]])
 
-    def _on_nodes(self, spectrum: Matrices, values: Parameters) -> Floats:
-        staying = spectrum[-1].real
-        blurred = spectrum[:-1] - staying * np.exp(self._angles(values))
-        on_grid = np.einsum("gn,nij->gij", self._transform, blurred).real
-        on_levels = self.membership.T[:, :, None] * staying
-        weights: Floats = np.concatenate([on_levels, on_grid, spectrum[:1].real])
-        return weights.clip(min=0)
+    def _phases(self, values: Parameters) -> Matrices:
+        """(M, n, 1) the factors that shift a spectrum by each step of the wander."""
+        shifts = values.chain.shifts * values.amplitudes.mean()
+        return np.asarray(np.exp(np.outer(shifts, self._frequencies))[..., None])
+
+    def _on_nodes(self, spectrum: Matrices, values: Parameters) -> tuple[Floats, Matrices]:
+        staying, phases = spectrum[-1].real, self._phases(values)
+        blurred, levels = spectrum[:-1] - staying * np.exp(self._angles(values)), self.n_levels
+        weights = np.empty((len(phases), levels + len(self.grid) + 1, *staying.shape))
+        on_grid = self._transform @ (phases * blurred.reshape(len(blurred), -1))
+        weights[:, :levels] = self.membership.T[:, :, None] * staying
+        weights[:, levels:-1] = on_grid.real.reshape(len(phases), -1, *staying.shape)
+        weights[:, -1] = spectrum[0].real
+        return weights.clip(min=0), blurred
+
+
+def _reach(values: Parameters) -> Floats:
+    """(2,) the lowest and the highest mean of a blurred frame."""
+    shift = values.chain.shifts[-1] * values.amplitudes.mean()
+    return np.array([values.levels.min() - shift, values.levels.max() + shift])
 
 
 def _exponentials(matrices: Matrices, directions: Matrices | Floats) -> Matrices:

@@ -11,8 +11,9 @@ import numpy as np
 from scipy.linalg import orth
 
 from ....._arrays import Floats
-from ....._core.exposure import BEND
+from ....._core.exposure import BEND, WANDER_STEPS
 from ...model.scheme import Scheme, allowed_jumps, is_free, n_levels, symmetries
+from .wander import WanderChain, wander_chain
 
 # Gamma priors, as (shape, rate). The rates' is Jeffreys's, with a cut-off that is shared among a
 # state's exits, so that its stay is seldom shorter than a fifth of a frame.
@@ -27,8 +28,11 @@ _NORMAL_PRIORS = {
     "skews": (0.0, 0.4),
     "tail": (-0.4, 0.5),
     "power": (0.7, 0.4),
+    "log_wanders": (math.log(0.04), 0.4),
+    "log_memory": (math.log(20.0), 1.5),
 }
-_COMMON_LOG_SIGMA = 1.5
+# Of a shift that is common to all levels, beside the widths above.
+_COMMON_SPREADS = {"log_sigmas": 1.5, "log_wanders": 0.8}
 # The noise's transform stays monotone within these.
 _TAIL_MIDDLE, _TAIL_REACH = 0.35, 0.6
 _STEEPEST_SKEW = 0.95 / math.sqrt(BEND)
@@ -37,7 +41,8 @@ _STEEPEST_SKEW = 0.95 / math.sqrt(BEND)
 class Parameters(NamedTuple):
     """Unbounded values, or anything else with one number for each, such as a derivative.
 
-    `log_rates` is (K, K), `log_start` (K,), the next four (L,) and the last three (1,).
+    `log_rates` is (K, K), `log_start` (K,), `levels` to `skews` and `log_wanders` (L,), and the
+    others (1,). The last two are empty if the levels do not wander.
     """
 
     log_rates: Floats
@@ -49,6 +54,26 @@ class Parameters(NamedTuple):
     skews: Floats
     tail: Floats
     power: Floats
+    log_wanders: Floats = np.empty(0)
+    log_memory: Floats = np.empty(0)
+
+    @property
+    def wanders(self) -> bool:
+        return len(self.log_memory) > 0
+
+    @property
+    def amplitudes(self) -> Floats:
+        """(L,) the standard deviation of each level's wander."""
+        return np.exp(self.log_wanders) if self.wanders else np.zeros_like(self.levels)
+
+    @property
+    def memory(self) -> float:
+        """The wander's correlation time in frames."""
+        return math.exp(self.log_memory.sum())
+
+    @property
+    def chain(self) -> WanderChain:
+        return wander_chain(WANDER_STEPS if self.wanders else 1)
 
     @property
     def rates(self) -> Floats:
@@ -109,6 +134,14 @@ class Parameters(NamedTuple):
             np.array([_NORMAL_PRIORS["power"][0]]),
         )
 
+    def with_wander(self, amplitudes: Floats, memory: float) -> Self:
+        return self._replace(log_wanders=np.log(amplitudes), log_memory=np.log([memory]))
+
+    def without_wander(self) -> Self:
+        """With the noise widened to take its place."""
+        log_sigmas = np.log(np.hypot(np.exp(self.log_sigmas), self.amplitudes))
+        return self._replace(log_sigmas=log_sigmas, log_wanders=np.empty(0), log_memory=np.empty(0))
+
     def order(self, scheme: Scheme) -> tuple[list[int], list[int]]:
         """The states and levels in their proper order, where the scheme leaves a choice.
 
@@ -124,14 +157,12 @@ class Parameters(NamedTuple):
 
     def renumbered(self, states: list[int], levels: list[int]) -> Self:
         """With the states and the levels that are listed, in that order."""
+        per_level = ("levels", "log_sigmas", "slopes", "skews", *["log_wanders"] * self.wanders)
         return self._replace(
             log_rates=self.log_rates[np.ix_(states, states)],
             log_start=self.log_start[states],
-            **{name: getattr(self, name)[levels] for name in _PER_LEVEL},
+            **{name: getattr(self, name)[levels] for name in per_level},
         )
-
-
-_PER_LEVEL = ("levels", "log_sigmas", "slopes", "skews")
 
 
 class Parametrisation:
@@ -141,18 +172,19 @@ class Parametrisation:
     balance spans fewer dimensions than there are edges. `allowed` (K, K) is True for each edge.
     """
 
-    def __init__(self, scheme: Scheme, balanced: bool, noise: float) -> None:
-        self.scheme, self.balanced, self.noise = scheme, balanced, noise
+    def __init__(self, scheme: Scheme, balanced: bool, noise: float, wanders: bool) -> None:
+        self.scheme, self.balanced, self.noise, self.wanders = scheme, balanced, noise, wanders
         k, self.allowed = len(scheme.levels), allowed_jumps(scheme)
         self.basis = _balanced_basis(scheme) if balanced else np.eye(len(scheme.edges))
         sizes = [self.basis.shape[1], k, 1, *[n_levels(scheme)] * 4, 1, 1]
+        sizes += [n_levels(scheme), 1] if wanders else [0, 0]
         cuts = [0, *np.cumsum(sizes).tolist()]
         self.slices = dict(zip(Parameters._fields, starmap(slice, pairwise(cuts)), strict=True))
         self.size = cuts[-1]
         self._mean, self._normal_precision = np.zeros(self.size), np.zeros((self.size, self.size))
         for name, (centre, spread) in _NORMAL_PRIORS.items():
             part, is_noise = self.slices[name], name == "log_sigmas"
-            common = _COMMON_LOG_SIGMA**2 if is_noise else 0.0
+            common = _COMMON_SPREADS.get(name, 0.0) ** 2
             covariance = spread**2 * np.eye(part.stop - part.start) + common
             self._mean[part] = math.log(noise) if is_noise else centre
             self._normal_precision[part, part] = np.linalg.inv(covariance)
