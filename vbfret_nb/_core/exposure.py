@@ -169,7 +169,7 @@ def _emit(
 
 @inlined
 def _forward(k: int, steps: int, length: int, start: Array, work: Workspace) -> float:
-    """The log likelihood. Row t of `forward` gets the states' weights; `scales`, one over their sum."""
+    """The log likelihood. `forward` gets the states' weights, and `scales` one over their sum."""
     matrices, forward, scales = work.matrices, work.forward, work.scales
     rows, wander = as_8_doubles(forward), as_8_doubles(work.wander)
     for i in range(k):
