@@ -35,4 +35,7 @@ from .kinetics.results.replicator import Replicator as Replicator
 from .kinetics.verdict import BlurVerdict as BlurVerdict
 from .kinetics.verdict import blur_or_intermediate as blur_or_intermediate
 from .scheduler import Scheduler as Scheduler
+from .screening import DARK_BELOW as DARK_BELOW
+from .screening import DARK_SIGMA as DARK_SIGMA
+from .screening import input_cautions as input_cautions
 from .signal import FRET_LIMITS as FRET_LIMITS

@@ -4,12 +4,12 @@ import numpy as np
 
 from ..._arrays import Bools
 from ..._errors import InputError
+from ..._inference import DARK_BELOW
 from ..arguments import listed
 from ..dwell_times.assignment import Assignment
 from ..paths import Dwells
 
 NEAR_ZERO = 0.05
-_DARK_BELOW = 0.2  # With the donor's leakage, a bleached acceptor can give this much FRET.
 _ENOUGH = 5
 
 
@@ -43,7 +43,7 @@ def without_bleached_level(assigned: Assignment, bleached: str | float | None) -
     if bleached is None or not len(centres):
         return assigned
     if isinstance(bleached, str):
-        return _without_lowest(assigned) if abs(centres[0]) <= _DARK_BELOW else assigned
+        return _without_lowest(assigned) if abs(centres[0]) <= DARK_BELOW else assigned
     index = int(np.argmin(np.abs(centres - bleached)))
     low, high = windows[index]
     if abs(centres[index] - bleached) > 2 * NEAR_ZERO and not low <= bleached <= high:
@@ -57,7 +57,7 @@ def _without_lowest(assigned: Assignment) -> Assignment:
     dwells, centres = assigned.dwells, assigned.levels.centres
     low = _LowestLevel(dwells)
     returning, staying = low.value(low.ended), low.value(low.final)
-    has_neighbour = len(centres) > 1 and centres[1] <= _DARK_BELOW and low.lost and low.returns
+    has_neighbour = len(centres) > 1 and centres[1] <= DARK_BELOW and low.lost and low.returns
     if has_neighbour and returning > (staying + centres[1]) / 2:
         # Some traces' fits join a real low state to their tail, which drags it to this level.
         dwells = dwells.relabelled(np.where((dwells.label == 0) & ~low.final, 1, dwells.label))
@@ -76,7 +76,7 @@ def _without_lowest(assigned: Assignment) -> Assignment:
 def without_hidden_tails(assigned: Assignment, noise: float) -> Assignment:
     """Drop the ends of traces, in a real low level, that are too dark or too long to be in it."""
     dwells, centres = assigned.dwells, assigned.levels.centres
-    is_low = len(centres) and abs(centres[0]) <= _DARK_BELOW
+    is_low = len(centres) and abs(centres[0]) <= DARK_BELOW
     if not is_low or (low := _LowestLevel(dwells)).returns < _ENOUGH:
         return assigned
     # Gaps can break a tail into several dwells, which are judged together.

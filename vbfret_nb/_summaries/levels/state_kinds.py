@@ -5,11 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Bools, Floats, Ints
-from ..._inference import Fits, shares_states
+from ..._inference import DARK_SIGMA, Fits, shares_states
 from ..arguments import is_ratio
 from ..paths import paths_of, remembered
-
-_DARK_SIGMA = 0.25  # With no light, a ratio scatters by more than this.
 
 
 class StateKinds(NamedTuple):
@@ -34,7 +32,7 @@ def kinds_of(fits: Fits) -> StateKinds:
     states = paths_of(fits).states
     lit = states.frames > 0
     if lit.any() and is_ratio(states.level[lit]):
-        lit &= states.sigma <= max(_DARK_SIGMA, 2.5 * np.quantile(states.sigma[lit], 0.25))
+        lit &= states.sigma <= max(DARK_SIGMA, 2.5 * np.quantile(states.sigma[lit], 0.25))
     frames, visits = states.frames, states.visits
     if shares_states(fits):
         frames, visits = (np.bincount(states.number, n)[states.number] for n in (frames, visits))
