@@ -283,17 +283,13 @@ def _accumulate(blocks: int, nodes: Array, weights: Array, tail: float, work: Wo
                     pull += part
                 densities[at + _PULL] += pull
         for g in range(count):
-            density, pull, own = (
-                densities[cell + _KEPT * g],
-                densities[cell + _KEPT * g + _PULL],
-                N_SUMS * g,
-            )
-            share = pull * density * staged[row + _PRESENT]
+            at, own = cell + _KEPT * g, N_SUMS * g
+            pull = densities[at + _PULL]
+            share = pull * densities[at + DENSITY] * staged[row + _PRESENT]
             sums[own + FRAMES] += share
             if g == count - 1:
                 break
-            at, skew = cell + _KEPT * g, nodes[g, SKEW]
-            r, q = densities[at + _RESIDUAL], densities[at + _SQUEEZE]
+            r, q, skew = densities[at + _RESIDUAL], densities[at + _SQUEEZE], nodes[g, SKEW]
             pull, sharpness = pull * densities[at + _BELL], densities[at + _SHARPNESS]
             rq, cube = r * q, q * q * q
             rise = (r * rq + q * BEND) - BEND

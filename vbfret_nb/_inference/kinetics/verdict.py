@@ -13,8 +13,8 @@ from ..._errors import collecting
 from ..._progress import ProgressOption
 from ..._traces import TraceSet
 from .fit import fit_kinetics
+from .optimiser.search import DECISIVE
 from .results.kinetics import Kinetics
-from .results.scheme_fit import DECISIVE
 
 # A middle state is at least this share of the way from each outer level to the other.
 _CLEARANCE = 0.2

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import hashlib
+import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -85,13 +86,21 @@ class Data:
         steps = steps[np.isfinite(steps)]
         return float(np.clip(np.median(steps) / 0.954, 0.003, 0.5)) if len(steps) else 0.1
 
-    def head(self, frames: int) -> Data:
+    @cached_property
+    def bounds(self) -> tuple[float, float]:
+        """The range of the signal, without frames that stand out alone."""
+        pairs = np.sort([self.frames[VALUE, 1:], self.frames[VALUE, :-1]], axis=0)
+        low, high = pairs[:, np.isfinite(pairs[1])]
+        return float(high.min(initial=-0.5)), float(low.max(initial=0.5))
+
+    def head(self, frames: int) -> Self:
         """The first pieces, to about this many frames. Their order makes them a random sample."""
         if self.edges[-1] <= frames:
             return self
         n = int(self.edges.searchsorted(frames))
         first = np.ascontiguousarray(self.frames[:, : self.edges[n]])
-        return Data(first, self.edges[: n + 1], self.molecules[:n], self.conditions[:n])
+        owners = {"molecules": self.molecules[:n], "conditions": self.conditions[:n]}
+        return replace(self, frames=first, edges=self.edges[: n + 1], **owners)
 
 
 class Prepared(NamedTuple):
@@ -108,10 +117,13 @@ class _Series(NamedTuple):
     total: Floats | None
 
 
-def prepare(traces: TraceSet) -> Prepared:
-    """The usable frames of `traces`. Sorting pieces by content makes the traces' order moot."""
-    limits = _limits(traces)
-    pieces = [piece for index in range(len(traces)) for piece in _cut(traces, index, limits)]
+def prepare(traces: TraceSet, whole: bool = False) -> Prepared:
+    """The usable frames of `traces`, each of which is one piece if it must stay `whole`.
+
+    Sorting pieces by content makes the traces' order moot.
+    """
+    limits, longest = _limits(traces), sys.maxsize if whole else _LONGEST_PIECE
+    pieces = [each for index in range(len(traces)) for each in _cut(traces, index, limits, longest)]
     pieces.sort(key=lambda piece: _digest(_series(traces, piece, limits)))
     sample = pieces[: _edges(pieces).searchsorted(_SAMPLE_FRAMES)]
     scale = _scale([_series(traces, piece, limits) for piece in sample])
@@ -159,11 +171,13 @@ def _series(traces: TraceSet, piece: Piece, limits: tuple[float, float]) -> _Ser
     return _Series(np.where(usable, fret, np.nan), total)
 
 
-def _cut(traces: TraceSet, index: int, limits: tuple[float, float]) -> Iterator[Piece]:
+def _cut(
+    traces: TraceSet, index: int, limits: tuple[float, float], longest: int
+) -> Iterator[Piece]:
     whole = _series(traces, (index, 0, len(traces[index])), limits)
     usable = np.flatnonzero(np.isfinite(whole.fret))
     if len(usable):
-        count = -(-(usable[-1] + 1 - usable[0]) // _LONGEST_PIECE)
+        count = -(-(usable[-1] + 1 - usable[0]) // longest)
         cuts = usable.searchsorted(np.linspace(usable[0], usable[-1] + 1, count + 1))
         for first, stop in pairwise(np.unique(cuts)):
             yield index, int(usable[first]), int(usable[stop - 1]) + 1

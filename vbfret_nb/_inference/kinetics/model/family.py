@@ -70,15 +70,17 @@ class Likelihood(Protocol):
 class Family(Protocol):
     """One model's prior, likelihood and labelling of states. It must be picklable.
 
-    Attributes
-    ----------
-    prior_precision : (P, P) the log prior's curvature at its peak.
-    penalty : minus the log prior of any choice that the family holds fixed, in nats.
+    `prior_precision` (P, P) is the log prior's curvature at its peak.
     """
 
-    offset_prior: OffsetPrior
     prior_precision: Floats
-    penalty: float
+
+    @property
+    def offset_prior(self) -> OffsetPrior: ...
+
+    @property
+    def penalty(self) -> float:
+        """Minus the log prior of any choice that the family holds fixed, in nats."""
 
     def log_prior(self, shared: Floats) -> tuple[float, Floats]:
         """The log density less that at its peak, and the gradient."""
@@ -89,8 +91,14 @@ class Family(Protocol):
     def relabelled(self, shared: Floats, offsets: Floats) -> tuple[Floats, Floats]:
         """The same point, with the states in their proper order."""
 
-    def is_admissible(self, shared: Floats) -> bool:
-        """Whether it keeps the model's constraints. A restart that does not is ranked last."""
+    def is_admissible(self, shared: Floats, spreads: Floats) -> bool:
+        """Whether it keeps the model's constraints."""
+
+    def largest_spreads(self, shared: Floats) -> Floats:
+        """(S,) beyond which the offsets would change the meaning of the shared parameters."""
+
+    def hops(self, shared: Floats) -> Sequence[Floats]:
+        """Moves (D,) that may take a piece's offsets to another peak."""
 
     def same_peak(self, shared: Floats, other: Floats) -> bool:
         """Whether two points are so near that only one need be followed."""

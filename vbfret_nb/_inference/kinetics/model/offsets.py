@@ -45,14 +45,15 @@ class OffsetPrior(NamedTuple):
         log_occam = self._log_hyperprior(spreads) - 0.5 * np.log1p(gains).sum()
         return OffsetPosterior(axes, float(log_occam), float(0.5 * np.sum(gains / (1 + gains))))
 
-    def best_spreads(
-        self, spreads: Floats, offsets: Floats, gradients: Floats, information: Floats
-    ) -> Floats:
-        """The likeliest spreads near these, taking each piece's log likelihood as quadratic.
+    def best_spreads(self, spreads: Floats, offsets: Floats, information: Floats, largest: Floats) -> Floats:
+        """The likeliest near these and at most `largest`, if each log likelihood were quadratic.
 
-        `offsets` and `gradients` are (N, D), and `information` is (N, D, D).
+        `offsets` (N, D) are the posterior's peaks at these spreads. `information` is (N, D, D).
         """
-        pulls = gradients + np.einsum("nij,nj->ni", information, offsets)
+        if not len(spreads):
+            return spreads
+        curvature = information + np.linalg.inv(self.covariance(spreads))
+        pulls = np.einsum("nij,nj->ni", curvature, offsets)
 
         def cost(logs: Floats) -> tuple[float, Floats]:
             trial = np.exp(logs)
@@ -66,7 +67,8 @@ class OffsetPrior(NamedTuple):
             return -value - self._log_hyperprior(trial), -slope
 
         logs = np.log(spreads)
-        bounds = [(log - _LARGEST_CHANGE, log + _LARGEST_CHANGE) for log in logs]
+        bounds = np.minimum(logs + np.array([[-1], [1]]) * _LARGEST_CHANGE, np.log(largest)).T
+        logs = logs.clip(*bounds.T)
         options = {"ftol": 0.0, "gtol": 0.03, "maxfun": 30}
         return np.exp(minimize(cost, logs, jac=True, bounds=bounds, options=options).x)  # type: ignore[call-overload, no-any-return]
 

@@ -9,13 +9,13 @@ from ...._arrays import Floats
 from ..model.data import Data
 from ..model.family import AnyFamily, Map, Score
 from .objective import BlockHessian, Candidate, Objective
-from .search import improve
+from .search import improve, with_best_spreads
 
 _ROUNDS, _ATTEMPTS = 4, 3
 # Gains in nats: one too slight to measure anything again for, and one at which an ascent ends.
 _SLIGHT, _TOLERANCE = 1.0, 0.002
 # The information in a piece, as a share of what it would be with its path known, is kept within:
-_INFORMATION_RANGE = (0.03, 2.0)
+_INFORMATION_RANGE = (0.03, 5.0)
 
 
 class LaplacePosterior(NamedTuple, Generic[AnyFamily]):
@@ -64,13 +64,13 @@ class _VariationalAscent(Generic[AnyFamily]):
         """Set up the likelihood here, and measure the offsets' uncertainty and spreads again."""
         best = self.best
         self._likelihood = best.family.likelihood(self._data, best.shared, self._run)
-        gradients, self._information = self._offset_curvature()
-        spreads = self._prior.best_spreads(best.spreads, best.offsets, gradients, self._information)
+        self._information = self._offset_curvature()
+        spreads = with_best_spreads(best, self._information).spreads
         self._spreads_moved = not np.allclose(spreads, best.spreads, 0.1, 0)
         self.best = best._replace(spreads=spreads)
         self.posterior = self._prior.posterior(spreads, self._information)
         jitter = np.einsum("nij,nj->ni", self.posterior.axes, self._signs)
-        self.objective = Objective(self.best, self._likelihood, jitter)
+        self.objective = Objective(self.best, self._likelihood, jitter if jitter.size else None)
         self.point = self.objective(best.position)
 
     def advance(self, tolerance: float, hessian: BlockHessian | None) -> float:
@@ -102,9 +102,11 @@ class _VariationalAscent(Generic[AnyFamily]):
     def _score(self, step: Floats | float) -> Score:
         return self._likelihood.score(self.best.shared, self.best.offsets + step)
 
-    def _offset_curvature(self) -> tuple[Floats, Floats]:
-        """Each piece's gradient (N, D) and information (N, D, D), averaged over its posterior."""
+    def _offset_curvature(self) -> Floats:
+        """Each piece's information (N, D, D), averaged over its posterior."""
         known = self._likelihood.offset_information(self._score(0.0))
+        if not known.size:
+            return known
         information = known if self._information is None else self._information
         axes = self._prior.posterior(self.best.spreads, information).axes
         steps = math.sqrt(known.shape[1]) * axes.transpose(2, 0, 1)
@@ -118,4 +120,4 @@ class _VariationalAscent(Generic[AnyFamily]):
         whitened = whiten @ (measured + measured.swapaxes(1, 2)) / 2 @ whiten.swapaxes(1, 2)
         shares, directions = np.linalg.eigh(whitened)
         shares, axes = np.clip(shares, *_INFORMATION_RANGE)[:, None, :], root @ directions
-        return (ahead + behind).mean(axis=0) / 2, axes * shares @ axes.swapaxes(1, 2)
+        return np.asarray(axes * shares @ axes.swapaxes(1, 2))

@@ -1,13 +1,17 @@
 """A race between starts, in which the worse are dropped as it goes (successive halving)."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from ...._arrays import Floats
 from ..model.data import Data
-from ..model.family import AnyFamily, Map, in_turn
+from ..model.family import AnyFamily, Likelihood, Map, Score, in_turn
 from .objective import Candidate, Objective
 
+DECISIVE = 3.0
+"""Nats of evidence, or odds of 20 to 1, by which a more complex model must win."""
 RACE_FRAMES = 120_000
 # Each round: the most candidates in it, the steps that each may take, and on how many frames.
 _ROUNDS = ((32, 14, 30_000), (4, 20, 30_000), (2, 30, RACE_FRAMES))
@@ -15,23 +19,60 @@ _STEPS_PER_LIKELIHOOD = 30
 _TOLERANCE = 0.03
 
 
-def race(data: Data, candidates: list[Candidate[AnyFamily]], run: Map) -> Candidate[AnyFamily]:
-    """The best of `candidates`, improved on the first of the pieces."""
+def race(
+    data: Data,
+    starts: Sequence[Candidate[AnyFamily]],
+    run: Map,
+    challengers: Sequence[Candidate[AnyFamily]] = (),
+) -> list[Candidate[AnyFamily]]:
+    """The finalists, best first, improved on the first of the pieces.
+
+    `challengers` are random starts. They take no other start's place, and lead only from a peak of
+    their own that is decisively higher, so the seed matters only where it finds something new.
+    """
     for places, steps, frames in _ROUNDS:
+        starts, challengers = _leaders(starts, places), _leaders(_new(challengers, starts), places)
         sample = data.head(frames)
-        candidates = run(improve_task, [(sample, c, steps) for c in _distinct(candidates)[:places]])
-        candidates.sort(key=lambda c: (not c.family.is_admissible(c.shared), -c.log_marginal))
-    return candidates[0]
+        improved = run(improve_task, [(sample, each, steps) for each in (*starts, *challengers)])
+        starts, challengers = _ranked(improved[: len(starts)]), _ranked(improved[len(starts) :])
+    handicaps = [(each, 0.0) for each in starts]
+    handicaps += [(each, DECISIVE) for each in _new(challengers, starts)]
+    return [each for each, _ in sorted(handicaps, key=lambda it: it[1] - it[0].log_marginal)]
 
 
-def _distinct(candidates: list[Candidate[AnyFamily]]) -> list[Candidate[AnyFamily]]:
-    """Without those that have reached the same peak as a better one."""
+def is_admissible(candidate: Candidate[AnyFamily]) -> bool:
+    return candidate.family.is_admissible(candidate.shared, candidate.spreads)
+
+
+def _ranked(candidates: Sequence[Candidate[AnyFamily]]) -> list[Candidate[AnyFamily]]:
+    return sorted(candidates, key=lambda each: -np.nan_to_num(each.log_marginal, nan=-np.inf))
+
+
+def _leaders(ranked: Sequence[Candidate[AnyFamily]], places: int) -> list[Candidate[AnyFamily]]:
+    """The best on distinct peaks, and the best admissible one if it is not among them."""
     kept: list[Candidate[AnyFamily]] = []
-    for each in candidates:
-        rivals = (other for other in kept if abs(each.log_marginal - other.log_marginal) < 1)
-        if not any(each.family.same_peak(each.shared, other.shared) for other in rivals):
+    for each in ranked:
+        has_place = len(kept) < places or (
+            is_admissible(each) and not any(map(is_admissible, kept))
+        )
+        if has_place and not _repeats(each, kept):
             kept.append(each)
     return kept
+
+
+def _new(
+    challengers: Sequence[Candidate[AnyFamily]], ranked: Sequence[Candidate[AnyFamily]]
+) -> list[Candidate[AnyFamily]]:
+    """Those that keep up with the second best, on a peak that no other start has reached."""
+    pace = ranked[:2][-1].log_marginal - DECISIVE
+    return [
+        each for each in challengers if each.log_marginal >= pace and not _repeats(each, ranked)
+    ]
+
+
+def _repeats(candidate: Candidate[AnyFamily], others: Sequence[Candidate[AnyFamily]]) -> bool:
+    same = (candidate.family.same_peak(candidate.shared, other.shared) for other in others)
+    return math.isfinite(candidate.log_marginal) and any(same)
 
 
 def improve_task(task: tuple[Data, Candidate[AnyFamily], int]) -> Candidate[AnyFamily]:
@@ -51,9 +92,8 @@ def improve(data: Data, best: Candidate[AnyFamily], steps: int, run: Map) -> Can
         likelihood = family.likelihood(data, best.shared, run)
         score = likelihood.score(best.shared, best.offsets)
         if math.isfinite(best.log_marginal):
-            information = likelihood.offset_information(score)
-            spreads = prior.best_spreads(best.spreads, best.offsets, score.by_offsets, information)
-            best = best._replace(spreads=spreads)
+            best = with_best_spreads(best, likelihood.offset_information(score))
+            best, score = _hopped(best, likelihood, score)
         objective = Objective(best, likelihood)
         first = objective.point(best.position, score)
         point, settled = objective.maximise(first, min(steps, _STEPS_PER_LIKELIHOOD), _TOLERANCE)
@@ -64,3 +104,25 @@ def improve(data: Data, best: Candidate[AnyFamily], steps: int, run: Map) -> Can
         steps -= max(2, objective.calls)
     shared, offsets = family.relabelled(best.shared, best.offsets)
     return best._replace(shared=shared, offsets=offsets)
+
+
+def with_best_spreads(start: Candidate[AnyFamily], information: Floats) -> Candidate[AnyFamily]:
+    prior, largest = start.family.offset_prior, start.family.largest_spreads(start.shared)
+    spreads = prior.best_spreads(start.spreads, start.offsets, information, largest)
+    return start._replace(spreads=spreads)
+
+
+def _hopped(
+    start: Candidate[AnyFamily], likelihood: Likelihood, score: Score
+) -> tuple[Candidate[AnyFamily], Score]:
+    """With each piece on the highest of the peaks that are one hop away, and the score there."""
+    if not (hops := start.family.hops(start.shared)):
+        return start, score
+    trials = np.array([start.offsets, *(start.offsets + hop for hop in hops)])
+    scores = [score, *(likelihood.score(start.shared, trial) for trial in trials[1:])]
+    precision = np.linalg.inv(start.family.offset_prior.covariance(start.spreads))
+    values = [each.log_likelihoods for each in scores] - np.sum(trials @ precision * trials, 2) / 2
+    if not (choice := values.argmax(axis=0)).any():
+        return start, score
+    offsets = trials[choice, np.arange(len(choice))]
+    return start._replace(offsets=offsets), likelihood.score(start.shared, offsets)

@@ -10,12 +10,15 @@ import numpy as np
 from scipy.linalg import expm
 
 from ...._arrays import DataFrame, Floats, data_frame
+from ...._cautions import Caution
 from ...._display import Summarised, Summary, count, rate_table, with_interval
 from ...._errors import InputError
 from ...._traces import TraceSet
 from ...hmm import model
 from ...hmm.results import Fits, fits_from_paths
+from ...screening import input_cautions
 from ..model.scheme import Scheme, allowed_jumps
+from .dwell_components import dwell_table
 from .notes import doubts, remarks
 from .scheme_fit import Comparison, SchemeFit
 
@@ -76,6 +79,16 @@ class Kinetics(Summarised):
         return np.exp(self._by_state(self._fit.values.log_sigmas)) * self._stretch
 
     @property
+    def wander(self) -> Floats:
+        """(K,) standard deviation of each level's wander within a molecule; 0 if there is none."""
+        return self._by_state(self._fit.values.amplitudes) * self._stretch
+
+    @property
+    def wander_memory(self) -> float:
+        """The wander's correlation time; 0 if there is none."""
+        return self._fit.values.memory * self._frame * self._fit.values.wanders
+
+    @property
     def exposure(self) -> float:
         """The share of each frame in which light was collected: 1 unless jumps are too sharp."""
         return self._fit.exposure
@@ -126,6 +139,11 @@ class Kinetics(Summarised):
         return self._fit.converged
 
     @property
+    def resolved(self) -> bool:
+        """Whether the data tell all levels apart, with no exchange so fast that it poses as one."""
+        return self._fit.resolved
+
+    @property
     def at_limit(self) -> bool:
         """Whether this is the best K and the largest of several, so a larger one may be better."""
         return self._comparison.at_limit
@@ -133,8 +151,7 @@ class Kinetics(Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """Whatever a reader of these rates should know, in plain words."""
-        comparison, levels = self._comparison, self.levels
-        return (*doubts(comparison, levels), *remarks(comparison, self.traces, levels, self.sigmas))
+        return (*doubts_of(self), *remarks(self._comparison, self.traces))
 
     @cached_property
     def fits(self) -> Fits:
@@ -178,7 +195,15 @@ class Kinetics(Summarised):
         levels = with_interval("level", self.levels, self.level_intervals)
         lifetimes = with_interval("lifetime", self.lifetimes, self.lifetime_intervals)
         columns = {"state": range(self.k), **levels, "sigma": self.sigmas, **lifetimes}
-        return data_frame(columns | {"occupancy": self.occupancies})
+        wander = {"wander": self.wander, "wander_memory": self.wander_memory}
+        return data_frame(columns | {"occupancy": self.occupancies} | wander)
+
+    def dwells_frame(self) -> DataFrame:
+        """One row for each exponential in each level's dwell times, with a 95 % interval.
+
+        A level has as many as it has states. Schemes that the data cannot tell apart share them.
+        """
+        return dwell_table(self._fit, self._comparison.scale, self._frame, self.unit)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Kinetics):
@@ -187,6 +212,10 @@ class Kinetics(Summarised):
 
     def __hash__(self) -> int:
         return hash((self.scheme, self.log_evidence))
+
+    @cached_property
+    def _input_cautions(self) -> tuple[Caution, ...]:
+        return input_cautions(self.traces)
 
     @property
     def _identity(self) -> tuple[object, ...]:
@@ -230,3 +259,8 @@ class Kinetics(Summarised):
 
 def comparison_of(kinetics: Kinetics) -> Comparison:
     return kinetics._comparison
+
+
+def doubts_of(kinetics: Kinetics) -> tuple[Caution, ...]:
+    """The notes that earn a warning: first those on the input, which may explain the others."""
+    return (*kinetics._input_cautions, *doubts(kinetics._comparison))

@@ -1,7 +1,6 @@
-"""What a reader of fitted rates should know, in plain words. Levels and sigmas are in FRET."""
+"""What a reader of fitted rates should know, in plain words."""
 
 from collections.abc import Iterator
-from itertools import combinations
 
 import numpy as np
 
@@ -9,25 +8,40 @@ from ...._arrays import Floats
 from ...._cautions import Caution
 from ...._display import count
 from ...._traces import TraceSet
-from .scheme_fit import DECISIVE, Comparison
+from ..families.exposure.resolution import flickering, overlapping
+from ..model.scheme import is_free
+from ..optimiser.search import DECISIVE
+from .scheme_fit import Comparison, SchemeFit
 
 _NOTABLE_WIDENING = 1.6
 _NOTABLE_SHARE = 0.02
-_OVERLAP = 1.5
+_WHAT_ELSE = "Look for hidden states with `find_scheme`, or for groups with `fit_populations`."
 
 
-def doubts(comparison: Comparison, levels: Floats) -> Iterator[Caution]:
+def doubts(comparison: Comparison) -> Iterator[Caution]:
     """Reasons not to trust the numbers, which earn a warning."""
     fit, n_wild = comparison.chosen, comparison.n_wild
+    levels = comparison.scale.to_fret(fit.values.levels)
     if not fit.converged:
         cause = "The fit did not converge."
         yield Caution(cause, "Try fewer states, a simpler scheme or another seed.")
-    for state in np.flatnonzero(fit.too_fast):
+    for state in np.flatnonzero(fit.too_fast | flickering(fit.scheme, fit.values)):
         yield Caution(
-            f"The rates of state {state} (level {levels[state]:.2f}) may be too fast for these "
-            "data to resolve, with several jumps in a frame.",
+            f"The rates of state {state} (level {levels[fit.scheme.levels[state]]:.2f}) may be too "
+            "fast for these data to resolve, with several jumps in a frame.",
             "Quote only their lower limits and take its level as rough, or record with a shorter "
             "frame time.",
+        )
+    if overlap := _overlap(fit, levels):
+        yield Caution(
+            f"The data do not resolve {overlap}, so the rates between them mean little.",
+            "Fit fewer states. If two differ only in their rates, `find_scheme` will show it.",
+        )
+    if len(fit.rival):
+        rival = ", ".join(f"{level:.2f}" for level in comparison.scale.to_fret(fit.rival))
+        yield Caution(
+            f"A rival solution, with levels {rival} and rates of its own, fits about as well.",
+            "Quote only what a fit with fewer states confirms.",
         )
     if np.any(np.diff(fit.values.levels) < 0):
         cause = "The fitted levels are not in the order of the scheme's ranks."
@@ -41,41 +55,30 @@ def doubts(comparison: Comparison, levels: Floats) -> Iterator[Caution]:
         )
 
 
-def remarks(
-    comparison: Comparison, traces: TraceSet, levels: Floats, sigmas: Floats
-) -> Iterator[Caution]:
+def remarks(comparison: Comparison, traces: TraceSet) -> Iterator[Caution]:
     """On the choice of model, its states, its rates and the data, in that order."""
-    fit, ranks = comparison.chosen, comparison.chosen.scheme.levels
-    if comparison.at_limit:
-        yield Caution(
-            f"The best K, {fit.k}, is the largest tried. In measured data, further states often "
-            "stand for drift or for molecules that differ:",
-            "`compare_fewer`.",
-        )
-    for other in comparison.fits:
-        lead = other.log_evidence - fit.log_evidence
-        if other is not fit and abs(lead) < DECISIVE:
-            name = f"that with {other.scheme}" if comparison.schemes_given else f"K = {other.k}"
-            yield Caution(
-                f"The evidence does not decide between this model and {name} ({lead:+.1f} nats)."
-            )
+    yield from _on_the_choice(comparison)
+    fit = comparison.chosen
     if fit.k == 1:
         yield Caution(
             "One state has no rates. An exchange too fast for the frame time looks the same."
         )
-    for i, j in combinations(range(fit.k), 2):
-        if ranks[i] != ranks[j] and abs(levels[i] - levels[j]) < _OVERLAP * sigmas[[i, j]].max():
-            yield Caution(
-                f"States {i} and {j} overlap in level. They may be one level that drifts;",
-                "if they differ only in their rates, give a Scheme in which they share it.",
-            )
+    if fit.values.wanders:
+        sizes = fit.values.amplitudes * comparison.scale.stretch(fit.values.levels)
+        memory = fit.values.memory * (traces.frame_time or 1)
+        yield Caution(
+            f"The levels wander within a molecule, by {', '.join(f'{s:.2g}' for s in sizes)} "
+            f"(standard deviation), with a memory of {memory:.2g} "
+            f"{'s' if traces.frame_time else 'frames'}. The rates allow for that."
+        )
     low, high = fit.rate_limits.transpose(2, 0, 1)
     if edges := [f"{i} to {j}" for i, j in np.argwhere((low == 0) & (high > 0) & (high < np.inf))]:
         yield Caution("Cannot be told from zero,", f"so quote the upper limit: {', '.join(edges)}.")
     if fit.widening > _NOTABLE_WIDENING:
         yield Caution(
             "Molecules differ in their rates by more than chance. The rates are averages, and "
-            f"their intervals were widened, by up to {fit.widening:.1f} times."
+            f"their intervals were widened, by up to {fit.widening:.1f} times.",
+            _WHAT_ELSE * is_free(fit.scheme),
         )
     if traces.frame_time is None and fit.k > 1:
         cause = "The frame time is not known, so rates are per frame."
@@ -92,3 +95,38 @@ def remarks(
         used = np.bincount(np.repeat(molecules, stop - first), fit.path >= 0, len(traces))
         wild = np.flatnonzero(used < [np.count_nonzero(trace.valid) for trace in traces])
         yield Caution(f"{count(comparison.n_wild, 'wild ratio')} left out.", traces=wild)
+
+
+def _on_the_choice(comparison: Comparison) -> Iterator[Caution]:
+    fit = comparison.chosen
+    if comparison.at_limit:
+        yield Caution(
+            f"The best K, {fit.k}, is the largest tried, so there may be more levels.",
+            "Try more, and `compare_fewer`.",
+        )
+    passed_over = []
+    for other in comparison.fits:
+        lead = other.log_evidence - fit.log_evidence
+        name = f"that with {other.scheme}" if comparison.schemes_given else f"K = {other.k}"
+        if other is not fit and other.resolved and abs(lead) < DECISIVE:
+            yield Caution(
+                f"The evidence does not decide between this model and {name} ({lead:+.1f} nats)."
+            )
+        elif fit.resolved and not other.resolved and lead > DECISIVE:
+            overlap = _overlap(other, comparison.scale.to_fret(other.values.levels))
+            passed_over.append(f"{name} ({overlap or 'an exchange within a frame'})")
+    if passed_over:
+        yield Caution(
+            "Other models fit better, but only through what the data do not resolve: "
+            f"{'; '.join(passed_over)}. That points to a level with more than one lifetime, or to "
+            "molecules that differ.",
+            _WHAT_ELSE,
+        )
+
+
+def _overlap(fit: SchemeFit, levels: Floats) -> str:
+    levels, pairs = (
+        np.sort(levels),
+        np.flatnonzero(overlapping(fit.scheme, fit.values, fit.spreads)),
+    )
+    return ", or ".join(f"the levels {levels[i]:.2f} and {levels[i + 1]:.2f}" for i in pairs)

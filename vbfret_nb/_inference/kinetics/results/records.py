@@ -17,7 +17,7 @@ from ..model.scheme import Scheme, n_levels
 from .kinetics import Kinetics, comparison_of
 from .scheme_fit import Comparison, SchemeFit
 
-_NUMBERS = ("exposure", "widening", "log_evidence", "converged")
+_NUMBERS = ("exposure", "widening", "log_evidence", "converged", "held")
 _ARRAYS = ("spreads", "rate_limits", "leaving_limits", "level_limits", "jumps", "times")
 
 
@@ -38,7 +38,7 @@ def pack_kinetics(kinetics: Kinetics) -> Record:
     record: Record = {"settings": json.dumps(settings), "pieces": pieces}
     for index, each in enumerate(fits):
         arrays = each.values._asdict() | {"own": each.offsets}  # as version 1 names them
-        arrays |= {name: getattr(each, name) for name in (*_ARRAYS, "path")}
+        arrays |= {name: getattr(each, name) for name in (*_ARRAYS, "path", "covariance", "rival")}
         record |= {f"model_{index}_{name}": array for name, array in arrays.items()}
     return record
 
@@ -76,13 +76,20 @@ def _unpack_fit(
             raise ValueError(f"{prefix + name} has shape {array.shape}, not {shape}")
         return frozen(array)
 
-    shared = [(k, k), (k,), (1,), (n,), (n,), (n,), (n,), (1,), (1,)]
+    # Version 1 had no wander, rival or covariance.
+    absent = dict.fromkeys(("log_wanders", "log_memory", "rival"), np.empty(0))
+    absent["covariance"] = np.full((k * k + k, k * k + k), np.nan)
+    record = {prefix + name: array for name, array in absent.items()} | dict(record)
+    wanders, has_rival = (np.size(record[prefix + name]) > 0 for name in ("log_memory", "rival"))
+    shared = [(k, k), (k,), (1,), (n,), (n,), (n,), (n,), (1,), (1,), (n * wanders,), (+wanders,)]
     others = [(3,), (k, k, 2), (k, 2), (n, 2), (k, k), (k,)]
     return SchemeFit(
         scheme,
         Parameters(*map(read, Parameters._fields, shared)),
         path=read("path", (int(lengths.sum()),), np.int8),
         offsets=read("own", (len(lengths), n + 1)),
+        covariance=read("covariance", absent["covariance"].shape),
+        rival=read("rival", (n * has_rival,)),
         **{name: read(name, shape) for name, shape in zip(_ARRAYS, others, strict=True)},
-        **{name: model[name] for name in _NUMBERS},
+        **{name: ({"held": False} | dict(model))[name] for name in _NUMBERS},
     )

@@ -1,26 +1,26 @@
 """What is kept of each scheme's fit, and how its intervals come from the posterior's curvature."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from ...._arrays import Bools, Floats
-from ..families.exposure.family import ExposureFamily
 from ..families.exposure.fitted import FittedExposure
-from ..families.exposure.parameters import RATE_PRIOR, Parameters
+from ..families.exposure.layout import RATE_PRIOR
+from ..families.exposure.parameters import Parameters
+from ..families.exposure.resolution import is_resolved
 from ..model.data import Data, Scale
-from ..model.family import FittedModel, Map
+from ..model.family import Map
 from ..model.scheme import Scheme
 from ..optimiser.evidence import LaplacePosterior
+from ..optimiser.search import DECISIVE
 
-_Posterior: TypeAlias = LaplacePosterior[ExposureFamily]
+_Posterior: TypeAlias = LaplacePosterior[Any]
 
-DECISIVE = 3.0
-"""Nats of evidence, or odds of 20 to 1, by which a more complex model must win."""
-_Z = 1.959964
+Z_95 = 1.959964
 _FEWEST_PIECES_TO_COMPARE = 10
 # A rate's precision counts as so many jumps. Below the first number it is within two standard
 # errors of zero, unless it rests on at least the second number of jumps that are plain to see.
@@ -42,6 +42,9 @@ class SchemeFit(NamedTuple):
     jumps, times : expected jumps (K, K), and frames in each state (K,).
     widening : the most by which the scatter between molecules widened a rate's interval.
     path : (T,) for all pieces end to end.
+    covariance : (K K + K, K K + K) of the log rates and the log starts; NaN if it was not saved.
+    rival : (L,) the levels of another peak that is about as high, or (0,).
+    held : whether levels, noise and wander are those of another scheme's fit.
     """
 
     scheme: Scheme
@@ -58,6 +61,9 @@ class SchemeFit(NamedTuple):
     log_evidence: float
     converged: bool
     path: NDArray[np.int8]
+    covariance: Floats
+    rival: Floats = np.empty(0)
+    held: bool = False
 
     @property
     def k(self) -> int:
@@ -68,8 +74,12 @@ class SchemeFit(NamedTuple):
         """(K,) the states that may be left faster than the data can resolve."""
         return np.asarray(np.isinf(self.leaving_limits[:, 1]))
 
-    def model(self, pieces: int) -> FittedModel:
-        """For the first so many pieces."""
+    @property
+    def resolved(self) -> bool:
+        return is_resolved(self.scheme, self.values, self.spreads)
+
+    def model(self, pieces: int | None = None) -> FittedExposure:
+        """For all pieces, or the first so many."""
         return FittedExposure(self.scheme, self.values, self.exposure, self.offsets[:pieces])
 
 
@@ -97,40 +107,71 @@ class Comparison(NamedTuple):
 
 
 def preferred(fits: Sequence[SchemeFit]) -> int:
-    """The place of the simplest model that the best does not beat decisively."""
-    enough = max(fit.log_evidence for fit in fits) - DECISIVE
-    ranks = [(f.log_evidence < enough, f.k, len(f.scheme.edges), -f.log_evidence) for f in fits]
+    """The place of the simplest resolved model that the best such does not beat decisively."""
+    places = [place for place, fit in enumerate(fits) if fit.resolved] or range(len(fits))
+    return places[simplest([(fits[place].scheme, fits[place].log_evidence) for place in places])]
+
+
+def simplest(models: Sequence[tuple[Scheme, float]]) -> int:
+    """Among schemes with their log evidence, the simplest that is not beaten decisively."""
+    enough = max(evidence for _, evidence in models) - DECISIVE
+    ranks = [(e < enough, len(scheme.levels), len(scheme.edges), -e) for scheme, e in models]
     return ranks.index(min(ranks))
 
 
-def scheme_fit(posterior: _Posterior, data: Data, run: Map) -> SchemeFit:
-    """The estimates, intervals and path, with the states in their proper order."""
+def scheme_fit(
+    posterior: _Posterior, data: Data, run: Map, held: SchemeFit | None = None
+) -> SchemeFit:
+    """The estimates, intervals and path, with the states in their proper order.
+
+    A posterior of rates alone takes its levels, noise and offsets from the fit that is `held`.
+    """
     peak, family, statistics = posterior.peak, posterior.peak.family, posterior.score.statistics
-    values = family.values(peak.shared)
-    path = FittedExposure(family.scheme, values, family.exposure, peak.offsets).decode(data, run)
-    by_rate = np.zeros((*family.allowed.shape, family.size))
+    values, exposure, k = (
+        family.values(peak.shared),
+        family.specification.exposure,
+        len(family.allowed),
+    )
+    by_rate, by_each = np.zeros((k, k, family.size)), np.eye(family.size)
     by_rate[family.allowed, family.slices["log_rates"]] = family.basis
-    by_level = np.eye(family.size)[family.slices["levels"]]
-    errors = np.sqrt(np.maximum(*_variances(posterior, by_level)))
+    if held is None:
+        errors = np.sqrt(np.maximum(*_variances(posterior, by_each[family.slices["levels"]])))
+        level_limits = values.levels[:, None] + errors[:, None] * [-Z_95, Z_95]
+        offsets, spreads = peak.offsets, peak.spreads
+    else:
+        values = Parameters(*values[:2], *held.values[2:])
+        level_limits, offsets, spreads = held.level_limits, held.offsets, held.spreads
+    path = FittedExposure(family.scheme, values, exposure, offsets).decode(data, run)
     expected, seen = _variances(posterior, by_rate[family.allowed])
     rate_limits, leaving_limits = _rate_limits(posterior, values.rates, by_rate)
     states, levels = values.order(family.scheme)
+    pairs = np.ix_(states, states)
+    by_chain = np.vstack([*by_rate[pairs], by_each[family.slices["log_start"]][states]])
     return SchemeFit(
         family.scheme,
         values.renumbered(states, levels),
-        family.exposure,
-        peak.offsets[:, [*levels, -1]],
-        peak.spreads,
-        rate_limits[np.ix_(states, states)],
+        exposure,
+        offsets[:, [*levels, -1]],
+        spreads,
+        rate_limits[pairs],
         leaving_limits[states],
-        (values.levels[:, None] + errors[:, None] * [-_Z, _Z])[levels],
-        statistics.jumps[np.ix_(states, states)],
+        level_limits[levels],
+        statistics.jumps[pairs],
         statistics.times[states],
         float(np.sqrt(np.max(seen / expected, initial=1.0))),
         float(posterior.log_evidence),
         bool(posterior.converged),
         np.append(np.argsort(states), -1).astype(np.int8)[path],
+        _covariance(posterior, by_chain),
+        held=held is not None,
     )
+
+
+def _covariance(posterior: _Posterior, gradients: Floats) -> Floats:
+    """Of the quantities with these gradients (n, P), each widened as its interval is."""
+    expected, seen = _variances(posterior, gradients)
+    widened = gradients * np.sqrt(np.maximum(seen / expected.clip(1e-300), 1))[:, None]
+    return np.asarray(widened @ posterior.covariance @ widened.T)
 
 
 def _rate_limits(posterior: _Posterior, rates: Floats, by_rate: Floats) -> tuple[Floats, Floats]:
@@ -172,5 +213,5 @@ def _limits(posterior: _Posterior, rates: Floats, jumps: Floats, gradients: Floa
     shape = np.maximum(1 / np.maximum(expected, seen), RATE_PRIOR[0])
     low, high = (gammaincinv(shape, share) / shape for share in (0.025, 0.975))
     is_gamma = (rates < _SLOW) & (countable | ~above_zero)
-    high = np.where(is_gamma, high, np.exp(_Z / np.sqrt(shape)))
+    high = np.where(is_gamma, high, np.exp(Z_95 / np.sqrt(shape)))
     return np.asarray(rates[:, None] * np.column_stack([np.where(above_zero, low, 0.0), high]))

@@ -1,7 +1,9 @@
 """The exposure model at its estimates: the paths that it reads, and the data that it predicts."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +15,12 @@ from ....scheduler import checkpoint
 from ...model.data import Data
 from ...model.family import Map, in_turn
 from ...model.scheme import Scheme
+from .held import LevelEvidence
 from .likelihood import OUTLIER_DENSITY, Emitter
 from .mesh import Mesh
 from .parameters import Parameters
 
+_LEAST_POSTERIOR, _LEAST_RATIO = 1e-200, 1e-30
 _RESIDUALS = np.sinh(np.linspace(-6, 6, 1201))
 
 
@@ -30,21 +34,58 @@ class FittedExposure:
 
     def decode(self, data: Data, run: Map = in_turn) -> NDArray[np.int8]:
         """The state that is expected to fill most of each frame."""
-        emitter, membership = Emitter(data, self._mesh, self._values), self._mesh.membership
-        times = self._mesh.times(self._values)
+        membership = self._mesh.membership
 
-        def of_piece(n: int) -> NDArray[np.int8]:
-            _, work = emitter.sweep(slice(n, n + 1), self._offsets[n : n + 1])
-            shares = emitter.expectations(work, data.edges[n + 1] - data.edges[n], times)
+        def fullest(shares: Floats) -> NDArray[np.int8]:
             levels = (shares @ membership).argmax(axis=1)
             return np.asarray((shares * membership.T[levels]).argmax(axis=1), np.int8)
 
-        def of_batch(pieces: slice) -> NDArray[np.int8]:
-            return np.concatenate([of_piece(n) for n in range(pieces.start, pieces.stop)])
-
-        path: NDArray[np.int8] = np.concatenate(run(of_batch, data.batches))
+        times = self._mesh.times(self._values)
+        path: NDArray[np.int8] = np.concatenate(self._of_pieces(data, times, fullest, run))
         path[np.isnan(data.frames[VALUE])] = -1
         return path
+
+    def occupancies(self, data: Data, run: Map) -> Floats:
+        """(N, K) the share of each piece that it is expected to spend in each state."""
+        times = self._mesh.times(self._values)
+        shares = np.array(self._of_pieces(data, times, lambda each: each.sum(axis=0), run)).clip(0)
+        return np.asarray(shares / shares.sum(axis=1, keepdims=True))
+
+    def level_evidence(self, data: Data, run: Map) -> LevelEvidence:
+        """For a model with one state at each level: the posterior over its prior, frame by frame.
+
+        The posterior is taken as a Markov chain of the levels, which it is unless they wander.
+        """
+        lit, dark, _ = self._mesh.weights(self._values)
+        k, start = len(dark), self._values.start
+        stays = np.zeros_like(lit)
+        stays[:, :k], stays[:, -1] = lit[:, :k], lit[:, :k].sum(axis=1)
+        kinds = np.array([stays, (lit - stays).clip(0)]) @ dark
+        parts = np.eye(k * k).reshape(-1, 1, 1, 1, k, k) * kinds
+        prior = kinds[:, 0, -1].transpose(1, 2, 0)
+
+        def over_prior(posterior: Floats) -> NDArray[np.float32]:
+            posterior = posterior.reshape(-1, k, k, 2) + _LEAST_POSTERIOR * prior
+            before = posterior.sum(axis=(2, 3))
+            before[0] = start
+            ratios = posterior / before[..., None, None] / (prior + _LEAST_POSTERIOR)
+            return ratios.clip(_LEAST_RATIO).reshape(len(ratios), -1).astype(np.float32)
+
+        frames = np.concatenate(self._of_pieces(data, np.concatenate(parts), over_prior, run))
+        return LevelEvidence(frames.T, data.edges, data.molecules, data.conditions)
+
+    def _of_pieces(
+        self, data: Data, parts: Floats, summary: Callable[[Floats], Any], run: Map
+    ) -> list[Any]:
+        """The `summary` of each piece's `Emitter.expectations`."""
+        emitter = Emitter(data, self._mesh, self._values)
+
+        def of_piece(n: int) -> Any:
+            _, work = emitter.sweep(slice(n, n + 1), self._offsets[n : n + 1])
+            return summary(emitter.expectations(work, data.edges[n + 1] - data.edges[n], parts))
+
+        batches = run(lambda batch: list(map(of_piece, range(len(data))[batch])), data.batches)
+        return [each for batch in batches for each in batch]
 
     def replica(self, data: Data, random: np.random.Generator) -> Data:
         values, shares = self._values, self._shares(data, random)
@@ -52,7 +93,7 @@ class FittedExposure:
         excess, brightness = data.frames[[EXCESS, BRIGHTNESS]]
         means = values.levels + offsets[:, :-1] + excess[:, None] * values.slopes
         shifts = values.chain.sample(1 / values.memory, data.edges, random)
-        means += np.outer(shifts, values.amplitudes)
+        means += np.outer(shifts * np.exp(offsets[:, -1]), values.amplitudes)
         sigmas = np.sqrt(shares @ np.exp(2 * values.log_sigmas))
         sigmas *= np.exp(offsets[:, -1] - values.power[0] * brightness)
         normal = random.standard_normal(len(shares))

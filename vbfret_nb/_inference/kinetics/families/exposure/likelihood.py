@@ -9,16 +9,24 @@ from ....._core import exposure
 from ....._core.exposure import FRAMES, MEAN, POWER, SKEW, SLOPE, TAIL, VARIANCE, Workspace
 from ...model.data import Data
 from ...model.family import Map, Score
+from .layout import RATE_PRIOR, Layout
 from .mesh import ADDED_VARIANCE, Mesh, Weights
-from .parameters import RATE_PRIOR, Parameters, Parametrisation
+from .parameters import Parameters
 
 OUTLIER_DENSITY = 0.5
 """Outliers are spread evenly over twice the data's span."""
 _LEAST_VARIANCE = 1e-3**2
-# A grid node is never narrower than half a step, or the blur would ripple.
-_NARROWEST = 0.25
-_LONGEST_STEPS = {"log_rates": 1.5, "log_start": 2.0, "log_outliers": 2.0, "log_sigmas": 0.3}
-_LONGEST_STEPS["log_wanders"] = 0.4
+# A grid node is never much narrower than a step, or the blur would ripple.
+_NARROWEST = 0.4
+_LONGEST_STEPS = {
+    "log_rates": 1.5,
+    "log_start": 2.0,
+    "log_outliers": 2.0,
+    "log_sigmas": 0.3,
+    "log_wanders": 0.4,
+}
+# The wander's steps pin a piece's offsets about this much more tightly than a smooth drift would.
+_PINNING = 4.0
 
 
 class Statistics(NamedTuple):
@@ -51,6 +59,7 @@ class _Part(NamedTuple):
     by_start: Floats
     by_weight: Floats
     by_node: Floats
+    by_wanders: Floats
     by_speed: Floats
 
 
@@ -65,7 +74,8 @@ class Emitter:
         whole_frame = self.weights.lit @ self.weights.dark
         self._padded[..., : k * k] = whole_frame.reshape(steps, count, -1)
         self._wander = values.chain.table(1 / values.memory)
-        on_levels = values.levels + np.outer(values.chain.shifts, values.amplitudes)
+        on_levels = np.tile(values.levels, steps)
+        self._shifts = np.outer(values.chain.shifts, values.amplitudes).ravel()
         self._mixtures = mixtures = mesh.mixtures[mesh.owners]
         squares = np.where(mesh.owners < mesh.n_levels, 0.0, mesh.step**2)
         self._nodes = np.empty((len(mixtures), exposure.N_PARAMETERS))
@@ -84,6 +94,9 @@ class Emitter:
         nodes = np.repeat(self._nodes[None], n, axis=0)
         nodes[..., MEAN] += offsets[:, :-1] @ mixtures.T
         nodes[..., VARIANCE] *= np.exp(2 * offsets[:, -1:])
+        # A noisier molecule also wanders further.
+        shifts = np.exp(offsets[:, -1:]) * self._shifts
+        nodes[:, : len(self._shifts), MEAN] += shifts
         work = Workspace.of(int(np.diff(edges).max()), len(mixtures) + 1, k, steps)
         work.wander[:] = self._wander
         log_likelihoods, by_start, by_speed = np.empty(n), np.empty((n, k)), np.empty(n)
@@ -94,10 +107,13 @@ class Emitter:
         exposure.sweep(self._data.frames, edges, *model, work, out)
         by_levels, frames = by_node[:, :-1, MEAN] @ mixtures, by_node[:, :-1, FRAMES]
         information = frames / (nodes[..., VARIANCE] + _LEAST_VARIANCE) @ mixtures
-        by_offsets = np.column_stack([by_levels, 2 * by_node[..., VARIANCE].sum(axis=1)])
+        by_shifts = by_node[:, : len(self._shifts), MEAN] * shifts
+        by_noise = 2 * by_node[..., VARIANCE].sum(axis=1) + by_shifts.sum(axis=1)
+        by_offsets = np.column_stack([by_levels, by_noise])
+        by_wanders = by_shifts.reshape(n * steps, -1).sum(axis=0)
         by_weight = by_weight[:, : k * k].reshape(steps, count, k, k)
         rows = (log_likelihoods, by_offsets, frames @ mixtures, information, by_start)
-        return _Part(*rows, by_weight, by_node.sum(axis=0), by_speed.sum()), work
+        return _Part(*rows, by_weight, by_node.sum(axis=0), by_wanders, by_speed.sum()), work
 
     def expectations(self, work: Workspace, length: int, parts: Floats) -> Floats:
         """(T, S) in each frame of the piece just swept, the posterior's weight on `parts`.
@@ -116,11 +132,10 @@ class Emitter:
 class ExposureLikelihood:
     """A `Likelihood` on one mesh."""
 
-    def __init__(self, data: Data, layout: Parametrisation, mesh: Mesh, run: Map) -> None:
+    def __init__(self, data: Data, layout: Layout, mesh: Mesh, run: Map) -> None:
         self._data, self._layout, self._mesh, self._run = data, layout, mesh, run
-        self.longest_steps = np.ones(layout.size)
-        for name, step in (_LONGEST_STEPS | {"levels": mesh.step}).items():
-            self.longest_steps[layout.slices[name]] = step
+        self.longest_steps = longest_steps(layout)
+        self.longest_steps[layout.slices["levels"]] = mesh.step
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
         values = self._layout.values(shared)
@@ -146,15 +161,12 @@ class ExposureLikelihood:
     def shared_information(self, shared: Floats, score: Score) -> tuple[Floats, Floats]:
         found: Statistics = score.statistics
         data, layout, values = self._data, self._layout, self._layout.values(shared)
-        frames, rates = found.frames.sum(axis=0), values.rates
+        frames = found.frames.sum(axis=0)
         total, signal = frames.sum(), values.amplitudes / np.exp(values.log_sigmas)
         # The turns that the wander takes, and the share of each that stands out from the noise.
         turns = frames / values.memory / (1 + 1 / (signal**2 * values.memory + 1e-9)) ** 2
-        jumps = np.maximum(found.jumps, rates * found.times[:, None])
-        # Of the jumps that come within a frame of another, the data show few.
-        hidden = 1 + 2 * (rates.sum(axis=1) + rates.sum(axis=1)[:, None])
         diagonal = Parameters(
-            log_rates=jumps / hidden + RATE_PRIOR[1] * rates,
+            log_rates=rate_information(values.rates, found.jumps, found.times),
             log_start=len(data) * values.start,
             log_outliers=np.array([0.5 * max(found.outliers, total * values.outlier_share)]),
             levels=np.zeros(len(frames)),
@@ -174,6 +186,17 @@ class ExposureLikelihood:
         return shared, cross
 
 
+def longest_steps(layout: Layout) -> Floats:
+    sizes = [part.stop - part.start for part in layout.slices.values()]
+    return np.repeat([_LONGEST_STEPS.get(name, 1.0) for name in layout.slices], sizes)
+
+
+def rate_information(rates: Floats, jumps: Floats, times: Floats) -> Floats:
+    """(K, K) of the log rates. Of jumps that come within a frame of another, the data show few."""
+    hidden = 1 + 2 * (rates.sum(axis=1) + rates.sum(axis=1)[:, None])
+    return np.asarray(np.maximum(jumps, rates * times[:, None]) / hidden + RATE_PRIOR[1] * rates)
+
+
 def _statistics(mesh: Mesh, values: Parameters, weights: Weights, whole: _Part) -> Statistics:
     by_generator, by_level, by_amplitude = mesh.pull_back(values, weights, whole.by_weight)
     # Fisher's identity: these derivatives are expected counts and times.
@@ -185,7 +208,7 @@ def _statistics(mesh: Mesh, values: Parameters, weights: Weights, whole: _Part) 
     by_skew = by_node[SKEW] @ mixtures
     by_tail = by_node[TAIL].sum() - by_skew @ values.skew_weights / (1 - values.tail_weight)
     by_step = by_node[MEAN, mesh.owners < mesh.n_levels].reshape(-1, mesh.n_levels)
-    by_amplitudes = values.chain.shifts @ by_step + by_amplitude / mesh.n_levels
+    by_wanders = whole.by_wanders + values.amplitudes * by_amplitude / mesh.n_levels
     by_shared = Parameters(
         log_rates=jumps - rates * times[:, None],
         log_start=values.start * (whole.by_start.sum(axis=0) - len(whole.by_start)),
@@ -196,7 +219,7 @@ def _statistics(mesh: Mesh, values: Parameters, weights: Weights, whole: _Part) 
         skews=by_skew * values.skew_slopes,
         tail=np.array([by_tail * values.tail_slope]),
         power=np.array([by_node[POWER].sum()]),
-        log_wanders=(values.amplitudes * by_amplitudes)[: len(values.log_wanders)],
+        log_wanders=by_wanders[: len(values.log_wanders)],
         log_memory=np.full(len(values.log_memory), -whole.by_speed / values.memory),
     )
     information = _level_information(values, whole.frames, whole.information)
@@ -216,5 +239,5 @@ def _level_information(values: Parameters, frames: Floats, in_noise: Floats) -> 
     separate = np.maximum(apart / (frames[:, :, None] + apart) - apart / (total + apart), 0)
     common = 2 * values.memory / (total + 2 * values.memory)
     scatter = (common + separate * np.eye(frames.shape[1])) * np.outer(*[values.amplitudes] * 2)
-    widening = np.eye(frames.shape[1]) + information @ scatter
+    widening = np.eye(frames.shape[1]) + information @ scatter / _PINNING
     return np.asarray(np.linalg.solve(widening, information))

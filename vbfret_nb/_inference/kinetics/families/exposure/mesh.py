@@ -97,7 +97,7 @@ class Mesh:
         return np.vstack([np.eye(self.n_levels), shares / shares.sum(axis=1, keepdims=True)])
 
     def weights(self, values: Parameters) -> Weights:
-        spectrum = _exponentials(self._exponents(values), _NO_DIRECTIONS)
+        spectrum = expm_each(self._exponents(values))
         lit, blurred = self._on_nodes(spectrum[:-1], values)
         return Weights(lit, spectrum[-1].real, blurred)
 
@@ -105,7 +105,7 @@ class Mesh:
         """(K, M, G, K, K) the weights, each times the share of the exposure spent in one state."""
         exponents, states = self._exponents(values), np.eye(len(values.start))
         clocks = (np.broadcast_to(np.diag(row), exponents.shape) for row in states)
-        lit = [self._on_nodes(_exponentials(exponents, c)[:-1], values)[0] for c in clocks]
+        lit = [self._on_nodes(expm_each(exponents, c)[:-1], values)[0] for c in clocks]
         return np.array(lit) @ self.weights(values).dark
 
     def pull_back(
@@ -124,7 +124,7 @@ class Mesh:
         by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
         directions = np.concatenate([by_spectrum, [by_staying, by_dark]])
         directions[0] += by_weight[-1]
-        by_exponent = _exponentials(self._exponents(values).transpose(0, 2, 1), directions)
+        by_exponent = expm_each(self._exponents(values).transpose(0, 2, 1), directions)
         by_lit = by_exponent[:-2].sum(axis=0) + by_exponent[-2] * self._same_level
         by_generator = self.exposure * by_lit + (1 - self.exposure) * by_exponent[-1]
         unblurred = (by_unblurred * weights.lit[0, :levels].sum(axis=0)).sum(axis=2)
@@ -165,8 +165,11 @@ def _reach(values: Parameters) -> Floats:
     return np.array([values.levels.min() - shift, values.levels.max() + shift])
 
 
-def _exponentials(matrices: Matrices, directions: Matrices | Floats) -> Matrices:
+def expm_each(
+    matrices: Matrices | Floats, directions: Matrices | Floats = _NO_DIRECTIONS
+) -> Matrices:
+    """The exponential of each matrix, or its derivative in each of the `directions`."""
     out = np.empty(matrices.shape, np.complex128)
     directions = np.array(directions, np.complex128, order="C")
-    exponentials(np.ascontiguousarray(matrices), directions, out)
+    exponentials(np.ascontiguousarray(matrices, np.complex128), directions, out)
     return out

@@ -1,38 +1,19 @@
-"""The parameters that all molecules share: their values, their vector and their prior.
+"""The parameters that all molecules share.
 
 Levels and noise are in units of the data's span, about its centre. Rates are per frame.
 """
 
 import math
-from itertools import pairwise, starmap
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.linalg import orth
 
 from ....._arrays import Floats
 from ....._core.exposure import BEND, WANDER_STEPS
-from ...model.scheme import Scheme, allowed_jumps, is_free, n_levels, symmetries
+from ...model.scheme import Scheme, is_free, n_levels, symmetries
 from .wander import WanderChain, wander_chain
 
-# Gamma priors, as (shape, rate). The rates' is Jeffreys's, with a cut-off that is shared among a
-# state's exits, so that its stay is seldom shorter than a fifth of a frame.
-RATE_PRIOR = (0.5, 0.25)
-_START_PRIOR = (1.0, 1.0)
-_OUTLIER_PRIOR = (0.5, 50.0)
-# Normal priors, as (mean, standard deviation).
-_NORMAL_PRIORS = {
-    "levels": (0.0, 0.35),
-    "log_sigmas": (0.0, 0.3),
-    "slopes": (0.0, 0.3),
-    "skews": (0.0, 0.4),
-    "tail": (-0.4, 0.5),
-    "power": (0.7, 0.4),
-    "log_wanders": (math.log(0.04), 0.4),
-    "log_memory": (math.log(20.0), 1.5),
-}
-# Of a shift that is common to all levels, beside the widths above.
-_COMMON_SPREADS = {"log_sigmas": 1.5, "log_wanders": 0.8}
+USUAL_TAIL, USUAL_POWER = -0.4, 0.7
 # The noise's transform stays monotone within these.
 _TAIL_MIDDLE, _TAIL_REACH = 0.35, 0.6
 _STEEPEST_SKEW = 0.95 / math.sqrt(BEND)
@@ -130,9 +111,12 @@ class Parameters(NamedTuple):
             zeros + math.log(sigma),
             zeros,
             zeros,
-            np.array([_NORMAL_PRIORS["tail"][0]]),
-            np.array([_NORMAL_PRIORS["power"][0]]),
+            np.array([USUAL_TAIL]),
+            np.array([USUAL_POWER]),
         )
+
+    def with_rates(self, rates: Floats) -> Self:
+        return self._replace(log_rates=np.log(np.clip(rates, 1e-5, 5.0)))
 
     def with_wander(self, amplitudes: Floats, memory: float) -> Self:
         return self._replace(log_wanders=np.log(amplitudes), log_memory=np.log([memory]))
@@ -163,72 +147,3 @@ class Parameters(NamedTuple):
             log_start=self.log_start[states],
             **{name: getattr(self, name)[levels] for name in per_level},
         )
-
-
-class Parametrisation:
-    """The free parameters of one scheme as a vector, and their prior.
-
-    The vector begins with the coordinates of the log rates in `basis`, which under detailed
-    balance spans fewer dimensions than there are edges. `allowed` (K, K) is True for each edge.
-    """
-
-    def __init__(self, scheme: Scheme, balanced: bool, noise: float, wanders: bool) -> None:
-        self.scheme, self.balanced, self.noise, self.wanders = scheme, balanced, noise, wanders
-        k, self.allowed = len(scheme.levels), allowed_jumps(scheme)
-        self.basis = _balanced_basis(scheme) if balanced else np.eye(len(scheme.edges))
-        sizes = [self.basis.shape[1], k, 1, *[n_levels(scheme)] * 4, 1, 1]
-        sizes += [n_levels(scheme), 1] if wanders else [0, 0]
-        cuts = [0, *np.cumsum(sizes).tolist()]
-        self.slices = dict(zip(Parameters._fields, starmap(slice, pairwise(cuts)), strict=True))
-        self.size = cuts[-1]
-        self._mean, self._normal_precision = np.zeros(self.size), np.zeros((self.size, self.size))
-        for name, (centre, spread) in _NORMAL_PRIORS.items():
-            part, is_noise = self.slices[name], name == "log_sigmas"
-            common = _COMMON_SPREADS.get(name, 0.0) ** 2
-            covariance = spread**2 * np.eye(part.stop - part.start) + common
-            self._mean[part] = math.log(noise) if is_noise else centre
-            self._normal_precision[part, part] = np.linalg.inv(covariance)
-        exits = self.allowed.sum(axis=1)[self.allowed.nonzero()[0]]
-        self._gammas: list[tuple[slice, Floats, float, float | Floats]] = [
-            (self.slices["log_rates"], self.basis, RATE_PRIOR[0], RATE_PRIOR[1] * exits),
-            (self.slices["log_start"], np.eye(k), *_START_PRIOR),
-            (self.slices["log_outliers"], np.eye(1), *_OUTLIER_PRIOR),
-        ]
-        self.prior_precision = self._normal_precision.copy()
-        for part, basis, shape, _ in self._gammas:
-            self.prior_precision[part, part] = shape * basis.T @ basis
-
-    def values(self, shared: Floats) -> Parameters:
-        coordinates, *others = (shared[part] for part in self.slices.values())
-        log_rates = np.full(self.allowed.shape, -np.inf)
-        log_rates[self.allowed] = self.basis @ coordinates
-        return Parameters(log_rates, *others)
-
-    def vector(self, values: Parameters) -> Floats:
-        """The vector nearest to `values`; for derivatives, the gradient."""
-        return np.concatenate([values.log_rates[self.allowed] @ self.basis, *values[1:]])
-
-    def matrix(self, diagonal: Parameters) -> Floats:
-        """A curvature that is diagonal in the parameters, in the vector's coordinates."""
-        matrix, part = np.diag(self.vector(diagonal)), self.slices["log_rates"]
-        matrix[part, part] = self.basis.T * diagonal.log_rates[self.allowed] @ self.basis
-        return matrix
-
-    def log_prior(self, shared: Floats) -> tuple[float, Floats]:
-        """The log density less that at its peak, and the gradient."""
-        gradient = self._normal_precision @ (self._mean - shared)
-        value = -0.5 * gradient @ (self._mean - shared)
-        for part, basis, shape, rate in self._gammas:
-            log_ratio = basis @ shared[part] - np.log(shape / rate)
-            value += shape * np.sum(log_ratio - np.expm1(log_ratio))
-            gradient[part] = -shape * np.expm1(log_ratio) @ basis
-        return float(value), gradient
-
-
-def _balanced_basis(scheme: Scheme) -> Floats:
-    """(E, R) orthonormal: each log rate is its step's barrier plus its first state's energy."""
-    if not scheme.edges:
-        return np.eye(0)
-    barriers = [[set(edge) == set(step) for step in scheme.edges] for edge in scheme.edges]
-    energies = np.eye(len(scheme.levels))[[i for i, _ in scheme.edges]]
-    return np.asarray(orth(np.hstack([np.array(barriers, float), energies])), np.float64)

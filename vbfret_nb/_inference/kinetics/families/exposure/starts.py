@@ -1,4 +1,4 @@
-"""Where the search for a scheme's best parameters begins, and the choice of exposure."""
+"""Where the search for the levels begins, and the choice of exposure and of wander."""
 
 from collections.abc import Iterator
 from typing import TypeAlias
@@ -11,56 +11,53 @@ from ...model.data import Data
 from ...model.family import Map
 from ...model.scheme import Scheme
 from ...optimiser.objective import Candidate
-from ...optimiser.search import RACE_FRAMES, improve_task
+from ...optimiser.search import DECISIVE, RACE_FRAMES, improve_task
 from .family import ExposureFamily
+from .layout import Specification
 from .parameters import Parameters
 
 ExposureCandidate: TypeAlias = Candidate[ExposureFamily]
 
 _SAMPLE_FRAMES = 100_000
-_SCHEME_STARTS = 8
-_SLOWEST, _FASTEST = 1e-5, 5.0
 _FIRST_SPREADS = np.array([0.015, 0.015, 0.1])
-_EXPOSURES = (1.0, 0.7, 0.5, 0.25, 0.02)
+_EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
+# The wander starts with this share of the noise, and this memory in frames.
+_FIRST_WANDER, _FIRST_MEMORY = 0.4, 20.0
+# About what its parameters will cost the evidence, in nats.
+_COST_OF_WANDER = 3.0
 
 
 def free_starts(
-    data: Data, balanced: bool, smaller: ExposureCandidate | None, seed: int
-) -> list[ExposureCandidate]:
-    """Starts for one more free state than `smaller` has: from the data's values, and from it."""
+    data: Data, plain: Specification, smaller: ExposureCandidate | None, seed: int
+) -> tuple[list[ExposureCandidate], list[ExposureCandidate]]:
+    """Fixed and random starts for one more level than `smaller` has, from the data and from it.
+
+    The model is as `smaller`'s; but a lone level's wander may stand for the jumps, and is dropped.
+    """
     k = 1 if smaller is None else len(smaller.family.scheme.levels) + 1
     signal = data.head(_SAMPLE_FRAMES).frames[VALUE].astype(float)
     signal = signal[np.abs(signal) <= 0.5]
-    starts, exposure = [_from_levels(data, _clustered(signal, k), 0.05)], 1.0
+    starts, specification = [_from_levels(data, _clustered(signal, k), 0.05)], plain
+    challengers = []
     if smaller is not None:
-        values, exposure = smaller.family.values(smaller.shared), smaller.family.exposure
+        values = smaller.family.values(smaller.shared)
+        if k > 2:
+            specification = smaller.family.specification
+        elif not plain.wanders:
+            values = values.without_wander()
         shares = (np.arange(k) + np.random.default_rng([seed, k]).uniform(0.1, 0.9, k)) / k
-        starts.append(_from_levels(data, np.quantile(signal, shares), 0.4))
+        challengers = [_from_levels(data, np.quantile(signal, shares), 0.2)]
+        starts.append(_from_levels(data, np.quantile(signal, (np.arange(k) + 0.5) / k), 0.4))
         starts += [*_intermediates(values), *_splits(values), *_rare_extremes(values)]
-    family = ExposureFamily(Scheme(range(k)), balanced, data.noise, exposure)
-    return [_candidate(family, values) for values in starts]
+    family = ExposureFamily(specification._replace(scheme=Scheme(range(k))))
+    offsets = np.zeros((0, k + 1))
 
+    def candidate(values: Parameters) -> ExposureCandidate:
+        if specification.wanders and not values.wanders:
+            values = _wandering(values)
+        return Candidate(family, family.vector(values), offsets, _FIRST_SPREADS)
 
-def scheme_starts(scheme: Scheme, free: ExposureCandidate, seed: int) -> list[ExposureCandidate]:
-    """Starts for a scheme, from the best fit of its levels with one state each."""
-    family = ExposureFamily(scheme, free.family.balanced, free.family.noise, free.family.exposure)
-    ranks, random = list(scheme.levels), np.random.default_rng(seed)
-    fitted = free.family.values(free.shared)
-    values = fitted.renumbered(ranks, list(range(max(ranks) + 1)))
-    same_level = np.equal.outer(ranks, ranks)
-    leaving = fitted.rates.sum(axis=1)[ranks, None]
-    # A level that the free fit left by a forbidden jump must now be left by the others.
-    rates = np.where(same_level, 0.1 * leaving, np.maximum(values.rates, 0.1 * leaving))
-    shares_level = same_level.sum(axis=1) > 1
-    starts = []
-    for attempt in range(_SCHEME_STARTS + 2 * int(shares_level.sum()) if shares_level.any() else 2):
-        speeds = np.where(shares_level, random.uniform(-2.0, 1.5, len(ranks)), 0.0)[:, None]
-        scatter = random.normal(0.0, 0.7 if attempt else 0.0, rates.shape)
-        shared = family.vector(_with_rates(values, rates * np.exp(speeds + scatter)))
-        starts.append(Candidate(family, shared, free.offsets, free.spreads))
-    levels = np.linspace(-0.3, 0.3, len(values.levels))
-    evenly = Parameters.plain(np.full(rates.shape, 0.05), levels, family.noise)
-    return [*starts, _candidate(family, evenly)]
+    return list(map(candidate, starts)), list(map(candidate, challengers))
 
 
 def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCandidate:
@@ -68,12 +65,13 @@ def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCand
 
     With less blur in the data than in the model, spare states would be spent on sharpening jumps.
     """
-    sample, first, tried = data.head(RACE_FRAMES), best.family, {best.family.exposure}
+    first = best.family.specification
+    sample, tried = data.head(RACE_FRAMES), {first.exposure}
     while True:
-        place = _EXPOSURES.index(best.family.exposure)
-        others = sorted({1.0, *_EXPOSURES[max(0, place - 1) : place + 2]} - tried)
+        place = _EXPOSURES.index(best.family.specification.exposure)
+        others = sorted({1.0, *_EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
         tried.update(others)
-        families = (ExposureFamily(first.scheme, first.balanced, first.noise, e) for e in others)
+        families = (ExposureFamily(first._replace(exposure=each)) for each in others)
         # The holder takes the same further steps as its rivals.
         rivals = [best, *(best._replace(family=family, settled=False) for family in families)]
         results: list[ExposureCandidate] = run(improve_task, [(sample, each, 8) for each in rivals])
@@ -82,13 +80,21 @@ def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCand
             return best
 
 
-def _candidate(family: ExposureFamily, values: Parameters) -> ExposureCandidate:
-    offsets = np.zeros((0, len(values.levels) + 1))
-    return Candidate(family, family.vector(values), offsets, _FIRST_SPREADS)
+def best_wander(data: Data, best: ExposureCandidate, run: Map) -> ExposureCandidate:
+    """A race's winner with wander if the evidence for that is decisive, and otherwise without."""
+    specification, values = best.family.specification, best.family.values(best.shared)
+    family = ExposureFamily(specification._replace(wanders=not values.wanders))
+    other = values.without_wander() if values.wanders else _wandering(values)
+    rival = Candidate(family, family.vector(other), best.offsets, best.spreads)
+    tasks = [(data.head(RACE_FRAMES), each, 20) for each in (best, rival)]
+    pair: list[ExposureCandidate] = run(improve_task, tasks)
+    wandering, still = pair if values.wanders else pair[::-1]
+    lead = wandering.log_marginal - still.log_marginal - _COST_OF_WANDER
+    return wandering if lead > DECISIVE else still
 
 
-def _with_rates(values: Parameters, rates: Floats) -> Parameters:
-    return values._replace(log_rates=np.log(np.clip(rates, _SLOWEST, _FASTEST)))
+def _wandering(values: Parameters) -> Parameters:
+    return values.with_wander(_FIRST_WANDER * np.exp(values.log_sigmas), _FIRST_MEMORY)
 
 
 def _from_levels(data: Data, levels: Floats, leaving: float) -> Parameters:
@@ -124,20 +130,22 @@ def _intermediates(values: Parameters) -> Iterator[Parameters]:
         rates[:, -1], rates[-1] = 0.05 * direct.min(), 0.02
         rates[pair, -1], rates[-1, pair], rates[pair, pair[::-1]] = 1.4 * direct, 0.8, 0.3 * direct
         grown.log_start[-1] -= 2
-        yield _with_rates(grown, rates)
+        yield grown.with_rates(rates)
 
 
 def _splits(values: Parameters) -> Iterator[Parameters]:
     """Each state as two, a little apart, of which one is left sooner than the other."""
-    for state, sigma in enumerate(np.exp(values.log_sigmas)):
-        inward = -np.copysign(0.5 * sigma, values.levels[state])
+    for state, reach in enumerate(np.hypot(0.5 * np.exp(values.log_sigmas), values.amplitudes)):
+        inward = -np.copysign(reach, values.levels[state])
         grown, rates = _grown(values, state, values.levels[state] + inward)
         grown.levels[state] -= inward
+        if values.wanders:
+            grown.log_wanders[[state, -1]] -= 0.7
         leaving = rates[state].sum()
         rates[:, state] = rates[:, -1] = rates[:, state] / 2
         rates[-1], rates[state] = 2 * rates[state], rates[state] / 2
         rates[state, -1] = rates[-1, state] = 0.01 + 0.2 * leaving
-        yield _with_rates(grown, rates)
+        yield grown.with_rates(rates)
 
 
 def _rare_extremes(values: Parameters) -> Iterator[Parameters]:
@@ -150,4 +158,4 @@ def _rare_extremes(values: Parameters) -> Iterator[Parameters]:
     grown, rates = _grown(values, end, values.levels[end] + sign * reach)
     rates[:, -1], rates[-1] = 1e-3, 0.2
     grown.log_start[-1] -= 3
-    yield _with_rates(grown, rates)
+    yield grown.with_rates(rates)

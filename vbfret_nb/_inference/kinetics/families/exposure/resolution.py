@@ -1,0 +1,38 @@
+"""Which levels and rates the data can resolve. Evidence alone buys splits in enough data."""
+
+import numpy as np
+
+from ....._arrays import Bools, Floats
+from ...model.scheme import Scheme
+from .parameters import Parameters
+
+# A dwell's mean is sharper than one frame, but a long one earns no more trust than this many.
+_MOST_FRAMES = 4.0
+_WANDER_REACH = 1.5
+# Per frame: round trips between two levels, and ways out of a state that shares its level.
+_MOST_ROUND_TRIPS, _FASTEST_HIDDEN = 1.0, 2.0
+
+
+def overlapping(scheme: Scheme, values: Parameters, spreads: Floats) -> Bools:
+    """(L - 1,) the neighbouring levels that are nearer than the sum of their dwells' widths."""
+    lifetimes = np.zeros(len(values.levels))
+    np.maximum.at(lifetimes, list(scheme.levels), 1 / values.rates.sum(axis=1).clip(1e-9))
+    variances = np.exp(2 * values.log_sigmas) / lifetimes.clip(max=_MOST_FRAMES)
+    # An offset that is common to a molecule's levels does not bring them nearer.
+    variances += (_WANDER_REACH * values.amplitudes) ** 2 + np.sum(spreads[1:2] ** 2)
+    order = np.argsort(values.levels)
+    widths = np.sqrt(variances[order])
+    return np.asarray(np.diff(values.levels[order]) < widths[1:] + widths[:-1])
+
+
+def flickering(scheme: Scheme, values: Parameters) -> Bools:
+    """(K,) the states in an exchange so fast that it would pass for a level between theirs."""
+    rates, same_level = values.rates, np.equal.outer(scheme.levels, scheme.levels)
+    round_trips = rates * rates.T / (rates + rates.T).clip(1e-9) * ~same_level
+    is_hidden = same_level.sum(axis=1) > 1
+    too_brief = is_hidden & ((rates * ~same_level).sum(axis=1) > _FASTEST_HIDDEN)
+    return np.asarray(too_brief | (round_trips.max(axis=1) > _MOST_ROUND_TRIPS))
+
+
+def is_resolved(scheme: Scheme, values: Parameters, spreads: Floats) -> bool:
+    return not (overlapping(scheme, values, spreads).any() or flickering(scheme, values).any())

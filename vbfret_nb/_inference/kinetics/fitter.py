@@ -1,0 +1,202 @@
+"""The steps that all kinetic fits take: settle the levels, then the rates behind them."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..._arrays import Floats
+from ..._checks import whole_number
+from ..._errors import InputError
+from ..._progress import Progress, ProgressOption
+from ..._traces import TraceSet, as_trace_set
+from ..scheduler import Scheduler
+from .families.exposure.family import ExposureFamily
+from .families.exposure.held import HeldFamily, LevelEvidence
+from .families.exposure.layout import Specification
+from .families.exposure.parameters import Parameters
+from .families.exposure.resolution import flickering
+from .families.exposure.starts import ExposureCandidate, best_exposure, best_wander, free_starts
+from .model.data import prepare
+from .model.family import Map, in_turn
+from .model.scheme import Scheme, n_levels
+from .optimiser.evidence import LaplacePosterior, laplace
+from .optimiser.objective import Candidate
+from .optimiser.search import DECISIVE, improve, is_admissible, race
+from .results.kinetics import Kinetics
+from .results.scheme_fit import Comparison, SchemeFit, scheme_fit
+
+HeldPosterior: TypeAlias = LaplacePosterior[HeldFamily]
+
+
+class Trial(NamedTuple):
+    """A scheme to fit with the levels held, from fixed and random rates (K, K) per frame."""
+
+    scheme: Scheme
+    starts: Sequence[Floats]
+    challengers: Sequence[Floats] = ()
+    modes: int = 1
+
+
+class _Winners(NamedTuple):
+    """A race's `best`, and the `second` peak if that too has a new level that is resolved.
+
+    `is_close` says whether the race left them less than decisively apart.
+    """
+
+    best: ExposureCandidate
+    second: ExposureCandidate | None
+    is_close: bool
+
+
+class _Levels(NamedTuple):
+    """What holding a fit's levels needs. `baseline` makes a relative evidence an absolute one."""
+
+    evidence: LevelEvidence
+    baseline: float
+
+
+class Fitter:
+    """Fits to one set of traces, which build on each other. `wander` None leaves it to evidence."""
+
+    def __init__(
+        self, traces: TraceSet, balanced: Any, wander: Any, seed: int, whole: bool = False
+    ) -> None:
+        if not isinstance(balanced, bool | np.bool_):
+            raise InputError(f"detailed_balance must be True or False, not {balanced!r}.")
+        if not isinstance(wander, bool | np.bool_ | None):
+            raise InputError(f"wander must be True, False or None, not {wander!r}.")
+        self.traces, self.seed = as_trace_set(traces), whole_number("seed", seed, 0)
+        self.data, *self._prepared = prepare(self.traces, whole)
+        signal = self.data.noise, self.data.bounds
+        self._plain = Specification(Scheme([0]), bool(balanced), *signal, wanders=bool(wander))
+        self._chooses_wander = wander is None
+        self._winners: list[_Winners] = []
+        self._free: dict[int, SchemeFit] = {}
+        self._levels: dict[int, _Levels] = {}
+        self.racers: Map = in_turn
+        self.threads: Map = in_turn
+
+    @contextmanager
+    def working(
+        self, workers: int | None, executor: Executor | None, progress: ProgressOption, total: int
+    ) -> Iterator[Progress]:
+        """Use workers meanwhile. Each number of levels K counts K when raced, and K when finished."""
+        with (
+            Scheduler(workers, executor) as racers,
+            Scheduler(workers) as threads,
+            Progress(progress, total, "Fitting rates") as self._bar,
+            np.errstate(all="ignore"),
+        ):
+            self.racers, self.threads = _map(racers, self._bar), _map(threads, self._bar)
+            yield self._bar
+
+    def kinetics(self, fits: Sequence[SchemeFit], choice: int, schemes_given: bool) -> Kinetics:
+        comparison = Comparison(tuple(fits), choice, schemes_given, *self._prepared)
+        return Kinetics(self.traces, self._plain.balanced, self.seed, comparison)
+
+    def free(self, k: int) -> SchemeFit:
+        """The fit of `k` levels with one state each. Its search starts from that of one fewer."""
+        while len(self._winners) < k:
+            self._winners.append(self._race_levels())
+            self._bar.advance(len(self._winners))
+        if k not in self._free:
+            best, second, is_close = self._winners[k - 1]
+            fit = self._finished(best)
+            if second is not None and (is_close or not fit.resolved):
+                fit = _better(fit, self._finished(self._with_best_options(second)))
+            self._free[k] = fit
+            self._bar.advance(k)
+        return self._free[k]
+
+    def held(self, trials: Sequence[Trial]) -> list[HeldPosterior]:
+        """Each trial's posterior, with an evidence that is comparable with the full fits'."""
+        tasks = []
+        for trial in trials:
+            k = n_levels(trial.scheme)
+            if k not in self._levels:
+                fit = self.free(k)
+                evidence = fit.model().level_evidence(self.data, self.threads)
+                own = _fit_held(self._task(Trial(fit.scheme, [fit.values.rates]), evidence, 0.0))
+                self._levels[k] = _Levels(evidence, fit.log_evidence - own.log_evidence)
+            tasks.append(self._task(trial, *self._levels[k]))
+        return self.racers(_fit_held, tasks)
+
+    def released(self, posterior: HeldPosterior) -> SchemeFit:
+        """The full fit near a held one; or the held one, if that would imitate a further level."""
+        held = posterior.peak.family
+        base, values = self.free(n_levels(held.scheme)), held.values(posterior.peak.shared)
+        family = ExposureFamily(held.specification)
+        start = Candidate(family, family.vector(values), base.offsets, base.spreads)
+        peak = improve(self.data, start, 40, self.threads)
+        if not _has_fled(values, family, peak.shared):
+            full = laplace(self.data, peak, self.threads)
+            if not _has_fled(values, family, full.peak.shared):
+                return scheme_fit(full, self.data, self.threads)
+        return scheme_fit(posterior, self.data, self.threads, base)
+
+    def _race_levels(self) -> _Winners:
+        """For one more level than any so far."""
+        smaller = self._winners[-1].best if self._winners else None
+        starts, challengers = free_starts(self.data, self._plain, smaller, self.seed)
+        finalists = race(self.data, starts, self.racers, challengers)
+        # A new level that is resolved and gains something counts for more than any split.
+        enough = -np.inf if smaller is None else smaller.log_marginal + 2 * DECISIVE
+        gaining = [each for each in finalists if each.log_marginal > enough and is_admissible(each)]
+        best, *others = gaining or finalists[:1]
+        second = next((c for c in others if not c.family.same_peak(c.shared, best.shared)), None)
+        is_close = second is not None and second.log_marginal > best.log_marginal - DECISIVE
+        return _Winners(self._with_best_options(best), second, is_close)
+
+    def _with_best_options(self, best: ExposureCandidate) -> ExposureCandidate:
+        if self._chooses_wander:
+            best = best_wander(self.data, best, self.racers)
+        return best_exposure(self.data, best, self.racers) if best.family.scheme.edges else best
+
+    def _finished(self, best: ExposureCandidate) -> SchemeFit:
+        return scheme_fit(laplace(self.data, best, self.threads), self.data, self.threads)
+
+    def _task(self, trial: Trial, evidence: LevelEvidence, baseline: float) -> tuple[Any, ...]:
+        fit = self.free(n_levels(trial.scheme))
+        settings = {"exposure": fit.exposure, "wanders": fit.values.wanders, "modes": trial.modes}
+        family = HeldFamily(self._plain._replace(scheme=trial.scheme, **settings), fit.values)
+        ranks = list(trial.scheme.levels)
+        values = fit.values._replace(log_start=fit.values.log_start[ranks])
+
+        def candidate(rates: Floats) -> Candidate[HeldFamily]:
+            shared = family.vector(values.with_rates(rates))
+            return Candidate(family, shared, np.zeros((0, 0)), np.zeros(0))
+
+        starts = (list(map(candidate, each)) for each in (trial.starts, trial.challengers))
+        return evidence, *starts, baseline
+
+
+def _better(first: SchemeFit, second: SchemeFit) -> SchemeFit:
+    """The first, unless only the second is resolved or it is decisively better."""
+    lead = second.log_evidence - first.log_evidence
+    if not second.resolved or lead > DECISIVE or not first.resolved:
+        return second if second.resolved else first
+    (low, high), levels = first.level_limits.T, second.values.levels
+    is_rival = lead > -DECISIVE and np.any((levels < low) | (levels > high))
+    return first._replace(rival=levels) if is_rival else first
+
+
+def _fit_held(task: tuple[Any, ...]) -> HeldPosterior:
+    evidence, starts, challengers, baseline = task
+    with np.errstate(all="ignore"):
+        finalists = race(evidence, starts, in_turn, challengers)
+        winner = next(filter(is_admissible, finalists), finalists[0])
+        posterior: HeldPosterior = laplace(evidence, winner, in_turn)
+    return posterior._replace(log_evidence=posterior.log_evidence + baseline)
+
+
+def _has_fled(held: Parameters, family: ExposureFamily, shared: Floats) -> bool:
+    scheme = family.scheme
+    return flickering(scheme, family.values(shared)).any() > flickering(scheme, held).any()
+
+
+def _map(scheduler: Scheduler, bar: Progress) -> Map:
+    """Its tasks add nothing to the bar, but a cancel from there stops them."""
+    return lambda function, tasks: scheduler.map(function, tasks, bar, [0] * len(tasks))
