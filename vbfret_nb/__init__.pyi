@@ -19,7 +19,11 @@ from ._inference.hmm.shared.results import SharedFits as SharedFits
 from ._inference.hmm.trace_fit import TraceFit as TraceFit
 from ._inference.kinetics.fit import fit_kinetics as fit_kinetics
 from ._inference.kinetics.model.scheme import Scheme as Scheme
+from ._inference.kinetics.populations import fit_populations as fit_populations
+from ._inference.kinetics.results.found_scheme import FoundScheme as FoundScheme
 from ._inference.kinetics.results.kinetics import Kinetics as Kinetics
+from ._inference.kinetics.results.populations import Populations as Populations
+from ._inference.kinetics.scheme_search import find_scheme as find_scheme
 from ._inference.kinetics.verdict import BlurVerdict as BlurVerdict
 from ._inference.kinetics.verdict import blur_or_intermediate as blur_or_intermediate
 from ._prepare import Ranking as Ranking

@@ -32,7 +32,8 @@ def fit_kinetics(
     """Fit one set of rates to all traces, allowing for jumps within a frame.
 
     Molecules may differ in their levels and their noise, levels may wander, and the noise may be
-    skewed and have outliers. The result does not depend on the order of the traces or the number of workers.
+    skewed and have outliers. The result does not depend on the order of the traces or the number
+    of workers.
 
     Parameters
     ----------

@@ -26,7 +26,7 @@ from .optimiser.evidence import LaplacePosterior, laplace
 from .optimiser.objective import Candidate
 from .optimiser.search import DECISIVE, improve, is_admissible, race
 from .results.kinetics import Kinetics
-from .results.scheme_fit import Comparison, SchemeFit, scheme_fit
+from .results.scheme_fit import Comparison, SchemeFit, preferred, scheme_fit
 
 HeldPosterior: TypeAlias = LaplacePosterior[HeldFamily]
 
@@ -83,7 +83,7 @@ class Fitter:
     def working(
         self, workers: int | None, executor: Executor | None, progress: ProgressOption, total: int
     ) -> Iterator[Progress]:
-        """Use workers meanwhile. Each number of levels K counts K when raced, and K when finished."""
+        """Use workers meanwhile. K levels add K to the bar when raced, and K when finished."""
         with (
             Scheduler(workers, executor) as racers,
             Scheduler(workers) as threads,
@@ -110,6 +110,11 @@ class Fitter:
             self._free[k] = fit
             self._bar.advance(k)
         return self._free[k]
+
+    def levels(self, counts: Sequence[int]) -> SchemeFit:
+        """The preferred fit among these numbers of levels."""
+        fits = [self.free(k) for k in counts]
+        return fits[preferred(fits)]
 
     def held(self, trials: Sequence[Trial]) -> list[HeldPosterior]:
         """Each trial's posterior, with an evidence that is comparable with the full fits'."""
@@ -139,7 +144,7 @@ class Fitter:
 
     def _race_levels(self) -> _Winners:
         """For one more level than any so far."""
-        smaller = self._winners[-1].best if self._winners else None
+        k, smaller = len(self._winners) + 1, self._winners[-1].best if self._winners else None
         starts, challengers = free_starts(self.data, self._plain, smaller, self.seed)
         finalists = race(self.data, starts, self.racers, challengers)
         # A new level that is resolved and gains something counts for more than any split.
@@ -148,7 +153,8 @@ class Fitter:
         best, *others = gaining or finalists[:1]
         second = next((c for c in others if not c.family.same_peak(c.shared, best.shared)), None)
         is_close = second is not None and second.log_marginal > best.log_marginal - DECISIVE
-        return _Winners(self._with_best_options(best), second, is_close)
+        best = self._with_best_options(best) if is_admissible(best) or k <= 2 else best
+        return _Winners(best, second, is_close)
 
     def _with_best_options(self, best: ExposureCandidate) -> ExposureCandidate:
         if self._chooses_wander:

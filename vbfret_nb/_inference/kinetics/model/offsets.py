@@ -45,7 +45,9 @@ class OffsetPrior(NamedTuple):
         log_occam = self._log_hyperprior(spreads) - 0.5 * np.log1p(gains).sum()
         return OffsetPosterior(axes, float(log_occam), float(0.5 * np.sum(gains / (1 + gains))))
 
-    def best_spreads(self, spreads: Floats, offsets: Floats, information: Floats, largest: Floats) -> Floats:
+    def best_spreads(
+        self, spreads: Floats, offsets: Floats, information: Floats, largest: Floats
+    ) -> Floats:
         """The likeliest near these and at most `largest`, if each log likelihood were quadratic.
 
         `offsets` (N, D) are the posterior's peaks at these spreads. `information` is (N, D, D).

@@ -80,6 +80,11 @@ def remarks(comparison: Comparison, traces: TraceSet) -> Iterator[Caution]:
             f"their intervals were widened, by up to {fit.widening:.1f} times.",
             _WHAT_ELSE * is_free(fit.scheme),
         )
+    if fit.held:
+        yield Caution(
+            "Only the rates were fitted for this scheme. Its levels, noise and wander are held at "
+            "those of a related fit, so that a fast exchange cannot imitate a further level."
+        )
     if traces.frame_time is None and fit.k > 1:
         cause = "The frame time is not known, so rates are per frame."
         yield Caution(cause, "Set it `with_frame_time`.")

@@ -1,7 +1,8 @@
-"""`Kinetics` as a flat record of arrays and JSON text. docs/kinetics.md has the layout."""
+"""Kinetic results as flat records of arrays and JSON text. docs/kinetics.md has the layout."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from typing import Any
 
@@ -14,7 +15,9 @@ from ...hmm.records import Record
 from ..families.exposure.parameters import Parameters
 from ..model.data import Scale
 from ..model.scheme import Scheme, n_levels
+from .found_scheme import FoundScheme, Tried, search_of
 from .kinetics import Kinetics, comparison_of
+from .populations import Populations, grouping_of
 from .scheme_fit import Comparison, SchemeFit
 
 _NUMBERS = ("exposure", "widening", "log_evidence", "converged", "held")
@@ -45,7 +48,7 @@ def pack_kinetics(kinetics: Kinetics) -> Record:
 
 def unpack_kinetics(record: Mapping[str, Any], traces: TraceSet) -> Kinetics:
     """The result in `record`, on the traces that were given to the fit."""
-    try:
+    with _explaining_damage():
         settings = json.loads(record["settings"])
         pieces = frozen(np.array(record["pieces"], np.int64))
         lengths = np.array([len(trace) for trace in traces])
@@ -60,6 +63,44 @@ def unpack_kinetics(record: Mapping[str, Any], traces: TraceSet) -> Kinetics:
         given, n_wild = settings["schemes_given"], settings["n_wild"]
         comparison = Comparison(fits, choice, given, scale, pieces, n_wild)
         return Kinetics(traces, settings["detailed_balance"], settings["seed"], comparison)
+
+
+def pack_scheme(found: FoundScheme) -> Record:
+    tried, max_states, level_counts = search_of(found)
+    rows = [[each.scheme.levels, each.scheme.edges, *each[1:]] for each in tried]
+    search = {"tried": rows, "max_states": max_states, "level_counts": level_counts}
+    return pack_kinetics(found.best) | {"search": json.dumps(search)}
+
+
+def unpack_scheme(record: Mapping[str, Any], traces: TraceSet) -> FoundScheme:
+    best = unpack_kinetics(record, traces)
+    with _explaining_damage():
+        search = json.loads(record["search"])
+        tried = tuple(Tried(Scheme(*row[:2]), *row[2:]) for row in search["tried"])
+        return FoundScheme(best, tried, search["max_states"], tuple(search["level_counts"]))
+
+
+def pack_populations(found: Populations) -> Record:
+    membership, mode_frames, wanted = grouping_of(found)
+    search = json.dumps({"evidence": list(found.evidence.items()), "wanted": wanted})
+    own: Record = {"search": search, "membership": membership, "modes": np.array(mode_frames)}
+    return pack_kinetics(found.kinetics) | own
+
+
+def unpack_populations(record: Mapping[str, Any], traces: TraceSet) -> Populations:
+    kinetics = unpack_kinetics(record, traces)
+    with _explaining_damage():
+        search, (stay, low, high) = json.loads(record["search"]), map(float, record["modes"])
+        shape = len(traces), kinetics.k // n_levels(kinetics.scheme)
+        membership = frozen(np.array(record["membership"], np.float64).reshape(shape))
+        evidence, wanted = dict(search["evidence"]), tuple(search["wanted"])
+        return Populations(kinetics, evidence, membership, (stay, low, high), wanted)
+
+
+@contextmanager
+def _explaining_damage() -> Iterator[None]:
+    try:
+        yield
     except (KeyError, IndexError, TypeError, ValueError) as error:
         raise FormatError(f"The saved kinetics are damaged: {error}.") from None
 
