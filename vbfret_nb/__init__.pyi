@@ -24,8 +24,6 @@ from ._inference.kinetics.results.found_scheme import FoundScheme as FoundScheme
 from ._inference.kinetics.results.kinetics import Kinetics as Kinetics
 from ._inference.kinetics.results.populations import Populations as Populations
 from ._inference.kinetics.scheme_search import find_scheme as find_scheme
-from ._inference.kinetics.verdict import BlurVerdict as BlurVerdict
-from ._inference.kinetics.verdict import blur_or_intermediate as blur_or_intermediate
 from ._prepare import Ranking as Ranking
 from ._prepare import correct as correct
 from ._prepare import mask_blinks as mask_blinks
@@ -59,6 +57,8 @@ from ._summaries.validation.simulated import validate as validate
 from ._summaries.validation.states import StateComparison as StateComparison
 from ._summaries.validation.states import compare_states as compare_states
 from ._summaries.validation.states import state_counts as state_counts
+from ._summaries.validation.verdict import BlurVerdict as BlurVerdict
+from ._summaries.validation.verdict import blur_or_intermediate as blur_or_intermediate
 from ._traces import Mask as Mask
 from ._traces import Trace as Trace
 from ._traces import TraceSet as TraceSet

@@ -102,14 +102,17 @@ def kinsoft():
         print(f"{name}: K = {kinetics.k}, mean error {error:.1%}, {inside.sum()} of {len(inside)}")
 
 
-def measured():
-    """Two-state rates of measured data beside the other methods', and the model check."""
+def measured_sets():
     import h5py
 
     with h5py.File(DATA / "fret_only_hdf5" / "RC_Phe_l1l9_100ms.hdf5") as file:
         sets = {f"L1-L9 {name} K": vb.TraceSet.from_fret([file[name][:]], 0.1) for name in file}
-    sets["kinsoft_expSet1"] = vb.load(DATA / "three_column" / "kinsoft_expSet1")
-    for name, traces in sets.items():
+    return sets | {"kinsoft_expSet1": vb.load(DATA / "three_column" / "kinsoft_expSet1")}
+
+
+def measured():
+    """Two-state rates of measured data beside the other methods', and the model check."""
+    for name, traces in measured_sets().items():
         kinetics, consensus = vb.fit_kinetics(traces, 2), vb.fit_consensus(traces, 2)
         edges = ([0, 1], [1, 0])
         print(name, "levels", kinetics.levels.round(3), "rates", kinetics.rates[edges].round(3))
@@ -132,23 +135,22 @@ def speed():
         print(f"{traces.n_frames:,} frames: {wall:.1f} s, {cpu:.1f} s of CPU, K = {k}", flush=True)
 
 
-PARTS = {part.__name__: part for part in (bias, coverage, blur, kinsoft, measured, speed)}
-
-
-def main(names=()):
+def run(description, *functions):
+    """Run the parts that the command line names, or all of them."""
+    parts = {part.__name__: part for part in functions}
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(parts))
+    names = parser.parse_args().parts
+    if unknown := set(names) - set(parts):
+        parser.error(f"no part is named {', '.join(unknown)}; choose from {', '.join(parts)}")
     warnings.simplefilter("ignore", vb.VbfretWarning)
-    for name in names or PARTS:
-        print(f"\n{name}: {PARTS[name].__doc__}", flush=True)
+    for name in names or parts:
+        print(f"\n{name}: {parts[name].__doc__}", flush=True)
         if name in ("kinsoft", "measured") and not DATA.is_dir():
             print("Left out: set VBFRET_NB_DATA to the folder of public trace files.")
         else:
-            PARTS[name]()
+            parts[name]()
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
-    parts = parser.parse_args().parts
-    if unknown := set(parts) - set(PARTS):
-        parser.error(f"no part is named {', '.join(unknown)}; choose from {', '.join(PARTS)}")
-    main(parts)
+    run(__doc__, bias, coverage, blur, kinsoft, measured, speed)

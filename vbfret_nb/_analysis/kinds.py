@@ -121,7 +121,7 @@ _DECLARED = (
     ),
     Kind(
         "verdict",
-        _inference.blur_or_intermediate,
+        _summaries.blur_or_intermediate,
         "The verdict on blur is",
         "Weighing blur",
         depends_on=(on.frame_time,),

@@ -90,7 +90,7 @@ def _fit_in_every_way() -> list[Any]:
         vb.fit_ml(traces, states=2, progress=False)[0].means,
         vb.fit_consensus(traces, states=2, progress=False).levels,
         vb.fit_hierarchical(traces, states=2, progress=False).levels,
-        vb.fit_kinetics(traces, states=2, progress=False).levels,
+        vb.fit_populations(traces, states=2, populations=1, progress=False).levels,
     ]
 
 

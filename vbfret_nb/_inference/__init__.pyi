@@ -28,6 +28,7 @@ from .hmm.trace_fit import frames_in_state as frames_in_state
 from .hmm.trace_fit import pinned_at as pinned_at
 from .kinetics.fit import fit_kinetics as fit_kinetics
 from .kinetics.model.scheme import Scheme as Scheme
+from .kinetics.optimiser.search import DECISIVE as DECISIVE
 from .kinetics.populations import fit_populations as fit_populations
 from .kinetics.results.found_scheme import FoundScheme as FoundScheme
 from .kinetics.results.kinetics import Kinetics as Kinetics
@@ -40,10 +41,9 @@ from .kinetics.results.records import unpack_populations as unpack_populations
 from .kinetics.results.records import unpack_scheme as unpack_scheme
 from .kinetics.results.replicator import Replicator as Replicator
 from .kinetics.scheme_search import find_scheme as find_scheme
-from .kinetics.verdict import BlurVerdict as BlurVerdict
-from .kinetics.verdict import blur_or_intermediate as blur_or_intermediate
 from .scheduler import Scheduler as Scheduler
 from .screening import DARK_BELOW as DARK_BELOW
 from .screening import DARK_SIGMA as DARK_SIGMA
+from .screening import altered_input as altered_input
 from .screening import input_cautions as input_cautions
 from .signal import FRET_LIMITS as FRET_LIMITS

@@ -27,8 +27,12 @@ _PLAUSIBLE_FRAME_TIMES = (1e-6, 5.0)
 
 def input_cautions(traces: TraceSet) -> tuple[Caution, ...]:
     """Whether the traces are untrimmed, cleaned of blur or smoothed, or their frame time is odd."""
-    checks = untrimmed, _cleaned, smoothed, odd_frame_time
-    return tuple(caution for check in checks for caution in check(traces))
+    return (*altered_input(traces), *odd_frame_time(traces))
+
+
+def altered_input(traces: TraceSet) -> tuple[Caution, ...]:
+    """The faults that change the shape of the traces, and so every verdict on them."""
+    return (*untrimmed(traces), *_cleaned(traces), *smoothed(traces))
 
 
 def odd_frame_time(traces: TraceSet) -> Iterator[Caution]:

@@ -17,9 +17,11 @@ from .dwell_times.rates import dwell_rates as dwell_rates
 from .dwell_times.survival import Survival as Survival
 from .levels.matching import matching_levels as matching_levels
 from .levels.matching import same_levels as same_levels
-from .validation.model_check import Curve as Curve
+from .validation.misfits import Curve as Curve
 from .validation.model_check import ModelCheck as ModelCheck
 from .validation.model_check import check_model as check_model
 from .validation.simulated import Validation as Validation
 from .validation.states import StateComparison as StateComparison
 from .validation.states import state_counts as state_counts
+from .validation.verdict import BlurVerdict as BlurVerdict
+from .validation.verdict import blur_or_intermediate as blur_or_intermediate

@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from typing import Any
 
-import numpy as np
-
 from ..._checks import state_range
 from ..._errors import InputError, warn
 from ..._progress import ProgressOption
@@ -51,11 +49,11 @@ def fit_kinetics(
     Of the models whose levels the data resolve, the simplest whose evidence is within 3 nats of
     the best. `at` gives the others.
     """
+    fitter = Fitter(traces, detailed_balance, wander, seed)
     if scheme is None:
         schemes = [Scheme(range(k)) for k in level_counts(states)]
     else:
-        schemes = _given_schemes(scheme, detailed_balance is True or detailed_balance is np.True_)
-    fitter = Fitter(traces, detailed_balance, wander, seed)
+        schemes = _given_schemes(scheme, detailed_balance)
     others = [each for each in schemes if each != Scheme(range(n_levels(each)))]
     total = level_work(set(map(n_levels, schemes))) + sum(len(each.levels) for each in others)
     with fitter.working(workers, executor, progress, total) as bar:

@@ -69,7 +69,8 @@ class Fitter:
         if not isinstance(wander, bool | np.bool_ | None):
             raise InputError(f"wander must be True, False or None, not {wander!r}.")
         self.traces, self.seed = as_trace_set(traces), whole_number("seed", seed, 0)
-        self.data, *self._prepared = prepare(self.traces, whole)
+        self._prepared = prepare(self.traces, whole)
+        self.data = self._prepared.data
         signal = self.data.noise, self.data.bounds
         self._plain = Specification(Scheme([0]), bool(balanced), *signal, wanders=bool(wander))
         self._chooses_wander = wander is None
@@ -94,7 +95,7 @@ class Fitter:
             yield self._bar
 
     def kinetics(self, fits: Sequence[SchemeFit], choice: int, schemes_given: bool) -> Kinetics:
-        comparison = Comparison(tuple(fits), choice, schemes_given, *self._prepared)
+        comparison = Comparison(tuple(fits), choice, schemes_given, *self._prepared[1:])
         return Kinetics(self.traces, self._plain.balanced, self.seed, comparison)
 
     def free(self, k: int) -> SchemeFit:
@@ -166,8 +167,13 @@ class Fitter:
 
     def _task(self, trial: Trial, evidence: LevelEvidence, baseline: float) -> tuple[Any, ...]:
         fit = self.free(n_levels(trial.scheme))
-        settings = {"exposure": fit.exposure, "wanders": fit.values.wanders, "modes": trial.modes}
-        family = HeldFamily(self._plain._replace(scheme=trial.scheme, **settings), fit.values)
+        specification = self._plain._replace(
+            scheme=trial.scheme,
+            exposure=fit.exposure,
+            wanders=fit.values.wanders,
+            modes=trial.modes,
+        )
+        family = HeldFamily(specification, fit.values)
         ranks = list(trial.scheme.levels)
         values = fit.values._replace(log_start=fit.values.log_start[ranks])
 
@@ -200,7 +206,7 @@ def _fit_held(task: tuple[Any, ...]) -> HeldPosterior:
 
 def _has_fled(held: Parameters, family: ExposureFamily, shared: Floats) -> bool:
     scheme = family.scheme
-    return flickering(scheme, family.values(shared)).any() > flickering(scheme, held).any()
+    return bool(flickering(scheme, family.values(shared)).any() > flickering(scheme, held).any())
 
 
 def _map(scheduler: Scheduler, bar: Progress) -> Map:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..._arrays import Floats
-from .model.scheme import Scheme
+from .model.scheme import Scheme, scheme_of
 
 Neighbour: TypeAlias = tuple[Scheme, Floats]
 """A scheme in its standard numbering, and rates (K, K) per frame from which to fit it."""
@@ -38,7 +38,7 @@ def with_other_steps(scheme: Scheme, rates: Floats) -> Iterator[Neighbour]:
     """With a step added, taken away, or led to another state; all states stay connected."""
     steps, leaving = list(combinations(range(len(rates)), 2)), rates.sum(axis=1)
     present, absent = ([s for s in steps if (rates[s] > 0) == wanted] for wanted in (True, False))
-    changes = [((old,), ()) for old in present] + [((), (new,)) for new in absent]  # type: ignore[list-item]
+    changes = [((old,), ()) for old in present] + [((), (new,)) for new in absent]
     moves = [((old,), (new,)) for old, new in product(present, absent) if set(old) & set(new)]
     for gone, added in chain(changes, moves):
         changed = rates.copy()
@@ -58,4 +58,4 @@ def standard(ranks: Sequence[int], rates: Floats) -> Neighbour:
     orders = (list(chain(*each)) for each in product(*map(permutations, groups)))
     order = max(orders, key=lambda each: (rates > 0)[np.ix_(each, each)].tobytes())
     rates = rates[np.ix_(order, order)]
-    return Scheme(sorted(map(int, ranks)), np.argwhere(rates > 0).tolist()), rates
+    return scheme_of(sorted(ranks), rates), rates

@@ -18,7 +18,7 @@ from ..._progress import ProgressOption
 from ..._traces import TraceSet
 from .fit import level_counts, level_work
 from .fitter import Fitter, HeldPosterior, Trial
-from .model.scheme import MAX_STATES, Scheme
+from .model.scheme import MAX_STATES, Scheme, scheme_of
 from .results.populations import Populations, population_doubts
 from .results.scheme_fit import SchemeFit, scheme_fit, simplest
 
@@ -124,7 +124,7 @@ def _rates(posterior: HeldPosterior) -> Floats:
 def _scheme(k: int, count: int, switching: bool) -> Scheme:
     within = np.kron(np.eye(count), 1 - np.eye(k))
     jumps = within + switching * np.kron(1 - np.eye(count), np.eye(k))
-    return Scheme([*range(k)] * count, np.argwhere(jumps).tolist())
+    return scheme_of([*range(k)] * count, jumps)
 
 
 def _mode_lifetime(modes: SchemeFit, k: int) -> tuple[float, float, float]:

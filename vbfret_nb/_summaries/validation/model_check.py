@@ -3,41 +3,25 @@
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
-from ..._cautions import Caution
+from ..._cautions import Caution, joined
 from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError
 from ..._inference import Kinetics, Replicator, Scheduler
 from ..._progress import Progress, ProgressOption
 from ..dwell_times.survival import LifeTable
+from . import misfits
+from .misfits import Curve
 
 _MOST_FRAMES = 200_000
 _BINS, _TIMES, _LONGEST_LAG = 60, 40, 500
 _FEWEST_REPLICATES = 10
-# The data depart from the model where they are this many of its standard deviations away, and
-# also further than would matter: by this share of the curve's largest value.
-_DEVIATIONS, _NEGLIGIBLE = 4.5, 0.02
 _AGREEMENT = "The histogram, the dwell survival and the autocorrelation agree with the model."
-
-
-class Curve(NamedTuple):
-    """A statistic of the data and of the model, each (n,) over `x`.
-
-    `model` is the mean of the simulations; `low` and `high` are two standard deviations from it.
-    """
-
-    name: str
-    x: Floats
-    data: Floats
-    model: Floats
-    low: Floats
-    high: Floats
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -60,6 +44,17 @@ class ModelCheck(Summarised):
     levels: Floats
     time_unit: str
     replicates: int
+    _next_steps: tuple[str, str] = ("", "")
+
+    @property
+    def misfits(self) -> dict[str, float]:
+        """The size of each curve's misfit, whether or not it is beyond chance.
+
+        For the histogram it is the share of frames that lie elsewhere than the model expects, and
+        for the others the largest difference between data and model.
+        """
+        sizes = {curve.name: misfits.largest_gap(curve) for curve in self._curves}
+        return sizes | {self.histogram.name: misfits.misplaced_share(self.histogram)}
 
     @property
     def agrees(self) -> bool:
@@ -68,8 +63,11 @@ class ModelCheck(Summarised):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """A sentence for each curve that departs from the model's, saying where and how far."""
-        return tuple(filter(None, map(self._departure, self._curves)))
+        """For each curve that departs from the model's: how far, what that means, and what next."""
+        found = [(curve, misfits.worst_departure(curve)) for curve in self._curves]
+        departing = [(curve, worst) for curve, worst in found if worst is not None]
+        # The dwells and the autocorrelation share a remedy, which is given once.
+        return tuple(self._departure(*each, each is departing[-1]) for each in departing)
 
     def to_frame(self) -> DataFrame:
         """One row for each point of each curve."""
@@ -82,19 +80,11 @@ class ModelCheck(Summarised):
     def _curves(self) -> tuple[Curve, ...]:
         return (self.histogram, *self.survival, self.autocorrelation)
 
-    def _departure(self, curve: Curve) -> Caution | None:
-        gaps = np.abs(curve.data - curve.model)
-        chance = _DEVIATIONS * (curve.high - curve.model) / 2
-        beyond = gaps > np.maximum(chance, _NEGLIGIBLE * np.nanmax(curve.model, initial=1.0))
-        if not beyond.any():
-            return None
-        worst = np.where(beyond, gaps, 0).argmax()
-        x = curve.x[worst]
-        where = f"FRET {x:.2f}" if curve is self.histogram else f"{x:.3g} {self.time_unit}"
-        return Caution(
-            f"The {curve.name} departs from the model, most at {where}: "
-            f"{curve.data[worst]:.3g} in the data, {curve.model[worst]:.3g} in the model."
-        )
+    def _departure(self, curve: Curve, worst: int, is_last: bool) -> Caution:
+        if curve is self.histogram:
+            return joined(misfits.of_histogram(curve, worst), self._next_steps[0])
+        words = misfits.of_autocorrelation if curve is self.autocorrelation else misfits.of_survival
+        return joined(words(curve, worst, self.time_unit), self._next_steps[1] if is_last else "")
 
     def _summary(self) -> Summary:
         title = f"Model check against {count(self.replicates, 'simulated data set')}"
@@ -147,7 +137,10 @@ def check_model(
     )
     correlation = _curve("autocorrelation", lags * frame, correlations)
     time_unit = kinetics.unit.removeprefix("1/")
-    return ModelCheck(histogram, survival, correlation, frozen(levels), time_unit, replicates)
+    steps = misfits.next_steps(kinetics)
+    return ModelCheck(
+        histogram, survival, correlation, frozen(levels), time_unit, replicates, steps
+    )
 
 
 def _dwell_times(source: Replicator) -> list[Ints]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...._arrays import Bools
+from ...._arrays import Bools, Floats
 from ...._checks import whole_number
 from ...._errors import InputError
 
@@ -53,6 +53,11 @@ class Scheme:
             if i < j or (j, i) not in self.edges
         ]
         return f"levels {list(self.levels)}: {', '.join(steps) or 'no jumps'}"
+
+
+def scheme_of(ranks: Iterable[int], rates: Floats) -> Scheme:
+    """With a jump wherever `rates` (K, K) is not 0."""
+    return Scheme(ranks, zip(*np.nonzero(rates), strict=True))
 
 
 def n_levels(scheme: Scheme) -> int:

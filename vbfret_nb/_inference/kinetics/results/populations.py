@@ -127,7 +127,7 @@ class Populations(Summarised):
         )
         stay, low, high = map(self._duration, self._mode_frames)
         verdicts = {
-            "lasting": f"The molecules differ for good: if they change at all, it takes at least {low}.",
+            "lasting": f"Molecules differ for good: if they change at all, it takes over {low}.",
             "switching": f"Molecules switch between them, about once in {stay} ({low} to {high}).",
             "undecided": "The traces are too short to tell whether molecules differ for good or "
             f"switch slowly: they could change once in {low}.",

@@ -120,6 +120,7 @@ def _unpack_fit(
     # Version 1 had no wander, rival or covariance.
     absent = dict.fromkeys(("log_wanders", "log_memory", "rival"), np.empty(0))
     absent["covariance"] = np.full((k * k + k, k * k + k), np.nan)
+    model = {"held": False, **model}
     record = {prefix + name: array for name, array in absent.items()} | dict(record)
     wanders, has_rival = (np.size(record[prefix + name]) > 0 for name in ("log_memory", "rival"))
     shared = [(k, k), (k,), (1,), (n,), (n,), (n,), (n,), (1,), (1,), (n * wanders,), (+wanders,)]
@@ -132,5 +133,5 @@ def _unpack_fit(
         covariance=read("covariance", absent["covariance"].shape),
         rival=read("rival", (n * has_rival,)),
         **{name: read(name, shape) for name, shape in zip(_ARRAYS, others, strict=True)},
-        **{name: ({"held": False} | dict(model))[name] for name in _NUMBERS},
+        **{name: model[name] for name in _NUMBERS},
     )

@@ -139,7 +139,7 @@ def scheme_fit(
         level_limits = values.levels[:, None] + errors[:, None] * [-Z_95, Z_95]
         offsets, spreads = peak.offsets, peak.spreads
     else:
-        values = Parameters(*values[:2], *held.values[2:])
+        values = held.values._replace(log_rates=values.log_rates, log_start=values.log_start)
         level_limits, offsets, spreads = held.level_limits, held.offsets, held.spreads
     path = FittedExposure(family.scheme, values, exposure, offsets).decode(data, run)
     expected, seen = _variances(posterior, by_rate[family.allowed])

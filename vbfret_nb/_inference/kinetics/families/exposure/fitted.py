@@ -69,7 +69,7 @@ class FittedExposure:
             before = posterior.sum(axis=(2, 3))
             before[0] = start
             ratios = posterior / before[..., None, None] / (prior + _LEAST_POSTERIOR)
-            return ratios.clip(_LEAST_RATIO).reshape(len(ratios), -1).astype(np.float32)
+            return np.asarray(ratios.clip(_LEAST_RATIO), np.float32).reshape(len(ratios), -1)
 
         frames = np.concatenate(self._of_pieces(data, np.concatenate(parts), over_prior, run))
         return LevelEvidence(frames.T, data.edges, data.molecules, data.conditions)
@@ -84,7 +84,7 @@ class FittedExposure:
             _, work = emitter.sweep(slice(n, n + 1), self._offsets[n : n + 1])
             return summary(emitter.expectations(work, data.edges[n + 1] - data.edges[n], parts))
 
-        batches = run(lambda batch: list(map(of_piece, range(len(data))[batch])), data.batches)
+        batches = run(lambda batch: [*map(of_piece, range(batch.start, batch.stop))], data.batches)
         return [each for batch in batches for each in batch]
 
     def replica(self, data: Data, random: np.random.Generator) -> Data:

@@ -90,17 +90,17 @@ class _HeldLikelihood:
         self._work = _aligned((int(lanes.edges[1]) + 3, len(ranks) + 1, LANES))
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
-        values, (*arguments, places) = self._family.values(shared), self._lanes
+        values, (evidence, edges, lengths, places) = self._family.values(shared), self._lanes
         exponents, start, rates = self._factors * values.generator, values.start, values.rates
         stays, lit, dark = expm_each(exponents).real
-        kinds, k, groups = np.array([stays, lit - stays]), len(start), len(self._lanes.lengths)
+        kinds, k, groups = np.array([stays, lit - stays]), len(start), len(lengths)
         weights = np.ascontiguousarray((kinds @ dark).reshape(2, -1).T).clip(0)
         out = (
             _aligned((groups, 2, LANES)),
             _aligned((k * k, 2, LANES)),
             _aligned((groups, k, LANES)),
         )
-        sweep_levels(*arguments, (weights, self._pairs, start), self._work, out)
+        sweep_levels(evidence, edges, lengths, (weights, self._pairs, start), self._work, out)
         log_likelihoods = (np.log(out[0][:, 0]) + math.log(2) * out[0][:, 1]).ravel()[places]
         by_start = out[2].transpose(0, 2, 1).reshape(-1, k)[places].sum(axis=0)
         by_weight = out[1].sum(axis=2).T.reshape(2, k, k)

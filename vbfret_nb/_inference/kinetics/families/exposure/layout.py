@@ -113,7 +113,8 @@ class Layout:
             log_ratio = basis @ shared[part] - np.log(shape / rate)
             value += np.sum(shape * (log_ratio - np.expm1(log_ratio)))
             gradient[part] = -shape * np.expm1(log_ratio) @ basis
-        if part := self.slices.get("levels"):
+        if self._held is None:
+            part = self.slices["levels"]
             beyond = (shared[part] - shared[part].clip(*self.specification.bounds)) / _WALL
             value -= 0.5 * beyond @ beyond
             gradient[part] -= beyond / _WALL

@@ -2,19 +2,19 @@
 
 import math
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from ..._cautions import Caution, joined
-from ..._display import Summarised, Summary
+from ..._display import Summarised, Summary, count
 from ..._errors import collecting
+from ..._inference import DECISIVE, Kinetics, altered_input, fit_kinetics
 from ..._progress import ProgressOption
 from ..._traces import TraceSet
-from .fit import fit_kinetics
-from .optimiser.search import DECISIVE
-from .results.kinetics import Kinetics
+from .model_check import ModelCheck, check_model
 
 # A middle state is at least this share of the way from each outer level to the other.
 _CLEARANCE = 0.2
@@ -32,9 +32,13 @@ class BlurVerdict(Summarised):
     Attributes
     ----------
     kinetics : the fits, with ``at(2)`` and ``at(3)``.
+    check : of whichever of those two has the higher evidence. If it fails, there is no verdict.
+    shown : the model that the question was asked of, if one was given.
     """
 
     kinetics: Kinetics
+    check: ModelCheck | None = field(default=None, compare=False)
+    shown: Kinetics | None = None
 
     @property
     def log_bayes_factor(self) -> float:
@@ -65,7 +69,19 @@ class BlurVerdict(Summarised):
 
     @property
     def sentence(self) -> str:
-        """The verdict in plain words."""
+        """The verdict in plain words, and what it means for the model that was given."""
+        needed = {"blur": 2, "intermediate": 3}.get(self.verdict)
+        if needed is None or self._shown_levels in (None, needed):
+            return self._finding
+        has = count(self._shown_levels or 0, "level")
+        return joined(self._finding, f" The model on show has {has}, where the data need {needed}.")
+
+    @property
+    def _shown_levels(self) -> int | None:
+        return None if self.shown is None else len(set(self.shown.scheme.levels))
+
+    @property
+    def _finding(self) -> str:
         if self._obstacle is not None:
             return joined("Undecided: ", self._obstacle)
         odds = _odds(abs(self.log_bayes_factor))
@@ -101,11 +117,32 @@ class BlurVerdict(Summarised):
             return f"at most {high:.2g} {unit}"
         return f"about {self.lifetime:.2g} {unit} (95 % interval {low:.2g} to {high:.2g})"
 
-    @property
+    @cached_property
     def _obstacle(self) -> str | None:
         """Why the comparison of two states with three does not answer the question, if so."""
+        for fault in altered_input(self.kinetics.traces):
+            return joined("the input is not as the models need it. ", fault)
+        if (self._shown_levels or 0) > 3:
+            return (
+                f"the model on show has {self._shown_levels} levels, and this test weighs only one "
+                "middle state between two."
+            )
+        if (misplaced := self._misplaced_state) or self.check is None or self.check.agrees:
+            return misplaced
+        favoured = "camera blur alone"
+        if self.log_bayes_factor > 0:
+            favoured = f"a middle state at FRET {self.level:.2f}"
+        return joined(
+            f"the evidence leans to {favoured}, but that model fails its check, so its odds cannot "
+            "be trusted. ",
+            self.check.notes[0],
+        )
+
+    @property
+    def _misplaced_state(self) -> str | None:
         evidence, levels = self.kinetics.evidence, self._three.levels
-        if evidence.get(1, -math.inf) > max(evidence[2], evidence[3]) - DECISIVE:
+        resolved = [evidence[k] for k in (2, 3) if self.kinetics.at(k).resolved]
+        if evidence.get(1, -math.inf) > max(resolved, default=-math.inf) - DECISIVE:
             return "the data show only one level, so there is no gap for a middle state to lie in."
         if self.log_bayes_factor <= 0:
             return None
@@ -142,28 +179,31 @@ def blur_or_intermediate(
     """Weigh a real middle state against camera blur alone, from one data set.
 
     Both models allow for jumps within a frame, so blur itself earns a third state no evidence.
+    The better one must also pass `check_model`.
 
     Parameters
     ----------
     traces : the data; or a result of `fit_kinetics`, which is used as it is if it has K = 1 to 3.
     seed, workers, executor, progress : as in `fit_kinetics`.
     """
-    states, balanced = (1, 2, 3), False
-    if isinstance(traces, Kinetics):
-        if set(states) <= set(traces.evidence):
-            return BlurVerdict(traces)
-        balanced, traces = traces.detailed_balance, traces.traces
+    states, shown = (1, 2, 3), traces if isinstance(traces, Kinetics) else None
     options: dict[str, Any] = {"workers": workers, "executor": executor, "progress": progress}
-    # The fit's warnings are about the model that it chose, and stay in its notes.
-    with collecting():
-        found = fit_kinetics(traces, states, detailed_balance=balanced, seed=seed, **options)
-    return BlurVerdict(found)
+    if shown is not None and set(states) <= set(shown.evidence):
+        found = shown
+    else:
+        balanced = shown is not None and shown.detailed_balance
+        traces = traces.traces if isinstance(traces, Kinetics) else traces
+        # The fit's warnings are about the model that it chose, and stay in its notes.
+        with collecting():
+            found = fit_kinetics(traces, states, detailed_balance=balanced, seed=seed, **options)
+    favoured = found.at(3 if found.evidence[3] > found.evidence[2] else 2)
+    return BlurVerdict(found, check_model(favoured, seed=seed, **options), shown)
 
 
 def _splits_a_level(three: Kinetics) -> bool:
     """Whether the middle state is a variant of an outer one, more than a state between them."""
     gaps, rates = np.diff(three.levels), three.rates
-    if gaps.min() < _CLEARANCE * gaps.sum():
+    if gaps.min() < _CLEARANCE * gaps.sum() or not three.resolved:
         return True
     nearer = 2 * int(gaps.argmin())
     overlaps = gaps.min() < _RESOLVED * three.sigmas[[1, nearer]].max()
