@@ -22,7 +22,6 @@ from .._formats import load
 from .._inference import (
     Fits,
     Prior,
-    blur_or_intermediate,
     fit_kinetics,
     fit_lines,
     fit_ml,
@@ -370,7 +369,7 @@ class Analysis(Summarised):
 
     fit_ml = _method(fit_ml, "Fit every trace by maximum likelihood, beside the main fits.")
     fit_kinetics = _method(fit_kinetics, "Of the kept traces, which are never cleaned of blur.")
-    blur_or_intermediate = _method(blur_or_intermediate, _OF_KINETICS)
+    blur_or_intermediate = _method(_summaries.blur_or_intermediate, _OF_KINETICS)
     check_model = _method(_summaries.check_model, _OF_KINETICS)
 
     @_declared
