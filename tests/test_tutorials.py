@@ -75,6 +75,8 @@ CLAIMS = {
         "unsettled.frame_time is None",
         "abs(traces[0].metadata['correction']['leakage'] - 0.08) < 0.01",
         "abs(traces[0].metadata['correction']['gamma'] - 1.3) < 0.07",
+        "0.4 < np.mean(useless := [r in ('no acceptor', 'no signal') for r in ranking.reasons]) < 0.6",
+        "not np.array(useless)[ranking.order[:20]].any()",
         "np.allclose(results['control'].levels, [0.3, 0.7], atol=0.015)",
         "2.3 < results['ligand'].rates[0, 1] / results['control'].rates[0, 1] < 3.9",
         "0.75 < results['ligand'].rates[1, 0] / results['control'].rates[1, 0] < 1.3",

@@ -21,6 +21,7 @@ STICKING_OUT = """root => {
 }"""
 UNLABELLED = """root => [...root.querySelectorAll("button, input, select, .vb-plot")]
   .filter(each => each.checkVisibility() && !each.ariaLabel && !each.textContent.trim())
+  .filter(each => !each.labels?.[0]?.textContent.trim())
   .map(each => each.outerHTML)"""
 
 

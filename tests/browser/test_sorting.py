@@ -55,8 +55,15 @@ def test_a_measured_movie_is_sorted_and_fitted(notebook, data):
     notebook.settle()
     button(workbench, "Sort best first").click()
     button(workbench, "Trim bleaching").click()
-    workbench.get_by_role("alert").get_by_role("button", name="List the").click()
+    link = workbench.get_by_role("alert").get_by_role("button", name="List the")
+    link.wait_for()
     measured(notebook)
+    expect(workbench.get_by_role("button", name="Reject the rest")).to_be_disabled()
+    notebook.press("g")
+    cards = workbench.locator(".vb-thumbs").bounding_box()
+    assert link.bounding_box()["y"] > cards["y"] + cards["height"]
+    notebook.press("g")
+    link.click()
     doubtful = notebook.value("a.traces.origin.notes[0].traces")
     assert sorted(notebook.value("a.visible")) == doubtful != []
     workbench.get_by_role("button", name="Remove the filter").click()

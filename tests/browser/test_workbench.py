@@ -57,7 +57,7 @@ def test_from_a_folder_to_rates_that_the_copied_script_repeats(notebook, explore
     expect(tile(workbench, "data")).to_contain_text("rates are per frame")
     type_into(workbench, "Frame time", "0.05")
     notebook.settle()
-    workbench.get_by_label("Trim bleaching").check()
+    workbench.get_by_role("switch", name="Trim bleaching").check()
     type_into(workbench, "Gamma", "1.1")
     type_into(workbench, "Most states", "3")
     # Left without Enter, straight for the button.
@@ -138,11 +138,11 @@ def role_menu(workbench, column):
 
 def test_a_refused_file_is_cured_from_the_menus_and_read_differently(notebook, explore, tmp_path):
     values = np.random.default_rng(0).normal([900, 100, 500], 20, (40, 3)).round()
-    heading = "donor 1,donor 2,<b>x</b>"
+    heading = "donor 1,donor 2,<b>dye</b>"
     np.savetxt(tmp_path / "odd.csv", values, "%d", ",", header=heading, comments="")
     workbench = explore("'odd.csv'")
     preview = workbench.locator("[data-panel=preview]")
-    expect(preview.get_by_role("alert")).to_contain_text("<b>x</b> as acceptor")
+    expect(preview.get_by_role("alert")).to_contain_text("<b>dye</b> as acceptor")
     role_menu(workbench, 1).select_option("acceptor")
     expect(button(workbench, "Open 1 file")).to_be_disabled()
     role_menu(workbench, 2).select_option("donor")
@@ -155,7 +155,7 @@ def test_a_refused_file_is_cured_from_the_menus_and_read_differently(notebook, e
     button(workbench, "Read differently").click()
     expect(role_menu(workbench, 1)).to_have_value("acceptor")
     button(workbench, "Reset").click()
-    button(workbench, "Roles: donor 2 as donor, <b>x</b> as acceptor").click()
+    button(workbench, "Roles: donor 2 as donor, <b>dye</b> as acceptor").click()
     expect(role_menu(workbench, 3)).to_have_value("acceptor")
     type_into(workbench, "Frame time", "0.25")
     expect(preview).to_contain_text("0.25 s per frame")

@@ -95,6 +95,14 @@ def test_every_measure_has_words_and_a_histogram_of_all_its_values(browser, anal
         assert spread["listed"].sum() == table[name][:10].count(), name
 
 
+def test_answers_do_not_stretch_the_histogram_of_scores(browser, analysis):
+    analysis.accept([1, 3])
+    analysis.reject([0, 2, 4])
+    analysis.rank_traces()
+    spread = browser.ask("trace_list.spread", name="score")
+    assert spread["edges"][[0, -1]].tolist() == [0, 1] and spread["counts"].sum() == 30
+
+
 def test_the_queue_is_measured_in_a_job_while_the_browser_goes_on(browser, analysis, movie, gate):
     browser.ask("sorting.queue", on=True)
     state = browser.ask("sorting.state")

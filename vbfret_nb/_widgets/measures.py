@@ -47,7 +47,7 @@ _OF_TRACES = {
     "afterglow": ("Light after bleaching", "Flicker once the donor is gone, as from a neighbour."),
 }
 WORDS = {
-    "score": Measure("Score", "From 0 to 1, how usable it looks. Accepting adds 1.", "Ranking"),
+    "score": Measure("Score", "From 0 to 1, how usable it looks.", "Ranking"),
     **{
         name: Measure(
             *_OF_TRACES.get(name, (name, "")),
@@ -71,6 +71,8 @@ class Spread(Reply):
         finite = values[np.isfinite(values)]
         self.name: str = name
         self.is_whole: bool = bool(np.all(finite == finite.round()))
+        if name == "score":  # An answer moves a score by 1, which would squeeze the other bars.
+            finite = finite.clip(0, 1)
         self.edges: Floats = _edges(finite if len(finite) else np.zeros(1), self.is_whole)
         self.counts: Ints = self._count(values)
         self.listed: Ints = self._count(values[listed])

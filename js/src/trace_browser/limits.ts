@@ -35,7 +35,7 @@ export class Limits {
     private readonly onChoice: () => void,
   ) {
     this.el = host.el;
-    this.plot = new Plot(host, "Histogram of the measure. Drag to set its limits.", [2, 1, 0, 1]);
+    this.plot = new Plot(host, "Histogram of the measure. Drag to set its limits.", [2, 6, 0, 6]);
     this.plot.over.append(this.brush);
     this.plot.el.append(this.placeholder.el);
     this.plot.onDrag((press) => this.startDrag(press));

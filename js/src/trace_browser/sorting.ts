@@ -101,13 +101,13 @@ export class SortingBar {
     const lack = isProvisional ? "The list is not sorted or filtered yet." : "Not measured.";
     let text = marks.unmarked ? `${fixed(marks.unmarked, 0)} unmarked` : "Every trace is marked.";
     if (isOffered) text = "Unsorted? Try Best first.";
-    if (untrimmed) text = `Bleaching found in ${count(untrimmed, "trace")}.`;
+    if (untrimmed) text = `${count(untrimmed, "trace")} bleached.`;
     if (isRunning) text = `Measuring: ${percent(job.fraction)}`;
     if (isStopped) text = job.error ?? lack;
     this.message.textContent = this.message.title = text;
   }
 
-  private showRejections({ listed, rest, isFiltered, isProvisional }: SortingState): void {
+  private showRejections({ listed, rest, marks, isFiltered, isProvisional }: SortingState): void {
     const spared = "Accepted traces stay accepted, and Undo takes it back.";
     const unmarked = (number: number) => count(number, "unmarked trace");
     const waiting = isProvisional ? "The traces must be measured first." : this.obstacle;
@@ -123,7 +123,8 @@ export class SortingBar {
       : `all ${unmarked(rest)}`;
     this.rest.relabel(`Reject the rest${tally(rest)}`, `Reject ${which}. ${spared}`);
     const noRest = isFiltered ? "The filter hides no unmarked trace." : "No trace is unmarked.";
-    this.rest.disable(waiting ?? (rest ? null : noRest));
+    const all = isFiltered || marks.accepted ? null : "Accept some traces or set a filter first.";
+    this.rest.disable(waiting ?? (rest ? all : noRest));
   }
 
   private async reject(group: "listed" | "rest"): Promise<void> {
