@@ -72,7 +72,8 @@ export class FolderView {
   }
 
   private row({ name, path, size }: FolderEntry): HTMLElement {
-    const label = h("span", { class: "vb-clip vb-grow", title: name }, name);
+    // The names of one movie's files differ only at their ends.
+    const label = h("span", { class: "vb-tail vb-grow", title: name }, h("bdi", "", name));
     if (size === null) {
       const folder = h(
         "button",
