@@ -62,8 +62,9 @@ def test_a_measured_movie_is_sorted_and_fitted(notebook, data):
     notebook.press("g")
     cards = workbench.locator(".vb-thumbs").bounding_box()
     assert link.bounding_box()["y"] > cards["y"] + cards["height"]
-    notebook.press("g")
     link.click()
+    notebook.settle()
+    notebook.press("g")
     doubtful = notebook.value("a.traces.origin.notes[0].traces")
     assert sorted(notebook.value("a.visible")) == doubtful != []
     workbench.get_by_role("button", name="Remove the filter").click()
