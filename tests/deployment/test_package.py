@@ -120,7 +120,7 @@ def test_notebook_7_shows_the_workbench_of_a_git_install(from_git, browser, tmp_
     options = {
         "python": from_git.python,
         "app": "notebook",
-        "environment": {"PATH": from_git.variables["PATH"]},
+        "environment": {"PATH": from_git.variables["PATH"], "PYTHONPATH": ""},
     }
     with jupyter_server(tmp_path, **options) as server:
         tab = Tab(browser)

@@ -44,6 +44,7 @@ def samples(folder):
         vb.check_model(kinetics, replicates=10),
         vb.compare_states(traces[0], (1, 2), restarts=1),
         vb.diagnose_blur(fits),
+        vb.rank_traces(traces),
         vb.replicate_rates([rates, rates]),
         vb.time_histogram(fits),
         vb.transition_density(fits),

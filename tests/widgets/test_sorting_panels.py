@@ -285,7 +285,7 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
     analysis.reject([0, 1])
     analysis.fit(states=range(2, 4), restarts=3, progress=False)
     analysis.fit_kinetics(states=2, progress=False)
-    analysis.select_transitions((0, 0.4), (0.6, 1))
+    analysis.select_transitions((0.1, 0.4), (0.6, 1))
 
     def about(reply, words):
         remarks = [each for name in ("warnings", "notes", "fitted") for each in reply.get(name, ())]
@@ -294,7 +294,6 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
     assert about(page.ask("setup.state"), "1 trace not fitted") == [[3]]
     assert about(page.ask("rates.state"), "had no fit") == [[3]]
     for name in ("rates.state", "tdp_viewer.peak"):
-        print(page.ask(name)["warnings"], page.ask(name)["notes"])
         assert about(page.ask(name), "blinking") == [[4]]
     analysis.unmark(0)  # The kinetic model is still that of the traces in use before.
     assert about(page.ask("kinetics.state")["model"], "no usable frame") == [[3]]

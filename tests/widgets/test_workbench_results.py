@@ -43,10 +43,9 @@ def saved(tmp_path_factory):
 
 
 @pytest.fixture
-def explore(front, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def explore(explore, monkeypatch):
     monkeypatch.setattr(vb.Analysis, "autosave", lambda self, on=True: None)
-    return lambda source: front(vb.explore(source))
+    return explore
 
 
 @pytest.fixture
