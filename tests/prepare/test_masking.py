@@ -199,6 +199,7 @@ def test_data_without_noise():
         ({"method": "total", "margin": 0}, 20),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*flat steps:vbfret_nb.VbfretWarning")
 def test_vbfret_rules(options, end):
     donor, acceptor = np.full((2, 30), 500.0)
     donor[10], acceptor[10] = 1200, -200

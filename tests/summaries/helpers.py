@@ -13,7 +13,8 @@ def known(paths, levels, frame_time=0.1, sigma=0.05):
     levels = np.asarray(levels, float)
     k = len(levels)
     paths = [np.asarray(path, int) for path in paths]
-    traces = vb.TraceSet.from_fret([np.append(levels, np.nan)[p] for p in paths], frame_time)
+    with collecting():  # They are flat steps on purpose.
+        traces = vb.TraceSet.from_fret([np.append(levels, np.nan)[p] for p in paths], frame_time)
     estimate = PointEstimate(np.full(k, 1 / k), np.full((k, k), 1 / k), levels, np.full(k, sigma))
     return fits_from_paths(traces, paths, [estimate] * len(paths))
 
