@@ -95,6 +95,14 @@ def test_every_measure_has_words_and_a_histogram_of_all_its_values(browser, anal
         assert spread["listed"].sum() == table[name][:10].count(), name
 
 
+def test_answers_do_not_stretch_the_histogram_of_scores(browser, analysis):
+    analysis.accept([1, 3])
+    analysis.reject([0, 2, 4])
+    analysis.rank_traces()
+    spread = browser.ask("trace_list.spread", name="score")
+    assert spread["edges"][[0, -1]].tolist() == [0, 1] and spread["counts"].sum() == 30
+
+
 def test_the_queue_is_measured_in_a_job_while_the_browser_goes_on(browser, analysis, movie, gate):
     browser.ask("sorting.queue", on=True)
     state = browser.ask("sorting.state")
@@ -277,7 +285,7 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
     analysis.reject([0, 1])
     analysis.fit(states=range(2, 4), restarts=3, progress=False)
     analysis.fit_kinetics(states=2, progress=False)
-    analysis.select_transitions((0, 0.4), (0.6, 1))
+    analysis.select_transitions((0.1, 0.4), (0.6, 1))
 
     def about(reply, words):
         remarks = [each for name in ("warnings", "notes", "fitted") for each in reply.get(name, ())]
@@ -286,7 +294,6 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
     assert about(page.ask("setup.state"), "1 trace not fitted") == [[3]]
     assert about(page.ask("rates.state"), "had no fit") == [[3]]
     for name in ("rates.state", "tdp_viewer.peak"):
-        print(page.ask(name)["warnings"], page.ask(name)["notes"])
         assert about(page.ask(name), "blinking") == [[4]]
     analysis.unmark(0)  # The kinetic model is still that of the traces in use before.
     assert about(page.ask("kinetics.state")["model"], "no usable frame") == [[3]]
