@@ -37,8 +37,14 @@ class StaticLevels:
     def relabelled(self, shared, offsets):
         return shared, offsets
 
-    def is_admissible(self, shared):
+    def is_admissible(self, shared, spreads):
         return True
+
+    def hops(self, shared):
+        return []
+
+    def largest_spreads(self, shared):
+        return np.array([np.inf])
 
     def same_peak(self, shared, other):
         return np.allclose(shared, other, 0, 0.01)
@@ -86,7 +92,7 @@ def test_a_linear_mixed_model_gets_its_exact_posterior_and_evidence():
         Candidate(StaticLevels(), np.array(shared), np.zeros((0, 1)), np.array([0.02]))
         for shared in ([0.0, 0.0], [2.0, -3.0])
     ]
-    found = laplace(data, race(data, starts, in_turn), in_turn)
+    found = laplace(data, race(data, starts, in_turn).fixed[0], in_turn)
 
     signal, piece = data.frames[0].astype(float), np.repeat(np.arange(24), np.diff(data.edges))
     design = np.eye(2)[data.conditions[piece]]

@@ -12,8 +12,9 @@ from scipy import linalg, special, stats
 from vbfret_nb import Scheme
 from vbfret_nb._inference.kinetics.families.exposure.family import ExposureFamily
 from vbfret_nb._inference.kinetics.families.exposure.fitted import FittedExposure
+from vbfret_nb._inference.kinetics.families.exposure.layout import Specification
 from vbfret_nb._inference.kinetics.families.exposure.likelihood import OUTLIER_DENSITY
-from vbfret_nb._inference.kinetics.families.exposure.mesh import Mesh, _exponentials
+from vbfret_nb._inference.kinetics.families.exposure.mesh import Mesh, expm_each
 from vbfret_nb._inference.kinetics.families.exposure.parameters import Parameters
 from vbfret_nb._inference.kinetics.model.data import Data
 from vbfret_nb._inference.kinetics.model.family import in_turn
@@ -24,6 +25,10 @@ RING = Scheme([0, 0, 1, 1], [(i, (i + step) % 4) for i in range(4) for step in (
 
 def free_scheme(k):
     return Scheme(range(k))
+
+
+def family_of(scheme, balanced=False, **settings):
+    return ExposureFamily(Specification(scheme, balanced, 0.1, **settings))
 
 
 def gaussian(rates, levels, sigma):
@@ -40,7 +45,7 @@ def pieces(rows):
 
 
 def log_likelihoods(data, values, exposure=1.0):
-    family = ExposureFamily(free_scheme(len(values.levels)), False, 0.1, exposure, values.wanders)
+    family = family_of(free_scheme(len(values.levels)), exposure=exposure, wanders=values.wanders)
     shared, offsets = family.vector(values), np.zeros((len(data), len(values.levels) + 1))
     return family.likelihood(data, shared, in_turn).score(shared, offsets).log_likelihoods
 
@@ -52,8 +57,8 @@ def test_exponentials_and_their_derivatives_match_scipy(seed, k, size):
     matrix -= np.diag(matrix.real.sum(axis=1))
     direction = random.normal(size=(k, k)) + 1j * random.normal(size=(k, k))
     value, slope = linalg.expm_frechet(matrix, direction)
-    assert np.allclose(_exponentials(matrix[None], np.empty((0, 0, 0)))[0], value, atol=1e-11)
-    assert np.allclose(_exponentials(matrix[None], direction[None])[0], slope, atol=1e-11)
+    assert np.allclose(expm_each(matrix[None])[0], value, atol=1e-11)
+    assert np.allclose(expm_each(matrix[None], direction[None])[0], slope, atol=1e-11)
 
 
 @given(st.integers(0, 10**6), st.integers(2, 5))
@@ -142,7 +147,9 @@ def test_skewed_noise_is_a_density_and_replicas_follow_it(exposure, wander):
 @pytest.mark.parametrize("wanders", [False, True])
 def test_the_gradient_matches_finite_differences(scheme, balanced, wanders):
     random, k = np.random.default_rng(3), len(scheme.levels)
-    family = ExposureFamily(scheme, balanced, 0.1, 0.5 if k > 3 else 1.0, wanders)
+    family = family_of(
+        scheme, balanced, bounds=(-0.3, 0.3), exposure=0.5 if k > 3 else 1.0, wanders=wanders
+    )
     data = pieces(random.normal(0, 0.25, (3, 45)))
     data.frames[1:] = random.normal(0, 0.2, (2, 135))
     data.frames[0, [4, 5, 60]] = np.nan

@@ -41,14 +41,14 @@ class Trial(NamedTuple):
 
 
 class _Winners(NamedTuple):
-    """A race's `best`, and the `second` peak if that too has a new level that is resolved.
+    """A race's `best`, and other peaks that have a new level that is resolved.
 
-    `is_close` says whether the race left them less than decisively apart.
+    `rivals` may yet beat it. `reserves` are needed only if it turns out not to be resolved.
     """
 
     best: ExposureCandidate
-    second: ExposureCandidate | None
-    is_close: bool
+    rivals: list[ExposureCandidate]
+    reserves: list[ExposureCandidate]
 
 
 class _Levels(NamedTuple):
@@ -104,10 +104,10 @@ class Fitter:
             self._winners.append(self._race_levels())
             self._bar.advance(len(self._winners))
         if k not in self._free:
-            best, second, is_close = self._winners[k - 1]
+            best, rivals, reserves = self._winners[k - 1]
             fit = self._finished(best)
-            if second is not None and (is_close or not fit.resolved):
-                fit = _better(fit, self._finished(self._with_best_options(second)))
+            for other in rivals if fit.resolved else rivals + reserves:
+                fit = _better(fit, self._finished(self._with_best_options(other)))
             self._free[k] = fit
             self._bar.advance(k)
         return self._free[k]
@@ -147,15 +147,16 @@ class Fitter:
         """For one more level than any so far."""
         k, smaller = len(self._winners) + 1, self._winners[-1].best if self._winners else None
         starts, challengers = free_starts(self.data, self._plain, smaller, self.seed)
-        finalists = race(self.data, starts, self.racers, challengers)
+        finalists, surprises = race(self.data, starts, self.racers, challengers)
         # A new level that is resolved and gains something counts for more than any split.
         enough = -np.inf if smaller is None else smaller.log_marginal + 2 * DECISIVE
         gaining = [each for each in finalists if each.log_marginal > enough and is_admissible(each)]
         best, *others = gaining or finalists[:1]
-        second = next((c for c in others if not c.family.same_peak(c.shared, best.shared)), None)
-        is_close = second is not None and second.log_marginal > best.log_marginal - DECISIVE
+        others = [each for each in others if not each.family.same_peak(each.shared, best.shared)]
+        close = sum(each.log_marginal > best.log_marginal - DECISIVE for each in others)
+        rivals = others[:close] + [each for each in surprises[:1] if each.log_marginal > enough]
         best = self._with_best_options(best) if is_admissible(best) or k <= 2 else best
-        return _Winners(best, second, is_close)
+        return _Winners(best, rivals, others[close:])
 
     def _with_best_options(self, best: ExposureCandidate) -> ExposureCandidate:
         if self._chooses_wander:
@@ -198,8 +199,8 @@ def _better(first: SchemeFit, second: SchemeFit) -> SchemeFit:
 def _fit_held(task: tuple[Any, ...]) -> HeldPosterior:
     evidence, starts, challengers, baseline = task
     with np.errstate(all="ignore"):
-        finalists = race(evidence, starts, in_turn, challengers)
-        winner = next(filter(is_admissible, finalists), finalists[0])
+        fixed, surprises = race(evidence, starts, in_turn, challengers)
+        winner = next(filter(is_admissible, surprises + fixed), fixed[0])
         posterior: HeldPosterior = laplace(evidence, winner, in_turn)
     return posterior._replace(log_evidence=posterior.log_evidence + baseline)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Generic, NamedTuple
 
 import numpy as np
 
@@ -19,25 +20,32 @@ _STEPS_PER_LIKELIHOOD = 30
 _TOLERANCE = 0.03
 
 
+class Finalists(NamedTuple, Generic[AnyFamily]):
+    """Best first: of the fixed starts, and the admissible random ones that beat them decisively."""
+
+    fixed: list[Candidate[AnyFamily]]
+    surprises: list[Candidate[AnyFamily]]
+
+
 def race(
     data: Data,
     starts: Sequence[Candidate[AnyFamily]],
     run: Map,
     challengers: Sequence[Candidate[AnyFamily]] = (),
-) -> list[Candidate[AnyFamily]]:
-    """The finalists, best first, improved on the first of the pieces.
+) -> Finalists[AnyFamily]:
+    """The best candidates, improved on the first of the pieces.
 
-    `challengers` are random starts. They take no other start's place, and lead only from a peak of
-    their own that is decisively higher, so the seed matters only where it finds something new.
+    `challengers` are random starts. They take no other start's place, and count only from a peak of
+    their own, so the seed matters only where it finds something new.
     """
     for places, steps, frames in _ROUNDS:
         starts, challengers = _leaders(starts, places), _leaders(_new(challengers, starts), places)
         sample = data.head(frames)
         improved = run(improve_task, [(sample, each, steps) for each in (*starts, *challengers)])
         starts, challengers = _ranked(improved[: len(starts)]), _ranked(improved[len(starts) :])
-    handicaps = [(each, 0.0) for each in starts]
-    handicaps += [(each, DECISIVE) for each in _new(challengers, starts)]
-    return [each for each, _ in sorted(handicaps, key=lambda it: it[1] - it[0].log_marginal)]
+    enough = next(filter(is_admissible, starts), starts[0]).log_marginal + DECISIVE
+    surprises = (each for each in _new(challengers, starts) if each.log_marginal > enough)
+    return Finalists(list(starts), list(filter(is_admissible, surprises)))
 
 
 def is_admissible(candidate: Candidate[AnyFamily]) -> bool:
