@@ -38,4 +38,7 @@ from .scheduler import Scheduler as Scheduler
 from .screening import DARK_BELOW as DARK_BELOW
 from .screening import DARK_SIGMA as DARK_SIGMA
 from .screening import input_cautions as input_cautions
+from .screening import odd_frame_time as odd_frame_time
+from .screening import smoothed as smoothed
+from .screening import untrimmed as untrimmed
 from .signal import FRET_LIMITS as FRET_LIMITS

@@ -26,6 +26,7 @@ class Assignment(NamedTuple):
     bleached : the trace of each dwell in that level.
     blinks : the trace of each return from it, if there are too many to be accidents of the fits.
     hidden_tails : the traces whose end in the lowest level was dropped as bleached.
+    automatic : whether the levels were found, rather than given.
     """
 
     dwells: Dwells
@@ -36,6 +37,7 @@ class Assignment(NamedTuple):
     bleached: Ints = _NO_TRACES
     blinks: Ints = _NO_TRACES
     hidden_tails: Ints = _NO_TRACES
+    automatic: bool = False
 
     def without_bleached(self, index: int, level: float) -> "Assignment":
         """Without level `index`, which is taken for a bleached acceptor at `level`."""

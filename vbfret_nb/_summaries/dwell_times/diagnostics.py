@@ -10,7 +10,8 @@ from ..._display import count
 from ..._inference import Fits, SharedFits
 from ..arguments import listed
 from ..levels.bleaching import NEAR_ZERO
-from ..levels.finding import inner_transitions
+from ..levels.clustering import lasting_jumps
+from ..levels.finding import rival_levels
 from ..levels.state_kinds import blur_frames, kinds_of
 from ..paths import paths_of
 from .assignment import Assignment
@@ -47,6 +48,7 @@ def warnings_on(
     fits: Fits, assigned: Assignment, counts: Floats, rates: Floats, curves: Sequence[Survival]
 ) -> Iterator[Caution]:
     """`counts` and `rates` are (K, K); the rates are per frame, by maximum likelihood."""
+    yield from _doubtful_levels(fits, assigned)
     yield from _bleaching(assigned, counts)
     yield from _left_out(fits, assigned, counts)
     yield from _merged(fits, assigned, counts)
@@ -76,6 +78,17 @@ def disagreement(rates: Floats, default: Floats) -> Iterator[Caution]:
         yield Caution(
             f"These rates differ by up to {gap:.0%} from the default method's. The paper's "
             "procedure drops dwells that are cut short or lie outside its narrow windows."
+        )
+
+
+def _doubtful_levels(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
+    k = len(assigned.levels.centres) + (assigned.bleached_level is not None)
+    rivals = rival_levels(fits) if assigned.automatic else []
+    if (rival := next((each for each in rivals if len(each) != k), None)) is not None:
+        yield Caution(
+            f"The number of levels is in doubt: these data support {count(len(rival), 'level')} "
+            f"({listed(rival)}) nearly as well, and a few traces more or fewer may tip it.",
+            "Look at the histogram and the transition density, and `give_levels` to settle it.",
         )
 
 
@@ -126,7 +139,10 @@ def _left_out(fits: Fits, assigned: Assignment, counts: Floats) -> Iterator[Caut
 
 def _merged(fits: Fits, assigned: Assignment, counts: Floats) -> Iterator[Caution]:
     """Clear transitions inside one window suggest that it holds two states."""
-    level, _, traces = inner_transitions(fits, assigned.levels)
+    dwells, rows = paths_of(fits).dwells, lasting_jumps(paths_of(fits), kinds_of(fits))[0]
+    level, after = assigned.levels.of_state[dwells.label[[rows, rows + 1]]]
+    inner = (level == after) & (level >= 0)
+    level, traces = level[inner], dwells.trace[rows[inner]]
     inside = np.bincount(level, minlength=len(counts))
     suspect = inside > np.maximum(_FEW_EVENTS / 2, 2 * TOLERATED * counts.sum(axis=1))
     if suspect.any():

@@ -14,7 +14,7 @@ from ..._errors import InputError, warn
 from ..._inference import Fits
 from ..arguments import Range, checked_levels, checked_windows, rate_unit
 from ..densities.histograms import histogram
-from ..levels.bleaching import NEAR_ZERO, without_bleached_level, without_hidden_tails
+from ..levels.bleaching import NEAR_ZERO, is_trimmed, without_bleached_level, without_hidden_tails
 from ..levels.finding import Levels, connected, find_levels, levels_in_windows, levels_near
 from ..levels.state_kinds import kinds_of
 from ..paths import checked_fits, paths_of, remembered
@@ -169,6 +169,7 @@ def _estimate(
     windows: Any,
 ) -> DwellRates:
     assigned = _assign(fits, _levels(fits, method, guesses, windows), method, bleached)
+    assigned = assigned._replace(automatic=guesses is None and windows is None)
     dwells, k, step = assigned.dwells, len(assigned.levels.centres), fits.frame_time or 1
     counted = TransitionCounts.of(dwells, k, *sampling)
     notes = list(notes_on(fits, assigned))
@@ -219,7 +220,7 @@ def _assign(fits: Fits, levels: Levels, method: str, bleached: str | float | Non
     # The exposure model accounts for blur, so its short dwells are real.
     knows_blur = method != "paper" and fits.method != "kinetics"
     assigned = without_bleached_level(assign_dwells(fits, levels, knows_blur), bleached)
-    if bleached == "auto" and method != "paper":
+    if bleached == "auto" and method != "paper" and not is_trimmed(fits):
         return without_hidden_tails(assigned, kinds_of(fits).noise)
     return assigned
 

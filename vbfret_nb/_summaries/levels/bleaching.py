@@ -3,11 +3,13 @@
 import numpy as np
 
 from ..._arrays import Bools
+from ..._cautions import Caution
 from ..._errors import InputError
-from ..._inference import DARK_BELOW
+from ..._inference import DARK_BELOW, Fits, untrimmed
+from ..._traces import Mask
 from ..arguments import listed
 from ..dwell_times.assignment import Assignment
-from ..paths import Dwells
+from ..paths import Dwells, remembered
 
 NEAR_ZERO = 0.05
 _ENOUGH = 5
@@ -71,6 +73,17 @@ def _without_lowest(assigned: Assignment) -> Assignment:
         return assigned
     assigned = assigned.without_bleached(0, centres[0])
     return assigned if absorbs else assigned._replace(blinks=dwells.trace[low.ended])
+
+
+def is_trimmed(fits: Fits) -> bool:
+    """Whether bleaching was masked before the fit, and none shows. Guessing again only harms."""
+    ends = (fit.trace.mask[-1] for fit in fits if len(fit.trace))
+    return any(end & (Mask.BLEACHED | Mask.EXCLUDED) for end in ends) and not darkness_of(fits)
+
+
+@remembered
+def darkness_of(fits: Fits) -> tuple[Caution, ...]:
+    return tuple(untrimmed(fits.traces))
 
 
 def without_hidden_tails(assigned: Assignment, noise: float) -> Assignment:

@@ -8,10 +8,8 @@ from ..._arrays import Bools, Floats, Ints
 from ..._inference import Fits, SharedFits, shared_models, shares_states
 from ..arguments import midpoints
 from ..paths import States, paths_of, remembered
-from .clustering import LevelDensity
+from .clustering import group_levels, rival_groupings
 from .state_kinds import StateKinds, kinds_of
-
-_FEWEST_TRANSITIONS = 5
 
 
 class Levels(NamedTuple):
@@ -57,43 +55,22 @@ def find_levels(fits: Fits) -> Levels:
     states, kinds = paths_of(fits).states, kinds_of(fits)
     if not kinds.stable.any():
         return Levels(np.empty(0), np.empty((0, 2)), np.full(len(states.level), -1))
-    if shares_states(fits) and not _chose_among_many(fits):
+    if _are_given(fits):
         return _shared_levels(states, kinds)
-    peaks = levels_in_windows(states, kinds.stable, LevelDensity(states, kinds).windows())
-    return _from_windows(fits, _divided(fits, peaks))
+    edges = group_levels(paths_of(fits), kinds).edges
+    return _from_windows(fits, np.column_stack([edges[:-1], edges[1:]]))
 
 
-def inner_transitions(fits: Fits, levels: Levels) -> tuple[Ints, Floats, Ints]:
-    """Of the clear, lasting transitions within a level: that level, the (n, 2) ends, the trace."""
-    states, dwells = paths_of(fits)
-    level = levels.of_state[dwells.label]
-    rows = np.flatnonzero(dwells.joined & (level >= 0) & (level == np.roll(level, -1)))
-    rows = rows[np.minimum(dwells.length[rows], dwells.length[rows + 1]) > 2]
-    ends = np.sort(states.level[dwells.label[np.column_stack([rows, rows + 1])]], axis=1)
-    clear = ends[:, 1] - ends[:, 0] > 1.5 * kinds_of(fits).noise
-    return level[rows[clear]], ends[clear], dwells.trace[rows[clear]]
+def rival_levels(fits: Fits) -> list[Floats]:
+    """Other numbers of levels that the data support nearly as well as those found."""
+    if _are_given(fits) or not kinds_of(fits).stable.any():
+        return []
+    rivals = (each.centres for each in rival_groupings(paths_of(fits), kinds_of(fits)))
+    return [each for each in rivals if len(each) != len(find_levels(fits).centres)]
 
 
-def _divided(fits: Fits, levels: Levels) -> Floats:
-    """The windows, with one cut in two if nearly all its transitions cross a line inside it.
-
-    Close levels leave no valley when there are few traces, or when molecules differ widely.
-    """
-    owner, ends, _ = inner_transitions(fits, levels)
-    windows = levels.windows.tolist()
-    for index in np.flatnonzero(np.bincount(owner) >= _FEWEST_TRANSITIONS).tolist():
-        lows, highs = np.sort(ends[owner == index], axis=0).T
-        lines = midpoints(np.unique([lows, highs]))
-        crossing = np.searchsorted(lows, lines) - np.searchsorted(highs, lines)
-        dwells = paths_of(fits).dwells
-        inside = levels.of_state[dwells.label] == index
-        outer = np.count_nonzero(dwells.joined & (inside != np.roll(inside, -1)))
-        if crossing.max() >= max(_FEWEST_TRANSITIONS, 3 * outer):
-            best = lines[crossing == crossing.max()]
-            line = best[len(best) // 2]
-            windows.append([line, windows[index][1]])
-            windows[index][1] = line
-    return np.array(sorted(windows))
+def _are_given(fits: Fits) -> bool:
+    return shares_states(fits) and not _chose_among_many(fits)
 
 
 def _chose_among_many(fits: Fits) -> bool:
