@@ -73,7 +73,8 @@ def test_the_papers_method_is_least_squares_on_the_cumulative_distribution():
     longer = (lengths > frames[:, None]).sum(axis=1)
     (_, rate), _ = curve_fit(lambda t, a, k: a * np.exp(-k * t), frames * 0.1, longer, (100, 1))
     assert rates.rates[0, 1] == pytest.approx(rate, rel=1e-3)
-    np.testing.assert_equal(rates.windows, vb.histogram(fits, idealized=True).windows)
+    mixture = vb.histogram(fits, idealized=True, components=TWO)
+    np.testing.assert_allclose(rates.windows, mixture.windows)
 
 
 def test_the_bleaching_correction_mends_the_papers_method():

@@ -1,10 +1,13 @@
 """Default rates from real fits of simulated traces: the levels found, and the warnings given."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import vbfret_nb as vb
 from tests.summaries.helpers import fitted, known, path, quietly, said
+from vbfret_nb._inference.hmm.model import Settings
 
 TWO = np.array([[0, 0.2], [0.25, 0]])
 RING = [[0, 0.1, 0.05], [0.08, 0, 0.1], [0.06, 0.12, 0]]
@@ -134,3 +137,65 @@ def test_blinks_are_warned_of():
 def test_states_that_share_a_level_count_as_one():
     fits = known([path((0, 30), (1, 20), (2, 40), (1, 10))], [0.3, 0.3, 0.7])
     assert quietly(vb.dwell_rates, fits).dwells().frames.tolist() == [50, 40, 10]
+
+
+def test_three_molecules_with_a_few_jumps_show_their_three_levels():
+    rng = np.random.default_rng(0)
+    molecules = [
+        ([0.15, 0.9, 0.15, 0.6], [150, 120, 200, 90]),
+        ([0.22, 0.55, 0.22], [260, 220, 150]),
+        ([0.48, 0.87, 0.52, 0.87], [180, 110, 100, 160]),
+    ]
+    values = [np.repeat(*each) + rng.normal(0, 0.07, sum(each[1])) for each in molecules]
+    rates = quietly(vb.dwell_rates, vb.fit(vb.TraceSet.from_fret(values, 0.1), restarts=6))
+    assert rates.levels == pytest.approx([0.2, 0.55, 0.87], abs=0.04)
+    assert rates.counts.sum() == 8
+
+
+def test_broad_levels_hold_when_a_few_traces_are_left_out():
+    fits = fitted([0.3, 0.65], TWO, n_traces=40, level_spread=0.08, noise=0.08, seed=2)
+    whole = quietly(vb.dwell_rates, fits)
+    for seed in range(8):
+        fewer = quietly(vb.dwell_rates, fits[np.random.default_rng(seed).permutation(40)[2:]])
+        assert fewer.windows[0, 1] == pytest.approx(whole.windows[0, 1], abs=0.015)
+        assert fewer.occupancies == pytest.approx(whole.occupancies, abs=0.03)
+
+
+def test_measured_levels_hold(data):
+    """A smear lies between this hairpin's two levels, in which half of a set can see a third."""
+    fits = vb.fit(vb.load(data / "three_column/kinsoft_expSet1"), restarts=4)
+    for seed in range(8):
+        half = quietly(vb.dwell_rates, fits[np.random.default_rng(seed).permutation(134)[:67]])
+        assert half.levels == pytest.approx([0.24, 0.79], abs=0.04)
+        assert half.windows[0, 1] == pytest.approx(0.51, abs=0.02)
+
+
+def test_a_level_that_three_molecules_show_is_in_doubt_until_it_is_given():
+    rare = path((0, 100), (1, 100), (2, 40), (1, 100))
+    paths = [rare] * 3 + [path((0, 100), (1, 100), (0, 100))] * 27
+    fits = replace(known(paths, [0.3, 0.6, 0.9]), _settings=Settings("ml"))
+    rates = quietly(vb.dwell_rates, fits)
+    assert len(rates.levels) == 3
+    assert said(rates, "number of levels is in doubt: these data support 2 levels (0.30, 0.60)")
+    assert not said(quietly(vb.dwell_rates, fits, levels=rates.levels), "in doubt")
+    assert not said(quietly(vb.dwell_rates, fits[[0, 1, 2] * 5]), "doubt")
+
+
+def test_a_trace_that_was_trimmed_keeps_its_last_low_dwell():
+    """Molecules that end a little lower than others, for a little longer, are not bleached."""
+    paths = [path(*[(1, 20 + n), (2, 30)] * 4, (0, 70), (-1, 5)) for n in range(12)]
+    fits = known(paths, [0.04, 0.16, 0.7])
+    windows = [(-0.1, 0.3), (0.6, 0.8)]
+    assert said(quietly(vb.dwell_rates, fits, windows=windows), "seem to end bleached")
+    cut = [replace(fit, trace=fit.trace.masked([-1], vb.Mask.BLEACHED)) for fit in fits]
+    rates = quietly(vb.dwell_rates, replace(fits, _fits=tuple(cut)), windows=windows)
+    assert rates.counts[1, 0] == 48
+
+
+def test_input_that_breaks_the_count_is_named(slow):
+    assert said(quietly(vb.dwell_rates, slow.with_frame_time(100)), "100 s is implausible")
+    assert said(quietly(vb.dwell_rates, fitted([0.3, 0.7], TWO, acceptor_bleaching=0.03)), "masked")
+    smooth = [np.convolve(trace.fret, np.ones(3) / 3, "valid") for trace in slow.traces[:5]]
+    with pytest.warns(vb.VbfretWarning, match="smoothed"):
+        fits = vb.fit(vb.TraceSet.from_fret(smooth), 2, 2)
+    assert said(quietly(vb.dwell_rates, fits), "smoothed")

@@ -383,7 +383,7 @@ class Analysis(Summarised):
         limits: Range | None = None,
         components: Literal["auto"] | int | Sequence[float] | None = "auto",
     ) -> Histogram:
-        """The FRET histogram of ``kept_fits(of)``, with a Gaussian mixture. See `vb.histogram`."""
+        """The FRET histogram of ``kept_fits(of)``, in the rates' levels. See `vb.histogram`."""
 
     @_declared
     def transition_density(

@@ -48,6 +48,7 @@ class Kind:
     record : how it is saved. One that is made from another result needs none: its options are
         saved, and it is worked out again.
     compute : makes it from (state, options), where calling `function` is not all there is to it.
+    shares_levels : whether `function` takes the dwell-time rates of the fits, for their levels.
     variable : its name in a script.
     printed : whether a script and the command line show it.
     """
@@ -60,6 +61,7 @@ class Kind:
     made_from: str | None = None
     record: Record | None = None
     compute: Callable[[State, Options], Any] | None = None
+    shares_levels: bool = False
     variable: str = ""
     printed: bool = False
     tables: tuple[Table, ...] = ()

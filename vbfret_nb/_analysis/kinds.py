@@ -23,6 +23,11 @@ def _tidy(name: str, about: str) -> Table:
     return Table(name, name.title(), about, lambda report: _export.TIDY_TABLES[name](report))
 
 
+def _of_rates(name: str, about: str) -> Table:
+    title = name.replace("_", " ").capitalize()
+    return Table(name, title, about, lambda rates: _export.RATE_TABLES[name](rates))
+
+
 def _draw_rates(rates: DwellRates, ax: Any, kinetics: Kinetics | None = None) -> object:
     results: dict[str, Any] = {"Dwell times": rates}
     if kinetics is not None and same_levels(rates.levels, kinetics.levels):
@@ -61,6 +66,7 @@ _DECLARED = (
         "The histogram is",
         "Counting frames",
         variable="histogram",
+        shares_levels=True,
         figures=(Figure("histogram", lambda it, ax: plots.histogram(it, ax=ax), (4.2, 3.1)),),
     ),
     _summary(
@@ -69,6 +75,7 @@ _DECLARED = (
         "The transition density is",
         "Counting transitions",
         variable="tdp",
+        shares_levels=True,
         figures=(
             Figure(
                 "transition_density", lambda it, ax: plots.transition_density(it, ax=ax), (4.2, 3.4)
@@ -86,6 +93,10 @@ _DECLARED = (
             Table("rates", "Rates", "from dwell times", DwellRates.to_frame),
             # Cleaning can hide a real state, so the rates without it are always at hand.
             Table("rates_uncleaned", "Rates", "before cleaning", DwellRates.to_frame, of="raw"),
+            _of_rates("levels", "windows and occupancies"),
+            _of_rates("level_dwells", "those behind the rates"),
+            _of_rates("dwell_fits", "one and two exponentials"),
+            _of_rates("transition_account", "counted, or why not"),
         ),
         figures=(
             Figure("survival", lambda it, ax: plots.survival(it, ax=ax)),

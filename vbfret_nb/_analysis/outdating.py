@@ -1,11 +1,13 @@
 """The names of results, and when a result is outdated."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from .._errors import InputError
 from .dependencies import Change
 from .kind import Kind
 from .kinds import FITTED, KINDS
+from .options import Options
 from .state import VERSIONS_OF_FITS, Entry, State, fits_name
 
 
@@ -34,6 +36,19 @@ def fitted_in(state: State) -> dict[str, Entry]:
     return {name: state.results[name] for name in FITTED if name in state.results}
 
 
+def level_options(state: State, name: str) -> Options | None:
+    """The options of the latest dwell-time rates that choose levels, if a result shares those."""
+    if not split_name(name)[0].shares_levels:
+        return None
+    options = state.results["dwell_rates"].options if "dwell_rates" in state.results else {}
+    return {n: options[n] for n in ("method", "levels", "windows", "bleached") if n in options}
+
+
+def rates_first(summaries: Options) -> list[tuple[str, Any]]:
+    """In an order in which they can be made, since others take the levels of the rates."""
+    return sorted(summaries.items(), key=lambda item: item[0] != "dwell_rates")
+
+
 def why_outdated(state: State, name: str) -> str | None:
     """A sentence, or None if the result is current or absent."""
     entry = state.results.get(name)
@@ -55,5 +70,7 @@ def own_causes(state: State, name: str, entry: Entry) -> Iterator[str]:
         if source is None or entry.parent is not source.identity:
             yield "there is a newer fit"
             return
+    if entry.levels != level_options(state, name):
+        yield "the levels of the rates have changed"
     for dependency in kind.depends_on:
         yield from dependency(Change(entry.basis, state.choices, state, of))

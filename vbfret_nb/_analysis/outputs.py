@@ -49,8 +49,14 @@ class Outputs:
 
     def table(self, name: str) -> DataFrame:
         kind, table = TABLES[name]
+        if kind is FITS:
+            return table.make(self._fits())
         if table.of == "shown":
-            return table.make(self._fits() if kind is FITS else self._value(kind))
+            made = table.make(self._value(kind))
+            if kind.is_summary and "trace" in made:
+                kept = np.flatnonzero(self._results.store.state.choices.kept)
+                made["trace"] = kept[made["trace"]]
+            return made
         with collecting():  # Doubts about fits that are not shown would mislead.
             options = self._results.options(kind.name)
             return table.make(self._results.ask(f"{kind.name}:{table.of}", options))

@@ -8,12 +8,20 @@ from typing import Any
 
 from .._errors import collecting, warn
 from .._inference import Fits
+from .._summaries import dwell_rates
 from .choices import about
 from .fit_versions import FitVersions
 from .jobs import begin_stage, job_progress
 from .kind import Kind
 from .options import Options, split_run_options
-from .outdating import checked_name, own_causes, parent_name, split_name, why_outdated
+from .outdating import (
+    checked_name,
+    level_options,
+    own_causes,
+    parent_name,
+    split_name,
+    why_outdated,
+)
 from .saving.tables import is_same_table
 from .settings import check_names, options_of
 from .state import Entry, State, fits_name
@@ -124,6 +132,9 @@ class Results:
             source = state.kept_fits(of) if kind.is_summary else state.results[parent].value
             origin = state.results[parent]
             begin_stage(kind.stage)
+            if levels := level_options(state, name):
+                with collecting():  # Their warnings are shown with the rates.
+                    source = dwell_rates(source, **levels)
             with (
                 collecting() as messages,
                 about((state.choices if kind.is_summary else origin.basis).kept),
@@ -132,7 +143,7 @@ class Results:
                 _compare_with_saved(state, name, options, value)
             warnings = tuple(dict.fromkeys(messages))
             entry = Entry(value, options, state.choices, state.prepared, warnings, origin.identity)
-            self._derived[slot] = entry
+            self._derived[slot] = entry = replace(entry, levels=levels)
         warn_if_outdated(state, parent)
         self.keep(name, replace(entry, basis=replace(entry.basis, cleaned=state.choices.cleaned)))
         return entry.value

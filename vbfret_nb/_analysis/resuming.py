@@ -13,7 +13,7 @@ import numpy as np
 from .._display import count
 from .._errors import FormatError
 from .._files import explaining, replacing
-from .._inference import Fits, checked_settings, fit_each, pack_fits, unpack_fits, warn_of_scale
+from .._inference import Fits, checked_settings, fit_each, pack_fits, unpack_fits, warn_of_input
 from .._progress import Progress, is_watched
 from .._summaries import clean_blur
 from .._traces import TraceSet
@@ -77,7 +77,7 @@ class Checkpoints:
     def _in_pieces(self, state: State, run: Options) -> FitVersions:
         traces, key = state.traces, _key(state.traces, state.choices.settings)
         settings = checked_settings(**state.choices.settings)
-        warn_of_scale(traces, settings)
+        warn_of_input(traces, settings)
         pieces, total = list(self._finished(key, traces)), count(len(traces), "trace")
         if done := sum(map(len, pieces)):
             self._say(f"Resuming: an earlier run had fitted {done:,} of {total}.")

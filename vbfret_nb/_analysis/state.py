@@ -33,6 +33,7 @@ class Entry:
     table : the CSV text that such a summary was saved with.
     identity : the same for as long as this is the same result.
     parent : the `identity` of the result that this one summarises.
+    levels : for a summary that shares the rates' levels, the options that chose them.
     """
 
     value: Any
@@ -43,6 +44,7 @@ class Entry:
     parent: object = None
     table: str | None = None
     identity: object = field(default_factory=object)
+    levels: Options | None = None
 
     def following(self, choices: Choices) -> Entry:
         value = self.value

@@ -7,6 +7,7 @@ from .folder import remove_drafts as remove_drafts
 from .folder import write_files as write_files
 from .path_files import qub_sampling as qub_sampling
 from .text import csv_text as csv_text
+from .tidy_tables import RATE_TABLES as RATE_TABLES
 from .tidy_tables import TIDY_TABLES as TIDY_TABLES
 from .tidy_tables import all_tables as all_tables
 from .writing import FORMATS as FORMATS

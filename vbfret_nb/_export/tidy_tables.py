@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._errors import warn
 from .._inference import Posterior, frames_in_state, moved_frames
-from .._summaries import dwells, transitions
+from .._summaries import DwellRates, dwells, transitions
 from .contents import Files, Report
 from .text import text_columns, write_csv
 
@@ -24,6 +24,12 @@ TIDY_TABLES: dict[str, Callable[[Report], pd.DataFrame]] = {
     "transitions": lambda r: _renumbered(transitions(r.fits), r),
     "dwells": lambda r: _renumbered(dwells(r.fits), r),
     "frames": lambda r: pd.concat(_frame_parts(r), ignore_index=True),
+}
+RATE_TABLES: dict[str, Callable[[DwellRates], pd.DataFrame]] = {
+    "levels": DwellRates.levels_frame,
+    "level_dwells": DwellRates.dwells,
+    "dwell_fits": DwellRates.exponentials,
+    "transition_account": DwellRates.account,
 }
 
 

@@ -12,16 +12,16 @@ from .._arrays import DataFrame
 from .._errors import InputError
 from .._files import PathLike, as_path
 from .._inference import Fits
+from .._summaries import DwellRates
 from .contents import Files, Report
 from .data_sets import openfret_files, smd_files
 from .folder import earlier_files, in_the_way, refusal, write_files
 from .matlab import vbfret_files
 from .path_files import hammy_files, qub_files
-from .tidy_tables import all_tables, csv_files, xlsx_files
+from .tidy_tables import RATE_TABLES, all_tables, csv_files, xlsx_files
 
 if TYPE_CHECKING:
     from .._inference import Kinetics
-    from .._summaries import DwellRates
 
 _FILES: dict[str, Callable[[Report], Files]] = {
     "csv": csv_files,
@@ -42,7 +42,8 @@ def tables(fits: Fits, *, rates: DwellRates | Kinetics | None = None) -> dict[st
     Parameters
     ----------
     fits : from any kind of fit. For the exposure model, pass ``kinetics.fits``.
-    rates : the result of `dwell_rates` or `fit_kinetics`, for one more table, ``"rates"``.
+    rates : the result of `dwell_rates` or `fit_kinetics`, for the table ``"rates"``. Dwell rates
+        also add ``"levels"``, ``"level_dwells"``, ``"dwell_fits"`` and ``"transition_account"``.
     """
     return all_tables(_report(fits, rates))
 
@@ -110,4 +111,7 @@ def _report(fits: Fits, rates: DwellRates | Kinetics | None) -> Report:
         raise InputError(
             f"rates must come from dwell_rates or fit_kinetics, not be a {type(rates).__name__}."
         )
-    return Report(fits, np.arange(len(fits)), {} if rates is None else {"rates": rates.to_frame()})
+    more = {} if rates is None else {"rates": rates.to_frame()}
+    if isinstance(rates, DwellRates):
+        more |= {name: make(rates) for name, make in RATE_TABLES.items()}
+    return Report(fits, np.arange(len(fits)), more)

@@ -17,7 +17,7 @@ from .hmm.results import shares_states as shares_states
 from .hmm.results import with_fits as with_fits
 from .hmm.results import with_original as with_original
 from .hmm.screening import checked_settings as checked_settings
-from .hmm.screening import warn_of_scale as warn_of_scale
+from .hmm.screening import warn_of_input as warn_of_input
 from .hmm.shared.consensus import fit_consensus as fit_consensus
 from .hmm.shared.hierarchical import fit_hierarchical as fit_hierarchical
 from .hmm.shared.results import SharedFits as SharedFits

@@ -12,6 +12,7 @@ from .._inference import FRET_LIMITS
 Range: TypeAlias = tuple[float, float]
 
 PAPER_LIMITS = (-0.2, 1.2)
+PAPER_BINS = 50
 
 
 def numbers(name: str, given: Any, example: str) -> Floats:

@@ -58,13 +58,16 @@ def absence(analysis: Analysis) -> Absence | None:
 
 
 class SurvivalCurve(Reply):
-    """The steps of a survival curve, and the single exponential that was fitted to them."""
+    """The steps of a survival curve, with the fit of one exponential, and of two if supported."""
 
     def __init__(self, survival: Survival) -> None:
         self.times: Floats = survival.times
         self.fraction: Floats = survival.fraction
         self.fit_times: Floats = np.linspace(0, survival.times[-1], _CURVE_POINTS)
         self.fit_fraction: Floats = survival.one_exponential(self.fit_times)
+        self.two_fraction: Floats | None = (
+            survival.two_exponentials(self.fit_times) if survival.prefers_two else None
+        )
         self.unit: str = survival.time_unit
 
 

@@ -16,7 +16,7 @@ from .._checks import whole_number
 from .._display import count
 from .._errors import InputError
 from .._inference import Fits
-from .._summaries import Histogram, TimeHistogram, TransitionDensity
+from .._summaries import DwellRates, Histogram, TimeHistogram, TransitionDensity
 from .._traces import TraceSet
 from . import _style as style
 
@@ -25,9 +25,9 @@ _COLOUR_MAP = ListedColormap(colormaps["YlOrRd"](np.linspace(0.1, 1, 256)))
 _CONTOURS = 10
 
 
-def histogram(result: Histogram | Fits | TraceSet, *, ax: Axes | None = None) -> Axes:
-    """A FRET histogram with its Gaussians. Fits or traces give their default `histogram`."""
-    if isinstance(result, Fits | TraceSet):
+def histogram(result: Histogram | Fits | DwellRates | TraceSet, *, ax: Axes | None = None) -> Axes:
+    """A FRET histogram with its Gaussians. Fits, rates or traces give their `histogram`."""
+    if isinstance(result, Fits | DwellRates | TraceSet):
         result = _summaries.histogram(result)
     style.expect(result, Histogram, "histogram")
     ax = style.axes_for(ax)
@@ -46,6 +46,10 @@ def histogram(result: Histogram | Fits | TraceSet, *, ax: Axes | None = None) ->
         ax.annotate(label, (mean, top), (0, 3), textcoords="offset points", **look)
     if len(curves) > 1 and not result.idealized:
         ax.plot(values, curves.sum(axis=0), color=style.INK, linewidth=0.8, linestyle="--")
+    if (
+        share := (result.n_unassigned or 0) / max(1, result.counts.sum() + result.n_outside)
+    ) > 0.01:
+        style.title(ax, f"{share:.0%} of the frames are in no level")
     if not result.counts.any():
         style.say_empty(ax, "No frames")
     name = style.signal_name(edges)
@@ -76,15 +80,21 @@ def time_histogram(result: TimeHistogram | Fits | TraceSet, *, ax: Axes | None =
 
 
 def transition_density(
-    result: TransitionDensity | Fits, *, log: bool = False, ax: Axes | None = None
+    result: TransitionDensity | Fits | DwellRates, *, log: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """The transition density plot, as contours. Fits give their default `transition_density`.
+    """The transition density plot, as contours. Fits or rates give their `transition_density`.
 
-    With `log`, the contours span three decades, which shows rare transitions.
+    A cross marks each pair of levels, and grey lines the windows that the rates count. With `log`,
+    the contours span three decades, which shows rare transitions.
     """
     density = _density(result)
     ax = style.axes_for(ax, (3.9, 3.2))
     _colour_bar(ax, _contours(ax, density, density.density.max(), log), "Probability density")
+    for edge in np.unique(density.windows)[1:-1]:
+        for line in (ax.axvline, ax.axhline):
+            line(edge, color=style.GREY, linewidth=0.5)
+    pairs = density.levels[np.array(np.nonzero(1 - np.eye(len(density.levels))))]
+    ax.plot(*pairs, "+", color=style.INK, markersize=6, markeredgewidth=0.8)
     style.title(ax, count(density.count, "transition"))
     return ax
 
@@ -122,7 +132,7 @@ def transition_densities(
 
 
 def _density(result: Any) -> TransitionDensity:
-    if isinstance(result, Fits):
+    if isinstance(result, Fits | DwellRates):
         return _summaries.transition_density(result)
     return style.expect(result, TransitionDensity, "transition_density")
 

@@ -17,7 +17,8 @@ def survival(
 ) -> Axes:
     """The survival of each level's dwells, with fits of one and of two exponentials.
 
-    With `log`, the default, one exponential is a straight line.
+    The time constants are those of the fit that is supported. With `log`, the default, one
+    exponential is a straight line.
     """
     found = result.survival if isinstance(result, DwellRates | TransitionPeak) else result
     if not isinstance(found, tuple):
@@ -32,6 +33,7 @@ def survival(
     handles = []
     for index, curve in curves.items():
         tint, label = style.colour(index), f"{curve.level:.2f} (n = {curve.n_dwells:,})"
+        _write_time_constants(ax, curve, tint, line=len(handles))
         shown = np.where(curve.fraction > 0, curve.fraction, np.nan) if log else curve.fraction
         look: dict[str, Any] = {"color": tint, "lw": 2.2, "alpha": 0.45, "label": label}
         handles += ax.step(curve.times, shown, where="post", **look)
@@ -49,6 +51,18 @@ def survival(
     ax.set_xlim(left=0)
     style.legend(ax, above=True, handles=handles, ncols=2)
     return ax
+
+
+def _write_time_constants(ax: Axes, curve: Survival, tint: str, line: int) -> None:
+    table = curve.fits_frame()
+    parts = [
+        f"{row.tau:.3g} {row.unit}" + f" ({row.amplitude:.0%})" * curve.prefers_two
+        for row in table[table["supported"].astype(bool)].itertuples()
+    ]
+    if parts:
+        look: dict[str, Any] = {"color": tint, "fontsize": "small", "ha": "right", "va": "top"}
+        place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        ax.annotate(f"τ = {', '.join(parts)}", (1, 1), (0, -2 - 11 * line), **place, **look)
 
 
 def rates(results: Any, *, ax: Axes | None = None) -> Axes:

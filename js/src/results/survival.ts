@@ -38,8 +38,10 @@ export function showSurvival(
       curves[0]?.unit ?? "s",
     ),
     draw: (pen) => {
-      for (const [i, { times, fraction, fitTimes, fitFraction }] of curves.entries()) {
+      for (const [i, curve] of curves.entries()) {
+        const { times, fraction, fitTimes, fitFraction, twoFraction } = curve;
         pen.line(fitTimes, fitFraction, colourOf(i), { dash: [4, 3] });
+        if (twoFraction) pen.line(fitTimes, twoFraction, colourOf(i), { dash: [1, 3] });
         steps(pen, times, fraction, colourOf(i));
       }
     },

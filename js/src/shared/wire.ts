@@ -474,6 +474,25 @@ export interface ExplorerState {
   exploration: Explored | Absence;
 }
 
+export interface Exponential {
+  state: number;
+  level: number;
+  component: string;
+  tau: number | null;
+  tau_low: number | null;
+  tau_high: number | null;
+  amplitude: number;
+  amplitude_low: number;
+  amplitude_high: number;
+  supported: boolean;
+}
+
+export interface Fate {
+  fate: string;
+  transitions: number;
+  share: number;
+}
+
 export interface FitSettings {
   method?: string;
   states?: (number | number[] | string | null)[];
@@ -743,6 +762,8 @@ export interface RatesState {
   lifetimes: (number | null)[];
   occupancies: number[];
   rows: Jump[];
+  account: Fate[];
+  exponentials: Exponential[];
   survival: SurvivalCurve[];
   warnings: (string | AboutTraces)[];
   notes: (string | AboutTraces)[];
@@ -876,6 +897,7 @@ export interface SurvivalCurve {
   fraction: Float64Array<ArrayBuffer>;
   fitTimes: Float64Array<ArrayBuffer>;
   fitFraction: Float64Array<ArrayBuffer>;
+  twoFraction: Float64Array<ArrayBuffer> | null;
   unit: string;
 }
 

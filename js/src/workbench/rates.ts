@@ -1,7 +1,16 @@
 /** The Rates tab: the histogram, and rates from dwell times with their warnings. */
 
 import { showBars } from "../results/bars";
-import { Board, entry, rateUnit, showNotes, tile, timeUnit, VIEW_ONLY } from "../results/parts";
+import {
+  Board,
+  entry,
+  intervalText,
+  rateUnit,
+  showNotes,
+  tile,
+  timeUnit,
+  VIEW_ONLY,
+} from "../results/parts";
 import { showSurvival } from "../results/survival";
 import { field, select, swatch, table, toggle } from "../shared/controls";
 import { fill, h } from "../shared/dom";
@@ -10,7 +19,7 @@ import type { Host, Panel } from "../shared/host";
 import { stateColour } from "../shared/pen";
 import { Plot } from "../shared/plot";
 import type { Args } from "../shared/requests";
-import type { Absence, Jump, RatesState } from "../shared/wire";
+import type { Absence, Exponential, Jump, RatesState } from "../shared/wire";
 import { jumpCell, rateCells, stateCell } from "./rate_table";
 
 export const rates: Panel = { name: "rates", render: (host) => new Rates(host) };
@@ -48,6 +57,7 @@ class Rates {
   );
   private readonly basis = h("span", "vb-hint vb-clip");
   private readonly tables = h("div", "vb-stack vb-tables");
+  private readonly warnings = h("div", "vb-stack");
   private readonly notes = h("div", "vb-stack");
   private readonly histogram: Plot;
   private readonly survival: Plot;
@@ -62,13 +72,14 @@ class Rates {
       "vb-series",
       h("span", "", swatch("muted"), "dwells"),
       h("span", "", swatch("muted", "dash"), "one rate"),
+      h("span", "", "⋯ two, if supported"),
     );
     this.board = new Board(
       host,
       tile(
         "table",
         ["Rates from dwell times", this.basis],
-        h("div", "vb-scroll", this.tables, this.notes),
+        h("div", "vb-scroll", this.warnings, this.tables, this.notes),
       ),
       tile("histogram", ["Histogram", this.idealized.el], this.histogram.el),
       tile("survival", ["Survival", key], this.survival.el),
@@ -105,8 +116,12 @@ class Rates {
       this.tables,
       state.rows.length > 0 && ratesTable(state),
       state.levels.length > 0 && statesTable(state),
+      state.exponentials.length > 0 && exponentialsTable(state),
+      accountTable(state),
     );
-    showNotes(this.notes, state.warnings, state.notes);
+    showNotes(this.warnings, state.warnings);
+    this.warnings.hidden = state.warnings.length === 0;
+    showNotes(this.notes, [], state.notes);
     showSurvival(this.survival, state.survival, stateColour);
     this.showHistogram(state);
   }
@@ -143,4 +158,41 @@ function statesTable({ levels, lifetimes, occupancies, unit }: RatesState): HTML
     percent(occupancies[i], 1),
   ];
   return table(["State", `Lifetime (${timeUnit(unit)})`, "Occupancy"], levels.map(cells));
+}
+
+function exponentialsTable({ exponentials, unit }: RatesState): HTMLElement {
+  const cells = (part: Exponential) => {
+    const estimate = (value: string, limits: string) =>
+      h("span", "", h(part.supported ? "strong" : "span", "", value), h("div", "vb-hint", limits));
+    const isSingle = part.component === "single";
+    return [
+      stateCell(part.level, part.state),
+      h(
+        "span",
+        "",
+        isSingle ? "one" : `two, ${part.component}`,
+        h("div", "vb-hint", part.supported ? "supported" : "not supported"),
+      ),
+      estimate(
+        significant(part.tau),
+        intervalText({ rate: part.tau, low: part.tau_low, high: part.tau_high }),
+      ),
+      !isSingle &&
+        estimate(
+          percent(part.amplitude, 0),
+          `${percent(part.amplitude_low, 0)} – ${percent(part.amplitude_high, 0)}`,
+        ),
+    ];
+  };
+  return table(
+    ["Dwells in", "Exponentials", `τ (${timeUnit(unit)})`, "Amplitude"],
+    exponentials.map(cells),
+  );
+}
+
+function accountTable({ account }: RatesState): HTMLElement | false {
+  const rows = account
+    .filter(({ transitions }) => transitions > 0)
+    .map(({ fate, transitions, share }) => [fate, fixed(transitions, 0), percent(share, 0)]);
+  return rows.length > 0 && table(["Transitions in the fits", "Number", "Share"], rows);
 }

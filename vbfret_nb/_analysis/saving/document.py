@@ -16,7 +16,15 @@ from ..choices import Choices
 from ..fit_versions import FitVersions
 from ..kinds import FITTED
 from ..options import Options, from_json, to_json
-from ..outdating import checked_name, fitted_in, own_causes, parent_name, why_outdated
+from ..outdating import (
+    checked_name,
+    fitted_in,
+    level_options,
+    own_causes,
+    parent_name,
+    rates_first,
+    why_outdated,
+)
 from ..state import Entry, State
 from .container import Tree, damaged, read_tree, write_tree
 from .tables import table_of
@@ -69,12 +77,12 @@ class Document:
         prepared = state.prepared_by(choices.preparation, self.raw)
         fitted = fitted_in(state)
         state = replace(state, results=fitted).following(choices, prepared)
-        for name, options in notes["summaries"].items():
+        for name, options in rates_first(notes["summaries"]):
             if (parent := fitted.get(parent_name(checked_name(name)) or "")) is not None:
                 entry = Entry(
                     None, dict(from_json(options)), choices, prepared, (), parent.identity
                 )
-                state = state.with_result(name, entry)
+                state = state.with_result(name, replace(entry, levels=level_options(state, name)))
         return Document(self.raw, state, from_json(notes["source"]), from_json(notes["view"]))
 
 

@@ -11,6 +11,7 @@ from ..._cautions import Caution
 from ..._checks import finite_number, positive_number, state_range, whole_number
 from ..._errors import InputError, warn
 from ..._traces import Trace, TraceSet
+from ..screening import smoothed
 from ..signal import Signal, signal_of
 from .model import Method, Model, Settings
 from .prior import Prior
@@ -61,7 +62,7 @@ class Screened:
         self.traces, self.settings = traces, settings
         self.signals = [signal_of(trace, settings.limits) for trace in traces]
         if check_scale:
-            warn_of_scale(traces, settings, self.signals)
+            warn_of_input(traces, settings, self.signals)
         self.reasons = list(map(_reason_not_to_fit, traces, self.signals))
         self.usable = [s.values for s, r in zip(self.signals, self.reasons, strict=True) if not r]
 
@@ -92,8 +93,10 @@ def _reason_not_to_fit(trace: Trace, signal: Signal) -> str | None:
     return None
 
 
-def warn_of_scale(traces: TraceSet, settings: Settings, signals: Sequence[Signal] = ()) -> None:
-    """Warn where settings meant for FRET ratios meet data that do not look like them."""
+def warn_of_input(traces: TraceSet, settings: Settings, signals: Sequence[Signal] = ()) -> None:
+    """Warn of smoothing, and where settings meant for FRET ratios meet data unlike them."""
+    for caution in smoothed(traces):
+        warn(caution)
     if settings.limits is None:
         return
     signals = signals or [signal_of(trace, settings.limits) for trace in traces]

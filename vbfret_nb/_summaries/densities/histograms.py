@@ -14,13 +14,13 @@ from ..._checks import whole_number
 from ..._display import Summarised, Summary, count
 from ..._errors import InputError, warn
 from ..._inference import Fits
-from ..._traces import TraceSet, as_trace_set
-from ..arguments import Range, axis_limits, checked_levels, midpoints, within
-from ..levels.finding import find_levels
+from ..._traces import TraceSet
+from ..arguments import Range, checked_levels, midpoints
+from ..dwell_times.assignment import Assignment
+from ..dwell_times.rates import DwellRates, with_levels
 from ..paths import batches, paths_of
-from .mixture import HALF_WIDTH, fit_mixture, gaussians, peaks_of
-
-_SAMPLE = 64  # Frames taken from each trace to tell FRET from another signal.
+from .bins import bin_edges, frame_values, traces_of
+from .mixture import HALF_WIDTH, fit_mixture, gaussians, half_maximum_windows, peaks_of
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -34,6 +34,8 @@ class Histogram(Summarised):
     n_outside : usable frames beyond the edges.
     idealized : whether the values are fitted levels rather than data.
     means, sigmas, weights : (n,) the mixture. The weights add to 1.
+    n_unassigned : if the Gaussians are the levels of `dwell_rates` and the weights their
+        occupancies, the usable frames that count in none. None for a mixture fitted freely.
     """
 
     edges: Floats
@@ -43,6 +45,7 @@ class Histogram(Summarised):
     means: Floats
     sigmas: Floats
     weights: Floats
+    n_unassigned: int | None = None
 
     @property
     def centres(self) -> Floats:
@@ -56,15 +59,15 @@ class Histogram(Summarised):
     @property
     def windows(self) -> Floats:
         """(n, 2) each Gaussian's range at half its maximum, stopping halfway to its neighbours."""
-        halfway = np.r_[-np.inf, midpoints(self.means), np.inf]
-        reach = HALF_WIDTH * self.sigmas
-        low, high = self.means - reach, self.means + reach
-        return np.column_stack([np.maximum(low, halfway[:-1]), np.minimum(high, halfway[1:])])
+        return half_maximum_windows(self.means, self.sigmas)
 
     def curves(self, values: ArrayLike) -> Floats:
         """(n, len(values)) each weighted Gaussian, on the scale of `density`."""
         points = np.atleast_1d(np.asarray(values, float))
-        return gaussians(points, self.means, self.sigmas, self.weights)
+        share, inside = 1.0, int(self.counts.sum())
+        if self.n_unassigned is not None:
+            share = (inside + self.n_outside - self.n_unassigned) / max(1, inside)
+        return gaussians(points, self.means, self.sigmas, share * self.weights)
 
     def to_frame(self) -> DataFrame:
         """One row for each bin, with the mixture's density at its centre."""
@@ -77,28 +80,33 @@ class Histogram(Summarised):
         title = f"Histogram of {count(int(self.counts.sum()), f'{kind} frame')}"
         bins = f"{count(len(self.counts), 'bin')} from {self.edges[0]:.3g} to {self.edges[-1]:.3g}"
         table = data_frame({"mean": self.means, "sigma": self.sigmas, "weight": self.weights})
-        return Summary(title, [f"{bins}; {count(self.n_outside, 'frame')} outside"], table)
+        lines = [f"{bins}; {count(self.n_outside, 'frame')} outside"]
+        if self.n_unassigned is not None:
+            lines.append(f"The levels of the rates; {count(self.n_unassigned, 'frame')} in none")
+        return Summary(title, lines, table)
 
 
 def histogram(
-    data: Fits | TraceSet,
+    data: Fits | DwellRates | TraceSet,
     *,
     idealized: bool = False,
     bins: int = 50,
     limits: Range | None = None,
     components: Literal["auto"] | int | Sequence[float] | None = "auto",
 ) -> Histogram:
-    """The histogram of all usable frames, with a Gaussian mixture fitted to it.
+    """The histogram of all usable frames, with a Gaussian for each level.
 
     Parameters
     ----------
-    data : fits, or for a raw histogram traces.
+    data : fits; the result of `dwell_rates`, for its levels; or for a raw histogram traces.
     idealized : count each frame at its state's level, rather than at its own value.
     bins : the number of equal bins.
     limits : (low, high). By default the paper's -0.2 to 1.2, or the range of another signal.
-    components : the Gaussians: their number, a guess at each mean, or None for no fit. By default
-        one for each level of the fits, or for each clear peak in the histogram of traces.
+    components : by default the Gaussians are the levels and occupancies of `dwell_rates`, or for
+        traces a mixture fitted to the clear peaks. A number, or a guess at each mean, fits a
+        mixture freely; None gives no Gaussians.
     """
+    source, data = data, with_levels(data)[0] if isinstance(data, DwellRates) else data
     edges = bin_edges(data, idealized, bins, limits)
     low, high = edges[0], edges[-1]
     if idealized:
@@ -116,41 +124,39 @@ def histogram(
     outside = total - int(counts.sum())
     if outside > 0.1 * total and limits is None:
         cause = f"{outside / total:.0%} of the frames lie outside {low:.3g} to {high:.3g}."
-        shown = (frame_values(data, index, idealized) for index in range(len(traces_of(data))))
-        beyond = np.flatnonzero([np.any((v < low) | (v > high)) for v in shown])
+        values_of = (frame_values(data, index, idealized) for index in range(len(traces_of(data))))
+        beyond = np.flatnonzero([np.any((v < low) | (v > high)) for v in values_of])
         remedy = "Use `trim_bleaching` if molecules go dark, or give `limits=`."
         warn(Caution(cause, remedy, beyond))
-    mixture = fit_mixture(edges, counts, _guesses(data, components, edges, counts))
-    return Histogram(frozen(edges), frozen(counts), outside, bool(idealized), *map(frozen, mixture))
-
-
-def traces_of(data: Fits | TraceSet) -> TraceSet:
-    return data.traces if isinstance(data, Fits) else as_trace_set(data)
-
-
-def frame_values(data: Fits | TraceSet, index: int, idealized: bool) -> Floats:
-    """(T,) the values of one trace that a histogram counts; NaN for the rest."""
-    if idealized and isinstance(data, Fits):
-        return data[index].idealized
-    trace = traces_of(data)[index]
-    return np.where(trace.mask == 0, trace.fret, np.nan)
-
-
-def bin_edges(data: Fits | TraceSet, idealized: bool, bins: int, limits: Range | None) -> Floats:
-    if isinstance(data, Fits):
-        states = paths_of(data).states
-        seen = states.frames > 0
-        level, reach = states.level[seen], 2 * states.sigma[seen]
-        sample = np.r_[level - reach, level, level + reach]
-    elif idealized:
-        raise InputError("Only fits have idealised values.", remedy="Pass the result of fit.")
+    if (
+        isinstance(source, Fits | DwellRates)
+        and isinstance(components, str)
+        and components == "auto"
+    ):
+        fits, assigned = with_levels(source)
+        mixture = _level_gaussians(fits, assigned, idealized, edges[1] - edges[0])
+        unassigned = total - int(assigned.frames.sum())
     else:
-        steps = ((trace, len(trace) // _SAMPLE + 1) for trace in as_trace_set(data))
-        sample = np.concatenate([[], *(t.fret[::step][t.mask[::step] == 0] for t, step in steps)])
-    return np.linspace(*axis_limits(limits, sample), whole_number("bins", bins, 2) + 1)
+        mixture, unassigned = fit_mixture(edges, counts, _guesses(components, edges, counts)), None
+    means, sigmas, weights = map(frozen, mixture)
+    shown = frozen(edges), frozen(counts), outside, bool(idealized)
+    return Histogram(*shown, means, sigmas, weights, unassigned)
 
 
-def _guesses(data: Fits | TraceSet, components: Any, edges: Floats, counts: Ints) -> Floats:
+def _level_gaussians(
+    fits: Fits, assigned: Assignment, idealized: bool, width: float
+) -> tuple[Floats, Floats, Floats]:
+    """Each level with its occupancy, as wide as its states' frames lie round it."""
+    states, (centres, _, of_state) = paths_of(fits).states, assigned.levels
+    rows = np.flatnonzero(of_state >= 0)
+    level, frames = of_state[rows], states.frames[rows]
+    squares = (states.level[rows] - centres[level]) ** 2 + states.sigma[rows] ** 2 * (not idealized)
+    totals, sums = (np.bincount(level, frames * each, len(centres)) for each in (1, squares))
+    sigmas = np.maximum(np.sqrt(sums / np.maximum(totals, 1)), width / 2 / HALF_WIDTH)
+    return centres.copy(), sigmas, assigned.frames / max(1, assigned.frames.sum())
+
+
+def _guesses(components: Any, edges: Floats, counts: Ints) -> Floats:
     if components is None or not counts.any():
         return np.empty(0)
     if isinstance(components, Integral):
@@ -161,7 +167,4 @@ def _guesses(data: Fits | TraceSet, components: Any, edges: Floats, counts: Ints
         raise InputError(
             f'components must be "auto", a number, a list of levels or None, not {components!r}.'
         )
-    if not isinstance(data, Fits):
-        return peaks_of(edges, counts)
-    centres = find_levels(data).centres
-    return centres[within(centres, (edges[0], edges[-1]))]
+    return peaks_of(edges, counts)

@@ -17,13 +17,19 @@ def gaussians(values: Floats, means: Floats, sigmas: Floats, weights: Floats) ->
     return np.asarray((weights / sigmas)[:, None] * np.exp(-(scores**2) / 2) / np.sqrt(2 * np.pi))
 
 
+def half_maximum_windows(means: Floats, sigmas: Floats) -> Floats:
+    halfway, reach = np.r_[-np.inf, midpoints(means), np.inf], HALF_WIDTH * sigmas
+    low, high = np.maximum(means - reach, halfway[:-1]), np.minimum(means + reach, halfway[1:])
+    return np.column_stack([low, high])
+
+
 def fit_mixture(edges: Floats, counts: Ints, guesses: Floats) -> tuple[Floats, Floats, Floats]:
     """Means (ascending), sigmas and weights, by expectation-maximisation from `guesses` (n,).
 
     A flat floor takes the stray frames, which would otherwise widen a Gaussian. No Gaussian is
     narrower at half its maximum than a bin, within which the values could lie anywhere.
     """
-    if not len(guesses):
+    if not len(guesses) or not counts.any():
         return np.empty(0), np.empty(0), np.empty(0)
     centres, width = midpoints(edges), edges[1] - edges[0]
     shares, narrowest = counts / counts.sum(), width / 2 / HALF_WIDTH

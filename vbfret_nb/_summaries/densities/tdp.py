@@ -1,6 +1,6 @@
 """The transition density plot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from ..._checks import positive_number
 from ..._display import Summarised, Summary, count
 from ..._inference import Fits
 from ..arguments import Range, midpoints
+from ..dwell_times.rates import DwellRates, with_levels
 from ..levels.state_kinds import kinds_of
 from ..paths import checked_fits, paths_of, transitions_of
-from .histograms import bin_edges
+from .bins import bin_edges
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -24,6 +25,7 @@ class TransitionDensity(Summarised):
     density : (bins, bins) indexed [after, before], like an image. Over the plane it adds to 1.
     bandwidth : the standard deviation of the Gaussian kernel.
     before, after : (count,) the levels of each transition, in the order of `transitions`.
+    levels, windows : (K,) and (K, 2), as in `dwell_rates`.
     """
 
     edges: Floats
@@ -31,6 +33,8 @@ class TransitionDensity(Summarised):
     bandwidth: float
     before: Floats
     after: Floats
+    levels: Floats = field(default_factory=lambda: np.empty(0))
+    windows: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
     @property
     def centres(self) -> Floats:
@@ -52,13 +56,18 @@ class TransitionDensity(Summarised):
 
 
 def transition_density(
-    fits: Fits, *, bandwidth: float | None = None, bins: int = 120, limits: Range | None = None
+    fits: Fits | DwellRates,
+    *,
+    bandwidth: float | None = None,
+    bins: int = 120,
+    limits: Range | None = None,
 ) -> TransitionDensity:
     """The density of transitions over (level before, level after). Each counts once.
 
     Parameters
     ----------
-    fits : from any of the fitting functions, or from `clean_blur`.
+    fits : from any of the fitting functions, or from `clean_blur`; or the result of
+        `dwell_rates`, for its levels.
     bandwidth : the kernel's standard deviation. By default 0.4 of the traces' noise, and at least
         one cell, so that different fits of the same data are smoothed alike.
     bins : cells along each axis.
@@ -66,7 +75,9 @@ def transition_density(
     """
     from scipy.special import ndtr
 
-    edges = bin_edges(checked_fits(fits, "transition_density"), True, bins, limits)
+    source = fits if isinstance(fits, DwellRates) else checked_fits(fits, "transition_density")
+    fits, assigned = with_levels(source)
+    edges = bin_edges(fits, True, bins, limits)
     _, before, after = transitions_of(fits)
     width = edges[1] - edges[0]
     if bandwidth is None:
@@ -85,4 +96,5 @@ def transition_density(
     kernel = np.diff(ndtr((edges[:, None] - points) / bandwidth), axis=0) / width
     kernel[kernel < 1e-12 * kernel.max()] = 0  # Denormal numbers are slow.
     density = kernel @ counts @ kernel.T / max(1, len(before))
-    return TransitionDensity(frozen(edges), frozen(density), bandwidth, before, after)
+    levels = (frozen(each.copy()) for each in assigned.levels[:2])
+    return TransitionDensity(frozen(edges), frozen(density), bandwidth, before, after, *levels)

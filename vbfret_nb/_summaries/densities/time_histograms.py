@@ -13,7 +13,7 @@ from ..._inference import Fits
 from ..._traces import TraceSet
 from ..arguments import Range, checked_range, time_unit, within
 from ..paths import batches, paths_of
-from .histograms import bin_edges, frame_values, traces_of
+from .bins import bin_edges, frame_values, traces_of
 
 _MOST_COLUMNS = 500
 _SYNCHRONIZED_FRAMES = 50

@@ -39,6 +39,12 @@ class Assignment(NamedTuple):
     hidden_tails: Ints = _NO_TRACES
     automatic: bool = False
 
+    @property
+    def frames(self) -> Ints:
+        """(K,) the frames that count in each level."""
+        dwells, k = self.dwells, len(self.levels.centres)
+        return np.bincount(dwells.label, dwells.length, k).astype(np.intp)
+
     def without_bleached(self, index: int, level: float) -> "Assignment":
         """Without level `index`, which is taken for a bleached acceptor at `level`."""
         dark = self.dwells.label == index

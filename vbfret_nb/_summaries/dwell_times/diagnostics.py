@@ -7,18 +7,20 @@ import numpy as np
 from ..._arrays import Floats
 from ..._cautions import Caution
 from ..._display import count
-from ..._inference import Fits, SharedFits
+from ..._inference import Fits, SharedFits, odd_frame_time, smoothed
 from ..arguments import listed
-from ..levels.bleaching import NEAR_ZERO
+from ..levels.bleaching import NEAR_ZERO, darkness_of
 from ..levels.clustering import lasting_jumps
 from ..levels.finding import rival_levels
 from ..levels.state_kinds import blur_frames, kinds_of
 from ..paths import paths_of
+from .account import BLUR, COUNTED, GAP, Account
 from .assignment import Assignment
-from .estimators import FEW_MOLECULES
+from .exponentials import FEW_MOLECULES, dead_time
 from .survival import TOLERATED, Survival, is_mixed
 
 _FEW_EVENTS = 10
+_MOST_LEFT_OUT = 0.25
 
 
 def notes_on(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
@@ -44,6 +46,14 @@ def notes_on(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
         )
 
 
+def input_warnings(fits: Fits, judges_bleaching: bool) -> Iterator[Caution]:
+    """Cleaning is no fault here. Nor is darkness, once the user has said what is bleached."""
+    measured = (fits if fits.original is None else fits.original).traces
+    yield from odd_frame_time(measured)
+    yield from smoothed(measured)
+    yield from darkness_of(fits) if judges_bleaching else ()
+
+
 def warnings_on(
     fits: Fits, assigned: Assignment, counts: Floats, rates: Floats, curves: Sequence[Survival]
 ) -> Iterator[Caution]:
@@ -52,6 +62,7 @@ def warnings_on(
     yield from _bleaching(assigned, counts)
     yield from _left_out(fits, assigned, counts)
     yield from _merged(fits, assigned, counts)
+    yield from _mostly_left_out(Account.of(fits, assigned))
     if not counts.any():
         cause = f"Found {count(len(counts), 'level')} and no transition, so there are no rates."
         yield Caution(cause, "Look at the histogram, and `give_levels` if it shows more.")
@@ -154,18 +165,29 @@ def _merged(fits: Fits, assigned: Assignment, counts: Floats) -> Iterator[Cautio
         )
 
 
+def _mostly_left_out(account: Account) -> Iterator[Caution]:
+    """Blur makes two transitions of one, and a gap hides time as well, so neither is a loss."""
+    lost = ~np.isin(account.fate, (COUNTED, BLUR, GAP))
+    if lost.sum() >= max(_FEW_EVENTS, _MOST_LEFT_OUT * (lost.sum() + account.totals[COUNTED])):
+        share = 1 - account.totals[COUNTED] / len(lost)
+        yield Caution(
+            f"{share:.0%} of the transitions in the fits are left out ({account.left_out}), so "
+            "the rates describe only part of what the molecules do.",
+            "Look at the transition density, and `give_levels` if it shows more.",
+            np.unique(account.trace[lost]),
+        )
+
+
 def _missed_events(centres: Floats, rates: Floats, noise: float) -> Iterator[Caution]:
     """Judged by a rough estimate of the largest share by which they lower one of the main rates.
 
-    A dwell is missed if it is under half a frame, or if its data cannot pay for two transitions
-    on the most probable path. Each missed dwell hides a transition each way.
+    Each missed dwell hides a transition each way.
     """
     exits = rates.sum(axis=1)
     source, target = np.nonzero(rates >= np.maximum(0.2 * exits[:, None], 1e-300))
-    price = -np.log(np.minimum(rates[source, target], 1))
     contrast = (centres[source] - centres[target]) / noise
-    dead_time = np.hypot(0.5, 4 * price / np.maximum(contrast**2, 1e-9))
-    share = float(-np.expm1(-dead_time * (exits[source] + exits[target])).min())
+    dead = dead_time(contrast, rates[source, target])
+    share = float(-np.expm1(-dead * (exits[source] + exits[target])).min())
     if share > TOLERATED:
         yield Caution(
             f"Dwells are short ({1 / exits.max():.1f} frames in the briefest level) "

@@ -6,10 +6,9 @@ import numpy as np
 
 from ..._arrays import Bools, Floats, Ints
 from ..paths import Dwells
-from .survival import exit_rate
+from .exponentials import FEW_MOLECULES, exit_rate
 
 RESAMPLES = 1000
-FEW_MOLECULES = 8  # With fewer, stretches of time are resampled in their place.
 _BLOCKS = 40
 _MOST_GROUPS = 256
 _CURVE_POINTS = 100
@@ -34,6 +33,7 @@ def _bootstrap(dwells: Dwells, resamples: int, seed: int) -> Bootstrap:
     """Units are ranked by a hash of their dwells, so that the traces' order has no effect.
 
     Many molecules are dealt into groups, whose sums are as independent as the molecules are.
+    With few, stretches of time are resampled in their place.
     """
     begins = dwells.first
     if np.count_nonzero(begins) < FEW_MOLECULES:

@@ -14,6 +14,7 @@ from ..._inference import Fits
 from ..arguments import Range, checked_range, within
 from ..paths import checked_fits, paths_of, transitions_of
 from .estimators import RESAMPLES, TransitionCounts
+from .exponentials import VisibleDwells
 from .rates import DwellRates, assignment_of, dwell_rates
 from .survival import LifeTable, Survival
 
@@ -125,6 +126,8 @@ def _between_ranges(peak: TransitionPeak, fits: Fits) -> TransitionPeak:
     rates, limits = counted.rates(counted.exit_rates / step)
     level = float(np.average(states.level[labels == 0], weights=states.frames[labels == 0]))
     table = LifeTable.of(dwells.length[waiting], dwells.joined[waiting])
-    curve = Survival(level, float(rates[0].sum()), fits.frame_time, table)
+    curve = Survival(
+        level, float(rates[0].sum()), fits.frame_time, table, VisibleDwells(dwells, waiting)
+    )
     rate, interval = float(rates[0, 1]), tuple(limits[0, 1].tolist())
     return replace(peak, rate=rate, interval=interval, survival=curve, notes=(_BY_BOX, _NO_PEAK))

@@ -6,23 +6,23 @@ from typing import Any, Literal
 
 import numpy as np
 
-from ..._arrays import Bools, DataFrame, Floats, Ints, frozen
+from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
 from ..._cautions import Caution, joined
 from ..._checks import finite_number, positive_number, whole_number
 from ..._display import Summarised, Summary, count, rate_table
 from ..._errors import InputError, warn
 from ..._inference import Fits
-from ..arguments import Range, checked_levels, checked_windows, rate_unit
-from ..densities.histograms import histogram
-from ..levels.bleaching import NEAR_ZERO, is_trimmed, without_bleached_level, without_hidden_tails
-from ..levels.finding import Levels, connected, find_levels, levels_in_windows, levels_near
+from ..arguments import Range, rate_unit, time_unit
 from ..levels.state_kinds import kinds_of
-from ..paths import checked_fits, paths_of, remembered
-from .assignment import Assignment, assign_dwells
-from .diagnostics import disagreement, notes_on, warnings_on
+from ..paths import checked_fits, remembered
+from .account import Account
+from .assignment import Assignment
+from .counting import dwells_in_levels
+from .diagnostics import disagreement, input_warnings, notes_on, warnings_on
 from .estimators import RESAMPLES, TransitionCounts, fitted_exit_rates
 from .events import dwell_table
-from .survival import LifeTable, Survival
+from .exponentials import BLURRED_FRAMES, VisibleDwells, dead_time
+from .survival import LifeTable, Survival, described, fits_table
 
 _METHODS = {"likelihood": "maximum likelihood with censoring", "paper": "the paper's procedure"}
 _ALREADY_CORRECTED = Caution("Censoring already corrects for bleaching, so nothing was subtracted.")
@@ -86,9 +86,8 @@ class DwellRates(Summarised):
     @property
     def occupancies(self) -> Floats:
         """(K,) each level's share of the counted frames."""
-        dwells = self._assigned.dwells
-        frames = np.bincount(dwells.label, dwells.length, len(self.rates))
-        return frames / max(1, dwells.length.sum())
+        frames = self._assigned.frames
+        return np.asarray(frames / max(1, frames.sum()))
 
     def dwells(self) -> DataFrame:
         """The dwells behind the rates, as `dwells` lists them; `state` is a row of `rates`."""
@@ -101,10 +100,31 @@ class DwellRates(Summarised):
         jumps = ~np.eye(len(self.rates), dtype=bool)
         return rate_table(self, jumps, {"rate": self.rates}, transitions=self.counts, note=note)
 
+    def levels_frame(self) -> DataFrame:
+        """One row for each level: its window, frames, occupancy and lifetime."""
+        table = data_frame({"state": np.arange(len(self.rates)), "level": self.levels})
+        table["window_low"], table["window_high"] = self.windows.T
+        table["frames"], table["occupancy"] = self._assigned.frames, self.occupancies
+        return table.assign(lifetime=self.lifetimes, unit=time_unit(self.frame_time))
+
+    def account(self) -> DataFrame:
+        """Every change of state in the fits by its `fate`: counted, or why it is left out."""
+        return Account.of(self._fits, self._assigned).to_frame()
+
+    def exponentials(self) -> DataFrame:
+        """Each level's dwells as one exponential and as two, with a row for each exponential.
+
+        It gives the time constant `tau` and the `amplitude` with their 95 % limits, and whether
+        that fit is the one `supported`.
+        """
+        return fits_table(self.survival)
+
     def _summary(self) -> Summary:
         molecules = count(int(np.count_nonzero(self._assigned.dwells.last)), "molecule")
         title = f"Dwell-time rates of {molecules}, by {_METHODS[self.method]}"
         lines = [joined("Warning: ", n) if n in self.warnings else n for n in self.notes]
+        lines.append(Caution(Account.of(self._fits, self._assigned).sentence()))
+        lines += [Caution(described(curve)) for curve in self.survival if curve.n_dwells]
         return Summary(title, lines, self.to_frame())
 
 
@@ -159,6 +179,13 @@ def assignment_of(rates: DwellRates) -> Assignment:
     return rates._assigned
 
 
+def with_levels(data: Fits | DwellRates) -> tuple[Fits, Assignment]:
+    """The fits behind some rates, in their levels; or fits in the levels that rates would have."""
+    if isinstance(data, DwellRates):
+        return data._fits, data._assigned
+    return data, dwells_in_levels(data)
+
+
 def _estimate(
     fits: Fits,
     method: str,
@@ -168,8 +195,7 @@ def _estimate(
     guesses: Any,
     windows: Any,
 ) -> DwellRates:
-    assigned = _assign(fits, _levels(fits, method, guesses, windows), method, bleached)
-    assigned = assigned._replace(automatic=guesses is None and windows is None)
+    assigned = dwells_in_levels(fits, method, bleached, guesses, windows)
     dwells, k, step = assigned.dwells, len(assigned.levels.centres), fits.frame_time or 1
     counted = TransitionCounts.of(dwells, k, *sampling)
     notes = list(notes_on(fits, assigned))
@@ -186,50 +212,23 @@ def _estimate(
         exits = counted.exit_rates
         rates, limits = counted.rates(exits)
         curves = _curves(fits, assigned, exits[0], np.ones_like(dwells.joined))
-        warnings = tuple(warnings_on(fits, assigned, counted.counts[0], rates, curves))
+        doubts = warnings_on(fits, assigned, counted.counts[0], rates, curves)
+        warnings = (*input_warnings(fits, bleached == "auto"), *doubts)
         if correction:
             notes.append(_ALREADY_CORRECTED)
     arrays = frozen(rates / step), frozen(limits / step), frozen(counted.counts[0].astype(np.intp))
     return DwellRates(*arrays, curves, method, (*notes, *warnings), warnings, fits, assigned)
 
 
-def _levels(fits: Fits, method: str, guesses: Any, windows: Any) -> Levels:
-    if guesses is not None and windows is not None:
-        raise InputError("Give levels or windows, not both.")
-    states, kinds = paths_of(fits).states, kinds_of(fits)
-    lit = kinds.stable | kinds.transient
-    if windows is not None:
-        return levels_in_windows(states, lit, checked_windows(windows))
-    if guesses is not None:
-        guesses = checked_levels("levels", guesses)
-    if method == "likelihood" or not kinds.stable.any():
-        return _with_rates(fits) if guesses is None else levels_near(fits, guesses)
-    mixture = histogram(fits, idealized=True, components="auto" if guesses is None else guesses)
-    return levels_in_windows(states, lit, mixture.windows)
-
-
-def _with_rates(fits: Fits) -> Levels:
-    """A level that nothing enters or leaves has no rates. One at zero is judged as bleached."""
-    levels = find_levels(fits)
-    busy = connected(paths_of(fits).states, levels)
-    return levels.only(busy | (np.abs(levels.centres) <= NEAR_ZERO)) if busy.any() else levels
-
-
-def _assign(fits: Fits, levels: Levels, method: str, bleached: str | float | None) -> Assignment:
-    """The supplement knows nothing of blur or of hidden bleaching, and is kept as written."""
-    # The exposure model accounts for blur, so its short dwells are real.
-    knows_blur = method != "paper" and fits.method != "kinetics"
-    assigned = without_bleached_level(assign_dwells(fits, levels, knows_blur), bleached)
-    if bleached == "auto" and method != "paper" and not is_trimmed(fits):
-        return without_hidden_tails(assigned, kinds_of(fits).noise)
-    return assigned
-
-
 def _curves(fits: Fits, assigned: Assignment, exits: Floats, used: Bools) -> tuple[Survival, ...]:
-    dwells, curves = assigned.dwells, []
-    for index, level in enumerate(assigned.levels.centres.tolist()):
-        chosen = used & (dwells.label == index)
-        table = LifeTable.of(dwells.length[chosen], dwells.joined[chosen])
+    dwells, centres, curves = assigned.dwells, assigned.levels.centres, []
+    gaps = np.r_[np.inf, np.diff(centres), np.inf]
+    # Half of the dwells are missed at the dead time, and hardly any at twice that.
+    dead = 2 * dead_time(np.minimum(gaps[1:], gaps[:-1]) / kinds_of(fits).noise, exits)
+    for index, level in enumerate(centres.tolist()):
+        own = dwells.label == index
+        table = LifeTable.of(dwells.length[own & used], dwells.joined[own & used])
+        visible = VisibleDwells(dwells, own, round(np.clip(dead[index], BLURRED_FRAMES, 1e6)))
         rate = exits[index] / (fits.frame_time or 1)
-        curves.append(Survival(level, rate, fits.frame_time, table))
+        curves.append(Survival(level, rate, fits.frame_time, table, visible))
     return tuple(curves)

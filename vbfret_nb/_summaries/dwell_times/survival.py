@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -12,9 +13,9 @@ from numpy.typing import ArrayLike
 from ..._arrays import Bools, DataFrame, Floats, Ints, data_frame, frozen
 from ..._display import Summarised, Summary, count
 from ..arguments import rate_unit, time_unit
+from .exponentials import Exponentials, VisibleDwells
 
 TOLERATED = 0.05  # An effect on the rates that is larger than this earns a warning.
-_ITERATIONS = 300
 
 
 class LifeTable(NamedTuple):
@@ -49,47 +50,6 @@ class LifeTable(NamedTuple):
         return LifeTable(self.lengths[longer] - frames, self.ended[longer], self.cut[longer])
 
 
-class Mixture(NamedTuple):
-    """Two exponentials, fast then slow, per frame; `gain` is in nats over a single one."""
-
-    rates: Floats
-    weights: Floats
-    gain: float
-
-
-def exit_rate(exits: ArrayLike, chances: ArrayLike) -> Floats:
-    """Maximum-likelihood rate per frame of an exponential dwell that is seen once a frame."""
-    exits, chances = np.asarray(exits, float), np.asarray(chances, float)
-    # If no dwell outlasts a frame the likelihood has no maximum; half a frame keeps it finite.
-    return np.asarray(np.log1p(exits / np.maximum(chances - exits, 0.5)))
-
-
-def two_exponentials(table: LifeTable) -> Mixture:
-    """Maximum likelihood by expectation-maximisation, with the cut dwells censored."""
-    rate = float(exit_rate(table.ended.sum(), table.chances))
-    single = Mixture(np.array([rate, rate]), np.array([1.0, 0.0]), 0.0)
-    if table.ended.sum() < 2:
-        return single
-    dwells = np.r_[table.ended, table.cut]
-    survived = np.tile(table.lengths - 1.0, 2)[dwells > 0]
-    exits = np.repeat([1.0, 0.0], len(table.lengths))[dwells > 0]
-    dwells = dwells[dwells > 0]
-    baseline = dwells @ (exits * np.log(-np.expm1(-rate)) - survived * rate)
-    rates, weights, gain = rate * np.array([3.0, 0.4]), np.full(2, 0.5), -np.inf
-    for _ in range(_ITERATIONS):
-        logs = np.outer(np.log(-np.expm1(-rates)), exits) - np.outer(rates, survived)
-        logs += np.log(weights)[:, None]
-        total = np.logaddexp(*logs)
-        previous, gain = gain, float(dwells @ total - baseline)
-        if gain - previous < 1e-5 + 1e-7 * dwells.sum():
-            break
-        shares = np.exp(logs - total) * dwells
-        rates = np.maximum(exit_rate(shares @ exits, shares @ (exits + survived)), 1e-12)
-        weights = np.maximum(shares.sum(axis=1) / dwells.sum(), 1e-12)
-    order = np.argsort(-rates)
-    return Mixture(rates[order], weights[order], gain) if gain > 0 else single
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Survival(Summarised):
     """The share of a level's dwells that last longer than a given time.
@@ -105,6 +65,7 @@ class Survival(Summarised):
     rate: float
     frame_time: float | None
     _table: LifeTable
+    _visible: VisibleDwells
 
     @property
     def time_unit(self) -> str:
@@ -130,27 +91,43 @@ class Survival(Summarised):
         return frozen(self._table.survival(np.append(0, self._table.lengths)))
 
     @property
+    def shortest(self) -> float:
+        """The shortest dwell in the fits of `fits_frame`. Shorter ones are often missed."""
+        return (self._visible.dead + 1) * (self.frame_time or 1)
+
+    @property
     def rates(self) -> Floats:
         """(2,) the rates of the two-exponential fit, fast then slow."""
-        return self._mixture.rates / (self.frame_time or 1)
+        if self._two is None:
+            return np.full(2, self.rate)
+        return np.asarray(1 / self._two.times[:, 0] / (self.frame_time or 1))
 
     @property
     def weights(self) -> Floats:
-        """(2,) the share of the dwells in each of the two exponentials."""
-        return self._mixture.weights.copy()
+        """(2,) the share of the dwells in each of the two exponentials, missed ones included."""
+        return np.array([1.0, 0.0]) if self._two is None else self._two.amplitudes[:, 0].copy()
 
     @property
     def prefers_two(self) -> bool:
         """Whether two exponentials have the lower BIC."""
-        return bool(self._mixture.gain > np.log(max(8, self._table.ended.sum())))
+        return bool(self._evidence > 0)
 
     def one_exponential(self, times: ArrayLike) -> Floats:
         """The fitted survival at `times`."""
         return np.asarray(np.exp(-self.rate * np.asarray(times, float)))
 
     def two_exponentials(self, times: ArrayLike) -> Floats:
-        """The fitted survival at `times`."""
-        return np.asarray(np.exp(-np.asarray(times, float)[..., None] * self.rates) @ self.weights)
+        """The fitted survival at `times`. It joins the data where dwells are long enough to see."""
+        if self._two is None:
+            return self.one_exponential(times)
+        frames, dead = np.asarray(times, float) / (self.frame_time or 1), self._visible.dead
+        seen = self._table.survival(np.array([dead]))[0] ** np.minimum(frames / dead, 1)
+        decays = np.exp(-np.maximum(frames - dead, 0)[..., None] / self._two.times[:, 0])
+        return np.asarray(seen * (decays @ self._two.visible))
+
+    def fits_frame(self) -> DataFrame:
+        """A row for the fit of one exponential, and one for each part of the fit of two."""
+        return fits_table([self]).drop(columns="state")
 
     def to_frame(self) -> DataFrame:
         """One row for each of `times`, with the data and both fits."""
@@ -160,22 +137,57 @@ class Survival(Summarised):
         return table
 
     @cached_property
-    def _mixture(self) -> Mixture:
-        return two_exponentials(self._table)
+    def _two(self) -> Exponentials | None:
+        return self._visible.two()
+
+    @property
+    def _evidence(self) -> float:
+        """The BIC of one exponential less that of two, which have three more parameters."""
+        gain = 0.0 if self._two is None else self._two.gain
+        return float(2 * gain - 3 * np.log(max(8, self._visible.exits)))
 
     def _summary(self) -> Summary:
-        unit = rate_unit(self.frame_time)
-        parts = zip(self.rates, self.weights, strict=True)
         dwells = f"{count(self.n_dwells, 'dwell')}, {self.n_censored:,} censored"
-        one = f"One exponential: {self.rate:.3g} {unit}"
-        two = "Two: " + " and ".join(f"{rate:.3g} {unit} ({share:.0%})" for rate, share in parts)
-        choice = f"BIC prefers {'two' if self.prefers_two else 'one'}."
-        return Summary(f"Survival at level {self.level:.3g}: {dwells}", [one, two, choice])
+        lines = [f"Exit rate: {self.rate:.3g} {rate_unit(self.frame_time)}", described(self)]
+        return Summary(f"Survival at level {self.level:.3g}: {dwells}", lines)
+
+
+_FIT_COLUMNS = (
+    "state level exponentials component tau tau_low tau_high unit amplitude amplitude_low "
+    "amplitude_high supported delta_bic dwells shortest"
+)
+
+
+def fits_table(curves: Sequence[Survival]) -> DataFrame:
+    """A row for each exponential of each fit. A level with too few dwells has none."""
+    rows = []
+    for state, curve in enumerate(curves):
+        for fit in filter(None, (curve._visible.one(), curve._two)):
+            n, times = len(fit.times), fit.times * (curve.frame_time or 1)
+            verdict = (n == 2) == curve.prefers_two, curve._evidence
+            for part, name in enumerate(["single"] if n == 1 else ["fast", "slow"]):
+                estimates = *times[part], curve.time_unit, *fit.amplitudes[part]
+                basis = curve._visible.size, curve.shortest
+                rows.append((state, curve.level, n, name, *estimates, *verdict, *basis))
+    return data_frame(rows, columns=_FIT_COLUMNS.split())
+
+
+def described(curve: Survival) -> str:
+    """The fit that the dwells support, with its 95 % intervals."""
+    fit = curve._two if curve.prefers_two else curve._visible.one()
+    if fit is None:
+        return f"Dwells at {curve.level:.2f} are too few for a fit of exponentials."
+    parts = []
+    for times, shares in zip(fit.times * (curve.frame_time or 1), fit.amplitudes, strict=True):
+        parts.append("{:.3g} {unit} ({:.3g} to {:.3g})".format(*times, unit=curve.time_unit))
+        parts[-1] += " for {:.0%} ({:.0%} to {:.0%})".format(*shares) * curve.prefers_two
+    verdict = "need two exponentials" if curve.prefers_two else "need only one exponential"
+    return f"Dwells at {curve.level:.2f} {verdict}: {', and '.join(parts)}."
 
 
 def is_mixed(curve: Survival) -> bool:
     """Whether the dwells are so far from one exponential that its rate misleads."""
-    # Blur and missed events distort the first frames, so those are not judged.
-    rates, weights, gain = two_exponentials(curve._table.beyond(2))
-    main = rates[np.argmax(weights)] / (curve.frame_time or 1)
-    return bool(gain > 8 and rates[0] > 2 * rates[1] and abs(curve.rate - main) > TOLERATED * main)
+    if curve._two is None or not curve.prefers_two:
+        return False
+    rates, main = curve.rates, curve.rates[np.argmax(curve._two.visible)]
+    return bool(rates[0] > 2 * rates[1] and abs(curve.rate - main) > TOLERATED * main)

@@ -1,6 +1,6 @@
 """Groups the levels of single traces into the levels of the set, by k-means.
 
-Every quantity is a sum over molecules, so that none moves far when a few are left out.
+Edges lie halfway between weighted means, and so hardly move when a few molecules are left out.
 """
 
 from collections.abc import Iterator
@@ -17,6 +17,8 @@ from .state_kinds import StateKinds, weighted_median
 _MOST_GROUPS = 24
 # Neighbours' distance over their spread. Cutting a flat histogram in two gives 3.5.
 _RESOLVED = 4.1
+_VALLEY = 0.7  # The most that the density between two levels may be, over that at the rarer.
+_JOINED = 0.3  # Neighbours are joined when this share of the smaller one also visits the other.
 _FULL_VOICE = 0.15  # A molecule that spends about 2 % of its time at a level has shown it.
 # A verdict that would change with a standard this much higher or lower is in doubt.
 _MARGIN = 1.12
@@ -88,7 +90,8 @@ class _Pool:
             if len(centres) == 1:
                 yield Grouping(centres, edges, np.inf)
                 return
-            apart = np.maximum(self._separations(centres, edges), self._needed_by_jumps(edges))
+            apart = np.minimum(self._separations(centres, edges), self._valleys(centres))
+            apart = np.maximum(apart, self._needed_by_jumps(edges))
             support = self._support(edges)
             yield Grouping(centres, edges, min(apart.min(), support.min()))
             weakest = int(np.argmin(support))
@@ -138,9 +141,19 @@ class _Pool:
         variance -= np.clip(shared[1:k] / (both + 1), 0, variance)
         least = _RESOLVED * np.sqrt(variance + (0.3 * self.noise) ** 2)
         # Groups that no molecule joins may be one level that differs between molecules.
-        strangers = np.clip(1 - both / (0.3 * fewer), 0, 1)
+        strangers = np.clip(1 - both / (_JOINED * fewer), 0, 1)
         far = max(3 * self.noise, 0.45 * self.usual_gap)
         return np.asarray(np.diff(centres) / np.maximum(least, strangers * far))
+
+    def _valleys(self, centres: Floats) -> Floats:
+        """(K - 1,) at least 1 where few states lie between neighbours, unlike in a broad smear."""
+        densities = []
+        for low, high in pairwise(centres):
+            near = slice(*np.searchsorted(self.level, [2 * low - high, 2 * high - low]))
+            places = (self.level[near] - low) / (high - low) - np.array([[0], [0.5], [1]])
+            densities.append(np.exp(-0.5 * (7 * places) ** 2) @ self.weight[near])
+        at_low, between, at_high = np.transpose(densities)
+        return np.asarray(_VALLEY * np.minimum(at_low, at_high) / (between + 1e-9))
 
     def _needed_by_jumps(self, edges: Floats) -> Floats:
         """(K - 1,) at least 1 where most jumps that touch two neighbours go from one to the other.

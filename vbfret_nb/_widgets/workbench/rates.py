@@ -27,6 +27,25 @@ class Jump(TypedDict):
     note: str
 
 
+class Fate(TypedDict):
+    fate: str
+    transitions: int
+    share: float
+
+
+class Exponential(TypedDict):
+    state: int
+    level: float
+    component: str
+    tau: float | None
+    tau_low: float | None
+    tau_high: float | None
+    amplitude: float
+    amplitude_low: float
+    amplitude_high: float
+    supported: bool
+
+
 class RateOptions(TypedDict, total=False):
     method: str
     levels: Typed
@@ -55,10 +74,13 @@ class RatesState(Reply):
         self.lifetimes: list[float | None] = rates.lifetimes.tolist()
         self.occupancies: list[float] = rates.occupancies.tolist()
         self.rows: list[Jump] = rows_of(rates.to_frame(), Jump)
+        self.account: list[Fate] = rows_of(rates.account(), Fate)
+        self.exponentials: list[Exponential] = rows_of(rates.exponentials(), Exponential)
         self.survival: list[SurvivalCurve] = [SurvivalCurve(each) for each in rates.survival]
         warnings, kept = () if fits is None else fits.warnings, kept_in(analysis, "dwell_rates")
         notes = [note for note in rates.notes if note not in (*warnings, *rates.warnings)]
-        self.warnings: list[Remark] = remarks(warnings) + remarks(rates.warnings, kept)
+        of_fits = [warning for warning in warnings if warning not in rates.warnings]
+        self.warnings: list[Remark] = remarks(of_fits) + remarks(rates.warnings, kept)
         self.notes: list[Remark] = remarks(notes, kept)
 
 
