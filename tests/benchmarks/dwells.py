@@ -58,6 +58,7 @@ def stability(trials=20):
 
 
 def exponentials(sets=100):
+    """Simulated dwells: how often two are supported, and how often each interval holds."""
     cases = (4, 40, 0.7, 40, 1000), (2, 30, 0.6, 40, 1000), (5, 50, 0.5, 150, 150)
     for *times, fast, n_traces, frames in (*cases, (20, 20, 0.5, 30, 500)):
         supported, covered = 0, []

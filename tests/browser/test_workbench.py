@@ -83,6 +83,9 @@ def test_from_a_folder_to_rates_that_the_copied_script_repeats(notebook, explore
     rates = notebook.value("w.analysis.result('dwell_rates').value.rates")
     shown = [f"{rate:#.3g}" for rate in (rates[0][1], rates[1][0])]
     expect(tile(tab, "table").locator("strong")).to_have_text(shown)
+    tau = notebook.value("w.analysis.result('dwell_rates').value.exponentials().tau.values")[0]
+    expect(tile(tab, "table")).to_contain_text(f"{tau:#.3g}")
+    expect(tile(tab, "table")).to_contain_text("counted")
 
     button(workbench, "Copy as Python").click()
     expect(workbench.get_by_role("dialog")).to_contain_text("Copied")

@@ -19,7 +19,8 @@ LABELS = ["=1+1", "-2", "@a", "+b", "'quoted", "001", "a;=b", 'größer, "2"']
 def test_the_tables_agree_with_the_fits_and_with_each_other(fits, traces):
     rates = vb.dwell_rates(fits)
     tables = vb.export.tables(fits, rates=rates)
-    assert set(tables) == {"traces", "states", "frames", "transitions", "dwells", "rates"}
+    of_rates = {"rates", "levels", "level_dwells", "dwell_fits", "transition_account"}
+    assert set(tables) == {"traces", "states", "frames", "transitions", "dwells", *of_rates}
     assert tables["traces"]["fitted"].tolist() == [True, True, True, False]
     pd.testing.assert_frame_equal(tables["rates"], rates.to_frame())
     frames, states = tables["frames"], tables["states"]

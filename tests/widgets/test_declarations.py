@@ -16,7 +16,7 @@ _PEAK = {
     "unit": "1/s",
     "warnings": [],
     "notes": ["Few."],
-    "survival": _SURVIVAL | {"unit": "s"},
+    "survival": _SURVIVAL | {"unit": "s", "twoFraction": None},
 }
 
 

@@ -163,7 +163,7 @@ function statesTable({ levels, lifetimes, occupancies, unit }: RatesState): HTML
 function exponentialsTable({ exponentials, unit }: RatesState): HTMLElement {
   const cells = (part: Exponential) => {
     const estimate = (value: string, limits: string) =>
-      h("span", "", h(part.supported ? "strong" : "span", "", value), h("div", "vb-hint", limits));
+      h("span", "", h(part.supported ? "b" : "span", "", value), h("div", "vb-hint", limits));
     const isSingle = part.component === "single";
     return [
       stateCell(part.level, part.state),
