@@ -114,3 +114,10 @@ def test_wander_rounding_and_scraps_pass():
 def test_measured_sets_pass(data):
     for name in ("three_column/kinsoft_expSet1", "fret_only_hdf5/RC_Phe_l1l9_100ms.hdf5"):
         assert input_cautions(vb.load(data / name)) == ()
+
+
+def test_a_large_set_is_judged_by_a_sample_but_every_faulty_trace_is_named():
+    traces = as_fret(simulated(n_traces=700, frames=150))
+    assert input_cautions(traces) == ()
+    (caution,) = input_cautions(as_fret(traces, FILTERS["median"]))
+    assert len(caution.traces) > 650

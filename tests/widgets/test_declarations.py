@@ -8,7 +8,9 @@ import pytest
 import vbfret_nb as vb
 from tests.widgets.declarations import COMMAND, TYPESCRIPT, faults, reply_type, typescript
 
-_SURVIVAL = {name: np.ones(2) for name in ("times", "fraction", "fitTimes", "fitFraction")}
+_SURVIVAL = {
+    name: np.ones(2) for name in ("times", "fraction", "fitTimes", "fitFraction", "twoFraction")
+}
 _PEAK = {
     "count": 3,
     "rate": None,
@@ -16,7 +18,7 @@ _PEAK = {
     "unit": "1/s",
     "warnings": [],
     "notes": ["Few."],
-    "survival": _SURVIVAL | {"unit": "s", "twoFraction": None},
+    "survival": _SURVIVAL | {"unit": "s"},
 }
 
 

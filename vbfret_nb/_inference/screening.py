@@ -1,6 +1,8 @@
 """Recognises input that breaks every model here: dark frames, altered values, a wrong clock."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import wraps
+from typing import TypeAlias
 
 import numpy as np
 
@@ -23,6 +25,9 @@ _SMOOTH = 1.21
 # Blur gives up to 1.3 where jumps come every few frames, so that steps rival the whole spread.
 _SMOOTH_IF_BUSY, _BUSY = 1.33, 0.33
 _PLAUSIBLE_FRAME_TIMES = (1e-6, 5.0)
+_SAMPLE = 300
+
+_Check: TypeAlias = Callable[[TraceSet], Iterator[Caution]]
 
 
 def input_cautions(traces: TraceSet) -> tuple[Caution, ...]:
@@ -61,6 +66,21 @@ def _was_moved(trace: Trace) -> bool:
     return not np.allclose(fret, acceptor / (donor + acceptor))
 
 
+def _sample_first(check: _Check) -> _Check:
+    """Go through a large set only if a sample of it fails. The traces' order has no effect."""
+
+    @wraps(check)
+    def sampled(traces: TraceSet) -> Iterator[Caution]:
+        if (step := len(traces) // _SAMPLE) > 1:
+            order = sorted(traces, key=lambda trace: trace.fret[:4].tobytes())
+            if not any(check(TraceSet(order[::step]))):
+                return
+        yield from check(traces)
+
+    return sampled
+
+
+@_sample_first
 def smoothed(traces: TraceSet) -> Iterator[Caution]:
     each = np.array([_roughness(trace) for trace in traces]).reshape(-1, 4)
     whole = each.sum(axis=0)
@@ -108,6 +128,7 @@ def _roughness(trace: Trace) -> tuple[float, ...]:
         return len(near), near.sum() / reach, far[quiet].sum() / reach, busy
 
 
+@_sample_first
 def untrimmed(traces: TraceSet) -> Iterator[Caution]:
     """A blink of the acceptor alone looks like a state near zero, and is not recognised."""
     blocks = [_blocks(trace.fret[trace.valid]) for trace in traces]

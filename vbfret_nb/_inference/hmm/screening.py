@@ -94,9 +94,13 @@ def _reason_not_to_fit(trace: Trace, signal: Signal) -> str | None:
 
 
 def warn_of_input(traces: TraceSet, settings: Settings, signals: Sequence[Signal] = ()) -> None:
-    """Warn of smoothing, and where settings meant for FRET ratios meet data unlike them."""
+    _warn_of_scale(traces, settings, signals)
     for caution in smoothed(traces):
         warn(caution)
+
+
+def _warn_of_scale(traces: TraceSet, settings: Settings, signals: Sequence[Signal]) -> None:
+    """Warn where settings meant for FRET ratios meet data that do not look like them."""
     if settings.limits is None:
         return
     signals = signals or [signal_of(trace, settings.limits) for trace in traces]
