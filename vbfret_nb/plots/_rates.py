@@ -30,7 +30,7 @@ def survival(
     if not curves:
         style.say_empty(ax, "No dwells")
         return ax
-    handles = []
+    handles: list[Line2D] = []
     for index, curve in curves.items():
         tint, label = style.colour(index), f"{curve.level:.2f} (n = {curve.n_dwells:,})"
         _write_time_constants(ax, curve, tint, line=len(handles))
