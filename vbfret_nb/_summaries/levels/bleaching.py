@@ -3,13 +3,15 @@
 import numpy as np
 
 from ..._arrays import Bools
+from ..._cautions import Caution
 from ..._errors import InputError
+from ..._inference import DARK_BELOW, Fits, untrimmed
+from ..._traces import Mask
 from ..arguments import listed
 from ..dwell_times.assignment import Assignment
-from ..paths import Dwells
+from ..paths import Dwells, remembered
 
 NEAR_ZERO = 0.05
-_DARK_BELOW = 0.2  # With the donor's leakage, a bleached acceptor can give this much FRET.
 _ENOUGH = 5
 
 
@@ -43,7 +45,7 @@ def without_bleached_level(assigned: Assignment, bleached: str | float | None) -
     if bleached is None or not len(centres):
         return assigned
     if isinstance(bleached, str):
-        return _without_lowest(assigned) if abs(centres[0]) <= _DARK_BELOW else assigned
+        return _without_lowest(assigned) if abs(centres[0]) <= DARK_BELOW else assigned
     index = int(np.argmin(np.abs(centres - bleached)))
     low, high = windows[index]
     if abs(centres[index] - bleached) > 2 * NEAR_ZERO and not low <= bleached <= high:
@@ -57,7 +59,7 @@ def _without_lowest(assigned: Assignment) -> Assignment:
     dwells, centres = assigned.dwells, assigned.levels.centres
     low = _LowestLevel(dwells)
     returning, staying = low.value(low.ended), low.value(low.final)
-    has_neighbour = len(centres) > 1 and centres[1] <= _DARK_BELOW and low.lost and low.returns
+    has_neighbour = len(centres) > 1 and centres[1] <= DARK_BELOW and low.lost and low.returns
     if has_neighbour and returning > (staying + centres[1]) / 2:
         # Some traces' fits join a real low state to their tail, which drags it to this level.
         dwells = dwells.relabelled(np.where((dwells.label == 0) & ~low.final, 1, dwells.label))
@@ -73,10 +75,21 @@ def _without_lowest(assigned: Assignment) -> Assignment:
     return assigned if absorbs else assigned._replace(blinks=dwells.trace[low.ended])
 
 
+def is_trimmed(fits: Fits) -> bool:
+    """Whether bleaching was masked before the fit, and none shows. Guessing again only harms."""
+    ends = (fit.trace.mask[-1] for fit in fits if len(fit.trace))
+    return any(end & (Mask.BLEACHED | Mask.EXCLUDED) for end in ends) and not darkness_of(fits)
+
+
+@remembered
+def darkness_of(fits: Fits) -> tuple[Caution, ...]:
+    return tuple(untrimmed(fits.traces))
+
+
 def without_hidden_tails(assigned: Assignment, noise: float) -> Assignment:
     """Drop the ends of traces, in a real low level, that are too dark or too long to be in it."""
     dwells, centres = assigned.dwells, assigned.levels.centres
-    is_low = len(centres) and abs(centres[0]) <= _DARK_BELOW
+    is_low = len(centres) and abs(centres[0]) <= DARK_BELOW
     if not is_low or (low := _LowestLevel(dwells)).returns < _ENOUGH:
         return assigned
     # Gaps can break a tail into several dwells, which are judged together.
