@@ -37,6 +37,8 @@ def doubts(comparison: Comparison) -> Iterator[Caution]:
             f"The data do not resolve {overlap}, so the rates between them mean little.",
             "Fit fewer states. If two differ only in their rates, `find_scheme` will show it.",
         )
+    if fit.k == 1:
+        yield from _passed_over(comparison)
     if len(fit.rival):
         rival = ", ".join(f"{level:.2f}" for level in comparison.scale.to_fret(fit.rival))
         yield Caution(
@@ -109,24 +111,36 @@ def _on_the_choice(comparison: Comparison) -> Iterator[Caution]:
             f"The best K, {fit.k}, is the largest tried, so there may be more levels.",
             "Try more, and `compare_fewer`.",
         )
-    passed_over = []
     for other in comparison.fits:
         lead = other.log_evidence - fit.log_evidence
-        name = f"that with {other.scheme}" if comparison.schemes_given else f"K = {other.k}"
         if other is not fit and other.resolved and abs(lead) < DECISIVE:
             yield Caution(
-                f"The evidence does not decide between this model and {name} ({lead:+.1f} nats)."
+                f"The evidence does not decide between this model and {_name(comparison, other)} "
+                f"({lead:+.1f} nats)."
             )
-        elif fit.resolved and not other.resolved and lead > DECISIVE:
+    if fit.k > 1:
+        yield from _passed_over(comparison)
+
+
+def _passed_over(comparison: Comparison) -> Iterator[Caution]:
+    fit, better = comparison.chosen, []
+    for other in comparison.fits:
+        if fit.resolved and not other.resolved and other.log_evidence > fit.log_evidence + DECISIVE:
             overlap = _overlap(other, comparison.scale.to_fret(other.values.levels))
-            passed_over.append(f"{name} ({overlap or 'an exchange within a frame'})")
-    if passed_over:
-        yield Caution(
-            "Other models fit better, but only through what the data do not resolve: "
-            f"{'; '.join(passed_over)}. That points to a level with more than one lifetime, or to "
-            "molecules that differ.",
-            _WHAT_ELSE,
-        )
+            better.append(f"{_name(comparison, other)} ({overlap or 'an exchange within a frame'})")
+    if not better:
+        return
+    cause = "Other models fit better, but only through what the data do not resolve: "
+    cause += f"{'; '.join(better)}."
+    if fit.k == 1:
+        yield Caution(cause, "Less noise or a shorter frame time might resolve it.")
+    else:
+        meaning = "That can mean a level with several lifetimes, or molecules that differ."
+        yield Caution(f"{cause} {meaning}", _WHAT_ELSE)
+
+
+def _name(comparison: Comparison, fit: SchemeFit) -> str:
+    return f"that with {fit.scheme}" if comparison.schemes_given else f"K = {fit.k}"
 
 
 def _overlap(fit: SchemeFit, levels: Floats) -> str:
