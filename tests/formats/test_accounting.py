@@ -124,6 +124,8 @@ READ = {
         0.05,
     ),
 }
+SMOOTH = np.convolve(FRET, np.ones(5) / 5, "same")
+READ["a smoothed copy"] = (csv("time,FRET,FRET 5pt", TIME, FRET, SMOOTH), [FRET], 0.05)
 for dyes in ("647,555", "Alexa647,Alexa555", "ATTO647N,ATTO550", "Cy7,Cy5", "670 nm,570 nm"):
     READ[dyes] = (csv(f"time,{dyes}", TIME, PAIR[:, ::-1]), [PAIR], 0.05)
 for orient in ("records", "columns", "index", "split", "table", "values"):
@@ -138,12 +140,10 @@ def test_read_without_a_warning(write, name):
     assert traces.frame_time == pytest.approx(frame_time)
 
 
-SMOOTH = np.convolve(FRET, np.ones(5) / 5, "same")
 ADVISED = {
     "an unknown column": (csv("D,A,laser", PAIR, 12 + NOISE[:, 0]), [PAIR]),
     "unknown columns that are a molecule": (csv("D,A,p,q", *PAIRS[:2]), PAIRS[:2]),
     "an unknown column that is a channel": (csv("t,FRET,other", TIME, *FRETS[:2]), FRETS[:2]),
-    "a smoothed copy": (csv("time,FRET,FRET 5pt", TIME, FRET, SMOOTH), [FRET]),
     "backgrounds": (csv(None, TIME, PAIR, 90 + 5 * NOISE[:, :2]), [PAIR]),
     "places": (csv(None, TIME, 190 + NOISE[:, :2] / 5, PAIR), [PAIR]),
     "a third channel": (csv(None, TIME, PAIR, 900 + 30 * NOISE[:, 0]), [PAIR]),

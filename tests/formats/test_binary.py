@@ -142,7 +142,7 @@ def test_arrays_by_the_names_given(named):
     path = named(ch1=ACCEPTORS, ch2=DONORS)
     assert_holds(vb.load(path, columns="donor=ch2,acceptor=ch1"), EVEN)
     with pytest.raises(vb.FormatError, match='columns="donor=ch1,acceptor=ch2"'):
-        vb.load(named(ch1=np.vstack([DONORS, ACCEPTORS]), ch2=np.vstack([DONORS, ACCEPTORS]) + 1))
+        vb.load(named(ch1=np.vstack([DONORS, DONORS + 1]), ch2=np.vstack([ACCEPTORS] * 2)))
 
 
 def test_a_group_for_each_molecule(tmp_path):

@@ -18,6 +18,11 @@ EXTRAS = {
     "background": lambda pair, rng: rng.normal(90, 5, len(pair)).round(2),
     "laser": lambda pair, rng: rng.normal(12, 0.5, len(pair)).round(3),
 }
+BELOW = [
+    [[], ["state", "FRET", "dwell (s)"], [1.0, 0.25, 1.2], [2.0, 0.7, 0.8]],
+    [[], ["Rates"], ["from", "to", "k"], [1.0, 2.0, 1.2], [2.0, 1.0, 0.8]],
+    [[], ["bin", "count"], *([at / 20, float(at * at % 7)] for at in range(20))],
+]
 
 
 class Layout:
@@ -65,6 +70,8 @@ class Layout:
             if self.clock:
                 rows[-1][0] = self.pick(None, "Total")
         headings = headings or [[name for name, _ in columns]]
+        if summary and self.is_headed and self.rng.random() < 0.3:
+            rows += self.pick(*BELOW)
         return (headings if self.is_headed else []) + rows
 
     def side_by_side(self, tagged):
@@ -113,14 +120,13 @@ class Layout:
         return self.table(self.times(len(pair)) + self.columns(pair), summary=summary)
 
     def blocks(self):
-        title = self.pick("", "# molecule {}", "Trace {}")
+        title = self.pick("", "# molecule {}", "Trace {}", ">spot_{}", "[Trace {}]", "NaN", "-----")
         skip = int(self.is_headed and self.pick(True, False))
         rows = []
         for n, pair in enumerate(self.pairs):
-            rows += [
-                [title.format(n + 1)] if title else [],
-                *self.each(pair, False)[skip * bool(n) :],
-            ]
+            own = self.each(pair, False)[skip * bool(n) :]
+            between = [title.format(n + 1)] * (1 + (title == "NaN") * (len(own[-1]) - 1))
+            rows += [between if title and (n or "{}" in title) else [], *own]
         return {"data": rows}
 
     def a_sheet_each(self):
@@ -129,8 +135,9 @@ class Layout:
     def a_sheet_per_dye(self):
         clock = self.times(max(map(len, self.pairs)))
         numbered = list(enumerate(self.pairs, 1))
+        names = self.pick(self.dyes, self.dyes, [("Ch1", "Ch2")[at] for at in self.order])
         return {
-            self.dyes[at]: self.table(clock + [(f"mol{n}", pair[:, at]) for n, pair in numbered])
+            names[at]: self.table(clock + [(f"mol{n}", pair[:, at]) for n, pair in numbered])
             for at in self.order
         }
 

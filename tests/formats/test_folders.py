@@ -141,7 +141,7 @@ def test_nothing_to_read(tmp_path, write):
 def test_advice_keeps_its_terms_and_names_its_traces(tmp_path):
     rows = "\n".join(f"{500 + 37 * i % 101},{400 + 53 * i % 97}" for i in range(30))
     (tmp_path / "a.csv").write_text(f"donor,acceptor\n{rows}")
-    (tmp_path / "b`x`.csv").write_text("time (h),donor,acceptor\n0,1,2\n1,3,4\n2,5,1")
+    (tmp_path / "b`x`.csv").write_text("time (ticks),donor,acceptor\n0,1,2\n1,3,4\n2,5,1")
     (tmp_path / "c.csv").write_text("donor,donor,acceptor\n1,2,3\n4,5,7")
     with collecting() as warned:
         origin = vb.load(tmp_path).origin

@@ -158,8 +158,9 @@ def test_a_blank_line_with_no_time_column_may_hide_a_frame(write):
 
 
 def test_a_row_of_totals_is_not_a_frame(write):
-    with pytest.warns(vb.VbfretWarning, match="Line 42 has numbers"):
-        assert_holds(vb.load(write(HEADED + "Total,50000,30000\n")), [PAIR])
+    traces = vb.load(write(HEADED + "Total,50000,30000\n"))
+    assert_holds(traces, [PAIR])
+    assert "Set aside: line 42" in traces.origin.notes[0]
 
 
 @pytest.mark.parametrize("dim_frames", [1, 20])

@@ -38,7 +38,7 @@ def test_a_row_of_units(write):
         (None, 1),
         (None, 100),
         ("time\tD\tA", 33.3),
-        ("time (h)\tD\tA", 0.5),
+        ("time (ticks)\tD\tA", 0.5),
         ("t (10 ms)\tD\tA", 0.5),
     ],
 )

@@ -12,7 +12,14 @@ _WITH_VALUES = (
     *("frame_time", "format", "columns", "dataset", "decimal", "first_laser", "encoding"),
     *("background", "leakage", "direct_excitation", "gamma", "states", "levels", "windows"),
 )
-_SWITCHES = ("label_row", "transpose", "trim_bleaching", "mask_blinks", "overwrite")
+_SWITCHES = (
+    "label_row",
+    "transpose",
+    "split_at_gaps",
+    "trim_bleaching",
+    "mask_blinks",
+    "overwrite",
+)
 AS_FLAGS = {
     "give_levels": "give --levels or --windows",
     "with_frame_time": "with --frame-time",

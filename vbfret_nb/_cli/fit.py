@@ -48,6 +48,7 @@ def _add_reading(group: Any) -> None:
     add("--dataset", metavar="NAME", help="the one array, group or sheet to read")
     add("--label-row", action=_SWITCH, help="a first row of numbers holds labels")
     add("--transpose", action=_SWITCH, help="each row is a time series")
+    add("--split-at-gaps", action=_SWITCH, help="a blank or NaN row starts another molecule")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: . or ,")
     add("--first-laser", choices=["donor", "acceptor"], help="for .traces with alternating lasers")
     add("--encoding", metavar="NAME", help="the code page of text that is not Unicode: cp932")

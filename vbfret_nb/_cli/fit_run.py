@@ -17,7 +17,7 @@ from .fit_selection import select_traces
 
 _READING = (
     *("format", "columns", "dataset", "label_row"),
-    *("transpose", "decimal", "first_laser", "encoding"),
+    *("transpose", "decimal", "first_laser", "encoding", "split_at_gaps"),
 )
 _CORRECTIONS = ("background", "leakage", "direct_excitation", "gamma")
 

@@ -1,7 +1,7 @@
 """Reading users' files.
 
 `loading` finds the files and joins what they hold, `detect` tells from a file's content which
-module of `readers` reads it, and `tables` does the work that all tabular formats share.
+module of `readers` reads it, and `tables` and `arrays` do the work that formats share.
 """
 
 from .detect import FORMATS

@@ -12,19 +12,26 @@ from .._errors import FormatError
 from .reading import Reading, Step
 from .tables.headings import time_unit_of
 
-_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0, "h": 3600.0}
 # Frame times closer than this share are the same, but for the camera's jitter.
 _TOLERANCE = 0.01
 # A time that needs more missing frames than this for each frame present is a slip, not a gap.
 _MOST_MISSING = 100
 _PASS = "pass `frame_time=`"
-_SETTING = re.compile(
-    r"\b(?:(?P<rate>frames? ?(?:per sec(?:ond)?|/ ?s|rate)|fps)|(?P<exposure>exposure|integration)|"
-    r"frame ?(?:time|interval|duration)|cycle|time ?(?:per frame|step|resolution|interval)|dt)"
-    r"(?: ?time)?[\s(\[]{0,3}(?P<unit>[mµu]?s(?:ec)?|hz|fps|1/s)?[\s)\]:=]{1,9}"
-    r"(?P<number>\d{1,9}(?:[.,]\d{1,20})?(?:e-?\d\d?)?)(?![\d:.,])"
-    r"[ \t]{0,3}(?P<after>[mµu]?s(?:ec\w*)?\b)?",
-    re.I,
+_NUMBER = r"(?P<number>\d{1,9}(?:[.,]\d{1,20})?(?:e-?\d\d?)?)(?![\d:.,])"
+_SETTINGS = (
+    re.compile(
+        r"\b(?:(?P<rate>frames? ?(?:per sec(?:ond)?|/ ?s)|fps|"
+        r"(?:frame|sampling|acquisition) ?rate)|(?P<exposure>exposure|integration)|"
+        r"(?:frame|sampling) ?(?:time|interval|duration|period)|"
+        r"cycle|time ?(?:per frame|step|resolution|interval|unit)|dt|^interval)(?: ?time)?"
+        rf"[\s(\[]{{0,3}}(?P<unit>[mµu]?s(?:ec)?|hz|fps|1/s)?[\s)\]:=]{{1,9}}{_NUMBER}"
+        r"[ \t]{0,3}(?P<after>[mµu]?s(?:ec\w*)?\b|[km]hz)?",
+        re.I | re.M,
+    ),
+    re.compile(
+        rf"(?<![\w.,]){_NUMBER} ?(?:(?P<rate>fps)|(?P<unit>[mµu]?s) ?(?:/|per) ?frame)\b", re.I
+    ),
 )
 
 
@@ -53,13 +60,14 @@ def read_setting(text: str, where: str, into: Reading) -> None:
     if any(step.unit == "s" or (not step.unit and step.size < 1) for step in into.steps):
         return
     found: dict[bool, float] = {}
-    for match in _SETTING.finditer(text[:100_000].replace("_", " ")):
-        number, unit = float(match["number"].replace(",", ".")), match["unit"] or match["after"]
+    text = text[:100_000].replace("_", " ")
+    for match in (each.groupdict() for setting in _SETTINGS for each in setting.finditer(text)):
+        number, unit = float(match["number"].replace(",", ".")), match["unit"] or match.get("after")
         scale = _SECONDS.get(time_unit_of(unit or ""), 1.0 if number < 1 and not unit else 0)
-        if number > 0 and (match["rate"] or scale):
-            found.setdefault(
-                bool(match["exposure"]), 1 / number if match["rate"] else number * scale
-            )
+        # A rate in kHz or MHz is that of the electronics.
+        if number > 0 and (match["rate"] or scale) and (unit or "").lower() not in ("khz", "mhz"):
+            seconds = 1 / number if match["rate"] else number * scale
+            found.setdefault(bool(match.get("exposure")), seconds)
     if found:
         into.steps = [Step(found[min(found)], "s", f"from {where}")]
         if min(found) and into.options.frame_time is None:

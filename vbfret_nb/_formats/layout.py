@@ -24,6 +24,7 @@ class Layout:
     needs_names : whether they can be picked by name only, as arrays are.
     table : kept only for those who asked to see it.
     is_upright : whether that table has been settled to have a frame in each row.
+    is_outranked : whether it was set aside for others that are surer to hold traces.
     """
 
     names: Sequence[str] = ()
@@ -32,6 +33,7 @@ class Layout:
     needs_names: bool = False
     table: Table | None = None
     is_upright: bool = False
+    is_outranked: bool = False
 
     def assign(self, groups: Iterable[Mapping[str, int]]) -> None:
         self.roles = [SKIP] * len(self.roles)

@@ -40,7 +40,7 @@ _REMEDIES = {
     "ramp": _BY_ROLE,
     "unpaired": "Give each column its role with `columns=`: the nth donor goes with the nth "
     "acceptor.",
-    "stray": "If they mark missing frames, write NaN; if they start molecules, a blank line.",
+    "stray": "If they mark missing frames or the start of a molecule, write NaN.",
     "percent": "If so, divide it by 100, or put (%) in its heading.",
     "transposed": "Pass `transpose=True` if time runs along the file's rows, or `transpose=False` "
     "if it runs down the columns.",
@@ -59,6 +59,7 @@ def load(
     decimal: str | None = None,
     first_laser: str | None = None,
     encoding: str | None = None,
+    split_at_gaps: bool | None = None,
     limits: Limits | None = None,
     progress: ProgressOption = None,
 ) -> TraceSet:
@@ -83,6 +84,8 @@ def load(
     decimal : ``"."`` or ``","``, for numbers such as 1,234 that could have either.
     first_laser : ``"donor"`` or ``"acceptor"``, for Ha lab .traces with alternating lasers.
     encoding : the code page of text that is not Unicode, such as ``"cp932"``.
+    split_at_gaps : in a table without times, whether a blank row or a row of NaN starts another
+        molecule, or is a missing frame.
     limits : the most that is accepted; see `Limits`.
     progress : False for no bar, or a function of (done, total) files.
 
@@ -95,7 +98,7 @@ def load(
     >>> traces = vb.load("my_traces/")  # doctest: +SKIP
     >>> traces = vb.load("run.csv", 0.05, columns="donor=ch2,acceptor=ch1")  # doctest: +SKIP
     """
-    layout = (dataset, label_row, transpose, decimal, first_laser, encoding)
+    layout = (dataset, label_row, transpose, decimal, first_laser, encoding, split_at_gaps)
     whole = begin(frame_time, format, columns, *layout, limits=limits)
     try:
         # Files hold infinities and NaN, which the checks on their columns take in their stride.

@@ -27,10 +27,12 @@ class Options:
     decimal: str | None = None
     first_laser: str | None = None
     encoding: str | None = None
+    split_at_gaps: bool | None = None
 
     def __post_init__(self) -> None:
         one_of("label_row", self.label_row, (True, False))
         one_of("transpose", self.transpose, (True, False))
+        one_of("split_at_gaps", self.split_at_gaps, (True, False))
         one_of("decimal", self.decimal, (".", ","))
         one_of("first_laser", self.first_laser, ("donor", "acceptor"))
         if self.encoding is not None and not _is_code_page(self.encoding):

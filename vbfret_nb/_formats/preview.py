@@ -1,8 +1,10 @@
 """How the first table of a source is read, for a view in which the user can change that."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,9 +19,11 @@ from .loading import begin, joined_up, parts_of
 from .options import ROLES, SKIP
 from .reading import NotTraces, Part, Reading, gather
 from .tables.decoding import HEAD, text_head
+from .tables.extent import shape_of
 
 _ROWS = 8
 _FILES_TRIED = 50
+_ALIKE_TRIED = 10
 
 
 @dataclass(frozen=True)
@@ -70,14 +74,18 @@ class Preview:
 def preview(source: Any, **options: Any) -> Preview:
     """What `load(source, **options)` makes of its first table. Faults are given, not raised."""
     options.pop("progress", None)
-    first = None
+    first, passed = None, Counter[str]()
     try:
         whole = begin(**options)
         with np.errstate(all="ignore"):
-            for part in islice(with_dyes_joined(parts_of(source, whole)), _FILES_TRIED):
+            # Files that are numbered alike hold like things, so a few stand for the rest.
+            parts = with_dyes_joined(parts_of(source, whole))
+            untried = (p for p in parts if passed[shape_of(p[0].name)] < _ALIKE_TRIED)
+            for part in islice(untried, _FILES_TRIED):
                 seen, is_other = _of_part(part, replace(whole, notes=[], skipped=[]), options)
                 if not is_other:
                     return seen
+                passed[shape_of(seen.name)] += 1
                 first = first if first and (first.roles or not seen.roles) else seen
     except VbfretError as error:
         return Preview(error=plain_message(error))
@@ -95,7 +103,7 @@ def _of_part(part: Part, whole: Reading, options: dict[str, Any]) -> tuple[Previ
         seen = replace(seen, frame_time=traces.frame_time)
     except VbfretError as error:
         seen, is_other = replace(seen, error=plain_message(error)), isinstance(error, NotTraces)
-    layout = next((each for each in shown if is_complete(each.roles)), shown[0] if shown else None)
+    layout = max(shown, key=partial(_interest, bool(seen.error)), default=None)
     if layout is None:
         return replace(seen, rows=_first_lines(seen.name)), is_other
     columns = range(len(layout.roles))
@@ -112,6 +120,11 @@ def _of_part(part: Part, whole: Reading, options: dict[str, Any]) -> tuple[Previ
         reasons=tuple(layout.reasons.get(at, "") for at in columns),
         _layout=replace(layout, table=None),
     ), is_other
+
+
+def _interest(is_refused: bool, layout: Layout) -> tuple[bool, bool]:
+    """The table to show is one that gave traces or, after a refusal, one that did not."""
+    return not layout.is_outranked, is_complete(layout.roles) != is_refused
 
 
 def _rows(layout: Layout, trace: Trace | None) -> tuple[tuple[str, ...], ...]:

@@ -6,6 +6,7 @@ import json
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
+from itertools import combinations
 from typing import NamedTuple
 
 from .._arrays import Floats
@@ -15,8 +16,10 @@ from .._traces import Trace
 from .layout import Layout
 from .limits import Budget, PastLimit, TooManyFrames
 from .options import SKIP, Options
+from .tables.likeness import is_copy
 from .tables.table import Table
 
+_MOST_COMPARED = 4
 _NONE_READ = "that were tried could be read as traces."
 
 
@@ -88,6 +91,8 @@ class Reading:
     """The names that lead to this sheet or array within its file."""
     clock: tuple[str, Floats] | None = None
     """The unit and the values of a time array that lies beside this part."""
+    headings: Sequence[str] = ()
+    """The names of the channels, from a list that lies beside this part."""
 
     def lay_out(self, names: Sequence[str], table: Table | None = None) -> Layout:
         """Start on the columns of a `table`, or on channels or arrays with these `names`."""
@@ -119,6 +124,7 @@ class Reading:
         self.budget.check_nesting(self.depth)
         part = Reading(name, stem, self.options, self.budget, named, self.depth + 1)
         part.shown, part.stops_at_table, part.clock = self.shown, self.stops_at_table, self.clock
+        part.headings = self.headings
         return part
 
     def read_parts(self, parts: Iterable[Part]) -> list[Reading]:
@@ -127,6 +133,7 @@ class Reading:
         for part in kept:
             self.traces += part.traces
             self.steps += part.steps
+        _doubt_versions(kept, self)
         self.format = self.format or ", ".join(dict.fromkeys(part.format for part in kept))
         self.columns = "; ".join(dict.fromkeys(part.columns for part in kept))
         self.standing = min(part.standing for part in kept)
@@ -161,6 +168,7 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
         (part, _outranked(part)) for part in read if not part.named and part.standing != best
     ]
     for part, reason in failed:
+        part.layout.is_outranked = isinstance(reason, NotTraces)
         whole.skipped.append((part.name, plain_message(reason)))
         if part.named or not isinstance(reason, NotTraces):
             whole.notes.append(Note(joined("Skipped. ", plain_message(reason)), True, part.name))
@@ -172,6 +180,18 @@ def gather(whole: Reading, parts: Iterable[Part]) -> list[Reading]:
             whole.notes.append(Note(text, doubt, _within(part.name, where), traces))
         whole.skipped += [(_within(part.name, name), reason) for name, reason in part.skipped]
     return kept
+
+
+def _doubt_versions(parts: list[Reading], whole: Reading) -> None:
+    """Raw and corrected or smoothed values of the same molecules would count twice."""
+    for one, other in combinations([part for part in parts[:_MOST_COMPARED] if part.group], 2):
+        firsts = one.traces[0], other.traces[0]
+        ours, theirs = (each.fret if each.donor is None else each.donor for each in firsts)
+        is_alike = (len(one.traces), len(ours)) == (len(other.traces), len(theirs))
+        if is_alike and (is_copy(ours, theirs) or is_copy(theirs, ours)):
+            cause = f"{one.name} and {other.name} seem to hold the same molecules twice."
+            whole.doubt(cause, ["To read one, pass ", one.dataset(), " or ", other.dataset(), "."])
+            return
 
 
 def _outranked(part: Reading) -> FormatError:

@@ -1,9 +1,9 @@
 """Whether values look like measured molecules, whichever file or array they came from."""
 
 from collections.abc import Callable, Iterable, Sequence
+from itertools import islice
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from .._arrays import Floats
 from .._cautions import Caution
@@ -96,8 +96,10 @@ def _has_strays(fret: Floats) -> bool:
 def is_percent(values: Floats) -> bool:
     """Whether `values` lie as FRET would if it were multiplied by 100."""
     known = values[np.isfinite(values) & (values != 0)]
-    low, middle, high = np.percentile(known, [10, 50, 90]) if len(known) else (0, 0, 0)
-    return bool(low > -20 and middle > 5 and 10 < high < 110)
+    if 2 * np.count_nonzero(known > 5) <= len(known):
+        return False
+    low, high = np.percentile(known, [10, 90])
+    return bool(low > -20 and 10 < high < 110)
 
 
 def runs_along_rows(values: Floats) -> bool | None:
@@ -128,11 +130,55 @@ def step_together(pairs: Iterable[tuple[Floats, Floats]]) -> bool | None:
 
     A change of state moves both dyes at once, and so does the loss of either while both are lit.
     """
-    shared, by_chance, steps = np.zeros((3, 2))
-    for _, pair in zip(range(_TRACES_TESTED), pairs, strict=False):
-        if len(pair[0]) < _JUDGED:
+    long = (pair for pair in islice(pairs, _TRACES_TESTED) if len(pair[0]) >= _JUDGED)
+    tested = [np.array([channel[:_FRAMES_TESTED] for channel in pair]) for pair in long]
+    with np.errstate(all="ignore"):
+        by_steps, by_sway = _share_steps(tested), _sway_in_opposition(tested)
+    if by_steps or by_sway:
+        return True
+    return False if False in (by_steps, by_sway) and not _are_smoothed(tested) else None
+
+
+def _are_smoothed(pairs: list[Floats]) -> bool:
+    """Smoothed noise wanders in each channel by itself, which can look like steps."""
+    values = np.hstack(pairs)
+    bends, changes = (np.abs(np.diff(values, order)) for order in (2, 1))
+    # The ratio is √3 for white noise, and √2 for its running mean.
+    return bool(np.median(bends[bends > 0]) < 1.52 * np.median(changes[changes > 0]))
+
+
+def _sway_in_opposition(pairs: list[Floats]) -> bool | None:
+    """For steps that are too small or too quick to be seen one by one. Each pair is (2, T)."""
+    frames = excess = shared = 0.0
+    swaying = 0
+    for pair in pairs:
+        pair = pair[:, np.isfinite(pair).all(axis=0)]
+        if pair.shape[1] < 2 * _JUDGED:
             continue
-        changes = _changes(np.array([channel[:_FRAMES_TESTED] for channel in pair]))
+        sums = _windows(pair).sum(axis=0)
+        bends = (np.diff(pair, 2) ** 2).mean(axis=1, keepdims=True)
+        # Noise alone has a variance of 1 on this scale. Clipped, one large step counts for little.
+        sway = ((sums[:, _WINDOW:] - sums[:, :-_WINDOW]) / np.sqrt(bends * _WINDOW / 3)).clip(-3, 3)
+        both_ways = 2 * np.minimum(*((way.clip(0) ** 2).mean(axis=1) for way in (sway, -sway))) - 1
+        if both_ways.min() > 0.15 + 3 / np.sqrt(length := sway.shape[1]):
+            swaying += 1
+            frames += length
+            excess += length * np.sqrt(both_ways.prod())
+            shared += sway[0] @ sway[1]
+    if not frames:
+        return None
+    # The correlation beyond the noise is near -1 for a molecule's dyes, and 0 for strangers.
+    correlation, error = shared / excess, (frames + excess) / excess * np.sqrt(2 / frames)
+    if correlation < min(-0.6, -4 * error):
+        return True
+    # In a raw movie, the odd spot is two molecules.
+    is_common = swaying >= max(3, len(pairs) / 5)
+    return False if is_common and abs(correlation) + 3 * error < 0.5 else None
+
+
+def _share_steps(pairs: list[Floats]) -> bool | None:
+    shared, by_chance, steps = np.zeros((3, 2))
+    for changes in map(_changes, pairs):
         sizes, inner = np.abs(changes), changes[:, 1:-1]
         is_step = (np.abs(inner) > _CLEAR) & (
             np.abs(inner) >= np.maximum(sizes[:, :-2], sizes[:, 2:])
@@ -148,13 +194,17 @@ def step_together(pairs: Iterable[tuple[Floats, Floats]]) -> bool | None:
     return True if (shared > 0.75 * steps).all() else None
 
 
+def _windows(channels: Floats) -> Floats:
+    """(3, 2, T - 2) each frame and the next two."""
+    return np.array([channels[:, at : at - _WINDOW + 1 or None] for at in range(_WINDOW)])
+
+
 def _changes(channels: Floats) -> Floats:
     """(2, T - 6) the change across each frame, in units of the noise on its two sides."""
-    with np.errstate(all="ignore"):
-        windows = sliding_window_view(channels, _WINDOW, axis=1)
-        means, spreads = windows.mean(axis=2), np.nan_to_num(windows.var(axis=2, ddof=1))
-        gap = _WINDOW + 1
-        usual = np.median(spreads, axis=1, keepdims=True) / np.log(2)
-        noise = np.sqrt(np.maximum((spreads[:, gap:] + spreads[:, :-gap]) / 2, usual))
-        sizes: Floats = (means[:, gap:] - means[:, :-gap]) / noise
+    windows = _windows(channels)
+    means, spreads = windows.mean(axis=0), np.nan_to_num(windows.var(axis=0, ddof=1))
+    gap = _WINDOW + 1
+    usual = np.median(spreads, axis=1, keepdims=True) / np.log(2)
+    noise = np.sqrt(np.maximum((spreads[:, gap:] + spreads[:, :-gap]) / 2, usual))
+    sizes: Floats = (means[:, gap:] - means[:, :-gap]) / noise
     return np.where(np.isfinite(sizes), sizes, 0)

@@ -3,14 +3,15 @@
 from functools import partial
 from typing import Any, BinaryIO
 
+from ..arrays import groups
+from ..arrays.members import member
 from ..limits import Budget
 from ..reading import NotTraces, Reading
 from ..tables.headings import role_of
-from . import arrays, netcdf, tmaven
 from . import hdf5_access as h5
+from . import netcdf, tmaven
 
 FORMATS = ("hdf5", "netcdf", "smd", "tmaven")
-_TIMING = ("frame_time", "dt", "time_step", "fps", "frame_rate", "exposure_time")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 
 
@@ -32,7 +33,7 @@ def read(stream: BinaryIO, into: Reading) -> None:
         node, path = file, into.options.dataset or ""
         for name in filter(None, path.split("/")):
             members = h5.members(node, into.budget) if h5.is_group(node) else {}
-            node = arrays.member(members, name)
+            node = member(members, name)
         tree = _tree(node, into.budget, 1)
         if node is not file:
             times = (name for name in members if role_of(name).role == "time")
@@ -40,15 +41,19 @@ def read(stream: BinaryIO, into: Reading) -> None:
                 path: tree
             }
     into.format = "hdf5"
-    arrays.read(tree, into)
+    groups.read(tree, into)
 
 
 def _group(node: Any, members: dict[str, Any], budget: Budget, depth: int) -> dict[str, Any]:
-    tree = {name: h5.attribute(node, name) for name in _TIMING}
-    for name, member in members.items():
-        if not str(h5.attribute(member, "NAME")).startswith("This is a netCDF dimension"):
-            name = netcdf.with_unit(name, h5.attribute(member, "units"))
-            tree[name] = _tree(member, budget, depth + 1)
+    tree = {}
+    for name, item in members.items():
+        if not str(h5.attribute(item, "NAME")).startswith("This is a netCDF dimension"):
+            name = netcdf.with_unit(name, h5.attribute(item, "units"))
+            tree[name] = _tree(item, budget, depth + 1)
+    # Attributes may give the frame time, or the headings of the one array.
+    arrays = [item for item in members.values() if not h5.is_group(item)]
+    for owner in [node, *arrays[:2]]:
+        tree = h5.settings(owner, has_lists=len(arrays) == 1) | tree
     return tree
 
 

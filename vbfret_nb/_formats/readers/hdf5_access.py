@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import islice
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -11,7 +12,9 @@ from numpy.typing import NDArray
 from ..._errors import FormatError
 from ..files import natural_key
 from ..limits import Budget
-from ..values import damage_reported
+from ..values import damage_reported, scalar
+
+_MOST_SETTINGS = 50
 
 
 @contextmanager
@@ -56,6 +59,19 @@ def attribute(node: Any, name: str) -> Any:
     value = np.asarray(node.attrs[name]) if name in node.attrs else np.empty(0)
     item = value.item() if value.size == 1 else None
     return item.decode(errors="replace") if isinstance(item, bytes) else item
+
+
+def settings(node: Any, has_lists: bool) -> dict[str, Any]:
+    """The attributes that are one number and, if it `has_lists`, those that are lists of words."""
+    found: dict[str, Any] = {}
+    for name in islice(node.attrs, _MOST_SETTINGS):
+        with suppress(OSError, TypeError):  # h5py cannot read every kind of attribute.
+            value = np.asarray(node.attrs[name])
+            if value.size == 1 and scalar(value) is not None:
+                found[name] = scalar(value)
+            elif has_lists and value.size > 1 and value.dtype.kind in "SUO":
+                found[name] = strings(value) or list(map(str, value.ravel()))
+    return found
 
 
 def array(node: Any, budget: Budget) -> NDArray[Any] | None:

@@ -4,11 +4,12 @@ import re
 from typing import Any
 
 from ..._errors import FormatError
+from ..arrays import groups
+from ..arrays.members import chosen
 from ..reading import Reading
 from ..tables.cells import to_floats
 from ..tables.table import table_of
 from ..values import stated_frame_time
-from . import arrays
 
 _WAVES = re.compile(r"^WAVES\S*[ \t]+(.*)\nBEGIN\s*\n((?:(?!END|WAVES).*\n)*+)END", re.M)
 _SCALE = re.compile(r'SetScale/P x *[^,\n]{1,30}, *([^,\n]{1,30}), *"(m?s)"')
@@ -31,4 +32,4 @@ def read(text: str, into: Reading) -> None:
     if scale := _SCALE.search(text):
         step = to_floats([scale[1].strip()], ".")[0][0]
         stated_frame_time(step / 1000 if scale[2] == "ms" else step, into, "wave scaling")
-    arrays.read(arrays.chosen(waves, into), into)
+    groups.read(chosen(waves, into), into)

@@ -9,13 +9,15 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from ..._errors import FormatError
+from ..arrays import groups
+from ..arrays.members import chosen
 from ..reading import NotTraces, Reading
 from ..tables.decoding import decode
 from ..tables.detection import NARROW
-from ..tables.headings import role_of
+from ..tables.headings import role_of, roles_of
 from ..tables.table import Table, table_of
 from ..values import as_dict, as_label, as_list, numbers
-from . import arrays, openfret, smd
+from . import openfret, smd
 from .archives import content
 
 FORMATS = ("json", "openfret", "smd")
@@ -41,7 +43,7 @@ def read(stream: BinaryIO, into: Reading) -> None:
     else:
         into.format = "json"
         tree = _tree(parsed, "")
-        arrays.read(arrays.chosen(tree, into) if isinstance(tree, dict) else tree, into)
+        groups.read(chosen(tree, into) if isinstance(tree, dict) else tree, into)
 
 
 def _tree(node: Any, name: str) -> Any:
@@ -60,6 +62,8 @@ def _tree(node: Any, name: str) -> Any:
         return _table(rows) or {key: _tree(item, key) for key, item in node.items()}
     if not isinstance(node, list) or not node:
         return node
+    if (headed := _headed_rows(node) or _named_series(node)) is not None:
+        return _tree(headed, name)
     is_named = bool(role_of(name).role) or name in ("labels", "lengths")
     if isinstance(node[0], dict):
         return _table(node) or [_tree(item, "") for item in node]
@@ -69,6 +73,24 @@ def _tree(node: Any, name: str) -> Any:
             # Settings have short lists, too.
             return values if is_named or values.size >= _FEWEST_NUMBERS else None
     return [_tree(item, name) for item in node]
+
+
+def _headed_rows(rows: list[Any]) -> dict[str, Any] | None:
+    """Rows below a first one of headings, as a spreadsheet gives them."""
+    is_headed = isinstance(rows[0], list) and all(isinstance(cell, str) for cell in rows[0])
+    is_numeric = is_headed and any(not isinstance(cell, str) for cell in as_list(rows[-1]))
+    return {"columns": rows[0], "data": rows[1:]} if is_numeric and rows[2:] else None
+
+
+def _named_series(items: list[Any]) -> dict[str, Any] | None:
+    """Records of a dye's name and its values, as plotting libraries take them."""
+    found = {}
+    for item in map(as_dict, items[:NARROW]):
+        lists = [value for value in item.values() if isinstance(value, list)]
+        if len(lists) == 1 and isinstance(name := item.get("name", item.get("label")), str):
+            found[name] = lists[0]
+    is_dyes = {"donor", "acceptor"} <= {role for role, _ in roles_of(list(found))}
+    return found if is_dyes and len(found) == len(items) else None
 
 
 def _is_nested(node: Any) -> bool:

@@ -2,8 +2,10 @@
 
 from typing import BinaryIO
 
+from ..arrays import groups
+from ..arrays.members import chosen
 from ..reading import NotTraces, Reading
-from . import arrays, ebfret, matlab5, matlab73, smd, vbfret
+from . import ebfret, matlab5, matlab73, smd, vbfret
 from .archives import content
 
 _LAYOUTS = {
@@ -36,5 +38,5 @@ def read(stream: BinaryIO, into: Reading) -> None:
         raise NotTraces(
             "", remedy=f"Its variables are not those of `format={wanted!r}`. Leave `format` out."
         )
-    arrays.read(arrays.chosen(variables, into), into)
+    groups.read(chosen(variables, into), into)
     into.format = "ebfret" if is_export and into.columns.startswith("trace") else "mat"

@@ -7,10 +7,11 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import groups
+from ..arrays.members import chosen
 from ..reading import Reading
 from ..tables.headings import role_of
 from ..values import damage_reported, scalar
-from . import arrays
 from .archives import content
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02")
@@ -26,7 +27,7 @@ def read(stream: BinaryIO, into: Reading) -> None:
         for name, variable in file.variables.items():
             about = vars(variable).get
             members[with_unit(name, about("units"))] = unpacked(variable.data, about)
-    arrays.read(arrays.chosen(members, into), into)
+    groups.read(chosen(members, into), into)
 
 
 def with_unit(name: str, unit: Any) -> str:

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.lib import format as npy
 
 from ..._errors import FormatError
+from ..arrays import groups
+from ..arrays.members import chosen
 from ..limits import Budget
 from ..reading import Reading
 from ..values import damage_reported
-from . import arrays
 from .archives import Zip, content
 
 SIGNATURE = b"\x93NUMPY"
@@ -20,15 +21,15 @@ SIGNATURE = b"\x93NUMPY"
 
 def read_npy(stream: BinaryIO, into: Reading) -> None:
     into.format = "numpy"
-    arrays.read(_array(content(stream, into.budget), into.budget), into)
+    groups.read(_array(content(stream, into.budget), into.budget), into)
 
 
 def read_npz(stream: BinaryIO, into: Reading) -> None:
     into.format = "numpy"
     archive = Zip(stream, into.budget)
-    names = arrays.chosen({name.removesuffix(".npy"): name for name in archive.names}, into)
+    names = chosen({name.removesuffix(".npy"): name for name in archive.names}, into)
     members = {key: _array(archive.read(name), into.budget) for key, name in names.items() if name}
-    arrays.read(members, into)
+    groups.read(members, into)
 
 
 def _array(data: bytes, budget: Budget) -> Any:

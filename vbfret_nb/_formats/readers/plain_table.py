@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._cautions import Term
 from ..._errors import FormatError
 from ..._traces import runs_along_rows
 from ..clock import BadClock, is_time, read_setting
@@ -24,23 +25,20 @@ from ..tables.detection import (
     not_traces,
     with_unnamed_axes,
 )
-from ..tables.headings import role_of, roles_of, spaced
+from ..tables.headings import is_summary, role_of, roles_of, spaced
 from ..tables.label_rows import with_label_rows
 from ..tables.roles import given_groups, named_groups
 from ..tables.rows import unmelted, with_movies_apart, without_summary
+from ..tables.sections import without_side_tables
 from ..tables.table import Group, Table
 
-# Headings of tables whose rows are dwells, states, rates or bins, and not frames.
-_SUMMARY = re.compile(
-    r"\b(dwell|dwells|duration|rate|rates|evidence|n states|from state|from level|occupancy|"
-    r"lifetime|bin|bins|density|probability|frequency|valid frames|count)\b"
-)
 _FITTED = re.compile(r"\bideali[sz]ed\b")
 
 
 def read_table(table: Table, into: Reading) -> None:
     layout = into.lay_out(table.names, table)
-    table = without_summary(with_label_rows(_upright(unmelted(table), into), into), into)
+    table = unmelted(_upright(table, into))
+    table = without_summary(with_label_rows(without_side_tables(table, into), into), into)
     if not len(table.values):
         raise NotTraces("It holds no rows of numbers.")
     layout.names, layout.roles, layout.is_upright = table.names, [SKIP] * table.width, True
@@ -63,23 +61,32 @@ def read_table(table: Table, into: Reading) -> None:
         add_groups(with_movies_apart(table, groups[0].columns), groups, into)
     except BadClock as error:
         untimed = layout.choices([SKIP if r in ("time", "frame") else r for r in layout.roles])
-        raise FormatError(
-            error, remedy=["If that column is not time, pass ", *untimed, "."]
-        ) from None
+        remedy: list[str | Term] = ["If that column is not time, pass ", *untimed, "."]
+        unused = (at for at, role in enumerate(layout.roles[:NARROW]) if role == SKIP)
+        keys = [at for at in unused if at in table.words or not (table.values[:, at] % 1).any()]
+        if keys and "trace" not in layout.roles:
+            split = ([*layout.roles[:at], "trace", *layout.roles[at + 1 :]] for at in keys)
+            remedy += [" If another names the molecules, pass ", *layout.choices(*split), "."]
+        raise FormatError(error, remedy=remedy) from None
     if columns is None and len(into.traces) > 1 and max(map(len, into.traces)) == 1:
         cause = "It has one row for each molecule, not one for each frame."
         raise NotTraces(cause, remedy=if_traces(table, into))
     account(reasons_in(table, groups), into)
     if columns is None:
         doubt_joins(table, into)
-    read_setting("\n".join(map(" ".join, table.above)), "the lines above its numbers", into)
+    if table.above or table.below:
+        read_setting("\n".join(map(" ".join, table.above)), "the lines above its numbers", into)
+        constants = (at for at, reason in layout.reasons.items() if reason == "constant")
+        rows = [*table.below, *([layout.title(at)[1:-1], table.cells(0)[at]] for at in constants)]
+        read_setting("\n".join(map(" ".join, rows)), "the settings beside its numbers", into)
 
 
 def _upright(table: Table, into: Reading) -> Table:
     """With time running down the columns."""
     values = table.values
     transpose = into.options.transpose
-    sides = table.words[0].cells if 0 in table.words and len(values) < table.width else ()
+    worded = (table.words[at].cells for at in (0, 1) if at in table.words)
+    sides = [cell for cells in worded for cell in cells] if len(values) < table.width else []
     is_headed = {role for role, _ in roles_of(table.names)} & {*SIGNALS}
     if transpose is None and table.width > NARROW and not is_headed:
         if len(values) == 1 and table.width % 3 == 0 and is_time(values[0, ::3]):
@@ -99,7 +106,7 @@ def _upright(table: Table, into: Reading) -> Table:
         return table
     lead = 0
     while lead < table.width - 1 and (
-        (lead in table.words and np.isnan(values[:, lead]).any())
+        any(at in table.words and np.isnan(values[:, at]).any() for at in (lead, lead + (not lead)))
         or (table.names and role_of(table.names[lead] or "label").role in ("trace", "label"))
     ):
         lead += 1
@@ -114,9 +121,7 @@ def _upright(table: Table, into: Reading) -> Table:
 def _refuse_summaries(table: Table, into: Reading) -> None:
     headings = table.names or (table.above[-1] if table.above and table.width == 1 else ())
     words = " ".join(map(spaced, headings[:100]))
-    roles = {role_of(name).role for name in headings[:100]}
-    has_frames = {"donor", "acceptor"} <= roles or ("fret" in roles and "time" in roles)
-    if not has_frames and _SUMMARY.search(words):
+    if is_summary(headings[:100]):
         raise not_traces(headings, table, into)
     if _FITTED.search(words):
         into.standing = Standing.RESULT

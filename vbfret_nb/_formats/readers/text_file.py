@@ -4,10 +4,16 @@ from collections.abc import Callable
 from functools import partial
 from typing import BinaryIO
 
-from ..reading import Reading
+from ..clock import read_setting
+from ..dye_pairs import with_dyes_joined
+from ..options import SIGNALS
+from ..reading import Part, Reading
 from ..tables.decoding import decode
+from ..tables.headings import role_of
+from ..tables.sections import FEWEST_FRAMES
+from ..tables.separators import split
 from ..tables.table import Table
-from ..tables.text import parse_text
+from ..tables.text import lines_of, parse_lines
 from . import deepfret, ebfret, igor, mash, plain_table
 from .archives import content
 
@@ -37,10 +43,39 @@ def read(stream: BinaryIO, into: Reading) -> None:
     if text.startswith("IGOR\n"):
         igor.read(text, into)
     else:
-        read_layout(parse_text(text, into), into)
+        read_lines(*lines_of(text, into), into)
 
 
-def read_layout(table: Table, into: Reading) -> None:
+def read_lines(lines: list[str], separator: str | None, into: Reading) -> None:
+    """Tables that lie one below another are read as the sheets of a workbook are."""
+    found = parse_lines(lines, separator, into)
+    if isinstance(found, Table):
+        _read_layout(found, into)
+        return
+    longest = max(rows for _, rows in found)
+    parts: list[Part] = []
+    others = []
+    for span, rows in found:
+        title = next(filter(str.strip, lines[span.start : span.stop]), "").strip(' \t",;#:')
+        if rows < min(FEWEST_FRAMES, longest):
+            others += lines[span.start : span.stop]
+            into.note(f"Set aside: the table under {' '.join(title.split())[:40]!r}.")
+            continue
+        is_main = rows == longest and not any(part.named for part, _ in parts)
+        stem = title if role_of(title).role in SIGNALS and title.isalnum() else into.stem
+        part = into.part(f"from line {span.start + 1}", stem, named=is_main)
+        # Blank lines keep the numbers of the rest, for messages.
+        own = [""] * span.start + lines[span.start : span.stop]
+        parts.append((part, partial(read_lines, own, separator)))
+    if len(parts) == 1:
+        parts[0][1](into)
+    else:
+        into.read_parts(with_dyes_joined(parts))
+    settings = "\n".join(" ".join(split(line, separator)) for line in others)
+    read_setting(settings, "the lines beside its numbers", into)
+
+
+def _read_layout(table: Table, into: Reading) -> None:
     wanted = into.options.format
     if wanted in _BY_FORMAT:
         into.format = wanted

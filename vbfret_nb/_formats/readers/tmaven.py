@@ -7,12 +7,12 @@ import numpy as np
 
 from ..._arrays import Floats
 from ..._errors import FormatError
+from ..arrays.members import member
 from ..channels import choose
 from ..reading import Reading, Standing
 from ..tables.assembly import make_trace, without_padding
 from ..values import as_labels, numbers, stated_frame_time, vector
 from . import hdf5_access as h5
-from .arrays import member
 
 _COLOURS = {1: ["fret"], 2: ["donor", "acceptor"]}
 

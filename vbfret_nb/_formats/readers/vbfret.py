@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..._errors import FormatError
+from ..arrays.members import axes_among, doubt_unread
 from ..channels import choose
 from ..clock import is_time
 from ..options import SKIP
 from ..reading import Reading, Standing
 from ..tables.assembly import make_trace
 from ..values import as_dict, as_labels, as_list, numbers, stated_frame_time, vector
-from .arrays import axes_among, doubt_unread
 
 _OWN = {"data", "FRET", "labels", "valid", "path", "path2D", "session_settings"}
 _OWN |= {"vbFRETsummary", "vbFRETunanalyzed"}

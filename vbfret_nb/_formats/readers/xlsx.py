@@ -5,12 +5,17 @@ from functools import partial
 from typing import Any, BinaryIO
 
 from ..._errors import FormatError
+from ..arrays.members import member
+from ..clock import read_setting
 from ..dye_pairs import with_dyes_joined
-from ..reading import Part, Reading
-from ..tables.text import parse_lines
+from ..options import SIGNALS
+from ..reading import Part, Reading, Standing
+from ..tables.detection import NARROW
+from ..tables.headings import is_derived, roles_of
+from ..tables.sections import FEWEST_FRAMES
+from ..tables.separators import split
 from ..values import damage_reported
-from .arrays import member
-from .text_file import read_layout
+from .text_file import read_lines
 
 WORKBOOK = "xl/workbook.xml"
 _LAST_ROW = 1_048_576
@@ -30,12 +35,35 @@ def read(stream: BinaryIO, into: Reading) -> None:
         }
     is_sole = len(filled) == 1
     into.format = "xlsx"
+    rows = {name: sum(map(bool, lines)) for name, lines in filled.items()}
+    roles = dict(zip(filled, (role for role, _ in roles_of(list(filled))), strict=True))
     parts: list[Part] = []
+    settings = []
     for name, lines in filled.items():
         part = into.part(f"sheet {name!r}", into.stem if is_sole else name)
         part.format, part.group = "xlsx", (name,)
-        parts.append((part, partial(_read_sheet, lines)))
+        if roles[name] == "fret" and {"donor", "acceptor"} <= {*roles.values()}:
+            into.note(f"Set aside: {part.name}, since FRET is computed again from the dyes.")
+        elif rows[name] < FEWEST_FRAMES <= max(rows.values()) // 4 and not _has_dyes(lines):
+            into.skipped.append((part.name, "It has too few rows to be traces."))
+            settings += lines
+        else:
+            parts.append((part, partial(_read_sheet, lines)))
     into.read_parts(with_dyes_joined(parts))
+    read_setting("\n".join(settings).replace('"', ""), "a sheet of settings", into)
+
+
+def _has_dyes(lines: list[str]) -> bool:
+    """Whether a few rows may still be traces: they are long, or are headed as signals."""
+    rows = [split(line, "\t") for line in lines if line]
+    return len(rows[0]) > NARROW or any(role in SIGNALS for role, _ in roles_of(rows[0]))
+
+
+def _read_sheet(lines: list[str], into: Reading) -> None:
+    read_lines(lines, "\t", into)
+    is_headed = {role for role, _ in roles_of(into.layout.names)} & {*SIGNALS}
+    if is_derived(into.group[0]) and not is_headed:
+        into.standing = Standing.OTHER
 
 
 def _lines(sheet: Any, into: Reading) -> list[str]:
@@ -61,7 +89,3 @@ def _cell(value: object) -> str:
         # With an exponent, 1.234 cannot be taken for a number with a thousands separator.
         return f"{value!r}e0" if f"{value!r}"[-4:-3] == "." and abs(value) >= 1 else repr(value)
     return "" if value is None else str(value)
-
-
-def _read_sheet(lines: list[str], into: Reading) -> None:
-    read_layout(parse_lines(lines, "\t", into), into)

@@ -15,44 +15,13 @@ from ..layout import in_pairs, recast
 from ..options import SIGNALS, SKIP
 from ..reading import Reading
 from .headings import is_derived, listed, spaced
+from .likeness import is_average, is_copy
 from .table import Group, Table
 
 _OTHER = re.compile(
     r"s|z|snr|.*\b(stoichiometry|area|xy|coords|coordinates|positions?|crops?|class|unused)\b.*"
 )
 _NEIGHBOURS = 4
-
-
-def is_ratio(donor: Floats, acceptor: Floats, fret: Floats) -> bool:
-    error = np.abs(acceptor / (donor + acceptor) - fret)
-    return bool(np.count_nonzero(error < 0.006) > np.count_nonzero(np.isfinite(error)) / 2)
-
-
-def is_total(donor: Floats, acceptor: Floats, total: Floats) -> bool:
-    error = np.abs(donor + acceptor - total) / np.abs(total)
-    return bool(np.count_nonzero(error < 1e-3) > 0.8 * np.count_nonzero(np.isfinite(error)) > 4)
-
-
-def _follows(values: Floats, signal: Floats) -> bool:
-    """Whether `values` share the signal's very noise, as a scaled or rounded copy does."""
-    same = np.sign(np.nan_to_num(np.diff(values) * np.diff(signal)))
-    return bool(abs(same.sum()) > 0.9 * np.count_nonzero(same) > 15)
-
-
-def noise_of(values: Floats) -> float:
-    changes = np.abs(np.diff(values[:1000], axis=0))
-    changes = changes[changes > 0]
-    return float(np.median(changes)) if len(changes) else 0.0
-
-
-def is_smoothed(values: Floats, signal: Floats) -> bool:
-    """Whether `values` follow `signal` with less than half its noise, and turn less often."""
-    both = np.array([values[:300], signal[:300]])
-    both = both[:, np.isfinite(both).all(axis=0)]
-    turns = np.count_nonzero(np.diff(np.sign(np.diff(both))), axis=1)
-    if both.shape[1] < 30 or turns[0] > 0.92 * turns[1]:
-        return False
-    return bool(noise_of(both[0]) < noise_of(both[1]) / 2 and np.corrcoef(both)[0, 1] > 0.7)
 
 
 def reason_by_name(name: str) -> str:
@@ -76,7 +45,7 @@ def reason_for(name: str, values: Floats, signals: Sequence[Floats] = ()) -> str
     sources = [signal for signal in signals if len(signal) == len(values)]
     for donor, acceptor in pairwise(sources.copy()):
         sources += [donor + acceptor, acceptor / (donor + acceptor)]
-    if any(_follows(values[:1000], source[:1000]) for source in sources):
+    if any(is_copy(values, source) for source in sources):
         return "computed from the signals"
     return reason_by_name(name)
 
@@ -96,6 +65,8 @@ def reasons_in(table: Table, groups: Sequence[Group]) -> dict[int, str]:
             reasons[at] = "no numbers"
         elif at == 0 and table.names and not name and not (column % 1).any():
             reasons[at] = "row numbers"
+        elif not reasons[at] and is_average(column, table.values[:300, signals]):
+            reasons[at] = "computed from the signals"
     return reasons
 
 

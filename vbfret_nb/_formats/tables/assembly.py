@@ -15,7 +15,7 @@ from ..options import SIGNALS
 from ..reading import Reading
 from .cells import refuse_thousands
 from .headings import role_of, time_unit_of
-from .rows import molecules, without_statistics
+from .rows import is_filler, molecules, without_statistics
 from .table import Group, Table
 
 Channels = dict[str, Floats]
@@ -90,9 +90,9 @@ def _compare_fret(trace: Trace, stored: Floats, into: Reading) -> None:
 
 
 def without_padding(channels: Channels) -> Channels:
-    """Without the last frames whose every signal is blank, NaN or zero."""
+    """Without the last frames whose every signal is blank, NaN, zero or a mark such as -1."""
     signals = [channels[role] for role in SIGNALS if role in channels]
-    filled = np.flatnonzero(np.any([np.nan_to_num(values) != 0 for values in signals], axis=0))
+    filled = np.flatnonzero(~is_filler(np.array(signals)))
     length = filled[-1] + 1 if len(filled) else 0
     return {role: values[:length] for role, values in channels.items()}
 
@@ -112,7 +112,7 @@ def add_groups(table: Table, groups: Sequence[Group], into: Reading, time_unit: 
     pieces = []
     frets = [group.columns["fret"] for group in groups[:100] if "fret" in group.columns]
     heading = table.names[frets[0]] if frets and table.names else ""
-    scale = fret_scale(heading, table.values[:10_000, frets], "donor" in first, into)
+    scale = fret_scale(heading, table.values[:1000, frets], "donor" in first, into)
     for group in groups:
         _check_cells(table, group.columns, wide)
         if table.lines and into.options.decimal is None and "donor" in group.columns:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,6 +36,7 @@ def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 
 
+@lru_cache(maxsize=1024)
 def is_number(cell: str) -> bool:
     """Whether a stripped cell is a number with either decimal mark."""
     cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
@@ -79,11 +81,12 @@ def refuse_thousands(intensities: Floats) -> None:
     """
     channels = [np.abs(column[np.isfinite(column) & (column != 0)]) for column in intensities.T]
     values = np.concatenate(channels)
-    is_whole = values % 1 == 0
+    is_whole = values == np.rint(values)
     whole, marked = values[is_whole], values[~is_whole]
     # Among true decimals, one value in a thousand is whole, and it is no larger than the rest.
-    is_mixed = len(whole) and _may_be_thousands(marked) and whole.max() < 1000
-    if is_mixed and (len(whole) > 2 + len(values) / 20 or whole.max() > 2 * marked.max()):
+    is_mixed = len(whole) and len(marked) and whole.max() < 1000
+    is_mixed = is_mixed and (len(whole) > 2 + len(values) / 20 or whole.max() > 2 * marked.max())
+    if is_mixed and _may_be_thousands(marked):
         others, suspects = f"whole numbers ({whole.max():g})", [marked]
     else:
         # A channel that was truly so dim would scatter about zero, with the noise of the others.

@@ -16,9 +16,10 @@ from ..clock import is_time
 from ..layout import in_pairs, recast, swapped
 from ..options import SIGNALS, SKIP
 from ..reading import NotTraces, Reading, Standing
-from .accounting import is_smoothed, reason_by_name, reasons_in
+from .accounting import reason_by_name, reasons_in
 from .headings import are_paired, listed, role_of, roles_of, time_unit_of
-from .roles import named_groups, positional_groups
+from .likeness import is_average, is_copy, is_smoothed
+from .roles import is_version, named_groups, positional_groups
 from .shapes import axes_of, guess_roles, is_grouping, kind_of
 from .table import Group, Table
 
@@ -42,6 +43,10 @@ def if_traces(table: Table, into: Reading) -> list[str | Term]:
     ways = [in_pairs(bright or small), dict.fromkeys(small or bright or free[:1], "fret")]
     if 1 < len(small) <= 3:
         ways.append({small[0]: "fret"})
+    if len(bright) > 2:
+        ways.append(in_pairs(bright[:2]))
+    if table.names and len(bright) == 2:
+        ways.insert(1, in_pairs(bright[::-1]))
     if len(bright) % 3 == 0:
         ways.insert(1, dict(zip(bright, cycle(SIGNALS[:3]))))
     choices = into.layout.choices(*(recast(roles[: len(kinds)], way) for way in ways))
@@ -109,8 +114,12 @@ def _headed_groups(table: Table, into: Reading) -> list[Group]:
             for before, at in pairwise(same[:1] + same) if is_any else ():
                 column = table.values[:, at]
                 is_bin = role == "fret" and kinds[at] == "I" and not np.nansum(column % 1)
-                is_copy = is_smoothed(column, table.values[:, before])
-                names[at] = "" if kinds[at] == "S" or is_bin or is_copy else names[at]
+                # Between a raw and a corrected version, the user must choose.
+                is_open = is_version(f"{table.names[at]} {tags[at] if tags else ''}")
+                test = is_smoothed if is_open or role != "fret" else is_copy
+                is_derived = at != before and test(column, table.values[:, before])
+                is_derived |= at == same[-1] and is_average(column, table.values[:, same[:-1]])
+                names[at] = "" if kinds[at] == "S" or is_bin or is_derived else names[at]
     return named_groups(tuple(names), tags)
 
 
@@ -212,15 +221,19 @@ def doubt_joins(table: Table, into: Reading) -> None:
     """An unused column that changes within a trace, and never changes back, may name molecules."""
     layout = into.layout
     is_one = max(map(layout.roles.count, SIGNALS)) == 1 and "trace" not in layout.roles
-    for at in layout.reasons if is_one and table.names else ():
-        name = table.names[at]
-        is_fit = not name or role_of(name).role or reason_by_name(name)
-        if not is_fit and is_grouping(table, at):
+    is_one = is_one and "label" not in layout.roles
+    for at in layout.reasons if is_one else ():
+        name = table.names[at] if table.names else ""
+        column = table.values[:, at]
+        # Molecules are numbered upwards, which few flags and paths are.
+        is_flag = (not name and (np.diff(column) < 0).any()) or (column[0], column[-1]) == (1, 0)
+        if not (is_flag or role_of(name).role or reason_by_name(name)) and is_grouping(table, at):
             keys = table.words[at].cells if at in table.words else table.values[:, at]
             is_remark = at in table.words and not keys[-1] and {*layout.roles[:at]} & {*SIGNALS}
             if len(set(keys)) > len(into.traces) and not is_remark:
                 split = [*layout.roles[:at], "trace", *layout.roles[at + 1 :]]
-                cause = f"If the column {name!r} tells molecules apart, their rows were joined."
+                title = "the column " * bool(name) + layout.title(at)
+                cause = f"If {title} tells molecules apart, their rows were joined."
                 into.doubt(cause, ["To split them, pass ", *layout.choices(split), "."])
 
 

@@ -16,26 +16,33 @@ LONGEST_PREAMBLE = 1000
 _COMMENT = re.compile(r"\s*(?:[%@$&!]|//|#(?!N/A|NV|DIV/0|NUM!|VALUE!))")
 _DIGIT = re.compile(r"\d")
 _DIGITS = re.compile(r"\d+")
-_STATISTIC = re.compile(r"(grand )?(total|sum|mean|average|median|min|max|sd|std|stdev)s?:?", re.I)
+_STATISTIC = re.compile(
+    r"(grand )?(total|sum|mean|average|avg|median|min|max|sd|std|stdev|sem|count)s?:?", re.I
+)
 _STATISTIC_ROW = re.compile(rf'[\s,;|"]*(?:{_STATISTIC.pattern})"?[\s,;|]', re.I)
+_NAME = re.compile(r"[^\W\d]\D*")
+_QUANTILE = re.compile("(25|50|75)%")
+_RULE = re.compile(r'"?([-=*_~])\1{2,}[\s",;]*')
 _WORDED = re.compile(r"\W*[^\W\d_]")
 _SAMPLE = 6
 # This many full rows of numbers in a run are data; fewer may be settings above a heading.
 _SURELY_DATA = 3
+# So many numbers in one row are no settings either.
+_LONG_ROW = 20
 
 
 def sample_of(lines: list[str]) -> list[str]:
     """Lines with digits from all through the file, but not its start, where titles are."""
     spread = lines[len(lines) // 3 :: max(1, len(lines) // (2 * _SAMPLE))]
-    sample = [line for line in spread if _DIGIT.search(line) and not _is_remark(line)]
+    sample = [line for line in spread if _DIGIT.search(line) and not is_remark(line)]
     if len(sample) < _SAMPLE:
         sample = [line for line in lines if _DIGIT.search(line)]
-        sample = [line for line in sample if not _is_remark(line)] or sample
+        sample = [line for line in sample if not is_remark(line)] or sample
         sample = sample[len(sample) // 2 :]
     return sample[:: max(1, len(sample) // _SAMPLE)]
 
 
-def _is_remark(line: str) -> bool:
+def is_remark(line: str) -> bool:
     return bool(_COMMENT.match(line) or TITLE.fullmatch(line))
 
 
@@ -48,6 +55,7 @@ class Extent:
     ----------
     is_labelled : whether rows start with a word.
     passed_over : the number of a line just outside that might have been meant as data.
+    named : the lines at either end whose numbers follow a word, such as "mean", and not a number.
     """
 
     def __init__(self, lines: list[str], separator: str | None) -> None:
@@ -63,23 +71,33 @@ class Extent:
             if 2 * sum(map(is_number, cells)) >= len(rows)
         ] or [0]
         self.is_labelled = self._numeric[0] > 0 and any(is_text(row[0]) for row in rows)
+        self.named: list[int] = []
         self.start = self._first_row()
         self.stop = self._last_row() + 1
         above = (line for line in lines[: self.start] if _WORDED.match(line))
-        self._above = {_shape(line): line for line in above}
+        self._above = {shape_of(line): line for line in above}
 
     def is_aside(self, line: str) -> bool:
         """Whether a line among the rows is a remark, a title, a statistic or a heading again."""
         if not _WORDED.match(line):
-            return self.is_comment(line)
-        is_like_above = _shape(line) in self._above or TITLE.fullmatch(line)
+            return self.is_comment(line) or bool(_RULE.fullmatch(line) or TITLE.fullmatch(line))
+        is_like_above = shape_of(line) in self._above or TITLE.fullmatch(line)
         return self.is_comment(line) or bool(is_like_above or _STATISTIC_ROW.match(line))
+
+    def is_caption(self, line: str, before: str) -> bool:
+        """Whether a line has only words. In a single column, they could be a slip for a number."""
+        if not _WORDED.match(line):
+            return False
+        cells = [cell for cell in split(line, self._separator) if cell]
+        is_apart = len(self._numeric) > 1 or BLANK.fullmatch(before)
+        is_one = len(cells) == 1 or self._separator is None
+        return bool(is_apart and is_one) and all(map(is_text, cells))
 
     def title_in(self, line: str) -> str | None:
         """The molecule's name, if the line is like one above the data; empty if it is the same."""
-        like = self._above.get(_shape(line))
+        like = self._above.get(shape_of(line))
         if TITLE.fullmatch(line) or like not in (None, line):
-            return " ".join(filter(None, split(line, self._separator))).strip("#%@$&!/ :")
+            return " ".join(filter(None, split(line, self._separator))).strip("#%@$&!/ :>[]")
         return None if like is None else ""
 
     def is_comment(self, line: str) -> bool:
@@ -104,11 +122,14 @@ class Extent:
 
     def _first_row(self) -> int:
         first, run, is_headed = None, 0, False
-        for at in range(min(len(self._lines), LONGEST_PREAMBLE)):
+        top = next((at for at, line in enumerate(self._lines) if line), 0)
+        for at in range(top, min(len(self._lines), top + LONGEST_PREAMBLE)):
             row = self._row(at)
             if _is_heading(row) and not (is_headed and first is not None):
                 first, is_headed = None, True
                 self.is_labelled |= role_of(row[0]).role in ("trace", "label")
+            elif first is None and is_headed and self._is_named(at, 1):
+                continue
             elif first is None and self._may_be_data(row, is_headed):
                 first = at
             run = run + 1 if self._is_full(row) else 0
@@ -125,8 +146,9 @@ class Extent:
         cells = [row[at] for at in self._numeric if at < len(row)]
         words = [cell for cell in cells if is_text(cell)]
         if not words:
+            is_long = len(cells) >= _LONG_ROW
             is_filled = any(map(is_number, row)) or any(map(_is_missing_value, cells))
-            return is_filled and (is_headed or len(cells) == len(self._numeric))
+            return is_filled and (is_headed or is_long or len(cells) == len(self._numeric))
         if all(_DIGIT.match(word.lstrip("+-.")) for word in words) and not are_paired(row):
             return len(cells) == len(self._numeric) and (len(words) == 1 or is_headed)
         numbers = [cell for cell in cells if is_number(cell)]
@@ -135,17 +157,29 @@ class Extent:
         is_labels = are_paired(row) or any(role_of(word).role for word in words)
         return len(cells) == len(self._numeric) and len(numbers) > len(words) and not is_labels
 
+    def _is_named(self, at: int, inward: int) -> bool:
+        """Whether a word stands where the row's first number should. If so, it joins `named`."""
+        row = self._row(at)
+        lead = "".join(row[self._numeric[0] :][:1])
+        # A word that comes again and again is a molecule's name.
+        is_name = _NAME.fullmatch(lead) and is_text(lead) and not self.is_labelled
+        is_name = is_name and sum(lead in line for line in self._lines) <= _SURELY_DATA
+        is_quantile = _QUANTILE.fullmatch(lead) and at - inward in self.named
+        is_word = is_name or is_quantile or any(map(_STATISTIC.fullmatch, row[:2]))
+        if is_named := bool(is_word) and any(map(is_number, row)):
+            self.named.append(at)
+        return is_named
+
     def _last_row(self) -> int:
         for at in range(len(self._lines) - 1, self.start, -1):
             row = self._row(at)
-            if any(map(_STATISTIC.fullmatch, row[:2])):
-                self.passed_over = at + 1
-            elif any(map(is_number, row)) or any(map(_is_missing_value, row)):
+            is_filled = any(map(is_number, row)) or any(map(_is_missing_value, row))
+            if is_filled and not self._is_named(at, -1):
                 return at
         return self.start
 
 
-def _shape(line: str) -> str:
+def shape_of(line: str) -> str:
     return _DIGITS.sub("0", line)
 
 

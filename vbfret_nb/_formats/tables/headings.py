@@ -10,24 +10,26 @@ from typing import NamedTuple
 from ..options import SIGNALS
 from .separators import split
 
+_MOLECULE = "trace|molecule|molekül|mol|particle|spot|peak|track|trajectory|traj|roi|aoi"
 # Whole headings, in lower case and without spaces, punctuation or units.
 _WHOLE = {
-    "trace": "trace|molecule|mol|particle|spot|track|trajectory|traj|roi|id",
+    "trace": f"{_MOLECULE}|id",
     "label": "label|name|tracelabel|tracename|moleculename",
-    "time": "time|times|t|zeit|temps|tiempo|timestamp|timeaxis|seconds|sec",
+    "time": "time|times|t|zeit|temps|tiempo|timestamp|timeaxis|seconds|sec|tvec|acqtime|时间",
     "frame": "frame|frames",
     "valid": "valid",
-    "donor": "dd|idd|fdd|demdexc|dexcdem|ddexc|dexdem|fd",
-    "acceptor": "da|ida|fda|aemdexc|dexcaem|adexc|dexaem|ia|fa",
+    "donor": "dd|idd|fdd|demdexc|dexcdem|ddexc|dexdem|fd|dem|gg|dint",
+    "acceptor": "da|ida|fda|aemdexc|dexcaem|adexc|dexaem|ia|fa|aem|gr|aint",
     "acceptor_direct": "aa|iaa|faa|aemaexc|aexcaem|aaexc|aexaem|acceptordirect|directacceptor",
     "fret": "efret|eapp|eraw|pr|proximityratio",
 }
 _ROLE_OF_WHOLE = {name: role for role, names in _WHOLE.items() for name in names.split("|")}
-_NUMBERED = re.compile(r"(trace|molecule|mol|particle|spot|track|frame)(id|no|nr|num|number|index)")
+_NUMBERED = re.compile(rf"({_MOLECULE}|frame)(id|no|nr|num|number|index)")
 # Words that name a signal within a longer heading, such as "mol 3 donor". Earlier ones win.
 _WORDS = {
-    "donor": {"donor", "donors", "don", "donneur", "idd"},
-    "acceptor": {"acceptor", "acceptors", "acc", "akzeptor", "accepteur", "ida"},
+    "donor": {"donor", "donors", "don", "donneur", "donador", "donatore", "供体", "ドナー", "idd"},
+    "acceptor": {"acceptor", "acceptors", "acc", "akzeptor", "akz", "accepteur", "aceptor", "ida"}
+    | {"accettore", "受体", "アクセプター"},
     "acceptor_direct": {"iaa"},
     "fret": {"fret", "efret", "efficiency"},
 }
@@ -40,28 +42,38 @@ _DERIVED = re.compile(
     r"bg|bkg|background|ideal\w*|fit|fitted|viterbi|discr|state|path|mean|median|avg|average|"
     r"std|sd|sigma|err|error|level|bleach\w*|total|sum|x|y|min|max|before|after|from|to|lifetime"
 )
+# Headings of tables whose rows are dwells, states, rates or bins, and not frames.
+_SUMMARY = re.compile(
+    r"\b(dwell|dwells|duration|rate|rates|evidence|n states|from state|from level|occupancy|"
+    r"lifetime|bin|bins|density|probability|frequency|valid frames|count)\b"
+)
+# How a spot's pixels became one intensity.
+_MEASURE = re.compile(r"(?<![a-z])(mean|sum|total|avg|average)|- ?(bg|bkg|background)\b", re.I)
 _AFTER_TIME = {"in", "wave", "points", "vector", "elapsed"}
 # Dyes without a wavelength in their name, and the makers of those with one.
 _DYES = {"cy2": 490, "cy3": 550, "cy3b": 560, "cy5": 650, "cy7": 750, "tmr": 555, "tamra": 555}
 _DYES |= {"fam": 495, "fitc": 495, "fluorescein": 495, "cfp": 435, "gfp": 488, "yfp": 515}
+_DYES |= {"cerulean": 435, "turquoise": 435, "venus": 515, "citrine": 515, "cherry": 587}
+_DYES |= {prefix + dye: colour for dye, colour in _DYES.items() for prefix in "em"}
 _WAVELENGTH = re.compile(
     r"(?:\b(?:alexa(?: fluor)?|af|atto|dylight|dy|cf|ld|jf|star) |^(?:i |em |ch )?(?=\d+( nm)?$))"
     r"([4-7]\d\d)\b(?: n\b)?"
 )
-TITLE = re.compile(r"\W*(molecule|mol|trace|particle|spot|track|roi)[\s#:=_]*\d+[\s\",;:]*", re.I)
-"""A line that only numbers the molecule below it."""
+TITLE = re.compile(rf'\W*({_MOLECULE})[\s#:=_]*\d+[\s",;:\]]*|"?>[^\t,;]*[\s,;]*', re.I)
+"""A line that only numbers or names the molecule below it."""
 _MAX_LISTED = 12
 _DIRECT = {"direct", "aexc", "aex", "alex"}
 _TIME_UNITS = {
     "s": "s|sec|secs|second|seconds",
-    "ms": "ms|msec|millisecond|milliseconds",
+    "ms": "ms|msec|msecs|millisecond|milliseconds",
     "us": "us|μs|usec|microseconds",
     "min": "min|minutes",
+    "h": "h|hr|hours",
     "frames": "frame|frames",
 }
 _UNIT_OF_WORD = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split("|")}
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
-_WORD = re.compile(r"cy\db?|[^\W\d_]+|\d+")
+_WORD = re.compile(r"cy\db?|s(?=cy\d)|[^\W\d_]+|\d+")
 _ORIGIN_AXIS = re.compile(r"(?<=\S)\([XY]\d*\)")
 _CLOCKS = ("time", "frame")
 _COMMENT_MARKS = "#%@$&!/ "
@@ -76,6 +88,11 @@ class Heading(NamedTuple):
 
 
 def words_of(name: str) -> list[str]:
+    return list(_words_of(name))
+
+
+@lru_cache(maxsize=4096)
+def _words_of(name: str) -> list[str]:
     apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return _WORD.findall(apart.casefold())
 
@@ -109,6 +126,8 @@ def role_of(name: str) -> Heading:
     for terms in re.findall(r"(\w{1,20})\s?\+\s?(\w{1,20})", name[:200]):
         if {role_of(term).role for term in terms} == {"donor", "acceptor"}:
             return Heading("fret" if "/" in name else "")
+    if re.fullmatch(r"\s*a(cceptor)?\s?/\s?d(onor)?\s*", name, re.I):
+        return Heading()
     is_unit = (word in _UNIT_OF_WORD or word in _AFTER_TIME or word.isdigit() for word in words[1:])
     if words and _ROLE_OF_WHOLE.get(words[0]) == "time" and all(is_unit):
         return Heading("time")
@@ -116,12 +135,23 @@ def role_of(name: str) -> Heading:
         whole = numbered[1]
     if whole in _ROLE_OF_WHOLE and words != ["i", "d"]:
         return Heading(_ROLE_OF_WHOLE[whole])
-    return Heading() if is_derived(name) else _signal(words, words_of(name))
+    if is_derived(name):
+        return Heading()
+    # In "Channel 1 (donor)" the brackets hold the dye, where they mostly hold a unit.
+    found = _signal(words, words_of(name))
+    is_channel = words[:1] in (["ch"], ["channel"], ["intensity"]) and not found.role
+    return _signal(words_of(name.partition("(")[2]), []) if is_channel else found
 
 
 def roles_of(names: Sequence[str]) -> list[Heading]:
     """What each heading says, in the light of the others."""
     headings = [role_of(name) for name in names]
+    roles = {role for role, _ in headings}
+    if roles & {*_CLOCKS} and not roles & {"donor", "acceptor"}:
+        # Frame by frame, and with no other donor, "Donor mean" is the donor.
+        bare = [_MEASURE.sub(" ", name) for name in names]
+        if bare != list(names) and {"donor", "acceptor"} <= {h.role for h in roles_of(bare)}:
+            return roles_of(bare)
     plain = ["".join(words_of(name.partition("(")[0])) for name in names]
     if plain.count("ia") == plain.count("id"):  # The donor's intensity, and not an identifier.
         headings = [
@@ -165,6 +195,13 @@ def is_derived(name: str) -> bool:
     """Whether a heading names a background, a fit or a statistic, and not what was measured."""
     words = words_of(name)
     return any(map(_DERIVED.fullmatch, words)) and not {"corrected", "subtracted"} & {*words}
+
+
+def is_summary(names: Sequence[str]) -> bool:
+    """Whether these are the headings of dwells, rates or bins."""
+    roles = {role for role, _ in roles_of(names)}
+    has_frames = {"donor", "acceptor"} <= roles or {"time", "fret"} <= roles
+    return not has_frames and bool(_SUMMARY.search(" ".join(map(spaced, names))))
 
 
 def _signal(words: list[str], every_word: list[str]) -> Heading:

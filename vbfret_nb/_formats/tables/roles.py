@@ -17,6 +17,10 @@ _VERSION = re.compile(r"\b(raw|corr|smooth|filt|norm|sub|app|clean|denois|gamma|
 _MOST_OFFERED = 3
 
 
+def is_version(name: str) -> bool:
+    return bool(_VERSION.search(spaced(name)))
+
+
 def given_groups(columns: Columns, names: Sequence[str], width: int) -> list[Group]:
     """The groups that the user's `columns` argument describes."""
     if isinstance(columns, dict):
@@ -88,7 +92,7 @@ def named_groups(
     keys = [heading.rest for heading in headings]
     is_tagged = bool(tags) and len({keys[at] for at in found[lead]}) < count
     has_versions = count > 1 and any(
-        _VERSION.search(spaced(f"{names[at]} {tags[at] if tags else ''}")) for at in found[lead]
+        is_version(f"{names[at]} {tags[at] if tags else ''}") for at in found[lead]
     )
     if has_versions or (lead == "donor" and len(found["acceptor"]) != count):
         ways = ways_to_read(Layout(names, needs_names=needs_names))
@@ -123,6 +127,8 @@ def ways_to_read(layout: Layout) -> list[str | Term]:
     pairs += [
         (d, a) for d in donors[:2] or others[:2] for a in acceptors[:2] or others[:2] if d != a
     ]
+    # The acceptor's channel is also called the FRET channel.
+    pairs += zip(donors, [] if acceptors else frets, strict=False)
     ways = [in_pairs(pair) for pair in dict.fromkeys(pairs)][:_MOST_OFFERED]
     ways += [{at: "fret"} for at in frets or others[: not ways]][:_MOST_OFFERED]
     return layout.choices(*(recast(headed, way) for way in ways))

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._arrays import Floats, Ints
+from ..._arrays import Bools, Floats, Ints
 from ..._errors import FormatError
 from ..clock import BadClock, is_time
 from ..options import SIGNALS
@@ -19,16 +21,22 @@ _KEPT_AS_TEXT = re.compile(r"^'(?=['\t]|\s*[=+\-@])|(?<=[;\t\n])'(?=[ \"]*[=+\-@
 _MOVIE = re.compile(
     r"(movie|video|file|well|fov|field|sample|condition|experiment|run) ?(name|id)?"
 )
-_SUMMARY_ROWS = 6
+_CHANNEL = re.compile(r"ch|channel|dye|colou?r")
+_SUMMARY_ROWS = 9
 _SHORTEST_BLOCK = 10
+_LONGEST_GAP = 3
+_MARKS = (-1, -99, -999, -9999, 999, 9999, 99999)
 
 
 def unmelted(table: Table) -> Table:
     """With a column for each dye, where the table has a row for each and a column that names it."""
-    for at, (cells, _) in table.words.items():
+    channels = [at for at, name in enumerate(table.names) if _CHANNEL.fullmatch(spaced(name))]
+    for at in [*channels, *table.words]:
+        cells = _column(table, at)
         kinds = list(dict.fromkeys(cells))
-        roles = [role for role, _ in roles_of(kinds[:5])]
-        if not table.names or len(kinds) > 4 or not {"donor", "acceptor"} <= {*roles}:
+        roles = {role for role, _ in roles_of(kinds[:5])}
+        is_dye = {"donor", "acceptor"} <= roles or (at in channels and len(kinds) == 2)
+        if not table.names or len(kinds) > 4 or not is_dye:
             continue
         rows = [np.flatnonzero(np.array(cells) == kind) for kind in kinds]
         if len(set(map(len, rows))) > 1:
@@ -43,10 +51,12 @@ def unmelted(table: Table) -> Table:
         ]
         if len(differing) != 1 or role_of(table.names[differing[0]]).role not in ("", *SIGNALS):
             raise FormatError(f"Its rows for {listed(kinds)} do not match. Sort them alike.")
+        kinds = [f"channel {kind}" if kind.isdigit() else kind for kind in kinds]
         names = [*table.names, *kinds[1:]]
         names[differing[0]] = kinds[0]
         values = np.hstack([first.values, *(other.values[:, differing] for other in others)])
         table.refuse_text(differing)
+        values[:, at] = np.nan
         return replace(first, values=values, names=names, tags=())
     return table
 
@@ -71,11 +81,16 @@ def with_movies_apart(table: Table, columns: Mapping[str, int]) -> Table:
 
 
 def without_summary(table: Table, into: Reading) -> Table:
-    """Without the last rows, from the one that holds the sum or the mean of each column."""
-    for row in range(max(len(table.values) - _SUMMARY_ROWS, _SHORTEST_BLOCK), len(table.values)):
-        if name := _statistic(table.values[row], table.values[:row]):
-            into.note(f"{table.place(row)} holds the {name} of the columns, and ends the frames.")
-            return table.rows(np.arange(row))
+    """Without the last rows, from the one that holds a statistic of each column."""
+    values = table.values
+    first = max(len(values) - _SUMMARY_ROWS, _SHORTEST_BLOCK)
+    steps = np.diff(values[first - 2 :, 0])
+    if first >= len(values) or 0 <= np.ptp(steps) < 0.01 * steps[0]:  # Time runs on to the end.
+        return table
+    if found := _statistic(values, first):
+        row, name = found
+        into.note(f"{table.place(row)} holds the {name} of the columns, and ends the frames.")
+        return table.rows(np.arange(row))
     return table
 
 
@@ -87,26 +102,35 @@ def without_statistics(table: Table, dyes: list[int], rows: Ints, into: Reading)
             is_near = (
                 min(abs(donor[edge] * times / donor.sum() - 1) for times in (2, len(rows))) < 1e-3
             )
-            if is_near and (
-                name := _statistic(*(table.values[some][..., dyes] for some in (rows[edge], rest)))
-            ):
-                into.note(f"Set aside: rows that hold the {name} of a molecule's frames.")
+            ordered = np.append(rest, rows[edge])
+            if is_near and (found := _statistic(table.values[ordered][:, dyes], len(rest))):
+                into.note(f"Set aside: rows that hold the {found[1]} of a molecule's frames.")
                 return rest
     return rows
 
 
-def _statistic(cells: Floats, others: Floats) -> str:
-    """Whether a row's `cells` are the "sums" or the "means" of the `others`; empty if neither."""
-    spread = np.fmax.reduce(others[:1000]) - np.fmin.reduce(others[:1000])
+def _statistic(values: Floats, first: int) -> tuple[int, str] | None:
+    """The earliest row, from `first` on, that sums up all the rows above it, and in what way."""
+    columns, cells = np.ascontiguousarray(values.T), values[first:]
+    known = np.isfinite(columns)
+    spread = np.fmax.reduce(head := columns[:, : min(first, 1000)], 1) - np.fmin.reduce(head, 1)
     varies = np.isfinite(cells) & (cells != 0) & (spread > 0)
+    several = varies.sum(axis=1, keepdims=True)
     # One column alone comes close to its mean by chance. Among several, a time may be anything.
-    slack = np.minimum(np.abs(cells), 2 * spread) * (1e-4 if varies.sum() > 1 else 1e-7)
-    totals = np.nansum(others, axis=0)
-    for name, values in (("sums", totals), ("means", totals / np.isfinite(others).sum(axis=0))):
-        close = (np.abs(cells - values) < slack + 1e-9 * np.abs(cells))[varies]
-        if close.any() and np.count_nonzero(~close) <= (len(close) > 2):
-            return name
-    return ""
+    slack = np.minimum(np.abs(cells), 2 * spread) * np.where(several > 1, 1e-4, 1e-7)
+
+    def above(each: NDArray[Any]) -> Floats:
+        sums: Floats = each[:, first - 1 : -1].cumsum(axis=1).T + each[:, : first - 1].sum(axis=1)
+        return sums
+
+    sums, counts = above(np.where(known, columns, 0)), above(known)
+    ways = {"sums": sums, "means": sums / counts, "counts": np.where(several > 1, counts, np.nan)}
+    found = []
+    for name, expected in ways.items():
+        misses = (varies & ~(np.abs(cells - expected) < slack + 1e-9 * np.abs(cells))).sum(axis=1)
+        rows = np.flatnonzero((several[:, 0] > 0) & (misses <= (several[:, 0] > 2)))
+        found += [(first + int(row), name) for row in rows]
+    return min(found, default=None)
 
 
 def molecules(
@@ -122,18 +146,9 @@ def molecules(
             name = _name(table, columns.get("label", key), some[0])
             yield from ((name, run) for run in _in_time(table, clocks, some))
         return
-    gaps = (
-        np.flatnonzero(np.isnan(table.values).all(axis=1))
-        if not clocks and table.width <= 8
-        else rows[:0]
-    )
-    if (
-        len(gaps) > 1
-        and gaps[0] >= _SHORTEST_BLOCK
-        and np.array_equal(gaps, rows[gaps[0] :: gaps[0] + 1])
-    ):
-        # Missing frames do not come at even intervals, but the NaN between molecules may.
-        table, rows = replace(table, breaks=dict.fromkeys(gaps.tolist(), "")), np.delete(rows, gaps)
+    if not clocks and len(gaps := _gaps(table, columns, into)):
+        breaks = dict.fromkeys(gaps.tolist(), "") | table.breaks
+        table, rows = replace(table, breaks=breaks), np.delete(rows, gaps)
     starts = _blocks(table, clocks, rows, into)
     for at in clocks:
         if at == clocks[0] or is_time(table.values[rows, at]):
@@ -141,6 +156,46 @@ def molecules(
     runs = np.split(rows, sorted(starts))
     titles = [table.breaks.get(row) or "" for run in runs for row in run[:1].tolist()]
     yield from zip(titles if runs[1:] and all(titles) else [""] * len(runs), runs, strict=True)
+
+
+def _gaps(table: Table, columns: Mapping[str, int], into: Reading) -> Ints:
+    """The rows of NaN, or of a mark such as -1, that lie between molecules."""
+    signals = [at for role, at in columns.items() if role in SIGNALS]
+    values, asked = table.values[:, signals], into.options.split_at_gaps
+    is_gap = is_filler(values.T)
+    if not is_gap.any():
+        return np.empty(0, np.intp)
+    if len(signals) == 1 and (np.abs(values[~is_gap]) < 0.05).any():
+        is_gap &= values[:, 0] != 0
+    gaps, frames = np.flatnonzero(is_gap), np.flatnonzero(~is_gap)
+    strides = np.diff(frames)
+    if asked is False or not (strides > 1).any():
+        return gaps[:0]
+    if asked:
+        return gaps
+    lengths = np.diff([-1, *np.flatnonzero(strides > 1), len(strides)])
+    is_alone = into.layout.roles.count("donor" if "donor" in columns else "fret") <= 1
+    if is_alone and strides.max() <= _LONGEST_GAP + 1 and lengths.min() >= _SHORTEST_BLOCK:
+        # Missing frames do not come at even intervals, but the gaps between molecules may.
+        if len(gaps) > 1 and not np.ptp(lengths):
+            return gaps
+        if lengths.min() >= 2 * _SHORTEST_BLOCK:
+            place = table.place(gaps[gaps > frames[0]][0])
+            into.doubt(
+                f"{place} has no measurement, and was read as a frame within one molecule.",
+                "Pass `split_at_gaps=True` if such rows lie between molecules, or "
+                "`split_at_gaps=False` if they are missing frames.",
+            )
+    return gaps[:0]
+
+
+def is_filler(signals: Floats) -> Bools:
+    """(T,) where all `signals` (channels, T) are blank, or all have the same mark, such as -1."""
+    filler: Bools = np.logical_and.reduce(~(np.abs(signals) > 0))
+    same = np.flatnonzero((signals == np.rint(signals[0])).all(axis=0))
+    if len(same):
+        filler[same] |= np.isin(signals[0, same], _MARKS)
+    return filler
 
 
 def _frames(table: Table, columns: Mapping[str, int], clock: int, into: Reading) -> Ints:
@@ -169,16 +224,21 @@ def _blocks(table: Table, clocks: list[int], rows: Ints, into: Reading) -> set[i
     """The places in `rows` where a title or a blank line starts another molecule."""
     breaks = {int(np.searchsorted(rows, row)): title for row, title in table.breaks.items()}
     breaks = {at: title for at, title in breaks.items() if 0 < at < len(rows)}
-    if clocks and breaks:
+    if not breaks:
+        return set()
+    if clocks:
         steps = np.diff(table.values[rows, clocks[0]])
         return {
             at for at, title in breaks.items() if title or steps[at - 1] > 2.5 * np.median(steps)
         }
     lengths = np.diff([0, *breaks, len(rows)])
-    if None in breaks.values() and (np.ptp(lengths) or lengths[0] < _SHORTEST_BLOCK):
+    is_uneven = np.ptp(lengths) or lengths[0] < _SHORTEST_BLOCK
+    if None in breaks.values() and is_uneven and into.options.split_at_gaps is None:
         into.doubt(
             f"The rows are interrupted before {table.place(rows[min(breaks)]).lower()}, and each "
-            "block was read as a molecule. If only a frame is missing there, write NaN."
+            "block was read as a molecule.",
+            "Pass `split_at_gaps=True` to confirm that, or `split_at_gaps=False` if a blank line "
+            "is a missing frame.",
         )
     return set(breaks)
 
@@ -187,7 +247,8 @@ def _restarts(table: Table, clock: int, rows: Ints) -> list[int]:
     """The places in `rows` where time starts again, and with it another molecule."""
     times = table.values[rows, clock]
     # Zeros that pad a time column are no molecule.
-    times = times[: len(np.trim_zeros(np.nan_to_num(times), "b"))]
+    if len(times) and not abs(times[-1]) > 0:
+        times = times[: len(np.trim_zeros(np.nan_to_num(times), "b"))]
     starts = np.flatnonzero(times[1:] < times[:-1]) + 1
     for start in starts:
         # Rows out of order only step back a little, or leap and come back.

@@ -39,6 +39,8 @@ def find_separator(sample: Sequence[str], decimal: str | None) -> str | None:
         rows = (split(line, separator) for line in sample)
         return sum(_is_row(row, separator) for row in rows)
 
+    if rows_under(present[0]) == len(sample):
+        return present[0]
     return max([*present, None], key=rows_under)
 
 

@@ -12,7 +12,7 @@ from ..clock import is_time
 from ..layout import in_pairs
 from ..options import SKIP
 from ..reading import Standing
-from .accounting import is_ratio, is_smoothed, is_total, noise_of
+from .likeness import is_average, is_copy, is_ratio, is_smoothed, is_total, noise_of
 from .table import Table
 
 _FEWEST_ROWS = 6
@@ -38,7 +38,7 @@ def kind_of(table: Table, at: int) -> str:
     if is_time(values):
         return "T"
     is_whole = bool((values == np.rint(values)).all())
-    if at < 2 and is_whole and len(values) == len(column) and _is_numbering(values):
+    if at < 2 and is_whole and len(values) == len(column) and is_numbering(values):
         return "M"
     if len(values) > _FEWEST_ROWS and not np.ptp(values):
         # Zeros between other columns keep the place of a dye that was dark.
@@ -117,7 +117,7 @@ def _signals(values: Floats, kinds: str) -> Guess | None:
             roles[at] = "time"
         elif kind in "IF" and not (
             any(is_total(*values.T[[*two, at]]) for two in sums)
-            or any(is_smoothed(values[:, at], values[:, raw]) for raw in measured[-2:])
+            or _is_derived(values, at, measured, is_last=kinds[at:] == "F")
         ):
             measured.append(at)
     shape = "".join(kinds[at] for at in measured)
@@ -143,11 +143,22 @@ def _signals(values: Floats, kinds: str) -> Guess | None:
             doubt = (
                 "All its values lie near 0 to 1, so each series was read as one molecule's FRET."
             )
-    elif kinds == "S" and (values % 1 > 0).any():
-        roles[0], standing = "fret", Standing.PATH
+    elif re.fullmatch("S+", kinds) and (values % 1 > 0).any():
+        roles, standing = dict.fromkeys(range(len(kinds)), "fret"), Standing.PATH
     else:
         return None
     return Guess([roles.get(at, SKIP) for at in range(len(kinds))], standing, doubt, suspects)
+
+
+def _is_derived(values: Floats, at: int, measured: list[int], is_last: bool) -> bool:
+    """Whether a column is a copy of one just before it, or ends the table with their average."""
+    column = values[:, at]
+    # The second of a pair may mirror the first exactly, as when both are shares of their sum.
+    tests = (is_smoothed if len(measured) % 2 else is_copy, is_copy)
+    before = zip(tests, reversed(measured), strict=False)
+    return any(test(column, values[:, raw]) for test, raw in before) or (
+        is_last and is_average(column, values[:, measured])
+    )
 
 
 def _unlike(values: Floats) -> list[int]:
@@ -187,10 +198,10 @@ def is_grouping(table: Table, at: int) -> bool:
     values = table.values[:, at]
     if at in table.words:
         values = np.unique(table.words[at].cells, return_inverse=True)[1].astype(np.float64)
-    return bool(np.ptp(values) > 0 and not (values % 1).any()) and _is_numbering(values)
+    return bool(np.ptp(values) > 0 and not (values % 1).any()) and is_numbering(values)
 
 
-def _is_numbering(values: Floats) -> bool:
+def is_numbering(values: Floats) -> bool:
     """Whether each value fills one run of rows, as molecule numbers do."""
     runs = 1 + np.count_nonzero(np.diff(values))
     return bool(2 * runs <= len(values) and runs == len(np.unique(values)) and values.min() >= 0)

@@ -28,7 +28,7 @@ class Table:
     ----------
     names : a heading for each column; empty if there are none.
     words : the cells of each column that has text, or whose spelling matters.
-    above : the rows above the numbers, split into cells.
+    above, below : the rows around the numbers, split into cells.
     lines : each row's line in the file, for messages.
     short_rows : for each length of row below the full one, the first row of that length.
     breaks : the rows that follow an interruption, with its title: empty for repeated headings,
@@ -44,6 +44,7 @@ class Table:
     short_rows: dict[int, int] = field(default_factory=dict)
     breaks: dict[int, str | None] = field(default_factory=dict)
     tags: Sequence[str] = ()
+    below: Sequence[Sequence[str]] = ()
 
     @property
     def width(self) -> int:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import zip_longest
+from itertools import islice, pairwise, zip_longest
 
 import numpy as np
 
@@ -12,7 +12,8 @@ from ..reading import NotTraces, Reading
 from .cells import decimal_mark
 from .extent import BLANK, LONGEST_PREAMBLE, Extent, sample_of
 from .grid import read_grid
-from .headings import TITLE, find_names, is_derived
+from .headings import TITLE, find_names
+from .sections import Sections, sections
 from .separators import find_separator, realigned, split
 from .table import Table, table_of
 
@@ -22,27 +23,22 @@ _ONE_NUMBER = re.compile(r"-?\d+(,\d+)?")
 _HUNDREDTHS = re.compile(r"-?\d+,0\d+")
 _LONGEST_CELL = 5
 _LONGEST_LINE = 10_000_000
-# iSMS appends the idealised trace to the measured one, under a heading of its own.
-_FIT_BLOCK = re.compile(r"\n(?<=[\d \t]\n)\s{0,9}\n([A-Za-z \t]{3,30})\n(?=[-\d])")
 _USUAL_DECIMAL = {";": ",", ",": "."}
 
 
-def parse_text(text: str, into: Reading) -> Table:
-    into.budget.check_frames(text.count("\n") - LONGEST_PREAMBLE)
-    block = _FIT_BLOCK.search(text)
-    is_fit = block and is_derived(block[1]) and text[: block.start()].rstrip()[-1:].isdigit()
-    if block and is_fit and not re.search("[b-df-mo-z]", text[block.end() :], re.I):
-        into.note(f"Set aside: the block under {block[1].strip()!r} (fitted, not measured).")
-        text = text[: block.start()]
+def lines_of(text: str, into: Reading) -> tuple[list[str], str | None]:
+    """The lines of a text, and the mark between their cells."""
+    if len(text) > _LONGEST_LINE:
+        into.budget.check_frames(text.count("\n") - LONGEST_PREAMBLE)
     lines = text.split("\n")
-    if (longest := max(map(len, lines))) > _LONGEST_LINE:
+    if len(text) > _LONGEST_LINE and (longest := max(map(len, lines))) > _LONGEST_LINE:
         raise FormatError(
             f"It has a line of {longest:,} characters, and {_LONGEST_LINE:,} is the most that can "
             "be read. Save it with a row for each frame."
         )
     lines = _with_quotes_closed(lines) if '"' in text else lines
     if declared := re.fullmatch(r'"?sep=(.)"?', lines[0]):
-        return parse_lines(["", *lines[1:]], declared[1], into)
+        return ["", *lines[1:]], declared[1]
     sample = sample_of(lines)
     for mark in ";,":
         # A mark that only ends each row, as in a MATLAB matrix, separates nothing.
@@ -54,10 +50,11 @@ def parse_text(text: str, into: Reading) -> Table:
                 [line.rstrip().removesuffix(mark) for line in some] for some in (lines, sample)
             )
     # No count has a leading zero, so 1385,07 is one number.
-    is_one_column = into.options.decimal is None and any(map(_HUNDREDTHS.fullmatch, lines[:1000]))
-    if is_one_column and all(map(_ONE_NUMBER.fullmatch, sample)):
-        return parse_lines(lines, None, into)
-    return parse_lines(lines, find_separator(sample, into.options.decimal), into)
+    alone = sum(1 for _ in filter(_ONE_NUMBER.fullmatch, sample))
+    is_one_column = into.options.decimal is None and 2 * alone > len(sample)
+    if is_one_column and any(map(_HUNDREDTHS.fullmatch, lines[:1000])):
+        return lines, None
+    return lines, find_separator(sample, into.options.decimal)
 
 
 def _with_quotes_closed(lines: list[str]) -> list[str]:
@@ -71,19 +68,27 @@ def _with_quotes_closed(lines: list[str]) -> list[str]:
     return lines
 
 
-def parse_lines(lines: list[str], separator: str | None, into: Reading) -> Table:
-    """The table in `lines`, without the titles above it and the remarks below."""
+def parse_lines(lines: list[str], separator: str | None, into: Reading) -> Table | Sections:
+    """The table in `lines`, without its titles and remarks; or where each of several lies."""
     extent = Extent(lines, separator)
-    above = [line for line in lines[: extent.start] if not BLANK.fullmatch(line)]
-    if extent.passed_over:
-        into.doubt(f"Line {extent.passed_over} has numbers, but was not taken for a frame.")
+    outside = (at for at in range(extent.start) if at not in extent.named)
+    above = [lines[at] for at in outside if not BLANK.fullmatch(lines[at])]
     body = lines[extent.start : extent.stop]
     rows = (split(line, separator) for line in body if "." in line or "," in line)
     decimal = into.options.decimal or decimal_mark(rows, _USUAL_DECIMAL.get(separator or ""))
-    table = read_grid(body, above, separator, decimal, extent)
-    if table is not None:
-        return replace(table, lines=range(extent.start + 1, extent.stop + 1))
-    return _cell_by_cell(body, above, separator, decimal, extent, into)
+    if (table := read_grid(body, above, separator, decimal, extent)) is not None:
+        table = replace(table, lines=range(extent.start + 1, extent.stop + 1))
+    elif len(found := sections(lines, separator)) > 1:
+        return found
+    else:
+        table = _cell_by_cell(body, above, separator, decimal, extent, into)
+    if extent.passed_over:
+        into.doubt(f"Line {extent.passed_over} has numbers, but was not taken for a frame.")
+    if extent.named:
+        more = f" and {len(extent.named) - 1} more" * (len(extent.named) > 1)
+        into.note(f"Set aside: line {min(extent.named) + 1}{more} (a word in place of a number).")
+    below = (split(line, separator) for line in lines[extent.stop :])
+    return replace(table, below=list(islice(below, LONGEST_PREAMBLE)))
 
 
 def _cell_by_cell(
@@ -97,9 +102,12 @@ def _cell_by_cell(
     kept: dict[int, str] = {}
     breaks: dict[int, str | None] = {}
     headings, is_told = set(above), False
-    for number, line in enumerate(body, extent.start + 1):
-        if not (BLANK.fullmatch(line) or line in headings or extent.is_aside(line)):
-            kept[number] = line
+    missing = (separator or " ").join(["NaN"] * len(split(body[0], separator)))
+    for number, (before, line) in enumerate(pairwise(["?", *body]), extent.start + 1):
+        is_break = BLANK.fullmatch(line) and into.options.split_at_gaps is not False
+        is_words = line in headings or extent.is_aside(line) or extent.is_caption(line, before)
+        if not (is_break or is_words):
+            kept[number] = line if line.strip() else missing
             continue
         title, earlier = extent.title_in(line), breaks.get(len(kept))
         breaks[len(kept)] = earlier if earlier or title is None else title

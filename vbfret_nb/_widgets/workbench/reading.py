@@ -38,6 +38,11 @@ CONTROLS = {
     "label_row": ReadingControl(
         "First row", "What a first row of numbers holds", [(True, "labels"), (False, "data")]
     ),
+    "split_at_gaps": ReadingControl(
+        "Empty rows",
+        "What a blank row or a row of NaN means in a table without times",
+        [(True, "new molecule"), (False, "missing frame")],
+    ),
     "decimal": ReadingControl(
         "Decimal mark", "For numbers such as 1,234", [(".", "point"), (",", "comma")]
     ),
