@@ -48,6 +48,8 @@ AROUND = {
     "a block for each dye": "\n".join(
         text(timed(PAIR[:, at]), dye) for at, dye in ((1, "Acceptor"), (0, "Donor"))
     ),
+    "a remark": HEADED.replace("\n2.0,", "\nacceptor blinks\n2.0,"),
+    "a remark near the end": HEADED.replace("\n4.3,", "\n\ndonor bleached\n4.3,"),
     "means of pixels": reversed_under("Acceptor mean,Donor mean"),
     "dyes in brackets": reversed_under("Channel 2 (acceptor),Channel 1 (donor)"),
     "proteins": reversed_under("mCherry,EGFP"),
@@ -66,6 +68,11 @@ def test_a_name_that_ends_the_table_is_a_molecule_and_no_statistic(write):
     names = np.repeat(["1", "2", "control"], list(map(len, PAIRS)))
     rows = (f"{name},{d},{a}" for name, (d, a) in zip(names, np.vstack(PAIRS), strict=True))
     assert holds(vb.load(write("\n".join(["molecule,donor,acceptor", *rows]))), PAIRS)
+
+
+def test_a_corrected_version_below_is_pointed_out(write):
+    with pytest.warns(vb.VbfretWarning, match="came twice.*very noise"):
+        vb.load(write(f"{HEADED}\n{text(timed(PAIR - 30), ','.join(FRAME), ',')}"))
 
 
 def test_titles_name_the_molecules(write):

@@ -42,7 +42,7 @@ def test_a_refused_table_is_shown_and_cured_from_the_menus(write):
 
 def test_swapping_the_dyes_works_for_every_kind_of_source(tmp_path, write):
     np.savez(tmp_path / "named.npz", donor=PAIR[:, 0], acceptor=PAIR[:, 1])
-    np.save(tmp_path / "stack.npy", np.stack([PAIR] * 3) + np.arange(3)[:, None, None])
+    np.save(tmp_path / "stack.npy", [PAIR, *writers.molecules([len(PAIR)] * 2, 1)])
     for source in (
         write(text(PAIR.T), "rows.txt"),
         write(writers.ha([PAIR], 2), "movie.traces"),

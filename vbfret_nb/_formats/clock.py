@@ -21,13 +21,12 @@ _PASS = "pass `frame_time=`"
 _NUMBER = r"(?P<number>\d{1,9}(?:[.,]\d{1,20})?(?:e-?\d\d?)?)(?![\d:.,])"
 _SETTINGS = (
     re.compile(
-        r"\b(?:(?P<rate>frames? ?(?:per sec(?:ond)?|/ ?s)|fps|"
-        r"(?:frame|sampling|acquisition) ?rate)|(?P<exposure>exposure|integration)|"
-        r"(?:frame|sampling) ?(?:time|interval|duration|period)|"
-        r"cycle|time ?(?:per frame|step|resolution|interval|unit)|dt|^interval)(?: ?time)?"
+        r"\b(?:(?P<rate>frames? ?(?:per sec(?:ond)?|/ ?s|rate)|fps)|"
+        r"(?P<exposure>exposure|integration)|(?:frame|sampling) ?(?:time|interval|duration|period)|"
+        r"cycle|time ?(?:per frame|step|resolution|interval|unit)|dt)(?: ?time)?"
         rf"[\s(\[]{{0,3}}(?P<unit>[mµu]?s(?:ec)?|hz|fps|1/s)?[\s)\]:=]{{1,9}}{_NUMBER}"
-        r"[ \t]{0,3}(?P<after>[mµu]?s(?:ec\w*)?\b|[km]hz)?",
-        re.I | re.M,
+        r"[ \t]{0,3}(?P<after>[mµu]?s(?:ec\w*)?\b)?",
+        re.I,
     ),
     re.compile(
         rf"(?<![\w.,]){_NUMBER} ?(?:(?P<rate>fps)|(?P<unit>[mµu]?s) ?(?:/|per) ?frame)\b", re.I
@@ -64,8 +63,7 @@ def read_setting(text: str, where: str, into: Reading) -> None:
     for match in (each.groupdict() for setting in _SETTINGS for each in setting.finditer(text)):
         number, unit = float(match["number"].replace(",", ".")), match["unit"] or match.get("after")
         scale = _SECONDS.get(time_unit_of(unit or ""), 1.0 if number < 1 and not unit else 0)
-        # A rate in kHz or MHz is that of the electronics.
-        if number > 0 and (match["rate"] or scale) and (unit or "").lower() not in ("khz", "mhz"):
+        if number > 0 and (match["rate"] or scale):
             seconds = 1 / number if match["rate"] else number * scale
             found.setdefault(bool(match.get("exposure")), seconds)
     if found:

@@ -79,13 +79,19 @@ def _joined(donors: Part, acceptors: Part, is_named: bool) -> Part | None:
     is_plain = not _VAGUE.search(spaced(part.stem)) or len(part.stem) == 1
     is_plain = is_plain if is_named else bool(_CHANNEL.search(spaced(part.stem)))
     if ours.shape != theirs.shape:
-        if is_plain and not is_whole:
+        if is_named and is_plain and not is_whole:
             cause = f"It is named for one dye, but differs in size from {other.name}"
             part.doubt(f"{cause}, so the two were not paired.")
         return None
     is_pair = step_together(zip(ours[signals], theirs[signals], strict=True))
     is_version = is_copy(theirs[signals[0]], ours[signals[0]])
     if (not is_pair and (is_whole or not is_plain)) or (not is_named and (is_whole or is_version)):
+        return None
+    if not (is_named or is_pair or len(signals) % 2):
+        part.doubt(
+            f"It was read as pairs of dyes, and so was {other.name}. If each holds one dye, name "
+            "them donor and acceptor."
+        )
         return None
     # The molecules' headings pair them, unless they only repeat the dye or the kind of value.
     tags = [role_of(t).rest if role_of(t).role in SIGNALS else t for t in (*names, *others)]

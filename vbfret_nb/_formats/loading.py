@@ -27,6 +27,7 @@ from .limits import Budget, Limits
 from .options import Options, one_of, parse_columns
 from .readers.data_frame import read_data_frame
 from .reading import Note, Part, Reading, gather
+from .tables.likeness import has_noise_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 _MAX_WARNINGS = 5
 # Shorter traces can be equal by chance.
 _SHORTEST_COPY = 10
+_MOST_COMPARED = 100
 _BY_ROLE = "If other columns hold the measurements, give each its role with `columns=`."
 _REMEDIES = {
     "steps": _BY_ROLE,
@@ -209,6 +211,12 @@ def _doubt_copies(traces: list[Trace], whole: Reading) -> None:
         first = seen.setdefault(hash(trace.fret.tobytes()), trace)
         if first is not trace and len(np.unique(trace.fret)) >= _SHORTEST_COPY:
             copies[at] = f"{trace.label!r} repeats {first.label!r}"
+    if not copies and not any("molecules twice" in note.text for note in whole.notes):
+        # A corrected version has other values, but the same noise.
+        first = traces[0]
+        for at, trace in enumerate(traces[1:_MOST_COMPARED], 1):
+            if len(trace) == len(first) and has_noise_of(trace.fret, first.fret):
+                copies[at] = f"{trace.label!r} has the very noise of {first.label!r}"
     if copies:
         cause = f"{count(len(copies), 'trace')} came twice, and will count twice"
         whole.notes.append(Note(Caution(f"{cause}: {copies[min(copies)]}.", (), copies), True))

@@ -1,5 +1,6 @@
 """The way down through groups and lists to the arrays that hold traces."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
@@ -32,6 +33,8 @@ from .members import (
     refuse_two_dyes,
     series_in,
 )
+
+_SETTINGS = re.compile("param|setting|meta|info|acqui|camera|config", re.I)
 
 
 def read(node: Any, into: Reading) -> None:
@@ -91,13 +94,13 @@ def _read_group(group: dict[str, Any], into: Reading) -> None:
         read_setting("\n".join(_settings(group)), "the file's settings", into)
 
 
-def _settings(group: dict[str, Any], depth: int = 2) -> Iterator[str]:
+def _settings(group: dict[str, Any]) -> Iterator[str]:
     """Each single number, also from a group of settings, as "name = value"."""
     for name, node in group.items():
         if value := scalar(node):
             yield f"{spaced(name)} = {value}"
-        elif isinstance(node, dict) and depth:
-            yield from _settings(node, depth - 1)
+        elif isinstance(node, dict) and _SETTINGS.search(name):
+            yield from _settings(node)
 
 
 def _with_dyes_listed(group: dict[str, Any]) -> dict[str, Any]:

@@ -67,8 +67,8 @@ def settings(node: Any, has_lists: bool) -> dict[str, Any]:
     for name in islice(node.attrs, _MOST_SETTINGS):
         with suppress(OSError, TypeError):  # h5py cannot read every kind of attribute.
             value = np.asarray(node.attrs[name])
-            if value.size == 1 and scalar(value) is not None:
-                found[name] = scalar(value)
+            if (number := scalar(attribute(node, name))) is not None:
+                found[name] = number
             elif has_lists and value.size > 1 and value.dtype.kind in "SUO":
                 found[name] = strings(value) or list(map(str, value.ravel()))
     return found

@@ -28,8 +28,9 @@ from ..tables.detection import (
 from ..tables.headings import is_summary, role_of, roles_of, spaced
 from ..tables.label_rows import with_label_rows
 from ..tables.roles import given_groups, named_groups
-from ..tables.rows import unmelted, with_movies_apart, without_summary
+from ..tables.rows import unmelted, with_movies_apart
 from ..tables.sections import without_side_tables
+from ..tables.statistics import without_summary
 from ..tables.table import Group, Table
 
 _FITTED = re.compile(r"\bideali[sz]ed\b")

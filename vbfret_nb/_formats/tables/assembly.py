@@ -15,7 +15,8 @@ from ..options import SIGNALS
 from ..reading import Reading
 from .cells import refuse_thousands
 from .headings import role_of, time_unit_of
-from .rows import is_filler, molecules, without_statistics
+from .rows import is_filler, molecules
+from .statistics import without_statistics
 from .table import Group, Table
 
 Channels = dict[str, Floats]

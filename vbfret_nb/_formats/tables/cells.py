@@ -79,6 +79,10 @@ def refuse_thousands(intensities: Floats) -> None:
 
     `intensities` is (T, channels).
     """
+    # A fourth decimal in each channel settles it.
+    digits = intensities[:5] * 1000
+    if (np.abs(digits - digits.round()) > 1e-3).any(axis=0).all():
+        return
     channels = [np.abs(column[np.isfinite(column) & (column != 0)]) for column in intensities.T]
     values = np.concatenate(channels)
     is_whole = values == np.rint(values)

@@ -15,7 +15,7 @@ LONGEST_PREAMBLE = 1000
 
 _COMMENT = re.compile(r"\s*(?:[%@$&!]|//|#(?!N/A|NV|DIV/0|NUM!|VALUE!))")
 _DIGIT = re.compile(r"\d")
-_DIGITS = re.compile(r"\d+")
+_DIGITS = re.compile(r"\d+(\.\d+)?")
 _STATISTIC = re.compile(
     r"(grand )?(total|sum|mean|average|avg|median|min|max|sd|std|stdev|sem|count)s?:?", re.I
 )

@@ -10,7 +10,8 @@ import numpy as np
 from ..._arrays import Floats
 from .cells import to_floats
 from .extent import Extent
-from .headings import find_names, role_of
+from .heading_rows import find_names
+from .headings import role_of
 from .separators import split
 from .table import Table, table_of
 
@@ -25,7 +26,7 @@ def read_grid(
     if values is not None:
         names, tags, heads = find_names(above, separator, values.shape[1])
         if not any(role_of(name).role == "label" for name in names):
-            return Table(values, names, above=heads, tags=tags)
+            return Table(np.asfortranarray(values), names, above=heads, tags=tags)
     if separator is None or len(body) < _LONG or any(map(extent.is_comment, body)):
         return None
     return _with_words_and_blanks(body, above, separator, decimal)

@@ -4,13 +4,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
 from ..options import SIGNALS
-from .separators import split
 
-_MOLECULE = "trace|molecule|molekül|mol|particle|spot|peak|track|trajectory|traj|roi|aoi"
+_MOLECULE = "trace|molecule|molekül|mol|particle|spot|track|trajectory|traj|roi|aoi"
 # Whole headings, in lower case and without spaces, punctuation or units.
 _WHOLE = {
     "trace": f"{_MOLECULE}|id",
@@ -71,14 +69,10 @@ _TIME_UNITS = {
     "h": "h|hr|hours",
     "frames": "frame|frames",
 }
-_UNIT_OF_WORD = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split("|")}
+UNIT_OF_WORD = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split("|")}
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
 _WORD = re.compile(r"cy\db?|s(?=cy\d)|[^\W\d_]+|\d+")
-_ORIGIN_AXIS = re.compile(r"(?<=\S)\([XY]\d*\)")
-_CLOCKS = ("time", "frame")
-_COMMENT_MARKS = "#%@$&!/ "
-# Beside the headings there may be a row of molecules, one of units and a rule.
-_HEADING_ROWS = 4
+CLOCKS = ("time", "frame")
 
 
 class Heading(NamedTuple):
@@ -115,8 +109,8 @@ def time_unit_of(name: str) -> str:
     inside = words_of(bracket[0]) if bracket else []
     if inside and "".join(inside) != "au":
         is_plain = len(inside) == 1 or inside[:-1] == ["in"]
-        return _UNIT_OF_WORD.get(inside[-1] if is_plain else "", bracket[0] if bracket else "")
-    return next((_UNIT_OF_WORD[w] for w in reversed(words_of(name)) if w in _UNIT_OF_WORD), "")
+        return UNIT_OF_WORD.get(inside[-1] if is_plain else "", bracket[0] if bracket else "")
+    return next((UNIT_OF_WORD[w] for w in reversed(words_of(name)) if w in UNIT_OF_WORD), "")
 
 
 @lru_cache(maxsize=4096)
@@ -128,7 +122,7 @@ def role_of(name: str) -> Heading:
             return Heading("fret" if "/" in name else "")
     if re.fullmatch(r"\s*a(cceptor)?\s?/\s?d(onor)?\s*", name, re.I):
         return Heading()
-    is_unit = (word in _UNIT_OF_WORD or word in _AFTER_TIME or word.isdigit() for word in words[1:])
+    is_unit = (word in UNIT_OF_WORD or word in _AFTER_TIME or word.isdigit() for word in words[1:])
     if words and _ROLE_OF_WHOLE.get(words[0]) == "time" and all(is_unit):
         return Heading("time")
     if numbered := _NUMBERED.fullmatch(whole):
@@ -147,8 +141,8 @@ def roles_of(names: Sequence[str]) -> list[Heading]:
     """What each heading says, in the light of the others."""
     headings = [role_of(name) for name in names]
     roles = {role for role, _ in headings}
-    if roles & {*_CLOCKS} and not roles & {"donor", "acceptor"}:
-        # Frame by frame, and with no other donor, "Donor mean" is the donor.
+    if roles & {*CLOCKS} and not roles & {*SIGNALS}:
+        # Frame by frame, and with no other signal, "Donor mean" is the donor.
         bare = [_MEASURE.sub(" ", name) for name in names]
         if bare != list(names) and {"donor", "acceptor"} <= {h.role for h in roles_of(bare)}:
             return roles_of(bare)
@@ -197,11 +191,14 @@ def is_derived(name: str) -> bool:
     return any(map(_DERIVED.fullmatch, words)) and not {"corrected", "subtracted"} & {*words}
 
 
+def names_frames(names: Sequence[str]) -> bool:
+    roles = {role for role, _ in roles_of(names)}
+    return {"donor", "acceptor"} <= roles or {"time", "fret"} <= roles
+
+
 def is_summary(names: Sequence[str]) -> bool:
     """Whether these are the headings of dwells, rates or bins."""
-    roles = {role for role, _ in roles_of(names)}
-    has_frames = {"donor", "acceptor"} <= roles or {"time", "fret"} <= roles
-    return not has_frames and bool(_SUMMARY.search(" ".join(map(spaced, names))))
+    return bool(_SUMMARY.search(" ".join(map(spaced, names)))) and not names_frames(names)
 
 
 def _signal(words: list[str], every_word: list[str]) -> Heading:
@@ -219,105 +216,3 @@ def _signal(words: list[str], every_word: list[str]) -> Heading:
         role = "acceptor_direct"
     rest = (w for w in words if w != word and w not in _FILLER | _DIRECT and w not in _COLOURS)
     return Heading(role, " ".join(rest))
-
-
-class Headings(NamedTuple):
-    """As `Table` has them."""
-
-    names: list[str]
-    tags: list[str]
-    above: list[list[str]]
-
-
-def find_names(above: Sequence[str], separator: str | None, width: int) -> Headings:
-    """The headings of `width` columns, which may take up several of the lines `above` them."""
-    rows = [_cells(_ORIGIN_AXIS.sub("", line), separator, width) for line in above]
-    near = range(max(0, len(rows) - _HEADING_ROWS), len(rows))
-    near_rows = [at for at in near if len(rows[at]) == width and not _is_remark(above[at])]
-    fitting = [at for at in near_rows if not _is_rule(rows[at]) and any(rows[at][width > 1 :])]
-    roles = {at: [heading.role for heading in roles_of(rows[at])] for at in fitting}
-    known = {at: (len({*roles[at]} & {*SIGNALS}), sum(map(bool, roles[at]))) for at in fitting}
-    at = max(reversed(fitting), key=known.__getitem__, default=None)
-    if at is None or (
-        not known[at][1]
-        and (not all(map(_is_rule, rows[at + 1 :])) or not _may_be_names(above[at], rows[at]))
-    ):
-        return Headings([], [], rows)
-    names = list(rows[at])
-    others = sorted((other for other in near_rows if other != at), key=lambda o: (abs(o - at), -o))
-    tags = next((rows[other] for other in others if other in fitting), [])
-    for column, name in enumerate(names):
-        cells = [rows[other][column] for other in others]
-        if not role_of(name).role:
-            names[column] = name = next((c for c in cells if role_of(c).role in _CLOCKS), name)
-        units = (cell.strip("()[]") for cell in cells)
-        if unit := next((u for u in units if u.lower() in _UNIT_OF_WORD), None):
-            names[column] = name if time_unit_of(name) else f"{name} ({unit})"
-    if sum(map(bool, tags)) < 2:
-        return Headings(names, [], rows[: at + 1])
-    # A merged cell has its text in the first column that it spans.
-    for column in range(1, width):
-        if tags[column] and not names[column] and roles[at][column - 1] in SIGNALS:
-            names[column], roles[at][column] = names[column - 1], roles[at][column - 1]
-    spanned = accumulate(tags, lambda last, tag: tag or last, initial="")
-    return Headings(names, list(spanned)[1:], rows[: at + 1])
-
-
-def _is_remark(line: str) -> bool:
-    """Whether a line numbers a molecule, or gives a setting such as "frame time: 50 ms"."""
-    is_setting = line.lstrip()[:1] in _COMMENT_MARKS and re.search(r"[:=] *\d", line)
-    return bool(is_setting or TITLE.fullmatch(line))
-
-
-def _is_rule(cells: list[str]) -> bool:
-    """Whether a row has only dashes or units, which go under the headings."""
-    words = ("".join(words_of(cell)) for cell in cells)
-    return all(word in ("", "au", "counts") or word in _UNIT_OF_WORD for word in words)
-
-
-def _may_be_names(line: str, cells: list[str]) -> bool:
-    """A remark is no heading, even if it has as many words as there are columns."""
-    is_remark = line.lstrip()[0] in _COMMENT_MARKS and "\t" not in line
-    return not is_remark or len(set(cells)) <= (len(cells) + 1) // 2
-
-
-def _cells(line: str, separator: str | None, width: int) -> list[str]:
-    """A line above the data, split in whichever way gives a cell for each column."""
-    line = line.lstrip(_COMMENT_MARKS) if line.lstrip()[:1] in _COMMENT_MARKS else line
-    first = split(line, separator)
-    if separator is not None and len(first) >= width and any(first[1:width]):
-        return first[:width]
-    # A spreadsheet puts headings that only spaces separate into one cell.
-    bare = first[0] if first and not any(first[1:]) else line.strip()
-    ways = (
-        *(split(bare, other) for other in ("\t", ",", ";")),
-        re.split(r"\s{2,}", bare),
-        first,
-        re.split(r"\s+(?![\s(\[])", bare),
-        _split_at_roles(bare),
-    )
-    for cells in ways:
-        if len(cells) == width:
-            return cells
-    # R leaves its row names without a heading, and people do the same with frame numbers.
-    is_labels = first[::2] == first[1::2]
-    is_shifted = len(first) == width - 1 and (is_labels or {"donor", "acceptor"} <= _roles(first))
-    return ["", *first] if is_shifted and len(first) > 1 else first
-
-
-def _roles(cells: list[str]) -> set[str]:
-    roles = {role_of(cell).role for cell in cells}
-    return set() if "" in roles else roles
-
-
-def _split_at_roles(line: str) -> list[str]:
-    """For "Time (ms) Donor intensity Acceptor intensity", which starts with a known word."""
-    cells: list[str] = []
-    for word in line.split():
-        if len(word) > 1 and role_of(word).role in ("time", "frame", "donor", "acceptor", "fret"):
-            cells.append(word)
-        elif cells and word.lower() not in ("and", "vs", "of"):
-            cells[-1] += " " + word
-        else:
-            return []
-    return cells

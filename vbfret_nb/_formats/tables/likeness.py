@@ -15,9 +15,10 @@ def is_total(donor: Floats, acceptor: Floats, total: Floats) -> bool:
     return bool(np.count_nonzero(error < 1e-3) > 0.8 * np.count_nonzero(np.isfinite(error)) > 4)
 
 
-def _follows(values: Floats, signal: Floats) -> bool:
+@np.errstate(all="ignore")
+def has_noise_of(values: Floats, signal: Floats) -> bool:
     """Whether `values` share the signal's very noise, as a scaled or rounded copy does."""
-    same = np.sign(np.nan_to_num(np.diff(values) * np.diff(signal)))
+    same = np.sign(np.nan_to_num(np.diff(values[:1000]) * np.diff(signal[:1000])))
     return bool(abs(same.sum()) > 0.9 * np.count_nonzero(same) > 15)
 
 
@@ -38,11 +39,11 @@ def is_smoothed(values: Floats, signal: Floats) -> bool:
 
 
 def is_copy(values: Floats, signal: Floats) -> bool:
-    return _follows(values[:1000], signal[:1000]) or is_smoothed(values, signal)
+    return has_noise_of(values, signal) or is_smoothed(values, signal)
 
 
 def is_average(values: Floats, others: Floats) -> bool:
     """Whether `values` (T,) are the mean or the sum of several molecules, `others` (T, N)."""
     total = np.nansum(others[:300], axis=1)
     means = total / np.isfinite(others[:300]).sum(axis=1)
-    return others.shape[1] > 1 and any(_follows(values[:300], each) for each in (total, means))
+    return others.shape[1] > 1 and any(has_noise_of(values[:300], each) for each in (total, means))

@@ -3,10 +3,8 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..._arrays import Bools, Floats, Ints
 from ..._errors import FormatError
@@ -14,6 +12,7 @@ from ..clock import BadClock, is_time
 from ..options import SIGNALS
 from ..reading import Reading
 from .headings import listed, role_of, roles_of, spaced
+from .sections import FEWEST_FRAMES
 from .table import Table, Words, number_as_label
 
 # The apostrophe that keeps a spreadsheet from running a label as a formula.
@@ -22,20 +21,22 @@ _MOVIE = re.compile(
     r"(movie|video|file|well|fov|field|sample|condition|experiment|run) ?(name|id)?"
 )
 _CHANNEL = re.compile(r"ch|channel|dye|colou?r")
-_SUMMARY_ROWS = 9
-_SHORTEST_BLOCK = 10
 _LONGEST_GAP = 3
 _MARKS = (-1, -99, -999, -9999, 999, 9999, 99999)
 
 
 def unmelted(table: Table) -> Table:
     """With a column for each dye, where the table has a row for each and a column that names it."""
+    if {"donor", "acceptor"} <= {role for role, _ in roles_of(table.names)}:
+        return table
+    is_fret = any(role_of(name).role == "fret" for name in table.names)
     channels = [at for at, name in enumerate(table.names) if _CHANNEL.fullmatch(spaced(name))]
     for at in [*channels, *table.words]:
         cells = _column(table, at)
         kinds = list(dict.fromkeys(cells))
         roles = {role for role, _ in roles_of(kinds[:5])}
-        is_dye = {"donor", "acceptor"} <= roles or (at in channels and len(kinds) == 2)
+        is_channel = at in channels and len(kinds) == 2 and not is_fret
+        is_dye = {"donor", "acceptor"} <= roles or is_channel
         if not table.names or len(kinds) > 4 or not is_dye:
             continue
         rows = [np.flatnonzero(np.array(cells) == kind) for kind in kinds]
@@ -80,59 +81,6 @@ def with_movies_apart(table: Table, columns: Mapping[str, int]) -> Table:
     return replace(table, words=table.words | {key: Words(both, 0)})
 
 
-def without_summary(table: Table, into: Reading) -> Table:
-    """Without the last rows, from the one that holds a statistic of each column."""
-    values = table.values
-    first = max(len(values) - _SUMMARY_ROWS, _SHORTEST_BLOCK)
-    steps = np.diff(values[first - 2 :, 0])
-    if first >= len(values) or 0 <= np.ptp(steps) < 0.01 * steps[0]:  # Time runs on to the end.
-        return table
-    if found := _statistic(values, first):
-        row, name = found
-        into.note(f"{table.place(row)} holds the {name} of the columns, and ends the frames.")
-        return table.rows(np.arange(row))
-    return table
-
-
-def without_statistics(table: Table, dyes: list[int], rows: Ints, into: Reading) -> Ints:
-    """One molecule's `rows`, without a first or last one that sums up both its `dyes`."""
-    if len(rows) > _SHORTEST_BLOCK:
-        donor = table.values[rows, dyes[0]]
-        for edge, rest in ((0, rows[1:]), (-1, rows[:-1])):
-            is_near = (
-                min(abs(donor[edge] * times / donor.sum() - 1) for times in (2, len(rows))) < 1e-3
-            )
-            ordered = np.append(rest, rows[edge])
-            if is_near and (found := _statistic(table.values[ordered][:, dyes], len(rest))):
-                into.note(f"Set aside: rows that hold the {found[1]} of a molecule's frames.")
-                return rest
-    return rows
-
-
-def _statistic(values: Floats, first: int) -> tuple[int, str] | None:
-    """The earliest row, from `first` on, that sums up all the rows above it, and in what way."""
-    columns, cells = np.ascontiguousarray(values.T), values[first:]
-    known = np.isfinite(columns)
-    spread = np.fmax.reduce(head := columns[:, : min(first, 1000)], 1) - np.fmin.reduce(head, 1)
-    varies = np.isfinite(cells) & (cells != 0) & (spread > 0)
-    several = varies.sum(axis=1, keepdims=True)
-    # One column alone comes close to its mean by chance. Among several, a time may be anything.
-    slack = np.minimum(np.abs(cells), 2 * spread) * np.where(several > 1, 1e-4, 1e-7)
-
-    def above(each: NDArray[Any]) -> Floats:
-        sums: Floats = each[:, first - 1 : -1].cumsum(axis=1).T + each[:, : first - 1].sum(axis=1)
-        return sums
-
-    sums, counts = above(np.where(known, columns, 0)), above(known)
-    ways = {"sums": sums, "means": sums / counts, "counts": np.where(several > 1, counts, np.nan)}
-    found = []
-    for name, expected in ways.items():
-        misses = (varies & ~(np.abs(cells - expected) < slack + 1e-9 * np.abs(cells))).sum(axis=1)
-        rows = np.flatnonzero((several[:, 0] > 0) & (misses <= (several[:, 0] > 2)))
-        found += [(first + int(row), name) for row in rows]
-    return min(found, default=None)
-
-
 def molecules(
     table: Table, columns: Mapping[str, int], into: Reading
 ) -> Iterator[tuple[str, Ints]]:
@@ -175,11 +123,11 @@ def _gaps(table: Table, columns: Mapping[str, int], into: Reading) -> Ints:
         return gaps
     lengths = np.diff([-1, *np.flatnonzero(strides > 1), len(strides)])
     is_alone = into.layout.roles.count("donor" if "donor" in columns else "fret") <= 1
-    if is_alone and strides.max() <= _LONGEST_GAP + 1 and lengths.min() >= _SHORTEST_BLOCK:
+    if is_alone and strides.max() <= _LONGEST_GAP + 1 and lengths.min() >= FEWEST_FRAMES:
         # Missing frames do not come at even intervals, but the gaps between molecules may.
         if len(gaps) > 1 and not np.ptp(lengths):
             return gaps
-        if lengths.min() >= 2 * _SHORTEST_BLOCK:
+        if lengths.min() >= 2 * FEWEST_FRAMES:
             place = table.place(gaps[gaps > frames[0]][0])
             into.doubt(
                 f"{place} has no measurement, and was read as a frame within one molecule.",
@@ -224,6 +172,8 @@ def _blocks(table: Table, clocks: list[int], rows: Ints, into: Reading) -> set[i
     """The places in `rows` where a title or a blank line starts another molecule."""
     breaks = {int(np.searchsorted(rows, row)): title for row, title in table.breaks.items()}
     breaks = {at: title for at, title in breaks.items() if 0 < at < len(rows)}
+    if into.options.split_at_gaps is False:
+        breaks = {at: title for at, title in breaks.items() if title is not None}
     if not breaks:
         return set()
     if clocks:
@@ -232,7 +182,7 @@ def _blocks(table: Table, clocks: list[int], rows: Ints, into: Reading) -> set[i
             at for at, title in breaks.items() if title or steps[at - 1] > 2.5 * np.median(steps)
         }
     lengths = np.diff([0, *breaks, len(rows)])
-    is_uneven = np.ptp(lengths) or lengths[0] < _SHORTEST_BLOCK
+    is_uneven = np.ptp(lengths) or lengths[0] < FEWEST_FRAMES
     if None in breaks.values() and is_uneven and into.options.split_at_gaps is None:
         into.doubt(
             f"The rows are interrupted before {table.place(rows[min(breaks)]).lower()}, and each "

@@ -10,7 +10,7 @@ from ..options import SIGNALS
 from ..reading import Reading
 from .cells import is_number, is_text
 from .extent import BLANK, is_remark, shape_of
-from .headings import is_derived, is_summary, listed, role_of
+from .headings import is_derived, is_summary, listed, names_frames, roles_of
 from .separators import split
 from .table import Table
 
@@ -54,12 +54,14 @@ def sections(lines: list[str], separator: str | None) -> Sections:
 
 
 def _is_heading(cells: list[str], separator: str | None, is_apart: bool) -> bool:
-    """Whether words head columns, and are not a molecule's title or a slip."""
+    """Whether words head columns, and are no title, slip or remark such as "donor bleached"."""
     words = [cell for cell in cells if cell]
-    if separator is not None and len(words) > 1:
-        return all(map(is_text, words))
-    is_telling = any(role_of(word).role in SIGNALS or is_derived(word) for word in words)
-    return is_apart and (is_telling or is_summary(words))
+    roles = {role for role, _ in roles_of(words)}
+    if len(words) == 1 and words[0].isalnum():
+        is_signal = len(words[0]) > 1 and bool(roles & {*SIGNALS})
+        return is_signal or (is_apart and (is_derived(words[0]) or is_summary(words)))
+    is_wide = separator is not None and len(words) > 1
+    return names_frames(words) or (is_apart and (is_wide or is_summary(words)))
 
 
 def without_side_tables(table: Table, into: Reading) -> Table:

@@ -37,10 +37,10 @@ def kind_of(table: Table, at: int) -> str:
         return "M" if at == 0 and at in table.words else "-"
     if is_time(values):
         return "T"
-    is_whole = bool((values == np.rint(values)).all())
+    is_whole = not values[0] % 1 and bool((values == np.rint(values)).all())
     if at < 2 and is_whole and len(values) == len(column) and is_numbering(values):
         return "M"
-    if len(values) > _FEWEST_ROWS and not np.ptp(values):
+    if len(values) > _FEWEST_ROWS and values[0] == values[1] and not np.ptp(values):
         # Zeros between other columns keep the place of a dye that was dark.
         return (
             "C"

@@ -12,7 +12,8 @@ from ..reading import NotTraces, Reading
 from .cells import decimal_mark
 from .extent import BLANK, LONGEST_PREAMBLE, Extent, sample_of
 from .grid import read_grid
-from .headings import TITLE, find_names
+from .heading_rows import find_names
+from .headings import TITLE
 from .sections import Sections, sections
 from .separators import find_separator, realigned, split
 from .table import Table, table_of
