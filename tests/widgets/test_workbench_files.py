@@ -42,7 +42,7 @@ def upload(page, files, title="day1"):
 
 
 def test_explore_takes_paths_traces_an_analysis_or_a_saved_one(explore):
-    paths = [write("a.txt"), write("b.txt", TEXT.replace(" 9", " 8"))]
+    paths = [write("a.txt"), write("b.txt", TEXT.rsplit("\n", 2)[0])]
     analysis = vb.Analysis(paths)
     analysis.reject(1)
     analysis.save("kept.h5")

@@ -18,8 +18,10 @@ def is_total(donor: Floats, acceptor: Floats, total: Floats) -> bool:
 @np.errstate(all="ignore")
 def has_noise_of(values: Floats, signal: Floats) -> bool:
     """Whether `values` share the signal's very noise, as a scaled or rounded copy does."""
-    same = np.sign(np.nan_to_num(np.diff(values[:1000]) * np.diff(signal[:1000])))
-    return bool(abs(same.sum()) > 0.9 * np.count_nonzero(same) > 15)
+    changes = np.diff(values[:1000])
+    same = np.sign(np.nan_to_num(changes * np.diff(signal[:1000])))
+    is_noisy = (changes > 0).any() and (changes < 0).any()
+    return bool(is_noisy and abs(same.sum()) > 0.9 * np.count_nonzero(same) > 15)
 
 
 def noise_of(values: Floats) -> float:
