@@ -21,6 +21,7 @@ def picks(size):
         lambda which: vb.fit(traces, 1)[which].traces.labels,
         lambda which: np.flatnonzero(vb.Trace.from_fret(values[:, 0]).masked(which).mask),
         rejected,
+        lambda which: np.flatnonzero(vb.rank_traces(traces, which).accepted),
     ]
 
 

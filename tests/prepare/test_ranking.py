@@ -180,7 +180,6 @@ def test_answers_may_be_positions_labels_or_masks(movie, reorder):
         ({"rejected": "z"}, "rejected names 'z'.* 0 traces"),
         ({"accepted": "a"}, "label of 2 traces"),
         ({"accepted": [True, False]}, "length 2"),
-        ({"accepted": [0, 0, 1, 0]}, "as booleans"),
         ({"accepted": [1.5]}, "not float"),
         ({"accepted": [True, 2]}, "not bool"),
         ({"accepted": {1: False}}, "not dict"),

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias, cast
 import numpy as np
 
 from .._arrays import Bools, Ints
+from .._checks import warn_if_mask
 from .._errors import InputError
 
 Answers: TypeAlias = Iterable[int | str] | Ints | Bools | int | str
@@ -40,8 +41,7 @@ def _mask(name: str, answers: Answers, labels: Sequence[str]) -> Bools:
             f"{name} must hold positions, labels, or one boolean for each trace, "
             f"not {odd[0].__name__}."
         )
-    if len(items) == n > 2 and set(items) <= {0, 1}:
-        raise InputError(f"{name} looks like a mask of 0 and 1; give it as booleans.")
+    warn_if_mask(items, n, "trace")
     if any(issubclass(kind, str) for kind in kinds):
         items = _positions(name, items, labels)
     if outside := [item for item in items if not -n <= item < n]:
