@@ -14,7 +14,11 @@ from scipy.ndimage import uniform_filter1d
 
 import vbfret_nb as vb
 from tests.benchmarks.common import DATA, run_parts
-from vbfret_nb._prepare import acceptor, light, survey
+from vbfret_nb._prepare import acceptor, chain, dimming
+from vbfret_nb._prepare.frames import seen_frames
+from vbfret_nb._prepare.masking import blink_frames
+from vbfret_nb._prepare.survey import _Reading
+from vbfret_nb._progress import Progress
 
 MOVIES = {
     "cond_1": "cond_1_train.json.zip",
@@ -32,14 +36,22 @@ SYSTEMS = {
     "transcription complex": ["cond_3"],
     "preQ1 riboswitch": ["rib1-1", "rib2-4", "rib3-4"],
 }
-# The constants whose values were chosen with the labels in view, and the others that were tried.
-CHOICES = {
-    "_MOST_BLINKING": (0.125, 0.2),
-    "_SPREADS": (2.5, 0.0),
-    "_LOST_PER_DONOR": (0.5, 0.2),
-    "_LOW_REST": (4.0, 1.0),
-    "patience": (0.5, 1.0),
-}
+# The constants whose values were chosen with the labels in view, in the order of their use. The
+# shipped value is the last.
+CHOICES = (
+    (chain, {"_MAIN_PART": (1.0, 4.0, 2.0)}),
+    (
+        acceptor,
+        {
+            "_MOST_BLINKING": (0.2, 0.125),
+            "_SPREADS": (0.0, 2.5),
+            "_LOST_PER_DONOR": (0.2, 0.5),
+            "_LOW_REST": (1.0, 4.0),
+            "_OFFSET": (0.0, 1.0),
+        },
+    ),
+    (dimming, {"_DIM": (0.0, 0.5, 0.7, 0.6), "_FAINT": (4.0, 5.0)}),
+)
 
 
 def labelled(data, name):
@@ -66,14 +78,17 @@ def valid_frames(traces):
 
 def agreement(traces, used):
     """Frames in the accepted traces: kept and used, kept, and used."""
-    valid = valid_frames(traces)
+    return overlap(valid_frames(traces), used)
+
+
+def overlap(valid, used):
     return np.sum([[(valid[i] & u).sum(), valid[i].sum(), u.sum()] for i, u in used.items()], 0)
 
 
 def report(counts):
     table = pd.DataFrame.from_dict(counts | {"pooled": sum(counts.values())}, "index")
     scores = {"precision": table[0] / table[1], "recall": table[0] / table[2]}
-    print(pd.DataFrame(scores).round(3).to_string())
+    print(pd.DataFrame(scores).round(4).to_string())
 
 
 def like_those_used(trace, used):
@@ -99,20 +114,54 @@ def shipped():
     print("by more than 10 frames if the rejected ones are left out of the set.")
 
 
+def settings(module, choices):
+    for values in product(*choices.values()):
+        with patch.multiple(module, **dict(zip(choices, values, strict=True))):
+            yield values
+
+
+def trials(name):
+    """{constants: `agreement`} for all `CHOICES`. A constant reruns only the later stages."""
+    (traces, used), found = labelled(DATA, name), {}
+    seen = dict(enumerate(map(seen_frames, traces)))
+    for gaps in settings(*CHOICES[0]):
+        reading = _Reading(traces, seen, Progress(False, 0, ""))
+        reading._donors_by_light(list(reading.seen))
+        reading.lights = {i: light for i, light in reading.lights.items() if i in used}
+        donors = reading.dyes
+        for levels in settings(*CHOICES[1]):
+            reading.dyes = donors.copy()
+            reading._acceptors_by_fret(list(reading.glows), None)
+            acceptors = reading.dyes
+            for limits in settings(*CHOICES[2]):
+                reading.dyes = acceptors.copy()
+                reading._dimming()
+                valid = {i: traces[i].valid & usable(reading.dyes[i]) for i in used}
+                found[gaps + levels + limits] = overlap(valid, used)
+    assert np.array_equal(list(found.values())[-1], agreement(traces, used))
+    return found
+
+
+def usable(dyes):
+    frames = len(dyes.seen)
+    return (np.arange(frames) < dyes.cut - (dyes.cut < frames)) & ~blink_frames(dyes, 1)
+
+
 def held_out():
-    """Each system, with the constants that give the best F1 score on the other three"""
-    movies, trials = {name: labelled(DATA, name) for name in MOVIES}, []
-    for values in product(*CHOICES.values()):
-        constants = dict(zip(CHOICES, values, strict=True))
-        chain = light._CHAIN._replace(patience=constants.pop("patience"))
-        with patch.multiple(acceptor, **constants), patch.object(light, "_CHAIN", chain):
-            survey._recent.clear()
-            trials.append({name: agreement(*movie) for name, movie in movies.items()})
-    counts = {}
-    for names in SYSTEMS.values():
-        both, kept, used = np.array([sum(t[n] for n in MOVIES if n not in names) for t in trials]).T
-        counts |= {name: trials[np.argmax(both / (kept + used))][name] for name in names}
-    report(counts)
+    """Each system, with the other three's most precise constants at recall 0.96, and 0.9 in each"""
+    found = {name: trials(name) for name in MOVIES}
+    constants = list(found["cond_1"])
+    for ties, pick in {"for": -1, "against": 0}.items():
+        print(f"With ties settled {ties} the shipped values:")
+        chosen = {}
+        for system, names in SYSTEMS.items():
+            counts = np.array([list(found[n].values()) for n in MOVIES if n not in names]).T
+            both, kept, used = counts.sum(axis=2)
+            merit = both / kept * (both >= 0.96 * used) * (counts[0] >= 0.9 * counts[2]).all(axis=1)
+            best = constants[np.flatnonzero(merit == merit.max())[pick]]
+            print(f"  {system}: {best}")
+            chosen |= {name: found[name][best] for name in names}
+        report(chosen)
 
 
 if __name__ == "__main__":

@@ -165,10 +165,23 @@ def test_a_reading_is_shared_until_the_frames_change():
     assert not survey([raw[0].cropped(100), *raw[1:]]).dyes[0].seen[:100].any()
 
 
-@pytest.mark.parametrize(("name", "precision"), [("cond_2", 0.88), ("cond_3", 0.94)])
+@pytest.mark.parametrize(("name", "precision"), [("cond_2", 0.92), ("cond_3", 0.97)])
 def test_cuts_agree_with_people(data, name, precision):
     both, kept, used = agreement(*labelled(data, name))
     assert both / kept >= precision and both / used >= 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "steps"), [("rib1-1", {89: 1556, 123: 862}), ("fig5-rib13", {27: 278, 111: 510})]
+)
+def test_measured_traces_end_at_a_raised_dark_level_a_long_gap_or_dimming(data, name, steps):
+    found = ends(labelled(data, name)[0])
+    assert found[list(steps)] == pytest.approx(list(steps.values()), abs=10)
+
+
+def test_last_dwells_in_a_slow_low_state_are_not_taken_for_a_raised_dark_level():
+    truth = continuous([0.2, 0.6], [[0, 0.03], [0.03, 0]], n_traces=150, noise=0.16, **BLEACHING)
+    assert (truth.bleach - ends(truth.traces)).clip(0).sum() < 0.01 * truth.bleach.sum()
 
 
 @pytest.mark.parametrize("name", ["cond_1", "cond_3"])

@@ -94,6 +94,39 @@ def test_fading_or_dimming_is_not_bleaching(light, n_traces):
 
 
 @pytest.mark.parametrize(
+    ("light", "end", "slack"),
+    [
+        (np.repeat([1, 0.45], 300), 300, 3),
+        (np.interp(range(600), [100, 300], [1, 0.4]), 233, 30),
+        (np.repeat([1, 0.75], 300), 600, 0),
+        (np.tile(np.repeat([1, 0.5], 75), 4), 600, 0),
+    ],
+    ids=["step", "fade", "small step", "a dim state"],
+)
+def test_a_noisy_spot_is_cut_where_it_has_lost_two_fifths_for_good(light, end, slack):
+    fret, light = np.tile(np.repeat([0.3, 0.7], 15), 24), np.pad(light, (0, 120))
+    traces = vb.trim_bleaching([molecule(fret, light, seed, 22) for seed in range(5)], margin=0)
+    assert np.median(ends(traces)) == pytest.approx(end, abs=slack)
+    assert ("grew too faint" in repr(traces)) == (end < 600)
+
+
+@pytest.mark.parametrize("gamma", [0.5, 2])
+def test_a_change_of_state_is_not_dimming_whatever_gamma(gamma):
+    rates = [[0, 0.03], [0.03, 0]]
+    traces = continuous([0.2, 0.95], rates, n_traces=60, gamma=gamma, noise=0.15).traces
+    assert ends(vb.trim_bleaching(traces)).min() == len(traces[0])
+
+
+@pytest.mark.parametrize(
+    ("lengths", "end"), [([300, 150, 400], 300), ([300, 60, 400], 760), ([100, 150, 600], 850)]
+)
+def test_light_after_a_long_gap_is_kept_only_if_it_is_the_main_part(lengths, end):
+    lit = np.repeat([1, 0, 1], lengths)
+    for trace in (molecule([0.5] * len(lit), lit), molecule(0.5 * lit)):
+        assert ends(vb.trim_bleaching(trace, dark_fret=0, margin=0)).tolist() == [end]
+
+
+@pytest.mark.parametrize(
     ("level", "advice", "by_default", "dark_fret", "overruled"),
     [(0.1, "dark_fret=0", 100, 0, 300), (0.27, "dark_fret=0.27", 300, 0.27, 100)],
 )
@@ -119,6 +152,10 @@ def test_a_state_at_zero_is_cut_only_when_its_last_dwell_is_far_too_long():
 def test_a_red_laser_check_after_bleaching_is_not_a_return():
     fret, light = np.repeat([0.5, 0.5, 1.0], [200, 50, 300]), np.repeat([1, 0, 1], [200, 50, 300])
     assert ends(prepare([molecule(fret, light)])).tolist() == [199]
+    late = molecule(
+        np.repeat([0.5, 0.5, 1], [100, 900, 600]), np.repeat([1, 0, 1], [100, 900, 600])
+    )
+    assert ends(prepare(ratios([late]))) == pytest.approx([99], abs=2)
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,14 @@ def test_two_molecules_in_a_spot_bleach_in_two_steps():
         assert apart.sum() > 20 and np.mean(steps[apart] == 2) >= 0.9
 
 
+@pytest.mark.parametrize("dyes", [1, 2, 3, 4])
+@pytest.mark.parametrize("dark", [50, 300])
+def test_equal_dyes_are_counted(dyes, dark):
+    light = np.repeat(range(dyes, -1, -1), [100] * dyes + [dark])
+    channels = np.random.default_rng(0).normal(100 * light, 8, (2, 4, len(light)))
+    assert vb.measure(vb.TraceSet.from_intensities(*channels)).donor_steps.tolist() == [dyes] * 4
+
+
 def test_measures_of_the_lit_frames_match_the_truth_and_ignore_trimming():
     options = {"donor_bleaching": 0.01, "acceptor_bleaching": 0.015, "leakage": 0.05}
     truth = continuous([0.3, 0.7], [[0, 0.5], [0.5, 0]], n_traces=40, frames=1500, **options)

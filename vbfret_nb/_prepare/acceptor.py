@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .chain import DWARFS, Chain, Darkness, Rates, emission, last_light
+from .chain import Chain, Darkness, Rates, emission, last_light
 from .steps import Steps, median, noise, quantile, runs
 
 _USUAL_LEAKAGE = 0.15
@@ -24,6 +24,7 @@ _GRID = np.array([-9, -6, -3, 0, 3, 6, 9, 12, 15, 19, 24, 30, 38, 48, 60]) / 100
 _LEVELS = tuple(_GRID.tolist())
 _BETWEEN = (_GRID[1:] + _GRID[:-1]) / 2
 _NEAR = 0.05  # heights below this cannot be told from the dark level
+_NEIGHBOURS = np.abs(_GRID[:, None] - _GRID) < 1.1 * _NEAR
 _APART, _LOW_HEIGHTS = _GRID > 0.075, _GRID < 0.16
 _UNSEEN = 0.003 * np.clip(_GRID / 0.09, 0.01, 1) ** 4  # the weight of a height that no dwell showed
 _SEVERAL, _VISITS = 3, 5  # the fewest molecules, and dwells, that make a habit
@@ -33,6 +34,7 @@ _MOST_BLINKING = 0.125  # of the time; more is a state
 _SPREADS = 2.5  # how far about the dark level that time is counted
 _LOST_PER_DONOR = 0.5  # the fewest acceptors that bleach
 _LOW_REST = 4.0  # the benefit of the doubt for a spot that stays low, in a set with a low state
+_OFFSET = 1.0  # the weight of dark levels that a molecule's own background has shifted
 _LEAST_NOISE = 0.02
 _LEAST_SPREAD = 0.012
 _ODDS = {True: 1e-9, False: 300.0}  # on darkness, if the red laser shows an acceptor or not
@@ -85,7 +87,7 @@ class Glow(NamedTuple):
         sure = steps.levels - 2 * steps.noise / np.sqrt(steps.lengths)
         idle = steps.frames(sure[host] < min(max(last, 0) + _RISE, _LOW))
         idle &= levels < _LOW
-        alive = last_light(idle, DWARFS)
+        alive = last_light(idle)
         starts, stops = runs(idle[:alive])
         sums = np.concatenate(([0], values.cumsum()))
         visits = np.array([(sums[stops] - sums[starts]) / (stops - starts), stops - starts])
@@ -111,12 +113,10 @@ def _moments(residuals: Floats, otherwise: float) -> tuple[float, float]:
 
 
 def _deaths(glows: Sequence[Glow]) -> tuple[Floats, Floats, Floats]:
-    """The levels of last dwells after FRET, the chance that each is dark, and their lengths."""
-    fallen = [
-        glow for glow in glows if glow.alive > 0 and max(glow.alive, glow.proven) < len(glow.values)
-    ]
-    levels = np.array([glow.tail for glow in fallen])
-    stays = np.array([len(glow.values) - glow.alive for glow in fallen])
+    """(N,) the level of each last dwell after FRET, the chance that it is dark, and its length."""
+    fallen = np.array([g.alive > 0 and max(g.alive, g.proven) < len(g.values) for g in glows], bool)
+    levels = np.where(fallen, [glow.tail for glow in glows], 0)
+    stays = fallen * np.array([len(glow.values) - glow.alive for glow in glows])
     visited, lengths = np.concatenate([np.empty((2, 0)), *(glow.visits for glow in glows)], axis=1)
     centres = np.arange(-0.1, _LOW, 0.01)
     near = np.abs(visited - centres[:, None]) < 0.035
@@ -159,6 +159,7 @@ class Population(NamedTuple):
     time : (K,) the share of a living acceptor's time at each.
     rates : of switching, blinking and bleaching.
     resting : a level too high to be dark that many molecules fall to for good, or 0.
+    dead : (N,) for each molecule, the chance that its last dwell is too long for a state.
     """
 
     level: float
@@ -168,6 +169,7 @@ class Population(NamedTuple):
     time: Floats
     rates: Rates
     resting: float
+    dead: Floats
 
     @classmethod
     def of(cls, glows: Sequence[Glow], dark_fret: float | None, donors_lost: int) -> Population:
@@ -204,24 +206,26 @@ class Population(NamedTuple):
         # An acceptor that rests at low FRET is hardly excited, so it seldom blinks or bleaches.
         rates = Rates(switching, blinking, min(died / frames, 0.05), at_rest=0.1)
         resting = quantile(ends, higher, 0.5) if many else 0.0
-        return cls(level, given, ordinary, likeness, time, rates, resting)
+        return cls(level, given, ordinary, likeness, time, rates, resting, dead)
 
     @property
     def state_at_dark_level(self) -> bool:
         return bool(self.time[_GRID < _NEAR].any())
 
-    def read(self, glow: Glow, lit: Bools, checks: dict[int, bool], *, visiting: bool) -> Darkness:
-        """Judge a trace from its (T,) `lit` frames, and a laser's `checks` of its life."""
+    def read(
+        self, index: int, glow: Glow, lit: Bools, checks: dict[int, bool], *, visiting: bool
+    ) -> Darkness:
+        """Judge one molecule from its (T,) `lit` frames, and a laser's `checks` of its life."""
         values, odds = glow.values - self.level, None
         if checks:
             whole, odds = np.full(len(lit), np.nan), np.ones(len(lit))
             whole[lit], odds[list(checks)] = values, [_ODDS[alive] for alive in checks.values()]
             lit = lit | (odds != 1)
             values, odds = whole[lit], odds[lit]
-        chain = Chain.of(*self._weights(glow), self.rates)
+        chain = Chain.of(*self._weights(glow, self.dead[index]), self.rates)
         return chain.read(values, emission(_LEVELS, *glow.noise), odds, visiting).spread(lit)
 
-    def _weights(self, glow: Glow) -> tuple[Floats, Floats]:
+    def _weights(self, glow: Glow, dead: float) -> tuple[Floats, Floats]:
         """(K,) how likely one molecule is to be at each height, when lit and when dark."""
         levels, _, lengths = glow.dwells
         nearest = _BETWEEN.searchsorted(levels - self.level)
@@ -232,8 +236,15 @@ class Population(NamedTuple):
         if self.given or not (returns or glow.proven > glow.alive == 0):
             own *= _APART & (self.likeness < 0.1)
         lit, dark = self.time + 0.2 * own + _UNSEEN / (1 + 1e3 * self.likeness), self.likeness
-        if not (self.given or self.resting):  # A neighbour may raise one molecule's dark level.
-            dark = dark + 0.002 * (_GRID + self.level < _MOST_LEAKAGE + _NEAR)
+        if not (self.given or self.resting):
+            # A neighbour may raise one molecule's dark level. So may an error in its background, by
+            # about its noise, so the levels of a last dwell that is too long count as well,
+            # unless the set has a state there.
+            last = glow.steps.levels[glow.steps.starts >= glow.alive] - self.level
+            shown = (np.abs(_GRID[:, None] - last) < 0.03).any(axis=1)
+            shown &= _NEIGHBOURS @ self.time < _MOST_BLINKING
+            raised = _OFFSET * dead * shown * np.exp(-0.5 * (_GRID / glow.noise[0]) ** 2)
+            dark = dark + (0.002 + raised) * (_GRID + self.level < _MOST_LEAKAGE + _NEAR)
         if not glow.alive:
             # With no step to go by, it may rest in a low state, a little below the others' level.
             low = self.time[_LOW_HEIGHTS].sum()

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats
+from .._arrays import Bools, Floats, Ints
 from .kernels import posterior
 from .steps import runs
 
@@ -24,7 +24,8 @@ _RESTS = 0.002  # the share of dwells that outlast the usual ones by far
 _RETURN = 1e-5  # the chance per frame that a dye that seemed gone comes back
 _SPIKE, _DIP = 1e-4, 1e-8  # the least likelihood of a reading far above a level, and far below
 _LONG_GAP = 100
-DWARFS = 25.0
+_DWARFS = 25.0
+_MAIN_PART = 2.0
 _SLACK = 10  # frames by which a cut may be off without counting as wrong
 
 
@@ -63,15 +64,14 @@ class Rates(NamedTuple):
 
 
 class Chain(NamedTuple):
-    """How a dye behaves: the arguments of `posterior`, and the `patience` of `last_light`."""
+    """How a dye behaves: the arguments of `posterior`."""
 
     start: Floats
     moves: Floats
     entry: Floats
-    patience: float
 
     @classmethod
-    def of(cls, lit: Floats, dark: Floats, rates: Rates, patience: float = 1.0) -> Chain:
+    def of(cls, lit: Floats, dark: Floats, rates: Rates) -> Chain:
         """From (K,) weights of the levels when lit and when dark."""
         switching, blinking, bleaching, at_rest = rates
         # From each condition to each: moving, resting, blinking, gone.
@@ -84,7 +84,7 @@ class Chain(NamedTuple):
         entry = np.array([lit, lit, dark, dark]).T.copy() + _NEVER
         # Calling a dye absent masks the whole trace, so it takes long odds.
         start = np.array([0.6, 0.2, 8 * blinking, 0.02])
-        return cls(start + _NEVER, np.array(moves) + _NEVER, entry / entry.sum(axis=0), patience)
+        return cls(start + _NEVER, np.array(moves) + _NEVER, entry / entry.sum(axis=0))
 
     def read(
         self, values: Floats, table: Floats, odds: Floats | None = None, visiting: bool = False
@@ -98,7 +98,7 @@ class Chain(NamedTuple):
         chances = posterior(rows, table, np.ones(len(rows)) if odds is None else odds, *self[:3])
         darkness = chances[:, 2] + chances[:, 3]
         dark = darkness > 0.5
-        end = last_light(dark, np.inf if visiting else self.patience)
+        end = last_light(dark, np.inf) if visiting else min(last_light(dark), _long_gap(dark))
         earlier = chances[end - _SLACK - 1, 3] if end > _SLACK else 0.0
         later = 1 - darkness[end + _SLACK] if end + _SLACK < len(dark) else 0.0
         # Light after the cut may be another molecule's, or this one's after a long blink.
@@ -106,19 +106,28 @@ class Chain(NamedTuple):
         return Darkness(dark, end, float(min(max(earlier + later, dropped, 0), 1)))
 
 
-def last_light(dark: Bools, patience: float) -> int:
-    """The start of the first gap after which the light is not worth keeping; else T.
+def last_light(dark: Bools, dwarfs: float = _DWARFS) -> int:
+    """The start of the first gap that lasts `dwarfs` times all later light; else T."""
+    starts, lengths, _, after = _gaps(dark)
+    return int(starts[after <= lengths / dwarfs].min(initial=len(dark)))
 
-    That is a long gap that lasts `patience` times all later light, or any gap that dwarfs it.
+
+def _long_gap(dark: Bools) -> int:
+    """The start of the first long gap, unless the light after it is the main part; else T.
+
+    That light may be another molecule's, or come from a dye that has changed.
     """
+    starts, lengths, before, after = _gaps(dark)
+    minor = after <= _MAIN_PART * np.maximum(lengths, before)
+    return int(starts[(lengths >= _LONG_GAP) & (starts > 0) & minor].min(initial=len(dark)))
+
+
+def _gaps(dark: Bools) -> tuple[Ints, Ints, Ints, Ints]:
+    """(G,) the starts and lengths of the gaps, and the lit frames before and after each."""
     starts, stops = runs(dark)
-    if not len(starts):
-        return len(dark)
     lengths = stops - starts
-    lit_after = len(dark) - stops - (lengths.sum() - lengths.cumsum())
-    long = (lengths >= _LONG_GAP) & (starts > 0)
-    final = lit_after <= lengths / np.where(long, patience, max(patience, DWARFS))
-    return int(starts[final.argmax()]) if final.any() else len(dark)
+    before = stops - lengths.cumsum()
+    return starts, lengths, before, len(dark) - lengths.sum() - before
 
 
 def emission(levels: tuple[float, ...], low: float, high: float, skew: float) -> Floats:

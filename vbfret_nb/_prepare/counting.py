@@ -7,9 +7,9 @@ import numpy as np
 from .._arrays import Bools, Floats
 from .._traces import Trace
 from .chain import Darkness
+from .dyes import Dyes
 from .frames import finite
 from .steps import Steps, median
-from .survey import Dyes
 
 _PLATEAU = 5
 _LEAST_FALL = 0.2
@@ -48,13 +48,32 @@ def _bleached(dye: Darkness) -> int:
     return int(0 < dye.end < len(dye.dark))
 
 
+def _last_dyes(before: Floats, after: Floats) -> int:
+    """For how many frames `after` a spot seemed to go dark, the last of many dyes still shone.
+
+    What they leave above the floor is about as large as the step that led to it.
+    """
+    if len(after) < 2 * _PLATEAU:
+        return 0
+    steps = Steps.of(after)
+    plateaus = steps.lengths >= _PLATEAU
+    if not plateaus.any():
+        return 0
+    levels = steps.levels[plateaus]
+    step = max(median(before[-2 * _PLATEAU :]) - levels[0], 2 * steps.noise)
+    first_dark = (levels <= levels.min() + 0.7 * step).argmax()
+    return int(steps.starts[plateaus][first_dark]) if first_dark else 0
+
+
 def _falls(channels: Floats, seen: Bools, dye: Darkness) -> Floats:
     """The share of the light that each lasting fall takes."""
     lit = seen & ~dye.dark
     lit[dye.end :] = False
     if lit.sum() < 2 * _PLATEAU:
         return np.empty(0)
-    dark = channels[:, seen & dye.dark].sum(axis=0)
+    later = dye.end + seen[dye.end :].nonzero()[0]
+    lit[later[: _last_dyes(*(channels[:, frames].sum(axis=0) for frames in (lit, later)))]] = True
+    dark = channels[:, seen & dye.dark & ~lit].sum(axis=0)
     channels = channels[:, lit]
     total = channels.sum(axis=0) - (median(dark) if len(dark) else 0.0)
     steps = Steps.of(total)

@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from .._arrays import Bools, Floats
-from .quality import BLOCK, FEWEST_FRAMES
+from .dimming import BLOCK
+from .quality import FEWEST_FRAMES
 from .steps import quantile
 
 Columns: TypeAlias = Mapping[str, Floats]
@@ -23,17 +24,17 @@ class Fault(NamedTuple):
 # The weights and FLAWLESS are learned from traces that the authors of META-SiM sorted
 # (github.com/simol-lab/META-SiM), by `python -m tests.benchmarks.ranking weights`.
 FAULTS = {
-    "steps": Fault(1.1, 0.0, "two bleaching steps"),
+    "steps": Fault(1.2, 0.0, "two bleaching steps"),
     "few_lit": Fault(1.3, 1.0, "few usable frames"),
     "brief_donor": Fault(1.5, 1.0, "few usable frames"),
     "weak_acceptor": Fault(1.8, 0.3, "hardly any acceptor signal"),
-    "blinking": Fault(1.0, 0.6, "often dark"),
+    "blinking": Fault(1.1, 0.6, "often dark"),
     "unsteady": Fault(1.2, 1.2, "unsteady brightness"),
-    "noisy": Fault(1.4, 1.0, "noisy"),
+    "noisy": Fault(1.3, 1.0, "noisy"),
     "dim": Fault(1.2, 0.8, "dim"),
-    "bright": Fault(1.8, 0.2, "unusually bright"),
+    "bright": Fault(1.7, 0.2, "unusually bright"),
     "afterglow": Fault(0.4, 0.8, "light after bleaching"),
-    "unbleached": Fault(0.9, 0.5, "does not bleach"),
+    "unbleached": Fault(1.0, 0.5, "does not bleach"),
 }
 FLAWLESS = 2.3
 """The log odds that people accept a molecule with no fault."""
@@ -80,7 +81,8 @@ def fault_sizes(columns: Columns) -> Floats:
         "bright": np.log2(brightness.clip(1.5, 4) / 1.5),
         "unbleached": ~bleached * (soundness @ bleached / (soundness.sum() or 1)),
     }
-    return np.nan_to_num(np.column_stack([sizes[name] for name in FAULTS]))
+    table: Floats = np.nan_to_num(np.column_stack([sizes[name] for name in FAULTS]))
+    return table
 
 
 def _usual(values: Floats, weights: Floats) -> float:

@@ -12,12 +12,12 @@ from .steps import median, noise
 _LEVELS = (-0.12, 0.0, 0.12, 0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.25)
 _LIT = np.array([0, 0, 0, 0, 0.01, 0.05, 0.15, 0.5, 1, 0.5])
 _DARK = np.array([0.2, 1, 0.2, 0.03, 1e-5, 0, 0, 0, 0, 0])
-# Light that returns after a long gap may be another molecule's, so there is little patience.
-_CHAIN = Chain.of(_LIT, _DARK, Rates(0.02, 5e-4, 1e-3), patience=0.5)
+_CHAIN = Chain.of(_LIT, _DARK, Rates(0.02, 5e-4, 1e-3))
 # The direct channel does not follow the state, so masking by it readily cannot bias rates.
 _DIRECT = Chain.of(_LIT, _DARK, Rates(0.005, 0.01, 1e-3))
 _LEAST_NOISE = 0.08  # real levels wander, so no frame is trusted beyond this
 DIMMEST = 0.4
+BORDER = 0.33  # between the lit levels and the dark ones
 _ENOUGH = 20  # frames from which to judge noise
 
 _RATIOS = tuple(np.linspace(-0.1, 1.1, 13).tolist())
@@ -47,15 +47,26 @@ def by_light(
     bright, dim = (
         noise(x) if len(x) >= _ENOUGH else steps.noise for x in (total[lit], total[~lit])
     )
-    low, high = (
-        max(dim / height, _LEAST_NOISE),
-        max((1 + max(lit.sum(), _ENOUGH) ** -0.5) * bright / height, _LEAST_NOISE),
-    )
-    chain = _CHAIN if odds is None else _DIRECT
-    dye = chain.read((total - floor) / height, emission(_LEVELS, low, high, 0.5), odds, burst > 0)
+    widest = (1 + max(lit.sum(), _ENOUGH) ** -0.5) * bright
+    dye = read_light(total - floor, height, dim, widest, odds, visiting=burst > 0)
     if not own and found.scatter > height / 8:  # Its background is a guess.
         dye = dye._replace(doubt=max(dye.doubt, 0.5))
     return dye, height, bright
+
+
+def read_light(
+    light: Floats,
+    height: float,
+    dim: float,
+    bright: float,
+    odds: Floats | None = None,
+    *,
+    visiting: bool,
+) -> Darkness:
+    """Judge (T,) light above its floor, from its `height` and its noise when dim and bright."""
+    low, high = (max(sigma / height, _LEAST_NOISE) for sigma in (dim, bright))
+    chain = _CHAIN if odds is None else _DIRECT
+    return chain.read(light / height, emission(_LEVELS, low, high, 0.5), odds, visiting)
 
 
 def by_ratio(fret: Floats) -> Darkness | None:
@@ -68,7 +79,8 @@ def by_ratio(fret: Floats) -> Darkness | None:
     cauchy = sigma / (1 + (2 * VALUES - 1) ** 2) * 1.6
     cauchy[[0, -1]] = 0.5
     found = _RATIO_CHAIN.read(fret, np.column_stack([lit, cauchy]))
-    end, tail = found.end, fret[found.end :]
+    # A red laser may calm the ratio again, so only the frames read as dark have to be wild.
+    end, tail = found.end, fret[found.end :][found.dark[found.end :]]
     if len(tail) < 2 or median(np.abs(np.diff(tail))) < 0.3:
         end = len(fret)
     if end < 5 or np.mean(np.abs(fret[:end] - 0.5) > 0.8) >= 0.1:

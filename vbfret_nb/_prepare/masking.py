@@ -9,9 +9,10 @@ from .._display import count
 from .._errors import InputError, warn
 from .._progress import ProgressOption
 from .._traces import Mask, TraceSet, as_trace_set
+from .dyes import Dyes
 from .notes import noted
 from .steps import runs
-from .survey import Dyes, Survey, survey
+from .survey import Survey, survey
 from .thresholds import DEFAULTS, first_crossing
 
 _TOO_SHORT = 25  # vbFRET discards shorter traces
@@ -37,9 +38,10 @@ def trim_bleaching(
     Parameters
     ----------
     traces : the set. Pass it whole: it shows which low levels are real states.
-    method : "steps" finds the frame at which either dye goes dark for good. The others
-        are vbFRET's rules, which cut at the first frame where FRET is more than `threshold`
-        outside 0 to 1 ("fret"), either channel is below it ("channel"), or their sum is ("total").
+    method : "steps" finds the frame at which either dye goes dark for good, or the spot grows too
+        faint. The others are vbFRET's rules, which cut at the first frame where FRET is more than
+        `threshold` outside 0 to 1 ("fret"), either channel is below it ("channel"), or their sum
+        is ("total").
     dark_fret : for "steps", the FRET that a dark acceptor reads, above the background. By default
         it is learned from the set. If given, that level is never taken for a state.
     threshold : for vbFRET's rules; by default 0.1, 1 and 300.
@@ -110,15 +112,13 @@ def mask_blinks(
 def blink_frames(dyes: Dyes, margin: int) -> Bools:
     """(T,) the dark frames before bleaching, with `margin` more on each side."""
     dark = np.zeros(len(dyes.seen), bool)
-    for start, stop in zip(*runs((dyes.donor.dark | dyes.acceptor.dark)[: dyes.end]), strict=True):
-        dark[max(int(start) - margin, 0) : min(int(stop) + margin, dyes.end)] = True
-    dark[: dyes.end] |= dyes.red[: dyes.end]
+    for start, stop in zip(*runs((dyes.donor.dark | dyes.acceptor.dark)[: dyes.cut]), strict=True):
+        dark[max(int(start) - margin, 0) : min(int(stop) + margin, dyes.cut)] = True
+    dark[: dyes.cut] |= dyes.red[: dyes.cut]
     return dark
 
 
 def _survey(traces: TraceSet, dark_fret: float | None, progress: ProgressOption) -> Survey:
-    if dark_fret is not None and not -0.5 <= finite_number("dark_fret", dark_fret) <= 0.5:
-        raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
     found = survey(traces, dark_fret, progress=progress)
     for doubt in found.doubts:
         warn(doubt)
@@ -126,11 +126,13 @@ def _survey(traces: TraceSet, dark_fret: float | None, progress: ProgressOption)
 
 
 def _step_ends(traces: TraceSet, found: Survey) -> tuple[list[int], list[str]]:
-    ends = [found.dyes[i].end if i in found.dyes else len(trace) for i, trace in enumerate(traces)]
+    ends = [found.dyes[i].cut if i in found.dyes else len(trace) for i, trace in enumerate(traces)]
     acceptors = sum(dyes.acceptor.end < dyes.donor.end for dyes in found.dyes.values())
     remarks = [f"the acceptor went first in {acceptors:,}"] if acceptors else []
     if alone := sum(dyes.had_donor and not dyes.had_acceptor for dyes in found.dyes.values()):
         remarks.append(f"{alone:,} showed no acceptor")
+    if faint := sum(dyes.dim is not None for dyes in found.dyes.values()):
+        remarks.append(f"{faint:,} grew too faint before they bleached")
     if doubtful := [i for i, dyes in found.dyes.items() if dyes.doubt > _DOUBTFUL]:
         cause = f"Where the dyes bleach is doubtful in {count(len(doubtful), 'trace')}."
         remedy = "Look at those with the highest cut_doubt, and crop or reject them."

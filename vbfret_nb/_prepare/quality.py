@@ -7,14 +7,13 @@ import numpy as np
 
 from .._arrays import Bools, Floats
 from .._traces import Trace
-from .steps import Steps, median, noise
-from .survey import Dyes
+from .dimming import BLOCK, steadiest
+from .dyes import Dyes
+from .steps import Steps, block_means, median, noise
 
 FEWEST_FRAMES = 5
-BLOCK = 10  # frames over which the noise is averaged out
 _SMOOTHING = 3
 _SIGMAS_PER_DISTANCE = 1.2105  # 1 / the median of |x - (y + z) / 2| for standard normal numbers
-_GAMMAS = np.geomspace(0.5, 2, 29)[:, None]
 
 
 class Quality(NamedTuple):
@@ -61,7 +60,7 @@ def quality(trace: Trace, dyes: Dyes) -> Quality:
         lit_brightness=brightness,
         lit_snr=brightness / noise(total),
         lit_anticorrelation=anticorrelation(*light[:, frames]),
-        unsteadiness=_unsteadiness(light[:, excited]),
+        unsteadiness=steadiest(light[:, excited])[1],
         afterglow=_afterglow(light, dyes.seen, dyes.donor.end) / brightness,
     )
 
@@ -104,20 +103,6 @@ def _noise_within_dwells(fret: Floats) -> float:
     return _SIGMAS_PER_DISTANCE * typical or noise(fret)
 
 
-def _block_means(values: Floats, size: int) -> Floats:
-    """(..., T) values as (..., T // size) means."""
-    blocks = values[..., : values.shape[-1] // size * size].reshape(*values.shape[:-1], -1, size)
-    means: Floats = blocks.mean(axis=-1)
-    return means
-
-
-def _unsteadiness(light: Floats) -> float:
-    donor, acceptor = _block_means(light, min(BLOCK, light.shape[1] // FEWEST_FRAMES))
-    # Unless gamma is 1, FRET changes the plain total, which must not count against a molecule.
-    totals = _GAMMAS * donor + acceptor
-    return float((totals.std(axis=1) / np.abs(totals.mean(axis=1))).min())
-
-
 def _afterglow(light: Floats, seen: Bools, end: int) -> float:
     total = light[:, end:][:, seen[end:]].sum(axis=0)
-    return float(_block_means(total, BLOCK).std()) if len(total) >= 2 * BLOCK else math.nan
+    return float(block_means(total, BLOCK).std()) if len(total) >= 2 * BLOCK else math.nan

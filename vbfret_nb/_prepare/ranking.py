@@ -12,9 +12,8 @@ import numpy as np
 from scipy.special import expit
 
 from .._arrays import Bools, Floats, Ints, frozen
-from .._checks import finite_number
 from .._display import Summarised, Summary, count
-from .._errors import InputError, collecting, warn
+from .._errors import collecting, warn
 from .._progress import ProgressOption
 from .._traces import Mask, TraceSet, as_trace_set
 from .answers import Answers, answered
@@ -130,8 +129,6 @@ def ranking_measures(
     They are `SLOW_MEASURES` of the uncropped traces, and their `readable_frames`. Doubts about the
     reading of the dyes are given as warnings.
     """
-    if dark_fret is not None and abs(finite_number("dark_fret", dark_fret)) > 0.5:
-        raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
     whole = TraceSet(trace.unmasked(Mask.CROPPED) for trace in traces)
     columns, doubts = slow_measures(whole, dark_fret, progress)
     for doubt in doubts:

@@ -11,9 +11,10 @@ from .._arrays import Bools, Floats, Ints
 from .._errors import InputError
 from .._traces import Trace
 from .background import WINDOW, Backgrounds, Profile
+from .dyes import Dyes
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames
-from .survey import Dyes, survey
+from .survey import survey
 
 _SHORTEST = 5
 

@@ -66,6 +66,13 @@ def noise(values: Floats) -> float:
     return max(_SIGMAS_PER_JUMP * median(jumps), least)
 
 
+def block_means(values: Floats, size: int) -> Floats:
+    """(..., T) values as (..., T // size) means."""
+    blocks = values[..., : values.shape[-1] // size * size].reshape(*values.shape[:-1], -1, size)
+    means: Floats = blocks.mean(axis=-1)
+    return means
+
+
 def runs(flags: Bools) -> tuple[Ints, Ints]:
     """Where each run of True starts, and where it stops."""
     padded = np.zeros(len(flags) + 2, bool)

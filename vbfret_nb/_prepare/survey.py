@@ -1,7 +1,6 @@
 """One reading of the dyes of every molecule in a set, which all steps of preparation share."""
 
 import hashlib
-import math
 from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,12 +9,16 @@ import numpy as np
 
 from .._arrays import Bools, Floats
 from .._cautions import Caution
+from .._checks import finite_number
 from .._display import count
+from .._errors import InputError
 from .._progress import Progress, ProgressOption
 from .._traces import Trace
 from .acceptor import Glow, Population, look_swapped
 from .background import Backgrounds, Profile, brightness, burst, fading
 from .chain import Darkness
+from .dimming import dimming
+from .dyes import Dyes
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames, red_return
 from .light import DIMMEST, by_light, by_ratio
@@ -23,57 +26,6 @@ from .light import DIMMEST, by_light, by_ratio
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
 _STILL_ALIVE = 30  # frames after a red laser has shown an acceptor
-
-
-class Dyes(NamedTuple):
-    """One molecule of T frames. The arrays are shared, and must not be changed.
-
-    Attributes
-    ----------
-    seen : (T,) the frames that were read: with numbers, not set aside by the user, and not red.
-    red : (T,) the frames lit by the red laser.
-    donor, acceptor : where each is dark, when it bleaches, and the doubt about that. Without a
-        direct channel, an acceptor is dark only in frames where its donor is lit.
-    background : what (donor, acceptor) read in the dark; NaN without intensities.
-    brightness, noise : the first level of donor + acceptor above that, which is 0 in an empty
-        spot, and its standard deviation from frame to frame; NaN without intensities.
-    """
-
-    seen: Bools
-    red: Bools
-    donor: Darkness
-    acceptor: Darkness
-    background: tuple[float, float] = (math.nan, math.nan)
-    brightness: float = math.nan
-    noise: float = math.nan
-
-    @property
-    def end(self) -> int:
-        """The frame from which the first dye is bleached; T if both last."""
-        return min(self.donor.end, self.acceptor.end)
-
-    @property
-    def lit(self) -> Bools:
-        """(T,) the frames seen with both dyes lit, before `end`."""
-        lit = self.seen & ~self.donor.dark & ~self.acceptor.dark
-        lit[self.end :] = False
-        return lit
-
-    @property
-    def had_donor(self) -> bool:
-        return self.donor.end > 0
-
-    @property
-    def had_acceptor(self) -> bool:
-        """Whether an acceptor was alive beside the donor."""
-        return self.end > 0
-
-    @property
-    def doubt(self) -> float:
-        """From 0 to 1, the chance that `end` is wrong by more than 10 frames."""
-        if self.acceptor.end < self.donor.end < len(self.seen):
-            return self.acceptor.doubt
-        return max(self.donor.doubt, self.acceptor.doubt)
 
 
 class Survey(NamedTuple):
@@ -91,6 +43,8 @@ def survey(
     traces: Sequence[Trace], dark_fret: float | None = None, *, progress: ProgressOption = False
 ) -> Survey:
     """Read the dyes. Masks of bleaching and blinks are ignored, so a reading is used again."""
+    if dark_fret is not None and abs(finite_number("dark_fret", dark_fret)) > 0.5:
+        raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
     seen = {i: seen_frames(trace) for i, trace in enumerate(traces)}
     key = _fingerprint(traces, seen, dark_fret)
     passes = sum(2 if trace.donor is None else 3 for trace in traces)
@@ -122,6 +76,7 @@ class _Reading:
         self.doubts: list[str] = []
         self.dyes: dict[int, Dyes] = {}
         self.glows: dict[int, Glow] = {}
+        self.lights: dict[int, Floats] = {}
         self.burst = 0.0
         self.red = red_frames({i: t for i, t in enumerate(traces) if t.donor is not None})
         seen = seen | {i: seen[i] & ~red for i, (red, _) in self.red.items()}
@@ -137,6 +92,7 @@ class _Reading:
         self._donors_by_ratio([i for i in self.seen if self.traces[i].donor is None])
         direct = self._acceptors_by_light()
         self._acceptors_by_fret([i for i in self.glows if i not in direct], dark_fret)
+        self._dimming()
         if look_swapped(list(self.glows.values())):
             cause = (
                 "Many traces rise to FRET near 1 and stay there, as they would if donor and "
@@ -180,7 +136,8 @@ class _Reading:
                 levels = profile.steps.levels.repeat(profile.steps.lengths)[lit] - floor.sum()
                 levels = np.maximum(levels, DIMMEST * height)
                 excess = ((total[lit] - floor.sum()) / levels - 1).clip(-1, 1)
-                self.glows[i] = Glow.of((channels[1, lit] - floor[1]) / levels, excess)
+                channels -= floor[:, None]
+                self.lights[i], self.glows[i] = channels, Glow.of(channels[1, lit] / levels, excess)
 
     def _donors_by_ratio(self, chosen: list[int]) -> None:
         for i in self.bar.counting(chosen):
@@ -230,15 +187,23 @@ class _Reading:
             self.dyes[i].donor.end < len(self.seen[i]) for i in chosen if self.glows[i].alive
         )
         population = Population.of(glows, dark_fret, lost)
-        for i in self.bar.counting(chosen):
+        for n, i in enumerate(self.bar.counting(chosen)):
             # Long after the donor has gone, a dead acceptor says nothing about the time before.
             checks = self.red[i].checks if i in self.red else {}
             checks = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
             found = population.read(
-                self.glows[i], self._excited(i), checks, visiting=self.burst > 0
+                n, self.glows[i], self._excited(i), checks, visiting=self.burst > 0
             )
             self.dyes[i] = self.dyes[i]._replace(acceptor=found)
         self._report_levels(population)
+
+    def _dimming(self) -> None:
+        if self.burst:  # Each burst is another molecule, with a brightness of its own.
+            return
+        for i, light in self.lights.items():
+            lit = self.dyes[i].lit
+            if found := dimming(light[:, lit[self.seen[i]]]):
+                self.dyes[i] = self.dyes[i]._replace(dim=found.spread(lit))
 
     def _report_levels(self, population: Population) -> None:
         taken = f"dark acceptor was taken to read FRET {population.level:.2f}"
