@@ -135,7 +135,7 @@ def _step_ends(traces: TraceSet, found: Survey) -> tuple[list[int], list[str]]:
         remarks.append(f"{faint:,} grew too faint before they bleached")
     if doubtful := [i for i, dyes in found.dyes.items() if dyes.doubt > _DOUBTFUL]:
         cause = f"Where the dyes bleach is doubtful in {count(len(doubtful), 'trace')}."
-        remedy = "Look at those with the highest cut_doubt, and crop or reject them."
+        remedy = "Look at those with the highest `cut_doubt`, and crop or reject them."
         remarks.append(Caution(cause, remedy, doubtful))
         warn(remarks[-1])
     return ends, [*remarks, *found.notes, *found.doubts]
