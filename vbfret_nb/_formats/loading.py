@@ -27,6 +27,7 @@ from .limits import Budget, Limits
 from .options import Options, one_of, parse_columns
 from .readers.data_frame import read_data_frame
 from .reading import Note, Part, Reading, gather
+from .tables.likeness import has_noise_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,13 +35,14 @@ if TYPE_CHECKING:
 _MAX_WARNINGS = 5
 # Shorter traces can be equal by chance.
 _SHORTEST_COPY = 10
+_MOST_COMPARED = 100
 _BY_ROLE = "If other columns hold the measurements, give each its role with `columns=`."
 _REMEDIES = {
     "steps": _BY_ROLE,
     "ramp": _BY_ROLE,
     "unpaired": "Give each column its role with `columns=`: the nth donor goes with the nth "
     "acceptor.",
-    "stray": "If they mark missing frames, write NaN; if they start molecules, a blank line.",
+    "stray": "If they mark missing frames or the start of a molecule, write NaN.",
     "percent": "If so, divide it by 100, or put (%) in its heading.",
     "transposed": "Pass `transpose=True` if time runs along the file's rows, or `transpose=False` "
     "if it runs down the columns.",
@@ -59,6 +61,7 @@ def load(
     decimal: str | None = None,
     first_laser: str | None = None,
     encoding: str | None = None,
+    split_at_gaps: bool | None = None,
     limits: Limits | None = None,
     progress: ProgressOption = None,
 ) -> TraceSet:
@@ -83,6 +86,8 @@ def load(
     decimal : ``"."`` or ``","``, for numbers such as 1,234 that could have either.
     first_laser : ``"donor"`` or ``"acceptor"``, for Ha lab .traces with alternating lasers.
     encoding : the code page of text that is not Unicode, such as ``"cp932"``.
+    split_at_gaps : in a table without times, whether a blank row or a row of NaN starts another
+        molecule, or is a missing frame.
     limits : the most that is accepted; see `Limits`.
     progress : False for no bar, or a function of (done, total) files.
 
@@ -95,7 +100,7 @@ def load(
     >>> traces = vb.load("my_traces/")  # doctest: +SKIP
     >>> traces = vb.load("run.csv", 0.05, columns="donor=ch2,acceptor=ch1")  # doctest: +SKIP
     """
-    layout = (dataset, label_row, transpose, decimal, first_laser, encoding)
+    layout = (dataset, label_row, transpose, decimal, first_laser, encoding, split_at_gaps)
     whole = begin(frame_time, format, columns, *layout, limits=limits)
     try:
         # Files hold infinities and NaN, which the checks on their columns take in their stride.
@@ -206,6 +211,12 @@ def _doubt_copies(traces: list[Trace], whole: Reading) -> None:
         first = seen.setdefault(hash(trace.fret.tobytes()), trace)
         if first is not trace and len(np.unique(trace.fret)) >= _SHORTEST_COPY:
             copies[at] = f"{trace.label!r} repeats {first.label!r}"
+    if not copies and not any("molecules twice" in note.text for note in whole.notes):
+        # A corrected version has other values, but the same noise.
+        first = traces[0]
+        for at, trace in enumerate(traces[1:_MOST_COMPARED], 1):
+            if len(trace) == len(first) and has_noise_of(trace.fret, first.fret):
+                copies[at] = f"{trace.label!r} has the very noise of {first.label!r}"
     if copies:
         cause = f"{count(len(copies), 'trace')} came twice, and will count twice"
         whole.notes.append(Note(Caution(f"{cause}: {copies[min(copies)]}.", (), copies), True))
