@@ -15,7 +15,7 @@ class OffsetPosterior(NamedTuple):
 
     Attributes
     ----------
-    axes : (N, D, D) columns are the principal axes of the posterior, one standard deviation long.
+    axes : (N, D, D) columns are conjugate axes of the posterior, one standard deviation long.
     log_occam : the log of the posteriors' volume over the prior's, with the spreads' own prior.
     mean_loss : the log likelihood lost, on average, one step along every axis from the peak.
     """
@@ -41,7 +41,8 @@ class OffsetPrior(NamedTuple):
         root = np.linalg.cholesky(self.covariance(spreads))
         gains, directions = np.linalg.eigh(root.T @ information @ root)
         gains = np.maximum(gains, 0)
-        axes = root @ directions / np.sqrt(1 + gains[:, None, :])
+        # Turned back, so that the axes change smoothly with the spreads.
+        axes = root @ directions / np.sqrt(1 + gains[:, None, :]) @ directions.swapaxes(1, 2)
         log_occam = self._log_hyperprior(spreads) - 0.5 * np.log1p(gains).sum()
         return OffsetPosterior(axes, float(log_occam), float(0.5 * np.sum(gains / (1 + gains))))
 

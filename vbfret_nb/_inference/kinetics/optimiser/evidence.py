@@ -42,7 +42,6 @@ def laplace(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosteri
         converged = ascent.advance(_TOLERANCE, hessian) < _SLIGHT
         if converged or not attempts_left:
             break
-        ascent.renew()
         ascent.settle(hessian)
     peak, offsets, covariance = ascent.best, ascent.posterior, hessian.covariance
     log_occam = offsets.log_occam + offsets.mean_loss + hessian.log_occam - peak.family.penalty
@@ -57,14 +56,15 @@ class _VariationalAscent(Generic[AnyFamily]):
         self.best: Candidate[AnyFamily] = start
         self._data, self._run, self._prior = data, run, start.family.offset_prior
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], start.offsets.shape)
-        self._information: Floats | None = None
+        self._likelihood = start.family.likelihood(data, start.shared, run)
+        # Measured once: where a piece has several peaks, each new measure would move the target.
+        self._information = self._offset_curvature()
         self.renew()
 
     def renew(self) -> None:
-        """Set up the likelihood here, and measure the offsets' uncertainty and spreads again."""
+        """Set up the likelihood here, and find the offsets' spreads and uncertainty again."""
         best = self.best
         self._likelihood = best.family.likelihood(self._data, best.shared, self._run)
-        self._information = self._offset_curvature()
         spreads = with_best_spreads(best, self._information).spreads
         self._spreads_moved = not np.allclose(spreads, best.spreads, 0.1, 0)
         self.best = best._replace(spreads=spreads)
@@ -107,8 +107,7 @@ class _VariationalAscent(Generic[AnyFamily]):
         known = self._likelihood.offset_information(self._score(0.0))
         if not known.size:
             return known
-        information = known if self._information is None else self._information
-        axes = self._prior.posterior(self.best.spreads, information).axes
+        axes = self._prior.posterior(self.best.spreads, known).axes
         steps = math.sqrt(known.shape[1]) * axes.transpose(2, 0, 1)
         ahead = np.array([self._score(step).by_offsets for step in steps])
         behind = np.array([self._score(-step).by_offsets for step in steps])
