@@ -16,8 +16,6 @@ from .parameters import Parameters
 OUTLIER_DENSITY = 0.5
 """Outliers are spread evenly over twice the data's span."""
 _LEAST_VARIANCE = 1e-3**2
-# A grid node is never much narrower than a step, or the blur would ripple.
-_NARROWEST = 0.4
 _LONGEST_STEPS = {
     "log_rates": 1.5,
     "log_start": 2.0,
@@ -84,7 +82,7 @@ class Emitter:
         self._nodes[:, VARIANCE] = mixtures @ np.exp(2 * values.log_sigmas)
         self._nodes[:, SKEW] = mixtures @ values.skew_weights
         self._nodes[:, exposure.ADDED] = ADDED_VARIANCE * squares - _LEAST_VARIANCE
-        self._nodes[:, exposure.LEAST] = _NARROWEST * squares
+        self._nodes[:, exposure.LEAST] = mesh.narrowest * squares
         power = float(values.power[0])
         self._noise = (values.tail_weight, power, values.outlier_share, OUTLIER_DENSITY)
 

@@ -23,6 +23,9 @@ ADDED_VARIANCE = 0.25 + _SMOOTHING**2
 _MARGIN = 2
 _MOST_STEPS = 40
 _STEP_IN_SIGMAS = 0.95
+# A grid node's least variance in squared steps, or the blur would ripple: where the noise sets the
+# step, and where it is finer than the grid, so that every frame meets this limit.
+_NARROWEST = (0.25, 0.45)
 _NO_DIRECTIONS = np.empty((0, 0, 0), np.complex128)
 
 
@@ -55,6 +58,7 @@ class Mesh:
         low, high = _reach(values)
         narrowest = np.exp(values.log_sigmas.min())
         self.step = max(_STEP_IN_SIGMAS * narrowest, (high - low) / _MOST_STEPS)
+        self.narrowest = np.clip(_NARROWEST[0] * self.step / narrowest, *_NARROWEST)
         count = math.ceil((high - low) / self.step + 2 * _MARGIN) + 1 if self.n_levels > 1 else 0
         self._centre = (low + high) / 2
         offsets = (np.arange(count) - (count - 1) / 2) * self.step

@@ -20,6 +20,8 @@ ExposureCandidate: TypeAlias = Candidate[ExposureFamily]
 
 _SAMPLE_FRAMES = 100_000
 _FIRST_SPREADS = np.array([0.015, 0.015, 0.1])
+# With less noise, a level that starts a little off would not be drawn to its frames.
+_LEAST_FIRST_NOISE = 0.03
 _EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
 # The wander starts with this share of the noise, and this memory in frames.
 _FIRST_WANDER, _FIRST_MEMORY = 0.4, 20.0
@@ -55,6 +57,7 @@ def free_starts(
     def candidate(values: Parameters) -> ExposureCandidate:
         if specification.wanders and not values.wanders:
             values = _wandering(values)
+        values = values._replace(log_sigmas=values.log_sigmas.clip(np.log(_LEAST_FIRST_NOISE)))
         return Candidate(family, family.vector(values), offsets, _FIRST_SPREADS)
 
     return list(map(candidate, starts)), list(map(candidate, challengers))
