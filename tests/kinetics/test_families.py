@@ -37,7 +37,7 @@ class StaticLevels:
     def relabelled(self, shared, offsets):
         return shared, offsets
 
-    def is_admissible(self, shared, spreads):
+    def is_admissible(self, shared, offsets):
         return True
 
     def hops(self, shared):

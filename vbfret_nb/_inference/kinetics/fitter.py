@@ -101,7 +101,7 @@ class Fitter:
     def free(self, k: int) -> SchemeFit:
         """The fit of `k` levels with one state each. Its search starts from that of one fewer."""
         while len(self._winners) < k:
-            self._winners.append(self._race_levels())
+            self._winners.append(self._race_levels(self._plain))
             self._bar.advance(len(self._winners))
         if k not in self._free:
             best, rivals, reserves = self._winners[k - 1]
@@ -143,10 +143,10 @@ class Fitter:
                 return scheme_fit(full, self.data, self.threads)
         return scheme_fit(posterior, self.data, self.threads, base)
 
-    def _race_levels(self) -> _Winners:
+    def _race_levels(self, plain: Specification) -> _Winners:
         """For one more level than any so far."""
         k, smaller = len(self._winners) + 1, self._winners[-1].best if self._winners else None
-        starts, challengers = free_starts(self.data, self._plain, smaller, self.seed)
+        starts, challengers = free_starts(self.data, plain, smaller, self.seed)
         finalists, surprises = race(self.data, starts, self.racers, challengers)
         # A new level that is resolved and gains something counts for more than any split.
         enough = -np.inf if smaller is None else smaller.log_marginal + 2 * DECISIVE
@@ -156,6 +156,10 @@ class Fitter:
         close = sum(each.log_marginal > best.log_marginal - DECISIVE for each in others)
         rivals = others[:close] + [each for each in surprises[:1] if each.log_marginal > enough]
         best = self._with_best_options(best) if is_admissible(best) or k <= 2 else best
+        gained_wander = best.family.specification.wanders > starts[0].family.specification.wanders
+        if gained_wander and not is_admissible(best):
+            # The new level was standing in for the wander, so the race was not a fair one.
+            return self._race_levels(plain._replace(wanders=True))
         return _Winners(best, rivals, others[close:])
 
     def _with_best_options(self, best: ExposureCandidate) -> ExposureCandidate:

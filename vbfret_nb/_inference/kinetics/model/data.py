@@ -87,6 +87,17 @@ class Data:
         return float(np.clip(np.median(steps) / 0.954, 0.003, 0.5)) if len(steps) else 0.1
 
     @cached_property
+    def variances(self) -> Floats:
+        """(2, N) of each piece's signal: the part that lasts to the next frame, and the rest."""
+        found = np.zeros((2, len(self)))
+        for n, signal in enumerate(np.split(self.frames[VALUE].clip(-1, 1), self.edges[1:-1])):
+            steps = np.diff(signal)
+            if np.isfinite(steps).any():
+                white = np.nanmean(steps**2) / 2
+                found[:, n] = np.nanvar(signal) - white, white
+        return found
+
+    @cached_property
     def bounds(self) -> tuple[float, float]:
         """The range of the signal, without frames that stand out alone."""
         pairs = np.sort([self.frames[VALUE, 1:], self.frames[VALUE, :-1]], axis=0)

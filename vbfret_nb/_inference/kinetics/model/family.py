@@ -91,7 +91,7 @@ class Family(Protocol):
     def relabelled(self, shared: Floats, offsets: Floats) -> tuple[Floats, Floats]:
         """The same point, with the states in their proper order."""
 
-    def is_admissible(self, shared: Floats, spreads: Floats) -> bool:
+    def is_admissible(self, shared: Floats, offsets: Floats) -> bool:
         """Whether it keeps the model's constraints."""
 
     def largest_spreads(self, shared: Floats) -> Floats:

@@ -49,7 +49,7 @@ def race(
 
 
 def is_admissible(candidate: Candidate[AnyFamily]) -> bool:
-    return candidate.family.is_admissible(candidate.shared, candidate.spreads)
+    return candidate.family.is_admissible(candidate.shared, candidate.offsets)
 
 
 def _ranked(candidates: Sequence[Candidate[AnyFamily]]) -> list[Candidate[AnyFamily]]:

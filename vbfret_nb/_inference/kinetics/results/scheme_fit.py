@@ -76,7 +76,7 @@ class SchemeFit(NamedTuple):
 
     @property
     def resolved(self) -> bool:
-        return is_resolved(self.scheme, self.values, self.spreads)
+        return is_resolved(self.scheme, self.values, self.offsets)
 
     def model(self, pieces: int | None = None) -> FittedExposure:
         """For all pieces, or the first so many."""

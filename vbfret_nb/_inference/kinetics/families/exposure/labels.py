@@ -23,10 +23,10 @@ class Labelled(Layout):
         columns = [*levels, -1][: offsets.shape[1]]
         return self.vector(values.renumbered(states, levels)), offsets[:, columns]
 
-    def is_admissible(self, shared: Floats, spreads: Floats) -> bool:
+    def is_admissible(self, shared: Floats, offsets: Floats) -> bool:
         values = self.values(shared)
         in_order = is_free(self.scheme) or bool(np.all(np.diff(values.levels) > 0))
-        return in_order and is_resolved(self.scheme, values, spreads)
+        return in_order and is_resolved(self.scheme, values, offsets)
 
     def largest_spreads(self, shared: Floats) -> Floats:
         """Offsets as large as a gap would let one molecule's low level be another's high one."""

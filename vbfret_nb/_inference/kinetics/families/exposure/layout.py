@@ -27,8 +27,9 @@ _NORMAL_PRIORS = {
     "log_wanders": (math.log(0.04), 0.4, 0.8),
     "log_memory": (math.log(20.0), 1.5, 0.0),
 }
-# Beyond the data's range, the levels' prior falls off with this width.
-_WALL = 0.002
+# Beyond the data's range the levels' prior falls off with the first width. With the second, so does
+# that of a log amplitude beyond the third from their mean: unequal wander could close a gap.
+_LEVEL_WALL, _WANDER_WALL, _WANDER_SLACK = 0.002, 0.02, 0.45
 
 
 class Specification(NamedTuple):
@@ -114,10 +115,14 @@ class Layout:
             value += np.sum(shape * (log_ratio - np.expm1(log_ratio)))
             gradient[part] = -shape * np.expm1(log_ratio) @ basis
         if self._held is None:
-            part = self.slices["levels"]
-            beyond = (shared[part] - shared[part].clip(*self.specification.bounds)) / _WALL
-            value -= 0.5 * beyond @ beyond
-            gradient[part] -= beyond / _WALL
+            levels, wanders = self.slices["levels"], self.slices["log_wanders"]
+            beyond = (shared[levels] - shared[levels].clip(*self.specification.bounds)) / _LEVEL_WALL
+            centring = np.eye(len(shared[wanders])) - 1 / n_levels(self.scheme)
+            apart = centring @ shared[wanders]
+            apart = (apart - apart.clip(-_WANDER_SLACK, _WANDER_SLACK)) / _WANDER_WALL
+            value -= 0.5 * (beyond @ beyond + apart @ apart)
+            gradient[levels] -= beyond / _LEVEL_WALL
+            gradient[wanders] -= centring @ apart / _WANDER_WALL
         return float(value), gradient
 
 

@@ -9,6 +9,7 @@ from ....._core import exposure
 from ....._core.exposure import FRAMES, MEAN, POWER, SKEW, SLOPE, TAIL, VARIANCE, Workspace
 from ...model.data import Data
 from ...model.family import Map, Score
+from .gaps import GapLimits
 from .layout import RATE_PRIOR, Layout
 from .mesh import ADDED_VARIANCE, Mesh, Weights
 from .parameters import Parameters
@@ -132,17 +133,19 @@ class ExposureLikelihood:
 
     def __init__(self, data: Data, layout: Layout, mesh: Mesh, run: Map) -> None:
         self._data, self._layout, self._mesh, self._run = data, layout, mesh, run
-        self.longest_steps = longest_steps(layout)
+        self._gap_limits, self.longest_steps = GapLimits(data, mesh.values), longest_steps(layout)
         self.longest_steps[layout.slices["levels"]] = mesh.step
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
-        values = self._layout.values(shared)
+        values, offsets = self._layout.values(shared), self._gap_limits.tied(offsets)
         emitter = Emitter(self._data, self._mesh, values)
         parts = self._run(lambda batch: emitter.sweep(batch, offsets[batch])[0], self._data.batches)
         columns = list(zip(*parts, strict=True))
         whole = _Part(*map(np.concatenate, columns[:5]), *(np.sum(c, axis=0) for c in columns[5:]))
         statistics = _statistics(self._mesh, values, emitter.weights, whole)
-        return Score(whole.log_likelihoods, whole.by_offsets, statistics)
+        costs, pulls = self._gap_limits.costs(offsets)
+        by_offsets = self._gap_limits.tied(whole.by_offsets - pulls)
+        return Score(whole.log_likelihoods - costs, by_offsets, statistics)
 
     def suits(self, shared: Floats) -> bool:
         return self._mesh.suits(self._layout.values(shared))
@@ -154,7 +157,7 @@ class ExposureLikelihood:
         found: Statistics = score.statistics
         information = np.pad(found.information, ((0, 0), (0, 1), (0, 1)))
         information[:, -1, -1] = 2 * found.frames.sum(axis=1)
-        return information
+        return np.asarray(self._gap_limits.ties @ information @ self._gap_limits.ties)
 
     def shared_information(self, shared: Floats, score: Score) -> tuple[Floats, Floats]:
         found: Statistics = score.statistics
@@ -181,7 +184,7 @@ class ExposureLikelihood:
         cross = np.zeros((*score.by_offsets.shape, layout.size))
         cross[:, :-1, levels] = found.information
         cross[:, -1, layout.slices["log_sigmas"]] = 2 * found.frames
-        return shared, cross
+        return shared, self._gap_limits.ties @ cross
 
 
 def longest_steps(layout: Layout) -> Floats:

@@ -53,7 +53,7 @@ class Mesh:
         self.exposure = exposure
         self.membership = np.eye(len(values.levels))[list(scheme.levels)]
         self._same_level = self.membership @ self.membership.T
-        self._values = values
+        self.values = values
         self.n_levels = len(values.levels)
         low, high = _reach(values)
         narrowest = np.exp(values.log_sigmas.min())
@@ -73,7 +73,7 @@ class Mesh:
 
     def suits(self, values: Parameters) -> bool:
         """Whether the grid still covers the levels finely enough, and their mixtures still hold."""
-        old, new = self._values, values
+        old, new = self.values, values
         beyond = np.max((_reach(new) - _reach(old)) * [-1, 1])
         moved = np.abs(new.levels - old.levels).max()
         narrowed = old.log_sigmas.min() - new.log_sigmas.min()
@@ -89,7 +89,7 @@ class Mesh:
     @cached_property
     def mixtures(self) -> Floats:
         """(G - 1, L) the share of a frame that is spent at each level, given its node."""
-        values = self._values
+        values = self.values
         damped = np.eye(len(values.start)) - 200 * values.generator
         visits = np.linalg.solve(damped.T, values.start)
         chances = values.chain.equilibrium

@@ -13,16 +13,17 @@ _WANDER_REACH = 1.5
 _MOST_ROUND_TRIPS, _FASTEST_HIDDEN = 1.0, 2.0
 
 
-def overlapping(scheme: Scheme, values: Parameters, spreads: Floats) -> Bools:
+def overlapping(scheme: Scheme, values: Parameters, offsets: Floats) -> Bools:
     """(L - 1,) the neighbouring levels that are nearer than the sum of their dwells' widths."""
     lifetimes = np.zeros(len(values.levels))
     np.maximum.at(lifetimes, list(scheme.levels), 1 / values.rates.sum(axis=1).clip(1e-9))
     variances = np.exp(2 * values.log_sigmas) / lifetimes.clip(max=_MOST_FRAMES)
-    # An offset that is common to a molecule's levels does not bring them nearer.
-    variances += (_WANDER_REACH * values.amplitudes) ** 2 + np.sum(spreads[1:2] ** 2)
     order = np.argsort(values.levels)
-    widths = np.sqrt(variances[order])
-    return np.asarray(np.diff(values.levels[order]) < widths[1:] + widths[:-1])
+    variances = (variances + (_WANDER_REACH * values.amplitudes) ** 2)[order]
+    # Only the gap's scatter between molecules counts, not an offset that their levels share.
+    scatter = np.mean(np.diff(offsets[:, order]) ** 2, axis=0) / 2 if offsets.size else 0.0
+    widths = np.sqrt(variances[1:] + scatter) + np.sqrt(variances[:-1] + scatter)
+    return np.asarray(np.diff(values.levels[order]) < widths)
 
 
 def flickering(scheme: Scheme, values: Parameters) -> Bools:
@@ -34,5 +35,5 @@ def flickering(scheme: Scheme, values: Parameters) -> Bools:
     return np.asarray(too_brief | (round_trips.max(axis=1) > _MOST_ROUND_TRIPS))
 
 
-def is_resolved(scheme: Scheme, values: Parameters, spreads: Floats) -> bool:
-    return not (overlapping(scheme, values, spreads).any() or flickering(scheme, values).any())
+def is_resolved(scheme: Scheme, values: Parameters, offsets: Floats) -> bool:
+    return not (overlapping(scheme, values, offsets).any() or flickering(scheme, values).any())

@@ -45,6 +45,7 @@ def free_starts(
         values = smaller.family.values(smaller.shared)
         if k > 2:
             specification = smaller.family.specification
+            specification = specification._replace(wanders=values.wanders or plain.wanders)
         elif not plain.wanders:
             values = values.without_wander()
         shares = (np.arange(k) + np.random.default_rng([seed, k]).uniform(0.1, 0.9, k)) / k
