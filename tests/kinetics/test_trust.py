@@ -82,6 +82,16 @@ def test_seeds_agree_where_molecules_differ_much_and_seldom_jump():
     assert np.allclose(fits[0].levels, [0.2, 0.45], 0, 0.04)
 
 
+def test_static_molecules_do_not_pull_the_levels_together():
+    """They would gain by merging their two levels, which hides the jumps that they do not make."""
+    options = {"noise": 0.1, "frames": 400, "offset_spread": 0.04, "level_spread": 0.03}
+    moving = simulated([0.2, 0.7], two_state(0.15), 0, n_traces=8, **options)
+    static = simulated([0.2], [[0]], 1, n_traces=10, **options)
+    kinetics = vb.fit_kinetics(moving + static, 2)
+    assert np.allclose(kinetics.levels, [0.2, 0.7], 0, 0.05)
+    assert np.mean([fit.path for fit in kinetics.fits[8:]]) < 0.02
+
+
 def smoothed(traces):
     return bare(traces, lambda fret: np.convolve(fret, np.ones(3) / 3, "valid"))
 

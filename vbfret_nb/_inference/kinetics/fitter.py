@@ -140,7 +140,9 @@ class Fitter:
         if not _has_fled(values, family, peak.shared):
             full = laplace(self.data, peak, self.threads)
             if not _has_fled(values, family, full.peak.shared):
-                return scheme_fit(full, self.data, self.threads)
+                # With wander, each full evidence carries its own luck with the offsets' peaks.
+                evidence = (posterior if values.wanders else full).log_evidence
+                return scheme_fit(full._replace(log_evidence=evidence), self.data, self.threads)
         return scheme_fit(posterior, self.data, self.threads, base)
 
     def _race_levels(self, plain: Specification) -> _Winners:

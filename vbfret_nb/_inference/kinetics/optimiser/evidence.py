@@ -15,7 +15,7 @@ _ROUNDS, _ATTEMPTS = 4, 3
 # Gains in nats: one too slight to measure anything again for, and one at which an ascent ends.
 _SLIGHT, _TOLERANCE = 1.0, 0.002
 # The information in a piece, as a share of what it would be with its path known, is kept within:
-_INFORMATION_RANGE = (0.03, 5.0)
+_INFORMATION_RANGE = (0.03, 30.0)
 
 
 class LaplacePosterior(NamedTuple, Generic[AnyFamily]):
@@ -104,14 +104,22 @@ class _VariationalAscent(Generic[AnyFamily]):
 
     def _offset_curvature(self) -> Floats:
         """Each piece's information (N, D, D), averaged over its posterior."""
-        known = self._likelihood.offset_information(self._score(0.0))
+        centre = self._score(0.0)
+        known = self._likelihood.offset_information(centre)
         if not known.size:
             return known
         axes = self._prior.posterior(self.best.spreads, known).axes
         steps = math.sqrt(known.shape[1]) * axes.transpose(2, 0, 1)
-        ahead = np.array([self._score(step).by_offsets for step in steps])
-        behind = np.array([self._score(-step).by_offsets for step in steps])
-        measured = np.linalg.solve(steps.swapaxes(0, 1), (behind - ahead).swapaxes(0, 1) / 2)
+        ahead, behind = ([self._score(sign * step) for step in steps] for sign in (1, -1))
+        pairs = list(zip(ahead, behind, strict=True))
+        turns = np.stack([b.by_offsets - a.by_offsets for a, b in pairs], axis=1) / 2
+        falls = [
+            2 * centre.log_likelihoods - a.log_likelihoods - b.log_likelihoods for a, b in pairs
+        ]
+        # A step may land on another peak, where the slope says little but the fall still counts.
+        moves, inverse = steps.swapaxes(0, 1), np.linalg.inv(steps.swapaxes(0, 1))
+        missed = (np.transpose(falls) - np.sum(turns * moves, axis=2)).clip(0)
+        measured = inverse @ turns + inverse * missed[:, None] @ inverse.swapaxes(1, 2)
         # Bound the information in units of the known path's, which a level never visited lacks.
         least = 0.01 * known.max(axis=(1, 2), keepdims=True).clip(1e-9, 100)
         root = np.linalg.cholesky(known + least * np.eye(known.shape[1]))

@@ -1,7 +1,7 @@
 """Limits on how far a molecule's offsets may change the gaps between its levels.
 
-A static molecule is improbable under rates that others set. Left free, it would merge two levels and
-so hide the jumps that it does not make, and drag the typical levels with it.
+A static molecule is improbable under rates that others set. Left free, it would merge two levels
+and so hide the jumps that it does not make, and drag the typical levels with it.
 """
 
 import numpy as np

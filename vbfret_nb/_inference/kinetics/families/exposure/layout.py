@@ -116,7 +116,9 @@ class Layout:
             gradient[part] = -shape * np.expm1(log_ratio) @ basis
         if self._held is None:
             levels, wanders = self.slices["levels"], self.slices["log_wanders"]
-            beyond = (shared[levels] - shared[levels].clip(*self.specification.bounds)) / _LEVEL_WALL
+            beyond = (
+                shared[levels] - shared[levels].clip(*self.specification.bounds)
+            ) / _LEVEL_WALL
             centring = np.eye(len(shared[wanders])) - 1 / n_levels(self.scheme)
             apart = centring @ shared[wanders]
             apart = (apart - apart.clip(-_WANDER_SLACK, _WANDER_SLACK)) / _WANDER_WALL
