@@ -1,5 +1,7 @@
 """The likelihood with the levels held against the full one, and the evidence by brute force."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import special, stats
@@ -15,6 +17,14 @@ from vbfret_nb._inference.kinetics.model.family import in_turn
 from vbfret_nb._inference.kinetics.results.kinetics import comparison_of
 
 HIDDEN = np.array([[0, 0.02, 0, 0.01], [0.1, 0, 0.15, 0], [0, 0.2, 0, 0.03], [0.02, 0, 0.01, 0]])
+
+
+def sent(evidence):
+    """To a worker, after its vectors were laid out here."""
+    assert evidence.lanes.evidence.ctypes.data % 64 == 0
+    copy = pickle.loads(pickle.dumps(evidence))
+    assert "lanes" not in vars(copy)
+    return copy
 
 
 def both_likelihoods(exposure, wander):
@@ -44,7 +54,7 @@ def both_likelihoods(exposure, wander):
     family = HeldFamily(Specification(RING, False, 0.1, exposure=exposure), plain)
     shared = family.vector(hidden)
     gains = in_full(RING, hidden) - in_full(free_scheme(2), plain)
-    return gains, family.likelihood(evidence, shared, in_turn), shared
+    return gains, family.likelihood(sent(evidence), shared, in_turn), shared
 
 
 @pytest.mark.parametrize(("exposure", "wander"), [(1.0, 0), (0.5, 0), (1.0, 0.05)])

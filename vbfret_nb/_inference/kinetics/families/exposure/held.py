@@ -39,6 +39,10 @@ class _Lanes(NamedTuple):
 class LevelEvidence(Data):
     """Its `frames` are (L L 2, T): by first level, last level, and whether the frame moves."""
 
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy of the lanes would not be aligned, so a worker lays out its own.
+        return {name: value for name, value in vars(self).items() if name != "lanes"}
+
     @cached_property
     def lanes(self) -> _Lanes:
         """Pieces of like length go side by side."""
