@@ -23,6 +23,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def rounded(value: float, digits: int = 2) -> str:
+    """For a sentence: ``rounded(1587)`` gives ``"1,600"``."""
+    return f"{float(f'{value:.{digits}g}'):,g}"
+
+
 def with_interval(name: str, values: Floats, intervals: Floats) -> dict[str, Floats]:
     """Three columns of a table, from `values` (n,) and their `intervals` (n, 2)."""
     return {name: values, f"{name}_low": intervals[:, 0], f"{name}_high": intervals[:, 1]}

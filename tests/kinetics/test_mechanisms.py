@@ -63,13 +63,20 @@ def test_only_the_steps_that_the_data_need_are_kept_whatever_the_workers():
 def test_one_level_has_no_scheme_and_no_populations():
     traces = simulated([0.5], [[0]], 0, n_traces=3, frames=200)
     assert "one level" in vb.find_scheme(traces, (1, 2)).sentence
-    groups = vb.fit_populations(traces, (1, 2))
+    with pytest.warns(vb.VbfretWarning, match="only 3 traces"):
+        groups = vb.fit_populations(traces, (1, 2))
     assert (groups.shares.tolist(), groups.rates.shape, len(groups.to_frame())) == (
         [1],
         (1, 1, 1),
         0,
     )
     assert "one level" in repr(groups)
+
+
+def test_static_molecules_get_no_time_constant_in_words():
+    traces = mixture((1e-9,), (12,), 0, frames=100)
+    assert vb.find_scheme(traces, 2).sentence.count("that the data hardly fix") == 2
+    assert "all static" in vb.fit_populations(traces, 2).sentence
 
 
 @given(st.integers(0, 10**6))

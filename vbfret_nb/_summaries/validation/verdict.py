@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ..._cautions import Caution, joined
-from ..._display import Summarised, Summary, count
+from ..._display import Summarised, Summary, count, rounded
 from ..._errors import collecting
 from ..._inference import DECISIVE, Kinetics, altered_input, fit_kinetics
 from ..._progress import ProgressOption
@@ -216,4 +216,4 @@ def _splits_a_level(three: Kinetics) -> bool:
 def _odds(nats: float) -> str:
     if nats > math.log(1e6):
         return "more than a million to one"
-    return f"{float(f'{math.exp(nats):.2g}'):,g} to one"
+    return f"{rounded(math.exp(nats))} to one"

@@ -11,12 +11,15 @@ import numpy as np
 
 from ...._arrays import DataFrame, data_frame
 from ...._cautions import Caution
-from ...._display import Summarised, Summary, count
+from ...._display import Summarised, Summary, count, rounded
 from ...._traces import TraceSet
 from ..model.scheme import Scheme, n_levels
 from .kinetics import Kinetics, comparison_of, doubts_of
 from .notes import remarks
 from .scheme_fit import SchemeFit
+
+# A time constant whose interval spans a larger factor is not quoted in words.
+_WIDEST = 20.0
 
 
 class Tried(NamedTuple):
@@ -108,12 +111,14 @@ class FoundScheme(Summarised):
 
     @property
     def _time_constants(self) -> str:
-        parts = [
-            f"{_listed([f'{each:.3g}' for each in rows.time_constant])} {rows.unit.iloc[0]} at "
-            f"{rows.level.iloc[0]:.2f}"
-            for _, rows in self.best.dwells_frame().groupby("level")
-        ]
-        return f"The dwells have time constants of {'; '.join(parts)}."
+        table, parts = self.best.dwells_frame(), []
+        unit = "s" if self.best.frame_time else "frames"
+        for level, rows in table.groupby("level"):
+            is_known = rows.time_constant_high < _WIDEST * rows.time_constant_low
+            known = [f"{rounded(each, 3)} {unit}" for each in rows.time_constant[is_known]]
+            others = [f"{(~is_known).sum()} that the data hardly fix"] * (not is_known.all())
+            parts.append(f"at {level:.2f}, {_listed(known + others)}")
+        return f"The dwells' time constants are: {'; '.join(parts)}."
 
     def _hints(self) -> Iterator[Caution]:
         larger = [each for each in self._tried if len(each.scheme.levels) > self.best.k]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._arrays import Floats
 from ...._cautions import Caution
-from ...._display import count
+from ...._display import count, rounded
 from ...._traces import TraceSet
 from ..families.exposure.resolution import flickering, overlapping
 from ..model.scheme import is_free
@@ -70,7 +70,7 @@ def remarks(comparison: Comparison, traces: TraceSet) -> Iterator[Caution]:
         memory = fit.values.memory * (traces.frame_time or 1)
         yield Caution(
             f"The levels wander within a molecule, by {', '.join(f'{s:.2g}' for s in sizes)} "
-            f"(standard deviation), with a memory of {memory:.2g} "
+            f"(standard deviation), with a memory of {rounded(memory)} "
             f"{'s' if traces.frame_time else 'frames'}. The rates allow for that."
         )
     low, high = fit.rate_limits.transpose(2, 0, 1)

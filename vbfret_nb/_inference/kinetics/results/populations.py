@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 
 from ...._arrays import Bools, DataFrame, Floats, Ints, data_frame
 from ...._cautions import Caution
-from ...._display import Summarised, Summary, count
+from ...._display import Summarised, Summary, count, rounded
 from ...._traces import TraceSet
 from ..model.scheme import n_levels
 from .kinetics import Kinetics, comparison_of, doubts_of
@@ -118,7 +118,8 @@ class Populations(Summarised):
         if self.persistence == "alike":
             if len(self.evidence) == 1:
                 return "Only one population was tried."
-            return "The molecules are alike in their rates, as far as these traces can tell."
+            alike = "all static" if self.static[0] else "alike in their rates"
+            return f"The molecules are {alike}, as far as these traces can tell."
         groups = ", ".join(
             f"{share:.0%} ({low:.0%} to {high:.0%}){' static' * int(static)}"
             for share, (low, high), static in zip(
@@ -129,7 +130,8 @@ class Populations(Summarised):
         verdicts = {
             "lasting": f"Molecules differ for good: if they change at all, it takes over {low}.",
             "switching": f"Molecules switch between them, about once in {stay} ({low} to {high}).",
-            "undecided": "The traces are too short to tell whether molecules differ for good or "
+            "undecided": "The traces are too few or too short to tell whether molecules differ for "
+            "good or "
             f"switch slowly: they could change once in {low}.",
         }
         return f"There are {len(self.shares)} populations: {groups}. {verdicts[self.persistence]}"
@@ -194,8 +196,8 @@ class Populations(Summarised):
     def _duration(self, frames: float) -> str:
         if math.isinf(frames):
             return "never"
-        time = float(f"{frames * (self.kinetics.frame_time or 1):.2g}")
-        return f"{time:,g} {'s' if self.kinetics.frame_time else 'frames'}"
+        time = rounded(frames * (self.kinetics.frame_time or 1))
+        return f"{time} {'s' if self.kinetics.frame_time else 'frames'}"
 
     def _remarks(self) -> Iterator[Caution]:
         chosen = len(self._order)
@@ -228,7 +230,12 @@ def population_doubts(found: Populations) -> Iterator[Caution]:
             "continuous spread of rates, of which these groups are only a summary.",
             "Try more with `populations`." * (chosen == found._wanted[-1]),
         )
-    if found.persistence == "switching":
+    if members.sum() < 2 * _FEWEST_MOLECULES - 0.5:
+        yield Caution(
+            f"With only {count(round(members.sum()), 'trace')}, groups of molecules can hardly show.",
+            "If a trace joins several molecules end to end, give each its own.",
+        )
+    elif found.persistence == "switching":
         if found._mode_frames[0] < _BRIEF_DWELLS * found._dwell_frames:
             yield Caution(
                 "The modes last only a few dwells, so they are more like hidden states.",
