@@ -7,6 +7,7 @@ from .jobs import Cancelled as Cancelled
 from .jobs import Job as Job
 from .jobs import number_of as number_of
 from .kinds import KINDS as KINDS
+from .kinds import checks_of as checks_of
 from .listing import dark_fret_of as dark_fret_of
 from .outputs import FIGURES as FIGURES
 from .outputs import TABLES as TABLES

@@ -22,9 +22,11 @@ from .._formats import load
 from .._inference import (
     Fits,
     Prior,
+    find_scheme,
     fit_kinetics,
     fit_lines,
     fit_ml,
+    fit_populations,
 )
 from .._prepare import MEASURES, Ranking, passes
 from .._progress import ProgressOption
@@ -61,6 +63,7 @@ _LONG_CALLS = (
     *(*_NAMES, "transitions", "dwells", "result", "prepare", "reject_outside", "rank_traces"),
     *("select_transitions", "selection_rate", "save", "tables", "export", "to_script"),
 )
+_OF_KEPT = "Of the kept traces, which are never cleaned of blur."
 _OF_KINETICS = "Of the kinetic model, which is fitted first if there is none."
 
 
@@ -83,20 +86,23 @@ def _handed_to(work: Callable[[Parts, dict[str, Any]], Any]) -> Callable[[_Metho
     return decorate
 
 
-def _declared(signature: _Method) -> _Method:
-    """The method that makes the result which `kinds` declares under this name."""
+def _declared(signature: _Method, call: str = "") -> _Method:
+    """The method that makes the result which `kinds` declares under its name, or under `call`."""
+    call = call or signature.__name__
 
     def ask(parts: Parts, given: dict[str, Any]) -> Any:
-        return parts.results.ask(f"{_NAMES[signature.__name__]}:{given.pop('of', 'shown')}", given)
+        return parts.results.ask(f"{_NAMES[call]}:{given.pop('of', 'shown')}", given)
 
-    return _handed_to(ask)(signature)
+    method = _handed_to(ask)(signature)
+    method.__name__ = call
+    return method
 
 
 def _method(
-    function: Callable[Concatenate[Any, _Options], _Value], about: str
+    function: Callable[Concatenate[Any, _Options], _Value], about: str, call: str = ""
 ) -> Callable[Concatenate[Analysis, _Options], _Value]:
     """The function of a kind of result, with the analysis in the place of its data."""
-    method = _declared(function)
+    method = _declared(function, call)
     method.__doc__ = (
         f"{about} The rest is as in vb.{function.__name__}.\n\n{inspect.getdoc(function)}"
     )
@@ -368,9 +374,21 @@ class Analysis(Summarised):
         """
 
     fit_ml = _method(fit_ml, "Fit every trace by maximum likelihood, beside the main fits.")
-    fit_kinetics = _method(fit_kinetics, "Of the kept traces, which are never cleaned of blur.")
+    fit_kinetics = _method(fit_kinetics, _OF_KEPT)
     blur_or_intermediate = _method(_summaries.blur_or_intermediate, _OF_KINETICS)
     check_model = _method(_summaries.check_model, _OF_KINETICS)
+    find_scheme = _method(find_scheme, _OF_KEPT)
+    check_scheme = _method(
+        _summaries.check_model,
+        "Of the best scheme, found first if need be.",
+        "check_scheme",
+    )
+    fit_populations = _method(fit_populations, _OF_KEPT)
+    check_populations = _method(
+        _summaries.check_model,
+        "Of the populations, fitted first if need be.",
+        "check_populations",
+    )
 
     @_declared
     def histogram(
@@ -565,7 +583,7 @@ class Analysis(Summarised):
         self._parts.files.autosave(bool(on))
 
     def tables(self) -> dict[str, DataFrame]:
-        """The tables of `vb.export.tables` for the shown fits, with the rates and any kinetics.
+        """The tables of `vb.export.tables` for the shown fits, with the rates and any models.
 
         ``"traces"`` has a row for every trace; the others leave out the rejected ones. In all of
         them a trace's number is its position here. Outdated fits are refused.
@@ -648,7 +666,7 @@ class Analysis(Summarised):
 
 # A result that has no signature above takes that of its function.
 for _call in _NAMES.keys() - vars(Analysis).keys():
-    setattr(Analysis, _call, _method(KINDS[_NAMES[_call]].function, "Of this analysis."))
+    setattr(Analysis, _call, _method(KINDS[_NAMES[_call]].function, "Of this analysis.", _call))
 
 
 class Recovery(Draft):

@@ -40,11 +40,13 @@ class Kind:
 
     Attributes
     ----------
-    function : the public function that makes it. `Analysis` has a method of the same name.
+    function : the public function that makes it. `Analysis` has a method of the same name,
+        unless `method` gives another.
     title : starts a sentence about it, as in "The histogram is".
     stage : what a job says while it is made.
     depends_on : the choices that outdate it, apart from those that outdate its source.
     made_from : the result that `function` takes; None for the kept traces.
+    part : the attribute of that result which it takes, if not the whole.
     record : how it is saved. One that is made from another result needs none: its options are
         saved, and it is worked out again.
     compute : makes it from (state, options), where calling `function` is not all there is to it.
@@ -58,6 +60,8 @@ class Kind:
     stage: str
     depends_on: tuple[Dependency, ...]
     made_from: str | None = None
+    part: str = ""
+    method: str = ""
     record: Record | None = None
     compute: Callable[[State, Options], Any] | None = None
     variable: str = ""
@@ -67,7 +71,7 @@ class Kind:
 
     @property
     def call(self) -> str:
-        return self.function.__name__
+        return self.method or self.function.__name__
 
     @property
     def is_summary(self) -> bool:

@@ -1,10 +1,12 @@
 """One declaration for each kind of result. Their order is that of the tables and figures."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from .. import _export, _inference, _summaries, plots
-from .._inference import Kinetics, pack_kinetics, unpack_kinetics
+from .._arrays import DataFrame
+from .._inference import FoundScheme, Kinetics, Populations
 from .._summaries import DwellRates, same_levels
 from . import dependencies as on
 from .fit_versions import FitVersions, fit_and_clean
@@ -12,6 +14,8 @@ from .kind import Figure, Kind, Table
 from .options import Options
 from .saving.records import FIT_VERSIONS, of_kept_traces
 from .state import State
+
+_DIAGRAM = (6, 4.6)
 
 
 def _fit_ml(state: State, options: Options) -> FitVersions:
@@ -28,6 +32,48 @@ def _draw_rates(rates: DwellRates, ax: Any, kinetics: Kinetics | None = None) ->
     if kinetics is not None and same_levels(rates.levels, kinetics.levels):
         results["Exposure model"] = kinetics
     return plots.rates(results, ax=ax)
+
+
+def _draw_diagram(model: Kinetics | FoundScheme, ax: Any) -> object:
+    return plots.state_diagram(model, ax=ax)
+
+
+def _membership(populations: Populations) -> DataFrame:
+    return populations.molecules_frame().rename_axis("trace").reset_index()
+
+
+def _model_tables(
+    name: str, title: str, about: str, model: Callable[[Any], Kinetics]
+) -> tuple[Table, ...]:
+    def table(part: str, about: str, make: Callable[[Kinetics], DataFrame]) -> Table:
+        return Table(f"{name}_{part}", f"{title} {part}", about, lambda it: make(model(it)))
+
+    return (
+        table("rates", about, Kinetics.to_frame),
+        table("states", "levels and lifetimes", Kinetics.states_frame),
+        table("dwells", "time constants", Kinetics.dwells_frame),
+    )
+
+
+def _model(name: str, function: Callable[..., Any], title: str, stage: str, **rest: Any) -> Kind:
+    """One model of all the kept traces."""
+    depends_on = (on.preparation, on.kept_frames)
+    return Kind(name, function, title, stage, depends_on, variable=name, printed=True, **rest)
+
+
+def _check(name: str, title: str, made_from: str, **rest: Any) -> Kind:
+    return Kind(
+        name,
+        _summaries.check_model,
+        title,
+        "Checking the model",
+        depends_on=(on.frame_time,),
+        made_from=made_from,
+        variable=name,
+        printed=True,
+        figures=(Figure(name, lambda it, ax: plots.model_check(it, ax=ax), (11, 3.6)),),
+        **rest,
+    )
 
 
 _summary = partial(
@@ -102,22 +148,14 @@ _DECLARED = (
         record=FIT_VERSIONS,
         compute=_fit_ml,
     ),
-    Kind(
+    _model(
         "kinetics",
         _inference.fit_kinetics,
         "The kinetic model is",
         "Fitting the kinetics",
-        depends_on=(on.preparation, on.kept_frames),
-        record=of_kept_traces(pack_kinetics, unpack_kinetics),
-        variable="kinetics",
-        printed=True,
-        tables=(
-            Table("kinetics_rates", "Kinetic rates", "of the exposure model", Kinetics.to_frame),
-            Table(
-                "kinetics_states", "Kinetic states", "levels and lifetimes", Kinetics.states_frame
-            ),
-        ),
-        figures=(Figure("state_diagram", lambda it, ax: plots.state_diagram(it, ax=ax), (6, 4)),),
+        record=of_kept_traces(_inference.pack_kinetics, _inference.unpack_kinetics),
+        tables=_model_tables("kinetics", "Kinetic", "of the exposure model", lambda it: it),
+        figures=(Figure("state_diagram", _draw_diagram, _DIAGRAM),),
     ),
     Kind(
         "verdict",
@@ -129,17 +167,45 @@ _DECLARED = (
         variable="verdict",
         printed=True,
     ),
-    Kind(
-        "model_check",
-        _summaries.check_model,
-        "The model check is",
-        "Checking the model",
-        depends_on=(on.frame_time,),
-        made_from="kinetics",
-        variable="model_check",
-        printed=True,
-        figures=(Figure("model_check", lambda it, ax: plots.model_check(it, ax=ax), (11, 3.6)),),
+    _check("model_check", "The model check is", "kinetics"),
+    _model(
+        "scheme",
+        _inference.find_scheme,
+        "The scheme is",
+        "Finding the scheme",
+        record=of_kept_traces(_inference.pack_scheme, _inference.unpack_scheme),
+        tables=(
+            *_model_tables("scheme", "Scheme", "of the best scheme", lambda it: it.best),
+            Table("schemes_tried", "Schemes tried", "best, tied and others", FoundScheme.to_frame),
+        ),
+        figures=(Figure("scheme_diagram", _draw_diagram, _DIAGRAM),),
+    ),
+    _check("scheme_check", "The scheme's check is", "scheme", part="best", method="check_scheme"),
+    _model(
+        "populations",
+        _inference.fit_populations,
+        "The populations are",
+        "Finding populations",
+        record=of_kept_traces(_inference.pack_populations, _inference.unpack_populations),
+        tables=(
+            Table("populations", "Populations", "shares and rates", Populations.to_frame),
+            Table("membership", "Membership", "of each molecule", _membership),
+        ),
+        figures=(Figure("populations", lambda it, ax: plots.populations(it, ax=ax), (9.6, 3.2)),),
+    ),
+    _check(
+        "populations_check",
+        "The populations' check is",
+        "populations",
+        part="kinetics",
+        method="check_populations",
     ),
 )
 KINDS = {kind.name: kind for kind in _DECLARED}
 FITTED = {kind.name: kind.record for kind in _DECLARED if kind.record is not None}
+
+
+def checks_of(model: str) -> list[Kind]:
+    """What is worked out from a model once it is fitted: its check first, then any verdict."""
+    kinds = [kind for kind in _DECLARED if kind.made_from == model]
+    return sorted(kinds, key=lambda kind: kind.function is not _summaries.check_model)

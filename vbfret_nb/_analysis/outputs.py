@@ -41,7 +41,7 @@ class Outputs:
         kinds = [kind for kind in KINDS.values() if kind.tables and kind is not FITS]
         for kind in kinds:
             if (reason := why_outdated(state, needs(kind))) is not None:
-                warn(f"The {kind.name} were left out of the export. {reason}")
+                warn(f"The tables of the {kind.name} were left out of the export. {reason}")
         report, versions = self._fits(), ["shown"] + ["raw"] * (uncleaned and state.choices.cleaned)
         ready = [table for k in kinds if self._results.is_current(needs(k)) for table in k.tables]
         tables = {t.name: self.table(t.name) for of in versions for t in ready if t.of == of}

@@ -128,6 +128,7 @@ class Results:
                 collecting() as messages,
                 about((state.choices if kind.is_summary else origin.basis).kept),
             ):
+                source = getattr(source, kind.part) if kind.part else source
                 value = kind.function(source, **options, **run)
                 _compare_with_saved(state, name, options, value)
             warnings = tuple(dict.fromkeys(messages))

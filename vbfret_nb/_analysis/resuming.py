@@ -20,7 +20,7 @@ from .._traces import TraceSet
 from .._version import __version__
 from .analysis import Analysis, parts_of
 from .fit_versions import FitVersions
-from .kinds import FITS, FITTED
+from .kinds import FITS, FITTED, KINDS
 from .options import Options, plain, to_json
 from .saving.container import Tree, read_tree, write_tree
 from .saving.document import blaming
@@ -51,9 +51,10 @@ class Checkpoints:
         else:
             self._whole(analysis, "fits", analysis.settings, lambda: analysis.fit(**run))
 
-    def fit_kinetics(self, analysis: Analysis, options: Options, run: Options) -> None:
-        """As `Analysis.fit_kinetics`."""
-        self._whole(analysis, "kinetics", options, lambda: analysis.fit_kinetics(**options, **run))
+    def fit_model(self, analysis: Analysis, name: str, options: Options, run: Options) -> None:
+        """Make the result of this name, such as ``"kinetics"``, as `Analysis` does."""
+        method = getattr(analysis, KINDS[name].call)
+        self._whole(analysis, name, options, lambda: method(**options, **run))
 
     def remove(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)

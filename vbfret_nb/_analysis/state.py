@@ -48,7 +48,7 @@ class Entry:
         value = self.value
         if isinstance(value, FitVersions):
             value = value.following(choices)
-        elif self.parent is None and value.frame_time != choices.frame_time:
+        elif self.parent is None and value.traces.frame_time != choices.frame_time:
             value = value.with_frame_time(choices.frame_time)
         return self if value is self.value else replace(self, value=value)
 

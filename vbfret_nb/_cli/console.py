@@ -10,7 +10,8 @@ from .._errors import collecting
 
 _WITH_VALUES = (
     *("frame_time", "format", "columns", "dataset", "decimal", "first_laser", "encoding"),
-    *("background", "leakage", "direct_excitation", "gamma", "states", "levels", "windows"),
+    *("background", "leakage", "direct_excitation", "gamma", "levels", "windows"),
+    *("max_states", "populations"),
 )
 _SWITCHES = ("label_row", "transpose", "trim_bleaching", "mask_blinks", "overwrite")
 AS_FLAGS = {
@@ -24,6 +25,9 @@ AS_FLAGS = {
     "all_notes": "summary.txt",
     "fit_kinetics": "--kinetics",
     "blur_or_intermediate": "--kinetics",
+    "find_scheme": "--find-scheme",
+    "fit_populations": "--fit-populations",
+    "states": "--kinetics-states",
     "see_survival": "See the figure of survival",
     "compare_fewer": "compare with fewer, using --kinetics-states",
 }

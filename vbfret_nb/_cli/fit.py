@@ -29,6 +29,7 @@ def add_parser(subparsers: Any) -> None:
     _add_reading(parser.add_argument_group("reading (needed only where a message asks)"))
     _add_preparing(parser.add_argument_group("preparing"))
     _add_fitting(parser.add_argument_group("fitting"))
+    _add_models(parser.add_argument_group("models of the whole set (each is checked too)"))
     _add_writing(parser.add_argument_group("writing"))
     _add_running(parser.add_argument_group("running"))
     parser.set_defaults(run=run)
@@ -101,8 +102,22 @@ def _add_fitting(group: Any) -> None:
     add("--clean", action=_SWITCH, help="report the fits cleaned of camera blur (default: yes)")
     add("--levels", metavar="E,E", type=_numbers, help="levels for dwell-time rates: 0.2,0.5,0.8")
     add("--windows", metavar="A:B,C:D", type=_windows, help="or the range of each: 0:0.4,0.6:1")
+
+
+def _add_models(group: Any) -> None:
+    add = group.add_argument
     add("--kinetics", action="store_true", help="also fit rates with the exposure model")
-    add("--kinetics-states", metavar="K", type=_states, help="--kinetics with these (default: 1-4)")
+    add("--find-scheme", action="store_true", help="also find hidden states and their steps")
+    add("--max-states", metavar="N", type=_count, help="--find-scheme up to these (default: 6)")
+    add("--fit-populations", action="store_true", help="also find groups with rates of their own")
+    add("--populations", metavar="P", type=_states, help="so many groups (default: 1-3)")
+    add(
+        "--kinetics-states",
+        metavar="K",
+        type=_states,
+        help="the numbers of levels for all three; alone, it means --kinetics (default: 1-4)",
+    )
+    add("--wander", action=_SWITCH, help="levels wander within a molecule (default: by evidence)")
 
 
 def _add_writing(group: Any) -> None:
@@ -133,6 +148,12 @@ def _states(text: str) -> range:
     raise argparse.ArgumentTypeError(
         f"give a number such as 3 or a range such as 1-5, up to {MAX_STATES}; not {text!r}"
     )
+
+
+def _count(text: str) -> int:
+    if text.isdecimal() and int(text):
+        return int(text)
+    raise argparse.ArgumentTypeError(f"give a number such as 4; not {text!r}")
 
 
 def _how_many(text: str) -> int | float:

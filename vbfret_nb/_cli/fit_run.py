@@ -5,7 +5,7 @@ from typing import Any
 
 import vbfret_nb as vb
 
-from .._analysis import Analysis, Checkpoints, is_saved_analysis, parts_of
+from .._analysis import KINDS, Analysis, Checkpoints, checks_of, is_saved_analysis, parts_of
 from .._checks import positive_number, whole_number
 from .._errors import InputError, plain_message
 from .._export import checked_formats
@@ -53,12 +53,11 @@ def _run(args: argparse.Namespace, console: Console) -> None:
         with console.stage("Working out the rates"):
             given = _given({"levels": args.levels, "windows": args.windows})
             analysis.dwell_rates(**{**parts_of(analysis).results.options("dwell_rates"), **given})
-        if args.kinetics or args.kinetics_states:
-            with console.stage("Fitting the kinetics"):
-                options = _given({"states": args.kinetics_states, "seed": args.seed})
-                checkpoints.fit_kinetics(analysis, options, run)
-                analysis.blur_or_intermediate(**run)
-                analysis.check_model(**run)
+        for name, options in _models(args).items():
+            with console.stage(KINDS[name].stage):
+                checkpoints.fit_model(analysis, name, options, run)
+                for check in checks_of(name):
+                    getattr(analysis, check.call)(**run)
     output.write(analysis, left_out)
     checkpoints.remove()
 
@@ -98,6 +97,19 @@ def _set_up(analysis: Analysis, args: argparse.Namespace) -> list[str]:
     elif args.prior is not None:
         analysis.configure(prior=vb.Prior.diagonal() if args.prior == "diagonal" else vb.Prior())
     return left_out
+
+
+def _models(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    """The options of each model that the flags ask for. A model's own setting asks for it too."""
+    shared = _given({"states": args.kinetics_states, "wander": args.wander})
+    models: dict[str, dict[str, Any]] = {}
+    if args.find_scheme or args.max_states:
+        models["scheme"] = {"max_states": args.max_states}
+    if args.fit_populations or args.populations:
+        models["populations"] = {"populations": args.populations}
+    if args.kinetics or (shared and not models):
+        models = {"kinetics": {}, **models}
+    return {name: _given(shared | own | {"seed": args.seed}) for name, own in models.items()}
 
 
 def _check_fitted(analysis: Analysis) -> None:

@@ -31,8 +31,11 @@ from .kinetics.model.scheme import Scheme as Scheme
 from .kinetics.optimiser.search import DECISIVE as DECISIVE
 from .kinetics.populations import fit_populations as fit_populations
 from .kinetics.results.found_scheme import FoundScheme as FoundScheme
+from .kinetics.results.found_scheme import scheme_doubts as scheme_doubts
 from .kinetics.results.kinetics import Kinetics as Kinetics
+from .kinetics.results.kinetics import doubts_of as doubts_of
 from .kinetics.results.populations import Populations as Populations
+from .kinetics.results.populations import population_doubts as population_doubts
 from .kinetics.results.records import pack_kinetics as pack_kinetics
 from .kinetics.results.records import pack_populations as pack_populations
 from .kinetics.results.records import pack_scheme as pack_scheme

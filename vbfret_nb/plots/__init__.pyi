@@ -4,6 +4,7 @@ from ._densities import transition_densities as transition_densities
 from ._densities import transition_density as transition_density
 from ._kinetics import model_check as model_check
 from ._kinetics import state_diagram as state_diagram
+from ._populations import populations as populations
 from ._rates import rates as rates
 from ._rates import survival as survival
 from ._states import evidence as evidence

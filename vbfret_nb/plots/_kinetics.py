@@ -1,31 +1,39 @@
 """The exposure model's scheme, and its check against the data."""
 
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 
-from .._arrays import Floats
-from .._inference import Kinetics
+from .._arrays import Floats, Ints
+from .._inference import FoundScheme, Kinetics, Scheme
 from .._summaries import Curve, ModelCheck
 from . import _style as style
 
 _RADIUS = 0.27
 _LANE = 0.045
+_MOST_REORDERED = 7
 
 
-def state_diagram(kinetics: Kinetics, *, ax: Axes | None = None) -> Axes:
+def state_diagram(kinetics: Kinetics | FoundScheme, *, ax: Axes | None = None) -> Axes:
     """Each state with its level and occupancy, and an arrow for each rate.
 
     A faster rate has a thicker arrow. One that cannot be told from zero is dashed and shows its
-    upper limit; one that is too fast to resolve shows its lower limit.
+    upper limit; one that is too fast to resolve shows its lower limit. Of the result of
+    `find_scheme`, the best scheme is drawn, and the title says how many are tied with it.
     """
-    kinetics = style.expect(kinetics, Kinetics, "fit_kinetics")
-    k, rates = kinetics.k, kinetics.rates
+    tied = ""
+    if isinstance(kinetics, FoundScheme):
+        if kinetics.tied:
+            tied = f", in one of {len(kinetics.tied) + 1} schemes that fit alike"
+        kinetics = kinetics.best
+    kinetics = style.expect(kinetics, Kinetics, "fit_kinetics or find_scheme")
+    k, rates, seats = kinetics.k, kinetics.rates, _seats(kinetics.scheme)
     ax = style.axes_for(ax, (4.4, 1.9) if k <= 2 else (4.4 + 0.6 * max(0, k - 4),) * 2)
-    angles = np.pi * (1 + (k > 2) * (0.5 - 1 / k) - 2 * np.arange(k) / k)
-    places = max(1.0, k / 3.4) * np.column_stack([np.cos(angles), np.sin(angles)])
+    angles = np.pi * (1 + (k > 2) * (0.5 - 1 / k) - 2 * seats / k)
+    places = max(1.0, k / 4.4) * np.column_stack([np.cos(angles), np.sin(angles)])
     for state, (x, y) in enumerate(places):
         tint = style.colour(kinetics.scheme.levels[state])
         ax.add_patch(Circle((x, y), _RADIUS, facecolor=(tint, 0.15), edgecolor=tint, linewidth=1.5))
@@ -34,14 +42,28 @@ def state_diagram(kinetics: Kinetics, *, ax: Axes | None = None) -> Axes:
     for i, j in kinetics.scheme.edges:
         width = 0.7 + 2.0 * np.sqrt(rates[i, j] / rates.max())
         # Chords cross in the middle, so their labels go nearer the start.
-        along = 0.5 if (i - j) % k in (1, k - 1) else 0.2
+        along = 0.5 if (seats[i] - seats[j]) % k in (1, k - 1) else 0.2
         _arrow(ax, places[[i, j]], rates[i, j], kinetics.intervals[i, j], width, along)
     corners = places.min(axis=0) - 1.3 * _RADIUS, places.max(axis=0) + 1.3 * _RADIUS
     xlim, ylim = np.transpose(corners)
     ax.set(xlim=xlim, ylim=ylim, aspect="equal")
     ax.set_axis_off()
-    style.title(ax, f"Rates ({kinetics.unit})" if k > 1 else "One state, no rates")
+    style.title(ax, f"Rates ({kinetics.unit}){tied}" if k > 1 else "One state, no rates")
     return ax
+
+
+def _seats(scheme: Scheme) -> Ints:
+    """(K,) each state's place round the ring, with the fewest crossings, then the fewest chords."""
+    k, steps = len(scheme.levels), {frozenset(edge) for edge in scheme.edges}
+
+    def clutter(seats: tuple[int, ...]) -> tuple[int, int]:
+        spans = sorted(sorted(seats[state] for state in step) for step in steps)
+        crossings = sum(a < c < b < d for (a, b), (c, d) in combinations(spans, 2))
+        return crossings, sum(b - a not in (1, k - 1) for a, b in spans)
+
+    if k > _MOST_REORDERED:
+        return np.arange(k)
+    return np.array(min(((0, *rest) for rest in permutations(range(1, k))), key=clutter))
 
 
 def _arrow(ax: Axes, ends: Floats, rate: float, limits: Floats, width: float, along: float) -> None:

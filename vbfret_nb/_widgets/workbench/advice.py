@@ -21,6 +21,12 @@ AS_CONTROLS = {
     "fit": "a fit of each trace alone",
     "fit_kinetics": "the Kinetics tab",
     "blur_or_intermediate": "the Kinetics tab",
+    "find_scheme": "“Find scheme”",
+    "fit_populations": "“Find populations”",
+    "states": "“Levels”",
+    "max_states": "“State limit”",
+    "populations": "“Populations”",
+    "detailed_balance": "“Detailed balance”",
     "see_survival": "Look at the survival curves",
     "compare_fewer": "compare with fewer",
 }
