@@ -17,7 +17,7 @@ from .hmm.results import shares_states as shares_states
 from .hmm.results import with_fits as with_fits
 from .hmm.results import with_original as with_original
 from .hmm.screening import checked_settings as checked_settings
-from .hmm.screening import warn_of_scale as warn_of_scale
+from .hmm.screening import warn_of_input as warn_of_input
 from .hmm.shared.consensus import fit_consensus as fit_consensus
 from .hmm.shared.hierarchical import fit_hierarchical as fit_hierarchical
 from .hmm.shared.results import SharedFits as SharedFits
@@ -49,4 +49,7 @@ from .screening import DARK_BELOW as DARK_BELOW
 from .screening import DARK_SIGMA as DARK_SIGMA
 from .screening import altered_input as altered_input
 from .screening import input_cautions as input_cautions
+from .screening import odd_frame_time as odd_frame_time
+from .screening import smoothed as smoothed
+from .screening import untrimmed as untrimmed
 from .signal import FRET_LIMITS as FRET_LIMITS
