@@ -53,7 +53,7 @@ class Outputs:
             return table.make(self._fits())
         if table.of == "shown":
             made = table.make(self._value(kind))
-            if kind.is_summary and "trace" in made:
+            if "trace" in made:
                 kept = np.flatnonzero(self._results.store.state.choices.kept)
                 made["trace"] = kept[made["trace"]]
             return made

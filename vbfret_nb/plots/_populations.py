@@ -47,9 +47,7 @@ def _rates(ax: Axes, found: Populations) -> None:
         for limit, marker in ((high, "v"), (low, "^")):
             shown = ~known & (limit > 0) & np.isfinite(limit)
             ax.plot(places[shown], limit[shown], marker, color=tint, markerfacecolor="none")
-    names = [
-        f"{found.levels[i]:.2f}\n↓\n{found.levels[j]:.2f}" for i, j in zip(*pairs, strict=True)
-    ]
+    names = [f"{a:.2f}\n↓\n{b:.2f}" for a, b in found.levels[np.transpose(pairs)]]
     ax.set_xticks(range(len(names)), names, fontsize="small")
     ax.set(xlim=(-0.5, len(names) - 0.5), yscale="log")
     # Whole decades, so that the axis has labels however close the rates are.
@@ -65,6 +63,4 @@ def _membership(ax: Axes, found: Populations) -> None:
     for group, (top, own) in enumerate(zip(tops, membership.T, strict=True)):
         ax.stairs(top, edges, baseline=top - own, fill=True, color=style.colour(group), alpha=0.75)
     meaning = "Share of time" if found.persistence == "switching" else "Probability"
-    ax.set(
-        xlabel="Molecules, sorted", ylabel=f"{meaning} in each", xlim=(0, edges[-1]), ylim=(0, 1)
-    )
+    ax.set(xlabel="Molecules, sorted", ylabel=meaning, xlim=(0, edges[-1]), ylim=(0, 1))

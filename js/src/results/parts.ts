@@ -152,18 +152,18 @@ export function intervalText({ low, high }: Rate): string {
   return `${significant(low)} – ${high === null ? "∞" : significant(high)}`;
 }
 
-/** The fewest and the most states to try. */
+/** The fewest and the most states to try, or whatever else `name` says. */
 export class StatesField {
   readonly el: HTMLElement;
   private readonly fewest: Entry;
   private readonly most: Entry;
 
-  constructor(onChange: (states: Typed[]) => void = () => {}) {
+  constructor(onChange: (states: Typed[]) => void = () => {}, name = "States") {
     const end = (label: string) => entry(label, () => onChange(this.get()), { width: 2 });
-    this.fewest = end("Fewest states");
-    this.most = end("Most states");
+    this.fewest = end(`Fewest ${name.toLowerCase()}`);
+    this.most = end(`Most ${name.toLowerCase()}`);
     const word = (text: string) => h("span", "vb-hint", text);
-    this.el = h("div", "vb-field", word("States"), this.fewest.el, word("to"), this.most.el);
+    this.el = h("div", "vb-field", word(name), this.fewest.el, word("to"), this.most.el);
   }
 
   get(): Typed[] {

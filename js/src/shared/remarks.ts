@@ -17,12 +17,14 @@ export function prefixed(prefix: string, remark: Remark): Remark {
 }
 
 export function withLink(remark: Remark): Child[] {
-  if (typeof remark === "string") return [remark];
-  const { text, traces } = remark;
+  return typeof remark === "string" ? [remark] : [remark.text, " ", linkTo(remark.traces)];
+}
+
+export function linkTo(traces: number[]): HTMLElement {
   const label = traces.length > 1 ? `List the ${count(traces.length, "trace")}` : "Show the trace";
   const link = h("button", { type: "button", class: "vb-link" }, label);
   link.addEventListener("click", () =>
     link.dispatchEvent(new CustomEvent(LIST_TRACES, { bubbles: true, detail: traces })),
   );
-  return [text, " ", link];
+  return link;
 }

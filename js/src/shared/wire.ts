@@ -133,13 +133,37 @@ export interface Requests {
     args: { page: number[]; by: number };
     reply: null;
   };
+  "kinetics.drawings": {
+    args: Record<string, never>;
+    reply: Drawings;
+  };
+  "kinetics.find_scheme": {
+    args: { states: (number | number[] | string | null)[]; max_states: number | number[] | string | null; detailed_balance: boolean; wander: boolean | null };
+    reply: null;
+  };
   "kinetics.fit": {
-    args: { states: (number | number[] | string | null)[]; connections: string; detailed_balance: boolean };
+    args: { states: (number | number[] | string | null)[]; connections: string; detailed_balance: boolean; wander?: boolean | null };
+    reply: null;
+  };
+  "kinetics.fit_drawing": {
+    args: { ranks: number[]; edges: [number, number][]; detailed_balance: boolean; wander: boolean | null };
+    reply: null;
+  };
+  "kinetics.fit_populations": {
+    args: { states: (number | number[] | string | null)[]; populations: (number | number[] | string | null)[]; wander: boolean | null };
     reply: null;
   };
   "kinetics.match_levels": {
     args: Record<string, never>;
     reply: null;
+  };
+  "kinetics.populations": {
+    args: Record<string, never>;
+    reply: Grouping | null;
+  };
+  "kinetics.scheme": {
+    args: Record<string, never>;
+    reply: SchemeFinding | null;
   };
   "kinetics.state": {
     args: Record<string, never>;
@@ -411,7 +435,9 @@ export interface Check {
   survival: Curve[];
   autocorrelation: Curve;
   unit: string;
+  misfits: number[];
   notes: (string | AboutTraces)[];
+  nextSteps: string[];
 }
 
 export interface Curve {
@@ -426,6 +452,17 @@ export interface Curve {
 export interface Distribution {
   range: [number, number];
   counts: Partial<Record<"donor" | "acceptor" | "direct" | "fret" | "path" | "ml", Int32Array<ArrayBuffer>>>;
+}
+
+export interface Drawing {
+  ranks: number[];
+  levels: number[];
+  edges: [number, number][];
+}
+
+export interface Drawings {
+  model: Drawing | null;
+  found: Drawing | null;
 }
 
 export interface Effect {
@@ -510,6 +547,31 @@ export interface Form {
   states: [number, number];
   connections: string;
   detailedBalance: boolean;
+  wander: boolean | null;
+  maxStates: number;
+  populations: [number, number];
+}
+
+export interface Group {
+  share: number;
+  low: number | null;
+  high: number | null;
+  static: boolean;
+  jumps: Jump[];
+  traces: number[];
+}
+
+export interface Grouping {
+  form: Form;
+  outdated: string | null;
+  warnings: (string | AboutTraces)[];
+  notes: (string | AboutTraces)[];
+  check: Check | null;
+  sentence: string;
+  unit: string;
+  switching: boolean;
+  groups: Group[];
+  evidence: Rival[];
 }
 
 export interface HeadStatus {
@@ -568,18 +630,18 @@ export interface JumpPair {
 }
 
 export interface KineticModel {
+  form: Form;
   outdated: string | null;
-  unit: string;
-  states: KineticState[];
+  warnings: (string | AboutTraces)[];
+  notes: (string | AboutTraces)[];
+  check: Check | null;
+  mechanism: Mechanism;
   rows: JumpPair[];
   whyNoDwell: string | null;
   dwellWarnings: (string | AboutTraces)[];
   cleaned: boolean;
-  evidence: [string, number][];
-  warnings: (string | AboutTraces)[];
-  notes: (string | AboutTraces)[];
+  evidence: Rival[];
   verdict: string | null;
-  check: Check | null;
 }
 
 export interface KineticState {
@@ -589,6 +651,7 @@ export interface KineticState {
   lifetime_low: number | null;
   lifetime_high: number | null;
   occupancy: number;
+  wander: number;
 }
 
 export interface KineticsState {
@@ -650,6 +713,15 @@ export interface Measure {
   label: string;
   hint: string;
   group: string;
+}
+
+export interface Mechanism {
+  drawing: Drawing;
+  unit: string;
+  states: KineticState[];
+  jumps: Jump[];
+  timeConstants: TimeConstant[];
+  wanderMemory: number;
 }
 
 export interface Mention {
@@ -776,6 +848,13 @@ export interface ReadingControl {
   unset: string;
 }
 
+export interface Rival {
+  name: string;
+  logEvidence: number;
+  chosen: boolean;
+  resolved: boolean;
+}
+
 export interface Row {
   trace: number;
   label: string;
@@ -792,6 +871,17 @@ export interface Row {
 export interface Saved {
   exists: boolean;
   path: string;
+}
+
+export interface SchemeFinding {
+  form: Form;
+  outdated: string | null;
+  warnings: (string | AboutTraces)[];
+  notes: (string | AboutTraces)[];
+  check: Check | null;
+  sentence: string;
+  tried: number;
+  schemes: TiedScheme[];
 }
 
 export interface Score {
@@ -904,6 +994,20 @@ export interface SurvivalCurve {
 export interface Tally {
   counts: number[];
   chosen: number | null;
+}
+
+export interface TiedScheme {
+  rival: Rival;
+  mechanism: Mechanism;
+  warnings: (string | AboutTraces)[];
+}
+
+export interface TimeConstant {
+  level: number;
+  time_constant: number | null;
+  time_constant_low: number | null;
+  time_constant_high: number | null;
+  amplitude: number | null;
 }
 
 export interface TraceData {

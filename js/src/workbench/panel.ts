@@ -12,7 +12,7 @@ import { tdpViewer } from "../tdp_viewer/panel";
 import { traceBrowser } from "../trace_browser/panel";
 import { downloads } from "./downloads";
 import { Head } from "./head";
-import { kinetics } from "./kinetics";
+import { kinetics } from "./kinetics/panel";
 import { opening } from "./opening";
 import { rates } from "./rates";
 import { setup } from "./setup";

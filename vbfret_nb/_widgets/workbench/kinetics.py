@@ -1,7 +1,6 @@
-"""The Kinetics tab: the exposure model, beside the rates from dwell times."""
+"""The Kinetics tab: the exposure model beside the rates from dwell times, schemes, populations."""
 
 import threading
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple, TypedDict
 
@@ -9,40 +8,19 @@ import numpy as np
 
 import vbfret_nb as vb
 
-from ..._analysis import KINDS, Analysis, Job
-from ..._arrays import Bools
+from ..._analysis import KINDS, Analysis, Job, checks_of
+from ..._checks import whole_number
 from ..._errors import VbfretError
-from ..._summaries import Curve, matching_levels
-from ..codec import Reply, Typed, rows_of
+from ..._inference import doubts_of
+from ..._summaries import matching_levels
+from ..codec import Typed, rows_of
 from ..panel import Panel, request, slow_request
 from ..remarks import Remark, kept_in, remarks
 from ..results import absence, options_of, summary
+from . import models
+from .models import Drawing, Form, Grouping, Judged, Mechanism, Rival, SchemeFinding
 from .rates import Jump
 from .setup import states_between
-
-_FOLLOW_UPS = {name: kind.call for name, kind in KINDS.items() if kind.made_from == "kinetics"}
-_DEFAULT_STATES = range(1, 5)
-
-
-class KineticState(TypedDict):
-    state: int
-    level: float
-    lifetime: float | None
-    lifetime_low: float | None
-    lifetime_high: float | None
-    occupancy: float
-
-
-class Form(Reply):
-    def __init__(self, options: dict[str, Any]) -> None:
-        states, connections = options.get("states", _DEFAULT_STATES), "all"
-        if (given := options.get("scheme")) is not None:
-            schemes = [given] if isinstance(given, vb.Scheme) else list(given)
-            states = [len(scheme.levels) for scheme in schemes]
-            connections = "chain" if schemes == list(map(_chain, states)) else "scheme"
-        self.states: tuple[int, int] = np.min(states), np.max(states)
-        self.connections: str = connections
-        self.detailed_balance: bool = options.get("detailed_balance", False)
 
 
 class JumpPair(TypedDict):
@@ -50,37 +28,28 @@ class JumpPair(TypedDict):
     dwell: Jump | None
 
 
-class Check(Reply):
-    def __init__(self, check: vb.ModelCheck, kept: Bools) -> None:
-        self.histogram: Curve = check.histogram
-        self.survival: Sequence[Curve] = check.survival
-        self.autocorrelation: Curve = check.autocorrelation
-        self.unit: str = check.time_unit
-        self.notes: list[Remark] = remarks(check.notes, kept)
-
-
-class KineticModel(Reply):
-    def __init__(self, analysis: Analysis, kinetics: vb.Kinetics, warnings: Sequence[str]) -> None:
+class KineticModel(Judged):
+    def __init__(self, analysis: Analysis, kinetics: vb.Kinetics) -> None:
+        super().__init__(analysis, "kinetics", doubts_of(kinetics), kinetics.notes)
         dwell, why_not = _dwell_rates(analysis)
-        verdict, check = follow_up(analysis, "verdict"), follow_up(analysis, "model_check")
-        kept, notes = (
-            kept_in(analysis, "kinetics"),
-            [n for n in kinetics.notes if n not in warnings],
-        )
-        self.outdated: str | None = analysis.outdated("kinetics")
-        self.unit: str = kinetics.unit
-        self.states: list[KineticState] = rows_of(kinetics.states_frame(), KineticState)
+        verdict = models.follow_up(analysis, "verdict")
+        self.mechanism: Mechanism = Mechanism(kinetics)
         self.rows: list[JumpPair] = side_by_side(kinetics, dwell)
         self.why_no_dwell: str | None = why_not
         self.dwell_warnings: list[Remark] = (
             [] if dwell is None else remarks(dwell.warnings, kept_in(analysis, "dwell_rates"))
         )
         self.cleaned: bool = analysis.shows_cleaned
-        self.evidence: list[tuple[str, float]] = [(str(k), e) for k, e in kinetics.evidence.items()]
-        self.warnings: list[Remark] = remarks(warnings)
-        self.notes: list[Remark] = remarks(notes, kept)
+        self.evidence: list[Rival] = [
+            Rival(
+                models.name_of(key) if isinstance(key, vb.Scheme) else str(key),
+                score,
+                key in (kinetics.k, kinetics.scheme),
+                kinetics.at(key).resolved,
+            )
+            for key, score in kinetics.evidence.items()
+        ]
         self.verdict: str | None = verdict and verdict.sentence
-        self.check: Check | None = None if check is None else Check(check, kept)
 
 
 class KineticsState(NamedTuple):
@@ -88,26 +57,86 @@ class KineticsState(NamedTuple):
     model: KineticModel | None
 
 
+class Drawings(NamedTuple):
+    """What the editor can start from."""
+
+    model: Drawing | None
+    found: Drawing | None
+
+
 class KineticsPanel(Panel):
+    """Each fit keeps the options that have no control, such as a seed, and is then checked."""
+
     name = "kinetics"
 
     @slow_request
     def state(self) -> KineticsState:
-        analysis, result = self.analysis, self.analysis.result("kinetics")
-        model = None if result is None else KineticModel(analysis, result.value, result.warnings)
-        return KineticsState(Form(options_of(analysis, "kinetics")), model)
+        kinetics = self._value("kinetics")
+        model = kinetics and KineticModel(self.analysis, kinetics)
+        return KineticsState(Form(self.analysis, "kinetics"), model)
+
+    @slow_request
+    def scheme(self) -> SchemeFinding | None:
+        found = self._value("scheme")
+        return None if found is None else SchemeFinding(self.analysis, found)
+
+    @slow_request
+    def populations(self) -> Grouping | None:
+        found = self._value("populations")
+        return None if found is None else Grouping(self.analysis, found)
 
     @request
-    def fit(self, states: list[Typed], connections: str, detailed_balance: bool) -> None:
-        """Fit the model, then weigh blur and check the model."""
-        analysis, ks = self.analysis, states_between(*states)
-        options = options_of(analysis, "kinetics") | {"detailed_balance": detailed_balance}
-        if connections != "scheme":
-            options.pop("scheme", None)
-            options.pop("states", None)
-            options |= {"states": ks} if connections == "all" else {"scheme": list(map(_chain, ks))}
-        job = analysis.start("fit_kinetics", **options)
-        threading.Thread(target=_go_on, args=(analysis, job), daemon=True).start()
+    def drawings(self) -> Drawings:
+        kinetics, found = self._value("kinetics"), self._value("scheme")
+        return Drawings(kinetics and Drawing(kinetics), found and Drawing(found.best))
+
+    @request
+    def fit(
+        self,
+        states: list[Typed],
+        connections: str,
+        detailed_balance: bool,
+        wander: bool | None = None,
+    ) -> None:
+        counts = _levels(states)
+        shape: dict[str, Any] = {}
+        if connections == "all":
+            shape = {"states": counts, "scheme": None}
+        elif connections == "chain":
+            shape = {"states": None, "scheme": list(map(models.chain, counts))}
+        self._start("kinetics", **shape, detailed_balance=detailed_balance, wander=wander)
+
+    @request
+    def fit_drawing(
+        self,
+        ranks: list[int],
+        edges: list[tuple[int, int]],
+        detailed_balance: bool,
+        wander: bool | None,
+    ) -> None:
+        scheme = vb.Scheme(ranks, edges)
+        self._start(
+            "kinetics", states=None, scheme=scheme, detailed_balance=detailed_balance, wander=wander
+        )
+
+    @request
+    def find_scheme(
+        self, states: list[Typed], max_states: Typed, detailed_balance: bool, wander: bool | None
+    ) -> None:
+        self._start(
+            "scheme",
+            states=_levels(states),
+            max_states=whole_number("The state limit", max_states),
+            detailed_balance=detailed_balance,
+            wander=wander,
+        )
+
+    @request
+    def fit_populations(
+        self, states: list[Typed], populations: list[Typed], wander: bool | None
+    ) -> None:
+        counts = states_between(populations[0], populations[1], "populations")
+        self._start("populations", states=_levels(states), populations=counts, wander=wander)
 
     @slow_request
     def match_levels(self) -> None:
@@ -115,6 +144,17 @@ class KineticsPanel(Panel):
         if (result := self.analysis.result("kinetics")) is not None:
             levels = np.unique(result.value.levels).round(3).tolist()
             summary(self.analysis, "dwell_rates", levels=levels, windows=None)
+
+    def _value(self, name: str) -> Any:
+        result = self.analysis.result(name)
+        return None if result is None else result.value
+
+    def _start(self, name: str, **changes: Any) -> None:
+        """None among the `changes` restores a default."""
+        options = options_of(self.analysis, name) | changes
+        given = {option: value for option, value in options.items() if value is not None}
+        job = self.analysis.start(KINDS[name].call, **given)
+        threading.Thread(target=_go_on, args=(self.analysis, name, job), daemon=True).start()
 
 
 def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[JumpPair]:
@@ -136,16 +176,16 @@ def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[Jum
     return [*rows.values(), *others]
 
 
-def _chain(k: int) -> vb.Scheme:
-    return vb.Scheme(range(k), [jump for i in range(1, k) for jump in ((i - 1, i), (i, i - 1))])
+def _levels(ends: list[Typed]) -> range:
+    return states_between(ends[0], ends[1], "levels")
 
 
-def _go_on(analysis: Analysis, job: Job) -> None:
+def _go_on(analysis: Analysis, name: str, job: Job) -> None:
     # A job that fails or is cancelled says so itself, and ends the series.
     with suppress(Exception):
         job.wait()
-        for name, method in _FOLLOW_UPS.items():
-            analysis.start(method, **options_of(analysis, name)).wait()
+        for kind in checks_of(name):
+            analysis.start(kind.call, **options_of(analysis, kind.name)).wait()
 
 
 def _dwell_rates(analysis: Analysis) -> tuple[vb.DwellRates | None, str | None]:
@@ -158,11 +198,3 @@ def _dwell_rates(analysis: Analysis) -> tuple[vb.DwellRates | None, str | None]:
         return summary(analysis, "dwell_rates"), None
     except VbfretError as error:
         return None, str(error)
-
-
-def follow_up(analysis: Analysis, name: str) -> Any:
-    """The verdict or the check, if it is of the kinetic model that is on show."""
-    if analysis.outdated(name) not in (None, analysis.outdated("kinetics")):
-        return None
-    result = analysis.result(name)
-    return None if result is None else result.value

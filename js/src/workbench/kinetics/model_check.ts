@@ -1,22 +1,25 @@
 /** The data against simulations from the fitted model. */
 
-import { tile } from "../results/parts";
-import { survivalAxes } from "../results/survival";
-import { type Button, Placeholder, swatch } from "../shared/controls";
-import { h } from "../shared/dom";
-import type { Host } from "../shared/host";
-import { type Pen, type Range, stateColour } from "../shared/pen";
-import { Plot, padded } from "../shared/plot";
-import type { Check, Curve } from "../shared/wire";
+import { tile } from "../../results/parts";
+import { survivalAxes } from "../../results/survival";
+import { type Button, Placeholder, swatch } from "../../shared/controls";
+import { h } from "../../shared/dom";
+import { fixed, percent } from "../../shared/format";
+import type { Host } from "../../shared/host";
+import { type Pen, type Range, stateColour } from "../../shared/pen";
+import { Plot, padded } from "../../shared/plot";
+import type { Check, Curve } from "../../shared/wire";
 
 export class CheckView {
   readonly el: HTMLElement;
   private readonly plots: Record<"histogram" | "survival" | "autocorrelation", Plot>;
   private readonly placeholder = new Placeholder();
-  private readonly outcome = h("span", "vb-clip vb-grow");
+  private readonly outcome = h("span");
+  private readonly sizes = h("span", "vb-hint vb-clip vb-grow");
 
   constructor(
     host: Host,
+    title: string,
     private readonly start: Button,
   ) {
     const plot = (name: string) => new Plot(host, `Model check: ${name}`, [7, 10, 0, 0]);
@@ -37,12 +40,11 @@ export class CheckView {
       ...Object.values(this.plots).map(({ el }) => el),
       this.placeholder.el,
     );
-    this.el = tile("check", ["Model check", this.outcome, key], row);
+    this.el = tile("check", [title, this.outcome, this.sizes, key], row);
   }
 
-  /** `colourOf` gives the token for the n-th distinct level. */
-  show(check: Check | null, colourOf: (level: number) => string = stateColour): void {
-    this.outcome.textContent = "";
+  show(check: Check | null): void {
+    this.outcome.textContent = this.sizes.textContent = "";
     this.placeholder.hide();
     if (!check) {
       this.placeholder.show(
@@ -54,7 +56,7 @@ export class CheckView {
     }
     const { histogram, survival, autocorrelation, unit, notes } = check;
     this.outcome.textContent = notes.length ? "Data and model differ" : "Data and model agree";
-    this.outcome.title = notes.join("\n");
+    this.sizes.textContent = this.sizes.title = sizesOf(check);
     this.outcome.style.color = `var(--vb-${notes.length ? "warn" : "good"})`;
     this.plots.histogram.show({
       x: { range: extent(histogram.x), label: "FRET", size: 18 },
@@ -71,7 +73,8 @@ export class CheckView {
         unit,
       ),
       draw: (pen) => {
-        for (const [i, curve] of survival.entries()) overlay(pen, curve, colourOf(i), colourOf(i));
+        for (const [i, curve] of survival.entries())
+          overlay(pen, curve, stateColour(i), stateColour(i));
       },
     });
     const { x, data, low, high } = autocorrelation;
@@ -82,6 +85,13 @@ export class CheckView {
       draw: (pen) => overlay(pen, autocorrelation, "accent", "path"),
     });
   }
+}
+
+/** The share of frames that are misplaced, and the largest gap in each other curve. */
+function sizesOf({ misfits }: Check): string {
+  const dwells = misfits.slice(1, -1).map((gap) => fixed(gap, 2));
+  const histogram = `histogram ${percent(misfits[0], 1)} of frames`;
+  return `Misfit: ${histogram} · survival ${dwells.join(", ")} · autocorrelation ${fixed(misfits.at(-1), 2)}`;
 }
 
 function extent(...series: Float64Array[]): Range {
