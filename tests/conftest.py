@@ -53,3 +53,18 @@ def pytest_sessionfinish(session):
     if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nTests were skipped, which CI does not allow.", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+@pytest.fixture(scope="session")
+def saved_mixture(tmp_path_factory):
+    """An analysis with every model, of `tests.mixture`'s molecules but for the rejected trace 1."""
+    from tests.mixture import fitted_analysis
+
+    return fitted_analysis().save(tmp_path_factory.mktemp("mixture") / "mixture.h5")
+
+
+@pytest.fixture
+def mixture(saved_mixture):
+    import vbfret_nb as vb
+
+    return vb.Analysis.load(saved_mixture)

@@ -2,13 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from html import escape
+from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
 
 from ._arrays import Bools, DataFrame, Floats, data_frame
 from ._cautions import Wording, in_python, worded
+
+# Every order is tried, and there are 720 of seven states.
+_MOST_SEATED = 7
 
 
 def _short(value: float) -> str:
@@ -85,3 +90,18 @@ class Summarised:
 
 def summary_of(result: Summarised) -> Summary:
     return result._summary()
+
+
+@cache
+def ring_seats(k: int, edges: tuple[tuple[int, int], ...]) -> tuple[int, ...]:
+    """Each of `k` states' place round a diagram: the fewest crossings, then the fewest chords."""
+    steps = {frozenset(edge) for edge in edges}
+
+    def clutter(seats: tuple[int, ...]) -> tuple[int, int]:
+        spans = sorted(sorted(seats[state] for state in step) for step in steps)
+        crossings = sum(a < c < b < d for (a, b), (c, d) in combinations(spans, 2))
+        return crossings, sum(b - a not in (1, k - 1) for a, b in spans)
+
+    if k > _MOST_SEATED:
+        return tuple(range(k))
+    return min(((0, *rest) for rest in permutations(range(1, k))), key=clutter)

@@ -55,15 +55,13 @@ def test_only_the_arguments_that_were_given_are_remembered(fitted):
         fitted.histogram(bin=3)
 
 
-def test_every_declared_output_can_be_made(fitted):
-    fitted.fit_kinetics(states=2)
-    fitted.check_model(replicates=10)
-    outputs = fitted._parts.outputs()
+def test_every_declared_output_can_be_made(mixture):
+    outputs = mixture._parts.outputs()
     assert outputs.figures() == list(FIGURES)
     for name in FIGURES:
         outputs.write_figure(name, "svg", file := io.BytesIO())
         assert b"<path" in file.getvalue()
-    tables = fitted.tables()
+    tables = mixture.tables()
     assert set(TABLES) - set(tables) == {"rates_uncleaned"}
     assert all(outputs.table(name).equals(table) for name, table in tables.items())
 

@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 import vbfret_nb as vb
+from tests.mixture import SLOW
 
 from .harness import Notebook, pixels_of
 from .workbench import (
@@ -302,10 +303,10 @@ def test_downloads(notebook, explore):
 def test_kinetics_and_every_tab_at_every_width(notebook, explore):
     workbench = explore("a", FITTED)
     tab = go_to_tab(notebook, workbench, "Kinetics")
-    type_into(tab, "Fewest states", "2")
-    type_into(tab, "Most states", "3")
+    type_into(tab, "Fewest levels", "2")
+    type_into(tab, "Most levels", "3")
     button(tab, "Fit kinetics").click()
-    notebook.wait_until("a.result('model_check')")
+    notebook.wait_until("a.result('verdict')")
     notebook.run("k = a.result('kinetics').value")
     assert notebook.value("list(k.evidence)") == [2, 3]
     pair = [f"{x:#.3g}" for x in notebook.value("[k.rates[0, 1], a.dwell_rates().rates[0, 1]]")]
@@ -327,6 +328,63 @@ def test_kinetics_and_every_tab_at_every_width(notebook, explore):
 
     notebook.run("a.reject(0)")
     expect(go_to_tab(notebook, workbench, "Kinetics")).to_contain_text("model is outdated")
+
+
+def test_from_a_found_scheme_to_a_drawn_one_and_to_a_population(notebook, explore, saved_mixture):
+    workbench = explore("a", f"a = vb.Analysis.load({str(saved_mixture)!r})")
+    tab = go_to_tab(notebook, workbench, "Kinetics")
+    cautions, diagram = tile(tab, "cautions"), tile(tab, "diagram")
+    expect(cautions).to_contain_text("seek hidden states with “Find scheme”")
+    assert cautions.bounding_box()["y"] < diagram.bounding_box()["y"]
+    expect(tile(tab, "table")).to_contain_text("Wander (memory")
+
+    button(tab, "Scheme").click()
+    expect(tile(tab, "finding")).to_contain_text("The data need")
+    tile(tab, "table").get_by_role("button").nth(1).click()
+    notebook.run("tied = a.result('scheme').value.tied[0]")
+    expect(diagram).to_contain_text("A tied scheme")
+    expect(diagram).to_contain_text(f"{notebook.value('tied.lifetimes[0]'):#.3g} s")
+    button(diagram, "Edit").click()
+    expect(diagram).to_contain_text("3 states, 2 steps")
+    button(tab, "Start from the model").click()
+
+    # From 0 <-> 1 on two levels, to 0 <-> 1 <-> 2 -> 0 with the first two on one level.
+    def state(number):
+        return tab.get_by_role("button", name=f"State {number} at")
+
+    expect(button(tab, "Remove state 0")).to_have_count(0)
+    button(tab, "Add a state beside 0").click()
+    button(tab, "Add a level").click()
+    button(tab, "Remove state 3").click()
+    state(0).click()
+    state(2).click()
+    expect(tab).to_contain_text("No step joins")
+    tab.locator("[data-pair='1-2']").click()
+    state(2).press("Enter")
+    expect(state(2)).to_be_focused()
+    state(0).press("Shift+Enter")
+    tab.get_by_label("Wander").select_option("Off")
+    button(tab, "Fit this scheme").click()
+    notebook.wait_until("a.result('kinetics').value.k == 3")
+    drawn = "vb.Scheme([0, 0, 1], [(0, 1), (1, 0), (1, 2), (2, 1), (2, 0)])"
+    assert notebook.value(f"a.result('kinetics').value.scheme == {drawn}")
+    assert notebook.value("a.result('kinetics').options['wander']") is False
+    expect(tile(tab, "table")).to_contain_text("Time constant (s)")
+    notebook.wait_until("a.result('verdict') and not a.jobs")
+
+    button(tab, "Populations").click()
+    type_into(tab, "Most populations", "3")
+    button(tab, "Find populations").click()
+    notebook.wait_until("len(a.result('populations').value.evidence) == 3")
+    notebook.wait_until("not a.outdated('populations_check')")
+    notebook.page.set_viewport_size({"width": 600, "height": 800})
+    for view in ("Editor", "Scheme", "Populations"):
+        button(tab, view).click()
+        notebook.settle()
+        assert workbench.evaluate(OVERFLOWING) == workbench.evaluate(UNEXPLAINED) == []
+    button(tab.get_by_role("group", name="Population 1"), "List the 4 traces").click()
+    expect(workbench.get_by_role("tabpanel", name="Traces")).to_be_visible()
+    assert notebook.value("a.visible") == SLOW
 
 
 def test_sorting_by_hand_survives_a_killed_kernel(tab, server):

@@ -34,11 +34,14 @@ def samples(folder):
     analysis.autosave()
     analysis.autosave(False)
     traces, fits, kinetics = analysis.traces, analysis.kept_fits(), analysis.fit_kinetics(states=2)
+    scheme = analysis.find_scheme(states=2, max_states=2, wander=False)
+    populations = analysis.fit_populations(states=2, populations=(1, 2), wander=False)
     rates = vb.dwell_rates(fits, resamples=100)
     job = analysis.start("histogram")
     exported = [
         *(analysis, analysis.raw, traces[0], fits, fits[0], fits[0].posterior, kinetics, rates),
         *(job.wait(), rates.survival[0], vb.Prior(), vb.Limits(), vb.Scheme([0, 1])),
+        *(scheme, populations),
         vb.fit_consensus(traces, 2, 1),
         vb.blur_or_intermediate(traces[:1]),
         vb.check_model(kinetics, replicates=10),

@@ -1,20 +1,20 @@
 """The exposure model's scheme, and its check against the data."""
 
-from itertools import combinations, permutations
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle, FancyArrowPatch
 
-from .._arrays import Floats, Ints
-from .._inference import FoundScheme, Kinetics, Scheme
+from .._arrays import Floats
+from .._display import ring_seats
+from .._inference import FoundScheme, Kinetics
 from .._summaries import Curve, ModelCheck
 from . import _style as style
 
 _RADIUS = 0.27
 _LANE = 0.045
-_MOST_REORDERED = 7
+_ALONG = np.linspace(0.15, 0.85, 15)
 
 
 def state_diagram(kinetics: Kinetics | FoundScheme, *, ax: Axes | None = None) -> Axes:
@@ -30,20 +30,19 @@ def state_diagram(kinetics: Kinetics | FoundScheme, *, ax: Axes | None = None) -
             tied = f", in one of {len(kinetics.tied) + 1} schemes that fit alike"
         kinetics = kinetics.best
     kinetics = style.expect(kinetics, Kinetics, "fit_kinetics or find_scheme")
-    k, rates, seats = kinetics.k, kinetics.rates, _seats(kinetics.scheme)
+    k, rates, edges = kinetics.k, kinetics.rates, kinetics.scheme.edges
     ax = style.axes_for(ax, (4.4, 1.9) if k <= 2 else (4.4 + 0.6 * max(0, k - 4),) * 2)
-    angles = np.pi * (1 + (k > 2) * (0.5 - 1 / k) - 2 * seats / k)
-    places = max(1.0, k / 4.4) * np.column_stack([np.cos(angles), np.sin(angles)])
+    angles = np.pi * (1 + (k > 2) * (0.5 - 1 / k) - 2 * np.array(ring_seats(k, edges)) / k)
+    places = max(1.0, k / 4) * np.column_stack([np.cos(angles), np.sin(angles)])
     for state, (x, y) in enumerate(places):
         tint = style.colour(kinetics.scheme.levels[state])
         ax.add_patch(Circle((x, y), _RADIUS, facecolor=(tint, 0.15), edgecolor=tint, linewidth=1.5))
         text = f"State {state}\n{kinetics.levels[state]:.2f}\n{kinetics.occupancies[state]:.0%}"
         ax.text(x, y, text, ha="center", va="center", fontsize="small", color=style.INK)
-    for i, j in kinetics.scheme.edges:
+    arrows = np.array([_shaft(places[i], places[j]) for i, j in edges]).reshape(-1, 2, 2)
+    for (i, j), ends, place in zip(edges, arrows, _label_places(arrows), strict=True):
         width = 0.7 + 2.0 * np.sqrt(rates[i, j] / rates.max())
-        # Chords cross in the middle, so their labels go nearer the start.
-        along = 0.5 if (seats[i] - seats[j]) % k in (1, k - 1) else 0.2
-        _arrow(ax, places[[i, j]], rates[i, j], kinetics.intervals[i, j], width, along)
+        _arrow(ax, ends, place, rates[i, j], kinetics.intervals[i, j], width)
     corners = places.min(axis=0) - 1.3 * _RADIUS, places.max(axis=0) + 1.3 * _RADIUS
     xlim, ylim = np.transpose(corners)
     ax.set(xlim=xlim, ylim=ylim, aspect="equal")
@@ -52,24 +51,35 @@ def state_diagram(kinetics: Kinetics | FoundScheme, *, ax: Axes | None = None) -
     return ax
 
 
-def _seats(scheme: Scheme) -> Ints:
-    """(K,) each state's place round the ring, with the fewest crossings, then the fewest chords."""
-    k, steps = len(scheme.levels), {frozenset(edge) for edge in scheme.edges}
+def _label_places(arrows: Floats) -> Floats:
+    """(n, 2) beside the arrows (n, 2, 2): near the middle, but clear of other arrows and labels."""
+    tails, spans = arrows[:, :1], np.diff(arrows, axis=1)
+    lefts = spans[..., ::-1] * [-1, 1] / np.linalg.norm(spans, axis=2, keepdims=True)
+    shafts = tails + np.linspace(0, 1, 41)[:, None] * spans
+    choices, places = tails + _ALONG[:, None] * spans + 2 * _LANE * lefts, np.empty((0, 2))
+    for index, own in enumerate(choices):
+        others = np.delete(shafts, index, axis=0).reshape(-1, 2)
+        # A label is wider than a line.
+        room = [
+            np.linalg.norm(own[:, None] - obstacles, axis=2).min(axis=1, initial=np.inf) / width
+            for obstacles, width in ((others, 3.6 * _LANE), (places, 7 * _LANE))
+        ]
+        score = np.minimum(np.min(room, axis=0), 1) - 0.1 * np.abs(_ALONG - 0.5)
+        places = np.vstack([places, own[score.argmax()]])
+    return places
 
-    def clutter(seats: tuple[int, ...]) -> tuple[int, int]:
-        spans = sorted(sorted(seats[state] for state in step) for step in steps)
-        crossings = sum(a < c < b < d for (a, b), (c, d) in combinations(spans, 2))
-        return crossings, sum(b - a not in (1, k - 1) for a, b in spans)
 
-    if k > _MOST_REORDERED:
-        return np.arange(k)
-    return np.array(min(((0, *rest) for rest in permutations(range(1, k))), key=clutter))
+def _shaft(source: Floats, target: Floats) -> Floats:
+    """(2, 2) tail and head. Each way keeps to its left, so that a pair's arrows lie apart."""
+    heading = (target - source) / np.linalg.norm(target - source)
+    ends = np.array([source, target]) + _LANE * np.array([-heading[1], heading[0]])
+    return np.asarray(ends + np.outer([1.1, -1.1], _RADIUS * heading))
 
 
-def _arrow(ax: Axes, ends: Floats, rate: float, limits: Floats, width: float, along: float) -> None:
-    heading = (ends[1] - ends[0]) / np.linalg.norm(ends[1] - ends[0])
-    left = np.array([-heading[1], heading[0]])
-    tail, head = ends + _LANE * left + np.outer([1.1, -1.1], _RADIUS * heading)
+def _arrow(
+    ax: Axes, ends: Floats, place: Floats, rate: float, limits: Floats, width: float
+) -> None:
+    (tail, head), (x, y), heading = ends, place, ends[1] - ends[0]
     low, high = limits
     tint, label = style.INK, f"{rate:.3g}"
     if np.isinf(high):
@@ -79,7 +89,6 @@ def _arrow(ax: Axes, ends: Floats, rate: float, limits: Floats, width: float, al
     look: dict[str, Any] = {"arrowstyle": "-|>", "linestyle": "-" if low > 0 else "--"}
     ax.add_patch(FancyArrowPatch(tail, head, mutation_scale=11, lw=width, color=tint, **look))
     slant = (np.degrees(np.arctan2(heading[1], heading[0])) + 90) % 180 - 90
-    x, y = tail + along * (head - tail) + 2 * _LANE * left
     ax.text(x, y, label, ha="center", va="center", rotation=slant, fontsize="small", color=tint)
 
 

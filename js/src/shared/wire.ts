@@ -458,6 +458,7 @@ export interface Drawing {
   ranks: number[];
   levels: number[];
   edges: [number, number][];
+  seats: number[];
 }
 
 export interface Drawings {

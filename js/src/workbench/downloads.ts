@@ -70,7 +70,7 @@ class Downloads {
         this.list,
         preview,
       ),
-      tile("tables", ["Tables, as CSV"], this.tableList),
+      tile("tables", ["Tables, as CSV"], h("div", "vb-scroll", this.tableList)),
       tile(
         "bundle",
         ["Everything at once"],
@@ -127,7 +127,7 @@ class Downloads {
       icon: "download",
     });
     this.tables.set(name, button);
-    this.tableList.append(button.el, h("span", "vb-hint vb-clip", about));
+    this.tableList.append(button.el, h("span", { class: "vb-hint vb-clip", title: about }, about));
     return button;
   }
 

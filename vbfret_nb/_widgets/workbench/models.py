@@ -11,6 +11,7 @@ from ..._analysis import KINDS, Analysis, checks_of
 from ..._analysis import options_of as parameters_of
 from ..._arrays import Bools
 from ..._cautions import Caution, as_caution
+from ..._display import ring_seats
 from ..._inference import doubts_of, population_doubts, scheme_doubts
 from ..._summaries import Curve
 from ..codec import Reply, rows_of
@@ -42,7 +43,7 @@ class Form(Reply):
 
 
 class Check(Reply):
-    """`next_steps` holds each remedy of the `notes` once. `misfits` follows the curves' order."""
+    """`next_steps` has each remedy once, after a misfit's size. `misfits` follows the curves."""
 
     def __init__(self, check: vb.ModelCheck, kept: Bools) -> None:
         notes, sizes = list(map(as_caution, check.notes)), check.misfits
@@ -53,8 +54,8 @@ class Check(Reply):
         self.unit: str = check.time_unit
         self.misfits: list[float] = [sizes[curve.name] for curve in curves]
         self.notes: list[Remark] = remarks((Caution(n.cause, (), n.traces) for n in notes), kept)
-        remedies = dict.fromkeys(note.remedy for note in notes if note.remedy)
-        self.next_steps: list[str] = [Caution("", remedy) for remedy in remedies]
+        sized = {note.remedy: note.cause.partition(". ")[0] for note in notes if note.remedy}
+        self.next_steps: list[str] = [Caution(f"{size}.", step) for step, size in sized.items()]
 
 
 class Judged(Reply):
@@ -89,13 +90,14 @@ class TimeConstant(TypedDict):
 
 
 class Drawing(Reply):
-    """A scheme for the editor: each state's rank, each rank's level, and the jumps."""
+    """A scheme: each state's rank and its seat round the ring, each rank's level, and the jumps."""
 
     def __init__(self, kinetics: vb.Kinetics) -> None:
         ranks = kinetics.scheme.levels
         self.ranks: Sequence[int] = ranks
         self.levels: list[float] = [kinetics.levels[ranks.index(r)] for r in sorted(set(ranks))]
         self.edges: Sequence[tuple[int, int]] = kinetics.scheme.edges
+        self.seats: Sequence[int] = ring_seats(kinetics.k, kinetics.scheme.edges)
 
 
 class Mechanism(Reply):

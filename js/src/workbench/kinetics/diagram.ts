@@ -39,7 +39,7 @@ export class DiagramTile {
     this.title.textContent = title;
     this.key.textContent = `rates (${rateUnit(mechanism.unit)}), lifetimes, occupancies`;
     // A ring of many states needs more room.
-    this.canvas.style.minHeight = mechanism.states.length > 4 ? "270px" : "";
+    this.el.style.minHeight = mechanism.states.length > 4 ? "300px" : "";
     this.draw();
   }
 
@@ -63,7 +63,7 @@ export function svg(
 
 function diagram({ states, jumps, drawing, unit }: Mechanism, width: number, height: number) {
   const k = states.length;
-  const places = layOut(k, width, height);
+  const places = layOut(drawing.seats, width, height);
   const at = (state: number) => places[state] as Point;
   const rankOf = (state: number) => drawing.ranks[state] as number;
   const fastest = Math.max(...jumps.map(({ rate }) => rate ?? 0)) || 1;
@@ -76,7 +76,8 @@ function diagram({ states, jumps, drawing, unit }: Mechanism, width: number, hei
   });
   const labels = (jumps.length > MOST_LABELLED ? [] : jumps).map((jump) => {
     const { from_state: i, to_state: j } = jump;
-    const isDiagonal = ![1, k - 1].includes(Math.abs(i - j));
+    const apart = Math.abs((drawing.seats[i] as number) - (drawing.seats[j] as number));
+    const isDiagonal = apart !== 1 && apart !== k - 1;
     return label(at(i), at(j), rankOf(i), rateText(jump), isDiagonal);
   });
   const nodes = states.map(({ state, level, lifetime, occupancy }) => {
@@ -107,13 +108,11 @@ export function circle([x, y]: Point, rank: number, text: string): SVGElement[] 
   ];
 }
 
-/** From the first state at the bottom left, clockwise, stretched to fill the room. */
-export function layOut(k: number, width: number, height: number, zoom = 1): Point[] {
+/** From seat 0 at the bottom left, clockwise, stretched to fill the room. */
+export function layOut(seats: number[], width: number, height: number, zoom = 1): Point[] {
+  const k = seats.length;
   const angle = (i: number) => -Math.PI / 2 - Math.PI / k - (2 * Math.PI * i) / k;
-  const ring = Array.from(
-    { length: k },
-    (_, i): Point => [Math.cos(angle(i)), -Math.sin(angle(i))],
-  );
+  const ring = seats.map((i): Point => [Math.cos(angle(i)), -Math.sin(angle(i))]);
   const stretch = (axis: 0 | 1, room: number, margin: number, longest: number) => {
     const values = ring.map((point) => point[axis]);
     const [low, high] = [Math.min(...values), Math.max(...values)];

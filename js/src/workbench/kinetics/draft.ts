@@ -13,13 +13,14 @@ export class Draft {
   private constructor(
     readonly ranks: number[],
     readonly edges: Edge[],
+    readonly seats: number[],
     private readonly levels: number[],
   ) {}
 
   static of(drawing: Drawing | null): Draft {
     if (drawing && drawing.levels.length > 1)
-      return new Draft(drawing.ranks, drawing.edges, drawing.levels);
-    return new Draft([0, 1], [], []).toggled(0, 1);
+      return new Draft(drawing.ranks, drawing.edges, drawing.seats, drawing.levels);
+    return new Draft([0, 1], [], [0, 1], []).toggled(0, 1);
   }
 
   get isFull(): boolean {
@@ -55,27 +56,35 @@ export class Draft {
     if (!oneWay) ways.push([to, from]);
     const others = this.edges.filter(([i, j]) => !ways.some(([a, b]) => a === i && b === j));
     const edges = others.length < this.edges.length ? others : [...others, ...ways];
-    return new Draft(this.ranks, edges, this.levels);
+    return new Draft(this.ranks, edges, this.seats, this.levels);
   }
 
-  /** With another state at this one's level, next to it and joined to it. */
+  /** With another state at this one's level. */
   withTwin(state: number): Draft {
-    const ranks = [...this.ranks];
-    ranks.splice(state, 0, ranks[state] as number);
-    const edges = this.edges.map((edge) => edge.map((i) => i + Number(i > state)) as Edge);
-    return new Draft(ranks, edges, this.levels).toggled(state, state + 1);
+    return this.withState(state, this.ranks[state] as number, this.levels);
   }
 
-  /** With a state at a new highest level, joined to one at the level below. */
+  /** With a state at a new highest level. */
   withLevel(): Draft {
     const top = Math.max(...this.ranks);
-    const larger = new Draft([...this.ranks, top + 1], this.edges, []);
-    return larger.toggled(this.ranks.lastIndexOf(top), this.ranks.length);
+    return this.withState(this.ranks.lastIndexOf(top), top + 1, []);
+  }
+
+  /** The new state follows `after` in number and round the ring, and is joined to it. */
+  private withState(after: number, rank: number, levels: number[]): Draft {
+    const seat = this.seats[after] as number;
+    const ranks = [...this.ranks];
+    const seats = this.seats.map((each) => each + Number(each > seat));
+    ranks.splice(after + 1, 0, rank);
+    seats.splice(after + 1, 0, seat + 1);
+    const edges = this.edges.map((edge) => edge.map((i) => i + Number(i > after)) as Edge);
+    return new Draft(ranks, edges, seats, levels).toggled(after, after + 1);
   }
 
   /** A level goes with its last state. */
   without(state: number): Draft {
     const ranks = this.ranks.filter((_, i) => i !== state);
+    const seat = this.seats[state] as number;
     const left = [...new Set(ranks)].sort((a, b) => a - b);
     const edges = this.edges
       .filter((edge) => !edge.includes(state))
@@ -84,6 +93,7 @@ export class Draft {
     return new Draft(
       ranks.map((rank) => left.indexOf(rank)),
       edges,
+      this.seats.flatMap((each, i) => (i === state ? [] : each - Number(each > seat))),
       levels,
     );
   }

@@ -98,7 +98,7 @@ export class Editor {
         ? `${count(draft.ranks.length, "state")}, ${count(steps.length, "step")}`
         : `Now click the state to join with state ${picked}, or part from it.`;
     if (!width) return;
-    const places = layOut(draft.ranks.length, width, height, 1.5);
+    const places = layOut(draft.seats, width, height, 1.5);
     const at = (state: number) => places[state] as Point;
     const lines = pairs.map(([i, j]) => {
       const d = `M${at(i)}L${at(j)}`;

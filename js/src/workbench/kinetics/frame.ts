@@ -67,7 +67,7 @@ export class Frame {
       h("strong", "", "The model fails its check, so its rates are approximate. "),
       check?.nextSteps.join(" "),
       " ",
-      h("span", "vb-link", "How far off?"),
+      h("span", "vb-link", "What it means"),
     ];
     const preview = [
       h("strong", "", count(notes.length, "note")),

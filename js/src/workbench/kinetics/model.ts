@@ -1,7 +1,6 @@
 /** The exposure model, with its rates beside those from dwell times, and the verdict on blur. */
 
 import { note, rateUnit, tile, VIEW_ONLY } from "../../results/parts";
-import { Cautions } from "../../shared/cautions";
 import { Button, table } from "../../shared/controls";
 import { fill, h } from "../../shared/dom";
 import { fixed } from "../../shared/format";
@@ -28,25 +27,25 @@ export class ModelView {
   private readonly tables = h("div", "vb-stack vb-tables");
   private readonly verdict = h("div", { class: "vb-tile vb-verdict", "data-tile": "verdict" });
   private readonly diagram: DiagramTile;
-  private readonly dwellCautions: Cautions;
   private readonly match: Button;
   private readonly weigh: Button;
 
   constructor(host: Host, tab: Tab) {
     this.diagram = new DiagramTile(host, tab);
-    this.dwellCautions = new Cautions(host);
     this.weigh = tab.starter("Blur or intermediate?", "verdict");
     this.match = new Button("Match the levels", () => host.act("kinetics.match_levels"), {
       hint: "Work out the dwell-time rates between the levels of this model",
     });
-    const heading = ["Rates, with 95 % intervals", this.dwellCautions.el];
+    const heading = ["Rates, with 95 % intervals"];
     const numbers = tile("table", heading, h("div", "vb-scroll", this.tables));
     const frame = new Frame(host, tab, WORDING, this.diagram.el, numbers, this.verdict);
     host.follow(
       "kinetics.state",
       ({ form, model }) => {
         tab.showForm(model?.form, form);
-        if (frame.shows(model)) this.show(model);
+        const ofDwells = model?.dwellWarnings.map((each) => prefixed("Dwell times: ", each)) ?? [];
+        const shown = model && { ...model, notes: [...model.notes, ...ofDwells] };
+        if (frame.shows(shown)) this.show(shown);
       },
       { ignore: VIEW_ONLY },
     );
@@ -71,7 +70,6 @@ export class ModelView {
         ? h("p", "", h("strong", "", "Blur or intermediate? "), verdict)
         : h("div", "", this.weigh.el),
     );
-    this.dwellCautions.show(model.dwellWarnings.map((each) => prefixed("Dwell times: ", each)));
     this.diagram.show(mechanism);
   }
 

@@ -81,7 +81,7 @@ export class CheckView {
     const lags = extent(x.filter((lag) => lag > 0));
     this.plots.autocorrelation.show({
       x: { range: lags, label: `Lag (${unit})`, log: true, size: 18 },
-      y: { range: padded(extent(data, low, high)), label: "Autocorrelation", size: 34 },
+      y: { range: padded(extent(data, low, high)), label: "Correlation", size: 34 },
       draw: (pen) => overlay(pen, autocorrelation, "accent", "path"),
     });
   }
