@@ -67,6 +67,8 @@ CLAIMS = {
         "np.allclose(hierarchy.level_spreads, 0.04, atol=0.012)",
         "not first_check.agrees and second_check.agrees",
         "paused.log_evidence > simple.log_evidence + 30",
+        "found.best.scheme.levels == (0, 0, 1) and len(found.tied) > 0",
+        "groups.molecules_frame().population.tolist() == [0] * 12 + [1] * 8",
         "visits[1] < visits[0] / 2",
         "abs(difference) < 3",
     ],

@@ -1,3 +1,12 @@
 """Compiled kernels: arrays in, arrays out."""
 
-__all__ = ["chain", "compiler", "decoding", "exposure", "exposure_expm", "iterate", "layout"]
+__all__ = [
+    "chain",
+    "compiler",
+    "decoding",
+    "exposure",
+    "exposure_expm",
+    "iterate",
+    "layout",
+    "level_paths",
+]

@@ -135,7 +135,7 @@ class KineticsPanel(Panel):
     def fit_populations(
         self, states: list[Typed], populations: list[Typed], wander: bool | None
     ) -> None:
-        counts = states_between(populations[0], populations[1], "populations")
+        counts = states_between(*populations, noun="populations")
         self._start("populations", states=_levels(states), populations=counts, wander=wander)
 
     @slow_request
@@ -177,7 +177,7 @@ def side_by_side(kinetics: vb.Kinetics, dwell: vb.DwellRates | None) -> list[Jum
 
 
 def _levels(ends: list[Typed]) -> range:
-    return states_between(ends[0], ends[1], "levels")
+    return states_between(*ends, noun="levels")
 
 
 def _go_on(analysis: Analysis, name: str, job: Job) -> None:

@@ -119,7 +119,7 @@ def _with_dark_fret(step: str, options: Mapping[str, Typed], level: Typed) -> di
     return others | {"dark_fret": level} if applies else others
 
 
-def states_between(fewest: object, most: object, noun: str = "states") -> range:
+def states_between(fewest: object, most: object, *, noun: str = "states") -> range:
     low, high = whole_number(f"The fewest {noun}", fewest), whole_number(f"The most {noun}", most)
     if low > high:
         raise InputError(f"The {noun} run from {low} to {high}. Put the smaller number first.")

@@ -14,7 +14,7 @@ export class CheckView {
   readonly el: HTMLElement;
   private readonly plots: Record<"histogram" | "survival" | "autocorrelation", Plot>;
   private readonly placeholder = new Placeholder();
-  private readonly outcome = h("span");
+  private readonly outcome = h("span", "vb-clip");
   private readonly sizes = h("span", "vb-hint vb-clip vb-grow");
 
   constructor(
