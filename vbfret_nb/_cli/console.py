@@ -13,7 +13,14 @@ _WITH_VALUES = (
     *("background", "leakage", "direct_excitation", "gamma", "levels", "windows"),
     *("max_states", "populations"),
 )
-_SWITCHES = ("label_row", "transpose", "trim_bleaching", "mask_blinks", "overwrite")
+_SWITCHES = (
+    "label_row",
+    "transpose",
+    "split_at_gaps",
+    "trim_bleaching",
+    "mask_blinks",
+    "overwrite",
+)
 AS_FLAGS = {
     "give_levels": "give --levels or --windows",
     "with_frame_time": "with --frame-time",

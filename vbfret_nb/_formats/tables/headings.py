@@ -4,30 +4,30 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import accumulate
 from typing import NamedTuple
 
 from ..options import SIGNALS
-from .separators import split
 
+_MOLECULE = "trace|molecule|molekül|mol|particle|spot|track|trajectory|traj|roi|aoi"
 # Whole headings, in lower case and without spaces, punctuation or units.
 _WHOLE = {
-    "trace": "trace|molecule|mol|particle|spot|track|trajectory|traj|roi|id",
+    "trace": f"{_MOLECULE}|id",
     "label": "label|name|tracelabel|tracename|moleculename",
-    "time": "time|times|t|zeit|temps|tiempo|timestamp|timeaxis|seconds|sec",
+    "time": "time|times|t|zeit|temps|tiempo|timestamp|timeaxis|seconds|sec|tvec|acqtime|时间",
     "frame": "frame|frames",
     "valid": "valid",
-    "donor": "dd|idd|fdd|demdexc|dexcdem|ddexc|dexdem|fd",
-    "acceptor": "da|ida|fda|aemdexc|dexcaem|adexc|dexaem|ia|fa",
+    "donor": "dd|idd|fdd|demdexc|dexcdem|ddexc|dexdem|fd|dem|gg|dint",
+    "acceptor": "da|ida|fda|aemdexc|dexcaem|adexc|dexaem|ia|fa|aem|gr|aint",
     "acceptor_direct": "aa|iaa|faa|aemaexc|aexcaem|aaexc|aexaem|acceptordirect|directacceptor",
     "fret": "efret|eapp|eraw|pr|proximityratio",
 }
 _ROLE_OF_WHOLE = {name: role for role, names in _WHOLE.items() for name in names.split("|")}
-_NUMBERED = re.compile(r"(trace|molecule|mol|particle|spot|track|frame)(id|no|nr|num|number|index)")
+_NUMBERED = re.compile(rf"({_MOLECULE}|frame)(id|no|nr|num|number|index)")
 # Words that name a signal within a longer heading, such as "mol 3 donor". Earlier ones win.
 _WORDS = {
-    "donor": {"donor", "donors", "don", "donneur", "idd"},
-    "acceptor": {"acceptor", "acceptors", "acc", "akzeptor", "accepteur", "ida"},
+    "donor": {"donor", "donors", "don", "donneur", "donador", "donatore", "供体", "ドナー", "idd"},
+    "acceptor": {"acceptor", "acceptors", "acc", "akzeptor", "akz", "accepteur", "aceptor", "ida"}
+    | {"accettore", "受体", "アクセプター"},
     "acceptor_direct": {"iaa"},
     "fret": {"fret", "efret", "efficiency"},
 }
@@ -40,33 +40,39 @@ _DERIVED = re.compile(
     r"bg|bkg|background|ideal\w*|fit|fitted|viterbi|discr|state|path|mean|median|avg|average|"
     r"std|sd|sigma|err|error|level|bleach\w*|total|sum|x|y|min|max|before|after|from|to|lifetime"
 )
+# Headings of tables whose rows are dwells, states, rates or bins, and not frames.
+_SUMMARY = re.compile(
+    r"\b(dwell|dwells|duration|rate|rates|evidence|n states|from state|from level|occupancy|"
+    r"lifetime|bin|bins|density|probability|frequency|valid frames|count)\b"
+)
+# How a spot's pixels became one intensity.
+_MEASURE = re.compile(r"(?<![a-z])(mean|sum|total|avg|average)|- ?(bg|bkg|background)\b", re.I)
 _AFTER_TIME = {"in", "wave", "points", "vector", "elapsed"}
 # Dyes without a wavelength in their name, and the makers of those with one.
 _DYES = {"cy2": 490, "cy3": 550, "cy3b": 560, "cy5": 650, "cy7": 750, "tmr": 555, "tamra": 555}
 _DYES |= {"fam": 495, "fitc": 495, "fluorescein": 495, "cfp": 435, "gfp": 488, "yfp": 515}
+_DYES |= {"cerulean": 435, "turquoise": 435, "venus": 515, "citrine": 515, "cherry": 587}
+_DYES |= {prefix + dye: colour for dye, colour in _DYES.items() for prefix in "em"}
 _WAVELENGTH = re.compile(
     r"(?:\b(?:alexa(?: fluor)?|af|atto|dylight|dy|cf|ld|jf|star) |^(?:i |em |ch )?(?=\d+( nm)?$))"
     r"([4-7]\d\d)\b(?: n\b)?"
 )
-TITLE = re.compile(r"\W*(molecule|mol|trace|particle|spot|track|roi)[\s#:=_]*\d+[\s\",;:]*", re.I)
-"""A line that only numbers the molecule below it."""
+TITLE = re.compile(rf'\W*({_MOLECULE})[\s#:=_]*\d+[\s",;:\]]*|"?>[^\t,;]*[\s,;]*', re.I)
+"""A line that only numbers or names the molecule below it."""
 _MAX_LISTED = 12
 _DIRECT = {"direct", "aexc", "aex", "alex"}
 _TIME_UNITS = {
     "s": "s|sec|secs|second|seconds",
-    "ms": "ms|msec|millisecond|milliseconds",
+    "ms": "ms|msec|msecs|millisecond|milliseconds",
     "us": "us|μs|usec|microseconds",
     "min": "min|minutes",
+    "h": "h|hr|hours",
     "frames": "frame|frames",
 }
-_UNIT_OF_WORD = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split("|")}
+UNIT_OF_WORD = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split("|")}
 _BRACKETS = re.compile(r"[(\[][^()\[\]]*[)\]]")
-_WORD = re.compile(r"cy\db?|[^\W\d_]+|\d+")
-_ORIGIN_AXIS = re.compile(r"(?<=\S)\([XY]\d*\)")
-_CLOCKS = ("time", "frame")
-_COMMENT_MARKS = "#%@$&!/ "
-# Beside the headings there may be a row of molecules, one of units and a rule.
-_HEADING_ROWS = 4
+_WORD = re.compile(r"cy\db?|s(?=cy\d)|[^\W\d_]+|\d+")
+CLOCKS = ("time", "frame")
 
 
 class Heading(NamedTuple):
@@ -76,6 +82,11 @@ class Heading(NamedTuple):
 
 
 def words_of(name: str) -> list[str]:
+    return list(_words_of(name))
+
+
+@lru_cache(maxsize=4096)
+def _words_of(name: str) -> list[str]:
     apart = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
     return _WORD.findall(apart.casefold())
 
@@ -98,8 +109,8 @@ def time_unit_of(name: str) -> str:
     inside = words_of(bracket[0]) if bracket else []
     if inside and "".join(inside) != "au":
         is_plain = len(inside) == 1 or inside[:-1] == ["in"]
-        return _UNIT_OF_WORD.get(inside[-1] if is_plain else "", bracket[0] if bracket else "")
-    return next((_UNIT_OF_WORD[w] for w in reversed(words_of(name)) if w in _UNIT_OF_WORD), "")
+        return UNIT_OF_WORD.get(inside[-1] if is_plain else "", bracket[0] if bracket else "")
+    return next((UNIT_OF_WORD[w] for w in reversed(words_of(name)) if w in UNIT_OF_WORD), "")
 
 
 @lru_cache(maxsize=4096)
@@ -109,19 +120,32 @@ def role_of(name: str) -> Heading:
     for terms in re.findall(r"(\w{1,20})\s?\+\s?(\w{1,20})", name[:200]):
         if {role_of(term).role for term in terms} == {"donor", "acceptor"}:
             return Heading("fret" if "/" in name else "")
-    is_unit = (word in _UNIT_OF_WORD or word in _AFTER_TIME or word.isdigit() for word in words[1:])
+    if re.fullmatch(r"\s*a(cceptor)?\s?/\s?d(onor)?\s*", name, re.I):
+        return Heading()
+    is_unit = (word in UNIT_OF_WORD or word in _AFTER_TIME or word.isdigit() for word in words[1:])
     if words and _ROLE_OF_WHOLE.get(words[0]) == "time" and all(is_unit):
         return Heading("time")
     if numbered := _NUMBERED.fullmatch(whole):
         whole = numbered[1]
     if whole in _ROLE_OF_WHOLE and words != ["i", "d"]:
         return Heading(_ROLE_OF_WHOLE[whole])
-    return Heading() if is_derived(name) else _signal(words, words_of(name))
+    if is_derived(name):
+        return Heading()
+    # In "Channel 1 (donor)" the brackets hold the dye, where they mostly hold a unit.
+    found = _signal(words, words_of(name))
+    is_channel = words[:1] in (["ch"], ["channel"], ["intensity"]) and not found.role
+    return _signal(words_of(name.partition("(")[2]), []) if is_channel else found
 
 
 def roles_of(names: Sequence[str]) -> list[Heading]:
     """What each heading says, in the light of the others."""
     headings = [role_of(name) for name in names]
+    roles = {role for role, _ in headings}
+    if roles & {*CLOCKS} and not roles & {*SIGNALS}:
+        # Frame by frame, and with no other signal, "Donor mean" is the donor.
+        bare = [_MEASURE.sub(" ", name) for name in names]
+        if bare != list(names) and {"donor", "acceptor"} <= {h.role for h in roles_of(bare)}:
+            return roles_of(bare)
     plain = ["".join(words_of(name.partition("(")[0])) for name in names]
     if plain.count("ia") == plain.count("id"):  # The donor's intensity, and not an identifier.
         headings = [
@@ -167,6 +191,16 @@ def is_derived(name: str) -> bool:
     return any(map(_DERIVED.fullmatch, words)) and not {"corrected", "subtracted"} & {*words}
 
 
+def names_frames(names: Sequence[str]) -> bool:
+    roles = {role for role, _ in roles_of(names)}
+    return {"donor", "acceptor"} <= roles or {"time", "fret"} <= roles
+
+
+def is_summary(names: Sequence[str]) -> bool:
+    """Whether these are the headings of dwells, rates or bins."""
+    return bool(_SUMMARY.search(" ".join(map(spaced, names)))) and not names_frames(names)
+
+
 def _signal(words: list[str], every_word: list[str]) -> Heading:
     found = [(role, word) for role, known in _WORDS.items() for word in words if word in known]
     if {"donor", "acceptor"} <= {role for role, _ in found}:
@@ -182,105 +216,3 @@ def _signal(words: list[str], every_word: list[str]) -> Heading:
         role = "acceptor_direct"
     rest = (w for w in words if w != word and w not in _FILLER | _DIRECT and w not in _COLOURS)
     return Heading(role, " ".join(rest))
-
-
-class Headings(NamedTuple):
-    """As `Table` has them."""
-
-    names: list[str]
-    tags: list[str]
-    above: list[list[str]]
-
-
-def find_names(above: Sequence[str], separator: str | None, width: int) -> Headings:
-    """The headings of `width` columns, which may take up several of the lines `above` them."""
-    rows = [_cells(_ORIGIN_AXIS.sub("", line), separator, width) for line in above]
-    near = range(max(0, len(rows) - _HEADING_ROWS), len(rows))
-    near_rows = [at for at in near if len(rows[at]) == width and not _is_remark(above[at])]
-    fitting = [at for at in near_rows if not _is_rule(rows[at]) and any(rows[at][width > 1 :])]
-    roles = {at: [heading.role for heading in roles_of(rows[at])] for at in fitting}
-    known = {at: (len({*roles[at]} & {*SIGNALS}), sum(map(bool, roles[at]))) for at in fitting}
-    at = max(reversed(fitting), key=known.__getitem__, default=None)
-    if at is None or (
-        not known[at][1]
-        and (not all(map(_is_rule, rows[at + 1 :])) or not _may_be_names(above[at], rows[at]))
-    ):
-        return Headings([], [], rows)
-    names = list(rows[at])
-    others = sorted((other for other in near_rows if other != at), key=lambda o: (abs(o - at), -o))
-    tags = next((rows[other] for other in others if other in fitting), [])
-    for column, name in enumerate(names):
-        cells = [rows[other][column] for other in others]
-        if not role_of(name).role:
-            names[column] = name = next((c for c in cells if role_of(c).role in _CLOCKS), name)
-        units = (cell.strip("()[]") for cell in cells)
-        if unit := next((u for u in units if u.lower() in _UNIT_OF_WORD), None):
-            names[column] = name if time_unit_of(name) else f"{name} ({unit})"
-    if sum(map(bool, tags)) < 2:
-        return Headings(names, [], rows[: at + 1])
-    # A merged cell has its text in the first column that it spans.
-    for column in range(1, width):
-        if tags[column] and not names[column] and roles[at][column - 1] in SIGNALS:
-            names[column], roles[at][column] = names[column - 1], roles[at][column - 1]
-    spanned = accumulate(tags, lambda last, tag: tag or last, initial="")
-    return Headings(names, list(spanned)[1:], rows[: at + 1])
-
-
-def _is_remark(line: str) -> bool:
-    """Whether a line numbers a molecule, or gives a setting such as "frame time: 50 ms"."""
-    is_setting = line.lstrip()[:1] in _COMMENT_MARKS and re.search(r"[:=] *\d", line)
-    return bool(is_setting or TITLE.fullmatch(line))
-
-
-def _is_rule(cells: list[str]) -> bool:
-    """Whether a row has only dashes or units, which go under the headings."""
-    words = ("".join(words_of(cell)) for cell in cells)
-    return all(word in ("", "au", "counts") or word in _UNIT_OF_WORD for word in words)
-
-
-def _may_be_names(line: str, cells: list[str]) -> bool:
-    """A remark is no heading, even if it has as many words as there are columns."""
-    is_remark = line.lstrip()[0] in _COMMENT_MARKS and "\t" not in line
-    return not is_remark or len(set(cells)) <= (len(cells) + 1) // 2
-
-
-def _cells(line: str, separator: str | None, width: int) -> list[str]:
-    """A line above the data, split in whichever way gives a cell for each column."""
-    line = line.lstrip(_COMMENT_MARKS) if line.lstrip()[:1] in _COMMENT_MARKS else line
-    first = split(line, separator)
-    if separator is not None and len(first) >= width and any(first[1:width]):
-        return first[:width]
-    # A spreadsheet puts headings that only spaces separate into one cell.
-    bare = first[0] if first and not any(first[1:]) else line.strip()
-    ways = (
-        *(split(bare, other) for other in ("\t", ",", ";")),
-        re.split(r"\s{2,}", bare),
-        first,
-        re.split(r"\s+(?![\s(\[])", bare),
-        _split_at_roles(bare),
-    )
-    for cells in ways:
-        if len(cells) == width:
-            return cells
-    # R leaves its row names without a heading, and people do the same with frame numbers.
-    is_labels = first[::2] == first[1::2]
-    is_shifted = len(first) == width - 1 and (is_labels or {"donor", "acceptor"} <= _roles(first))
-    return ["", *first] if is_shifted and len(first) > 1 else first
-
-
-def _roles(cells: list[str]) -> set[str]:
-    roles = {role_of(cell).role for cell in cells}
-    return set() if "" in roles else roles
-
-
-def _split_at_roles(line: str) -> list[str]:
-    """For "Time (ms) Donor intensity Acceptor intensity", which starts with a known word."""
-    cells: list[str] = []
-    for word in line.split():
-        if len(word) > 1 and role_of(word).role in ("time", "frame", "donor", "acceptor", "fret"):
-            cells.append(word)
-        elif cells and word.lower() not in ("and", "vs", "of"):
-            cells[-1] += " " + word
-        else:
-            return []
-    return cells
