@@ -109,7 +109,7 @@ def _sealed(self):
         ("vb.Analysis", "pins", _sealed, "vb.Analysis.pins: has changed from 'is attribute'"),
         ("vb.Analysis", "load", lambda self, path: 0, "vb.Analysis class methods: has lost load"),
         ("vb.SharedFits", "with_frame_time", _absent, "vb.SharedFits.with_frame_time: is gone"),
-        ("vb.Histogram", "n_outside", _absent, "vb.Histogram.n_outside: is gone"),
+        ("vb.Histogram", "idealized", _absent, "vb.Histogram.idealized: is gone"),
         ("vb.Scheme", "__init__", lambda self, levels: None, "vb.Scheme: edges is no longer"),
         ("vb.Trace", "__hash__", None, "vb.Trace protocols: has lost __hash__"),
         ("vb.TraceSet", "__add__", None, "vb.TraceSet protocols: has lost __add__"),

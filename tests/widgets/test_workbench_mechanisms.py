@@ -72,6 +72,19 @@ def test_a_doubt_about_the_frame_time_comes_and_goes_with_it(page, mixture):
         assert ("frame time" in str(warnings)) == is_doubted
 
 
+def test_a_failed_check_outlasts_a_new_frame_time_but_a_slow_verdict_waits(page, mixture):
+    mixture.blur_or_intermediate()
+    before = page.ask("kinetics.state")["model"]
+    mixture.set_frame_time(0.2)
+    after = page.ask("kinetics.state")["model"]
+    assert before["verdict"] and after["verdict"] is None
+    assert after["check"]["misfits"] == before["check"]["misfits"]
+    assert after["check"]["autocorrelation"]["x"][0] == 0.2
+    mixture.fit_kinetics(states=1)
+    mixture.set_frame_time(0.1)
+    assert page.ask("kinetics.state")["model"]["verdict"] is None
+
+
 def test_the_searches_take_the_form_and_are_checked(page, mixture):
     form = {**SHARED, "max_states": 2, "detailed_balance": True}
     press(page, "kinetics.find_scheme", "scheme_check", **form)

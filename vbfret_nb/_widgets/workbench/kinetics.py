@@ -32,7 +32,8 @@ class KineticModel(Judged):
     def __init__(self, analysis: Analysis, kinetics: vb.Kinetics) -> None:
         super().__init__(analysis, "kinetics", doubts_of(kinetics), kinetics.notes)
         dwell, why_not = _dwell_rates(analysis)
-        verdict = models.follow_up(analysis, "verdict")
+        # Without these three fits at hand, the verdict has to make them.
+        verdict = models.follow_up(analysis, "verdict", {1, 2, 3} <= set(kinetics.evidence))
         self.mechanism: Mechanism = Mechanism(kinetics)
         self.rows: list[JumpPair] = side_by_side(kinetics, dwell)
         self.why_no_dwell: str | None = why_not

@@ -7,11 +7,12 @@ import numpy as np
 
 import vbfret_nb as vb
 
-from ..._analysis import KINDS, Analysis, checks_of
+from ..._analysis import KINDS, Analysis, checks_of, parts_of
 from ..._analysis import options_of as parameters_of
 from ..._arrays import Bools
 from ..._cautions import Caution, as_caution
 from ..._display import ring_seats
+from ..._errors import collecting
 from ..._inference import doubts_of, population_doubts, scheme_doubts
 from ..._summaries import Curve
 from ..codec import Reply, rows_of
@@ -194,12 +195,19 @@ def chain(k: int) -> vb.Scheme:
     return vb.Scheme(range(k), [jump for i in range(1, k) for jump in ((i - 1, i), (i, i - 1))])
 
 
-def follow_up(analysis: Analysis, name: str) -> Any:
-    """A verdict or a check, if it is of the model that is on show."""
-    if analysis.outdated(name) not in (None, analysis.outdated(KINDS[name].made_from or name)):
+def follow_up(analysis: Analysis, name: str, is_quick: bool = True) -> Any:
+    """A verdict or a check, if one was made of the model that is on show.
+
+    After reopening or a new frame time it is worked out again, unless that would hold up the tab.
+    """
+    parts, model = parts_of(analysis), KINDS[name].made_from or name
+    entries = parts.store.state.results
+    if name not in entries or entries[name].parent is not entries[model].identity:
         return None
-    result = analysis.result(name)
-    return None if result is None else result.value
+    if entries[name].value is not None and entries[name].basis.frame_time == analysis.frame_time:
+        return entries[name].value
+    with collecting():
+        return parts.results.latest(name) if is_quick else None
 
 
 def _ends(counts: Any) -> tuple[int, int]:
