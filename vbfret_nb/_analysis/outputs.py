@@ -41,7 +41,7 @@ class Outputs:
         kinds = [kind for kind in KINDS.values() if kind.tables and kind is not FITS]
         for kind in kinds:
             if (reason := why_outdated(state, needs(kind))) is not None:
-                warn(f"The {kind.name} were left out of the export. {reason}")
+                warn(f"The tables of the {kind.name} were left out of the export. {reason}")
         report, versions = self._fits(), ["shown"] + ["raw"] * (uncleaned and state.choices.cleaned)
         ready = [table for k in kinds if self._results.is_current(needs(k)) for table in k.tables]
         tables = {t.name: self.table(t.name) for of in versions for t in ready if t.of == of}
@@ -53,7 +53,7 @@ class Outputs:
             return table.make(self._fits())
         if table.of == "shown":
             made = table.make(self._value(kind))
-            if kind.is_summary and "trace" in made:
+            if "trace" in made:
                 kept = np.flatnonzero(self._results.store.state.choices.kept)
                 made["trace"] = kept[made["trace"]]
             return made
