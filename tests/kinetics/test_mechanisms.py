@@ -129,6 +129,7 @@ def test_static_molecules_are_a_population_and_a_long_trace_is_one_molecule():
     assert found.static.tolist() == [False, True]
     assert list(found.to_frame().note) == ["", "", "upper limit", "upper limit"]
     assert "static" in found.sentence
+    assert any("0 of population 1 to 1 of population 1" in note for note in found.notes)
 
 
 def test_alike_molecules_are_not_split(simulation):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -261,6 +262,6 @@ def comparison_of(kinetics: Kinetics) -> Comparison:
     return kinetics._comparison
 
 
-def doubts_of(kinetics: Kinetics) -> tuple[Caution, ...]:
+def doubts_of(kinetics: Kinetics, names: Sequence[object] = ()) -> tuple[Caution, ...]:
     """The notes that earn a warning: first those on the input, which may explain the others."""
-    return (*kinetics._input_cautions, *doubts(kinetics._comparison))
+    return (*kinetics._input_cautions, *doubts(kinetics._comparison, names or range(kinetics.k)))

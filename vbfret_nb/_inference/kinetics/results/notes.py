@@ -1,6 +1,6 @@
 """What a reader of fitted rates should know, in plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,17 +9,18 @@ from ...._cautions import Caution
 from ...._display import count, rounded
 from ...._traces import TraceSet
 from ..families.exposure.resolution import flickering, overlapping
-from ..model.scheme import is_free
+from ..model.scheme import MAX_STATES, is_free
 from ..optimiser.search import DECISIVE
 from .scheme_fit import Comparison, SchemeFit
 
+_NUMBERS = range(MAX_STATES)
 _NOTABLE_WIDENING = 1.6
 _NOTABLE_SHARE = 0.02
 _WHAT_ELSE = "Look for hidden states with `find_scheme`, or for groups with `fit_populations`."
 
 
-def doubts(comparison: Comparison) -> Iterator[Caution]:
-    """Reasons not to trust the numbers, which earn a warning."""
+def doubts(comparison: Comparison, names: Sequence[object]) -> Iterator[Caution]:
+    """Reasons not to trust the numbers, which earn a warning. States go by their `names`."""
     fit, n_wild = comparison.chosen, comparison.n_wild
     levels = comparison.scale.to_fret(fit.values.levels)
     if not fit.converged:
@@ -27,8 +28,8 @@ def doubts(comparison: Comparison) -> Iterator[Caution]:
         yield Caution(cause, "Try fewer states, a simpler scheme or another seed.")
     for state in np.flatnonzero(fit.too_fast | flickering(fit.scheme, fit.values)):
         yield Caution(
-            f"The rates of state {state} (level {levels[fit.scheme.levels[state]]:.2f}) may be too "
-            "fast for these data to resolve, with several jumps in a frame.",
+            f"The rates of state {names[state]} (level {levels[fit.scheme.levels[state]]:.2f}) may "
+            "be too fast for these data to resolve, with several jumps in a frame.",
             "Quote only their lower limits and take its level as rough, or record with a shorter "
             "frame time.",
         )
@@ -57,7 +58,9 @@ def doubts(comparison: Comparison) -> Iterator[Caution]:
         )
 
 
-def remarks(comparison: Comparison, traces: TraceSet) -> Iterator[Caution]:
+def remarks(
+    comparison: Comparison, traces: TraceSet, names: Sequence[object] = _NUMBERS
+) -> Iterator[Caution]:
     """On the choice of model, its states, its rates and the data, in that order."""
     yield from _on_the_choice(comparison)
     fit = comparison.chosen
@@ -74,7 +77,8 @@ def remarks(comparison: Comparison, traces: TraceSet) -> Iterator[Caution]:
             f"{'s' if traces.frame_time else 'frames'}. The rates allow for that."
         )
     low, high = fit.rate_limits.transpose(2, 0, 1)
-    if edges := [f"{i} to {j}" for i, j in np.argwhere((low == 0) & (high > 0) & (high < np.inf))]:
+    near_zero = np.argwhere((low == 0) & (high > 0) & (high < np.inf))
+    if edges := [f"{names[i]} to {names[j]}" for i, j in near_zero]:
         yield Caution("Cannot be told from zero,", f"so quote the upper limit: {', '.join(edges)}.")
     if fit.widening > _NOTABLE_WIDENING:
         yield Caution(

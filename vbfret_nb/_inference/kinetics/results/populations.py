@@ -139,7 +139,7 @@ class Populations(Summarised):
     @property
     def notes(self) -> tuple[str, ...]:
         """Whatever a reader of these groups should know, in plain words."""
-        general = remarks(comparison_of(self.kinetics), self.traces)
+        general = remarks(comparison_of(self.kinetics), self.traces, self._state_names)
         return (*population_doubts(self), *self._remarks(), *general)
 
     def to_frame(self) -> DataFrame:
@@ -186,6 +186,12 @@ class Populations(Summarised):
         return np.argsort(-np.nansum(self._membership, axis=0), kind="stable")
 
     @property
+    def _state_names(self) -> list[str]:
+        """Of the states of `kinetics`, as the tables number them."""
+        suffixes = [f" of population {p}" * (len(self._order) > 1) for p in np.argsort(self._order)]
+        return [f"{state}{suffix}" for suffix in suffixes for state in range(self._k)]
+
+    @property
     def _dwell_frames(self) -> float:
         return float(self._fit.times.sum() / max(self._fit.jumps.sum(), 1.0))
 
@@ -222,7 +228,7 @@ class Populations(Summarised):
 
 def population_doubts(found: Populations) -> Iterator[Caution]:
     """The notes that earn a warning."""
-    yield from doubts_of(found.kinetics)
+    yield from doubts_of(found.kinetics, found._state_names)
     chosen, members = len(found.shares), np.nansum(found.membership, axis=0)
     if chosen == max(found.evidence) and len(found._wanted) > 1 and found._k > 1:
         yield Caution(
@@ -232,7 +238,7 @@ def population_doubts(found: Populations) -> Iterator[Caution]:
         )
     if members.sum() < 2 * _FEWEST_MOLECULES - 0.5:
         yield Caution(
-            f"With only {count(round(members.sum()), 'trace')}, groups of molecules can hardly show.",
+            f"With only {count(round(members.sum()), 'trace')}, populations can hardly show.",
             "If a trace joins several molecules end to end, give each its own.",
         )
     elif found.persistence == "switching":
