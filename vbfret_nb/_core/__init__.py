@@ -6,6 +6,7 @@ __all__ = [
     "decoding",
     "exposure",
     "exposure_expm",
+    "exposure_workspace",
     "iterate",
     "layout",
     "level_paths",

@@ -26,7 +26,7 @@ def doubts(comparison: Comparison, names: Sequence[object]) -> Iterator[Caution]
     if not fit.converged:
         cause = "The fit did not converge."
         yield Caution(cause, "Try fewer states, a simpler scheme or another seed.")
-    for state in np.flatnonzero(fit.too_fast | flickering(fit.scheme, fit.values)):
+    for state in np.flatnonzero(fit.too_fast | flickering(fit.scheme, fit.values)).tolist():
         yield Caution(
             f"The rates of state {names[state]} (level {levels[fit.scheme.levels[state]]:.2f}) may "
             "be too fast for these data to resolve, with several jumps in a frame.",

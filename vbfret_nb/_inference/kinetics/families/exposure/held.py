@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....._arrays import Floats, Ints
-from ....._core.exposure import LANES
+from ....._core.exposure_workspace import LANES
 from ....._core.level_paths import sweep_levels
 from ...model.data import Data
 from ...model.family import Likelihood, Map, Score

@@ -6,7 +6,8 @@ import numpy as np
 
 from ....._arrays import Floats
 from ....._core import exposure
-from ....._core.exposure import FRAMES, MEAN, POWER, SKEW, SLOPE, TAIL, VARIANCE, Workspace
+from ....._core.exposure import FRAMES, MEAN, POWER, SKEW, SLOPE, TAIL, VARIANCE
+from ....._core.exposure_workspace import LANES, N_SUMS, Workspace, padded_pairs
 from ...model.data import Data
 from ...model.family import Map, Score
 from .gaps import GapLimits
@@ -69,7 +70,7 @@ class Emitter:
         self._data, self._mesh, self._start = data, mesh, values.start
         self.weights = mesh.weights(values)
         steps, count, k, _ = self.weights.lit.shape
-        self._padded = np.zeros((steps, count, exposure.padded_pairs(k)))
+        self._padded = np.zeros((steps, count, padded_pairs(k)))
         whole_frame = self.weights.lit @ self.weights.dark
         self._padded[..., : k * k] = whole_frame.reshape(steps, count, -1)
         self._wander = values.chain.table(1 / values.memory)
@@ -99,7 +100,7 @@ class Emitter:
         work = Workspace.of(int(np.diff(edges).max()), len(mixtures) + 1, k, steps)
         work.wander[:] = self._wander
         log_likelihoods, by_start, by_speed = np.empty(n), np.empty((n, k)), np.empty(n)
-        by_node = np.empty((n, len(mixtures) + 1, exposure.N_SUMS))
+        by_node = np.empty((n, len(mixtures) + 1, N_SUMS))
         by_weight = np.empty((steps * count, self._padded.shape[2]))
         out = (log_likelihoods, by_node, by_weight, by_start, by_speed)
         model = (nodes, self._padded, self._start, self._noise)
@@ -123,7 +124,7 @@ class Emitter:
         densities, found = work.densities[:, :, exposure.DENSITY], 0.0
         for step, nodes in enumerate(self._mesh.nodes_of_steps):
             ends = parts[:, step].reshape(-1, k * k) @ work.matrices[:, step, : k * k]
-            ends = ends.reshape(len(ends), count, -1, exposure.LANES)
+            ends = ends.reshape(len(ends), count, -1, LANES)
             found += np.einsum("bsgl,bgl->bls", ends, densities[:, nodes])
         return np.reshape(found, (-1, count))[:length]
 

@@ -9,7 +9,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ....._arrays import Floats
-from ....._core.exposure import BEND, WANDER_STEPS
+from ....._core.exposure import BEND
+from ....._core.exposure_workspace import WANDER_STEPS
 from ...model.scheme import Scheme, is_free, n_levels, symmetries
 from .wander import WanderChain, wander_chain
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import binom
 
 from ....._arrays import Floats, Ints
-from ....._core.exposure import AHEAD, BEHIND, EQUILIBRIUM, LANES, TURNING
+from ....._core.exposure_workspace import AHEAD, BEHIND, EQUILIBRIUM, LANES, TURNING
 
 
 class WanderChain(NamedTuple):
