@@ -12,6 +12,7 @@ import pytest
 import vbfret_nb as vb
 from tests.widgets.declarations import ANSWERS, reply_type
 from vbfret_nb._summaries import matching_levels
+from vbfret_nb._widgets.results import summary
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
 
@@ -295,3 +296,49 @@ def test_advice_names_controls_and_labels_stay_as_they_are(explore, analysis):
     assert "Set one in the Data tab" in advice
     assert "_" not in advice
     assert page.ask("trace_browser.state")["trace"]["label"] == label
+
+
+@pytest.mark.parametrize(
+    ("asked", "name", "typed"),
+    [
+        ("rates.set_rates", "dwell_rates", {"levels": [0.2, 0.5, 0.8]}),
+        ("rates.set_rates", "dwell_rates", {"bleached": None}),
+        ("rates.set_histogram", "histogram", {"idealized": True}),
+        ("tdp_viewer.set_bandwidth", "transition_density", {"bandwidth": 0.07}),
+    ],
+)
+def test_a_typed_option_is_undone_and_kept_like_any_edit(explore, saved, asked, name, typed):
+    def in_use(analysis):
+        summary(analysis, name)
+        return analysis.result(name).options
+
+    page = explore(saved)
+    analysis = page.widget.analysis
+    before = in_use(analysis)
+    assert "error" in page.reply("rates.set_rates", levels="low")
+    assert not analysis.unsaved
+    page.ask(asked, **typed)
+    after = in_use(analysis)
+    assert after.keys() - before.keys() == typed.keys()
+    assert analysis.unsaved
+    assert name.replace("_", " ") in page.ask("shell.undo")
+    assert "options have changed" in analysis.outdated(name)
+    assert (in_use(analysis), analysis.unsaved) == (before, False)
+    page.ask("shell.redo")
+    page.ask("opening.open_example")
+    page.ask("opening.recover", key=page.ask("opening.state")["unsaved"][0]["key"])
+    assert in_use(page.widget.analysis) == after
+    analysis.reject(0)  # This outdates the summary, which is then not saved.
+    reopened = vb.Analysis.load(analysis.save("later.h5"))
+    assert f"{next(iter(typed))}=" in reopened.to_script()
+    assert in_use(reopened) == after
+
+
+def test_options_from_python_are_unsaved_work_but_no_step_of_undo(saved):
+    analysis = vb.Analysis.load(saved)
+    analysis.reject(0)
+    analysis.dwell_rates(levels=[0.2, 0.8])
+    analysis.undo()
+    assert analysis.kept.all()
+    assert analysis.unsaved
+    assert summary(analysis, "dwell_rates") and analysis.result("dwell_rates").options["levels"]

@@ -14,6 +14,7 @@ from .choices import ACCEPTED, REJECTED, Choices, with_code
 from .jobs import begin_stage
 from .options import Options
 from .settings import changed_preparation, changed_settings
+from .state import State
 from .store import Store
 
 _UNDO_DEPTH = 1000
@@ -24,9 +25,12 @@ _Value = TypeVar("_Value")
 
 
 class _Step(NamedTuple):
+    """`options` has those of the one summary that the step changed, if it did."""
+
     name: str
     choices: Choices
     prepared: weakref.ref[TraceSet]
+    options: Mapping[str, Options]
 
 
 class Editor:
@@ -54,8 +58,15 @@ class Editor:
             choices = change(state.choices)
             if choices != state.choices:
                 self._store.state = state.following(choices, prepared or state.prepared)
-                self.past.append(_Step(name, state.choices, weakref.ref(state.prepared)))
-                self.future.clear()
+                self._note(name, state, {})
+                topics.add("history")
+
+    def set_options(self, name: str, summary: str, options: Options) -> None:
+        with self._store.changing() as topics:
+            state = self._store.state
+            self._store.state = state.with_options(summary, options)
+            if self._store.state is not state:
+                self._note(name, state, {summary: state.options.get(summary, {})})
                 topics.add("history")
 
     def travel(self, back: bool) -> None:
@@ -65,8 +76,11 @@ class Editor:
                 state, step, raw = self._store.state, source[-1], self._store.raw
                 prepared = step.prepared() or state.prepared_by(step.choices.preparation, raw)
                 self._store.state = state.following(step.choices, prepared)
+                for summary, options in step.options.items():
+                    self._store.state = self._store.state.with_options(summary, options)
+                left = {summary: state.options.get(summary, {}) for summary in step.options}
                 name = source.pop().name
-                destination.append(_Step(name, state.choices, weakref.ref(state.prepared)))
+                destination.append(_Step(name, state.choices, weakref.ref(state.prepared), left))
                 topics.add("history")
 
     def prepare(self, **changes: bool | Options | None) -> None:
@@ -144,6 +158,10 @@ class Editor:
     def unpin(self, positions: list[int]) -> None:
         name = self._name("unpin", positions)
         self.edit(name, lambda now: replace(now, pins=_without(now.pins, positions)))
+
+    def _note(self, name: str, before: State, options: Mapping[str, Options]) -> None:
+        self.past.append(_Step(name, before.choices, weakref.ref(before.prepared), options))
+        self.future.clear()
 
     def _name(self, verb: str, positions: list[int]) -> str:
         if len(positions) == 1:

@@ -162,7 +162,7 @@ def progress_of(state: State) -> list[str]:
 
 
 def _work_in(state: State) -> object:
-    return state.choices, fitted_identities(state)
+    return state.choices, state.options, fitted_identities(state)
 
 
 def _holds_other_data(file: Path) -> bool:

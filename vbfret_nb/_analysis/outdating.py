@@ -36,11 +36,23 @@ def fitted_in(state: State) -> dict[str, Entry]:
     return {name: state.results[name] for name in FITTED if name in state.results}
 
 
+def keeps_options(name: str) -> bool:
+    """Whether this is a summary of the shown fits, whose options are in `State.options`."""
+    return name in KINDS and KINDS[name].is_summary
+
+
+def options_in(state: State, name: str) -> Options:
+    """Those that a result would be made with again."""
+    if keeps_options(name):
+        return state.options.get(name, {})
+    return state.results[name].options if name in state.results else {}
+
+
 def level_options(state: State, name: str) -> Options | None:
     """The options of the latest dwell-time rates that choose levels, if a result shares those."""
     if not split_name(name)[0].shares_levels:
         return None
-    options = state.results["dwell_rates"].options if "dwell_rates" in state.results else {}
+    options = options_in(state, "dwell_rates")
     return {n: options[n] for n in ("method", "levels", "windows", "bleached") if n in options}
 
 
@@ -70,6 +82,8 @@ def own_causes(state: State, name: str, entry: Entry) -> Iterator[str]:
         if source is None or entry.parent is not source.identity:
             yield "there is a newer fit"
             return
+    if keeps_options(name) and entry.options != options_in(state, name):
+        yield "the options have changed"
     if entry.levels != level_options(state, name):
         yield "the levels of the rates have changed"
     for dependency in kind.depends_on:

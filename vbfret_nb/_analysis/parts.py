@@ -44,6 +44,12 @@ class Parts:
         self.view.listing.remember(self.store.state.results["fits"].value)
         return fits
 
+    def adjust(self, summary: str, options: Options) -> None:
+        """Give a summary other options, as a step of undo. Those that it refuses leave no trace."""
+        self.results.copy().ask(summary, options)
+        name = f"change the options of the {summary.replace('_', ' ')}"
+        self.editor.set_options(name, summary, split_run_options(options)[0])
+
     def selection_rate(self) -> TransitionPeak:
         box, results = self.view.box, self.results.copy()
         if box is None:

@@ -16,7 +16,9 @@ from .kind import Kind
 from .options import Options, split_run_options
 from .outdating import (
     checked_name,
+    keeps_options,
     level_options,
+    options_in,
     own_causes,
     parent_name,
     split_name,
@@ -69,9 +71,8 @@ class Results:
         return Result(value, why_outdated(state, name), entry.warnings, dict(entry.options))
 
     def options(self, name: str) -> dict[str, Any]:
-        """Those that a result was last made with, whether by a click or from Python."""
-        entry = self.store.state.results.get(name)
-        return {} if entry is None else dict(entry.options)
+        """Those that a result was last given, whether by a click or from Python."""
+        return dict(options_in(self.store.state, name))
 
     def is_current(self, name: str) -> bool:
         return name in self.store.state.results and why_outdated(self.store.state, name) is None
@@ -84,10 +85,13 @@ class Results:
 
     def latest(self, name: str) -> Any:
         """A result that is made from another, up to date and with its last options."""
-        return self.ask(name, self.options(name))
+        return self.ask(name, self.options(name), remember=False)
 
-    def ask(self, name: str, given: Options) -> Any:
-        """A new fit; or a result that is made from another, which may be the one at hand."""
+    def ask(self, name: str, given: Options, remember: bool = True) -> Any:
+        """A new fit; or a result that is made from another, which may be the one at hand.
+
+        Without `remember`, a summary leaves alone any options that were set or undone meanwhile.
+        """
         kind, of = split_name(name)
         check_names(kind.function, given)
         options, run = split_run_options(given)
@@ -96,7 +100,7 @@ class Results:
         if (parent := parent_name(name)) is not None:
             if not kind.is_summary and parent not in self.store.state.results:
                 self.ask(parent, run)
-            return self._derive(kind, of, parent, options, run)
+            return self._derive(kind, of, parent, options, run, remember)
 
         def compute(state: State) -> Any:
             if kind.compute is not None:
@@ -114,8 +118,10 @@ class Results:
         entry = Entry(value, options, state.choices, state.prepared, tuple(dict.fromkeys(messages)))
         return _shown(self.keep(kind.name, entry), kind.name)
 
-    def keep(self, name: str, entry: Entry) -> State:
+    def keep(self, name: str, entry: Entry, remember: bool = False) -> State:
         with self.store.changing():
+            if remember and keeps_options(name):
+                self.store.state = self.store.state.with_options(name, entry.options)
             known = self.store.state.results.get(name)
             if known is None or known.identity is not entry.identity or known.basis != entry.basis:
                 self.store.state = self.store.state.with_result(name, entry)
@@ -124,7 +130,9 @@ class Results:
             warn(message)
         return state
 
-    def _derive(self, kind: Kind, of: str, parent: str, options: Options, run: Options) -> Any:
+    def _derive(
+        self, kind: Kind, of: str, parent: str, options: Options, run: Options, remember: bool
+    ) -> Any:
         state, name = self.store.state, checked_name(f"{kind.name}:{of}")
         slot = f"{kind.name}:{state.version(of)}" if kind.is_summary else name
         entry = self._derived.get(slot)
@@ -146,7 +154,8 @@ class Results:
             entry = Entry(value, options, state.choices, state.prepared, warnings, origin.identity)
             self._derived[slot] = entry = replace(entry, levels=levels)
         warn_if_outdated(state, parent)
-        self.keep(name, replace(entry, basis=replace(entry.basis, cleaned=state.choices.cleaned)))
+        basis = replace(entry.basis, cleaned=state.choices.cleaned)
+        self.keep(name, replace(entry, basis=basis), remember)
         return entry.value
 
 

@@ -12,7 +12,7 @@ from .._version import __version__
 from .choices import ACCEPTED, REJECTED, UNMARKED, Choices, codes, differing, holding
 from .kinds import FITTED, KINDS
 from .options import keywords, literal
-from .outdating import fitted_in, rates_first, split_name, why_outdated
+from .outdating import fitted_in, options_in, rates_first, split_name, why_outdated
 from .saving.document import Document
 from .settings import PREPARATION_STEPS
 from .state import Entry, State
@@ -104,14 +104,15 @@ def _pins(state: State) -> Iterator[str]:
 
 
 def _summaries(state: State) -> Iterator[str]:
-    wanted = {name: entry.options for name, entry in state.results.items() if name not in FITTED}
+    names = [*state.results, *(state.options if "fits" in state.results else ())]
+    wanted = {name: options_in(state, name) for name in names if name not in FITTED}
     for name, options in rates_first(wanted):
         kind, of = split_name(name)
         variable = kind.variable + ("" if of == "shown" else f"_{of}")
         arguments = keywords(options if of == "shown" else {"of": of, **options})
         yield _call(kind.call, arguments, variable)
     for name, kind in KINDS.items():
-        if kind.printed and name in state.results:
+        if kind.printed and name in names:
             yield f"print({kind.variable})"
 
 

@@ -57,12 +57,17 @@ class Entry:
 
 @dataclass(frozen=True)
 class State:
-    """`prepared` is the raw data after preparation; `traces` adds the crops and the frame time."""
+    """`prepared` is the raw data after preparation; `traces` adds the crops and the frame time.
+
+    `options` has those of each summary of the shown fits that was given any. They are the user's
+    work, so they outlast the summary itself.
+    """
 
     choices: Choices
     prepared: TraceSet
     traces: TraceSet
     results: Mapping[str, Entry] = field(default_factory=dict)
+    options: Mapping[str, Options] = field(default_factory=dict)
     _kept: dict[str, tuple[Fits, Bools, Fits]] = field(default_factory=dict)
 
     @classmethod
@@ -83,7 +88,14 @@ class State:
         else:
             traces = State.of(choices, prepared).traces
         results = {name: entry.following(choices) for name, entry in self.results.items()}
-        return State(choices, prepared, _timed(traces, choices), results, self._kept)
+        return State(choices, prepared, _timed(traces, choices), results, self.options, self._kept)
+
+    def with_options(self, name: str, options: Options) -> State:
+        if options == self.options.get(name, {}):
+            return self
+        return replace(
+            self, options={n: o for n, o in {**self.options, name: options}.items() if o}
+        )
 
     def with_result(self, name: str, entry: Entry) -> State:
         """With a result that may have been started before the latest edits."""

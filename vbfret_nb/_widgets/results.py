@@ -20,12 +20,12 @@ _CURVE_POINTS = 120
 
 
 def options_of(analysis: Analysis, name: str) -> dict[str, Any]:
-    """The options that a result was last made with, whether by a click or from Python."""
+    """The options that a result was last given, whether by a click or from Python."""
     return parts_of(analysis).results.options(name)
 
 
 def summary(analysis: Analysis, name: str, **changes: Any) -> Any:
-    """A summary of the shown fits, with its last options and these `changes`.
+    """A summary of the shown fits, with its last options and these `changes`, which can be undone.
 
     None in `changes` restores a default, but for `bleached`, where it is a value. Its warnings
     stay with the result, for a view to show in their place.
@@ -33,9 +33,9 @@ def summary(analysis: Analysis, name: str, **changes: Any) -> Any:
     options = options_of(analysis, name) | changes
     defaults = {option for option, value in changes.items() if value is None} - {"bleached"}
     with collecting():
-        return parts_of(analysis).results.ask(
-            name, {n: options[n] for n in options if n not in defaults}
-        )
+        if changes:
+            parts_of(analysis).adjust(name, {n: options[n] for n in options if n not in defaults})
+        return parts_of(analysis).results.latest(name)
 
 
 class Absence(NamedTuple):

@@ -19,6 +19,7 @@ from ..options import Options, from_json, to_json
 from ..outdating import (
     checked_name,
     fitted_in,
+    keeps_options,
     level_options,
     own_causes,
     parent_name,
@@ -57,7 +58,8 @@ class Document:
             fits = value.cleaned or value.first if isinstance(value, FitVersions) else value
             fitted[name] = fits, why_outdated(self.state, name)
         summaries = {name: entry.options for name, entry in self.summaries.items()}
-        return self.state.choices, summaries, tuple(self.raw), self.state.traces, fitted
+        chosen = self.state.choices, self.state.options
+        return chosen, summaries, tuple(self.raw), self.state.traces, fitted
 
     def write(self, file: BinaryIO) -> None:
         write_tree(file, tree_of(self))
@@ -66,6 +68,7 @@ class Document:
         """All but the traces and the fits: what changes often, and is small."""
         return {
             "choices": self.state.choices.to_json(),
+            "options": to_json(self.state.options),
             "source": to_json(self.source),
             "view": to_json(self.view),
             "summaries": {name: to_json(entry.options) for name, entry in self.summaries.items()},
@@ -77,6 +80,11 @@ class Document:
         prepared = state.prepared_by(choices.preparation, self.raw)
         fitted = fitted_in(state)
         state = replace(state, results=fitted).following(choices, prepared)
+        # Format version 1 has only the options of the summaries that were current.
+        given = from_json(notes.get("options", notes["summaries"]))
+        state = replace(
+            state, options={n: dict(o) for n, o in given.items() if o and keeps_options(n)}
+        )
         for name, options in rates_first(notes["summaries"]):
             if (parent := fitted.get(parent_name(checked_name(name)) or "")) is not None:
                 entry = Entry(
