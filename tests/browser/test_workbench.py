@@ -256,6 +256,21 @@ def test_a_refused_value_is_explained_and_a_change_marks_results_as_outdated(not
     expect(button(tab, "PNG")).to_be_enabled()
 
 
+def test_a_notice_goes_with_its_cause(notebook, explore):
+    workbench = explore("a", FITTED)
+    alerts = workbench.locator(".vb-notices").get_by_role("alert")
+    go_to_tab(notebook, workbench, "Data")
+    for remedy in (
+        lambda: type_into(workbench, "Frame time", "0.3"),
+        lambda: notebook.run("a.set_frame_time(0.2)"),
+        lambda: notebook.run("a.autosave(False); w.analysis = vb.Analysis(traces[:2])"),
+    ):
+        type_into(workbench, "Frame time", "-1")
+        expect(alerts).to_contain_text("frame_time")
+        remedy()
+        expect(alerts).to_have_count(0)
+
+
 def test_save_then_open_other_data_and_return(notebook, explore, tmp_path):
     workbench = explore("a", f"{FITTED}\nvb.Analysis(traces).save('theirs.h5')")
     button(workbench, "Save").click()

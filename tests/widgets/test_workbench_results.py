@@ -342,3 +342,15 @@ def test_options_from_python_are_unsaved_work_but_no_step_of_undo(saved):
     assert analysis.kept.all()
     assert analysis.unsaved
     assert summary(analysis, "dwell_rates") and analysis.result("dwell_rates").options["levels"]
+
+
+def test_the_jobs_of_one_data_set_are_not_reported_over_the_next(explore, saved):
+    page = explore(saved)
+    page.ask("shell.start")
+    page.ask("workbench.status")
+    for job in page.widget.analysis.jobs:
+        job.wait()
+    assert page.ask("shell.status")["job"] and page.ask("workbench.status")["ended"]
+    page.ask("opening.open_example")
+    status = page.ask("workbench.status")
+    assert (page.ask("shell.status")["job"], status["ended"], status["running"]) == (None, [], [])

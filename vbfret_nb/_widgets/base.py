@@ -80,6 +80,9 @@ class AnalysisWidget(anywidget.AnyWidget):
 
     def _follow(self, analysis: Analysis | None) -> None:
         self._subscription.close()
+        if analysis is not self._analysis:
+            for panel in self._panels.values():
+                panel.leave()
         self._analysis = analysis
         if analysis is not None:
             self._subscription.callback(analysis.subscribe(self._changes.add))

@@ -67,5 +67,8 @@ class Panel:
         """Send to the browser's ``host.on(event)``, from any thread, at most 20 times a second."""
         self.link.emit(f"{self.name}.{event}", data)
 
+    def leave(self) -> None:
+        """Forget what concerns the analysis, since another takes its place."""
+
     def close(self) -> None:
         """Release whatever the panel holds. The widget calls this when it closes."""

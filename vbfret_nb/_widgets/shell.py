@@ -56,6 +56,9 @@ class ShellPanel(Panel):
         super().__init__(link)
         self._jobs: dict[str, Job] = {}
 
+    def leave(self) -> None:
+        self._jobs = {}
+
     @request
     def status(self, result: str = "fits") -> JobStatus:
         news = JobNews(self._jobs[result]) if result in self._jobs else None

@@ -15,15 +15,19 @@ export class Cautions {
     this.text,
   );
   private notes: Remark[] = [];
+  private notice?: HTMLElement;
 
   constructor(host: Host) {
     this.el = h("div", "vb-cautions", this.button);
-    this.button.addEventListener("click", () => host.notify(this.notes, "warning"));
+    this.button.addEventListener("click", () => {
+      this.notice = host.notify(this.notes, "warning");
+    });
     host.onResize(this.el, () => this.show(this.notes));
   }
 
   show(notes: Remark[]): void {
     const { button, text } = this;
+    if (JSON.stringify(notes) !== JSON.stringify(this.notes)) this.notice?.remove();
     this.notes = notes;
     this.el.toggleAttribute("data-any", notes.length > 0);
     button.hidden = !notes.length;

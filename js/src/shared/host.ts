@@ -2,7 +2,7 @@
 import { h, isShown } from "./dom";
 import type { Kernel } from "./kernel";
 import type { Binding, Keys } from "./keys";
-import type { Level, Notices } from "./notices";
+import { type Level, type Notices, outdatesNotices } from "./notices";
 import type { Remark } from "./remarks";
 import type { Args, Given, Name, Reply } from "./requests";
 
@@ -41,6 +41,7 @@ export class Host {
   /** The panel's element. It fills the space it is given, and is a container for queries. */
   readonly el: HTMLElement;
   private readonly whenShown: (() => void)[] = [];
+  private readonly refusals = new Map<Name, HTMLElement>();
   private outstanding = 0;
   private dimming = 0;
 
@@ -70,10 +71,11 @@ export class Host {
     return this.whileBusy(this.shell.kernel.request(name, args ?? {}, true));
   }
 
-  /** Like `request`, but an error is shown to the user and gives undefined. */
+  /** Like `request`, but an error gives undefined, and is shown until the next attempt. */
   act<N extends Name>(name: N, ...args: Given<N>): Promise<Reply<N> | undefined> {
+    this.refusals.get(name)?.remove();
     return this.request(name, ...args).catch((error: Error) => {
-      this.notify(error.message, "error");
+      this.refusals.set(name, this.notify(error.message, "error"));
       return undefined;
     });
   }
@@ -121,7 +123,9 @@ export class Host {
     this.whenShown.push(catchUp);
     kernel.addView(() => (isShown(this.el) ? standing() : undefined));
     kernel.on<string[]>("changed", (topics) => {
-      if (topics.some((topic) => !ignore.includes(topic))) refresh(kernel.answerTo(standing()));
+      const isRetried = failure && outdatesNotices(topics);
+      if (isRetried || topics.some((topic) => !ignore.includes(topic)))
+        refresh(kernel.answerTo(standing()));
     });
     return () => refresh();
   }

@@ -8,10 +8,15 @@ export type Level = "error" | "warning" | "info";
 const MOST = 3;
 const INFO_MS = 4000;
 
+/** Whether a change may have removed the cause of a notice. Lasting doubts stand by their result. */
+export function outdatesNotices(topics: string[]): boolean {
+  return ["analysis", "history", "fits"].some((topic) => topics.includes(topic));
+}
+
 export class Notices {
   readonly el = h("div", "vb-notices");
 
-  /** Errors and warnings stay until they are dismissed. Returns the notice's element. */
+  /** Errors and warnings stay until they are dismissed or outdated. Returns the notice's element. */
   show(message: Remark | Remark[], level: Level): HTMLElement {
     const lines = [message].flat().flatMap((remark, i) => [i > 0 && "\n", ...withLink(remark)]);
     const text = h("span", "vb-grow", ...lines);
@@ -30,8 +35,7 @@ export class Notices {
     return notice;
   }
 
-  /** For when the traces that they would list are no longer open. */
-  dismissLinked(): void {
-    for (const link of this.el.querySelectorAll(".vb-link")) link.closest(".vb-note")?.remove();
+  dismissAlerts(): void {
+    for (const notice of this.el.querySelectorAll("[role=alert]")) notice.remove();
   }
 }

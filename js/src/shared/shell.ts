@@ -9,7 +9,7 @@ import { h } from "./dom";
 import { Host, type Panel } from "./host";
 import { Kernel, type Model } from "./kernel";
 import { Keys } from "./keys";
-import { Notices } from "./notices";
+import { Notices, outdatesNotices } from "./notices";
 import { LIST_TRACES, type Remark } from "./remarks";
 
 /** An event on the root after an undo, with the name of the step as its detail. */
@@ -61,6 +61,8 @@ function openShell(model: Model, closed: AbortSignal): Host {
     },
   };
   const kernel = new Kernel(model, listener, closed);
+  // A change is announced before the warnings that it gave, so those stay.
+  kernel.on<string[]>("changed", (topics) => outdatesNotices(topics) && notices.dismissAlerts());
   const host = new Host({ root, kernel, keys: new Keys(root), notices, closed }, "shell");
   root.prepend(host.el, notices.el);
 
@@ -138,7 +140,7 @@ export function onBrowse(host: Host, callback: (view: Browsing) => void): void {
 }
 
 function followLinks(host: Host): void {
-  const { root, kernel, notices } = host.shell;
+  const { root } = host.shell;
   root.addEventListener(LIST_TRACES, async (event) => {
     const traces = (event as CustomEvent<number[]>).detail;
     (event.target as Element).closest(".vb-notices > *")?.remove();
@@ -146,10 +148,6 @@ function followLinks(host: Host): void {
     host.focus();
     if (!browse(host, "list")) host.notify("A trace browser of this analysis now lists them.");
   });
-  kernel.on<string[]>(
-    "changed",
-    (topics) => topics.includes("analysis") && notices.dismissLinked(),
-  );
 }
 
 function addCommonKeys(host: Host): void {

@@ -51,6 +51,9 @@ class HeadPanel(Panel):
         self._running: tuple[Job, ...] = ()
         self._ended: dict[int, JobNews] = {}
 
+    def leave(self) -> None:
+        self._running, self._ended = (), {}
+
     @request
     def status(self) -> HeadStatus | None:
         if self.widget.analysis is None:
