@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import pytest
 from playwright.sync_api import expect
 
+import vbfret_nb as vb
 from tests.deployment.workbench import analyse_from_menu, opened, shown_workbench, write_traces
 from vbfret_nb._notebooks import tutorials
 
@@ -87,6 +88,24 @@ def test_the_menu_analyses_the_selected_files(page, server):
     notebook = shown_workbench(page, "files/vbfret-analysis.ipynb")
     labels = notebook.value("[trace.label for trace in workbench.analysis.raw]")
     assert labels == [first.stem, third.stem]
+
+
+def test_a_saved_analysis_opens_by_a_double_click_and_is_offered_for_its_data(page, server):
+    write_traces(server.root / "saved" / "day1", 3)
+    analysis = vb.Analysis(server.root / "saved" / "day1")
+    analysis.reject(1)
+    analysis.save(server.root / "saved" / "mine.h5")
+    go_to(page, "/saved")
+    page.locator(".jp-DirListing-item", has_text="mine.h5").dblclick()
+    page.get_by_role("button", name="Open in the vbFRET workbench").click()
+    notebook = shown_workbench(page, "saved/vbfret-mine.ipynb")
+    assert notebook.value("workbench.analysis.kept") == [True, False, True]
+    analyse_from_menu(page, "day1")
+    notebook = shown_workbench(page, "saved/vbfret-day1.ipynb")
+    notebook.screenshot(page, "saved_offer")
+    page.get_by_role("button", name="Open it").click()
+    expect(page.locator(".vb-head:visible")).to_contain_text("1 rejected")
+    expect(page.locator(".vb-offer:visible")).to_have_count(0)
 
 
 def test_the_tutorials_card_keeps_an_edited_copy(page, server):

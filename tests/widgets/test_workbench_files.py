@@ -13,6 +13,7 @@ import vbfret_nb as vb
 from vbfret_nb._widgets.workbench.names import plain_name
 from vbfret_nb._widgets.workbench.uploads import Upload
 
+NO_OFFER = {"unsaved": None, "saved": None}
 NOISE = np.random.default_rng(0).integers(0, 99, (30, 2))
 TEXT = "time donor acceptor\n" + "".join(
     f"{i / 10} 9{donor:02} 1{acceptor:02}\n" for i, (donor, acceptor) in enumerate(NOISE)
@@ -113,15 +114,18 @@ def test_unsaved_work_stays_within_reach_when_other_data_are_opened(explore):
     abandon(page)
 
 
-def test_the_offer_prefers_work_on_the_same_data_and_can_be_put_off(explore):
+def test_the_offer_is_of_the_same_data_alone_and_can_be_put_off(explore):
     for name in ("a.txt", "b.txt"):
         page = explore(write(name))
         page.widget.analysis.tag(name)
         abandon(page)
+    namesake = explore(write("other/a.txt", TEXT.rsplit("\n", 2)[0]))
+    assert namesake.ask("opening.offer") == NO_OFFER
+    assert explore(vb.load("a.txt")).ask("opening.offer")["unsaved"]
     page = explore("a.txt")
-    assert "a.txt" in page.ask("opening.offer")["description"]
+    assert "a.txt" in page.ask("opening.offer")["unsaved"]["description"]
     page.ask("opening.decline")
-    assert page.ask("opening.offer") is None
+    assert page.ask("opening.offer") == NO_OFFER
     keys = {each["description"]: each["key"] for each in page.ask("opening.state")["unsaved"]}
     page.ask("opening.discard", key=keys.pop(next(text for text in keys if "b.txt" in text)))
     assert [each.description for each in vb.Analysis.recoveries()] == list(keys)
@@ -216,3 +220,35 @@ def test_the_warnings_of_reading_stay_on_the_data_tab(explore):
     state = explore("a.txt").ask("setup.state")
     assert state["frameTime"] is None
     assert any("“Frame time: 0.05”" in doubt for doubt in state["doubts"])
+
+
+def test_a_saved_analysis_of_the_same_data_is_offered(explore):
+    mine = vb.Analysis(write("a.txt"))
+    mine.tag("mine")
+    mine.save("mine.h5")
+    vb.Analysis(write("b.txt")).save("other.h5")
+    write("foreign.h5")
+    page = explore()
+    page.ask("opening.open", paths=["a.txt"], options={})
+    for each in (explore(vb.load("a.txt")), explore("a.txt", frame_time=2), page):
+        offer = each.ask("opening.offer")["saved"]
+        assert offer["description"] == "mine.h5"
+    page.ask("opening.open_saved", path=offer["key"])
+    assert page.widget.analysis == mine
+    assert page.ask("opening.offer") == explore("mine.h5").ask("opening.offer") == NO_OFFER
+
+
+def test_running_a_tutorial_again_brings_no_offer_unless_there_were_clicks(explore):
+    def run():
+        analysis = vb.Analysis(write("a.txt"))
+        analysis.fit(states=1, progress=False)
+        return explore(analysis)
+
+    abandon(run())
+    page = run()
+    assert page.ask("opening.offer") == NO_OFFER
+    page.widget.analysis.tag("clicked")
+    abandon(page)
+    page = run()
+    assert "1 tagged" in page.ask("opening.offer")["unsaved"]["description"]
+    abandon(page)

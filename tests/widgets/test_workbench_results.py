@@ -98,7 +98,7 @@ def test_every_reply_is_as_declared_once_everything_is_in_use(page, analysis):
     names.sort(key=lambda name: name in ("shell.undo", "shell.redo"))
     empty = [name for name in names if page.ask(name, **arguments.get(name, {})) is None]
     # test_workbench_mechanisms.py has a scheme and populations.
-    assert set(empty) == {"opening.offer", "kinetics.scheme", "kinetics.populations"}
+    assert set(empty) == {"kinetics.scheme", "kinetics.populations"}
 
 
 def test_the_three_maps_share_a_grid_and_are_those_of_the_library(page, analysis):

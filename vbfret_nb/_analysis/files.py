@@ -16,7 +16,8 @@ from .options import Options
 from .saving.container import is_saved_analysis, write_tree
 from .saving.document import Document, tree_of, write_document
 from .saving.earlier import Ledger, digest_of, keeping, stamp_of
-from .saving.recovery import Autosaver, Draft, Snapshot, fitted_identities, saves_of
+from .saving.finding import holds_other_work, saved_near
+from .saving.recovery import Autosaver, Draft, Snapshot, fitted_identities, notes_of, saves_of
 from .saving.traces import fingerprint
 from .script import script_of
 from .sources import arguments_of, loading_arguments, saved_traces
@@ -114,6 +115,20 @@ class Files:
         self._ledger.digests = saves_of(draft)
         self.autosave(True)
 
+    def is_continued_in(self, draft: Draft) -> bool:
+        """Whether `draft` holds other work on these data."""
+        return holds_other_work(notes_of(draft), self.document(), self.fingerprint)
+
+    def saved_nearby(self) -> Path | None:
+        """The newest saved analysis that holds other work on these data."""
+        document = self.document()
+        found = (
+            f
+            for f, notes in saved_near(document)
+            if holds_other_work(notes, document, self.fingerprint)
+        )
+        return next(found, None)
+
     def script(self, folder: PathLike) -> str:
         begin_stage("Checking the data files")
         document, raw = self.document(), self._store.raw
@@ -142,7 +157,7 @@ class Files:
         if self._is_saved(document.state):
             return None
         description = f"{self.title}: {', '.join(progress_of(document.state))}"
-        return Snapshot(document, description, self._ledger.digests)
+        return Snapshot(document, description, self._ledger.digests, self.fingerprint)
 
     def _is_saved(self, state: State) -> bool:
         is_unchanged = _work_in(state) == self._saved

@@ -5,6 +5,7 @@ import { IFileBrowserFactory } from "@jupyterlab/filebrowser";
 import { ILauncher } from "@jupyterlab/launcher";
 import { INotebookTracker } from "@jupyterlab/notebook";
 import { runIfAsked, runWhenOpened } from "./autorun";
+import { openHdf5With } from "./hdf5";
 import { bookIcon, traceIcon } from "./icons";
 import { ReadOnlyFolder, type Written, write } from "./package";
 import { hideErrorAbovePictures } from "./picture";
@@ -12,6 +13,7 @@ import { hideErrorAbovePictures } from "./picture";
 const NEW = "vbfret-nb:new-analysis";
 const ANALYSE = "vbfret-nb:analyse";
 const TUTORIALS = "vbfret-nb:tutorials";
+const GO_TO = "filebrowser:go-to-path";
 const CATEGORY = "vbFRET";
 
 /** Write a starter notebook in a folder or, if that is read-only, in the server's root. */
@@ -34,7 +36,9 @@ async function open(app: JupyterFrontEnd, writing: Promise<Written>): Promise<un
   if (!written) return;
   runWhenOpened(written);
   const { path } = written;
-  void app.commands.execute("filebrowser:go-to-path", { path, dontShowBrowser: true });
+  // Notebook 7 has no file browser on a file's own page.
+  if (app.commands.hasCommand(GO_TO))
+    void app.commands.execute(GO_TO, { path, dontShowBrowser: true });
   return app.commands.execute("docmanager:open", { path });
 }
 
@@ -85,6 +89,9 @@ const plugin: JupyterFrontEndPlugin<void> = {
     hideErrorAbovePictures();
     notebooks?.forEach(runIfAsked);
     notebooks?.widgetAdded.connect((_, panel) => runIfAsked(panel));
+    openHdf5With(app, (path) =>
+      open(app, writeStarter(app, PathExt.dirname(path), [PathExt.basename(path)])),
+    );
     if (!browsers) return;
     addCommands(app, browsers);
     app.contextMenu.addItem({ command: ANALYSE, selector: ".jp-DirListing-item", rank: 2 });

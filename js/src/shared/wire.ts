@@ -195,7 +195,7 @@ export interface Requests {
   };
   "opening.offer": {
     args: Record<string, never>;
-    reply: Unsaved | null;
+    reply: EarlierWork;
   };
   "opening.open": {
     args: { paths: string[]; options: Record<string, string | number | boolean | null> };
@@ -203,6 +203,10 @@ export interface Requests {
   };
   "opening.open_example": {
     args: Record<string, never>;
+    reply: null;
+  };
+  "opening.open_saved": {
+    args: { path: string };
     reply: null;
   };
   "opening.recover": {
@@ -464,6 +468,11 @@ export interface Drawing {
 export interface Drawings {
   model: Drawing | null;
   found: Drawing | null;
+}
+
+export interface EarlierWork {
+  unsaved: Unsaved | null;
+  saved: Unsaved | null;
 }
 
 export interface Effect {

@@ -17,7 +17,7 @@ import { opening } from "./opening";
 import { rates } from "./rates";
 import { setup } from "./setup";
 import { Tabs } from "./tabs";
-import { recoveryOffer } from "./unsaved";
+import { earlierWork } from "./unsaved";
 
 export const workbench: Panel = { name: "workbench", render: (host) => new Workbench(host) };
 
@@ -44,7 +44,7 @@ class Workbench {
     this.openPage = host.mount(opening(this.closeButton.el, () => this.showOpenPage(false)));
     const actions = h("div", "vb-row vb-actions", this.clean.el, this.fit.el);
     const head = h("div", "vb-head", this.head.el, this.tabs.el, actions);
-    this.desk = h("div", "vb-desk", head, recoveryOffer(host), this.alarm, this.tabs.pages);
+    this.desk = h("div", "vb-desk", head, earlierWork(host), this.alarm, this.tabs.pages);
     this.desk.hidden = this.openPage.hidden = true;
     // Before the browser's own listener, which needs to be on show.
     onBrowse(host, () => this.tabs.show("Traces"));

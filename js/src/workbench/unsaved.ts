@@ -1,30 +1,46 @@
-/** Work that was never saved: the offer at the start, and the list on the Open page. */
+/** Earlier work: the offers for the data that are open, and the list on the Open page. */
 
 import { VIEW_ONLY } from "../results/parts";
 import { Button } from "../shared/controls";
-import { h } from "../shared/dom";
+import { fill, h } from "../shared/dom";
 import type { Host } from "../shared/host";
-import type { Unsaved } from "../shared/wire";
+import type { EarlierWork, Unsaved } from "../shared/wire";
 
-export function recoveryOffer(host: Host): HTMLElement {
-  let offered: Unsaved | null = null;
-  const text = h("span", "vb-grow vb-clip");
-  const recover = () => offered && host.act("opening.recover", { key: offered.key });
+export function earlierWork(host: Host): HTMLElement {
+  const element = h("div", { class: "vb-stack", hidden: true });
   const decline = () => host.act("opening.decline").then(refresh);
-  const element = h(
-    "div",
-    { class: "vb-note vb-offer", role: "status", hidden: true },
-    h("strong", "", "Unsaved work was found."),
-    text,
-    new Button("Recover", recover, { kind: "primary" }).el,
-    new Button("Not now", decline, { hint: "It stays on offer under Open" }).el,
-  );
-  const show = (offer: Unsaved | null) => {
-    offered = offer;
-    element.hidden = !offer;
-    text.textContent = text.title = offer ? `${offer.description} (${offer.time})` : "";
+  const offer = (title: string, work: Unsaved, verb: string, take: () => void) => {
+    const text = `${work.description} (${work.time})`;
+    return h(
+      "div",
+      { class: "vb-note vb-offer", role: "status" },
+      h("strong", "", title),
+      h("span", { class: "vb-grow vb-clip", title: text }, text),
+      new Button(verb, take, { kind: "primary" }).el,
+      new Button("Not now", decline, { hint: "You can still reach it under Open" }).el,
+    );
+  };
+  let shown = "";
+  const show = (offers: EarlierWork) => {
+    // Drawing the same again could take a button from under a click.
+    if (shown === JSON.stringify(offers)) return;
+    shown = JSON.stringify(offers);
+    const { unsaved, saved } = offers;
+    element.hidden = !unsaved && !saved;
+    fill(
+      element,
+      unsaved &&
+        offer("Unsaved work was found.", unsaved, "Recover", () =>
+          host.act("opening.recover", { key: unsaved.key }),
+        ),
+      saved &&
+        offer("These data have a saved analysis.", saved, "Open it", () =>
+          host.act("opening.open_saved", { path: saved.key }),
+        ),
+    );
   };
   const refresh = host.follow("opening.offer", show, { ignore: [...VIEW_ONLY, "results"] });
+  host.shell.kernel.on("opening.offered", refresh);
   return element;
 }
 

@@ -52,7 +52,8 @@ def is_saved_analysis(path: Path) -> bool:
         return False
 
 
-def read_tree(path: Path) -> Tree:
+def read_tree(path: Path, only: str | None = None) -> Tree:
+    """The whole file, or `only` one member of its root."""
     with _opened(path) as root:
         version = int(root.attrs["format_version"])
         if version > FORMAT_VERSION:
@@ -62,7 +63,7 @@ def read_tree(path: Path) -> Tree:
                 f"vbfret_nb {__version__}, which reads up to version {FORMAT_VERSION}. "
                 "Upgrade it to open this file."
             )
-        return _read_group(root, [path.stat().st_size], 0)
+        return _read_group(root, [path.stat().st_size], 0, only)
 
 
 def damaged(path: Path, cause: object) -> FormatError:
@@ -139,12 +140,12 @@ def _fill(dataset: Any, pieces: Sequence[NDArray[Any]]) -> None:
             first, written, gathered = last, written + gathered, 0
 
 
-def _read_group(group: Any, allowance: list[int], depth: int) -> Tree:
+def _read_group(group: Any, allowance: list[int], depth: int, only: str | None = None) -> Tree:
     """Nothing is compressed, so the arrays together can be no larger than the file."""
     import h5py
 
     tree: dict[str, Any] = {}
-    for name in names_in(group):
+    for name in names_in(group) if only is None else [only]:
         allowance[0] -= 1
         if not isinstance(group.get(name, getlink=True), h5py.HardLink) or depth > _DEEPEST:
             raise ValueError(f"{name} is a link")

@@ -29,7 +29,7 @@ from ..outdating import (
 from ..state import Entry, State
 from .container import Tree, damaged, read_tree, write_tree
 from .tables import table_of
-from .traces import pack_traces, unpack_traces
+from .traces import fingerprint, pack_traces, unpack_traces
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,11 @@ def tree_of(document: Document) -> Tree:
     # A set's number is its place here: the raw data, then each preparation still in use.
     sets = {id(t): t for t in (raw, state.prepared, *(entry.prepared for entry in fitted.values()))}
     numbers = {key: number for number, key in enumerate(sets)}
-    notes = {**document.notes(), "prepared": numbers[id(state.prepared)]}
+    notes = {
+        **document.notes(),
+        "prepared": numbers[id(state.prepared)],
+        "fingerprint": fingerprint(raw),
+    }
     return {
         "analysis": json.dumps(notes),
         "traces": {

@@ -12,7 +12,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from ..._errors import plain_message
 from ..._files import explaining, replacing
@@ -55,11 +55,18 @@ class Snapshot(NamedTuple):
     document: Document
     description: str
     saves: dict[str, str]
+    fingerprint: str
+
+
+def notes_of(draft: Draft) -> Any:
+    with suppress(OSError, ValueError, RecursionError):
+        return json.loads((draft._folder / _SMALL).read_bytes())
+    return {}
 
 
 def saves_of(draft: Draft) -> dict[str, str]:
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        return dict(json.loads((draft._folder / _SMALL).read_bytes())["saves"])
+    with suppress(ValueError, LookupError, TypeError):
+        return dict(notes_of(draft)["saves"])
     return {}
 
 
@@ -153,15 +160,15 @@ class Autosaver:
             self.supersedes = None
 
     def _write_to(self, folder: Path, snapshot: Snapshot) -> None:
-        document, description, saves = snapshot
+        document, description, saves, fingerprint = snapshot
         # The folder is gone if another kernel has recovered or discarded it.
         is_new = not (folder / _LARGE).exists()
         if is_new:
             _make_private(folder)
         # The edits go first: they are hand work, and may fit on a disk where new fits do not.
         with replacing(folder / _SMALL) as file:
-            notes = {"description": description, "saves": saves, **document.notes()}
-            file.write(json.dumps(notes).encode())
+            notes = {"description": description, "saves": saves, "fingerprint": fingerprint}
+            file.write(json.dumps(notes | document.notes()).encode())
         if is_new or fitted_identities(document.state) != self._written:
             write_document(folder / _LARGE, document)
             self._written = fitted_identities(document.state)

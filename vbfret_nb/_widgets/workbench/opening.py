@@ -1,7 +1,7 @@
 """Opening data: from the server, from the browser, or from work that was left unsaved."""
 
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import vbfret_nb as vb
@@ -24,8 +24,6 @@ from .reading import (
 )
 from .uploads import Upload, in_words
 
-# Unsaved work on other data is offered at the start only if it is this recent.
-_RECENT = timedelta(days=1)
 _MOST_NOTES = 2000
 
 
@@ -35,6 +33,13 @@ class Unsaved(NamedTuple):
     key: str
     description: str
     time: str | None = None
+
+
+class EarlierWork(NamedTuple):
+    """Earlier work on the data that are open. The `key` of a saved analysis is its path."""
+
+    unsaved: Unsaved | None = None
+    saved: Unsaved | None = None
 
 
 class OpeningState(Reply):
@@ -72,7 +77,7 @@ class OpeningPanel(Panel):
         self._upload_limit = 0
         self._upload: Upload | None = None
         self._earlier: dict[str, Analysis] = {}
-        self._offered: Recovery | None = None
+        self._offers = EarlierWork()
 
     def begin(self, paths: list[str], options: dict[str, Any], upload_limit: int) -> None:
         """Take the arguments of `explore`."""
@@ -80,15 +85,12 @@ class OpeningPanel(Panel):
         self._limits = options.get("limits")
         if paths:
             self._read(paths)
-        if (analysis := self.widget.analysis) is not None:
-            title, found = f"{parts_of(analysis).files.title}:", self._recoveries().values()
-            same_data = (each for each in found if each.description.startswith(title))
-            recent = (each for each in found if datetime.now() - each.time < _RECENT)
-            self._offered = next(same_data, None) or next(recent, None)
+        elif (analysis := self.widget.analysis) is not None:
+            self._offers = self._earlier_work_on(analysis)
 
     def set_aside(self, old: Analysis | None, new: Analysis | None) -> None:
         """Keep unsaved work within reach when another analysis takes its place."""
-        self._offered = None
+        self._offers = EarlierWork()
         if old is not None and (old.unsaved or old.jobs):
             self._earlier[_key(old)] = old
         if new is not None:
@@ -123,12 +125,16 @@ class OpeningPanel(Panel):
         self.emit("changed")
 
     @request
-    def offer(self) -> Unsaved | None:
-        return None if self._offered is None else _described(self._offered)
+    def offer(self) -> EarlierWork:
+        return self._offers
 
     @request
     def decline(self) -> None:
-        self._offered = None
+        self._offers = EarlierWork()
+
+    @slow_request
+    def open_saved(self, path: str) -> None:
+        self.widget.analysis = Analysis.load(path)
 
     @slow_request
     def folder(self, path: str) -> Listing:
@@ -190,8 +196,20 @@ class OpeningPanel(Panel):
             self.error = plain_message(error)
             return False
         self._doubts = analysis, doubts
+        offers = self._earlier_work_on(analysis)
         self.widget.analysis = analysis
+        self._offers = offers
+        self.emit("offered")
         return True
+
+    def _earlier_work_on(self, analysis: Analysis) -> EarlierWork:
+        files = parts_of(analysis).files
+        draft = next(filter(files.is_continued_in, self._recoveries().values()), None)
+        unsaved = None if draft is None else _described(draft)
+        if analysis.path is not None or (file := files.saved_nearby()) is None:
+            return EarlierWork(unsaved)
+        time = _in_brief(datetime.fromtimestamp(file.stat().st_mtime))
+        return EarlierWork(unsaved, Unsaved(str(file), file.name, time))
 
     def _current_upload(self) -> Upload:
         if self._upload is None:
@@ -226,5 +244,8 @@ def _key(analysis: Analysis) -> str:
 
 
 def _described(recovery: Recovery) -> Unsaved:
-    when = f"{recovery.time.day} {recovery.time:%b, %H:%M}"
-    return Unsaved(key_of(recovery), recovery.description, when)
+    return Unsaved(key_of(recovery), recovery.description, _in_brief(recovery.time))
+
+
+def _in_brief(time: datetime) -> str:
+    return f"{time.day} {time:%b, %H:%M}"
