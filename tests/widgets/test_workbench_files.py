@@ -252,3 +252,22 @@ def test_running_a_tutorial_again_brings_no_offer_unless_there_were_clicks(explo
     page = run()
     assert "1 tagged" in page.ask("opening.offer")["unsaved"]["description"]
     abandon(page)
+
+
+def test_folders_of_the_same_name_get_different_titles(explore, monkeypatch):
+    page, titles = explore(), []
+    for folder in map(Path, ("wt", "day1/wt", "old/day1/wt", "../elsewhere/wt")):
+        folder.mkdir(parents=True)
+        write(folder / "a.txt"), write(folder / "b.txt", TEXT.rsplit("\n", 2)[0])
+        page.ask("opening.open", paths=[str(folder)], options={})
+        titles.append(page.ask("workbench.status")["title"])
+        page.widget.analysis.reject(0)
+        abandon(page)
+    elsewhere = Path.cwd().parent / "elsewhere"
+    places = ["", " (in day1)", f" (in {Path('old/day1')})", f" (in {elsewhere})"]
+    assert titles == [f"2 traces from wt{place}" for place in places]
+    assert len({each["description"] for each in page.ask("opening.state")["unsaved"]}) == 3
+    assert len({each.description for each in vb.Analysis.recoveries()}) == 4
+    saved = page.widget.analysis.save(Path("saved.h5").absolute())
+    monkeypatch.chdir("day1")
+    assert explore(saved).ask("workbench.status")["title"] == titles[-1]

@@ -1,5 +1,6 @@
 """How an analysis leaves memory: the saved file, autosave and the script."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 from .._display import count
 from .._errors import InputError, warn
 from .._files import PathLike, as_path, replacing
+from .._traces import TraceSet
 from .choices import STATUSES, codes
 from .jobs import begin_stage
 from .options import Options
@@ -39,6 +41,7 @@ class Files:
     def __init__(self, store: Store, view: View, source: Options | None) -> None:
         self._store, self._view, self.source = store, view, source
         self.path: Path | None = None
+        self._place = _place_of(store.raw, source)
         self.autosaver = Autosaver(self._unsaved_work, lambda: store.notify("saved"))
         self._saved: object = _work_in(store.state)
         self._ledger = Ledger()
@@ -55,13 +58,17 @@ class Files:
 
     @property
     def title(self) -> str:
-        origin = self._store.raw.origin
-        traces = count(len(self._store.raw), "simulated trace" if origin.simulated else "trace")
-        if not origin.sources:
-            return traces
-        first = Path(origin.sources[0].path)
-        place = first if len(origin.sources) == 1 else first.absolute().parent
-        return f"{traces} from {place.name}"
+        raw = self._store.raw
+        traces = count(len(raw), "simulated trace" if raw.origin.simulated else "trace")
+        return traces if self._place is None else f"{traces} from {self._place.name}"
+
+    def located_title(self, seen_from: Path | None = None) -> str:
+        """With the folder above the data, unless that is `seen_from`, so that namesakes differ."""
+        if self._place is None or (above := self._place.parent) == seen_from:
+            return self.title
+        if seen_from is not None and above.is_relative_to(seen_from):
+            above = above.relative_to(seen_from)
+        return f"{self.title} (in {above})"
 
     def document(self) -> Document:
         return Document(self._store.raw, self._store.state, self.source, self._view.saved())
@@ -156,7 +163,7 @@ class Files:
         document = self.document()
         if self._is_saved(document.state):
             return None
-        description = f"{self.title}: {', '.join(progress_of(document.state))}"
+        description = f"{self.located_title()}: {', '.join(progress_of(document.state))}"
         return Snapshot(document, description, self._ledger.digests, self.fingerprint)
 
     def _is_saved(self, state: State) -> bool:
@@ -174,6 +181,19 @@ def progress_of(state: State) -> list[str]:
     done = [f"{number:,} {what}" for what, number in tally.items() if number]
     done += ["accepted only"] * choices.accepted_only
     return [*done, "fitted" if "fits" in state.results else "not fitted"]
+
+
+def _place_of(raw: TraceSet, source: Options | None) -> Path | None:
+    """The one file that the traces came from, or the folder of the first."""
+    if not (sources := raw.origin.sources):
+        return None
+    # A trace's own path may be relative to a working folder of long ago.
+    if source is not None and isinstance(given := source["source"], str):
+        first = Path(sources[0].path)
+        if Path(given).name == (first if len(sources) == 1 else first.parent).name:
+            return Path(os.path.normpath(given))
+    first = Path(os.path.normpath(Path(sources[0].path).absolute()))
+    return first if len(sources) == 1 else first.parent
 
 
 def _work_in(state: State) -> object:

@@ -24,7 +24,7 @@ class HeadStatus(Reply):
     def __init__(self, analysis: Analysis, running: Iterable[Job], ended: list[JobNews]) -> None:
         parts = parts_of(analysis)
         self.key: str = str(id(analysis))
-        self.title: str = parts.files.title
+        self.title: str = parts.files.located_title(Path.cwd())
         self.marks: Marks = Marks(analysis)
         self.frame_time: float | None = analysis.frame_time
         self.file: str | None = None if analysis.path is None else analysis.path.name

@@ -49,7 +49,9 @@ class OpeningState(Reply):
     """
 
     def __init__(self, of: "OpeningPanel") -> None:
-        held = [Unsaved(key, parts_of(each).files.title) for key, each in of._earlier.items()]
+        held = [
+            Unsaved(key, parts_of(each).files.located_title()) for key, each in of._earlier.items()
+        ]
         self.attempt: int = of._attempts
         self.paths: list[str] = of._paths
         self.options: ReadingOptions = as_settings(of._options)
