@@ -43,6 +43,16 @@ def test_its_equivalent_is_listed_and_agrees_on_what_can_be_quoted(found):
     assert list(found.to_frame().status[:3]) == ["best", "tied", ""]
 
 
+def test_words_name_a_state_by_its_level_and_by_number_only_if_it_shares_that(found):
+    low, _, high = (f"{level:.2f}" for level in found.best.levels)
+    assert f"{low} (state 0)<->{high}" in found.sentence
+    assert f"{low} (state 1)" in found.sentence
+    rates = [[0, 0.05, 0], [0.04, 0, 0.06], [0, 0.05, 0]]
+    chain = vb.fit_kinetics(simulated([0.2, 0.5, 0.8], rates, 0, n_traces=8, noise=0.05), 3)
+    low, _, high = (f"{level:.2f}" for level in chain.levels)
+    assert any(f"limit: {low} to {high}, {high} to {low}." in note for note in chain.notes)
+
+
 def test_a_found_scheme_is_saved_and_takes_another_frame_time(found):
     again = unpack_scheme(pack_scheme(found), found.traces)
     assert (again, repr(again)) == (found, repr(found))
@@ -129,7 +139,8 @@ def test_static_molecules_are_a_population_and_a_long_trace_is_one_molecule():
     assert found.static.tolist() == [False, True]
     assert list(found.to_frame().note) == ["", "", "upper limit", "upper limit"]
     assert "static" in found.sentence
-    assert any("0 of population 1 to 1 of population 1" in note for note in found.notes)
+    low, high = (f"{level:.2f} of population 1" for level in found.levels)
+    assert any(f"{low} to {high}" in note for note in found.notes)
 
 
 def test_alike_molecules_are_not_split(simulation):

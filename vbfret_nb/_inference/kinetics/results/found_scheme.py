@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -15,7 +16,7 @@ from ...._display import Summarised, Summary, count, rounded
 from ...._traces import TraceSet
 from ..model.scheme import Scheme, n_levels
 from .kinetics import Kinetics, comparison_of, doubts_of
-from .notes import remarks
+from .notes import remarks, state_names
 from .scheme_fit import SchemeFit
 
 # A time constant whose interval spans a larger factor is not quoted in words.
@@ -63,7 +64,9 @@ class FoundScheme(Summarised):
             return f"The data show one level, at FRET {levels[0]}, so there is no scheme to find."
         behind = zip(np.bincount(scheme.levels).tolist(), levels, strict=True)
         states = _listed([f"{count(number, 'state')} at FRET {level}" for number, level in behind])
-        found = f"The data need {states}, with the steps {str(scheme).partition(': ')[2]}."
+        names = state_names(comparison_of(self.best))
+        steps = re.sub(r"\d+", lambda state: names[int(state[0])], str(scheme).partition(": ")[2])
+        found = f"The data need {states}, with the steps {steps}."
         if len(self._schemes) == 1:
             return f"{found} No other scheme that was tried fits as well. {self._time_constants}"
         others = count(len(self._schemes) - 1, "other scheme")

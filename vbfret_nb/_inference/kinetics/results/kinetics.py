@@ -262,6 +262,6 @@ def comparison_of(kinetics: Kinetics) -> Comparison:
     return kinetics._comparison
 
 
-def doubts_of(kinetics: Kinetics, names: Sequence[object] = ()) -> tuple[Caution, ...]:
+def doubts_of(kinetics: Kinetics, names: Sequence[str] = ()) -> tuple[Caution, ...]:
     """The notes that earn a warning: first those on the input, which may explain the others."""
-    return (*kinetics._input_cautions, *doubts(kinetics._comparison, names or range(kinetics.k)))
+    return (*kinetics._input_cautions, *doubts(kinetics._comparison, names))

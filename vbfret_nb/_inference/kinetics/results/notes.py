@@ -9,27 +9,34 @@ from ...._cautions import Caution
 from ...._display import count, rounded
 from ...._traces import TraceSet
 from ..families.exposure.resolution import flickering, overlapping
-from ..model.scheme import MAX_STATES, is_free
+from ..model.scheme import is_free
 from ..optimiser.search import DECISIVE
 from .scheme_fit import Comparison, SchemeFit
 
-_NUMBERS = range(MAX_STATES)
 _NOTABLE_WIDENING = 1.6
 _NOTABLE_SHARE = 0.02
 _WHAT_ELSE = "Look for hidden states with `find_scheme`, or for groups with `fit_populations`."
 
 
-def doubts(comparison: Comparison, names: Sequence[object]) -> Iterator[Caution]:
+def state_names(comparison: Comparison) -> list[str]:
+    """Each state's level, as views show it, and its number too if another's level reads alike."""
+    fit = comparison.chosen
+    levels = comparison.scale.to_fret(fit.values.levels)
+    texts = [f"{levels[rank]:.2f}" for rank in fit.scheme.levels]
+    return [text + f" (state {i})" * (texts.count(text) > 1) for i, text in enumerate(texts)]
+
+
+def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Caution]:
     """Reasons not to trust the numbers, which earn a warning. States go by their `names`."""
-    fit, n_wild = comparison.chosen, comparison.n_wild
+    fit, n_wild, names = comparison.chosen, comparison.n_wild, names or state_names(comparison)
     levels = comparison.scale.to_fret(fit.values.levels)
     if not fit.converged:
         cause = "The fit did not converge."
         yield Caution(cause, "Try fewer states, a simpler scheme or another seed.")
     for state in np.flatnonzero(fit.too_fast | flickering(fit.scheme, fit.values)).tolist():
         yield Caution(
-            f"The rates of state {names[state]} (level {levels[fit.scheme.levels[state]]:.2f}) may "
-            "be too fast for these data to resolve, with several jumps in a frame.",
+            f"The rates of the state at {names[state]} may be too fast for these data to resolve, "
+            "with several jumps in a frame.",
             "Quote only their lower limits and take its level as rough, or record with a shorter "
             "frame time.",
         )
@@ -59,11 +66,11 @@ def doubts(comparison: Comparison, names: Sequence[object]) -> Iterator[Caution]
 
 
 def remarks(
-    comparison: Comparison, traces: TraceSet, names: Sequence[object] = _NUMBERS
+    comparison: Comparison, traces: TraceSet, names: Sequence[str] = ()
 ) -> Iterator[Caution]:
     """On the choice of model, its states, its rates and the data, in that order."""
     yield from _on_the_choice(comparison)
-    fit = comparison.chosen
+    fit, names = comparison.chosen, names or state_names(comparison)
     if fit.k == 1:
         yield Caution(
             "One state has no rates. An exchange too fast for the frame time looks the same."

@@ -187,9 +187,9 @@ class Populations(Summarised):
 
     @property
     def _state_names(self) -> list[str]:
-        """Of the states of `kinetics`, as the tables number them."""
+        """Of the states of `kinetics`, by level and population."""
         suffixes = [f" of population {p}" * (len(self._order) > 1) for p in np.argsort(self._order)]
-        return [f"{state}{suffix}" for suffix in suffixes for state in range(self._k)]
+        return [f"{level:.2f}{suffix}" for suffix in suffixes for level in self.levels]
 
     @property
     def _dwell_frames(self) -> float:
