@@ -129,3 +129,27 @@ def test_a_kernel_without_the_package_is_explained(page, server):
         expect(dialog).to_contain_text('The kernel "vbfret-bare" could not run vbfret_nb')
         expect(dialog).to_contain_text("ipykernel install")
         dialog.get_by_role("button").last.click()
+
+
+@pytest.mark.parametrize("moment", ["running", "shown"])
+def test_a_reload_keeps_the_workbench_of_a_notebook_that_the_user_never_saved(tab, server, moment):
+    write_traces(server.root / moment / "day1", 3)
+    page, path = tab.page, f"{moment}/vbfret-day1.ipynb"
+    page.goto(f"{server.url}/lab/workspaces/{moment}/tree/{moment}?token={server.token}")
+    if moment == "running":
+        # No save gets through, as when the page is reloaded before the cell has finished.
+        page.route(f"**/api/contents/{path}*", _hold_saves)
+    analyse_from_menu(page, "day1")
+    shown_workbench(page, path).run("workbench.analysis.reject(1)")
+    if moment == "shown":
+        page.wait_for_function("!Object.keys(localStorage).some((key) => key.includes('vbfret'))")
+    page.reload()
+    notebook = shown_workbench(page, path)
+    expect(page.locator(".vb-head:visible")).to_contain_text("1 rejected")
+    assert notebook.value("workbench.analysis.kept") == [True, False, True]
+    page.evaluate(_SHUT_DOWN)
+
+
+def _hold_saves(route):
+    if route.request.method != "PUT":
+        route.continue_()
