@@ -23,6 +23,8 @@ UNLABELLED = """root => [...root.querySelectorAll("button, input, select, .vb-pl
   .filter(each => each.checkVisibility() && !each.ariaLabel && !each.textContent.trim())
   .filter(each => !each.labels?.[0]?.textContent.trim())
   .map(each => each.outerHTML)"""
+HAS_PICTURE = """png =>
+  JSON.stringify(window.jupyterapp.shell.currentWidget.model.toJSON()).includes(png)"""
 
 
 @pytest.fixture
@@ -87,3 +89,29 @@ def test_a_reopened_or_exported_notebook_shows_a_picture(tab, server):
     tab.check(allow=["widget model not found"])
     html, _ = nbconvert.HTMLExporter().from_filename(server.root / "reopened.ipynb")
     assert "data:image/png;base64," in html
+
+
+def test_the_picture_follows_other_data_while_the_user_works_on_and_after_a_reload(tab, server):
+    notebook = Notebook.create(
+        tab.page, server, "pictured.ipynb", route="lab/workspaces/pictured/tree"
+    )
+    workbench = notebook.show(
+        "import base64, vbfret_nb as vb\ntraces = vb.simulate.example(n_traces=3).traces\n"
+        "w = vb.explore(traces[:1])\nw"
+    )
+
+    def open_other(source):
+        notebook.run(f"w.analysis = vb.Analysis({source})")
+        for name in ("Traces", "Data"):
+            workbench.get_by_role("tab", name=name).click()
+        png = notebook.value("base64.b64encode(w._picture._png()).decode()")
+        tab.page.wait_for_function(HAS_PICTURE, arg=png)
+        notebook.command("docmanager:save")
+        assert png in nbconvert.HTMLExporter().from_filename(server.root / "pictured.ipynb")[0]
+
+    open_other("traces[1:]")
+    tab.page.reload()
+    workbench.wait_for()
+    notebook.wait_for_kernel()
+    open_other("traces[2:]")
+    tab.page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")

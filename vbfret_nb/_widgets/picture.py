@@ -41,7 +41,8 @@ class Picture:
     def _publish(self, update: bool) -> None:
         self.is_stale = False
         data = {"image/png": base64.b64encode(self._png()).decode(), "text/plain": _CAPTION}
-        metadata = {"image/png": {"alt": _CAPTION, "width": _WIDTH}}
+        # The id is saved, for js/labextension/src/picture.ts to find the output after a reload.
+        metadata = {"image/png": {"alt": _CAPTION, "width": _WIDTH}, "vbfret_nb_picture": self._id}
         ipython.display(data, metadata=metadata, raw=True, display_id=self._id, update=update)
 
     def _png(self) -> bytes:

@@ -8,7 +8,7 @@ import { runIfAsked, runWhenOpened } from "./autorun";
 import { openHdf5With } from "./hdf5";
 import { bookIcon, traceIcon } from "./icons";
 import { ReadOnlyFolder, type Written, write } from "./package";
-import { hideErrorAbovePictures } from "./picture";
+import { followPictures, hideErrorAbovePictures } from "./picture";
 
 const NEW = "vbfret-nb:new-analysis";
 const ANALYSE = "vbfret-nb:analyse";
@@ -87,8 +87,10 @@ const plugin: JupyterFrontEndPlugin<void> = {
     palette: ICommandPalette | null,
   ) {
     hideErrorAbovePictures();
-    notebooks?.forEach(runIfAsked);
-    notebooks?.widgetAdded.connect((_, panel) => runIfAsked(panel));
+    for (const attend of [runIfAsked, followPictures]) {
+      notebooks?.forEach(attend);
+      notebooks?.widgetAdded.connect((_, panel) => attend(panel));
+    }
     openHdf5With(app, (path) =>
       open(app, writeStarter(app, PathExt.dirname(path), [PathExt.basename(path)])),
     );

@@ -107,21 +107,26 @@ function keepFocus(root: HTMLElement, closed: AbortSignal): void {
 }
 
 /**
- * Have the notebook's static picture drawn again once the user has left the widget, or a long call
- * has ended. It takes Python a moment, which would be felt if it followed every step.
+ * Have the notebook's static picture drawn again once the user has left the widget, a long call
+ * has ended or other data are open. It takes Python a moment, which would be felt if it followed every step.
  */
 function keepPictureFresh({ shell: { root, kernel, closed } }: Host): void {
   let timer = 0;
-  const refresh = () => kernel.tell("shell.refresh_picture");
-  const later = (needed: () => boolean) => {
-    clearTimeout(timer);
-    timer = setTimeout(() => !closed.aborted && needed() && refresh(), PICTURE_DELAY_MS);
+  let isDue = false;
+  const refresh = () => {
+    if (closed.aborted || (!isDue && document.activeElement?.closest(".vb-root"))) return;
+    isDue = false;
+    kernel.tell("shell.refresh_picture");
   };
-  root.addEventListener("focusout", () =>
-    later(() => !document.activeElement?.closest(".vb-root")),
-  );
+  const later = () => {
+    clearTimeout(timer);
+    timer = setTimeout(refresh, PICTURE_DELAY_MS);
+  };
+  root.addEventListener("focusout", () => isDue || later());
   kernel.on<string[]>("changed", (topics) => {
-    if (topics.includes("job") || topics.includes("analysis")) later(() => true);
+    const isLarge = topics.includes("job") || topics.includes("analysis");
+    if (isLarge || (!isDue && outdatesNotices(topics))) later();
+    isDue ||= isLarge;
   });
 }
 
