@@ -106,6 +106,7 @@ assert 0 < n == len(analysis.transitions()) == analysis.tables()["jumps"].jumps[
 assert vb.Analysis.load(analysis.save("a.h5")).result("jumps").options == {"least": 0.1}
 exec(analysis.to_script(), names := {})
 assert names["jumps"].jumps[0] == n
+assert "Jumps: in all." in analysis.report("a.html").read_text("utf-8")
 analysis.reject(0)
 assert analysis.outdated("jumps") == "The count is outdated: 1 trace rejected since."
 """

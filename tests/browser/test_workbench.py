@@ -298,6 +298,16 @@ def test_downloads(notebook, explore):
     _, path = downloaded(notebook, button(tab, "Download zip"))
     with zipfile.ZipFile(path) as archive:
         assert {"rates.csv", "frames.csv", "tables.xlsx"} <= set(archive.namelist())
+    name, path = downloaded(notebook, button(tab, "Report"))
+    assert name == "simulated-report.html"
+    assert "These data are simulated" in path.read_text("utf-8")
+    button(tab, "Current trace").click()
+    type_into(tab, "Title", "Wild type")
+    tab.get_by_label("Both dyes").check()
+    drawn = downloaded(notebook, button(tab, "SVG"))[1].read_text("utf-8")
+    assert "Wild type" in drawn and "Acceptor" in drawn
+    button(tab, "Histogram").click()
+    expect(tab.get_by_label("Title")).to_have_value("")
 
 
 def test_kinetics_and_every_tab_at_every_width(notebook, explore):

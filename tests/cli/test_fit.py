@@ -171,6 +171,9 @@ def test_the_best_are_kept_and_the_rest_explained(fit, how_many):
     assert table.query("not kept")["label"].tolist() == [f"empty{number}" for number in range(4)]
     (reason,) = set(table.query("not kept")["reason"])
     assert f"4 traces not among the best 12 ({reason})" in Path("out/summary.txt").read_text()
+    assert f"4 traces not among the best 12 ({reason})" in Path("out/report.html").read_text(
+        "utf-8"
+    )
     assert "analysis.reject([0, 1, 2, 3])" in Path("out/script.py").read_text()
 
 

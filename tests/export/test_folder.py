@@ -98,7 +98,8 @@ def test_the_list_of_files_cannot_reach_outside_the_folder(fits, tmp_path):
     (written,) = vb.export.write(fits, folder, "qub")
     outside = written.rename(tmp_path / "kept.dwt")
     listing = folder / ".vbfret_nb-files.json"
-    ((_, group, digest),) = json.loads(listing.read_text())
+    ((_, group, digest),) = (r for r in json.loads(listing.read_text()) if r[0] == written.name)
+    (folder / "about_qub.txt").unlink()
     listing.write_text(
         json.dumps([[name, group, digest] for name in ("../kept.dwt", str(outside))])
     )

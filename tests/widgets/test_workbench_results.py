@@ -227,6 +227,34 @@ def test_the_zip_holds_tables_figures_and_the_analysis(page, analysis, saved):
     assert analysis.path == saved
 
 
+def test_the_zip_carries_cautions_settings_and_version(page, analysis):
+    for format in ("csv", "figures"):
+        file = page.ask("downloads.archive", formats=[format])
+        with zipfile.ZipFile(io.BytesIO(file["content"].tobytes())) as archive:
+            about = archive.read(f"about_{format}.txt").decode()
+            assert not [name for name in archive.namelist() if name.startswith(".")]
+        assert vb.__version__ in about and "restarts=" in about and "Cautions: " in about
+
+
+def test_a_figure_states_n_and_takes_a_title_a_size_and_limits(page, analysis):
+    def svg(name, **look):
+        file = page.ask("downloads.figure", name=name, format="svg", look=look)
+        return file["content"].tobytes().decode()
+
+    drawn = svg("histogram", title="$ 5 mM $", size="12.7, 7.62", x="10 50")
+    assert 'width="360pt" height="216pt"' in drawn
+    for text in ("$ 5 mM $", f"N = {analysis.kept.sum()} simulated traces", "50"):
+        assert f"<!-- {text} -->" in drawn
+    assert "Acceptor" in svg("trace", dyes=True) and "Acceptor" not in svg("trace")
+    for look, said in [
+        ({"size": "900, 5"}, "from 5 to 40 cm"),
+        ({"x": "0, nan"}, "two numbers"),
+        ({"x": "1, 0"}, "lower limit"),
+        ({"y": "0, 1"}, "logarithmic"),
+    ]:
+        assert said in page.ask("downloads.preview", name="survival", look=look)
+
+
 def test_each_export_gets_a_folder_of_its_own(page):
     folders = [Path(page.ask("downloads.write", formats=["csv"])) for _ in range(2)]
     assert folders[0] != folders[1]

@@ -9,11 +9,13 @@ from .jobs import number_of as number_of
 from .kinds import KINDS as KINDS
 from .kinds import checks_of as checks_of
 from .listing import dark_fret_of as dark_fret_of
+from .look import FigureLook as FigureLook
 from .outputs import FIGURES as FIGURES
 from .outputs import TABLES as TABLES
 from .outputs import Outputs as Outputs
 from .outputs import needs as needs
 from .parts import Parts as Parts
+from .report import report_html as report_html
 from .resuming import Checkpoints as Checkpoints
 from .saving.container import is_saved_analysis as is_saved_analysis
 from .saving.earlier import keeping as keeping

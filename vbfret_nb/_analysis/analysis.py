@@ -40,6 +40,7 @@ from .listing import FILTERS
 from .options import Options
 from .outdating import checked_name, why_outdated
 from .parts import Parts
+from .report import write_html
 from .results import Result, warn_if_outdated
 from .saving.container import read_tree
 from .saving.document import Document, blaming, document_in
@@ -597,6 +598,14 @@ class Analysis(Summarised):
         names, report = _export.checked_formats(formats), self._parts.outputs().report()
         begin_stage("Exporting")
         return _export.write_report(report, folder, names, overwrite, stop_if_cancelled)
+
+    def report(self, path: PathLike, *, overwrite: bool = False) -> Path:
+        """Write one self-contained HTML file, with the findings, cautions, figures and methods.
+
+        Outdated results are left out, and the report says so. An earlier report of these data at
+        `path` is replaced; any other file needs ``overwrite=True``.
+        """
+        return write_html(self._parts, as_path("path", path), overwrite)
 
     def to_script(self, folder: PathLike = ".") -> str:
         """Python source that makes this analysis again, from the data to the last result.

@@ -1,6 +1,6 @@
 """What the declaration of a kind of result holds. The declarations are in `kinds`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ class Figure(NamedTuple):
     draw: Callable[..., object]
     inches: tuple[float, float] = (4.8, 3.3)
     beside: tuple[str, ...] = ()
+    about: str = ""
 
     @property
     def title(self) -> str:
@@ -53,6 +54,9 @@ class Kind:
     shares_levels : whether `function` takes the dwell-time rates of the fits, for their levels.
     variable : its name in a script.
     printed : whether a script and the command line show it.
+    heading, about : its heading in a report, if not its name, and what a reader should know of it.
+    claims : gives its numbers in plain words, for the findings that a report starts with.
+    how : gives its part of a report's methods, from the result and all its arguments.
     """
 
     name: str
@@ -70,6 +74,19 @@ class Kind:
     printed: bool = False
     tables: tuple[Table, ...] = ()
     figures: tuple[Figure, ...] = ()
+    heading: str = ""
+    about: str = ""
+    claims: Callable[[Any], Iterable[str]] | None = None
+    how: Callable[[Any, Options], str] | None = None
+
+    @property
+    def label(self) -> str:
+        return self.heading or self.name.replace("_", " ").capitalize()
+
+    @property
+    def is_check(self) -> bool:
+        """Whether it is worked out from a model, and so belongs beside that model."""
+        return self.made_from is not None and not self.is_summary
 
     @property
     def call(self) -> str:

@@ -9,6 +9,7 @@ from .._arrays import DataFrame
 from .._inference import FoundScheme, Kinetics, Populations
 from .._summaries import DwellRates, same_levels
 from . import dependencies as on
+from . import sentences
 from .fit_versions import FitVersions, fit_and_clean
 from .kind import Figure, Kind, Table
 from .options import Options
@@ -76,7 +77,16 @@ def _check(name: str, title: str, made_from: str, **rest: Any) -> Kind:
         made_from=made_from,
         variable=name,
         printed=True,
-        figures=(Figure(name, lambda it, ax: plots.model_check(it, ax=ax), (11, 3.6)),),
+        figures=(
+            Figure(
+                name,
+                lambda it, ax: plots.model_check(it, ax=ax),
+                (11, 3.6),
+                about="The data beside what the model predicts.",
+            ),
+        ),
+        claims=sentences.check_found,
+        how=sentences.how_checked,
         **rest,
     )
 
@@ -102,8 +112,15 @@ FITS = Kind(
         _tidy("frames", "data and idealised path"),
     ),
     figures=(
-        Figure("state_counts", lambda it, ax: plots.state_counts(it.fits, ax=ax), (3.6, 2.8)),
+        Figure(
+            "state_counts",
+            lambda it, ax: plots.state_counts(it.fits, ax=ax),
+            (3.6, 2.8),
+            about="How many states the traces visit, each in its own fit.",
+        ),
     ),
+    heading="Fits of the traces",
+    how=sentences.how_fitted,
 )
 _DECLARED = (
     _summary(
@@ -113,7 +130,14 @@ _DECLARED = (
         "Counting frames",
         variable="histogram",
         shares_levels=True,
-        figures=(Figure("histogram", lambda it, ax: plots.histogram(it, ax=ax), (4.2, 3.1)),),
+        figures=(
+            Figure(
+                "histogram",
+                lambda it, ax: plots.histogram(it, ax=ax),
+                (4.2, 3.1),
+                about="All usable frames, with each level and its share of the time.",
+            ),
+        ),
     ),
     _summary(
         "transition_density",
@@ -124,7 +148,10 @@ _DECLARED = (
         shares_levels=True,
         figures=(
             Figure(
-                "transition_density", lambda it, ax: plots.transition_density(it, ax=ax), (4.2, 3.4)
+                "transition_density",
+                lambda it, ax: plots.transition_density(it, ax=ax),
+                (4.2, 3.4),
+                about="Each transition, by the level before it and the level after.",
             ),
         ),
     ),
@@ -145,9 +172,23 @@ _DECLARED = (
             _of_rates("transition_account", "counted, or why not"),
         ),
         figures=(
-            Figure("survival", lambda it, ax: plots.survival(it, ax=ax)),
-            Figure("rates", _draw_rates, beside=("kinetics",)),
+            Figure(
+                "survival",
+                lambda it, ax: plots.survival(it, ax=ax),
+                about="How long dwells last. A single rate gives a straight line.",
+            ),
+            Figure(
+                "rates",
+                _draw_rates,
+                beside=("kinetics",),
+                about="Each rate with its 95 % interval.",
+            ),
         ),
+        heading="Rates from dwell times",
+        about="Dwells are counted on each trace's fitted path. Short ones are missed, so fast "
+        "rates come out low. The intervals cover chance, not bias.",
+        claims=sentences.states_and_rates,
+        how=sentences.how_counted,
     ),
     FITS,
     Kind(
@@ -166,7 +207,19 @@ _DECLARED = (
         "Fitting the kinetics",
         record=of_kept_traces(_inference.pack_kinetics, _inference.unpack_kinetics),
         tables=_model_tables("kinetics", "Kinetic", "of the exposure model", lambda it: it),
-        figures=(Figure("state_diagram", _draw_diagram, _DIAGRAM),),
+        figures=(
+            Figure(
+                "state_diagram",
+                _draw_diagram,
+                _DIAGRAM,
+                about="The states, and the rates between them.",
+            ),
+        ),
+        heading="Rates from the kinetic model",
+        about="One model is fitted to all kept traces. Also called the exposure model, it allows "
+        "for transitions within a frame.",
+        claims=sentences.model_found,
+        how=sentences.how_modelled,
     ),
     Kind(
         "verdict",
@@ -176,6 +229,8 @@ _DECLARED = (
         depends_on=(on.frame_time,),
         made_from="kinetics",
         variable="verdict",
+        claims=lambda verdict: [verdict.sentence],
+        how=sentences.how_weighed,
         printed=True,
     ),
     _check("model_check", "The model check is", "kinetics"),
@@ -189,7 +244,17 @@ _DECLARED = (
             *_model_tables("scheme", "Scheme", "of the best scheme", lambda it: it.best),
             Table("schemes_tried", "Schemes tried", "best, tied and others", FoundScheme.to_frame),
         ),
-        figures=(Figure("scheme_diagram", _draw_diagram, _DIAGRAM),),
+        figures=(
+            Figure(
+                "scheme_diagram",
+                _draw_diagram,
+                _DIAGRAM,
+                about="The states, and the rates between them.",
+            ),
+        ),
+        about="A search for the states, hidden ones included, and the steps that the data need.",
+        claims=sentences.scheme_found,
+        how=sentences.how_searched,
     ),
     _check("scheme_check", "The scheme's check is", "scheme", part="best", method="check_scheme"),
     _model(
@@ -203,6 +268,9 @@ _DECLARED = (
             Table("membership", "Membership", "of each molecule", _membership),
         ),
         figures=(Figure("populations", lambda it, ax: plots.populations(it, ax=ax), (9.6, 3.2)),),
+        about="A search for groups of molecules that share their levels and differ in their rates.",
+        claims=sentences.populations_found,
+        how=sentences.how_grouped,
     ),
     _check(
         "populations_check",

@@ -5,18 +5,30 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from .. import plots
 from .._arrays import DataFrame
+from .._cautions import Caution
+from .._display import count
 from .._errors import InputError, collecting, warn
-from .._export import Report
+from .._export import Report, about_text
+from .._prepare import Ranking
+from .._traces import TraceSet, origin_lines
+from .findings import Finding, finding_of, settings_in
 from .kind import Kind
-from .kinds import FITS, KINDS
+from .kinds import FITS, KINDS, checks_of
 from .listing import Listing
+from .look import FigureLook, new_figure, set_limits
 from .outdating import why_outdated
 from .results import Results
+from .state import State
 
 TABLES = {table.name: (kind, table) for kind in KINDS.values() for table in kind.tables}
 FIGURES = {figure.name: (kind, figure) for kind in KINDS.values() for figure in kind.figures}
+TRACE_INCHES = (7, 2.6)
 _DPI = 250
+_AS_IS: FigureLook = {}
+# Any other kind has nothing to show.
+_SHOWN = [kind for kind in KINDS.values() if kind.tables or kind.figures or kind.printed]
 
 
 def needs(kind: Kind) -> str:
@@ -33,6 +45,59 @@ class Outputs:
     def __init__(self, results: Results, listing: Listing) -> None:
         self._results, self._listing = results, listing
 
+    @property
+    def state(self) -> State:
+        return self._results.store.state
+
+    @property
+    def raw(self) -> TraceSet:
+        return self._results.store.raw
+
+    def listed(self) -> DataFrame:
+        """A row for each trace, with its marks, measures and ranking."""
+        return self._listing.table(self.state)
+
+    def ranking(self) -> Ranking:
+        return self._listing.ranking(self.state)
+
+    def findings(self) -> list[Finding]:
+        """Every current result, with the cautions that it would otherwise warn of."""
+        current = [kind for kind in _SHOWN if self._results.is_current(needs(kind))]
+        with collecting():
+            values = [self._results.kept_fits() if k is FITS else self._value(k) for k in current]
+        return [finding_of(k, value, self.state) for k, value in zip(current, values, strict=True)]
+
+    def left_out(self) -> list[str]:
+        """Why each result that was made is not among the findings."""
+        reasons = (why_outdated(self.state, needs(kind)) for kind in _SHOWN)
+        return list(dict.fromkeys(filter(None, reasons)))
+
+    def unchecked(self, kind: Kind) -> list[Caution]:
+        """The caution on a model that has no current check; none for any other result."""
+        checks = [] if kind is FITS else checks_of(kind.name)
+        if not checks or self._results.is_current(checks[0].name):
+            return []
+        return [
+            Caution("This model was not checked against the data, so it may not describe them.")
+        ]
+
+    def about(self) -> str:
+        """The version, cautions and settings, as the text that goes with exported files."""
+        state, findings = self.state, self.findings()
+        cautions = {
+            f"Cautions: {each.kind.label}": [*each.cautions, *self.unchecked(each.kind)]
+            for each in findings
+        }
+        kept = f"Kept {self._kept()} of {len(self.raw):,}"
+        return about_text(
+            {
+                "The data": [kept, *origin_lines(state.traces.origin, most=None)],
+                **cautions,
+                "Left out": self.left_out(),
+                "Settings": (f"{step}({given})" for step, given in settings_in(state, findings)),
+            }
+        )
+
     def report(self, uncleaned: bool = False) -> Report:
         """The shown fits with all current tables; with `uncleaned`, those of the raw fits too."""
         state = self._results.store.state
@@ -45,7 +110,7 @@ class Outputs:
         report, versions = self._fits(), ["shown"] + ["raw"] * (uncleaned and state.choices.cleaned)
         ready = [table for k in kinds if self._results.is_current(needs(k)) for table in k.tables]
         tables = {t.name: self.table(t.name) for of in versions for t in ready if t.of == of}
-        return replace(report, tables={**report.tables, **tables})
+        return replace(report, tables={**report.tables, **tables}, about=self.about)
 
     def table(self, name: str) -> DataFrame:
         kind, table = TABLES[name]
@@ -66,15 +131,43 @@ class Outputs:
             name for name, (kind, _) in FIGURES.items() if self._results.is_current(needs(kind))
         ]
 
-    def write_figure(self, name: str, format: str, file: BinaryIO) -> None:
-        """As ``"png"``, ``"svg"`` or ``"pdf"``; without pyplot, so that any thread can."""
-        from matplotlib.figure import Figure
-
+    def write_figure(
+        self, name: str, format: str, file: BinaryIO, look: FigureLook = _AS_IS
+    ) -> None:
+        """As ``"png"``, ``"svg"`` or ``"pdf"``. Limits are those of the first panel."""
         kind, recipe = FIGURES[name]
         beside = {n: self._value(KINDS[n]) for n in recipe.beside if self._results.is_current(n)}
-        figure = Figure(figsize=recipe.inches, layout="constrained")
+        figure = new_figure(look, recipe.inches)
         recipe.draw(self._value(kind), ax=figure.add_subplot(), **beside)
+        set_limits(figure.axes[0], look)
+        figure.supxlabel(f"N = {self._kept()}", x=0.99, ha="right", fontsize="small")
         figure.savefig(file, format=format, dpi=_DPI)
+
+    def write_trace(
+        self,
+        index: int,
+        format: str,
+        file: BinaryIO,
+        look: FigureLook = _AS_IS,
+        labelled: bool = True,
+    ) -> None:
+        """One trace with any current fit. It has both dyes above it if `look` asks, and it can."""
+        trace, seconds = self.state.traces[index], self.state.choices.frame_time
+        fits = self.state.fits() if self._results.is_current("fits") else None
+        rows = 2 if look.get("dyes") and trace.donor is not None else 1
+        figure = new_figure(look, TRACE_INCHES)
+        panels = figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
+        plots.trace(trace if fits is None else fits[index], frame_time=seconds, ax=panels[-1])
+        if rows == 2:
+            plots.intensities(trace, frame_time=seconds, ax=panels[0]).set_xlabel("")
+        for ax in panels[int(labelled) :]:
+            ax.set_title("", loc="left")
+        set_limits(panels[-1], look)
+        figure.savefig(file, format=format, dpi=_DPI)
+
+    def _kept(self) -> str:
+        noun = "simulated trace" if self.raw.origin.simulated else "trace"
+        return count(int(self.state.choices.kept.sum()), noun)
 
     def _value(self, kind: Kind) -> Any:
         if kind is FITS:

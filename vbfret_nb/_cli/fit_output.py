@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from .._analysis import KINDS, TABLES, Analysis, Outputs, keeping, needs, parts_of
+from .._analysis import KINDS, TABLES, Analysis, Outputs, keeping, needs, parts_of, report_html
 from .._display import count
 from .._errors import FormatError, InputError, warn
 from .._export import (
@@ -27,6 +27,7 @@ from .console import Console, in_flags
 
 _GROUP = "command"
 _SAVED, _SCRIPT, _SUMMARY = "analysis.h5", "script.py", "summary.txt"
+_REPORT = "report.html"
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ class Output:
         certain = (
             n for n, (kind, t) in TABLES.items() if needs(kind) == "fits" and t.of == "shown"
         )
-        names = [_SAVED, _SCRIPT, _SUMMARY, *(f"{table}.csv" for table in certain)]
+        names = [_SAVED, _SCRIPT, _SUMMARY, _REPORT, *(f"{table}.csv" for table in certain)]
         if earlier := self._check(analysis, names):
             self.console.say(
                 f"{self.path} holds {count(len(earlier), 'file')} of an earlier run. They will be "
@@ -70,6 +71,8 @@ class Output:
         # Two stages, so that the summary has the warnings of the first.
         with self.console.stage("Making tables and figures"):
             files, findings = self._files(analysis), _findings(analysis, left_out)
+            page = report_html(parts_of(analysis), left_out)
+            files[_REPORT] = lambda file: file.write(page)
         with self.console.stage("Writing"):
             files[_SUMMARY] = partial(self._write_summary, analysis, findings)
             self._check(analysis, files)

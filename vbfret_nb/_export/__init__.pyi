@@ -1,3 +1,5 @@
+from .about import about_name as about_name
+from .about import about_text as about_text
 from .contents import Files as Files
 from .contents import Report as Report
 from .folder import earlier_files as earlier_files

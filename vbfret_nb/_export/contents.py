@@ -26,11 +26,13 @@ class Report:
     ----------
     numbers : (N,) the number that each trace goes by in the tables.
     tables : more tables, such as the rates. One named "traces" replaces the fits' own.
+    about : gives the version, cautions and settings, as text to go with the files.
     """
 
     fits: Fits
     numbers: Ints
     tables: Mapping[str, DataFrame] = field(default_factory=dict)
+    about: Callable[[], str] = str
 
     @property
     def traces(self) -> TraceSet:

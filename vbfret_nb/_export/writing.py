@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from .._errors import InputError
 from .._files import PathLike, as_path
 from .._inference import Fits
 from .._summaries import DwellRates
+from .about import about_fits, about_name
 from .contents import Files, Report
 from .data_sets import openfret_files, smd_files
 from .folder import earlier_files, in_the_way, refusal, write_files
@@ -67,7 +69,8 @@ def write(
 
     Returns
     -------
-    The paths written.
+    The paths of the data. Beside them, ``about_csv.txt`` and its like for each format have the
+    version, the cautions and the settings.
     """
     return write_report(_report(fits, rates), folder, formats, overwrite)
 
@@ -92,11 +95,16 @@ def write_report(
     checkpoint: Callable[[], object] = lambda: None,
 ) -> list[Path]:
     path, groups = as_path("folder", folder), files_of(report, formats)
+    data = [path / name for files in groups.values() for name in files]
+    about = report.about().encode(errors="replace")
+    for group, files in groups.items():
+        files[about_name(group)] = lambda file: file.write(about)
     if not overwrite:
         new = (name for files in groups.values() for name in files)
         if present := in_the_way(path, new) or earlier_files(path, groups).untouched:
             raise refusal(path, present, "overwrite=True")
-    return write_files(path, groups, checkpoint)
+    write_files(path, groups, checkpoint)
+    return data
 
 
 def _report(fits: Fits, rates: DwellRates | Kinetics | None) -> Report:
@@ -114,4 +122,4 @@ def _report(fits: Fits, rates: DwellRates | Kinetics | None) -> Report:
     more = {} if rates is None else {"rates": rates.to_frame()}
     if isinstance(rates, DwellRates):
         more |= {name: make(rates) for name, make in RATE_TABLES.items()}
-    return Report(fits, np.arange(len(fits)), more)
+    return Report(fits, np.arange(len(fits)), more, partial(about_fits, fits, rates))

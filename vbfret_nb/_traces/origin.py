@@ -43,8 +43,8 @@ class Origin:
     simulated: bool = False
 
 
-def origin_lines(origin: Origin) -> list[str]:
-    """What was read and skipped, and the first notes."""
+def origin_lines(origin: Origin, most: int | None = _MAX_LISTED) -> list[str]:
+    """What was read, and at `most` so many skipped files and notes; None gives them all."""
     kinds = Counter((source.format, source.columns) for source in origin.sources)
     lines = [
         f"Read {count(files, 'file')} as {name} ({columns})"
@@ -59,10 +59,10 @@ def origin_lines(origin: Origin) -> list[str]:
             skipped.append(joined(f"Skipped {path}: ", why))
     if others:
         lines.append("Skipped " + " and ".join(count(n, kind) for kind, n in others.items()))
-    lines += skipped[:_MAX_LISTED]
-    if (more := len(skipped) - _MAX_LISTED) > 0:
+    lines += skipped[:most]
+    if most is not None and (more := len(skipped) - most) > 0:
         lines.append(Caution(f"Skipped {more} more:", "see `all_notes=skipped`"))
-    lines += origin.notes[:_MAX_LISTED]
-    if (more := len(origin.notes) - _MAX_LISTED) > 0:
+    lines += origin.notes[:most]
+    if most is not None and (more := len(origin.notes) - most) > 0:
         lines.append(Caution(f"{more} more notes:", "see `all_notes=notes`"))
     return lines

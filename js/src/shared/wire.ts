@@ -62,16 +62,20 @@ export interface Requests {
     reply: null;
   };
   "downloads.archive": {
-    args: { formats: string[] };
+    args: { formats: string[]; looks?: Record<string, FigureLook> | null };
     reply: NamedFile;
   };
   "downloads.figure": {
-    args: { name: string; format: string };
+    args: { name: string; format: string; look?: FigureLook | null };
     reply: NamedFile;
   };
   "downloads.preview": {
-    args: { name: string };
+    args: { name: string; look?: FigureLook | null };
     reply: NamedFile | string;
+  };
+  "downloads.report": {
+    args: Record<string, never>;
+    reply: NamedFile;
   };
   "downloads.state": {
     args: Record<string, never>;
@@ -82,7 +86,7 @@ export interface Requests {
     reply: NamedFile;
   };
   "downloads.write": {
-    args: { formats: string[] };
+    args: { formats: string[]; looks?: Record<string, FigureLook> | null };
     reply: string;
   };
   "evidence_explorer.reset_prior": {
@@ -529,6 +533,14 @@ export interface Fate {
   fate: string;
   transitions: number;
   share: number;
+}
+
+export interface FigureLook {
+  title?: string;
+  size?: string;
+  x?: string;
+  y?: string;
+  dyes?: boolean;
 }
 
 export interface FitSettings {

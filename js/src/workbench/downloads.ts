@@ -5,8 +5,9 @@ import { Button, Placeholder } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
 import type { Given } from "../shared/requests";
-import type { NamedFile, Offers } from "../shared/wire";
+import type { FigureLook, NamedFile, Offers } from "../shared/wire";
 import { download } from "./leaving";
+import { LookFields } from "./look";
 
 export const downloads: Panel = { name: "downloads", render: (host) => new Downloads(host) };
 
@@ -23,7 +24,7 @@ const CONTENTS = {
 };
 const UNRELATED = ["job", "saved", "history", "visible", "selection"];
 
-type Download = "downloads.figure" | "downloads.table" | "downloads.archive";
+type Download = "downloads.figure" | "downloads.table" | "downloads.archive" | "downloads.report";
 
 class Downloads {
   private readonly list = h("div", { class: "vb-figures", role: "group", "aria-label": "Figures" });
@@ -33,6 +34,11 @@ class Downloads {
   private readonly written = h("p", { class: "vb-hint", role: "status" });
   private readonly figures = new Map<string, Button>();
   private readonly tables = new Map<string, Button>();
+  private readonly fields = new LookFields(() => this.refreshPreview());
+  private readonly report = new Button("Report", () => this.fetch("downloads.report"), {
+    icon: "download",
+    hint: "One HTML file with the findings, cautions, figures and methods",
+  });
   private readonly formats: Button[];
   private readonly bundles: Button[];
   private readonly ticks = Object.keys(CONTENTS).map((value, i) =>
@@ -44,7 +50,7 @@ class Downloads {
 
   constructor(private readonly host: Host) {
     this.formats = ["png", "svg", "pdf"].map((format) => {
-      const fetch = () => this.fetch("downloads.figure", { name: this.chosen, format });
+      const fetch = () => this.fetch("downloads.figure", { ...this.figure(), format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });
     });
     this.bundles = [
@@ -68,12 +74,13 @@ class Downloads {
         "figures",
         ["Figures", h("div", "vb-row", ...elements(this.formats))],
         this.list,
+        this.fields.el,
         preview,
       ),
       tile("tables", ["Tables, as CSV"], h("div", "vb-scroll", this.tableList)),
       tile(
         "bundle",
-        ["Everything at once"],
+        ["Everything at once", this.report.el],
         h(
           "div",
           "vb-stack vb-form",
@@ -84,13 +91,14 @@ class Downloads {
       ),
     );
     host.el.append(board.el);
+    this.fields.show(this.chosen);
     for (const tick of this.ticks) tick.addEventListener("change", () => this.show());
     host.follow("downloads.state", (state) => this.show(state), {
       ignore: [...UNRELATED, "current"],
     });
     this.refreshPreview = host.follow("downloads.preview", (file) => this.showPreview(file), {
       ignore: UNRELATED,
-      args: () => ({ name: this.chosen }),
+      args: () => this.figure(),
     });
     host.shell.closed.addEventListener("abort", () => URL.revokeObjectURL(this.image.src));
   }
@@ -107,6 +115,7 @@ class Downloads {
     for (const { name, title, about, obstacle } of state.tables) {
       (this.tables.get(name) ?? this.addTable(name, title, about)).disable(obstacle);
     }
+    this.report.disable(state.obstacle);
     const nothing = this.wanted().formats.length ? null : "Tick what it should hold.";
     for (const button of this.bundles) button.disable(state.obstacle ?? nothing);
   }
@@ -114,6 +123,7 @@ class Downloads {
   private addFigure(name: string, title: string): Button {
     const button = new Button(title, () => {
       this.chosen = name;
+      this.fields.show(name);
       this.show();
       this.refreshPreview();
     });
@@ -138,8 +148,13 @@ class Downloads {
     this.image.src = URL.createObjectURL(new Blob([file.content], { type: "image/png" }));
   }
 
-  private wanted(): { formats: string[] } {
-    return { formats: this.ticks.filter((tick) => tick.checked).map((tick) => tick.value) };
+  private figure(): { name: string; look: FigureLook } {
+    return { name: this.chosen, look: this.fields.look };
+  }
+
+  private wanted(): { formats: string[]; looks: Record<string, FigureLook> } {
+    const formats = this.ticks.filter((tick) => tick.checked).map((tick) => tick.value);
+    return { formats, looks: this.fields.looks };
   }
 
   private async fetch<N extends Download>(name: N, ...args: Given<N>): Promise<void> {

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..._arrays import DataFrame, Floats, data_frame, frozen
+from ..._cautions import Caution
 from ..._checks import positive_number
 from ..._display import Summarised, Summary, count
 from ..._inference import Fits
@@ -51,7 +52,8 @@ class TransitionDensity(Summarised):
 
     def _summary(self) -> Summary:
         grid = f"{len(self.density)} cells from {self.edges[0]:.3g} to {self.edges[-1]:.3g}"
-        line = f"Bandwidth {self.bandwidth:.3g}, on {grid}. Draw it with plots.transition_density."
+        cause = f"Bandwidth {self.bandwidth:.3g}, on {grid}."
+        line = Caution(cause, "Draw it with plots.transition_density.")
         return Summary(f"Density of {count(self.count, 'transition')}", [line])
 
 

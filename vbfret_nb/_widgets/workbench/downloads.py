@@ -8,16 +8,16 @@ from typing import NamedTuple
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
-from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 import vbfret_nb as vb
 
-from ..._analysis import FIGURES, KINDS, TABLES, needs
-from ..._errors import InputError, collecting
+from ..._analysis import FIGURES, KINDS, TABLES, FigureLook, needs, report_html
+from ..._errors import InputError, collecting, plain_message
+from ..._export import about_name
 from ..._files import explaining, replacing
 from ..panel import Panel, request, slow_request
-from ..results import absence, draw_trace
+from ..results import absence
 from .names import free_path, name_of
 from .uploads import in_words
 
@@ -63,14 +63,21 @@ class DownloadsPanel(Panel):
         return Offers(figures, tables, self._obstacle("fits"))
 
     @slow_request
-    def preview(self, name: str) -> NamedFile | str:
+    def preview(self, name: str, look: FigureLook | None = None) -> NamedFile | str:
         """The picture, or why there is none."""
-        obstacle = self._obstacle(_FIGURES[name][1])
-        return obstacle or self._file("preview.png", self._rendered(name, "png"))
+        try:
+            return self._file("preview.png", self._rendered(name, "png", look))
+        except InputError as error:
+            return plain_message(error)
 
     @slow_request
-    def figure(self, name: str, format: str) -> NamedFile:
-        return self._file(f"{name}.{format}", self._rendered(name, format))
+    def figure(self, name: str, format: str, look: FigureLook | None = None) -> NamedFile:
+        return self._file(f"{name}.{format}", self._rendered(name, format, look))
+
+    @slow_request
+    def report(self) -> NamedFile:
+        with collecting():  # The report itself says what it leaves out.
+            return self._file("report.html", report_html(self.parts))
 
     @slow_request
     def table(self, name: str) -> NamedFile:
@@ -82,48 +89,49 @@ class DownloadsPanel(Panel):
         return self._file(f"{name}.csv", text.encode(encoding, errors="replace"))
 
     @slow_request
-    def archive(self, formats: list[str]) -> NamedFile:
+    def archive(self, formats: list[str], looks: dict[str, FigureLook] | None = None) -> NamedFile:
         """As `write`, in a zip file for the browser."""
         with TemporaryDirectory(prefix="vbfret_nb-") as scratch:
             folder, packed = Path(scratch, "results"), Path(scratch, "results.zip")
-            paths = self._write(folder, formats)
+            self._write(folder, formats, looks or {})
             with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=3) as archive:
-                for path in paths:
+                for path in sorted(filter(Path.is_file, folder.rglob("*"))):
+                    if path.parent == folder and path.name.startswith("."):
+                        continue  # The list of files is of use only where it was written.
                     archive.write(path, path.relative_to(folder))
             _check_size(packed.stat().st_size)
             return self._file(packed.name, packed.read_bytes())
 
     @slow_request
-    def write(self, formats: list[str]) -> str:
+    def write(self, formats: list[str], looks: dict[str, FigureLook] | None = None) -> str:
         """Into a new folder beside the notebook. Returns its path."""
         folder = free_path(Path.cwd() / f"{name_of(self.analysis)}-results")
         with explaining(folder):
             folder.mkdir()
         try:
-            self._write(folder, formats)
+            self._write(folder, formats, looks or {})
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
         return str(folder)
 
-    def _write(self, folder: Path, formats: list[str]) -> list[Path]:
+    def _write(self, folder: Path, formats: list[str], looks: dict[str, FigureLook]) -> None:
         """`formats` are those of `vb.export`, "figures" and "analysis"."""
-        analysis, paths = self.analysis, []
         if tables := [name for name in formats if name in vb.export.FORMATS]:
-            paths += analysis.start("export", folder, tables).wait()
+            self.analysis.start("export", folder, tables).wait()
         if "figures" in formats:
             (folder / "figures").mkdir(parents=True)
             for name in (n for n, (_, needed) in _FIGURES.items() if not self._obstacle(needed)):
                 for format in _IMAGE_FORMATS:
-                    paths.append(folder / "figures" / f"{name}.{format}")
-                    paths[-1].write_bytes(self._rendered(name, format))
+                    picture = self._rendered(name, format, looks.get(name))
+                    (folder / "figures" / f"{name}.{format}").write_bytes(picture)
+            about = self.parts.outputs().about()
+            (folder / about_name("figures")).write_bytes(about.encode(errors="replace"))
         if "analysis" in formats:
             folder.mkdir(exist_ok=True)
             # Not through `save`: this file may be temporary, so the work stays unsaved.
-            paths.append(folder / "analysis.h5")
-            with replacing(paths[-1]) as file:
+            with replacing(folder / "analysis.h5") as file:
                 self.parts.files.document().write(file)
-        return paths
 
     def _obstacle(self, needed: str) -> str | None:
         """Why nothing of that result can leave now. A file outlives a warning beside it."""
@@ -133,16 +141,15 @@ class DownloadsPanel(Panel):
             return f"{KINDS[needed].title} still to be made, in the Kinetics tab."
         return self.analysis.outdated(needed)
 
-    def _rendered(self, name: str, format: str) -> bytes:
+    def _rendered(self, name: str, format: str, look: FigureLook | None) -> bytes:
         if reason := self._obstacle(_FIGURES[name][1]):
             raise InputError(reason)
         file = io.BytesIO()
         with collecting():
             if name == "trace":
-                draw_trace(figure := Figure(figsize=(7, 2.6), layout="constrained"), self.analysis)
-                figure.savefig(file, format=format, dpi=200)
+                self.parts.outputs().write_trace(self.analysis.current, format, file, look or {})
             else:
-                self.parts.outputs().write_figure(name, format, file)
+                self.parts.outputs().write_figure(name, format, file, look or {})
         return file.getvalue()
 
     def _file(self, name: str, content: bytes) -> NamedFile:
