@@ -101,7 +101,7 @@ def test_outdated_results_are_left_out_and_named(fitted):
     fitted.fit_kinetics(states=2, wander=False)
     page = Page(fitted)
     assert "dwell_rates" not in page.parts and "variational" not in page.parts["methods"]
-    assert "not checked against the data" in page.parts["finding-kinetics"]
+    assert "no current check against the data" in page.parts["finding-kinetics"]
 
 
 def test_the_methods_say_what_was_done_and_no_more(fitted):

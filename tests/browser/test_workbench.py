@@ -306,6 +306,7 @@ def test_downloads(notebook, explore):
     tab.get_by_label("Both dyes").check()
     drawn = downloaded(notebook, button(tab, "SVG"))[1].read_text("utf-8")
     assert "Wild type" in drawn and "Acceptor" in drawn
+    notebook.screenshot(tab, "export")
     button(tab, "Histogram").click()
     expect(tab.get_by_label("Title")).to_have_value("")
 

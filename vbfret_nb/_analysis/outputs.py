@@ -24,7 +24,7 @@ from .state import State
 
 TABLES = {table.name: (kind, table) for kind in KINDS.values() for table in kind.tables}
 FIGURES = {figure.name: (kind, figure) for kind in KINDS.values() for figure in kind.figures}
-TRACE_INCHES = (7, 2.6)
+TRACE_WIDTH = 7
 _DPI = 250
 _AS_IS: FigureLook = {}
 # Any other kind has nothing to show.
@@ -77,9 +77,7 @@ class Outputs:
         checks = [] if kind is FITS else checks_of(kind.name)
         if not checks or self._results.is_current(checks[0].name):
             return []
-        return [
-            Caution("This model was not checked against the data, so it may not describe them.")
-        ]
+        return [Caution("This model has no current check against the data, and may not fit.")]
 
     def about(self) -> str:
         """The version, cautions and settings, as the text that goes with exported files."""
@@ -155,7 +153,7 @@ class Outputs:
         trace, seconds = self.state.traces[index], self.state.choices.frame_time
         fits = self.state.fits() if self._results.is_current("fits") else None
         rows = 2 if look.get("dyes") and trace.donor is not None else 1
-        figure = new_figure(look, TRACE_INCHES)
+        figure = new_figure(look, (TRACE_WIDTH, 2.6 if rows == 1 else 3.3))
         panels = figure.subplots(rows, sharex=True, squeeze=False)[:, 0]
         plots.trace(trace if fits is None else fits[index], frame_time=seconds, ax=panels[-1])
         if rows == 2:

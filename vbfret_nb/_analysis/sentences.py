@@ -63,7 +63,8 @@ def check_found(check: ModelCheck) -> Iterator[str]:
 
 def scheme_found(found: FoundScheme) -> Iterator[str]:
     yield found.sentence
-    yield from states_and_rates(found.best)
+    which = "In the best of these: " * bool(found.tied)
+    yield from (which + sentence for sentence in states_and_rates(found.best))
 
 
 def populations_found(found: Populations) -> Iterator[str]:
@@ -91,7 +92,7 @@ def _rates(table: DataFrame, names: list[str]) -> Iterator[str]:
         else:
             value = "not determined by these data"
         jump = f"From {names[row['from_state']]} to {names[row['to_state']]}"
-        yield f"{jump}: {value}{'; ' if row['note'] else ''}{row['note']}."
+        yield f"{jump}: {value}{'; too fast to resolve' * (not has_ceiling and has_floor)}."
 
 
 def _tried(numbers: int | Iterable[int], noun: str) -> str:
@@ -179,8 +180,8 @@ def how_grouped(found: Populations, options: Options) -> str:
 def how_checked(check: ModelCheck, options: Options) -> str:
     outcome = "the data departed from it" if check.notes else "no departure was found"
     return (
-        f"This model was compared with {count(check.replicates, 'data set')} simulated from it, by "
-        f"histogram, dwell times and autocorrelation; {outcome}."
+        f"The fitted model was compared with {count(check.replicates, 'data set')} simulated from "
+        f"it, by histogram, dwell times and autocorrelation; {outcome}."
     )
 
 

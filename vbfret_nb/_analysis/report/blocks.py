@@ -52,7 +52,7 @@ def grid(caption: str, table: DataFrame) -> Grid:
 
 def picture(caption: str, inches: float, write_png: Callable[[BinaryIO], object]) -> Picture:
     write_png(file := io.BytesIO())
-    return Picture(caption, b64encode(file.getvalue()).decode(), inches)
+    return Picture(caption.strip(), b64encode(file.getvalue()).decode(), inches)
 
 
 def _cell(column: str, value: Any) -> str:

@@ -22,6 +22,8 @@ _PLAIN = {
     "find_scheme": "a search for the scheme",
     "fit_populations": "a search for populations",
     "blur_or_intermediate": "the verdict on blur",
+    "populations": "a higher limit",
+    "max_states": "the limit on states",
     "with_frame_time": "in the settings",
 }
 _UNTRIMMED = (

@@ -13,7 +13,7 @@ from ..._display import count
 from ..._traces import Mask
 from ..choices import REJECTED, codes
 from ..look import FigureLook
-from ..outputs import TRACE_INCHES, Outputs
+from ..outputs import TRACE_WIDTH, Outputs
 from ..sentences import listed
 from ..state import State
 from .blocks import Grid, Picture, grid, picture
@@ -97,4 +97,4 @@ def _examples(outputs: Outputs, kept: DataFrame) -> Iterator[Picture]:
             f"{row['reason']}."
         )
         draw = partial(outputs.write_trace, row["trace"], "png", look=_BOTH_DYES, labelled=False)
-        yield picture(caption, TRACE_INCHES[0], draw)
+        yield picture(caption, TRACE_WIDTH, draw)
