@@ -170,3 +170,14 @@ def test_empty_results_are_drawn(paths):
     assert "No rates" in svg(plots.rates(rates, ax=axes()))
     assert "Dwell time" in svg(plots.survival(rates, ax=axes()))
     assert "FRET" in svg(plots.histogram(fits, ax=axes()))
+
+
+@pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
+@pytest.mark.parametrize("log", [True, False])
+def test_time_constants_stand_above_every_survival_curve(log):
+    rates = 0.5 * (1 - np.eye(3))
+    made = vb.simulate.continuous([0.2, 0.5, 0.8], rates, n_traces=8, frames=400, noise=0.02)
+    ax = vb.plots.survival(vb.dwell_rates(vb.fit(made.traces, 3, 2)), log=log)
+    ax.figure.canvas.draw()
+    highest = ax.transData.transform((0, 1))[1]
+    assert [text.get_window_extent().y0 > highest for text in ax.texts] == [True] * 3

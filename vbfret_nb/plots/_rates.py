@@ -11,6 +11,9 @@ from .._errors import InputError
 from .._summaries import DwellRates, Survival, TransitionPeak
 from . import _style as style
 
+# Of the axes' height, for one line of small text.
+_LINE_SHARE = 0.085
+
 
 def survival(
     result: DwellRates | TransitionPeak | Survival, *, log: bool = True, ax: Axes | None = None
@@ -43,11 +46,15 @@ def survival(
     handles.append(Line2D([], [], color=style.INK, linewidth=1, label="1 exponential"))
     handles.append(Line2D([], [], color=style.INK, lw=1.2, ls=(0, (2, 2)), label="2 exponentials"))
     lowest = min(curve.fraction[curve.fraction > 0].min() for curve in curves.values())
+    # No curve rises above 1, so the time constants get their room there.
+    stretch = 1 / (1 - min(0.5, 0.02 + _LINE_SHARE * len(ax.texts)))
     if log:
-        ax.set(yscale="log", ylim=(min(0.09, lowest / 2), 1.2))
+        bottom = min(0.09, lowest / 2)
+        ax.set(yscale="log", ylim=(bottom, bottom ** (1 - stretch)))
         style.plain_decades(ax.yaxis)
     else:
-        ax.set_ylim(0, 1.03)
+        ax.set_ylim(0, stretch)
+    ax.yaxis.set_major_formatter(lambda share, _: f"{share:g}" if share < 1.001 else "")
     ax.set_xlim(left=0)
     style.legend(ax, above=True, handles=handles, ncols=2)
     return ax
