@@ -1,6 +1,6 @@
 """One summary of a result, for both a terminal and a notebook, and tables that results share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -26,6 +26,11 @@ _TABLE_STYLE: dict[str, Any] = {"index": False, "max_rows": 12, "float_format": 
 def count(number: int, noun: str) -> str:
     """``count(1200, "trace")`` gives ``"1,200 traces"``."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(words: Iterable[object]) -> str:
+    *most, last = map(str, words)
+    return f"{', '.join(most)} and {last}" if most else last
 
 
 def rounded(value: float, digits: int = 2) -> str:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from .._arrays import DataFrame
-from .._display import count
+from .._display import count, listed
 from .._inference import Fits, FoundScheme, Kinetics, Populations, moved_frames
 from .._summaries import DwellRates, ModelCheck, is_ratio
 from .options import Options
@@ -22,11 +22,6 @@ _FITTING = {
     "hierarchical": "Each trace was fitted with a hidden Markov model under a prior learned from "
     "all (empirical Bayes, after van de Meent et al. 2014)",
 }
-
-
-def listed(words: Iterable[object]) -> str:
-    *most, last = map(str, words)
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 def figures(value: float, digits: int = 3) -> str:

@@ -9,12 +9,11 @@ import numpy as np
 
 from ..._arrays import DataFrame, data_frame
 from ..._cautions import as_caution
-from ..._display import count
+from ..._display import count, listed
 from ..._traces import Mask
 from ..choices import REJECTED, codes
 from ..look import FigureLook
 from ..outputs import TRACE_WIDTH, Outputs
-from ..sentences import listed
 from ..state import State
 from .blocks import Grid, Picture, grid, picture
 

@@ -192,6 +192,11 @@ class Fitter:
         return evidence, *starts, baseline
 
 
+def rates_of(posterior: HeldPosterior) -> Floats:
+    """(K, K) per frame, at its peak."""
+    return posterior.peak.family.values(posterior.peak.shared).rates
+
+
 def _better(first: SchemeFit, second: SchemeFit) -> SchemeFit:
     """The first, unless only the second is resolved or it is decisively better."""
     lead = second.log_evidence - first.log_evidence

@@ -17,7 +17,7 @@ from ..._errors import InputError, warn
 from ..._progress import ProgressOption
 from ..._traces import TraceSet
 from .fit import level_counts, level_work
-from .fitter import Fitter, HeldPosterior, Trial
+from .fitter import Fitter, HeldPosterior, Trial, rates_of
 from .model.scheme import MAX_STATES, Scheme, scheme_of
 from .results.populations import Populations, population_doubts
 from .results.scheme_fit import SchemeFit, scheme_fit, simplest
@@ -59,9 +59,8 @@ def fit_populations(
         possible = _possible(wanted, base.k) if base.k > 1 else (1,)
         models: dict[tuple[int, bool], HeldPosterior] = {}
         for count, lasting, switching in _mixtures(fitter, base, possible[-1]):
-            models |= (
-                {(count, False): lasting, (count, True): switching} if count in possible else {}
-            )
+            if count in possible:
+                models[count, False], models[count, True] = lasting, switching
             bar.advance(2)
         scored = [(each.peak.family.scheme, float(each.log_evidence)) for each in models.values()]
         count, switches = list(models)[simplest(scored)]
@@ -99,7 +98,7 @@ def _mixtures(
         trial = Trial(_scheme(k, count, False), list(_splits(lasting, k)), challengers)
         (lasting,) = fitter.held([trial])
         switches = np.kron(1 - np.eye(count), np.eye(k))
-        starts = [_rates(lasting) + switches * each / length for each in _SWITCHES_IN_A_TRACE]
+        starts = [rates_of(lasting) + switches * each / length for each in _SWITCHES_IN_A_TRACE]
         starts += [
             each + switches * _SWITCHES_IN_A_DWELL * leaving for each in _splits(switching, k)
         ]
@@ -109,16 +108,12 @@ def _mixtures(
 
 def _splits(smaller: HeldPosterior, k: int) -> Iterator[Floats]:
     """Rates with one more population: each split by speed or by balance, or a static one added."""
-    rates = _rates(smaller)
+    rates = rates_of(smaller)
     runs = [rates[first : first + k, first : first + k] for first in range(0, len(rates), k)]
     uphill = np.sign(np.arange(k) - np.arange(k)[:, None])
     for (place, run), contrast in product(enumerate(runs), (_CONTRAST, _CONTRAST**uphill)):
         yield block_diag(*runs[:place], run * contrast, run / contrast, *runs[place + 1 :])
     yield block_diag(*runs, _STATIC * runs[0])
-
-
-def _rates(posterior: HeldPosterior) -> Floats:
-    return posterior.peak.family.values(posterior.peak.shared).rates
 
 
 def _scheme(k: int, count: int, switching: bool) -> Scheme:

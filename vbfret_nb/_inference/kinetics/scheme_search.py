@@ -6,13 +6,12 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from ..._arrays import Floats
 from ..._checks import whole_number
 from ..._errors import InputError, warn
 from ..._progress import ProgressOption
 from ..._traces import TraceSet
 from .fit import level_counts, level_work
-from .fitter import Fitter, HeldPosterior, Trial
+from .fitter import Fitter, HeldPosterior, Trial, rates_of
 from .model.scheme import MAX_STATES, Scheme
 from .neighbours import Neighbour, with_another_state, with_other_steps
 from .optimiser.search import DECISIVE, is_admissible
@@ -84,7 +83,7 @@ class _Search:
         if size == self._base.k:
             self._fit([(self._base.scheme, self._base.values.rates)])
         for scheme in self._leaders(size - 1)[:_VARIED]:
-            self._fit(with_another_state(scheme, self._rates(scheme)))
+            self._fit(with_another_state(scheme, rates_of(self._fitted[scheme])))
         self._vary(size, _VARIED)
 
     def best(self) -> Scheme:
@@ -113,7 +112,7 @@ class _Search:
             waiting = [scheme for scheme in self._leaders(size) if scheme not in self._varied]
             for scheme in waiting[:1]:
                 self._varied.add(scheme)
-                self._fit(with_other_steps(scheme, self._rates(scheme)))
+                self._fit(with_other_steps(scheme, rates_of(self._fitted[scheme])))
 
     def _eligible(self) -> list[Scheme]:
         admissible = [scheme for scheme, each in self._fitted.items() if is_admissible(each.peak)]
@@ -126,10 +125,6 @@ class _Search:
         return [
             each.peak.family.scheme for each in fits if each is fits[0] or _is_tied(each, fits[0])
         ]
-
-    def _rates(self, scheme: Scheme) -> Floats:
-        peak = self._fitted[scheme].peak
-        return peak.family.values(peak.shared).rates
 
     def _fit(self, neighbours: Iterable[Neighbour]) -> None:
         starts, trials = defaultdict(list), []

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...._arrays import DataFrame, data_frame
 from ...._cautions import Caution
-from ...._display import Summarised, Summary, count, rounded
+from ...._display import Summarised, Summary, count, listed, rounded
 from ...._traces import TraceSet
 from ..model.scheme import Scheme, n_levels
 from .kinetics import Kinetics, comparison_of, doubts_of
@@ -63,7 +63,7 @@ class FoundScheme(Summarised):
         if len(levels) == 1:
             return f"The data show one level, at FRET {levels[0]}, so there is no scheme to find."
         behind = zip(np.bincount(scheme.levels).tolist(), levels, strict=True)
-        states = _listed([f"{count(number, 'state')} at FRET {level}" for number, level in behind])
+        states = listed([f"{count(number, 'state')} at FRET {level}" for number, level in behind])
         names = state_names(comparison_of(self.best))
         steps = re.sub(r"\d+", lambda state: names[int(state[0])], str(scheme).partition(": ")[2])
         found = f"The data need {states}, with the steps {steps}."
@@ -120,7 +120,7 @@ class FoundScheme(Summarised):
             is_known = rows.time_constant_high < _WIDEST * rows.time_constant_low
             known = [f"{rounded(each, 3)} {unit}" for each in rows.time_constant[is_known]]
             others = [f"{(~is_known).sum()} that the data hardly fix"] * (not is_known.all())
-            parts.append(f"at {level:.2f}, {_listed(known + others)}")
+            parts.append(f"at {level:.2f}, {listed(known + others)}")
         return f"The dwells' time constants are: {'; '.join(parts)}."
 
     def _hints(self) -> Iterator[Caution]:
@@ -137,7 +137,7 @@ class FoundScheme(Summarised):
         counts = np.array([np.bincount(scheme.levels) for scheme in schemes])
         ranges = zip(names, counts.min(axis=0), counts.max(axis=0), strict=True)
         if doubtful := [f"{low} to {high} at {name}" for name, low, high in ranges if low < high]:
-            yield f"They differ in their numbers of states: {_listed(doubtful)}."
+            yield f"They differ in their numbers of states: {listed(doubtful)}."
         else:
             yield f"All have these numbers of states. {self._time_constants}"
         joined = [{(each.levels[i], each.levels[j]) for i, j in each.edges} for each in schemes]
@@ -179,7 +179,3 @@ def scheme_doubts(found: FoundScheme) -> Iterator[Caution]:
 
 def search_of(found: FoundScheme) -> tuple[tuple[Tried, ...], int, tuple[int, ...]]:
     return found._tried, found._max_states, found._level_counts
-
-
-def _listed(parts: list[str]) -> str:
-    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"

@@ -155,8 +155,6 @@ def _name(comparison: Comparison, fit: SchemeFit) -> str:
 
 
 def _overlap(fit: SchemeFit, levels: Floats) -> str:
-    levels, pairs = (
-        np.sort(levels),
-        np.flatnonzero(overlapping(fit.scheme, fit.values, fit.offsets)),
-    )
+    pairs = np.flatnonzero(overlapping(fit.scheme, fit.values, fit.offsets))
+    levels = np.sort(levels)
     return ", or ".join(f"the levels {levels[i]:.2f} and {levels[i + 1]:.2f}" for i in pairs)

@@ -131,8 +131,7 @@ class Populations(Summarised):
             "lasting": f"Molecules differ for good: if they change at all, it takes over {low}.",
             "switching": f"Molecules switch between them, about once in {stay} ({low} to {high}).",
             "undecided": "The traces are too few or too short to tell whether molecules differ for "
-            "good or "
-            f"switch slowly: they could change once in {low}.",
+            f"good or switch slowly: they could change once in {low}.",
         }
         return f"There are {len(self.shares)} populations: {groups}. {verdicts[self.persistence]}"
 
