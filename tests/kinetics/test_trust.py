@@ -9,6 +9,9 @@ from tests.benchmarks.mechanisms import CHAIN, FLAWS, TWO
 from tests.kinetics.test_fit import bare
 from vbfret_nb._errors import collecting
 from vbfret_nb._inference import pack_kinetics, unpack_kinetics
+from vbfret_nb._inference.kinetics.fitter import _better
+from vbfret_nb._inference.kinetics.results.kinetics import comparison_of
+from vbfret_nb._inference.kinetics.results.notes import doubts
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +93,18 @@ def test_static_molecules_do_not_pull_the_levels_together():
     kinetics = vb.fit_kinetics(moving + static, 2)
     assert np.allclose(kinetics.levels, [0.2, 0.7], 0, 0.05)
     assert np.mean([fit.path for fit in kinetics.fits[8:]]) < 0.02
+
+
+def test_a_second_peak_is_a_rival_only_if_it_differs_and_fits_about_as_well(kinetics):
+    comparison = comparison_of(kinetics)
+    fit = comparison.chosen
+    other = fit._replace(values=fit.values._replace(levels=fit.values.levels + 0.1))
+    worse, better = (other._replace(log_evidence=fit.log_evidence + lead) for lead in (-4, 4))
+    assert len(_better(fit, fit).rival) == len(_better(fit, worse).rival) == 0
+    assert _better(fit, better) is better
+    rivalled = comparison._replace(fits=(_better(fit, other),), choice=0)
+    assert [doubt for doubt in doubts(rivalled) if doubt.startswith("A rival solution")]
+    assert not list(doubts(comparison))
 
 
 def smoothed(traces):
