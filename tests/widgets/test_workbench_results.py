@@ -1,13 +1,17 @@
 """What the views of results are sent, against what the library gives."""
 
 import io
+import re
 import threading
 import zipfile
+from base64 import b64decode
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
 import pytest
+from PIL import Image
 
 import vbfret_nb as vb
 from tests.widgets.declarations import ANSWERS, reply_type
@@ -239,7 +243,8 @@ def test_the_zip_carries_cautions_settings_and_version(page, analysis):
 
 def test_a_figure_states_n_and_takes_a_title_a_size_and_limits(page, analysis):
     def svg(name, **look):
-        file = page.ask("downloads.figure", name=name, format="svg", look=look)
+        page.ask("downloads.set_look", name=name, look=look)
+        file = page.ask("downloads.figure", name=name, format="svg")
         return file["content"].tobytes().decode()
 
     drawn = svg("histogram", title="$ 5 mM $", size="12.7, 7.62", x="10 50")
@@ -253,7 +258,31 @@ def test_a_figure_states_n_and_takes_a_title_a_size_and_limits(page, analysis):
         ({"x": "1, 0"}, "lower limit"),
         ({"y": "0, 1"}, "logarithmic"),
     ]:
-        assert said in page.ask("downloads.preview", name="survival", look=look)
+        assert said in page.reply("downloads.set_look", name="survival", look=look)["error"]
+    assert page.ask("downloads.state")["looks"].keys() == {"histogram"}
+
+
+def test_a_figure_keeps_its_look_in_the_report_and_in_the_saved_file(page, analysis):
+    page.ask("downloads.set_look", name="histogram", look={"size": "12.7, 5.08", "title": "wt"})
+    assert analysis.unsaved
+    reopened = vb.Analysis.load(analysis.save("later.h5"))
+    assert not analysis.unsaved and not reopened.unsaved
+    pictures = re.findall(r"base64,([^\"]+)", reopened.report("report.html").read_text("utf-8"))
+    assert (1250, 500) in [Image.open(io.BytesIO(b64decode(each))).size for each in pictures]
+
+
+def test_a_single_table_or_figure_carries_cautions_settings_and_version(page, analysis):
+    def fetched(kind, **arguments):
+        return page.ask(f"downloads.{kind}", **arguments)["content"].tobytes()
+
+    table = pd.read_csv(io.BytesIO(fetched("table", name="rates")))
+    np.testing.assert_allclose(table["rate"], analysis.dwell_rates().to_frame()["rate"])
+    png, svg, pdf = (fetched("figure", name="trace", format=f) for f in ("png", "svg", "pdf"))
+    described = ElementTree.fromstring(svg).findtext(".//{*}description")
+    for about in (table["about"][0], Image.open(io.BytesIO(png)).text["Description"], described):
+        assert vb.__version__ in about and "restarts=" in about
+        assert analysis.dwell_rates().warnings[0] in about
+    assert b"restarts=" in pdf.replace(b"\0", b"")
 
 
 def test_each_export_gets_a_folder_of_its_own(page):

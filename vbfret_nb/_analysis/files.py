@@ -27,7 +27,7 @@ from .state import State
 from .store import Store
 from .view import View
 
-_AUTOSAVED_TOPICS = frozenset({"history", "results", "current"})
+_AUTOSAVED_TOPICS = frozenset({"history", "results", "current", "looks"})
 
 
 class Files:
@@ -43,7 +43,7 @@ class Files:
         self.path: Path | None = None
         self._place = _place_of(store.raw, source)
         self.autosaver = Autosaver(self._unsaved_work, lambda: store.notify("saved"))
-        self._saved: object = _work_in(store.state)
+        self._saved: object = _work_in(store.state, view.looks)
         self._ledger = Ledger()
         self._autosaves = False
         store.subscribe(self._on_change)
@@ -92,7 +92,7 @@ class Files:
             with keeping(target, may_go, cautions.append):
                 yield
                 self.found_in(file, digest, stamp_of(file))
-                self._saved = _work_in(document.state)
+                self._saved = _work_in(document.state, document.view["looks"])
 
         with replacing(file, guard=guard) as stream:
             write_tree(stream, tree)
@@ -167,7 +167,7 @@ class Files:
         return Snapshot(document, description, self._ledger.digests, self.fingerprint)
 
     def _is_saved(self, state: State) -> bool:
-        is_unchanged = _work_in(state) == self._saved
+        is_unchanged = _work_in(state, self._view.looks) == self._saved
         return is_unchanged and (self.path is None or self._ledger.is_intact(self.path))
 
 
@@ -196,8 +196,8 @@ def _place_of(raw: TraceSet, source: Options | None) -> Path | None:
     return first if len(sources) == 1 else first.parent
 
 
-def _work_in(state: State) -> object:
-    return state.choices, state.options, fitted_identities(state)
+def _work_in(state: State, looks: object) -> object:
+    return state.choices, state.options, looks, fitted_identities(state)
 
 
 def _holds_other_data(file: Path) -> bool:

@@ -1,7 +1,7 @@
 """What a user can change in a figure before it is written."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, TypedDict
+from typing import TYPE_CHECKING, BinaryIO, TypedDict
 
 from .._checks import finite_number
 from .._errors import InputError
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CM_PER_INCH = 2.54
+_DPI = 250
 _SMALLEST_CM, _LARGEST_CM = 5, 40
 
 
@@ -49,6 +50,13 @@ def set_limits(ax: "Axes", look: FigureLook) -> None:
             if (ax.get_xscale() if name == "x" else ax.get_yscale()) == "log" and limits[0] <= 0:
                 raise InputError(f"The {name} axis is logarithmic, so it must start above 0.")
             ax.set(**{f"{name}lim": limits})
+
+
+def save_figure(figure: "Figure", format: str, file: BinaryIO, about: str = "") -> None:
+    """`about` becomes the description that viewers show among the file's properties."""
+    key = "Subject" if format == "pdf" else "Description"
+    text = "".join(each if each.isprintable() or each == "\n" else "?" for each in about)
+    figure.savefig(file, format=format, dpi=_DPI, metadata={key: text} if about else None)
 
 
 def _pair(name: str, typed: str, example: str) -> Sequence[float]:

@@ -1,5 +1,6 @@
 """The tables and figures of an analysis, for exports, the command line and the workbench alike."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, BinaryIO
 
@@ -17,7 +18,7 @@ from .findings import Finding, finding_of, settings_in
 from .kind import Kind
 from .kinds import FITS, KINDS, checks_of
 from .listing import Listing
-from .look import FigureLook, new_figure, set_limits
+from .look import FigureLook, new_figure, save_figure, set_limits
 from .outdating import why_outdated
 from .results import Results
 from .state import State
@@ -25,7 +26,6 @@ from .state import State
 TABLES = {table.name: (kind, table) for kind in KINDS.values() for table in kind.tables}
 FIGURES = {figure.name: (kind, figure) for kind in KINDS.values() for figure in kind.figures}
 TRACE_WIDTH = 7
-_DPI = 250
 _AS_IS: FigureLook = {}
 # Any other kind has nothing to show.
 _SHOWN = [kind for kind in KINDS.values() if kind.tables or kind.figures or kind.printed]
@@ -42,8 +42,10 @@ class Outputs:
     `results` must not change meanwhile: pass a copy.
     """
 
-    def __init__(self, results: Results, listing: Listing) -> None:
-        self._results, self._listing = results, listing
+    def __init__(
+        self, results: Results, listing: Listing, looks: Mapping[str, FigureLook] | None = None
+    ) -> None:
+        self._results, self._listing, self._looks = results, listing, looks or {}
 
     @property
     def state(self) -> State:
@@ -130,16 +132,25 @@ class Outputs:
         ]
 
     def write_figure(
-        self, name: str, format: str, file: BinaryIO, look: FigureLook = _AS_IS
+        self,
+        name: str,
+        format: str,
+        file: BinaryIO,
+        look: FigureLook | None = None,
+        about: str = "",
     ) -> None:
-        """As ``"png"``, ``"svg"`` or ``"pdf"``. Limits are those of the first panel."""
+        """As ``"png"``, ``"svg"`` or ``"pdf"``. Limits are those of the first panel.
+
+        The look is the user's unless one is given. `about` goes into the file's properties.
+        """
         kind, recipe = FIGURES[name]
+        look = self._looks.get(name, _AS_IS) if look is None else look
         beside = {n: self._value(KINDS[n]) for n in recipe.beside if self._results.is_current(n)}
         figure = new_figure(look, recipe.inches)
         recipe.draw(self._value(kind), ax=figure.add_subplot(), **beside)
         set_limits(figure.axes[0], look)
         figure.supxlabel(f"N = {self._kept()}", x=0.99, ha="right", fontsize="small")
-        figure.savefig(file, format=format, dpi=_DPI)
+        save_figure(figure, format, file, about)
 
     def write_trace(
         self,
@@ -148,6 +159,7 @@ class Outputs:
         file: BinaryIO,
         look: FigureLook = _AS_IS,
         labelled: bool = True,
+        about: str = "",
     ) -> None:
         """One trace with any current fit. It has both dyes above it if `look` asks, and it can."""
         trace, seconds = self.state.traces[index], self.state.choices.frame_time
@@ -161,7 +173,7 @@ class Outputs:
         for ax in panels[int(labelled) :]:
             ax.set_title("", loc="left")
         set_limits(panels[-1], look)
-        figure.savefig(file, format=format, dpi=_DPI)
+        save_figure(figure, format, file, about)
 
     def _kept(self) -> str:
         noun = "simulated trace" if self.raw.origin.simulated else "trace"

@@ -35,7 +35,7 @@ class Parts:
 
     def outputs(self) -> Outputs:
         """Of this moment: later edits leave them alone."""
-        return Outputs(self.results.copy(), self.view.listing)
+        return Outputs(self.results.copy(), self.view.listing, self.view.looks)
 
     def fit(self, settings: Options) -> Fits:
         changes, run = split_run_options(settings)

@@ -17,6 +17,7 @@ from .._inference import TraceFit, moved_frames
 from .._traces import Trace
 from .choices import STATUSES
 from .listing import Columns, Listing
+from .look import FigureLook
 from .options import Options, plain
 from .queue import Queue
 from .selection import Box, Selection
@@ -76,7 +77,13 @@ class View:
         self.sorting: tuple[str | None, bool] = (None, False)
         self.filters: Options = {}
         self.box: Box | None = None
+        self.looks: dict[str, FigureLook] = {}
         self._queue = Queue()
+
+    def set_look(self, figure: str, look: FigureLook) -> None:
+        """How a figure is drawn from now on, in downloads and in the report."""
+        self.looks = {name: each for name, each in {**self.looks, figure: look}.items() if each}
+        self._store.notify("looks")
 
     def position(self, which: One) -> int:
         size = len(self._store.raw)
@@ -214,11 +221,13 @@ class View:
 
     def saved(self) -> Options:
         box = None if self.box is None else (self.box.before, self.box.after)
-        return {"current": self.current, "sort": self.sorting, "filter": self.filters, "box": box}
+        listed = {"current": self.current, "sort": self.sorting, "filter": self.filters}
+        return {**listed, "box": box, "looks": self.looks}
 
     def restore(self, saved: Options) -> None:
         self.go_to(saved.get("current"))
         self.box = Box(*saved["box"]) if saved.get("box") else None
+        self.looks = {name: FigureLook(**look) for name, look in saved.get("looks", {}).items()}
         # They are tried on one trace and without slow measures, so that opening stays quick. A
         # column that this version lacks is no reason to refuse a file.
         trial = View(Store(first := self._store.raw[:1], State.fresh(first)))

@@ -28,7 +28,7 @@ export class Notices {
     const dismiss = new Button("Dismiss", () => notice.remove(), options);
     const role = level === "info" ? "status" : "alert";
     const attributes = { class: "vb-note", "data-level": level, role };
-    const notice = h("div", attributes, text, dismiss.el);
+    const notice = h("div", attributes, text, level !== "info" && dismiss.el);
     this.el.append(notice);
     if (this.el.childElementCount > MOST) this.el.firstChild?.remove();
     if (level === "info") setTimeout(() => notice.remove(), INFO_MS);

@@ -62,20 +62,24 @@ export interface Requests {
     reply: null;
   };
   "downloads.archive": {
-    args: { formats: string[]; looks?: Record<string, FigureLook> | null };
+    args: { formats: string[] };
     reply: NamedFile;
   };
   "downloads.figure": {
-    args: { name: string; format: string; look?: FigureLook | null };
+    args: { name: string; format: string };
     reply: NamedFile;
   };
   "downloads.preview": {
-    args: { name: string; look?: FigureLook | null };
+    args: { name: string };
     reply: NamedFile | string;
   };
   "downloads.report": {
     args: Record<string, never>;
     reply: NamedFile;
+  };
+  "downloads.set_look": {
+    args: { name: string; look: FigureLook };
+    reply: null;
   };
   "downloads.state": {
     args: Record<string, never>;
@@ -86,7 +90,7 @@ export interface Requests {
     reply: NamedFile;
   };
   "downloads.write": {
-    args: { formats: string[]; looks?: Record<string, FigureLook> | null };
+    args: { formats: string[] };
     reply: string;
   };
   "evidence_explorer.reset_prior": {
@@ -774,6 +778,7 @@ export interface Offers {
   figures: Offer[];
   tables: Offer[];
   obstacle: string | null;
+  looks: Record<string, FigureLook>;
 }
 
 export interface OpeningState {

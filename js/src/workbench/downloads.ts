@@ -34,7 +34,7 @@ class Downloads {
   private readonly written = h("p", { class: "vb-hint", role: "status" });
   private readonly figures = new Map<string, Button>();
   private readonly tables = new Map<string, Button>();
-  private readonly fields = new LookFields(() => this.refreshPreview());
+  private readonly fields = new LookFields((look) => this.setLook(look));
   private readonly report = new Button("Report", () => this.fetch("downloads.report"), {
     icon: "download",
     hint: "One HTML file with the findings, cautions, figures and methods",
@@ -44,13 +44,15 @@ class Downloads {
   private readonly ticks = Object.keys(CONTENTS).map((value, i) =>
     h("input", { type: "checkbox", value, checked: i < 2 }),
   );
+  private readonly refresh: () => void;
   private readonly refreshPreview: () => void;
   private state?: Offers;
   private chosen = "histogram";
+  private unanswered = 0;
 
   constructor(private readonly host: Host) {
     this.formats = ["png", "svg", "pdf"].map((format) => {
-      const fetch = () => this.fetch("downloads.figure", { ...this.figure(), format });
+      const fetch = () => this.fetch("downloads.figure", { name: this.chosen, format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });
     });
     this.bundles = [
@@ -93,12 +95,12 @@ class Downloads {
     host.el.append(board.el);
     this.fields.show(this.chosen);
     for (const tick of this.ticks) tick.addEventListener("change", () => this.show());
-    host.follow("downloads.state", (state) => this.show(state), {
+    this.refresh = host.follow("downloads.state", (state) => this.show(state), {
       ignore: [...UNRELATED, "current"],
     });
     this.refreshPreview = host.follow("downloads.preview", (file) => this.showPreview(file), {
       ignore: UNRELATED,
-      args: () => this.figure(),
+      args: () => ({ name: this.chosen }),
     });
     host.shell.closed.addEventListener("abort", () => URL.revokeObjectURL(this.image.src));
   }
@@ -106,6 +108,8 @@ class Downloads {
   private show(state = this.state): void {
     this.state = state;
     if (!state) return;
+    // An answer to an earlier question would set a field back.
+    if (!this.unanswered) this.fields.show(this.chosen, state.looks[this.chosen]);
     for (const { name, title, obstacle } of state.figures) {
       const button = this.figures.get(name) ?? this.addFigure(name, title);
       button.press(name === this.chosen);
@@ -123,7 +127,6 @@ class Downloads {
   private addFigure(name: string, title: string): Button {
     const button = new Button(title, () => {
       this.chosen = name;
-      this.fields.show(name);
       this.show();
       this.refreshPreview();
     });
@@ -148,13 +151,15 @@ class Downloads {
     this.image.src = URL.createObjectURL(new Blob([file.content], { type: "image/png" }));
   }
 
-  private figure(): { name: string; look: FigureLook } {
-    return { name: this.chosen, look: this.fields.look };
+  private async setLook(look: FigureLook): Promise<void> {
+    this.unanswered++;
+    await this.host.act("downloads.set_look", { name: this.chosen, look });
+    this.unanswered--;
+    this.refresh();
   }
 
-  private wanted(): { formats: string[]; looks: Record<string, FigureLook> } {
-    const formats = this.ticks.filter((tick) => tick.checked).map((tick) => tick.value);
-    return { formats, looks: this.fields.looks };
+  private wanted(): { formats: string[] } {
+    return { formats: this.ticks.filter((tick) => tick.checked).map((tick) => tick.value) };
   }
 
   private async fetch<N extends Download>(name: N, ...args: Given<N>): Promise<void> {

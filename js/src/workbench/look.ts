@@ -1,5 +1,6 @@
 /** The fields that give a figure its title, size and limits. Each figure keeps its own. */
 
+import { type Entry, entry } from "../results/parts";
 import { field, toggle } from "../shared/controls";
 import { h } from "../shared/dom";
 import type { FigureLook } from "../shared/wire";
@@ -7,40 +8,35 @@ import type { FigureLook } from "../shared/wire";
 const FIELDS = [
   ["title", "Title", "none"],
   ["size", "Size (cm)", "width, height"],
-  ["x", "x limits", "low, high"],
-  ["y", "y limits", "low, high"],
+  ["x", "x axis", "low, high"],
+  ["y", "y axis", "low, high"],
 ] as const;
 
 export class LookFields {
   readonly el = h("div", "vb-look");
-  readonly looks: Record<string, FigureLook> = {};
-  private readonly inputs = new Map<(typeof FIELDS)[number][0], HTMLInputElement>();
+  private readonly inputs = new Map<(typeof FIELDS)[number][0], Entry>();
   private readonly dyes = toggle("Both dyes", (dyes) => this.change({ dyes }));
-  private figure = "";
+  private look: FigureLook = {};
 
-  constructor(private readonly onChange: () => void) {
+  constructor(private readonly onChange: (look: FigureLook) => void) {
     for (const [name, label, placeholder] of FIELDS) {
-      const input = h("input", { class: "vb-input", placeholder, spellcheck: "false" });
-      input.addEventListener("change", () => this.change({ [name]: input.value }));
+      const change = () => this.change({ [name]: input.el.value });
+      const input: Entry = entry(label, change, { width: 0, placeholder });
       this.inputs.set(name, input);
-      this.el.append(field(label, input));
+      this.el.append(field(label, input.el));
     }
     this.el.append(this.dyes.el);
   }
 
-  get look(): FigureLook {
-    return this.looks[this.figure] ?? {};
-  }
-
-  show(figure: string): void {
-    this.figure = figure;
-    for (const [name, input] of this.inputs) input.value = this.look[name] ?? "";
+  show(figure: string, look: FigureLook = {}): void {
+    this.look = look;
+    for (const [name, input] of this.inputs) input.set(look[name]);
     this.dyes.set(this.look.dyes ?? false);
     this.dyes.el.style.display = figure === "trace" ? "" : "none";
   }
 
   private change(change: FigureLook): void {
-    this.looks[this.figure] = { ...this.look, ...change };
-    this.onChange();
+    this.look = { ...this.look, ...change };
+    this.onChange(this.look);
   }
 }

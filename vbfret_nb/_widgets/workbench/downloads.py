@@ -2,9 +2,10 @@
 
 import io
 import shutil
+import textwrap
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 import vbfret_nb as vb
 
 from ..._analysis import FIGURES, KINDS, TABLES, FigureLook, needs, report_html
+from ..._arrays import DataFrame
 from ..._errors import InputError, collecting, plain_message
 from ..._export import about_name
 from ..._files import explaining, replacing
@@ -27,6 +29,8 @@ _FIGURES["trace"] = ("Current trace", "fits")
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 # A download passes through the memory of the kernel, the server and the page at once.
 _LARGEST_DOWNLOAD = 250_000_000
+# Excel holds no more in a cell.
+_LONGEST_CELL = 32_000
 
 
 class Offer(NamedTuple):
@@ -42,6 +46,7 @@ class Offers(NamedTuple):
     figures: list[Offer]
     tables: list[Offer]
     obstacle: str | None
+    looks: dict[str, FigureLook]
 
 
 class NamedFile(NamedTuple):
@@ -60,19 +65,26 @@ class DownloadsPanel(Panel):
             for name, (kind, table) in TABLES.items()
             if table.of == "shown"
         ]
-        return Offers(figures, tables, self._obstacle("fits"))
+        return Offers(figures, tables, self._obstacle("fits"), self.parts.view.looks)
 
     @slow_request
-    def preview(self, name: str, look: FigureLook | None = None) -> NamedFile | str:
+    def set_look(self, name: str, look: FigureLook) -> None:
+        """One that cannot be drawn is refused, since it would also stop the report."""
+        self._rendered(name, "png", look=look)
+        self.parts.view.set_look(name, cast(FigureLook, {n: v for n, v in look.items() if v}))
+
+    @slow_request
+    def preview(self, name: str) -> NamedFile | str:
         """The picture, or why there is none."""
         try:
-            return self._file("preview.png", self._rendered(name, "png", look))
+            return self._file("preview.png", self._rendered(name, "png"))
         except InputError as error:
             return plain_message(error)
 
     @slow_request
-    def figure(self, name: str, format: str, look: FigureLook | None = None) -> NamedFile:
-        return self._file(f"{name}.{format}", self._rendered(name, format, look))
+    def figure(self, name: str, format: str) -> NamedFile:
+        about = self.parts.outputs().about()
+        return self._file(f"{name}.{format}", self._rendered(name, format, about))
 
     @slow_request
     def report(self) -> NamedFile:
@@ -83,17 +95,18 @@ class DownloadsPanel(Panel):
     def table(self, name: str) -> NamedFile:
         if reason := self._obstacle(needs(TABLES[name][0])):
             raise InputError(reason)
-        text = vb.export.csv_text(self.parts.outputs().table(name))
+        outputs = self.parts.outputs()
+        text = vb.export.csv_text(_with_about(outputs.table(name), outputs.about()))
         # Excel needs a byte-order mark to read more than ASCII.
         encoding = "ascii" if text.isascii() else "utf-8-sig"
         return self._file(f"{name}.csv", text.encode(encoding, errors="replace"))
 
     @slow_request
-    def archive(self, formats: list[str], looks: dict[str, FigureLook] | None = None) -> NamedFile:
+    def archive(self, formats: list[str]) -> NamedFile:
         """As `write`, in a zip file for the browser."""
         with TemporaryDirectory(prefix="vbfret_nb-") as scratch:
             folder, packed = Path(scratch, "results"), Path(scratch, "results.zip")
-            self._write(folder, formats, looks or {})
+            self._write(folder, formats)
             with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=3) as archive:
                 for path in sorted(filter(Path.is_file, folder.rglob("*"))):
                     if path.parent == folder and path.name.startswith("."):
@@ -103,29 +116,29 @@ class DownloadsPanel(Panel):
             return self._file(packed.name, packed.read_bytes())
 
     @slow_request
-    def write(self, formats: list[str], looks: dict[str, FigureLook] | None = None) -> str:
+    def write(self, formats: list[str]) -> str:
         """Into a new folder beside the notebook. Returns its path."""
         folder = free_path(Path.cwd() / f"{name_of(self.analysis)}-results")
         with explaining(folder):
             folder.mkdir()
         try:
-            self._write(folder, formats, looks or {})
+            self._write(folder, formats)
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
         return str(folder)
 
-    def _write(self, folder: Path, formats: list[str], looks: dict[str, FigureLook]) -> None:
+    def _write(self, folder: Path, formats: list[str]) -> None:
         """`formats` are those of `vb.export`, "figures" and "analysis"."""
         if tables := [name for name in formats if name in vb.export.FORMATS]:
             self.analysis.start("export", folder, tables).wait()
         if "figures" in formats:
             (folder / "figures").mkdir(parents=True)
+            about = self.parts.outputs().about()
             for name in (n for n, (_, needed) in _FIGURES.items() if not self._obstacle(needed)):
                 for format in _IMAGE_FORMATS:
-                    picture = self._rendered(name, format, looks.get(name))
+                    picture = self._rendered(name, format, about)
                     (folder / "figures" / f"{name}.{format}").write_bytes(picture)
-            about = self.parts.outputs().about()
             (folder / about_name("figures")).write_bytes(about.encode(errors="replace"))
         if "analysis" in formats:
             folder.mkdir(exist_ok=True)
@@ -141,20 +154,32 @@ class DownloadsPanel(Panel):
             return f"{KINDS[needed].title} still to be made, in the Kinetics tab."
         return self.analysis.outdated(needed)
 
-    def _rendered(self, name: str, format: str, look: FigureLook | None) -> bytes:
+    def _rendered(
+        self, name: str, format: str, about: str = "", look: FigureLook | None = None
+    ) -> bytes:
         if reason := self._obstacle(_FIGURES[name][1]):
             raise InputError(reason)
-        file = io.BytesIO()
+        file, outputs = io.BytesIO(), self.parts.outputs()
+        look = self.parts.view.looks.get(name, {}) if look is None else look
         with collecting():
             if name == "trace":
-                self.parts.outputs().write_trace(self.analysis.current, format, file, look or {})
+                outputs.write_trace(self.analysis.current, format, file, look, about=about)
             else:
-                self.parts.outputs().write_figure(name, format, file, look or {})
+                outputs.write_figure(name, format, file, look, about)
         return file.getvalue()
 
     def _file(self, name: str, content: bytes) -> NamedFile:
         _check_size(len(content))
         return NamedFile(f"{name_of(self.analysis)}-{name}", np.frombuffer(content, np.uint8))
+
+
+def _with_about(table: DataFrame, about: str) -> DataFrame:
+    """With the text in a last column of the first row. Lines of comment would trip up readers."""
+    line = " | ".join(filter(None, map(str.strip, about.splitlines())))
+    for number, text in enumerate(textwrap.wrap(line, _LONGEST_CELL), 1):
+        cells = [text, *[""] * len(table)][: len(table)]
+        table = table.assign(**{"about" if number == 1 else f"about_{number}": cells})
+    return table
 
 
 def _check_size(size: int) -> None:
