@@ -48,7 +48,7 @@ def test_the_box_can_be_typed_or_set_from_python(notebook, viewer):
 def test_bandwidth_and_scale_redraw_the_map(notebook, viewer):
     bandwidth, pictures = "a.result('transition_density').value.bandwidth", [picture(viewer)]
     automatic = notebook.value(bandwidth)
-    viewer.get_by_role("slider", name="Bandwidth").press("End")
+    viewer.get_by_role("slider", name="Smoothing").press("End")
     assert notebook.value(bandwidth) > 2 * automatic
     pictures.append(picture(viewer))
     button(viewer, "Log").click()
@@ -59,8 +59,8 @@ def test_bandwidth_and_scale_redraw_the_map(notebook, viewer):
 
 
 def test_me_ml_and_cleaned_stand_side_by_side(notebook, viewer):
-    viewer.get_by_label("Compare ME, ML and cleaned").check()
-    button(viewer, "Fit by ML").click()
+    viewer.get_by_label("Compare three kinds of fit").check()
+    button(viewer, "Fit by maximum likelihood").click()
     notebook.wait_until("a.result('ml')")
     for kind in ("raw", "ml", "cleaned"):
         count = notebook.value(f"len(a.transitions(of={kind!r}))")

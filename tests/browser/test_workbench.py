@@ -245,7 +245,7 @@ def test_a_refused_value_is_explained_and_a_change_marks_results_as_outdated(not
     workbench = explore("a", FITTED)
     go_to_tab(notebook, workbench, "Data")
     type_into(workbench, "Frame time", "-1")
-    expect(workbench.locator(".vb-notices")).to_contain_text("frame_time")
+    expect(workbench.locator(".vb-notices")).to_contain_text("The frame time")
     expect(workbench.get_by_label("Frame time")).to_have_value("0.1")
     workbench.get_by_label("Consensus").check()
     tab = go_to_tab(notebook, workbench, "Export")
@@ -266,7 +266,7 @@ def test_a_notice_goes_with_its_cause(notebook, explore):
         lambda: notebook.run("a.autosave(False); w.analysis = vb.Analysis(traces[:2])"),
     ):
         type_into(workbench, "Frame time", "-1")
-        expect(alerts).to_contain_text("frame_time")
+        expect(alerts).to_contain_text("The frame time")
         remedy()
         expect(alerts).to_have_count(0)
 

@@ -93,4 +93,4 @@ def test_a_shared_model_shows_the_whole_sets_evidence(explorer, analysis, method
     exploration = shown(explorer)
     assert {score["k"]: score["evidence"] for score in exploration["scores"]} == fits.evidence
     assert len(exploration["states"]) == 3
-    assert exploration["prior"] is None and "share one K" in exploration["cannotPin"]
+    assert exploration["prior"] is None and "share their states" in exploration["cannotPin"]

@@ -411,3 +411,20 @@ def test_the_jobs_of_one_data_set_are_not_reported_over_the_next(explore, saved)
     page.ask("opening.open_example")
     status = page.ask("workbench.status")
     assert (page.ask("shell.status")["job"], status["ended"], status["running"]) == (None, [], [])
+
+
+@pytest.mark.parametrize(
+    ("asked", "typed", "called"),
+    [
+        ("analysis.set_frame_time", {"frame_time": -1}, "The frame time (in seconds) must"),
+        ("setup.set_dark_fret", {"dark_fret": 3}, "“Dark acceptor” is a FRET value"),
+        ("setup.configure", {"states": [1, 200]}, "The number of states goes up to 200"),
+        (
+            "setup.prepare",
+            {"step": "correct", "on": True, "changes": {"direct_excitation": 7}},
+            "Direct excitation is a share",
+        ),
+    ],
+)
+def test_a_refused_value_is_called_by_the_name_of_its_field(page, asked, typed, called):
+    assert page.reply(asked, **typed)["error"].startswith(called)

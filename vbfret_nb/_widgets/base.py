@@ -21,7 +21,7 @@ from . import codec
 from .changes import ChangeRelay
 from .panel import REQUESTS, Link, Panel, Request
 from .picture import Picture
-from .remarks import remarks
+from .remarks import refusal, remarks
 from .shell import AnalysisPanel, ShellPanel
 
 _STATIC = Path(__file__).parent / "static"
@@ -178,7 +178,7 @@ class AnalysisWidget(anywidget.AnyWidget):
             except KeyboardInterrupt:
                 outcome["error"] = "The kernel was interrupted before this was done."
             except Exception as error:
-                outcome["error"] = plain_message(error)
+                outcome["error"] = refusal(plain_message(error))
         return outcome | {"warnings": remarks(warnings)}
 
     def _reply(self, request: dict[str, Any], outcome: dict[str, Any]) -> None:

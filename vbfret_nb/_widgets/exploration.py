@@ -70,7 +70,7 @@ class Exploration:
     @property
     def cannot_pin(self) -> str | None:
         if self.is_shared:
-            return "All traces share one K in this kind of fit, so one cannot have its own."
+            return "In this kind of fit all traces share their states, so one cannot be pinned."
         if self.prior is not None:
             return "This fit is a preview. Refit all traces with its prior, or reset the prior."
         return None

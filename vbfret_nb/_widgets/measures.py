@@ -55,8 +55,12 @@ WORDS = {
         )
         for name in MEASURES
     },
-    "n_states": Measure("States", "The states that the fitted path visits.", "The fit"),
-    "margin": Measure("Margin", "How clearly the evidence picks this K, in nats.", "The fit"),
+    "n_states": Measure("States", "The number of states that the fit found.", "The fit"),
+    "margin": Measure(
+        "Lead over other numbers of states",
+        "How far its log evidence is ahead of the next best. Under 3 is a close call.",
+        "The fit",
+    ),
 }
 
 

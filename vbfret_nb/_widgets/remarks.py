@@ -7,7 +7,7 @@ import numpy as np
 
 from .._analysis import Analysis, parts_of
 from .._arrays import Bools
-from .._cautions import as_caution, renumbered
+from .._cautions import Caution, as_caution, renumbered
 
 
 class AboutTraces(NamedTuple):
@@ -18,6 +18,33 @@ class AboutTraces(NamedTuple):
 
 
 Remark = str | AboutTraces
+
+# The library begins a refusal with the argument's name, and a user knows the field's.
+_FIELDS = {
+    "frame_time": "The frame time",
+    "dark_fret": "“Dark acceptor”",
+    "background": "Background",
+    "leakage": "Leakage",
+    "direct_excitation": "Direct excitation",
+    "gamma": "Gamma",
+    "threshold": "Threshold",
+    "smooth": "Smoothing",
+    "restarts": "Restarts",
+    "seed": "Seed",
+    "states": "The number of states",
+    "max_states": "The state limit",
+    "levels": "Levels",
+    "bandwidth": "Smoothing",
+}
+
+
+def refusal(message: str) -> str:
+    """An error's message, with a typed field called what the screen calls it."""
+    caution = as_caution(message)
+    name, _, rest = caution.cause.partition(" ")
+    if name not in _FIELDS or not rest.startswith(("must ", "is ", "goes ", "(in ")):
+        return message
+    return Caution(f"{_FIELDS[name]} {rest}", caution.remedy, caution.traces)
 
 
 def remarks(messages: Iterable[str], kept: Bools | None = None) -> list[Remark]:

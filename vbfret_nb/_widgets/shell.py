@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .._analysis import KINDS, Analysis, Job, number_of
 from .codec import Reply
 from .panel import REQUESTS, Link, Panel, Request, request
-from .remarks import Remark, remarks
+from .remarks import Remark, refusal, remarks
 
 
 class AnalysisPanel(Panel):
@@ -37,7 +37,7 @@ class JobNews(Reply):
         self.state: str = job.state
         self.stage: str = job.stage
         self.fraction: float = job.fraction
-        self.error: str | None = job.error
+        self.error: str | None = job.error and refusal(job.error)
         self.warnings: list[Remark] = remarks(job.warnings)
 
 

@@ -96,7 +96,9 @@ class TraceBrowserPanel(Panel):
     @request
     def step_transition(self, by: int) -> None:
         if self.analysis.selection is None:
-            raise InputError("No transitions are selected. Drag a box round a peak of the TDP.")
+            raise InputError(
+                "No transitions are selected. Drag a box round a peak of the transition density."
+            )
         self.analysis.step_transition(by)
 
     def _ml_fit(self, view: TraceView) -> TraceFit | None:

@@ -37,14 +37,14 @@ function hint(text: string): HTMLElement {
 class Explorer {
   private readonly label = h("span", "vb-title vb-tail vb-grow");
   private readonly scoresTitle = h("span");
-  private readonly legend = h("span", "vb-hint", swatch("ml"), "ML likelihood");
+  private readonly legend = h("span", "vb-hint", swatch("ml"), "maximum likelihood");
   private readonly fitTitle = h("span");
   private readonly fitNote: Cautions;
   private readonly tables = h("div", {
     class: "vb-tables",
     tabindex: 0,
     role: "region",
-    "aria-label": "Posterior",
+    "aria-label": "States",
   });
   private readonly placeholder = new Placeholder();
   private readonly cards: HTMLElement;
@@ -54,7 +54,7 @@ class Explorer {
   private readonly pin: Button;
 
   constructor(private readonly host: Host) {
-    this.scores = new ColumnPlot(host, "Evidence against K", (k) =>
+    this.scores = new ColumnPlot(host, "Evidence for each number of states", (k) =>
       host.act("evidence_explorer.show", { k }),
     );
     this.fit = new Plot(host, "The trace with the path of the K on show", [4, 1, 0, 0]);
@@ -71,9 +71,9 @@ class Explorer {
         this.scores.el,
       ),
       card("fit", [this.fitTitle, this.fitNote.el], this.fit.el),
-      card("prior", ["Prior", hint("refits this trace")], this.prior.el),
+      card("prior", ["Prior assumptions", hint("refits this trace")], this.prior.el),
       this.tallyCard(),
-      card("posterior", ["Posterior", hint("with 95 % credible intervals")], this.tables),
+      card("posterior", ["States", hint("with 95 % intervals")], this.tables),
     );
     host.el.append(this.toolbar(), h("div", "vb-stage", this.cards, this.placeholder.el));
     this.placeholder.show("Loading…");
@@ -106,8 +106,13 @@ class Explorer {
   private showPin(exploration: Explored | null): void {
     const isPinned = exploration !== null && exploration.pinned === exploration.k;
     const suffix = exploration ? ` K = ${exploration.k}` : "";
-    if (isPinned) this.pin.relabel(`Unpin${suffix}`, "Let the evidence choose K again (P)");
-    else this.pin.relabel(`Pin${suffix}`, "Use this K for this trace in every result (P)");
+    if (isPinned)
+      this.pin.relabel(`Unpin${suffix}`, "Let the evidence choose the number of states again (P)");
+    else
+      this.pin.relabel(
+        `Pin${suffix}`,
+        "Use this number of states for this trace in every result (P)",
+      );
     this.pin.press(isPinned);
     this.pin.disable(exploration ? exploration.cannotPin : "There is no fit to pin.");
   }

@@ -22,7 +22,8 @@ function name(state: number): HTMLElement {
 
 export function posteriorTable(states: StateRow[], isFret: boolean): HTMLElement {
   const format: Format = isFret ? decimals : (value) => significant(value, 4);
-  const title = "Probability per frame. It includes the prior's counts, and is not a rate.";
+  const title =
+    "The chance of this transition in one frame. It leans on the prior, and is not a rate.";
   const destinations = states.map((_, state) => h("span", { title }, "P(to ", name(state), ")"));
   const rows = states.map(({ level, noise, occupancy, transitions }, state) => [
     name(state),

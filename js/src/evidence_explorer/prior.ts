@@ -9,12 +9,15 @@ import type { Explored, PriorValues } from "../shared/wire";
 type Name = keyof PriorValues;
 
 const SLIDERS: Record<Name, [label: string, hint: string]> = {
-  mean: ["Level", "The level that a state is expected to have (mean)"],
-  beta: ["Level weight", "How many frames that expectation is worth (beta)"],
-  sigma: ["Noise σ", "The noise that a state is expected to have: 1 / √(v W)"],
-  v: ["Noise weight", "How many frames that expectation is worth (v)"],
-  stay: ["Stay count", "Imagined frames in which a molecule stays in its state (stay)"],
-  transition: ["Jump count", "Imagined transitions to each other state (transition)"],
+  mean: ["Level", "The level that a state is expected to have"],
+  beta: ["Level weight", "How many frames that expectation is worth"],
+  sigma: ["Noise σ", "The noise that a state is expected to have"],
+  v: ["Noise weight", "How many frames that expectation is worth"],
+  stay: ["Dwell weight", "Imagined frames without a transition. More favours long dwells"],
+  transition: [
+    "Jump weight",
+    "Imagined transitions to each other state. More favours short dwells",
+  ],
 };
 
 /** Each slider reaches well to both sides of the fitted prior, whatever the signal's unit. */

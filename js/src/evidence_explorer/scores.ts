@@ -17,7 +17,7 @@ function signed(nats: number, decimals = Math.abs(nats) < 100 ? 1 : 0): string {
 function describe({ evidence, likelihood }: Score): string {
   const parts = [
     `Log evidence ${fixed(evidence, 1)}`,
-    likelihood !== null && `ML log likelihood ${fixed(likelihood, 1)}`,
+    likelihood !== null && `Maximum log likelihood ${fixed(likelihood, 1)}`,
   ];
   return parts.filter(Boolean).join("\n");
 }
@@ -65,7 +65,7 @@ export function showScores(plot: ColumnPlot, exploration: Explored): void {
     "K, states in the model",
     {
       range,
-      label: "Nats from the best",
+      label: "Log evidence, from the best",
       size: 44,
       ticks: [0, ...ticks].map(squeeze).filter((tick) => tick > range[0] && tick < range[1]),
       format: (height) =>

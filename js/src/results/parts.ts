@@ -75,7 +75,7 @@ export type Typed = number | number[] | string | null;
 export function parse(text: string): Typed {
   const numbers = text
     .replaceAll("−", "-")
-    .split(/[\s,;]+/)
+    .split(/[\s,;[\]]+/)
     .filter(Boolean)
     .map(Number);
   if (!numbers.length) return null;

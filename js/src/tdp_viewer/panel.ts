@@ -11,7 +11,7 @@ import { type Box, DensityMap } from "./map";
 import { PeakView } from "./peak";
 import type { Scale } from "./shading";
 
-const TITLES = { raw: "ME", ml: "ML", cleaned: "ME, cleaned" };
+const TITLES = { raw: "Raw fits", ml: "Maximum likelihood", cleaned: "Cleaned of blur" };
 const KINDS = ["raw", "ml", "cleaned"] as const;
 const ML = { result: "ml" };
 type Kind = (typeof KINDS)[number];
@@ -45,15 +45,17 @@ class Viewer {
     const hint = "The width of the smoothing, in FRET";
     const format = (share: number) => significant(share * this.span, 2);
     const options = { min: 0.003, max: 0.08, log: true, step: 0.02, hint, format };
-    this.bandwidth = slider("Bandwidth", options, this.latestOnly());
+    this.bandwidth = slider("Smoothing", options, this.latestOnly());
     this.automatic = new Button(
       "Auto",
       () => host.act("tdp_viewer.set_bandwidth", { bandwidth: null }),
       {
-        hint: "Choose the bandwidth from the data",
+        hint: "Choose the smoothing from the data",
       },
     );
-    this.fitMl = new Button("Fit by ML", () => host.act("shell.start", ML), { kind: "primary" });
+    this.fitMl = new Button("Fit by maximum likelihood", () => host.act("shell.start", ML), {
+      kind: "primary",
+    });
     this.cancelMl = new Button("Cancel", () => host.act("shell.cancel", ML));
     host.el.append(this.toolbar(), this.board.el);
     this.refresh = host.follow("tdp_viewer.maps", (data) => this.show(data), {
@@ -129,7 +131,8 @@ class Viewer {
     const { placeholder } = this.maps.ml;
     const { job } = status;
     if (job?.state !== "running") {
-      const why = job?.error ?? status.outdated ?? "Maximum likelihood, five states a trace.";
+      const why =
+        job?.error ?? status.outdated ?? "The older method, with five states in each trace.";
       placeholder.show(status.outdated ? "Outdated" : "Not fitted yet", why, this.fitMl.el);
     } else if (placeholder.el.contains(this.cancelMl.el)) {
       // Only the text changes, so that a click on Cancel is not lost.
@@ -149,7 +152,7 @@ class Viewer {
       [
         { value: "linear", label: "Linear" },
         { value: "root", label: "Root", hint: "Square root" },
-        { value: "log", label: "Log", hint: "Three decades" },
+        { value: "log", label: "Log", hint: "Logarithmic, over a factor of 1,000" },
       ],
       (value) => {
         this.scale = value;
@@ -157,7 +160,7 @@ class Viewer {
       },
     );
     scale.set(this.scale);
-    const compare = toggle("Compare ME, ML and cleaned", (on) => {
+    const compare = toggle("Compare three kinds of fit", (on) => {
       this.compare = on;
       this.refresh();
     });

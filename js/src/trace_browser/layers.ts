@@ -11,7 +11,7 @@ const LAYERS = {
   fret: ["FRET", "line", "The measured signal"],
   path: ["Path", "line", "The most probable sequence of states"],
   bands: ["States", "box", "Each state's level, plus and minus its noise"],
-  ml: ["ML", "line", "The path of a maximum-likelihood fit, to compare (M)"],
+  ml: ["Max. likelihood", "line", "The path of a maximum-likelihood fit, to compare (M)"],
   moved: ["Moved", "dot", "Frames that blur cleaning moved, from the ring to the dot"],
 } as const;
 

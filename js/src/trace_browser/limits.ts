@@ -67,7 +67,6 @@ export class Limits {
   choose(name: string): void {
     this.choice.value = name;
     this.hint.textContent = this.measures[name]?.hint ?? "";
-    this.choice.title = `In Python: ${name}`;
     this.showEnds();
     this.refresh();
     this.onChoice();

@@ -285,7 +285,11 @@ class Browser {
         run: (key) => viewport.pan((key.endsWith("Left") ? -0.25 : 0.25) * viewport.span),
       },
       { keys: ["0", "Double-click"], help: "Show the whole trace", run: () => viewport.reset() },
-      { keys: ["M"], help: "Show or hide the ML path", run: () => this.layers.toggle("ml") },
+      {
+        keys: ["M"],
+        help: "Show or hide the maximum-likelihood path",
+        run: () => this.layers.toggle("ml"),
+      },
     ]);
   }
 }

@@ -21,7 +21,7 @@ export class Readout {
       direct: "Direct",
       fret: trace.signal,
       path: "Path",
-      ml: "ML",
+      ml: "Max. likelihood",
     };
     const { low, high } = slab.channels.path ?? {};
     const state = trace.states.find(

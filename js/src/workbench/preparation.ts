@@ -15,7 +15,12 @@ const FACTORS = [
     "0",
     "Acceptor signal without FRET, as a share; or auto",
   ],
-  ["gamma", "Gamma", "1", "What the donor is multiplied by; or auto"],
+  [
+    "gamma",
+    "Gamma",
+    "1",
+    "The factor on the donor that evens out the two dyes' brightness; or auto",
+  ],
 ] as const;
 
 const RULES = [

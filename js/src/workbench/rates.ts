@@ -25,8 +25,8 @@ import { jumpCell, rateCells, stateCell } from "./rate_table";
 export const rates: Panel = { name: "rates", render: (host) => new Rates(host) };
 
 const METHODS = [
-  { value: "likelihood", label: "Likelihood of all dwells" },
-  { value: "paper", label: "Exponential fit, as the paper" },
+  { value: "likelihood", label: "All dwells, also cut ones" },
+  { value: "paper", label: "Exponential fit (Bronson 2009)" },
 ];
 
 const BLEACHED = [
@@ -146,7 +146,7 @@ function ratesTable({ rows, unit }: RatesState): HTMLElement {
     fixed(jump.transitions, 0),
   ];
   return table(
-    ["Transition", `Rate (${rateUnit(unit)})`, "95 % interval", "Seen"],
+    ["Transition", `Rate (${rateUnit(unit)})`, "95 % interval", "Times seen"],
     rows.map(cells),
   );
 }
@@ -185,7 +185,7 @@ function exponentialsTable({ exponentials, unit }: RatesState): HTMLElement {
     ];
   };
   return table(
-    ["Dwells in", "Exponentials", `τ (${timeUnit(unit)})`, "Amplitude"],
+    ["Dwells in", "Exponentials", `Time constant (${timeUnit(unit)})`, "Amplitude"],
     exponentials.map(cells),
   );
 }

@@ -13,7 +13,7 @@ import type { Marks, SetupState } from "../shared/wire";
 import { PreparationForm } from "./preparation";
 
 const METHODS = [
-  ["me", "Each trace alone (vbFRET)", "The evidence picks each one's states."],
+  ["me", "Each trace alone (vbFRET)", "Each gets as many states as it supports."],
   ["hierarchical", "Hierarchical", "Shared states; molecules may differ."],
   ["consensus", "Consensus", "One model for all molecules."],
 ] as const;
@@ -47,7 +47,7 @@ class Setup {
   private readonly restarts = this.setting(
     "restarts",
     "Restarts",
-    "Starts to try for each number of states",
+    "How often each fit is begun afresh. More is slower, and less often misses the best fit",
   );
   private readonly seed = this.setting("seed", "Seed", "The same seed gives the same result");
   private readonly preparation: PreparationForm;

@@ -19,7 +19,7 @@ export interface Tab {
 const CONNECTIONS = [
   { value: "all", label: "All" },
   { value: "chain", label: "Neighbours only" },
-  { value: "scheme", label: "As on show" },
+  { value: "scheme", label: "As in the diagram" },
 ];
 const WANDER = [
   { value: "null", label: "Auto" },
@@ -60,6 +60,8 @@ export class Settings {
   constructor() {
     this.wander.el.title =
       "Whether a level drifts within one molecule. On Auto, the evidence decides.";
+    this.balance.el.title =
+      "Allow only rates that hold at equilibrium, with no net flow round a cycle.";
   }
 
   offer(view = this.view): void {

@@ -7,6 +7,9 @@ import { fixed, percent, significant } from "../../shared/format";
 import type { Drawing, Jump, Mechanism, Rival } from "../../shared/wire";
 import { jumpCell, rateCells, stateCell } from "../rate_table";
 
+const EVIDENCE =
+  "How well the data support a model. Higher is better; a gap under 3 is a close call.";
+
 /** States that share a level need their numbers to be told apart. */
 export function prefixOf({ ranks, levels }: Drawing, state: number): string {
   return levels.length < ranks.length ? `${state}: ` : "";
@@ -70,7 +73,7 @@ export function evidenceTable(
   name: (rival: Rival, place: number) => Child = (rival) => withArrows(rival.name),
 ): HTMLElement {
   const base = rivals.find(({ chosen }) => chosen)?.logEvidence ?? 0;
-  const why = "Its levels overlap, or an exchange within a frame poses as a level";
+  const why = "Its levels overlap, or one of them is only an exchange too fast for the camera";
   const rows = rivals.map((rival, place) => {
     const lead = rival.logEvidence - base;
     const outcome = rival.chosen ? "chosen" : `${lead > 0 ? "+" : ""}${fixed(lead, 1)}`;
@@ -86,7 +89,10 @@ export function evidenceTable(
       ),
     ];
   });
-  const element = table([heading, "Log evidence", "Against the chosen"], rows);
+  const element = table(
+    [heading, h("span", { title: EVIDENCE }, "Log evidence"), "Against the chosen"],
+    rows,
+  );
   element.classList.add("vb-rivals");
   return element;
 }
