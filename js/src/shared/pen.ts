@@ -79,6 +79,20 @@ export class Pen {
     this.context.fillRect(left, top, Math.max(1, this.x(x1) - left), this.y(y0) - top);
   }
 
+  /** The area between two curves, where both are known. */
+  band(xs: Values, low: Values, high: Values, colour: string, alpha: number): void {
+    const known = Array.from(xs, (_, i) => i).filter((i) =>
+      Number.isFinite((low[i] as number) + (high[i] as number)),
+    );
+    const edge = (ys: Values, i: number) =>
+      this.context.lineTo(this.x(xs[i] as number), this.y(ys[i] as number));
+    this.context.beginPath();
+    for (const i of known) edge(high, i);
+    for (const i of known.reverse()) edge(low, i);
+    this.fillWith(colour, alpha);
+    this.context.fill();
+  }
+
   dots(xs: Values, ys: Values, colour: string, radius = 3, hollow = false): void {
     const { context } = this;
     context.beginPath();

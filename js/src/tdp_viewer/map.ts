@@ -1,7 +1,8 @@
 /** One transition density, with its colour bar and the box of selected transitions. */
 
+import "./map.css";
 import { tile } from "../results/parts";
-import { Placeholder } from "../shared/controls";
+import { Placeholder, segmented } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import { count, significant } from "../shared/format";
 import type { Host } from "../shared/host";
@@ -22,6 +23,20 @@ export interface Look {
   scale: Scale;
 }
 
+export function scaleChoice(first: Scale, onChange: (scale: Scale) => void): HTMLElement {
+  const scale = segmented<Scale>(
+    "Colour scale",
+    [
+      { value: "linear", label: "Linear" },
+      { value: "root", label: "Root", hint: "Square root" },
+      { value: "log", label: "Log", hint: "Logarithmic, over a factor of 1,000" },
+    ],
+    onChange,
+  );
+  scale.set(first);
+  return h("div", "vb-field", h("span", "", "Scale"), scale.el);
+}
+
 export class DensityMap {
   readonly el: HTMLElement;
   readonly placeholder = new Placeholder();
@@ -36,12 +51,13 @@ export class DensityMap {
   private readonly ticks = h("div", "vb-ramp");
   private box: Box | null = null;
 
-  constructor(host: Host, area: string, title: string, onBox: (box: Box) => void) {
+  constructor(host: Host, area: string, title: string, onBox?: (box: Box) => void) {
     this.plot = new Plot(host, `Transition density: ${title}`, [6, 8, 0, 0]);
     this.plot.over.append(this.brush);
     const bar = h("div", { class: "vb-colour-bar", title: "Probability density" }, this.ticks);
     const stage = h("div", "vb-map", h("div", "vb-square", this.plot.el, bar), this.placeholder.el);
-    this.el = tile(area, [h("span", "vb-row", title, this.inUse), this.tally], stage);
+    this.el = tile(area, [h("span", { class: "vb-row", title }, h("span", "vb-clip", title), this.inUse), this.tally], stage);
+    if (!onBox) return;
     this.plot.onDrag(() => ({
       move: (from, to) => this.place(boxBetween(from, to)),
       end: (from, to) => onBox(boxBetween(from, to)),

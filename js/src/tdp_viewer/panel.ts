@@ -2,12 +2,12 @@
 import type { Absence, Image, JobStatus, Maps } from "../shared/wire";
 import "./panel.css";
 import { Board, VIEW_ONLY } from "../results/parts";
-import { Button, type Control, segmented, slider, toggle } from "../shared/controls";
+import { Button, type Control, slider, toggle } from "../shared/controls";
 import { h } from "../shared/dom";
 import { percent, significant } from "../shared/format";
 import type { Host, Panel } from "../shared/host";
 import { helpButton } from "../shared/shell";
-import { type Box, DensityMap } from "./map";
+import { type Box, DensityMap, scaleChoice } from "./map";
 import { PeakView } from "./peak";
 import type { Scale } from "./shading";
 
@@ -147,25 +147,15 @@ class Viewer {
   }
 
   private toolbar(): HTMLElement {
-    const scale = segmented<Scale>(
-      "Colour scale",
-      [
-        { value: "linear", label: "Linear" },
-        { value: "root", label: "Root", hint: "Square root" },
-        { value: "log", label: "Log", hint: "Logarithmic, over a factor of 1,000" },
-      ],
-      (value) => {
-        this.scale = value;
-        this.paint();
-      },
-    );
-    scale.set(this.scale);
+    const scaling = scaleChoice(this.scale, (value) => {
+      this.scale = value;
+      this.paint();
+    });
     const compare = toggle("Compare three kinds of fit", (on) => {
       this.compare = on;
       this.refresh();
     });
     const smoothing = h("div", "vb-row", this.bandwidth.el, this.automatic.el);
-    const scaling = h("div", "vb-field", h("span", "", "Scale"), scale.el);
     return h(
       "div",
       "vb-bar",

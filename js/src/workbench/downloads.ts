@@ -6,7 +6,7 @@ import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
 import type { Given } from "../shared/requests";
 import type { FigureLook, NamedFile, Offers } from "../shared/wire";
-import { download } from "./leaving";
+import { download, reportButton } from "./leaving";
 import { LookFields } from "./look";
 
 export const downloads: Panel = { name: "downloads", render: (host) => new Downloads(host) };
@@ -24,7 +24,7 @@ const CONTENTS = {
 };
 const UNRELATED = ["job", "saved", "history", "visible", "selection"];
 
-type Download = "downloads.figure" | "downloads.table" | "downloads.archive" | "downloads.report";
+type Download = "downloads.figure" | "downloads.table" | "downloads.archive";
 
 class Downloads {
   private readonly list = h("div", { class: "vb-figures", role: "group", "aria-label": "Figures" });
@@ -35,10 +35,7 @@ class Downloads {
   private readonly figures = new Map<string, Button>();
   private readonly tables = new Map<string, Button>();
   private readonly fields = new LookFields((look) => this.setLook(look));
-  private readonly report = new Button("Report", () => this.fetch("downloads.report"), {
-    icon: "download",
-    hint: "One HTML file with the findings, cautions, figures and methods",
-  });
+  private readonly report: Button;
   private readonly formats: Button[];
   private readonly bundles: Button[];
   private readonly ticks = Object.keys(CONTENTS).map((value, i) =>
@@ -51,6 +48,7 @@ class Downloads {
   private unanswered = 0;
 
   constructor(private readonly host: Host) {
+    this.report = reportButton(host);
     this.formats = ["png", "svg", "pdf"].map((format) => {
       const fetch = () => this.fetch("downloads.figure", { name: this.chosen, format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });

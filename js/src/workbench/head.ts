@@ -7,6 +7,7 @@ import type { Host } from "../shared/host";
 import { travel } from "../shared/shell";
 import type { HeadStatus, JobNews } from "../shared/wire";
 import { saveDialog, scriptDialog } from "./leaving";
+import { ConditionSwitch } from "./study";
 
 export class Head {
   readonly el: HTMLElement;
@@ -18,6 +19,7 @@ export class Head {
   private readonly progress: HTMLElement;
   private readonly undo: Button;
   private readonly redo: Button;
+  private readonly switcher: ConditionSwitch;
 
   constructor(host: Host, onOpen: () => void) {
     const quiet = { kind: "quiet", compact: "narrow" } as const;
@@ -26,10 +28,12 @@ export class Head {
     this.progress = h("div", "vb-row vb-progress", this.stage, this.bar, this.share, cancel.el);
     this.undo = new Button("Undo", () => travel(host, "undo"), { ...iconOnly, icon: "undo" });
     this.redo = new Button("Redo", () => travel(host, "redo"), { ...iconOnly, icon: "redo" });
+    this.switcher = new ConditionSwitch(host);
     this.el = h(
       "div",
       "vb-row vb-top",
       new Button("Open", onOpen, { ...quiet, icon: "folder" }).el,
+      this.switcher.el,
       h("div", "vb-row vb-grow vb-subject", this.title, this.facts),
       this.progress,
       this.undo.el,
@@ -43,12 +47,16 @@ export class Head {
   show(status: HeadStatus): void {
     const { marks, frameTime, file, unsaved } = status;
     this.title.textContent = this.title.title = status.title;
+    this.switcher.show(status);
+    const saving = unsaved ? "not saved" : file && `saved as ${file}`;
     const facts = [
+      // In a study the line is short of room, and this must not be what is cut off.
+      status.conditions.length > 0 && saving,
       marks.acceptedOnly
         ? `only the ${fixed(marks.accepted, 0)} accepted in use`
         : marks.rejected > 0 && `${fixed(marks.rejected, 0)} rejected`,
       frameTime === null ? "no frame time" : `${Number(frameTime.toPrecision(4))} s per frame`,
-      unsaved ? "not saved" : file && `saved as ${file}`,
+      !status.conditions.length && saving,
     ];
     this.facts.textContent = this.facts.title = facts.filter(Boolean).join(" · ");
     this.showTravel(this.undo, "Undo", status.undo);

@@ -15,6 +15,22 @@ export function download({ name, content }: NamedFile | { name: string; content:
   setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
 }
 
+export function reportButton(host: Host): Button {
+  const fetch = async () => {
+    button.relabel("Writing…");
+    const file = await host.act("downloads.report");
+    button.relabel("Report");
+    if (file) download(file);
+  };
+  const hint = "One HTML file with the findings, cautions, figures and methods";
+  const button = new Button("Report", fetch, { icon: "download", hint });
+  return button;
+}
+
+function subjectOf(host: Host): string {
+  return host.el.hasAttribute("data-study") ? "study" : "analysis";
+}
+
 export async function saveDialog(host: Host): Promise<void> {
   const offered = await host.act("workbench.save_path");
   if (offered === undefined) return;
@@ -45,7 +61,7 @@ export async function saveDialog(host: Host): Promise<void> {
   const about = "One file on the server holds the raw traces, all your choices and the results.";
   const close = openDialog(
     host,
-    "Save the analysis",
+    `Save the ${subjectOf(host)}`,
     h("p", "vb-hint", about),
     h("div", "vb-row", path, save.el),
     remark,
@@ -61,14 +77,14 @@ export async function scriptDialog(host: Host): Promise<void> {
   });
   const status = h("span", { class: "vb-grow vb-hint", role: "status" }, "Writing the script…");
   const buttons = h("div", "vb-row", status);
-  const close = openDialog(host, "This analysis as Python", code, buttons);
+  const close = openDialog(host, `This ${subjectOf(host)} as Python`, code, buttons);
   const script = await host.act("workbench.script");
   if (!script) return close();
   const [name, text] = script;
   code.value = text;
   const copy = async () => {
     status.textContent = (await copied(code))
-      ? "Copied. Paste it into a cell or a file to repeat the analysis."
+      ? `Copied. Paste it into a cell or a file to repeat the ${subjectOf(host)}.`
       : "The browser did not allow copying. Press Copy, or Ctrl+C.";
   };
   buttons.append(

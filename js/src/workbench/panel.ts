@@ -10,6 +10,7 @@ import type { Host, Panel } from "../shared/host";
 import { onBrowse } from "../shared/shell";
 import { tdpViewer } from "../tdp_viewer/panel";
 import { traceBrowser } from "../trace_browser/panel";
+import { compare } from "./compare/panel";
 import { downloads } from "./downloads";
 import { Head } from "./head";
 import { kinetics } from "./kinetics/panel";
@@ -34,11 +35,9 @@ class Workbench {
 
   constructor(private readonly host: Host) {
     this.head = new Head(host, () => this.startOpening(false));
-    const hint = "Fit every trace, with the settings in the Data tab";
     this.fit = new Button("Fit", () => host.act("setup.fit"), {
       icon: "play",
       kind: "primary",
-      hint,
     });
     this.closeButton = new Button("Back", () => this.showOpenPage(false), { icon: "left" });
     this.openPage = host.mount(opening(this.closeButton.el, () => this.showOpenPage(false)));
@@ -71,6 +70,7 @@ class Workbench {
       Blur: blurToggle,
       Rates: rates,
       Kinetics: kinetics,
+      Compare: compare,
       Export: downloads,
     };
     for (const [name, panel] of Object.entries(panels)) {
@@ -83,13 +83,18 @@ class Workbench {
     this.status = status;
     this.closeButton.el.hidden = !status;
     if (!status) return void this.showOpenPage(true);
+    const isStudy = status.conditions.length > 0;
     if (status.key !== earlier?.key) {
+      this.host.el.toggleAttribute("data-study", isStudy);
+      this.tabs.offer("Compare", isStudy);
+      const fitted = isStudy ? "every trace of every condition" : "every trace";
+      this.fit.relabel(isStudy ? "Fit all" : "Fit", `Fit ${fitted}, with the settings in the Data tab`);
       this.tabs.show(status.fitted ? "Traces" : "Data");
       this.showOpenPage(false);
     } else {
       const told = new Set(earlier.ended.map((job) => job.number));
       for (const job of status.ended) if (!told.has(job.number)) this.report(job);
-      if (status.fitted && !earlier.fitted) this.showFirstFit();
+      if (status.fitted && !earlier.fitted && status.condition === earlier.condition) this.showFirstFit();
     }
     this.head.show(status);
     this.clean.set(status.cleaned);

@@ -21,6 +21,7 @@ import { Plot } from "../shared/plot";
 import type { Args } from "../shared/requests";
 import type { Absence, Exponential, Jump, RatesState } from "../shared/wire";
 import { jumpCell, rateCells, stateCell } from "./rate_table";
+import { reach } from "./study";
 
 export const rates: Panel = { name: "rates", render: (host) => new Rates(host) };
 
@@ -91,6 +92,7 @@ class Rates {
       field("Levels", this.levels.el),
       this.bleached.el,
       this.bleaching.el,
+      reach("all conditions"),
     );
     host.el.append(bar, this.board.el);
     this.refresh = host.follow("rates.state", (state) => this.show(state), { ignore: VIEW_ONLY });

@@ -11,6 +11,7 @@ import type { Given, Name } from "../shared/requests";
 import { type Browsing, browse } from "../shared/shell";
 import type { Marks, SetupState } from "../shared/wire";
 import { PreparationForm } from "./preparation";
+import { reach } from "./study";
 
 const METHODS = [
   ["me", "Each trace alone (vbFRET)", "Each gets as many states as it supports."],
@@ -74,19 +75,19 @@ class Setup {
       host,
       tile(
         "data",
-        ["Data", this.reread.el],
+        ["Data", reach("this condition"), this.reread.el],
         h("div", "vb-scroll", this.size, time, this.timing, this.detected),
       ),
       tile("histogram", ["FRET of the frames to be fitted"], plot.el),
       tile(
         "prepare",
-        ["Preparation"],
+        ["Preparation", reach("all conditions")],
         h("div", "vb-scroll vb-form", this.preparation.el, this.prepared),
       ),
-      tile("sort", ["Sorting", this.kept], this.marks, this.waysToSort()),
+      tile("sort", ["Sorting", reach("this condition"), this.kept], this.marks, this.waysToSort()),
       tile(
         "fit",
-        ["Fit settings"],
+        ["Fit settings", reach("all conditions")],
         h(
           "div",
           "vb-scroll vb-form",

@@ -29,6 +29,10 @@ export class Tabs<Name extends string> {
     this.tabs.set(name, { tab, page });
   }
 
+  offer(name: Name, isOffered: boolean): void {
+    this.tabs.get(name)?.tab.toggleAttribute("hidden", !isOffered);
+  }
+
   show(wanted: Name): void {
     this.current = wanted;
     for (const [name, { tab, page }] of this.tabs) {
@@ -40,7 +44,7 @@ export class Tabs<Name extends string> {
 
   /** Returns the tab that is now shown. */
   step(by: number): HTMLElement | undefined {
-    const names = [...this.tabs.keys()];
+    const names = [...this.tabs].flatMap(([name, { tab }]) => (tab.hidden ? [] : name));
     const name = names.at((names.indexOf(this.current as Name) + by) % names.length) as Name;
     this.show(name);
     return this.tabs.get(name)?.tab;

@@ -11,6 +11,8 @@ const PIECE = 4_000_000;
 interface Batch {
   files: File[];
   folder?: string;
+  /** The subfolder of each file, if they are to be the conditions of a study. */
+  subfolders?: string[];
   /** Subfolders, which are not read. */
   skipped: number;
 }
@@ -74,7 +76,7 @@ export class Uploader {
     }
   }
 
-  private async send({ files, folder, skipped }: Batch): Promise<void> {
+  private async send({ files, folder, subfolders, skipped }: Batch): Promise<void> {
     if (!this.progress.hidden) return;
     this.showSending(true);
     try {
@@ -83,6 +85,7 @@ export class Uploader {
       await this.host.request("opening.begin_upload", {
         title,
         files: files.map((f) => [f.name, f.size]),
+        subfolders: subfolders ?? null,
       });
       if (await this.stream(files)) {
         this.onUploaded(await this.host.request("opening.finish_upload"));
@@ -117,28 +120,53 @@ export class Uploader {
   }
 }
 
-/** As on the server, a folder means the files directly in it. */
-function picked(all: File[]): Batch {
-  const parts = (file: File) => file.webkitRelativePath.split("/");
-  const deeper = new Set(
-    all.filter((file) => parts(file).length > 2).map((file) => parts(file)[1]),
-  );
-  const files = all.filter((file) => parts(file).length <= 2);
-  return { files, folder: (all[0] && parts(all[0])[0]) || undefined, skipped: deeper.size };
+/** A file, after the folders that lead to it from what was chosen. */
+type Placed = [string[], File];
+
+/**
+ * As on the server, a folder means the files directly in it. But where most files lie in two or
+ * more subfolders, those come along, to be opened as a study.
+ */
+function batchOf(all: Placed[], folder?: string): Batch {
+  const at = (depth: number) => all.filter(([path]) => path.length === depth);
+  const distinct = (some: Placed[]) => new Set(some.map(([path]) => path.join("/"))).size;
+  const [top, inner] = [at(0), at(1)];
+  const isStudy = distinct(inner) > 1 && inner.length > top.length;
+  const taken = isStudy ? [...top, ...inner] : top;
+  const depth = isStudy ? 2 : 1;
+  const left = all.filter(([path]) => path.length >= depth);
+  return {
+    files: taken.map(([, file]) => file),
+    folder,
+    subfolders: isStudy ? taken.map(([path]) => path[0] ?? "") : undefined,
+    skipped: distinct(left.map(([path, file]) => [path.slice(0, depth), file])),
+  };
 }
 
+function picked(all: File[]): Batch {
+  const parts = (file: File) => file.webkitRelativePath.split("/");
+  const placed = all.map((file): Placed => [parts(file).slice(1, -1), file]);
+  return batchOf(placed, (all[0] && parts(all[0])[0]) || undefined);
+}
+
+/** Several folders that are dropped together stay apart, as the subfolders of one would. */
 async function dropped(transfer: DataTransfer): Promise<Batch> {
-  const entries = [...transfer.items].map((item) => item.webkitGetAsEntry());
-  const folders = entries.filter((entry) => entry?.isDirectory) as FileSystemDirectoryEntry[];
-  if (!folders.length) return { files: [...transfer.files], skipped: 0 };
-  const inside = (await Promise.all(folders.map(contents))).flat();
-  const leaves = [...entries, ...inside].filter((entry) => entry?.isFile) as FileSystemFileEntry[];
-  const read = (entry: FileSystemFileEntry) => new Promise<File>((ok, no) => entry.file(ok, no));
-  return {
-    files: await Promise.all(leaves.map(read)),
-    folder: folders.length === 1 ? folders[0]?.name : undefined,
-    skipped: inside.filter((entry) => entry.isDirectory).length,
+  const entries = [...transfer.items].flatMap((item) => item.webkitGetAsEntry() ?? []);
+  const [folder, ...others] = entries.filter((entry) => entry.isDirectory);
+  if (!folder) return { files: [...transfer.files], skipped: 0 };
+  if (others.length) return batchOf(await placedIn(entries, []));
+  const inside = await contents(folder as FileSystemDirectoryEntry);
+  const beside = entries.filter((entry) => entry.isFile);
+  return batchOf(await placedIn([...beside, ...inside], []), folder.name);
+}
+
+async function placedIn(entries: FileSystemEntry[], path: string[]): Promise<Placed[]> {
+  const place = async (entry: FileSystemEntry): Promise<Placed[]> => {
+    if (entry.isDirectory)
+      return placedIn(await contents(entry as FileSystemDirectoryEntry), [...path, entry.name]);
+    return [[path, await new Promise((ok, no) => (entry as FileSystemFileEntry).file(ok, no))]];
   };
+  return (await Promise.all(entries.map(place))).flat();
 }
 
 async function contents(folder: FileSystemDirectoryEntry): Promise<FileSystemEntry[]> {

@@ -165,9 +165,11 @@ class OpeningPanel(Panel):
             self._recovery(key).discard()
 
     @slow_request
-    def begin_upload(self, title: str, files: list[tuple[str, int]]) -> None:
+    def begin_upload(
+        self, title: str, files: list[tuple[str, int]], subfolders: list[str] | None = None
+    ) -> None:
         self.cancel_upload()
-        self._upload = Upload(title, files, self._upload_limit)
+        self._upload = Upload(title, files, self._upload_limit, subfolders)
 
     @slow_request
     def upload(self, piece: bytes) -> None:

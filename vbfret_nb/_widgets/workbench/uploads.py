@@ -22,9 +22,16 @@ class Upload:
     title : what to call the folder.
     files : (name, size in bytes) in the order of the stream. Names are made plain and distinct.
     limit : the most bytes in all.
+    subfolders : for each file, the name of the one that it goes in, or "" for none.
     """
 
-    def __init__(self, title: str, files: Sequence[tuple[str, int]], limit: int) -> None:
+    def __init__(
+        self,
+        title: str,
+        files: Sequence[tuple[str, int]],
+        limit: int,
+        subfolders: Sequence[str] | None = None,
+    ) -> None:
         if not files:
             raise InputError(
                 "There are no files to upload. Choose files, or a folder that has some."
@@ -38,7 +45,9 @@ class Upload:
                 f"vb.explore(upload_limit={self._left})."
             )
         self.folder = _new_folder(plain_name(title).lstrip(".") or "upload")
-        self.paths = [self.folder / name for name in _distinct([name for name, _ in files])]
+        self.paths = [
+            self.folder / path for path in _placed([name for name, _ in files], subfolders)
+        ]
         self._waiting = deque(zip(self.paths, sizes, strict=True))
         if self._left > (free := shutil.disk_usage(self.folder).free):
             self.discard()
@@ -54,8 +63,10 @@ class Upload:
         rest = memoryview(piece)
         while self._waiting and (rest or not self._waiting[0][1]):
             path, missing = self._waiting.popleft()
-            with explaining(path), path.open("ab") as file:
-                written = file.write(rest[:missing])
+            with explaining(path):
+                path.parent.mkdir(exist_ok=True)
+                with path.open("ab") as file:
+                    written = file.write(rest[:missing])
             rest = rest[written:]
             if written < missing:
                 self._waiting.appendleft((path, missing - written))
@@ -78,6 +89,19 @@ def in_words(size: float) -> str:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:,.4g} GB"
+
+
+def _placed(names: list[str], subfolders: Sequence[str] | None) -> list[Path]:
+    """Each file's path within the upload. No two files or subfolders get the same."""
+    places = list(zip(subfolders or [""] * len(names), names, strict=True))
+    within: dict[str, list[str]] = {"": []}
+    for folder, name in places:
+        within.setdefault(folder, []).append(name)
+    folders = list(within)[1:]
+    within[""] = [*folders, *within[""]]
+    plain = {folder: _distinct(members) for folder, members in within.items()}
+    renamed = {"": ""} | {folder: next(plain[""]) for folder in folders}
+    return [Path(renamed[folder], next(plain[folder])) for folder, _ in places]
 
 
 def _distinct(names: list[str]) -> Iterator[str]:

@@ -106,17 +106,7 @@ function overlay(
   colour: string,
   dots: string,
 ): void {
-  const { context } = pen;
-  const known = [...x.keys()].filter((i) =>
-    Number.isFinite((low[i] as number) + (high[i] as number)),
-  );
-  const edge = (values: Float64Array, i: number) =>
-    context.lineTo(pen.x(x[i] as number), pen.y(values[i] as number));
-  context.beginPath();
-  for (const i of known) edge(high, i);
-  for (const i of known.reverse()) edge(low, i);
-  Object.assign(context, { fillStyle: pen.colour(colour), globalAlpha: 0.2 });
-  context.fill();
+  pen.band(x, low, high, colour, 0.2);
   pen.line(x, model, colour, { width: 1.5 });
   pen.dots(x, data, dots, 1.7);
 }

@@ -5,6 +5,7 @@ import { Button, segmented } from "../../shared/controls";
 import { h } from "../../shared/dom";
 import type { Host, Panel } from "../../shared/host";
 import type { Form, JobStatus } from "../../shared/wire";
+import { reach } from "../study";
 import { Editor } from "./editor";
 import { ModelView } from "./model";
 import { PopulationsView } from "./populations";
@@ -63,7 +64,7 @@ class Kinetics {
     new SchemeView(...part("scheme"));
     new PopulationsView(...part("populations"));
     this.editor = new Editor(part("editor")[0]);
-    bar.append(...this.settings.elements);
+    bar.append(...this.settings.elements, reach("this condition"));
     this.show("model");
   }
 

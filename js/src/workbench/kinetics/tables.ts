@@ -35,7 +35,7 @@ export function withArrows(text: string): string {
   return text.replaceAll("<->", "\u00a0⇄\u00a0").replaceAll("->", "\u00a0→\u00a0");
 }
 
-function estimate(value: Rate): HTMLElement {
+export function estimate(value: Rate): HTMLElement {
   return h("span", "vb-pair", significant(value.rate), h("span", "vb-hint", intervalText(value)));
 }
 
