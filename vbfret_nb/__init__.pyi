@@ -2,6 +2,7 @@ from . import export as export
 from . import plots as plots
 from . import simulate as simulate
 from ._analysis import Analysis as Analysis
+from ._analysis import Study as Study
 from ._errors import FormatError as FormatError
 from ._errors import InputError as InputError
 from ._errors import VbfretError as VbfretError

@@ -18,11 +18,16 @@ from .parts import Parts as Parts
 from .report import report_html as report_html
 from .resuming import Checkpoints as Checkpoints
 from .saving.container import is_saved_analysis as is_saved_analysis
+from .saving.container import is_saved_study as is_saved_study
 from .saving.earlier import keeping as keeping
 from .saving.recovery import key_of as key_of
 from .selection import Selection as Selection
 from .settings import check_names as check_names
 from .settings import options_of as options_of
 from .signatures import listing as listing
+from .study.parts import StudyParts as StudyParts
+from .study.study import Study as Study
+from .study.study import StudyRecovery as StudyRecovery
+from .study.study import study_parts_of as study_parts_of
 from .view import TraceView as TraceView
 from .view import without_waiting as without_waiting

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import replace
-from functools import partial, wraps
-from operator import methodcaller
+from functools import wraps
 from pathlib import Path
 from typing import Any, Concatenate, Literal, ParamSpec, Self, TypeVar, cast
 
@@ -42,10 +41,10 @@ from .outdating import checked_name, why_outdated
 from .parts import Parts
 from .report import write_html
 from .results import Result, warn_if_outdated
-from .saving.container import read_tree
-from .saving.document import Document, blaming, document_in
+from .saving.container import ANALYSIS, read_tree
+from .saving.document import Document, blaming, document_in, read_document
 from .saving.earlier import digest_of, stamp_of
-from .saving.recovery import Draft, drafts, read_draft
+from .saving.recovery import AnalysisDraft, drafts, read_draft
 from .selection import Box, Selection
 from .settings import options_of
 from .signatures import AS_SET, listing
@@ -92,7 +91,7 @@ def _declared(signature: _Method, call: str = "") -> _Method:
     call = call or signature.__name__
 
     def ask(parts: Parts, given: dict[str, Any]) -> Any:
-        return parts.results.ask(f"{_NAMES[call]}:{given.pop('of', 'shown')}", given)
+        return parts.results.again(f"{_NAMES[call]}:{given.pop('of', 'shown')}", given)
 
     method = _handed_to(ask)(signature)
     method.__name__ = call
@@ -140,7 +139,7 @@ class Analysis(Summarised):
     def load(cls, path: PathLike) -> Self:
         """Reopen what `save` wrote."""
         file = as_path("path", path)
-        stamp, tree, analysis = stamp_of(file), read_tree(file), cls.__new__(cls)
+        stamp, tree, analysis = stamp_of(file), read_tree(file, ANALYSIS), cls.__new__(cls)
         document = document_in(tree, file)
         with blaming(file):
             analysis._parts = Parts(document)
@@ -427,7 +426,11 @@ class Analysis(Summarised):
         resamples: int = 1000,
         seed: int = 0,
     ) -> DwellRates:
-        """Rates from the dwells on the paths of ``kept_fits(of)``. See `vb.dwell_rates`."""
+        """Rates from the dwells on the paths of ``kept_fits(of)``. See `vb.dwell_rates`.
+
+        `levels`, `windows` and `bleached` stay as they were last given, here or in the workbench.
+        ``levels=None`` has them found again.
+        """
 
     def transitions(self, *, of: str = "shown") -> DataFrame:
         """The table of `vb.transitions`. Its trace numbers are positions in this analysis."""
@@ -556,12 +559,12 @@ class Analysis(Summarised):
     @property
     def unsaved(self) -> bool:
         """Whether there are edits or fits to save, or the file at `path` no longer holds them."""
-        return self._parts.files.unsaved
+        return self._parts.files.keeper.unsaved
 
     @property
     def autosave_error(self) -> str | None:
         """Why the latest autosave failed; None if it did not."""
-        return self._parts.files.autosaver.error
+        return self._parts.files.keeper.autosaver.error
 
     @property
     def fingerprint(self) -> str:
@@ -581,7 +584,7 @@ class Analysis(Summarised):
 
         Switching it off waits for the last write, and leaves the file. Saving removes it.
         """
-        self._parts.files.autosave(bool(on))
+        self._parts.files.keeper.autosave(bool(on))
 
     def tables(self) -> dict[str, DataFrame]:
         """The tables of `vb.export.tables` for the shown fits, with the rates and any models.
@@ -630,10 +633,7 @@ class Analysis(Summarised):
         """
         if name not in _LONG_CALLS:
             raise InputError(f"start runs one of {', '.join(_LONG_CALLS)}; not {name!r}.")
-        # Files are never abandoned for a later call, nor is a summary of other fits.
-        purpose = object() if name in ("save", "export", "result") else (name, options.get("of"))
-        call = methodcaller(name, *args, **options)
-        return self._parts.jobs.start(name, purpose, partial(call, self))
+        return self._parts.jobs.start_method(self, name, args, options)
 
     def __len__(self) -> int:
         return len(self.raw)
@@ -678,15 +678,20 @@ for _call in _NAMES.keys() - vars(Analysis).keys():
     setattr(Analysis, _call, _method(KINDS[_NAMES[_call]].function, "Of this analysis.", _call))
 
 
-class Recovery(Draft):
+class Recovery(AnalysisDraft):
     """Work that was autosaved and never saved, with its `description` and its `time`."""
 
     def load(self) -> Analysis:
         """The analysis as it was, with autosave on. Its own recovery file replaces this one."""
-        analysis = Analysis.__new__(Analysis)
-        analysis._parts = Parts(read_draft(self))
+        analysis = analysis_of(read_draft(self, read_document))
         analysis._parts.files.take_over(self)
         return analysis
+
+
+def analysis_of(document: Document) -> Analysis:
+    analysis = Analysis.__new__(Analysis)
+    analysis._parts = Parts(document)
+    return analysis
 
 
 def parts_of(analysis: Analysis) -> Parts:

@@ -1,46 +1,52 @@
 """The edits of an analysis, with undo and redo."""
 
-import weakref
 from collections import deque
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 from .._checks import whole_number
 from .._display import count
 from .._errors import InputError
-from .._traces import TraceSet
 from .choices import ACCEPTED, REJECTED, Choices, with_code
-from .jobs import begin_stage
+from .jobs import begin_stage, part_of_job
 from .options import Options
 from .settings import changed_preparation, changed_settings
-from .state import State
+from .sharing import naming, shared_in, with_shared
 from .store import Store
 
 _UNDO_DEPTH = 1000
-# Each can be as large as the data, so undo makes an older one again.
-_PREPARATIONS_KEPT = 2
 
 _Value = TypeVar("_Value")
 
 
-class _Step(NamedTuple):
-    """`options` has those of the one summary that the step changed, if it did."""
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """It changed either what conditions share or what is their own, and restores only that.
+
+    `options` has those of the one summary that the step changed, if it did.
+    """
 
     name: str
     choices: Choices
-    prepared: weakref.ref[TraceSet]
     options: Mapping[str, Options]
+    is_shared: bool
 
 
 class Editor:
-    """Each edit is one step of undo. An edit that fails, or changes nothing, leaves no trace."""
+    """Each edit is one step of undo. An edit that fails, or changes nothing, leaves no trace.
+
+    Attributes
+    ----------
+    group : in a study, the editors of all conditions. A shared step is in the history of each.
+    """
 
     def __init__(self, store: Store) -> None:
         self._store = store
         self.past: deque[_Step] = deque(maxlen=_UNDO_DEPTH)
         self.future: deque[_Step] = deque()
-        self._recently_prepared: deque[TraceSet] = deque(maxlen=_PREPARATIONS_KEPT)
+        self.group: Sequence[Editor] = ()
 
     @property
     def undo_name(self) -> str | None:
@@ -50,15 +56,12 @@ class Editor:
     def redo_name(self) -> str | None:
         return next((step.name for step in reversed(self.future.copy())), None)
 
-    def edit(
-        self, name: str, change: Callable[[Choices], Choices], prepared: TraceSet | None = None
-    ) -> None:
+    def edit(self, name: str, change: Callable[[Choices], Choices]) -> None:
         with self._store.changing() as topics:
-            state = self._store.state
-            choices = change(state.choices)
-            if choices != state.choices:
-                self._store.state = state.following(choices, prepared or state.prepared)
-                self._note(name, state, {})
+            then = self._store.state.choices
+            if (now := change(then)) != then:
+                self._store.follow(now)
+                self._note(_Step(name, then, {}, shared_in(then) != shared_in(now)))
                 topics.add("history")
 
     def set_options(self, name: str, summary: str, options: Options) -> None:
@@ -66,31 +69,35 @@ class Editor:
             state = self._store.state
             self._store.state = state.with_options(summary, options)
             if self._store.state is not state:
-                self._note(name, state, {summary: state.options.get(summary, {})})
+                step = _Step(name, state.choices, {summary: state.options.get(summary, {})}, True)
+                self._note(step)
                 topics.add("history")
 
     def travel(self, back: bool) -> None:
-        source, destination = (self.past, self.future) if back else (self.future, self.past)
         with self._store.changing() as topics:
-            if source:
-                state, step, raw = self._store.state, source[-1], self._store.raw
-                prepared = step.prepared() or state.prepared_by(step.choices.preparation, raw)
-                self._store.state = state.following(step.choices, prepared)
+            if source := self.past if back else self.future:
+                state, step = self._store.state, source[-1]
+                halves = (
+                    (state.choices, step.choices)
+                    if step.is_shared
+                    else (step.choices, state.choices)
+                )
+                self._store.follow(with_shared(*halves))
                 for summary, options in step.options.items():
                     self._store.state = self._store.state.with_options(summary, options)
                 left = {summary: state.options.get(summary, {}) for summary in step.options}
-                name = source.pop().name
-                destination.append(_Step(name, state.choices, weakref.ref(state.prepared), left))
+                reverse = replace(step, choices=state.choices, options=left)
+                self._move(step, reverse, back)
                 topics.add("history")
 
     def prepare(self, **changes: bool | Options | None) -> None:
-        state = self._store.state
-        steps = changed_preparation(state.choices.preparation, changes)
-        if steps != state.choices.preparation:
-            begin_stage("Preparing")
-            traces = state.prepared_by(steps, self._store.raw)
-            self._recently_prepared.append(state.prepared)
-            self.edit("prepare", lambda now: replace(now, preparation=steps), traces)
+        then, group = self._store.state.choices.preparation, self._store.group
+        if (steps := changed_preparation(then, changes)) != then:
+            for number, store in enumerate(group):
+                with naming(store.name), part_of_job(store.name, number, len(group)):
+                    begin_stage("Preparing")
+                    store.prepare_ahead(steps)
+            self.edit("prepare", lambda now: replace(now, preparation=steps))
 
     def configure(self, settings: Options) -> None:
         self.edit(
@@ -159,9 +166,20 @@ class Editor:
         name = self._name("unpin", positions)
         self.edit(name, lambda now: replace(now, pins=_without(now.pins, positions)))
 
-    def _note(self, name: str, before: State, options: Mapping[str, Options]) -> None:
-        self.past.append(_Step(name, before.choices, weakref.ref(before.prepared), options))
-        self.future.clear()
+    def _note(self, step: _Step) -> None:
+        for editor in self._holders(step):
+            editor.past.append(step)
+            editor.future.clear()
+
+    def _move(self, step: _Step, reverse: _Step, back: bool) -> None:
+        for editor in self._holders(step):
+            source, destination = (editor.past, editor.future)[:: 1 if back else -1]
+            with suppress(ValueError):  # A later edit of that condition has ended its redo.
+                source.remove(step)
+            destination.append(reverse)
+
+    def _holders(self, step: _Step) -> Sequence["Editor"]:
+        return self.group if self.group and step.is_shared else [self]
 
     def _name(self, verb: str, positions: list[int]) -> str:
         if len(positions) == 1:

@@ -8,7 +8,6 @@ from typing import Any
 
 from .._cautions import Caution, as_caution
 from .._display import Summarised, Summary, summary_of
-from .._inference import Fits, fit_lines
 from .._version import __version__
 from .kind import Kind
 from .options import Options, keywords, plain, split_run_options
@@ -36,11 +35,8 @@ def finding_of(kind: Kind, value: Any, state: State) -> Finding:
     options = state.choices.settings if kind.name == "fits" else entry.options
     if kind.name != "fits":
         options = _with_defaults(kind.function, options)
-    own = list(getattr(value, "warnings", getattr(value, "notes", ())))
-    if isinstance(value, Fits):
-        own = [line for line in fit_lines(value) if isinstance(line, Caution)]
-    # A model's own notes follow the frame time, and the warnings that it once gave do not.
-    is_retimed = hasattr(value, "notes") and entry.basis.frame_time != state.choices.frame_time
+    own = kind.cautions(value)
+    is_retimed = kind.follows_frame_time and entry.basis.frame_time != state.choices.frame_time
     given, kept = map(as_caution, () if is_retimed else entry.warnings), state.choices.kept
     relevant = (each for each in given if not each.traces or kept[list(each.traces)].any())
     return Finding(kind, value, options, tuple(dict.fromkeys([*relevant, *map(as_caution, own)])))

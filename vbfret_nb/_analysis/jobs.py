@@ -2,8 +2,10 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import Context, ContextVar
+from functools import partial
 from itertools import count
 from typing import Any, Literal
 
@@ -16,6 +18,7 @@ _REPORT_INTERVAL = 0.1
 _STEPS = 1000
 
 _running: ContextVar["Job | None"] = ContextVar("running", default=None)
+_part: ContextVar[tuple[str, float, float]] = ContextVar("part", default=("", 0.0, 1.0))
 _numbers = count()
 
 
@@ -107,6 +110,14 @@ class Jobs:
     def running(self) -> tuple[Job, ...]:
         return tuple(job for job in self._started if job.state == "running")
 
+    def start_method(
+        self, owner: object, name: str, args: Sequence[Any], options: Mapping[str, Any]
+    ) -> Job:
+        # Files are never abandoned for a later call, nor is a summary of other fits.
+        is_own = name in ("save", "export", "report", "result")
+        purpose = object() if is_own else (name, options.get("of"))
+        return self.start(name, purpose, partial(getattr(owner, name), *args, **options))
+
     def start(self, name: str, purpose: object, call: Callable[[], Any]) -> Job:
         """A running job with an equal `purpose` is cancelled."""
         job = Job(name, purpose, self._on_change)
@@ -135,7 +146,20 @@ def stop_if_cancelled() -> None:
 def job_progress() -> ProgressOption:
     """What reports to this thread's job and lets it be cancelled; None outside a job."""
     job = _running.get()
-    return None if job is None else job._progress
+    _, begin, end = _part.get()
+    if job is None or (begin, end) == (0, 1):
+        return None if job is None else job._progress
+    return share_of(job._progress, begin, end)
+
+
+@contextmanager
+def part_of_job(name: str, number: int, total: int) -> Iterator[None]:
+    """One of several like parts: a job's stages carry its `name`, and its progress climbs once."""
+    token = _part.set((name, number / total, (number + 1) / total))
+    try:
+        yield
+    finally:
+        _part.reset(token)
 
 
 def outside_job(call: Callable[[], object]) -> None:
@@ -149,7 +173,7 @@ def outside_job(call: Callable[[], object]) -> None:
 def begin_stage(words: str) -> None:
     stop_if_cancelled()
     if (job := _running.get()) is not None:
-        job.stage = words
+        job.stage = f"{words}: {name}" if (name := _part.get()[0]) else words
         job._on_change()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from .. import _export, _inference, _summaries, plots
 from .._arrays import DataFrame
+from .._cautions import Caution
 from .._inference import FoundScheme, Kinetics, Populations
 from .._summaries import DwellRates, same_levels
 from . import dependencies as on
@@ -17,6 +18,7 @@ from .saving.records import FIT_VERSIONS, of_kept_traces
 from .state import State
 
 _DIAGRAM = (6, 4.6)
+_WITH_NOTES: dict[str, Any] = {"cautions": lambda it: it.notes, "follows_frame_time": True}
 
 
 def _fit_ml(state: State, options: Options) -> FitVersions:
@@ -64,6 +66,7 @@ def _model_tables(
 def _model(name: str, function: Callable[..., Any], title: str, stage: str, **rest: Any) -> Kind:
     """One model of all the kept traces."""
     depends_on = (on.preparation, on.kept_frames)
+    rest = {**_WITH_NOTES, **rest}
     return Kind(name, function, title, stage, depends_on, variable=name, printed=True, **rest)
 
 
@@ -87,6 +90,7 @@ def _check(name: str, title: str, made_from: str, **rest: Any) -> Kind:
         ),
         claims=sentences.check_found,
         how=sentences.how_checked,
+        **_WITH_NOTES,
         **rest,
     )
 
@@ -119,6 +123,7 @@ FITS = Kind(
             about="How many states the traces visit, each in its own fit.",
         ),
     ),
+    cautions=lambda fits: [n for n in _inference.fit_lines(fits) if isinstance(n, Caution)],
     heading="Fits of the traces",
     how=sentences.how_fitted,
 )
@@ -129,6 +134,7 @@ _DECLARED = (
         "The histogram is",
         "Counting frames",
         variable="histogram",
+        in_common=_summaries.common_limits,
         shares_levels=True,
         figures=(
             Figure(
@@ -145,6 +151,7 @@ _DECLARED = (
         "The transition density is",
         "Counting transitions",
         variable="tdp",
+        in_common=_summaries.common_grid,
         shares_levels=True,
         figures=(
             Figure(
@@ -161,6 +168,9 @@ _DECLARED = (
         "The dwell-time rates are",
         "Working out the rates",
         variable="rates",
+        lasting=(("levels", "windows"), ("bleached",)),
+        in_common=_summaries.common_levels,
+        cautions=lambda rates: rates.warnings,
         printed=True,
         tables=(
             Table("rates", "Rates", "from dwell times", DwellRates.to_frame),

@@ -56,6 +56,15 @@ def level_options(state: State, name: str) -> Options | None:
     return {n: options[n] for n in ("method", "levels", "windows", "bleached") if n in options}
 
 
+def in_effect(state: State, name: str, given: Options) -> Options:
+    """The options `given`, and in a study those that all conditions must have alike."""
+    kind, of = split_name(name)
+    pool = state.pool.fits(state.version(of)) if state.pool and kind.in_common else None
+    if pool is None or kind.in_common is None:
+        return given
+    return {**given, **kind.in_common(pool, given)}
+
+
 def rates_first(summaries: Options) -> list[tuple[str, Any]]:
     """In an order in which they can be made, since others take the levels of the rates."""
     return sorted(summaries.items(), key=lambda item: item[0] != "dwell_rates")
@@ -86,5 +95,7 @@ def own_causes(state: State, name: str, entry: Entry) -> Iterator[str]:
         yield "the options have changed"
     if entry.levels != level_options(state, name):
         yield "the levels of the rates have changed"
-    for dependency in kind.depends_on:
-        yield from dependency(Change(entry.basis, state.choices, state, of))
+    change = Change(entry.basis, state.choices, state, of)
+    yield from (causes := [cause for depends in kind.depends_on for cause in depends(change)])
+    if kind.in_common is not None and entry.pool is not state.pool and not causes:
+        yield "another condition has changed, and perhaps the common levels with it"

@@ -15,6 +15,7 @@ from .editor import Editor
 from .files import Files
 from .jobs import Jobs
 from .options import Options, split_run_options
+from .outdating import in_effect
 from .outputs import Outputs
 from .results import Results
 from .saving.document import Document
@@ -54,8 +55,8 @@ class Parts:
         box, results = self.view.box, self.results.copy()
         if box is None:
             raise InputError("No transitions are selected. Call select_transitions first.")
-        kept, options = results.store.state.choices.kept, results.options("dwell_rates")
-        with about(kept):
+        with about(kept := results.store.state.choices.kept):
+            options = in_effect(results.store.state, "dwell_rates", results.options("dwell_rates"))
             peak = transition_peak(results.kept_fits(), box.before, box.after, **options)
         return replace(peak, traces=np.flatnonzero(kept)[peak.traces])
 

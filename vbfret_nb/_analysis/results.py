@@ -16,6 +16,7 @@ from .kind import Kind
 from .options import Options, split_run_options
 from .outdating import (
     checked_name,
+    in_effect,
     keeps_options,
     level_options,
     options_in,
@@ -73,6 +74,14 @@ class Results:
     def options(self, name: str) -> dict[str, Any]:
         """Those that a result was last given, whether by a click or from Python."""
         return dict(options_in(self.store.state, name))
+
+    def again(self, name: str, given: Options) -> Any:
+        """As `ask`, with the options that outlast a call, such as the levels that were typed."""
+        last = self.options(checked_name(name)) if keeps_options(checked_name(name)) else {}
+        groups = (group for group in split_name(name)[0].lasting if given.keys().isdisjoint(group))
+        return self.ask(
+            name, {n: last[n] for group in groups for n in group if n in last} | {**given}
+        )
 
     def is_current(self, name: str) -> bool:
         return name in self.store.state.results and why_outdated(self.store.state, name) is None
@@ -140,19 +149,21 @@ class Results:
             source = state.kept_fits(of) if kind.is_summary else state.results[parent].value
             origin = state.results[parent]
             begin_stage(kind.stage)
-            if levels := level_options(state, name):
+            if (levels := level_options(state, name)) is not None:
                 with collecting():  # Their warnings are shown with the rates.
-                    source = dwell_rates(source, **levels)
+                    if chosen := in_effect(state, f"dwell_rates:{of}", levels):
+                        source = dwell_rates(source, **chosen)
             with (
                 collecting() as messages,
                 about((state.choices if kind.is_summary else origin.basis).kept),
             ):
                 source = getattr(source, kind.part) if kind.part else source
-                value = kind.function(source, **options, **run)
+                value = kind.function(source, **in_effect(state, name, options), **run)
                 _compare_with_saved(state, name, options, value)
             warnings = tuple(dict.fromkeys(messages))
             entry = Entry(value, options, state.choices, state.prepared, warnings, origin.identity)
-            self._derived[slot] = entry = replace(entry, levels=levels)
+            pool = state.pool if kind.in_common else None
+            self._derived[slot] = entry = replace(entry, levels=levels, pool=pool)
         warn_if_outdated(state, parent)
         basis = replace(entry.basis, cleaned=state.choices.cleaned)
         self.keep(name, replace(entry, basis=basis), remember)

@@ -53,7 +53,7 @@ class Checkpoints:
 
     def fit_model(self, analysis: Analysis, name: str, options: Options, run: Options) -> None:
         """Make the result of this name, such as ``"kinetics"``, as `Analysis` does."""
-        method = getattr(analysis, KINDS[name].call)
+        method = KINDS[name].method_of(analysis)
         self._whole(analysis, name, options, lambda: method(**options, **run))
 
     def remove(self) -> None:

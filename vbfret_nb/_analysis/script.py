@@ -24,73 +24,90 @@ _VERBS = {UNMARKED: "unmark", ACCEPTED: "accept", REJECTED: "reject"}
 def script_of(document: Document, opening: str, fingerprint: str) -> str:
     """`opening` is the source of the arguments that give `Analysis` the raw data."""
     state = document.state
-    lines = [
-        f"# Written by vbfret_nb {__version__}. Traces and frames count from 0.",
-        "import vbfret_nb as vb",
-        "",
-        f"analysis = vb.Analysis({opening})",
+    lines = [*heading(), f"analysis = vb.Analysis({opening})", *opening_steps(state, fingerprint)]
+    return "\n".join(
+        [*lines, *fitting_steps(state, untouched(state)), *summary_steps(document), ""]
+    )
+
+
+def heading() -> list[str]:
+    about = f"# Written by vbfret_nb {__version__}. Traces and frames count from 0."
+    return [about, "import vbfret_nb as vb", ""]
+
+
+def untouched(state: State) -> Choices:
+    return Choices(state.choices.frame_time, {}, bytes(len(state.choices.status)))
+
+
+def opening_steps(state: State, fingerprint: str) -> list[str]:
+    return [
         f'assert analysis.fingerprint == "{fingerprint}", "The data have changed."',
-        _call("set_frame_time", [literal(state.choices.frame_time)]),
+        call("set_frame_time", [literal(state.choices.frame_time)]),
     ]
-    final = state.choices
-    reached = Choices(final.frame_time, {}, bytes(len(final.status)))
+
+
+def fitting_steps(state: State, reached: Choices) -> list[str]:
+    """The edits and the fits that lead from the choices `reached` to `state`."""
+    final, lines = state.choices, list[str]()
     fitted = fitted_in(state)
     outdated = [name for name in fitted if why_outdated(state, name)]
     for name in outdated:
-        lines += [*_edits(reached, fitted[name].basis), "# The edits after this one outdate it."]
+        lines += [*edits(reached, fitted[name].basis), "# The edits after this one outdate it."]
         lines.append(_fitting(name, fitted[name]))
         reached = fitted[name].basis
-    lines += _edits(reached, final)
-    lines += [
-        _call("tag", [literal(t), _which(holding(final.tags[t]))]) for t in sorted(final.tags)
-    ]
+    lines += edits(reached, final)
+    lines += [call("tag", [literal(t), _which(holding(final.tags[t]))]) for t in sorted(final.tags)]
     lines += [_fitting(name, entry) for name, entry in fitted.items() if name not in outdated]
     if "fits" not in fitted or fitted["fits"].basis.settings != final.settings:
-        lines.append(_call("configure", keywords(final.settings)))
+        lines.append(call("configure", keywords(final.settings)))
     lines += _pins(state)
     if final.cleaned:
-        lines.append(_call("show_cleaned", ["True"]))
-    lines += _summaries(state)
-    if "fits" in fitted and (box := document.view["box"]):
-        lines.append(_call("select_transitions", keywords({"before": box[0], "after": box[1]})))
-        lines += [_call("selection_rate", [], "peak"), "print(peak)"]
-    return "\n".join(lines) + "\n"
+        lines.append(call("show_cleaned", ["True"]))
+    return lines
 
 
-def _call(method: str, arguments: Sequence[str], variable: str = "") -> str:
-    start = f"{variable}{' = ' if variable else ''}analysis.{method}("
+def summary_steps(document: Document) -> list[str]:
+    lines = list(_summaries(document.state))
+    if "fits" in document.state.results and (box := document.view["box"]):
+        lines.append(call("select_transitions", keywords({"before": box[0], "after": box[1]})))
+        lines += [call("selection_rate", [], "peak"), "print(peak)"]
+    return lines
+
+
+def call(method: str, arguments: Sequence[str], variable: str = "", owner: str = "analysis") -> str:
+    start = f"{variable}{' = ' if variable else ''}{owner}.{method}("
     line = f"{start}{', '.join(arguments)})"
     if len(line) <= _WIDTH:
         return line
     return "\n".join([start, *(f"    {argument}," for argument in arguments), ")"])
 
 
-def _edits(then: Choices, now: Choices) -> Iterator[str]:
+def edits(then: Choices, now: Choices) -> Iterator[str]:
     steps = {
         step: False if step not in now.preparation else now.preparation[step] or True
         for step in PREPARATION_STEPS
         if then.preparation.get(step) != now.preparation.get(step)
     }
     if steps:
-        yield _call("prepare", keywords(steps))
+        yield call("prepare", keywords(steps))
     by_crop: dict[tuple[int, int] | None, list[int]] = {}
     for index in differing(then.crops, now.crops):
         by_crop.setdefault(now.crops.get(index), []).append(index)
     for crop, positions in by_crop.items():
         which = f"which={_which(positions)}"
-        yield _call("uncrop", [which]) if crop is None else _call("crop", [*map(str, crop), which])
+        yield call("uncrop", [which]) if crop is None else call("crop", [*map(str, crop), which])
     before, after = codes(then.status), codes(now.status)
     for status, verb in _VERBS.items():
         if positions := np.flatnonzero((before != after) & (after == status)).tolist():
-            yield _call(verb, [_which(positions)])
+            yield call(verb, [_which(positions)])
     if then.accepted_only != now.accepted_only:
-        yield _call("use_accepted_only", [str(now.accepted_only)])
+        yield call("use_accepted_only", [str(now.accepted_only)])
 
 
 def _fitting(name: str, entry: Entry) -> str:
     # Every setting of the fit is written out, so that a later version's defaults change nothing.
     options = entry.basis.settings if name == "fits" else entry.options
-    return _call(KINDS[name].call, keywords(options), KINDS[name].variable)
+    return call(KINDS[name].call, keywords(options), KINDS[name].variable)
 
 
 def _pins(state: State) -> Iterator[str]:
@@ -100,7 +117,7 @@ def _pins(state: State) -> Iterator[str]:
         if fits is not None and fits[index].pinned:
             by_k.setdefault(k, []).append(index)
     for k, positions in by_k.items():
-        yield _call("pin", [str(k), f"which={_which(positions)}"])
+        yield call("pin", [str(k), f"which={_which(positions)}"])
 
 
 def _summaries(state: State) -> Iterator[str]:
@@ -110,7 +127,7 @@ def _summaries(state: State) -> Iterator[str]:
         kind, of = split_name(name)
         variable = kind.variable + ("" if of == "shown" else f"_{of}")
         arguments = keywords(options if of == "shown" else {"of": of, **options})
-        yield _call(kind.call, arguments, variable)
+        yield call(kind.call, arguments, variable)
     for name, kind in KINDS.items():
         if kind.printed and name in names:
             yield f"print({kind.variable})"

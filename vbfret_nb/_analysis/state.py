@@ -16,6 +16,7 @@ from . import settings
 from .choices import Choices, differing
 from .fit_versions import FitVersions, cropped, with_changes
 from .options import Options
+from .pool import Pool
 
 VERSIONS_OF_FITS = ("shown", "raw", "cleaned", "ml")
 
@@ -34,6 +35,7 @@ class Entry:
     identity : the same for as long as this is the same result.
     parent : the `identity` of the result that this one summarises.
     levels : for a summary that shares the rates' levels, the options that chose them.
+    pool : for a summary in a study, the fits that gave it its levels and axes.
     """
 
     value: Any
@@ -45,6 +47,7 @@ class Entry:
     table: str | None = None
     identity: object = field(default_factory=object)
     levels: Options | None = None
+    pool: Pool | None = None
 
     def following(self, choices: Choices) -> Entry:
         value = self.value
@@ -60,7 +63,7 @@ class State:
     """`prepared` is the raw data after preparation; `traces` adds the crops and the frame time.
 
     `options` has those of each summary of the shown fits that was given any. They are the user's
-    work, so they outlast the summary itself.
+    work, so they outlast the summary itself. In a study, `pool` has the fits of all conditions.
     """
 
     choices: Choices
@@ -68,6 +71,7 @@ class State:
     traces: TraceSet
     results: Mapping[str, Entry] = field(default_factory=dict)
     options: Mapping[str, Options] = field(default_factory=dict)
+    pool: Pool | None = None
     _kept: dict[str, tuple[Fits, Bools, Fits]] = field(default_factory=dict)
 
     @classmethod
@@ -88,7 +92,8 @@ class State:
         else:
             traces = State.of(choices, prepared).traces
         results = {name: entry.following(choices) for name, entry in self.results.items()}
-        return State(choices, prepared, _timed(traces, choices), results, self.options, self._kept)
+        traces = _timed(traces, choices)
+        return replace(self, choices=choices, prepared=prepared, traces=traces, results=results)
 
     def with_options(self, name: str, options: Options) -> State:
         if options == self.options.get(name, {}):
@@ -101,14 +106,15 @@ class State:
         """With a result that may have been started before the latest edits."""
         return replace(self, results={**self.results, name: entry.following(self.choices)})
 
-    def prepared_by(self, preparation: Options, raw: TraceSet) -> TraceSet:
-        """The very traces of any result that was made with this preparation; else new ones."""
+    def known_preparation(self, preparation: Options) -> TraceSet | None:
+        """The very traces of this state, or of any result, that had this preparation."""
         if preparation == self.choices.preparation:
             return self.prepared
-        for entry in self.results.values():
-            if entry.basis.preparation == preparation:
-                return entry.prepared
-        return settings.prepared(raw, preparation)
+        alike = (e.prepared for e in self.results.values() if e.basis.preparation == preparation)
+        return next(alike, None)
+
+    def prepared_by(self, preparation: Options, raw: TraceSet) -> TraceSet:
+        return self.known_preparation(preparation) or settings.prepared(raw, preparation)
 
     def version(self, of: str) -> str:
         """``"raw"``, ``"cleaned"`` or ``"ml"``."""

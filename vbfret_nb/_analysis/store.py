@@ -2,8 +2,10 @@
 
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TypeAlias
 
@@ -11,21 +13,22 @@ import numpy as np
 
 from .._errors import InputError
 from .._traces import TraceSet
+from .choices import Choices
 from .jobs import outside_job, stop_if_cancelled
+from .options import Options
+from .sharing import naming, shared_in, with_pool, with_shared
 from .state import State
 
 Observer: TypeAlias = Callable[[frozenset[str]], object]
 
 _log = logging.getLogger("vbfret_nb")
+# Each can be as large as the data, so undo makes an older one again.
+_PREPARATIONS_KEPT = 3
 
 
-class Store:
-    """Writers take turns under a lock; observers are told once it is released."""
-
-    def __init__(self, raw: TraceSet, state: State) -> None:
-        self.raw, self.state = raw, state
+class Observed:
+    def __init__(self) -> None:
         self.observers: dict[object, Observer] = {}
-        self._lock = threading.RLock()
 
     def subscribe(self, callback: Observer) -> Callable[[], None]:
         if not callable(callback):
@@ -46,17 +49,81 @@ class Store:
             except Exception:
                 _log.exception("An observer of an analysis failed.")
 
+
+class Store(Observed):
+    """Writers take turns under a lock; observers are told once it is released.
+
+    Attributes
+    ----------
+    group : the stores of all conditions of a study, or else only this one. Every change passes
+        through `changing`, which gives what is shared to all of them or to none.
+    name : that of its condition.
+    """
+
+    def __init__(self, raw: TraceSet, state: State) -> None:
+        super().__init__()
+        self.raw, self.state = raw, state
+        self.name = ""
+        self._others: Sequence[Store] = ()
+        self.lock = threading.RLock()
+        self._recent: deque[tuple[Options, TraceSet]] = deque(maxlen=_PREPARATIONS_KEPT)
+
+    @property
+    def group(self) -> Sequence["Store"]:
+        return self._others or [self]
+
+    def join(self, name: str, group: Sequence["Store"]) -> None:
+        self.name, self._others, self.lock = name, group, group[0].lock
+
+    def prepare_ahead(self, preparation: Options) -> None:
+        """Do the slow part of a change of preparation, outside the lock."""
+        state = self.state
+        new = preparation, state.prepared_by(preparation, self.raw)
+        for pair in ((state.choices.preparation, state.prepared), new):
+            others = [each for each in self._recent.copy() if each[0] != pair[0]]
+            self._recent = deque([*others, pair], _PREPARATIONS_KEPT)
+
+    def follow(self, choices: Choices) -> None:
+        """Take other choices, and give the shared ones to the group. Call it in `changing`."""
+        for store in self.group:
+            own = store.state.choices
+            if store is self or shared_in(own) != shared_in(choices):
+                with naming(store.name * (store is not self)):
+                    store.state = store._following(
+                        choices if store is self else with_shared(own, choices)
+                    )
+
+    def _following(self, choices: Choices) -> State:
+        wanted = choices.preparation
+        recent = (traces for preparation, traces in self._recent if preparation == wanted)
+        known = self.state.known_preparation(wanted) or next(recent, None)
+        return self.state.following(choices, known or self.state.prepared_by(wanted, self.raw))
+
     @contextmanager
     def changing(self) -> Iterator[set[str]]:
         """Hold the lock, then announce what changed in the state and the topics that were added."""
-        topics: set[str] = set()
-        with self._lock:
+        added: set[str] = set()
+        with self.lock:
             stop_if_cancelled()
-            before = self.state
-            yield topics
-            topics.update(_topics(before, self.state))
-        if topics:
-            self.notify(*topics)
+            before = {store: store.state for store in self.group}
+            try:
+                yield added
+                if self._others and (self.state is not before[self] or not self.state.pool):
+                    self._share()
+            except BaseException:
+                for store, state in before.items():
+                    store.state = state
+                raise
+            news = {store: _topics(state, store.state) for store, state in before.items()}
+        for store, topics in news.items():
+            if topics or (added and store is self):
+                store.notify(*topics | added)
+
+    def _share(self) -> None:
+        options, states = self.state.options, [store.state for store in self.group]
+        states = [s if s.options == options else replace(s, options=options) for s in states]
+        for store, state in zip(self.group, with_pool(states), strict=True):
+            store.state = state
 
 
 def _topics(before: State, after: State) -> set[str]:

@@ -113,7 +113,7 @@ class Output:
         for name in () if format == "none" else outputs.figures():
             files[f"{name}.{format}"] = partial(outputs.write_figure, name, format)
         script = parts.files.script_beside(self.folder / _SAVED).encode()
-        return files | {_SAVED: parts.files.document().write, _SCRIPT: lambda f: f.write(script)}
+        return files | {_SAVED: parts.files.whole().write, _SCRIPT: lambda f: f.write(script)}
 
     def _write_summary(self, analysis: Analysis, findings: str, file: BinaryIO) -> None:
         origin = analysis.traces.origin

@@ -57,7 +57,7 @@ def _run(args: argparse.Namespace, console: Console) -> None:
             with console.stage(KINDS[name].stage):
                 checkpoints.fit_model(analysis, name, options, run)
                 for check in checks_of(name):
-                    getattr(analysis, check.call)(**run)
+                    check.method_of(analysis)(**run)
     output.write(analysis, left_out)
     checkpoints.remove()
 

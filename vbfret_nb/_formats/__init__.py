@@ -4,6 +4,7 @@
 module of `readers` reads it, and `tables` and `arrays` do the work that formats share.
 """
 
+from .conditions import conditions_in, is_parent_folder
 from .detect import FORMATS
 from .files import is_hidden, natural_key
 from .limits import Limits
@@ -15,7 +16,9 @@ __all__ = [
     "FORMATS",
     "Limits",
     "Preview",
+    "conditions_in",
     "is_hidden",
+    "is_parent_folder",
     "load",
     "names_in",
     "natural_key",

@@ -54,12 +54,13 @@ _OTHER_ENDINGS = (
     *(".ipynb", ".py", ".m", ".r", ".md", ".html", ".xml", ".svg", ".eps", ".pdf", ".rtf"),
     *(".cfg", ".ini", ".log", ".yml", ".yaml", ".toml", ".pks", ".map", ".dwt"),
 )
+A_FOLDER = "It is a folder. To read each subfolder as a condition, use vb.Study."
 
 
 def read_file(path: Path, into: Reading) -> None:
     try:
         if path.is_dir():
-            raise NotTraces('It is a folder. A pattern such as "data/**/*.dat" looks inside.')
+            raise NotTraces(A_FOLDER)
         if not path.is_file():
             raise NotTraces("It is not a regular file.")
         with path.open("rb") as stream:

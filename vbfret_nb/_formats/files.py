@@ -31,6 +31,20 @@ def is_hidden(name: str) -> bool:
     return Path(name).name.startswith((".", "~$"))
 
 
+def files_in(folder: Path) -> list[Path]:
+    """What may be data, subfolders included."""
+    return _visible(folder.iterdir())
+
+
+def subfolders(folder: Path) -> list[Path]:
+    return [each for each in files_in(folder) if each.is_dir() and not each.name.startswith("__")]
+
+
+def _visible(files: Iterable[Path]) -> list[Path]:
+    shown = (file for file in files if not is_hidden(file.name) and file.suffix != ".ipynb")
+    return sorted(shown, key=natural_key)
+
+
 def find_files(source: object) -> dict[Path, bool]:
     """Each file once, in order, and whether the user named it."""
     several = isinstance(source, Iterable) and not isinstance(source, str | bytes)
@@ -72,9 +86,8 @@ def _expand(path: Path) -> list[Path]:
             files = _matches(path) if nearest_folder(path) else []
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be opened: {error}") from None
-    files = [file for file in files if not is_hidden(file.name) and file.suffix != ".ipynb"]
-    if files:
-        return sorted(files, key=natural_key)
+    if files := _visible(files):
+        return files
     if path.is_dir():
         raise InputError(f"The folder {path} holds no data files.")
     place = "" if path.is_absolute() else f" The working folder is {as_path('source', '.')}."

@@ -28,15 +28,25 @@ def labelled_apart(files: Sequence[Reading]) -> list[Trace]:
     ]
 
 
-def _tags(files: Sequence[Reading]) -> dict[str, str]:
-    """For each file its path below the folder that all share; its ending only where needed."""
+def folders_of(files: Sequence[Reading]) -> list[str]:
+    """Each file's folder, below the one that all share; "." for that one."""
+    return ["/".join(path[:-1]) or "." for path in _below_shared(files)]
+
+
+def _below_shared(files: Sequence[Reading]) -> list[tuple[str, ...]]:
     paths = [Path(os.path.normpath(Path(file.name).absolute())).parts for file in files]
     levels = zip(*(path[:-1] for path in paths), strict=False)
     shared = sum(1 for _ in takewhile(lambda names: len(set(names)) == 1, levels))
-    short = ["/".join((*path[shared:-1], f.stem)) for path, f in zip(paths, files, strict=True)]
+    return [path[shared:] for path in paths]
+
+
+def _tags(files: Sequence[Reading]) -> dict[str, str]:
+    """For each file its path below the folder that all share; its ending only where needed."""
+    paths = _below_shared(files)
+    short = ["/".join((*path[:-1], f.stem)) for path, f in zip(paths, files, strict=True)]
     uses = Counter(short)
     return {
-        file.name: tag if uses[tag] == 1 else "/".join(path[shared:])
+        file.name: tag if uses[tag] == 1 else "/".join(path)
         for file, path, tag in zip(files, paths, short, strict=True)
     }
 

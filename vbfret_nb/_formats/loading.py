@@ -6,6 +6,7 @@ import os
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,17 +17,19 @@ from .._cautions import Caution, as_caution, joined, renumbered
 from .._checks import optional_frame_time
 from .._display import count
 from .._errors import FormatError, InputError, plain_message, warn
+from .._files import as_path
 from .._progress import Progress, ProgressOption
 from .._traces import Origin, Source, Trace, TraceSet, doubts_about
 from . import clock
 from .detect import FORMATS, read_file
 from .dye_pairs import with_dyes_joined
-from .files import find_files, stem_of
-from .labels import labelled_apart
+from .files import find_files, stem_of, subfolders
+from .labels import folders_of, labelled_apart
 from .limits import Budget, Limits
 from .options import Options, one_of, parse_columns
 from .readers.data_frame import read_data_frame
-from .reading import Note, Part, Reading, gather
+from .reading import Note, NotTraces, Part, Reading, gather
+from .tables.headings import listed
 from .tables.likeness import has_noise_of
 
 if TYPE_CHECKING:
@@ -107,7 +110,7 @@ def load(
         with np.errstate(all="ignore"):
             files = _read(parts_of(source, whole), whole, progress)
     except FormatError as error:
-        raise FormatError(plain_message(error)) from None
+        raise FormatError(_as_parent(source, error) or plain_message(error)) from None
     traces = joined_up(files, whole)
     doubts = [note.text for note in whole.notes if note.doubt]
     for doubt in doubts[:_MAX_WARNINGS]:
@@ -164,7 +167,7 @@ def _read(parts: list[Part], whole: Reading, progress: ProgressOption) -> list[R
 def joined_up(files: list[Reading], whole: Reading) -> TraceSet:
     """One set of all `files`. The notes of `whole` end up as the set has them."""
     frame_time, basis = clock.settle(files, whole.options.frame_time, whole)
-    traces = labelled_apart(files)
+    traces = _with_folders(files, labelled_apart(files), whole)
     _doubt_values(files, traces, whole)
     _doubt_strays(files, whole)
     _doubt_copies(traces, whole)
@@ -172,6 +175,36 @@ def joined_up(files: list[Reading], whole: Reading) -> TraceSet:
     sources = tuple(Source(f.name, f.format, f.columns, len(f.traces)) for f in files)
     origin = Origin(sources, tuple(whole.skipped), basis, tuple(note.text for note in whole.notes))
     return TraceSet(traces, frame_time, origin)
+
+
+def _as_parent(source: Any, error: FormatError) -> str | None:
+    """The error for a folder whose traces, if it has any, are in its subfolders."""
+    if not (isinstance(error, NotTraces) and isinstance(source, str | os.PathLike)):
+        return None
+    folder = as_path("source", source)
+    if not folder.is_dir() or not (names := [each.name for each in subfolders(folder)]):
+        return None
+    return (
+        f"{source} holds no traces itself, but {count(len(names), 'folder')}: {listed(names)}. "
+        "To compare them as conditions, open it with vb.Study; or open one of them."
+    )
+
+
+def _with_folders(files: list[Reading], traces: list[Trace], whole: Reading) -> list[Trace]:
+    """Traces from several folders each keep their own, and the user is told of the pooling."""
+    folders = folders_of(files)
+    if len(names := list(dict.fromkeys(folders))) < 2:
+        return traces
+    say = whole.doubt if len(names) < len(traces) else whole.note
+    say(
+        f"The traces of {len(names):,} folders ({listed(names)}) are pooled as one set.",
+        "If these are different conditions, compare them with vb.Study instead.",
+    )
+    of_traces = (folder for file, folder in zip(files, folders, strict=True) for _ in file.traces)
+    return [
+        replace(trace, metadata={**trace.metadata, "folder": folder})
+        for trace, folder in zip(traces, of_traces, strict=True)
+    ]
 
 
 def _doubt_values(files: list[Reading], traces: list[Trace], whole: Reading) -> None:

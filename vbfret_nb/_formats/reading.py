@@ -89,6 +89,8 @@ class Reading:
     stops_at_table: bool = False
     group: tuple[str, ...] = ()
     """The names that lead to this sheet or array within its file."""
+    groups: list[str] = field(default_factory=list)
+    """The `dataset` of each sheet, array or group read, at the first level with several."""
     clock: tuple[str, Floats] | None = None
     """The unit and the values of a time array that lies beside this part."""
     headings: Sequence[str] = ()
@@ -133,6 +135,8 @@ class Reading:
         for part in kept:
             self.traces += part.traces
             self.steps += part.steps
+        own = ["/".join(part.group) for part in kept if part.group]
+        self.groups = kept[0].groups if len(kept) == 1 else own
         _doubt_versions(kept, self)
         self.format = self.format or ", ".join(dict.fromkeys(part.format for part in kept))
         self.columns = "; ".join(dict.fromkeys(part.columns for part in kept))

@@ -17,6 +17,10 @@ from .dwell_times.rates import dwell_rates as dwell_rates
 from .dwell_times.survival import Survival as Survival
 from .levels.matching import matching_levels as matching_levels
 from .levels.matching import same_levels as same_levels
+from .pooling import common_grid as common_grid
+from .pooling import common_levels as common_levels
+from .pooling import common_limits as common_limits
+from .pooling import pooled as pooled
 from .validation.misfits import Curve as Curve
 from .validation.model_check import ModelCheck as ModelCheck
 from .validation.model_check import check_model as check_model

@@ -163,14 +163,18 @@ class TraceSet(Summarised, Sequence[Trace]):
         return TraceSet(self._traces, frame_time, origin)
 
     def to_frame(self) -> DataFrame:
-        """One row for each trace: its position, label, frames and usable frames."""
+        """One row for each trace: its position, label, frames and usable frames.
 
+        Traces that were read from several folders also have their `folder`.
+        """
+        folders = [trace.metadata.get("folder") for trace in self]
         return data_frame(
             {
                 "trace": range(len(self)),
                 "label": self.labels,
                 "frames": [len(trace) for trace in self],
                 "valid_frames": [len(trace) - np.count_nonzero(trace.mask) for trace in self],
+                **({"folder": folders} if any(folders) else {}),
             }
         )
 

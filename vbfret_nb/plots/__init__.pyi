@@ -1,4 +1,5 @@
 from ._densities import histogram as histogram
+from ._densities import histograms as histograms
 from ._densities import time_histogram as time_histogram
 from ._densities import transition_densities as transition_densities
 from ._densities import transition_density as transition_density

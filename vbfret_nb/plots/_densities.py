@@ -23,6 +23,7 @@ from . import _style as style
 # From tan to dark red, as in the paper. Lightness falls all the way, so it reads in grey too.
 _COLOUR_MAP = ListedColormap(colormaps["YlOrRd"](np.linspace(0.1, 1, 256)))
 _CONTOURS = 10
+_MOST_NAMED = 12
 
 
 def histogram(result: Histogram | Fits | DwellRates | TraceSet, *, ax: Axes | None = None) -> Axes:
@@ -56,6 +57,30 @@ def histogram(result: Histogram | Fits | DwellRates | TraceSet, *, ax: Axes | No
     ax.set(xlim=edges[[0, -1]], ylabel="Probability density")
     ax.set_xlabel(f"Idealised {name.replace('Signal', 'signal')}" if result.idealized else name)
     ax.set_ylim(0, 1.25 * max(result.density.max(), curves.max(initial=0)) or 1)
+    return ax
+
+
+def histograms(
+    results: Mapping[str, Histogram | Fits | TraceSet], *, ax: Axes | None = None
+) -> Axes:
+    """Histograms by name, one over the other and each with an area of 1, as `Study` gives them."""
+    if not isinstance(results, Mapping) or not results:
+        raise InputError('results must be a dict by name, such as {"wild type": histogram}.')
+    ax, lines, labels = style.axes_for(ax, (5.6, 3.1)), [], []
+    # Beyond the palette, a ramp of colours at least keeps the order.
+    ramp = colormaps["viridis"](np.linspace(0, 0.9, len(results)))
+    for index, (name, result) in enumerate(results.items()):
+        if isinstance(result, Fits | TraceSet):
+            result = _summaries.histogram(result, components=None)
+        shown = style.expect(result, Histogram, "histogram")
+        colour = style.colour(index) if len(results) <= len(style.COLOURS) else ramp[index]
+        lines.append(ax.stairs(shown.density, shown.edges, color=colour, linewidth=1.4))
+        labels.append(style.literal(f"{name} ({count(int(shown.counts.sum()), 'frame')})"))
+    named = np.unique(np.linspace(0, len(lines) - 1, _MOST_NAMED).round().astype(int))
+    handles, labels = [lines[i] for i in named], [labels[i] for i in named]
+    style.legend(ax, handles=handles, labels=labels, loc="upper left", bbox_to_anchor=(1, 1))
+    ax.margins(x=0)
+    ax.set(xlabel=style.signal_name(shown.edges), ylabel="Probability density")
     return ax
 
 
@@ -104,11 +129,13 @@ def transition_densities(
     *,
     columns: int = 3,
     log: bool = False,
+    one_scale: bool = False,
     ax: Any = None,
 ) -> style.Panels:
     """Transition density plots by title, in rows of `columns`, as in the paper's supplement.
 
-    Each is scaled to its own highest peak. `log` is as in `transition_density`.
+    Each is scaled to its own highest peak, or with `one_scale` to the highest of all. `log` is as
+    in `transition_density`.
     """
     if not isinstance(results, Mapping) or not results:
         raise InputError('results must be a dict by title, such as {"ME": fits, "ML": ml}.')
@@ -117,7 +144,8 @@ def transition_densities(
     rows = -(-len(results) // columns)
     panels = style.panels_for(ax, rows, columns, (2.6 * columns + 0.8, 2.7 * rows))
     for index, (name, density) in enumerate(zip(results, densities, strict=True)):
-        relative = replace(density, density=density.density / (density.density.max() or 1))
+        top = max(each.density.max() for each in (densities if one_scale else [density]))
+        relative = replace(density, density=density.density / (top or 1))
         shades = _contours(panels[index], relative, 1.0, log)
         style.title(panels[index], f"{name} (n = {density.count:,})")
         if index % columns:
@@ -125,7 +153,7 @@ def transition_densities(
         if index + columns < len(results):
             panels[index].set_xlabel("")
         if index % columns == columns - 1 or index == len(results) - 1:
-            _colour_bar(panels[index], shades, "Density / highest")
+            _colour_bar(panels[index], shades, "Density / highest" + " of all" * one_scale)
     for spare in panels[len(results) :]:
         spare.set_axis_off()
     return panels

@@ -16,13 +16,14 @@ from ..._formats import names_in
 from ..._version import __version__
 from ..jobs import stop_if_cancelled
 
-FORMAT = "vbfret_nb analysis"
+ANALYSIS, STUDY = "analysis", "study"
 FORMAT_VERSION = 2
 
 # The HDF5 1.10 layout has checksums on its own bookkeeping too.
 _LAYOUT = ("v110", "v110")
 _CHUNK = 1 << 17
-_DEEPEST = 6
+_DEEPEST = 8
+_FORMATS = {f"vbfret_nb {kind}": kind for kind in (ANALYSIS, STUDY)}
 
 
 class Joined(NamedTuple):
@@ -38,23 +39,32 @@ Tree: TypeAlias = Mapping[str, Any]
 
 def write_tree(file: BinaryIO, tree: Tree) -> None:
     with new_hdf5(file, libver=_LAYOUT) as root:
-        root.attrs["format"] = np.bytes_(FORMAT)
+        root.attrs["format"] = np.bytes_(f"vbfret_nb {STUDY if STUDY in tree else ANALYSIS}")
         root.attrs["format_version"] = FORMAT_VERSION
         root.attrs["package_version"] = np.bytes_(__version__)
         _write_group(root, tree)
 
 
-def is_saved_analysis(path: Path) -> bool:
+def saved_kind(path: Path) -> str | None:
+    """`ANALYSIS`, `STUDY`, or None for any other file."""
     try:
-        with _opened(path):
-            return True
+        with _opened(path, None) as root:
+            return _FORMATS[_text(root.attrs["format"])]
     except FormatError:
-        return False
+        return None
 
 
-def read_tree(path: Path, only: str | None = None) -> Tree:
-    """The whole file, or `only` one member of its root."""
-    with _opened(path) as root:
+def is_saved_analysis(path: Path) -> bool:
+    return saved_kind(path) == ANALYSIS
+
+
+def is_saved_study(path: Path) -> bool:
+    return saved_kind(path) == STUDY
+
+
+def read_tree(path: Path, kind: str | None = None, only: str | None = None) -> Tree:
+    """The whole file, or `only` one member of its root. Given a `kind`, the other is refused."""
+    with _opened(path, kind) as root:
         version = int(root.attrs["format_version"])
         if version > FORMAT_VERSION:
             writer = _text(root.attrs.get("package_version", "unknown"))
@@ -74,11 +84,13 @@ def damaged(path: Path, cause: object) -> FormatError:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def _opened(path: Path, kind: str | None) -> Iterator[Any]:
     import h5py
 
+    wanted = kind or ANALYSIS
     foreign = FormatError(
-        f"{path} is not a saved analysis. To start one from a file of traces, use Analysis(path)."
+        f"{path} is not a saved {wanted}. To start one from a file of traces, use "
+        f"{wanted.title()}(path)."
     )
     try:
         file = path.open("rb") if path.is_file() else None
@@ -95,8 +107,13 @@ def _opened(path: Path) -> Iterator[Any]:
             raise foreign
         try:
             with h5py.File(file, "r") as root:
-                if _text(root.attrs.get("format", "")) != FORMAT:
+                if (found := _FORMATS.get(_text(root.attrs.get("format", "")))) is None:
                     raise foreign
+                if kind not in (None, found):
+                    raise FormatError(
+                        f"{path} is a saved {found}, and not a saved {kind}. Open it with "
+                        f"vb.{found.title()}.load."
+                    )
                 yield root
         except FormatError:
             raise

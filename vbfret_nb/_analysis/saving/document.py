@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, Protocol, Self
 
 from ..._errors import InputError
 from ..._files import replacing
@@ -27,9 +27,19 @@ from ..outdating import (
     why_outdated,
 )
 from ..state import Entry, State
-from .container import Tree, damaged, read_tree, write_tree
+from .container import ANALYSIS, Tree, damaged, read_tree, write_tree
 from .tables import table_of
 from .traces import fingerprint, pack_traces, unpack_traces
+
+
+class Savable(Protocol):
+    """What saving and recovery need, of an analysis or a study. `Document` explains each."""
+
+    def tree(self) -> Tree: ...
+    def fitted(self) -> object: ...
+    def work(self) -> object: ...
+    def notes(self) -> dict[str, Any]: ...
+    def with_notes(self, notes: Mapping[str, Any]) -> Self: ...
 
 
 @dataclass(frozen=True)
@@ -61,8 +71,19 @@ class Document:
         chosen = self.state.choices, self.state.options
         return chosen, summaries, tuple(self.raw), self.state.traces, fitted
 
+    def tree(self) -> Tree:
+        return _tree_of(self)
+
+    def fitted(self) -> object:
+        """The same for as long as no fit is made."""
+        return tuple(entry.identity for entry in fitted_in(self.state).values())
+
+    def work(self) -> object:
+        """The same for as long as there is nothing new to save."""
+        return self.state.choices, self.state.options, self.fitted()
+
     def write(self, file: BinaryIO) -> None:
-        write_tree(file, tree_of(self))
+        write_tree(file, self.tree())
 
     def notes(self) -> dict[str, Any]:
         """All but the traces and the fits: what changes often, and is small."""
@@ -94,12 +115,12 @@ class Document:
         return Document(self.raw, state, from_json(notes["source"]), from_json(notes["view"]))
 
 
-def write_document(path: Path, document: Document) -> None:
+def write_document(path: Path, document: Savable) -> None:
     with replacing(path) as file:
-        document.write(file)
+        write_tree(file, document.tree())
 
 
-def tree_of(document: Document) -> Tree:
+def _tree_of(document: Document) -> Tree:
     raw, state = document.raw, document.state
     fitted = fitted_in(state)
     # A set's number is its place here: the raw data, then each preparation still in use.
@@ -126,7 +147,7 @@ def tree_of(document: Document) -> Tree:
 
 
 def read_document(path: Path) -> Document:
-    return document_in(read_tree(path), path)
+    return document_in(read_tree(path, ANALYSIS), path)
 
 
 def document_in(tree: Tree, path: Path) -> Document:

@@ -17,7 +17,7 @@ import numpy as np
 from ..._cautions import Caution
 from ..._errors import FormatError
 from ..._files import replacing
-from .container import Joined, Tree, is_saved_analysis, read_tree
+from .container import STUDY, Joined, Tree, read_tree, saved_kind
 
 _LONGEST_STEM = 150
 _PATIENCE_SECONDS = 10.0
@@ -39,18 +39,24 @@ def digest_of(tree: Tree) -> str:
         for piece in pieces:
             digest.update(np.ascontiguousarray(piece, dtype).ravel().data)
 
-    notes = json.dumps({**json.loads(tree["analysis"]), "view": None}, sort_keys=True)
-    add("", {**tree, "analysis": notes, "tables": {}})
+    add("", _work_in(tree))
     return digest.hexdigest()
 
 
+def _work_in(tree: Tree) -> Tree:
+    if STUDY in tree:
+        return {**tree, "conditions": {n: _work_in(t) for n, t in tree["conditions"].items()}}
+    notes = json.dumps({**json.loads(tree["analysis"]), "view": None}, sort_keys=True)
+    return {**tree, "analysis": notes, "tables": {}}
+
+
 def digest_in(path: Path) -> str | None:
-    """None if there is no saved analysis. One that cannot be opened goes by its bytes."""
-    if not is_saved_analysis(path):
+    """None if there is no saved work. A file that cannot be opened goes by its bytes."""
+    if saved_kind(path) is None:
         return None
     try:
         return digest_of(read_tree(path))
-    except (FormatError, LookupError, TypeError, ValueError, RecursionError):
+    except (FormatError, LookupError, TypeError, ValueError, AttributeError, RecursionError):
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 

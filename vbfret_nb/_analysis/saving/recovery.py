@@ -12,16 +12,15 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from ..._errors import plain_message
 from ..._files import explaining, replacing
-from ..outdating import fitted_in
-from ..state import State
-from .document import Document, blaming, read_document, write_document
+from .container import ANALYSIS, STUDY
+from .document import Savable, blaming, write_document
 
 # The large file is written only after a fit; the small one after every edit.
-_LARGE, _SMALL = "analysis.h5", "edits.json"
+_LARGE, _SMALL = {ANALYSIS: "analysis.h5", STUDY: "study.h5"}, "edits.json"
 _PAUSE = 0.2
 _ALWAYS_KEPT = 10
 _KEPT_FOR = timedelta(days=30)
@@ -40,19 +39,30 @@ class Draft:
     description: str
     time: datetime
     _folder: Path = field(repr=False)
+    _kinds: ClassVar[tuple[str, ...]] = (ANALYSIS, STUDY)
 
     def discard(self) -> None:
         """Delete the recovery file."""
         shutil.rmtree(self._folder, ignore_errors=True)
 
 
+class AnalysisDraft(Draft):
+    _kinds = (ANALYSIS,)
+
+
+class StudyDraft(Draft):
+    _kinds = (STUDY,)
+
+
 _Draft = TypeVar("_Draft", bound=Draft)
+_Savable = TypeVar("_Savable", bound=Savable)
 
 
 class Snapshot(NamedTuple):
     """`saves` has the digests of a `Ledger`, by which a recovered analysis knows its own files."""
 
-    document: Document
+    kind: str
+    document: Savable
     description: str
     saves: dict[str, str]
     fingerprint: str
@@ -75,8 +85,8 @@ def key_of(draft: Draft) -> str:
     return draft._folder.name
 
 
-def read_draft(draft: Draft) -> Document:
-    document = read_document(draft._folder / _LARGE)
+def read_draft(draft: Draft, read: Callable[[Path], _Savable]) -> _Savable:
+    document = read(draft._folder / _LARGE[draft._kinds[0]])
     with blaming(draft._folder / _SMALL), suppress(FileNotFoundError):
         document = document.with_notes(json.loads((draft._folder / _SMALL).read_bytes()))
     return document
@@ -160,22 +170,18 @@ class Autosaver:
             self.supersedes = None
 
     def _write_to(self, folder: Path, snapshot: Snapshot) -> None:
-        document, description, saves, fingerprint = snapshot
+        kind, document, description, saves, fingerprint = snapshot
         # The folder is gone if another kernel has recovered or discarded it.
-        is_new = not (folder / _LARGE).exists()
+        is_new = not (folder / _LARGE[kind]).exists()
         if is_new:
             _make_private(folder)
         # The edits go first: they are hand work, and may fit on a disk where new fits do not.
         with replacing(folder / _SMALL) as file:
             notes = {"description": description, "saves": saves, "fingerprint": fingerprint}
             file.write(json.dumps(notes | document.notes()).encode())
-        if is_new or fitted_identities(document.state) != self._written:
-            write_document(folder / _LARGE, document)
-            self._written = fitted_identities(document.state)
-
-
-def fitted_identities(state: State) -> tuple[object, ...]:
-    return tuple(entry.identity for entry in fitted_in(state).values())
+        if is_new or document.fitted() != self._written:
+            write_document(folder / _LARGE[kind], document)
+            self._written = document.fitted()
 
 
 def _root() -> Path:
@@ -211,12 +217,13 @@ def _tidy(root: Path) -> None:
     for other in root.iterdir():
         with suppress(OSError):
             age = datetime.now() - datetime.fromtimestamp(other.stat().st_mtime)
-            if age > timedelta(days=1) and not (other / _LARGE).exists():
+            if age > timedelta(days=1) and not any(other.glob("*.h5")):
                 shutil.rmtree(other)
 
 
 def _draft_in(folder: Path, kind: type[_Draft]) -> _Draft:
-    changed = (folder / _LARGE).stat().st_mtime
+    files = [folder / _LARGE[each] for each in kind._kinds]
+    changed = max(files, key=Path.exists).stat().st_mtime
     description = "An analysis"
     with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
         description = str(json.loads((folder / _SMALL).read_bytes())["description"])

@@ -21,8 +21,9 @@ def is_hdf5(head: bytes) -> bool:
 
 def read(stream: BinaryIO, into: Reading) -> None:
     with h5.opened(stream) as file:
-        if str(h5.attribute(file, "format")).startswith("vbfret_nb"):
-            raise NotTraces("It is a saved analysis. Open it with vb.Analysis.load.")
+        if (saved := str(h5.attribute(file, "format"))).startswith("vbfret_nb"):
+            kind = "study" if saved.endswith("study") else "analysis"
+            raise NotTraces(f"It is a saved {kind}. Open it with vb.{kind.title()}.load.")
         members = h5.members(file, into.budget)
         sets = {name: node for name, node in members.items() if tmaven.matches(node)}
         if sets:

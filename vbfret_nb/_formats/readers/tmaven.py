@@ -30,6 +30,7 @@ def read(sets: dict[str, Any], into: Reading) -> None:
     one = into.dataset(min(sets))
     into.note(f"Its {len(sets)} data sets were read together;", [one, " reads one."])
     into.read_parts((into.part(n, n, named=True), partial(_read_set, g)) for n, g in sets.items())
+    into.groups = list(sets)
 
 
 def _read_set(group: Any, into: Reading) -> None:

@@ -15,6 +15,8 @@ from ..levels.state_kinds import kinds_of
 from ..paths import checked_fits, paths_of, transitions_of
 from .bins import bin_edges
 
+GRID = 120
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TransitionDensity(Summarised):
@@ -61,7 +63,7 @@ def transition_density(
     fits: Fits | DwellRates,
     *,
     bandwidth: float | None = None,
-    bins: int = 120,
+    bins: int = GRID,
     limits: Range | None = None,
 ) -> TransitionDensity:
     """The density of transitions over (level before, level after). Each counts once.
@@ -83,7 +85,7 @@ def transition_density(
     _, before, after = transitions_of(fits)
     width = edges[1] - edges[0]
     if bandwidth is None:
-        bandwidth = float(max(0.4 * kinds_of(fits).noise if len(before) else 0, width))
+        bandwidth = usual_bandwidth(fits, edges)
     bandwidth = positive_number("bandwidth", bandwidth)
     # Transitions are counted on a finer grid that reaches beyond the edges, then spread.
     low, high = edges[0] - 4 * bandwidth, edges[-1] + 4 * bandwidth
@@ -100,3 +102,8 @@ def transition_density(
     density = kernel @ counts @ kernel.T / max(1, len(before))
     levels = (frozen(each.copy()) for each in assigned.levels[:2])
     return TransitionDensity(frozen(edges), frozen(density), bandwidth, before, after, *levels)
+
+
+def usual_bandwidth(fits: Fits, edges: Floats) -> float:
+    noise = kinds_of(fits).noise if len(transitions_of(fits)[0]) else 0
+    return float(max(0.4 * noise, edges[1] - edges[0]))

@@ -58,7 +58,7 @@ def warnings_on(
     fits: Fits, assigned: Assignment, counts: Floats, rates: Floats, curves: Sequence[Survival]
 ) -> Iterator[Caution]:
     """`counts` and `rates` are (K, K); the rates are per frame, by maximum likelihood."""
-    yield from _doubtful_levels(fits, assigned)
+    yield from doubtful_levels(fits, assigned)
     yield from _bleaching(assigned, counts)
     yield from _left_out(fits, assigned, counts)
     yield from _merged(fits, assigned, counts)
@@ -92,7 +92,7 @@ def disagreement(rates: Floats, default: Floats) -> Iterator[Caution]:
         )
 
 
-def _doubtful_levels(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
+def doubtful_levels(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
     k = len(assigned.levels.centres) + (assigned.bleached_level is not None)
     rivals = rival_levels(fits) if assigned.automatic else []
     if (rival := next((each for each in rivals if len(each) != k), None)) is not None:
@@ -250,8 +250,9 @@ def _static_molecules(assigned: Assignment, rates: Floats) -> Iterator[Caution]:
     share = (watched @ still - np.sort(watched * chance).sum()) / watched.sum()
     if excess > 3 * np.sqrt(chance.sum()) + 0.5 and share > TOLERATED:
         yield Caution(
-            f"{count(int(still.sum()), 'molecule')} show no transition, where these rates predict "
-            f"{chance.sum():.0f}. They are counted, and lower the rates.",
+            f"{count(n := int(still.sum()), 'molecule')} show{'s' * (n == 1)} no transition, where "
+            f"these rates predict {chance.sum():.0f}. Such molecules are counted, and lower the "
+            "rates.",
             "Leave them out if they are inactive; if they are too short or noisy to resolve, use "
             "`fit_kinetics`.",
             dwells.trace[first][still],

@@ -131,7 +131,7 @@ class DownloadsPanel(Panel):
             folder.mkdir(exist_ok=True)
             # Not through `save`: this file may be temporary, so the work stays unsaved.
             with replacing(folder / "analysis.h5") as file:
-                self.parts.files.document().write(file)
+                self.parts.files.whole().write(file)
 
     def _obstacle(self, needed: str) -> str | None:
         """Why nothing of that result can leave now. A file outlives a warning beside it."""

@@ -1,0 +1,1 @@
+"""`Study`: an `Analysis` for each condition, and what is made of them together."""

@@ -1,0 +1,97 @@
+"""The conditions of an experiment: the subfolders of a folder, or the groups of a file."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._display import count
+from .._errors import FormatError, InputError, plain_message, warn
+from .files import files_in, natural_key, subfolders
+from .loading import begin, parts_of
+from .reading import NotTraces, Reading, gather
+
+_DEEPEST = 3
+# Left in every folder that this package writes to.
+_WRITTEN = ".vbfret_nb-files.json"
+
+
+def is_parent_folder(path: Path, **options: Any) -> bool:
+    """Whether its traces are all in subfolders. `options` are those of `load`."""
+    try:
+        return path.is_dir() and bool(subfolders(path)) and not _holds_traces(path, options)
+    except (OSError, InputError):
+        return False
+
+
+def conditions_in(path: Path, **options: Any) -> dict[str, tuple[Path, dict[str, Any]]]:
+    """By name, in natural order: what to `load`, and the options to add to these."""
+    found: dict[str, tuple[Path, dict[str, Any]]]
+    try:
+        if path.is_dir():
+            found = {f.relative_to(path).as_posix(): (f, {}) for f in _folders(path, options, 1)}
+            if found and _holds_traces(path, options):
+                warn(f"The files that lie in {path} itself are in no condition, and were not read.")
+        else:
+            found = {n.rpartition("/")[2]: (path, {"dataset": n}) for n in _groups(path, options)}
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error}") from None
+    if not found:
+        lack = "no subfolder with traces" if path.is_dir() else "no groups or sheets of traces"
+        raise InputError(
+            f"{path} has {lack}, so it is one condition: open it with Analysis. Or name each "
+            'condition\'s files, as in Study({"wild type": "wt*.dat", "mutant": "mut*.dat"}).'
+        )
+    return {name: found[name] for name in sorted(found, key=_in_order)}
+
+
+def _folders(parent: Path, options: dict[str, Any], depth: int) -> Iterator[Path]:
+    for folder in subfolders(parent):
+        if (folder / "summary.txt").exists() and (folder / _WRITTEN).exists():
+            warn(f"{folder} holds the results of a run, and is not taken as a condition.")
+        elif _holds_traces(folder, options):
+            yield folder
+        elif inner := list(_folders(folder, options, depth + 1) if depth < _DEEPEST else ()):
+            yield from inner
+        else:
+            warn(f"{folder} holds no traces, and is not taken as a condition.")
+
+
+def _holds_traces(folder: Path, options: dict[str, Any]) -> bool:
+    """A file that may be traces and cannot be read counts, so that its error is heard."""
+    whole = _reading(options)
+    for part in parts_of(folder, whole) if files_in(folder) else ():
+        try:
+            with np.errstate(all="ignore"):
+                return bool(gather(whole, [part]))
+        except NotTraces:
+            continue
+        except FormatError:
+            return True
+    return False
+
+
+def _groups(file: Path, options: dict[str, Any]) -> list[str]:
+    whole = _reading(options)
+    try:
+        with np.errstate(all="ignore"):
+            files = gather(whole, parts_of(file, whole))
+    except FormatError as error:
+        raise FormatError(plain_message(error)) from None
+    if len(files) != 1 or len(files[0].groups) < 2:
+        return []
+    if whole.skipped:
+        passed = ", ".join(name.rpartition(": ")[2] for name, _ in whole.skipped[:3])
+        warn(f"{count(len(whole.skipped), 'part')} of {file} gave no condition, such as {passed}.")
+    return files[0].groups
+
+
+def _reading(options: dict[str, Any]) -> Reading:
+    return begin(**{name: value for name, value in options.items() if name != "progress"})
+
+
+def _in_order(name: str) -> Any:
+    """As `natural_key`, but 0.25 comes before 0.5."""
+    return natural_key(re.sub(r"(?<=\d\.)\d+", lambda digits: digits[0].ljust(12, "0"), name))
