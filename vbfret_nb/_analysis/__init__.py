@@ -5,7 +5,9 @@ from .analysis import Recovery as Recovery
 from .analysis import parts_of as parts_of
 from .jobs import Cancelled as Cancelled
 from .jobs import Job as Job
+from .jobs import Jobs as Jobs
 from .jobs import number_of as number_of
+from .keeper import Keeper as Keeper
 from .kinds import KINDS as KINDS
 from .kinds import checks_of as checks_of
 from .listing import dark_fret_of as dark_fret_of
@@ -16,6 +18,7 @@ from .outputs import Outputs as Outputs
 from .outputs import needs as needs
 from .parts import Parts as Parts
 from .report import report_html as report_html
+from .results import Result as Result
 from .resuming import Checkpoints as Checkpoints
 from .saving.container import is_saved_analysis as is_saved_analysis
 from .saving.container import is_saved_study as is_saved_study
@@ -24,7 +27,11 @@ from .saving.recovery import key_of as key_of
 from .selection import Selection as Selection
 from .settings import check_names as check_names
 from .settings import options_of as options_of
+from .sharing import named as named
 from .signatures import listing as listing
+from .study.comparison import by_condition as by_condition
+from .study.comparison import raw_histograms as raw_histograms
+from .study.finding import earlier_work_on as earlier_work_on
 from .study.parts import StudyParts as StudyParts
 from .study.study import Study as Study
 from .study.study import StudyRecovery as StudyRecovery

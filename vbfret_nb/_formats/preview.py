@@ -39,6 +39,7 @@ class Preview:
     trace, n_traces, frame_time : the file's first trace, how many it gave, and their frame time.
     error : why it gave none; a `Caution` if there is advice.
     doubts : the warnings that loading this file would give.
+    groups : the names of its groups or sheets of traces, if it has any.
     """
 
     name: str = ""
@@ -52,6 +53,7 @@ class Preview:
     frame_time: float | None = None
     error: str = ""
     doubts: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
     _options: Mapping[str, Any] | None = None
     _layout: Layout | None = None
 
@@ -97,10 +99,10 @@ def _of_part(part: Part, whole: Reading, options: dict[str, Any]) -> tuple[Previ
     shown = part[0].shown = list[Layout]()
     seen, is_other = Preview(part[0].name, _options=options), False
     try:
-        traces = joined_up(gather(whole, [part]), whole)
+        traces = joined_up(files := gather(whole, [part]), whole)
         doubts = tuple(note.text for note in whole.notes if note.doubt)
         seen = replace(seen, trace=traces[0], n_traces=len(traces), doubts=doubts)
-        seen = replace(seen, frame_time=traces.frame_time)
+        seen = replace(seen, frame_time=traces.frame_time, groups=tuple(files[0].groups))
     except VbfretError as error:
         seen, is_other = replace(seen, error=plain_message(error)), isinstance(error, NotTraces)
     layout = max(shown, key=partial(_interest, bool(seen.error)), default=None)

@@ -13,7 +13,7 @@ import IPython.display
 import traitlets
 from matplotlib.figure import Figure
 
-from .._analysis import Analysis, without_waiting
+from .._analysis import Analysis, Study, without_waiting
 from .._cautions import in_python
 from .._checks import whole_number
 from .._errors import InputError, collecting, plain_message
@@ -50,6 +50,7 @@ class AnalysisWidget(anywidget.AnyWidget):
 
     def __init__(self, analysis: Analysis | None, *, height: int = 520) -> None:
         self._analysis: Analysis | None = None
+        self._study: Study | None = None
         self._subscription = ExitStack()
         self._changes = ChangeRelay(self._announce)
         self._panels: dict[str, Panel] = {}
@@ -60,7 +61,7 @@ class AnalysisWidget(anywidget.AnyWidget):
         self._css = (_STATIC / f"{self._bundle}.css").read_text(encoding="utf-8")
         super().__init__(height=whole_number("height (in pixels)", height, _LEAST_HEIGHT))
         self._picture = Picture(self._draw_picture)
-        link = Link(self, self._emit, self._refresh_picture, self._panel)
+        link = Link(self, self._emit, self._refresh_picture, self._panel, self._open)
         kinds: list[type[Panel]] = [ShellPanel, AnalysisPanel, *self._panel_types]
         self._panels = {kind.name: kind(link) for kind in kinds}
         for panel in self._panels.values():
@@ -78,6 +79,14 @@ class AnalysisWidget(anywidget.AnyWidget):
         self._check(analysis)
         self._follow(analysis)
 
+    @property
+    def study(self) -> Study | None:
+        """The study of which `analysis` is one condition. Only the workbench can hold one."""
+        return self._study
+
+    def _open(self, work: Any) -> None:
+        self.analysis = work
+
     def _follow(self, analysis: Analysis | None) -> None:
         self._subscription.close()
         if analysis is not self._analysis:
@@ -85,7 +94,7 @@ class AnalysisWidget(anywidget.AnyWidget):
                 panel.leave()
         self._analysis = analysis
         if analysis is not None:
-            self._subscription.callback(analysis.subscribe(self._changes.add))
+            self._subscription.callback((self._study or analysis).subscribe(self._changes.add))
         self._changes.add(["analysis"])
 
     def close(self) -> None:

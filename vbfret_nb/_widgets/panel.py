@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple, Protocol, TypeVar
 
-from .._analysis import Analysis, Parts, parts_of
+from .._analysis import Analysis, Parts, Study, parts_of
 from .._errors import InputError
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -35,6 +35,9 @@ def slow_request(method: _Method) -> _Method:
 class Widget(Protocol):
     analysis: Analysis | None
 
+    @property
+    def study(self) -> Study | None: ...
+
 
 class Link(NamedTuple):
     """What a widget lets its panels use."""
@@ -43,6 +46,7 @@ class Link(NamedTuple):
     emit: Callable[[str, object], None]
     refresh_picture: Callable[[], None]
     panel: Callable[[type[Any]], Any]
+    open: Callable[[Analysis | Study], None]
 
 
 class Panel:
@@ -58,6 +62,11 @@ class Panel:
         if self.widget.analysis is None:
             raise InputError("No traces are open yet. Open some first.")
         return self.widget.analysis
+
+    @property
+    def work(self) -> Analysis | Study:
+        """All that is open: the analysis, or the study of which it is one condition."""
+        return self.widget.study or self.analysis
 
     @property
     def parts(self) -> Parts:

@@ -64,14 +64,15 @@ class ShellPanel(Panel):
         news = JobNews(self._jobs[result]) if result in self._jobs else None
         if (analysis := self.widget.analysis) is None:
             return JobStatus(None, False, news)
-        busy = any(job.name == KINDS[result].call for job in analysis.jobs)
+        busy = any(job.name == KINDS[result].call for job in (*analysis.jobs, *self.work.jobs))
         return JobStatus(analysis.outdated(result), busy, news)
 
     @request
     def start(self, result: str = "fits") -> None:
-        """Make a result with its last options. The fits follow the settings instead."""
+        """Make a result with its last options. The fits follow the settings, in all conditions."""
         options = {} if result == "fits" else self.parts.results.options(result)
-        self._jobs[result] = self.analysis.start(KINDS[result].call, **options)
+        owner = self.work if result == "fits" else self.analysis
+        self._jobs[result] = owner.start(KINDS[result].call, **options)
 
     def follow(self, job: Job) -> None:
         """Show a job's progress and warnings in the banner, as those of a fit are."""

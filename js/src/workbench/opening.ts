@@ -8,6 +8,7 @@ import type { Given } from "../shared/requests";
 import type { OpeningState, Unsaved } from "../shared/wire";
 import { FolderView } from "./folders";
 import { PreviewView } from "./preview";
+import { StudyOfferView, type Way } from "./study";
 import { unsavedRow } from "./unsaved";
 import { Uploader } from "./upload";
 
@@ -22,11 +23,16 @@ class Opening {
   private readonly unsavedTile = tile("unsaved", ["Unsaved work was found"], this.unsaved);
   private readonly status = h("span", { class: "vb-grow vb-hint vb-clip", role: "status" });
   private readonly open = new Button("Open", () => this.openChosen(), { kind: "primary" });
+  private readonly offer = new StudyOfferView(
+    (way) => this.openChosen(way),
+    () => this.nameOpen(),
+  );
   private readonly preview: PreviewView;
   private readonly folders: FolderView;
   private readonly uploader: Uploader;
   private readonly refresh: () => void;
   private shown = -1;
+  private what = "";
 
   constructor(
     private readonly host: Host,
@@ -34,9 +40,10 @@ class Opening {
     private readonly onOpened: () => void,
   ) {
     const previewHost = host.child("preview");
-    this.preview = new PreviewView(previewHost, (reason) => this.open.disable(reason));
+    this.preview = new PreviewView(previewHost, (reason) => this.open.disable(reason), this.offer);
     this.folders = new FolderView(host, (chosen) => {
-      this.open.relabel(`Open ${chosen.what}`);
+      this.what = chosen.what;
+      this.nameOpen();
       this.preview.choose(chosen);
     });
     this.uploader = new Uploader(host, (path) => this.folders.choose([path]));
@@ -48,7 +55,7 @@ class Opening {
       tile("server", ["On the server"], ...this.folders.parts),
       tile("computer", ["From this computer"], this.uploader.el),
     );
-    const title = h("strong", "", "Open traces or a saved analysis");
+    const title = h("strong", "", "Open traces, or saved work");
     const bar = h("div", "vb-bar", back, title, this.status, example.el, this.open.el);
     host.el.append(bar, h("div", "vb-board", h("div", "vb-tiles", sources, previewHost.el)));
     this.refresh = host.follow("opening.state", (state) => this.show(state), { ignore: ["job"] });
@@ -72,10 +79,14 @@ class Opening {
     this.folders.choose(paths);
   }
 
-  private async openChosen(): Promise<void> {
+  private nameOpen(): void {
+    this.open.relabel(this.offer.isUsual ? "Open as a study" : `Open ${this.what}`);
+  }
+
+  private async openChosen(way: Way = null): Promise<void> {
     const paths = await this.folders.paths();
     const options = await this.preview.options();
-    if (options) await this.attempt("opening.open", { paths, options });
+    if (options) await this.attempt("opening.open", { paths, options, way });
   }
 
   private async attempt<N extends Attempt>(name: N, ...args: Given<N>): Promise<void> {

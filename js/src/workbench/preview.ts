@@ -8,6 +8,7 @@ import type { Look, NoLook, OpeningState } from "../shared/wire";
 import { type Advice, ReadingForm, type ReadingOptions } from "./reading";
 import { RoleTable } from "./roles";
 import { SketchView } from "./sketch";
+import type { StudyOfferView } from "./study";
 
 export interface Chosen {
   paths: string[];
@@ -53,6 +54,7 @@ export class PreviewView {
   constructor(
     private readonly host: Host,
     private readonly onUnfinished: (reason: string | null) => void,
+    private readonly offer: StudyOfferView,
   ) {
     this.sketch = new SketchView(host);
     const head = h("div", "vb-tile-head", this.name, this.facts);
@@ -65,7 +67,7 @@ export class PreviewView {
       this.placeholder.el,
     );
     const reading = h("div", { class: "vb-updating", "aria-hidden": "true" }, "Reading…");
-    host.el.append(head, this.problem, body, this.form.el, this.allNotes, reading);
+    host.el.append(head, offer.el, this.problem, body, this.form.el, this.allNotes, reading);
     this.show(NOTHING);
   }
 
@@ -92,6 +94,7 @@ export class PreviewView {
   choose(chosen: Chosen): void {
     const earlier = this.chosen;
     this.chosen = chosen;
+    if (String(chosen.paths) !== String(earlier?.paths)) this.offer.show(null);
     if (!earlier) return void this.ask();
     if (chosen.folder !== earlier.folder) {
       this.form.show({ ...this.form.values, columns: this.givenRoles });
@@ -133,10 +136,15 @@ export class PreviewView {
         even_if_large: this.evenIfLarge,
       };
       const failed = ({ message }: Error) => ({ ...NOTHING, title: "No preview", detail: message });
-      const look = chosen.isEmpty
-        ? NOTHING
-        : await this.host.request("preview.look", args).catch(failed);
-      if (!this.isStale && chosen === this.chosen) this.show(look);
+      const { paths, options } = args;
+      const study = await this.host.request("preview.study", { paths, options }).catch(() => null);
+      const look =
+        chosen.isEmpty && !study
+          ? NOTHING
+          : await this.host.request("preview.look", args).catch(failed);
+      if (this.isStale || chosen !== this.chosen) continue;
+      this.offer.show(study);
+      this.show(look);
     }
   }
 

@@ -44,6 +44,9 @@ class Setup {
       placeholder: "as in 0.1",
     },
   );
+  private readonly share = new Button("Use for all", () => this.change("setup.share_frame_time"), {
+    hint: "Give every condition this frame time",
+  });
   private readonly states = new StatesField((states) => this.change("setup.configure", { states }));
   private readonly restarts = this.setting(
     "restarts",
@@ -65,6 +68,7 @@ class Setup {
     });
     const plot = new Plot(host, "FRET histogram of the prepared traces", [4, 8, 0, 0]);
     const time = h("label", "vb-field", "Frame time", this.frameTime.el, "s");
+    const timing = h("div", "vb-row vb-ways", time, reach("this condition"), this.share.el);
 
     const numbers = [
       this.states.el,
@@ -75,8 +79,8 @@ class Setup {
       host,
       tile(
         "data",
-        ["Data", reach("this condition"), this.reread.el],
-        h("div", "vb-scroll", this.size, time, this.timing, this.detected),
+        ["Data", this.reread.el],
+        h("div", "vb-scroll", this.size, timing, this.timing, this.detected),
       ),
       tile("histogram", ["FRET of the frames to be fitted"], plot.el),
       tile(
@@ -112,6 +116,7 @@ class Setup {
     showNotes(this.detected, state.doubts, state.detected);
     this.reread.disable(state.hasFiles ? null : "These traces did not come from files.");
     this.frameTime.set(frameTime && Number(frameTime.toPrecision(9)));
+    this.share.el.hidden = !frameTime || !state.otherFrameTimes;
     const pace =
       frameTime && `${Number(significant(1 / frameTime).replaceAll(",", ""))} frames a second`;
     fill(

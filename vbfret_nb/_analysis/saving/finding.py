@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..._errors import FormatError
-from .container import read_tree
+from .container import ANALYSIS, read_tree
 from .document import Document
 
 _MOST_OPENED = 50
@@ -27,8 +27,8 @@ def holds_other_work(notes: Any, document: Document, fingerprint: str) -> bool:
     return False
 
 
-def saved_near(document: Document) -> Iterator[tuple[Path, Any]]:
-    """Saved analyses with their notes, newest first: in the working folder, or by the data."""
+def saved_near(document: Document, kind: str = ANALYSIS) -> Iterator[tuple[Path, Any]]:
+    """Saved files of a kind with their notes, newest first: here, or by the data."""
     folders = {Path.cwd()}
     for source in document.raw.origin.sources[:1]:
         folders.update(Path(source.path).absolute().parents[:2])
@@ -40,4 +40,4 @@ def saved_near(document: Document) -> Iterator[tuple[Path, Any]]:
                     times[file] = file.stat().st_mtime
     for file in sorted(times, key=times.__getitem__, reverse=True)[:_MOST_OPENED]:
         with suppress(FormatError, OSError, LookupError, TypeError, ValueError, RecursionError):
-            yield file, json.loads(read_tree(file, only="analysis")["analysis"])
+            yield file, json.loads(read_tree(file, only=kind)[kind])

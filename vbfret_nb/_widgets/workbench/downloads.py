@@ -13,7 +13,16 @@ from numpy.typing import NDArray
 
 import vbfret_nb as vb
 
-from ..._analysis import FIGURES, KINDS, TABLES, FigureLook, needs, report_html
+from ..._analysis import (
+    FIGURES,
+    KINDS,
+    TABLES,
+    FigureLook,
+    Study,
+    needs,
+    report_html,
+    study_parts_of,
+)
 from ..._arrays import DataFrame
 from ..._errors import InputError, collecting, plain_message
 from ..._export import about_name
@@ -171,6 +180,14 @@ class DownloadsPanel(Panel):
     def _file(self, name: str, content: bytes) -> NamedFile:
         _check_size(len(content))
         return NamedFile(f"{name_of(self.analysis)}-{name}", np.frombuffer(content, np.uint8))
+
+
+def report_obstacle(study: Study) -> str | None:
+    """A study's report needs its joint fit, or else the fits of a condition."""
+    has_fits = any(not absence(each) and not each.outdated() for each in study.values())
+    if has_fits or (study_parts_of(study).joint is not None and not study.outdated()):
+        return None
+    return study.outdated() or study.outdated("fits") or "Nothing is fitted yet."
 
 
 def _with_about(table: DataFrame, about: str) -> DataFrame:

@@ -1,6 +1,7 @@
 """The server's folders, for the Open page to list."""
 
 import os
+from itertools import islice
 from pathlib import Path
 
 from ..._errors import InputError
@@ -10,6 +11,7 @@ from ..codec import Reply
 from .uploads import in_words
 
 _MOST_LISTED = 500
+_DEEPEST = 3
 
 
 class FolderEntry(Reply):
@@ -44,6 +46,29 @@ class Listing(Reply):
         self.entries: list[FolderEntry] = [FolderEntry(each) for each in entries[:_MOST_LISTED]]
         self.unlisted: int = max(0, len(entries) - _MOST_LISTED)
         self.files: int = sum(not _is_folder(entry) for entry in entries)
+
+
+def folders_with_files(parent: Path) -> list[Path]:
+    """The folders below that may be conditions. Only names are looked at, so it is quick."""
+    found, waiting = (
+        list[Path](),
+        [(Path(each.path), 1) for each in _entries(parent) if _is_folder(each)],
+    )
+    for folder, level in islice(waiting, _MOST_LISTED):
+        entries = _entries(folder)
+        if not all(map(_is_folder, entries)):
+            found.append(folder)
+        elif level < _DEEPEST:
+            waiting += [(Path(each.path), level + 1) for each in entries]
+    return sorted(found, key=lambda folder: natural_key(str(folder)))
+
+
+def _entries(folder: Path) -> list[os.DirEntry[str]]:
+    try:
+        with os.scandir(folder) as scan:
+            return [entry for entry in scan if _may_be_data(entry.name)]
+    except (OSError, ValueError):
+        return []
 
 
 def _may_be_data(name: str) -> bool:

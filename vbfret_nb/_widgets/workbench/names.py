@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..._analysis import Analysis
+from ..._analysis import Analysis, Study, study_parts_of
 
 _FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f\x7f\ud800-\udfff]')
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
@@ -33,9 +33,13 @@ def free_path(path: Path) -> Path:
     return next(each for each in map(path.with_name, numbered(path.name)) if not each.exists())
 
 
-def name_of(analysis: Analysis) -> str:
+def name_of(work: Analysis | Study) -> str:
     """A short name for the data, to begin the names of files with."""
-    origin = analysis.raw.origin
+    if isinstance(work, Study):
+        place = study_parts_of(work).files.place
+        name = "" if place is None else place.stem if place.is_file() else place.name
+        return (name and plain_name(name).lstrip(".~")) or "conditions"
+    origin = work.raw.origin
     if not origin.sources:
         return "simulated" if origin.simulated else "traces"
     first = Path(origin.sources[0].path).absolute()

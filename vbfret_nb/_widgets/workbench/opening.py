@@ -6,10 +6,20 @@ from typing import Any, NamedTuple
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis, Recovery, is_saved_analysis, key_of, parts_of
+from ..._analysis import (
+    Analysis,
+    Recovery,
+    Study,
+    StudyRecovery,
+    earlier_work_on,
+    key_of,
+    named,
+    parts_of,
+    study_parts_of,
+)
 from ..._cautions import joined
 from ..._errors import InputError, VbfretError, collecting, plain_message
-from ..._files import as_path
+from ..._traces import origin_lines
 from ..codec import Reply
 from ..panel import Link, Panel, request, slow_request
 from .folders import Listing
@@ -23,6 +33,7 @@ from .reading import (
     as_settings,
 )
 from .uploads import Upload, in_words
+from .work import Way, Work, analyses_in, keeper_of, running_in, work_from
 
 _MOST_NOTES = 2000
 
@@ -49,9 +60,7 @@ class OpeningState(Reply):
     """
 
     def __init__(self, of: "OpeningPanel") -> None:
-        held = [
-            Unsaved(key, parts_of(each).files.located_title()) for key, each in of._earlier.items()
-        ]
+        held = [Unsaved(key, keeper_of(each).located_title()) for key, each in of._earlier.items()]
         self.attempt: int = of._attempts
         self.paths: list[str] = of._paths
         self.options: ReadingOptions = as_settings(of._options)
@@ -75,10 +84,10 @@ class OpeningPanel(Panel):
         self._options: dict[str, Any] = {}
         self._limits: vb.Limits | None = None
         self._notes: list[str] = []
-        self._doubts: tuple[Analysis | None, list[str]] = None, []
+        self._doubts: tuple[Work | None, list[str]] = None, []
         self._upload_limit = 0
         self._upload: Upload | None = None
-        self._earlier: dict[str, Analysis] = {}
+        self._earlier: dict[str, Work] = {}
         self._offers = EarlierWork()
 
     def begin(self, paths: list[str], options: dict[str, Any], upload_limit: int) -> None:
@@ -87,20 +96,26 @@ class OpeningPanel(Panel):
         self._limits = options.get("limits")
         if paths:
             self._read(paths)
-        elif (analysis := self.widget.analysis) is not None:
-            self._offers = self._earlier_work_on(analysis)
+        elif self.widget.analysis is not None:
+            self._offers = self._earlier_work_on(self.work)
 
-    def set_aside(self, old: Analysis | None, new: Analysis | None) -> None:
-        """Keep unsaved work within reach when another analysis takes its place."""
+    def set_aside(self, old: Work | None, new: Work | None) -> None:
+        """Keep unsaved work within reach when other data take its place."""
         self._offers = EarlierWork()
-        if old is not None and (old.unsaved or old.jobs):
+        if old is not None and (old.unsaved or running_in(old)):
             self._earlier[_key(old)] = old
         if new is not None:
             self._earlier.pop(_key(new), None)
 
-    def doubts(self, analysis: Analysis) -> list[str]:
+    def doubts(self, work: Work) -> list[str]:
         """The warnings that reading its files gave, if they were read here."""
-        return self._doubts[1] if self._doubts[0] is analysis else []
+        read, doubts = self._doubts
+        if isinstance(read, Study) and isinstance(work, Analysis):
+            names = [name for name, each in read.items() if each is work]
+            notes = origin_lines(work.raw.origin, most=None)
+            own = [note for name in names for note in notes if named(name, note) in doubts]
+            return [*study_parts_of(read).doubts, *own] if names else []
+        return doubts if read is work else []
 
     def arguments(self, settings: ReadingOptions) -> dict[str, Any]:
         """What `load` is given for these settings of the page."""
@@ -119,6 +134,10 @@ class OpeningPanel(Panel):
         }
         paths = [source["source"]] if isinstance(source["source"], str) else list(source["source"])
         self._options = {"limits": self._limits} | (source.get("options", {}) if again else {})
+        if self.widget.study is not None and (parent := study_parts_of(self.widget.study).source):
+            if paths == [parent]:  # Its groups are the conditions.
+                self._options.pop("dataset", None)
+            paths = [parent]
         origin = analysis.raw.origin
         skipped = (joined(f"Skipped {path}: ", why) for path, why in origin.skipped)
         self._notes = [*origin.notes, *skipped] if again else []
@@ -136,16 +155,16 @@ class OpeningPanel(Panel):
 
     @slow_request
     def open_saved(self, path: str) -> None:
-        self.widget.analysis = Analysis.load(path)
+        self.link.open(work_from([path], {}))
 
     @slow_request
     def folder(self, path: str) -> Listing:
         return Listing(path)
 
     @slow_request
-    def open(self, paths: list[str], options: ReadingOptions) -> bool:
+    def open(self, paths: list[str], options: ReadingOptions, way: Way | None = None) -> bool:
         self._options = self.arguments(options)
-        return self._read(paths)
+        return self._read(paths, way)
 
     @slow_request
     def open_example(self) -> None:
@@ -155,12 +174,12 @@ class OpeningPanel(Panel):
 
     @slow_request
     def recover(self, key: str) -> None:
-        self.widget.analysis = self._earlier.get(key) or self._recovery(key).load()
+        self.link.open(self._earlier.get(key) or self._recovery(key).load())
 
     @slow_request
     def discard(self, key: str) -> None:
-        if (analysis := self._earlier.pop(key, None)) is not None:
-            analysis.autosave(False)
+        if (work := self._earlier.pop(key, None)) is not None:
+            work.autosave(False)
         with suppress(InputError):
             self._recovery(key).discard()
 
@@ -190,27 +209,33 @@ class OpeningPanel(Panel):
     def close(self) -> None:
         self.cancel_upload()
 
-    def _read(self, paths: list[str]) -> bool:
+    def _read(self, paths: list[str], way: Way | None = None) -> bool:
         self._paths, self.error = paths, None
         self._attempts += 1
         try:
             with collecting() as doubts:
-                analysis = _analysis_from(paths, self._options)
+                work = work_from(paths, self._options, way)
         except (VbfretError, OSError, MemoryError) as error:
             self.error = plain_message(error)
             return False
-        self._doubts = analysis, doubts
-        offers = self._earlier_work_on(analysis)
-        self.widget.analysis = analysis
+        self._doubts = work, doubts
+        offers = self._earlier_work_on(work)
+        self.link.open(work)
         self._offers = offers
         self.emit("offered")
         return True
 
-    def _earlier_work_on(self, analysis: Analysis) -> EarlierWork:
-        files = parts_of(analysis).files
-        draft = next(filter(files.is_continued_in, self._recoveries().values()), None)
+    def _earlier_work_on(self, work: Work) -> EarlierWork:
+        drafts = self._recoveries().values()
+        if isinstance(work, Study):
+            draft, file = earlier_work_on(study_parts_of(work), drafts)
+        else:
+            files = parts_of(work).files
+            alone = (each for each in drafts if isinstance(each, Recovery))
+            draft = next(filter(files.is_continued_in, alone), None)
+            file = files.saved_nearby() if work.path is None else None
         unsaved = None if draft is None else _described(draft)
-        if analysis.path is not None or (file := files.saved_nearby()) is None:
+        if file is None:
             return EarlierWork(unsaved)
         time = _in_brief(datetime.fromtimestamp(file.stat().st_mtime))
         return EarlierWork(unsaved, Unsaved(str(file), file.name, time))
@@ -220,34 +245,25 @@ class OpeningPanel(Panel):
             raise InputError("The upload was interrupted. Upload the files again.")
         return self._upload
 
-    def _recoveries(self) -> dict[str, Recovery]:
+    def _recoveries(self) -> dict[str, Recovery | StudyRecovery]:
         """Leaving out the autosaves of the analyses that this workbench holds."""
         held = {_key(each) for each in (self.widget.analysis, *self._earlier.values()) if each}
-        found = {key_of(recovery): recovery for recovery in Analysis.recoveries()}
-        return {key: recovery for key, recovery in found.items() if key not in held}
+        found: list[Recovery | StudyRecovery] = [*Analysis.recoveries(), *Study.recoveries()]
+        found.sort(key=lambda recovery: recovery.time, reverse=True)
+        return {key_of(recovery): recovery for recovery in found if key_of(recovery) not in held}
 
-    def _recovery(self, key: str) -> Recovery:
+    def _recovery(self, key: str) -> Recovery | StudyRecovery:
         if (recovery := self._recoveries().get(key)) is None:
             raise InputError("That work has been saved, recovered or discarded in the meantime.")
         return recovery
 
 
-def _analysis_from(paths: list[str], options: dict[str, Any]) -> Analysis:
-    given = {name: value for name, value in options.items() if value is not None}
-    if len(paths) != 1 or not is_saved_analysis(as_path("path", paths[0])):
-        return Analysis(paths[0] if len(paths) == 1 else paths, **given)
-    analysis = Analysis.load(paths[0])
-    if "frame_time" in given:
-        analysis.set_frame_time(given["frame_time"])
-    return analysis
+def _key(work: Work) -> str:
+    """That of its recovery file, which a condition shares with its study."""
+    return parts_of(analyses_in(work)[0]).files.keeper.autosaver.name
 
 
-def _key(analysis: Analysis) -> str:
-    """That of its recovery file."""
-    return parts_of(analysis).files.autosaver.name
-
-
-def _described(recovery: Recovery) -> Unsaved:
+def _described(recovery: Recovery | StudyRecovery) -> Unsaved:
     return Unsaved(key_of(recovery), recovery.description, _in_brief(recovery.time))
 
 

@@ -5,20 +5,21 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..._analysis import is_saved_analysis
+from ..._analysis import is_saved_analysis, is_saved_study
 from ..._arrays import Floats
 from ..._cautions import Caution, Term, as_caution
 from ..._errors import InputError, plain_message
-from ..._files import as_path
+from ..._files import as_path, nearest_folder
 from ..._formats import Limits, Preview, preview
 from ..._traces import Trace
 from ..codec import Reply
 from ..envelope import Bins
 from ..panel import Link, Panel, slow_request
+from .folders import folders_with_files
 from .opening import OpeningPanel
 from .reading import ROLE_NAMES, Advice, ReadingOptions, advice_in
 
@@ -28,6 +29,7 @@ _QUICK_BYTES = 20_000_000
 _START_BYTES = 2_000_000
 _FEWEST_LINES = 50
 _REMEMBERED = 16
+_FOLDERS_TRIED = 5
 _MOST_COLUMNS = 5000
 _LONGEST_CELL = 200
 _SIGNALS = ("donor", "acceptor", "acceptor_direct", "fret")
@@ -96,6 +98,14 @@ class NoLook(NamedTuple):
     is_large: bool = False
 
 
+class StudyOffer(NamedTuple):
+    """What could be the conditions of a study. A folder with no traces of its own has a `first`."""
+
+    names: list[str]
+    kind: Literal["subfolder", "group"]
+    first: str | None = None
+
+
 _LARGE = NoLook("This file is large", "A preview reads all of it, and again at each change.", True)
 
 
@@ -109,6 +119,10 @@ class PreviewPanel(Panel):
         self._seen: dict[str, _Seen] = {}
 
     @slow_request
+    def study(self, paths: list[str], options: ReadingOptions) -> StudyOffer | None:
+        return self._offer(paths, self.link.panel(OpeningPanel).arguments(options))
+
+    @slow_request
     def look(
         self,
         paths: list[str],
@@ -118,8 +132,12 @@ class PreviewPanel(Panel):
     ) -> Look | NoLook:
         """With `roles`, one for each column that these `options` show, the options are changed."""
         opening: OpeningPanel = self.link.panel(OpeningPanel)
-        if len(paths) == 1 and is_saved_analysis(as_path("path", paths[0])):
-            return NoLook("A saved analysis", "It opens with its traces, choices and results.")
+        path = as_path("path", paths[0]) if len(paths) == 1 else None
+        if path is not None and (is_saved_analysis(path) or is_saved_study(path)):
+            kind = "study" if is_saved_study(path) else "analysis"
+            return NoLook(f"A saved {kind}", "It opens with its traces, choices and results.")
+        if (offer := self._offer(paths, opening.arguments(options))) and offer.first:
+            paths = [offer.first]
         # Of several files, the one that was refused is the one to look at.
         paths = sorted(paths, key=lambda path: not (opening.error or "").startswith(f"{path}: "))
         seen = self._read(paths, opening.arguments(options), even_if_large)
@@ -141,6 +159,28 @@ class PreviewPanel(Panel):
         # Roles that are refused stay in their menus, to be corrected.
         is_refused = after.preview.error and len(after.preview.roles) == len(roles)
         return Look(after, options, roles if is_refused else ())
+
+    def _offer(self, paths: list[str], arguments: dict[str, Any]) -> StudyOffer | None:
+        if len(paths) != 1:
+            return None
+        path = as_path("path", paths[0])
+        if nearest_folder(path) != path:
+            seen = self._read(paths, arguments, False)
+            groups = (
+                [] if seen is None else list(seen.preview.groups) * (seen.preview.name == str(path))
+            )
+            return StudyOffer(groups, "group") if len(groups) > 1 else None
+
+        def has_traces(folder: Path) -> bool:
+            seen = self._read([str(folder)], arguments, False)
+            return seen is None or bool(seen.preview.roles or seen.preview.n_traces)
+
+        folders = folders_with_files(path)
+        first = next(filter(has_traces, folders[:_FOLDERS_TRIED] * (len(folders) > 1)), None)
+        if first is None:
+            return None
+        names = [folder.relative_to(path).as_posix() for folder in folders]
+        return StudyOffer(names, "subfolder", None if has_traces(path) else str(first))
 
     def _read(
         self, paths: list[str], arguments: dict[str, Any], even_if_large: bool

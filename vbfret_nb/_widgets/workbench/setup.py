@@ -6,7 +6,7 @@ from typing import Any, TypedDict, Unpack
 
 import vbfret_nb as vb
 
-from ..._analysis import Analysis, Cancelled, dark_fret_of
+from ..._analysis import Analysis, Cancelled, Study, dark_fret_of
 from ..._arrays import Floats
 from ..._checks import whole_number
 from ..._display import count
@@ -27,7 +27,7 @@ class Bars(Reply):
 
 
 class SetupState(Reply):
-    def __init__(self, analysis: Analysis, doubts: list[str]) -> None:
+    def __init__(self, analysis: Analysis, doubts: list[str], study: Study | None) -> None:
         raw, settings, fits = analysis.raw, analysis.settings, analysis.result("fits")
         origin, notes = raw.origin, analysis.traces.origin.notes
         self.size: str = f"{count(len(raw), 'trace')}, {count(raw.n_frames, 'frame')}"
@@ -39,6 +39,9 @@ class SetupState(Reply):
         self.has_intensities: bool = any(trace.donor is not None for trace in raw)
         self.frame_time: float | None = analysis.frame_time
         self.frame_time_basis: str = origin.frame_time if self.frame_time == raw.frame_time else ""
+        self.other_frame_times: int = sum(
+            other.frame_time != self.frame_time for other in (study or {}).values()
+        )
         self.preparation: Mapping[str, Mapping[str, Typed]] = analysis.preparation
         self.dark_fret: Typed = dark_fret_of(self.preparation)
         self.prepared: list[Remark] = remarks(note for note in notes if note not in origin.notes)
@@ -63,7 +66,8 @@ class SetupPanel(Panel):
 
     @slow_request
     def state(self) -> SetupState:
-        return SetupState(self.analysis, self.link.panel(OpeningPanel).doubts(self.analysis))
+        analysis, doubts = self.analysis, self.link.panel(OpeningPanel).doubts
+        return SetupState(analysis, doubts(analysis), self.widget.study)
 
     @slow_request
     def histogram(self) -> Bars | None:
@@ -97,6 +101,12 @@ class SetupPanel(Panel):
             self.analysis.start("prepare", **steps).wait()
 
     @request
+    def share_frame_time(self) -> None:
+        """Give every condition the frame time of the one on show."""
+        for analysis in (self.widget.study or {}).values():
+            analysis.set_frame_time(self.analysis.frame_time)
+
+    @request
     def configure(self, **changes: Unpack[FitSettings]) -> None:
         settings: dict[str, Any] = dict(changes)
         if "states" in changes:
@@ -106,7 +116,7 @@ class SetupPanel(Panel):
     @slow_request
     def fit(self) -> None:
         """Slow only so that it waits for a preparation that was asked for before it."""
-        self.analysis.start("fit")
+        self.work.start("fit")
 
 
 def _reads_dyes(step: str, options: Mapping[str, Typed]) -> bool:

@@ -18,7 +18,8 @@ export class Courses {
 
   /** A plot for each pair of states, and one of the occupancies. */
   show(fit: JointFit): void {
-    const { rates, occupancies, levels, isEyring } = fit;
+    const { rates, occupancies, levels } = fit;
+    const isEyring = fit.variable === "temperature";
     const pairs = rates
       .filter(({ state, to }) => state < (to as number))
       .map((up) => [up, ...rates.filter(({ state, to }) => state === up.to && to === up.state)]);
@@ -51,7 +52,7 @@ export class Courses {
 }
 
 function axisOf(fit: JointFit, courses: Course[], isRate: boolean): Axis {
-  const { variable, groups, isEyring, valueUnit } = fit;
+  const { variable, groups, valueUnit } = fit;
   if (variable === null) {
     // Names would run into one another, so many conditions go by their numbers in the table.
     const areNamed = groups.join("   ").length <= MOST_LETTERS;
@@ -67,7 +68,7 @@ function axisOf(fit: JointFit, courses: Course[], isRate: boolean): Axis {
   const xs = courses.flatMap(({ points }) => [...points.x]);
   const [least, most] = [Math.min(...xs), Math.max(...xs)];
   if (variable === "temperature") {
-    const label = isEyring && isRate ? "1000 / T (K⁻¹)" : "Temperature (K)";
+    const label = isRate ? "1000 / T (K⁻¹)" : "Temperature (K)";
     return { range: padded([least, most], 0.08), label, size: 18 };
   }
   const log = least > 0 && most > 5 * least;

@@ -26,7 +26,7 @@ export class HistogramsView {
       tile("legend", ["Conditions"], this.legend),
     );
     host.el.append(board.el);
-    host.follow("compare.histograms", (state) => board.shows(state) && this.show(state), {
+    host.follow("compare.histograms", (state) => state && board.shows(state) && this.show(state), {
       ignore: VIEW_ONLY,
     });
   }
@@ -85,7 +85,7 @@ export class DensitiesView {
     const bar = h("div", "vb-bar", scale, h("span", "vb-hint vb-grow vb-clip", hint));
     this.board = new Board(host);
     host.el.append(bar, this.cautions, this.board.el);
-    host.follow("compare.densities", (state) => this.board.shows(state) && this.show(state), {
+    host.follow("compare.densities", (state) => state && this.board.shows(state) && this.show(state), {
       ignore: VIEW_ONLY,
     });
   }

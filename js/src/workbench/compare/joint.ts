@@ -1,12 +1,12 @@
 /** The joint fit: its cautions, findings and tables, beside the plots against the condition. */
 
-import { Board, note, rateUnit, showNotes, tile, VIEW_ONLY } from "../../results/parts";
+import { Board, rateUnit, showNotes, tile, VIEW_ONLY } from "../../results/parts";
 import { table } from "../../shared/controls";
 import { type Child, fill, h } from "../../shared/dom";
 import { percent } from "../../shared/format";
 import type { Host } from "../../shared/host";
-import type { Constant, JointFit } from "../../shared/wire";
-import { estimate, evidenceTable, rateOf, withArrows } from "../kinetics/tables";
+import type { Absence, Constant, JointFit } from "../../shared/wire";
+import { estimate, evidenceTable, rateOf } from "../kinetics/tables";
 import { jumpCell, stateCell } from "../rate_table";
 import { Courses } from "./courses";
 
@@ -24,28 +24,27 @@ export class JointView {
   private readonly notes = h("div", "vb-stack");
   private readonly courses: Courses;
 
-  constructor(host: Host, invitation: HTMLElement, onShow: (fit: JointFit | null) => void) {
+  constructor(host: Host, invitation: HTMLElement) {
     this.courses = new Courses(host);
     const content = h("div", "vb-scroll", this.cautions, this.numbers, this.notes);
     const findings = tile("table", ["Findings, with 95 % intervals"], content);
     const board = new Board(host, findings, this.courses.el);
     host.el.append(board.el);
-    const show = (fit: JointFit | null) => {
-      board.explain(fit ? undefined : UNFITTED, invitation);
-      onShow(fit);
-      if (fit) this.show(fit);
+    const show = (fit: JointFit | Absence | null) => {
+      if (!fit) board.explain(UNFITTED, invitation);
+      else if (board.shows(fit)) this.show(fit);
     };
     host.follow("compare.joint_fit", show, { ignore: VIEW_ONLY });
   }
 
   private show(fit: JointFit): void {
-    const { outdated, warnings, sentences, laws, equilibria, rates, levels } = fit;
-    showNotes(this.cautions, [outdated ?? [], warnings].flat());
+    const { warnings, sentences, laws, equilibria, rates, levels } = fit;
+    showNotes(this.cautions, warnings);
     const isHollow = rates.some(({ doubtful }) => doubtful.includes(true));
     fill(
       this.numbers,
-      h("div", "vb-stack", ...sentences.map((each) => h("p", "", withArrows(each)))),
-      fit.whyNoLaws && note("info", fit.whyNoLaws),
+      // Without laws there is a sentence for each rate of each condition, which may be hundreds.
+      h("div", "vb-stack vb-sentences", ...sentences.map((each) => h("p", "", each))),
       laws.length > 0 && constantsTable("Transition", laws, levels),
       equilibria.length > 0 && constantsTable("Equilibrium", equilibria, levels),
       rates.length > 0 && ratesTable(fit),

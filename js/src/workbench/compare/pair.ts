@@ -5,14 +5,13 @@ import { field, table } from "../../shared/controls";
 import { fill, h } from "../../shared/dom";
 import { significant } from "../../shared/format";
 import type { Host } from "../../shared/host";
-import type { Pair } from "../../shared/wire";
-import { estimate, rateOf, withArrows } from "../kinetics/tables";
+import type { Absence, Pair } from "../../shared/wire";
+import { estimate, rateOf } from "../kinetics/tables";
 import { stepCell, UNFITTED } from "./joint";
 
 const ABOUT =
-  "The interval of a ratio includes the scatter between molecules, and that between replicates " +
-  "if there are any. “No difference shown” does not mean that the rates are equal: the interval " +
-  "says how large a difference could have been missed.";
+  "“No difference shown” does not mean that the rates are equal: the interval says how large a " +
+  "difference could have been missed. The verdict allows for testing several rates, and p does not.";
 
 export class PairView {
   private readonly menus = ["First condition", "Second condition"].map((label) =>
@@ -20,17 +19,18 @@ export class PairView {
   ) as [HTMLSelectElement, HTMLSelectElement];
   private readonly cautions = h("div", "vb-stack");
   private readonly numbers = h("div", "vb-stack vb-tables");
+  private readonly notes = h("div", "vb-stack");
   private wanted: [string | null, string | null] = [null, null];
 
   constructor(host: Host, invitation: HTMLElement) {
     const [first, second] = this.menus;
     const choice = h("div", "vb-row vb-pair-choice", field("First", first), field("Second", second));
-    const content = h("div", "vb-scroll", this.cautions, this.numbers, h("p", "vb-hint", ABOUT));
+    const content = h("div", "vb-scroll", this.cautions, this.numbers, this.notes);
     const board = new Board(host, tile("table", ["Ratios, with 95 % intervals"], choice, content));
     host.el.append(board.el);
-    const show = (pair: Pair | null) => {
-      board.explain(pair ? undefined : UNFITTED, invitation);
-      if (pair) this.show(pair);
+    const show = (pair: Pair | Absence | null) => {
+      if (!pair) board.explain(UNFITTED, invitation);
+      else if (board.shows(pair)) this.show(pair);
     };
     const refresh = host.follow("compare.pair", show, {
       ignore: VIEW_ONLY,
@@ -42,12 +42,13 @@ export class PairView {
     });
   }
 
-  private show({ choices, chosen, rows, rates, levels, unit, warnings }: Pair): void {
+  private show({ choices, chosen, rows, rates, levels, unit, warnings, notes }: Pair): void {
     for (const [i, menu] of this.menus.entries()) {
       fill(menu, ...choices.map((name) => new Option(name, name)));
       menu.value = chosen[i] as string;
     }
     showNotes(this.cautions, warnings);
+    showNotes(this.notes, [], [ABOUT, ...notes]);
     const cells = rows.map((row, i) => [
       stepCell(levels, row.from_state, row.to_state),
       ...rates.map((jumps) => rateOf(jumps[i])),
@@ -59,7 +60,7 @@ export class PairView {
     fill(
       this.numbers,
       rows.length > 0 && table(["Transition", ...headings, "Second ÷ first", "p", "Verdict"], cells),
-      h("div", "vb-stack", ...rows.map(({ sentence }) => h("p", "", withArrows(sentence)))),
+      h("div", "vb-stack", ...rows.map(({ sentence }) => h("p", "", sentence))),
     );
   }
 }
