@@ -24,6 +24,8 @@ from ._inference.kinetics.results.found_scheme import FoundScheme as FoundScheme
 from ._inference.kinetics.results.kinetics import Kinetics as Kinetics
 from ._inference.kinetics.results.populations import Populations as Populations
 from ._inference.kinetics.scheme_search import find_scheme as find_scheme
+from ._inference.kinetics.series.fit import fit_series as fit_series
+from ._inference.kinetics.series.result import Series as Series
 from ._prepare import Ranking as Ranking
 from ._prepare import correct as correct
 from ._prepare import mask_blinks as mask_blinks

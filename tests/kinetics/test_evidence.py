@@ -12,7 +12,7 @@ from tests.kinetics.test_likelihood import RING, family_of, free_scheme, gaussia
 from vbfret_nb._inference.kinetics.families.exposure.fitted import FittedExposure
 from vbfret_nb._inference.kinetics.families.exposure.held import HeldFamily
 from vbfret_nb._inference.kinetics.families.exposure.layout import Specification
-from vbfret_nb._inference.kinetics.model.data import prepare
+from vbfret_nb._inference.kinetics.model.data import Scale, assemble, prepare
 from vbfret_nb._inference.kinetics.model.family import in_turn
 from vbfret_nb._inference.kinetics.results.kinetics import comparison_of
 
@@ -133,4 +133,25 @@ def test_the_evidence_matches_the_integral_over_every_parameter():
     # The spreads are held at their most probable values, and pay their prior's fall from its peak.
     ratios = fit.spreads / [0.04, 0.04, 0.2]
     integral = special.logsumexp(logs) - np.log(count) + np.sum(np.log(ratios) - ratios + 1)
-    assert kinetics.log_evidence == pytest.approx(integral, abs=1)
+    # The signal is the FRET over the data's span, with the dyes already in balance.
+    scale = comparison_of(kinetics).scale
+    assert scale.gamma == 1
+    assert kinetics.log_evidence == pytest.approx(integral - 200 * np.log(scale.span), abs=1)
+
+
+def test_doubling_the_signal_halves_the_density_of_every_frame():
+    traces = simulated([0.2, 0.45], two_state(0.05), 1, n_traces=4, frames=200)
+    once, twice = (
+        vb.fit_kinetics(vb.TraceSet.from_fret([factor * t.fret for t in traces]), 2, wander=False)
+        for factor in (1, 2)
+    )
+    assert once.log_evidence - twice.log_evidence == pytest.approx(800 * np.log(2), abs=0.01)
+
+
+def test_a_density_of_the_signal_is_one_of_fret_whatever_the_balance_of_the_dyes():
+    densities = []
+    for value in np.linspace(-0.4, 1.4, 181):
+        traces = vb.TraceSet.from_intensities([[1000 * (1 - value)]], [[1000 * value]])
+        data = assemble(traces, [(0, 0, 1)], Scale(1.6, 0.4, 0.7))
+        densities.append(stats.norm.pdf(data.frames[0, 0], 0, 0.2) * np.exp(data.log_jacobian))
+    assert np.sum(densities) * 0.01 == pytest.approx(1, abs=0.005)

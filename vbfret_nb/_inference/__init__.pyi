@@ -44,6 +44,13 @@ from .kinetics.results.records import unpack_populations as unpack_populations
 from .kinetics.results.records import unpack_scheme as unpack_scheme
 from .kinetics.results.replicator import Replicator as Replicator
 from .kinetics.scheme_search import find_scheme as find_scheme
+from .kinetics.series.fit import fit_series as fit_series
+from .kinetics.series.records import pack_series as pack_series
+from .kinetics.series.records import unpack_series as unpack_series
+from .kinetics.series.result import Series as Series
+from .kinetics.series.result import checked_design as checked_design
+from .kinetics.series.result import series_doubts_of as series_doubts_of
+from .kinetics.series.result import with_values as with_values
 from .scheduler import Scheduler as Scheduler
 from .screening import DARK_BELOW as DARK_BELOW
 from .screening import DARK_SIGMA as DARK_SIGMA

@@ -7,6 +7,9 @@ from ._kinetics import state_diagram as state_diagram
 from ._populations import populations as populations
 from ._rates import rates as rates
 from ._rates import survival as survival
+from ._series import eyring as eyring
+from ._series import series_occupancies as series_occupancies
+from ._series import series_rates as series_rates
 from ._states import evidence as evidence
 from ._states import state_comparison as state_comparison
 from ._states import state_counts as state_counts

@@ -70,7 +70,7 @@ class Fitter:
             raise InputError(f"wander must be True, False or None, not {wander!r}.")
         self.traces, self.seed = as_trace_set(traces), whole_number("seed", seed, 0)
         self._prepared = prepare(self.traces, whole)
-        self.data = self._prepared.data
+        self.data, self.scale = self._prepared[:2]
         signal = self.data.noise, self.data.bounds
         self._plain = Specification(Scheme([0]), bool(balanced), *signal, wanders=bool(wander))
         self._chooses_wander = wander is None
@@ -98,11 +98,16 @@ class Fitter:
         comparison = Comparison(tuple(fits), choice, schemes_given, *self._prepared[1:])
         return Kinetics(self.traces, self._plain.balanced, self.seed, comparison)
 
-    def free(self, k: int) -> SchemeFit:
-        """The fit of `k` levels with one state each. Its search starts from that of one fewer."""
+    def raced(self, k: int) -> ExposureCandidate:
+        """The best of `k` levels, not yet finished. Its search starts from that of one fewer."""
         while len(self._winners) < k:
             self._winners.append(self._race_levels(self._plain))
             self._bar.advance(len(self._winners))
+        return self._winners[k - 1].best
+
+    def free(self, k: int) -> SchemeFit:
+        """The fit of `k` levels with one state each."""
+        self.raced(k)
         if k not in self._free:
             best, rivals, reserves = self._winners[k - 1]
             fit = self._finished(best)

@@ -57,12 +57,14 @@ class Data:
     Its rows are the signal (NaN where masked), 1 - 1 / b and log b, where b is the frame's total
     intensity over the piece's usual one. `molecules` (N,) has the position of each piece's trace,
     which a long trace's pieces share, and `conditions` (N,) that of its data set: 0 for a lone set.
+    `log_jacobian` turns a log density of the signal into one of the FRET values.
     """
 
     frames: NDArray[np.float32]
     edges: NDArray[np.int64]
     molecules: NDArray[np.int64]
     conditions: NDArray[np.int64]
+    log_jacobian: float = 0.0
 
     def __len__(self) -> int:
         return len(self.edges) - 1
@@ -128,16 +130,23 @@ class _Series(NamedTuple):
     total: Floats | None
 
 
-def prepare(traces: TraceSet, whole: bool = False) -> Prepared:
+def prepare(traces: TraceSet, whole: bool = False, scale: Scale | None = None) -> Prepared:
     """The usable frames of `traces`, each of which is one piece if it must stay `whole`.
 
-    Sorting pieces by content makes the traces' order moot.
+    Sorting pieces by content makes the traces' order moot. Sets that share levels share a `scale`.
     """
     limits, longest = _limits(traces), sys.maxsize if whole else _LONGEST_PIECE
     pieces = [each for index in range(len(traces)) for each in _cut(traces, index, limits, longest)]
     pieces.sort(key=lambda piece: _digest(_series(traces, piece, limits)))
     sample = pieces[: _edges(pieces).searchsorted(_SAMPLE_FRAMES)]
-    scale = _scale([_series(traces, piece, limits) for piece in sample])
+    series = [_series(traces, piece, limits) for piece in sample]
+    if sum(np.count_nonzero(np.isfinite(each.fret)) for each in series) < _FEWEST_FRAMES:
+        raise InputError(
+            f"The traces have fewer than {_FEWEST_FRAMES} usable frames between them, too few for "
+            "any rate.",
+            remedy="Check their masks, and that the ratios lie between 0 and 1.",
+        )
+    scale = scale or _scale(series)
     data = assemble(traces, pieces, scale)
     n_valid = sum(int(np.count_nonzero(trace.valid)) for trace in traces)
     n_wild = n_valid - int(np.count_nonzero(np.isfinite(data.frames[VALUE])))
@@ -146,16 +155,17 @@ def prepare(traces: TraceSet, whole: bool = False) -> Prepared:
 
 def assemble(traces: TraceSet, pieces: Sequence[Piece], scale: Scale) -> Data:
     limits, edges = _limits(traces), _edges(pieces)
-    frames = np.zeros((3, edges[-1]), np.float32)
+    frames, log_jacobian = np.zeros((3, edges[-1]), np.float32), 0.0
     for piece, span in zip(pieces, pairwise(edges), strict=True):
         fret, total = _balanced(_series(traces, piece, limits), scale.gamma)
         rows = frames[:, slice(*span)]
         rows[VALUE] = np.clip((fret - scale.centre) / scale.span, -_FARTHEST, _FARTHEST)
+        log_jacobian -= float(np.nansum(np.log(scale.stretch(rows[VALUE].astype(float)))))
         if total is not None:
             brightness = np.clip(total / np.median(total[np.isfinite(total)]), *_BRIGHTNESS_RANGE)
             rows[EXCESS], rows[BRIGHTNESS] = 1 - 1 / brightness, np.log(brightness)
     molecules = np.array([index for index, _, _ in pieces], np.int64)
-    return Data(frames, edges, molecules, np.zeros_like(molecules))
+    return Data(frames, edges, molecules, np.zeros_like(molecules), log_jacobian)
 
 
 def _edges(pieces: Sequence[Piece]) -> NDArray[np.int64]:
@@ -200,12 +210,6 @@ def _digest(series: _Series) -> bytes:
 
 
 def _scale(sample: Sequence[_Series]) -> Scale:
-    if sum(np.count_nonzero(np.isfinite(series.fret)) for series in sample) < _FEWEST_FRAMES:
-        raise InputError(
-            f"The traces have fewer than {_FEWEST_FRAMES} usable frames between them, too few for "
-            "any rate.",
-            remedy="Check their masks, and that the ratios lie between 0 and 1.",
-        )
     gamma = _gamma(sample)
     values = np.concatenate([_balanced(series, gamma).fret for series in sample])
     low, high = np.nanquantile(values, [0.002, 0.998]).tolist()

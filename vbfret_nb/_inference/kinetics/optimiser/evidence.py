@@ -46,6 +46,7 @@ def laplace(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosteri
     peak, offsets, covariance = ascent.best, ascent.posterior, hessian.covariance
     log_occam = offsets.log_occam + offsets.mean_loss + hessian.log_occam - peak.family.penalty
     value = ascent.fair_value() + log_occam + peak.family.log_multiplicity(peak.shared, covariance)
+    value += data.log_jacobian
     return LaplacePosterior(peak, ascent.point.score, covariance, by_piece, value, converged)
 
 

@@ -127,7 +127,10 @@ class Kinetics(Summarised):
 
     @property
     def evidence(self) -> dict[Any, float]:
-        """Approximate log evidence in nats, for each K or for each `Scheme` that was given."""
+        """Approximate log evidence, for each K or for each `Scheme` that was given.
+
+        It is that of the FRET values, so the evidences of separate data sets add up.
+        """
         fits, given = self._comparison.fits, self._comparison.schemes_given
         return {fit.scheme if given else fit.k: fit.log_evidence for fit in fits}
 

@@ -15,6 +15,7 @@ from .scheme_fit import Comparison, SchemeFit
 
 _NOTABLE_WIDENING = 1.6
 _NOTABLE_SHARE = 0.02
+_FEW_VISITS = 5
 _WHAT_ELSE = "Look for hidden states with `find_scheme`, or for groups with `fit_populations`."
 
 
@@ -22,7 +23,7 @@ def state_names(comparison: Comparison) -> list[str]:
     """Each state's level, as views show it, and its number too if another's level reads alike."""
     fit = comparison.chosen
     levels = comparison.scale.to_fret(fit.values.levels)
-    texts = [f"{levels[rank]:.2f}" for rank in fit.scheme.levels]
+    texts = [f"{levels[rank]:z.2f}" for rank in fit.scheme.levels]
     return [text + f" (state {i})" * (texts.count(text) > 1) for i, text in enumerate(texts)]
 
 
@@ -33,7 +34,13 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
     if not fit.converged:
         cause = "The fit did not converge."
         yield Caution(cause, "Try fewer states, a simpler scheme or another seed.")
-    for state in np.flatnonzero(fit.too_fast | flickering(fit.scheme, fit.values)).tolist():
+    is_unseen = fit.too_fast & (fit.jumps.sum(axis=1) < _FEW_VISITS)
+    for state in np.flatnonzero(is_unseen).tolist():
+        yield Caution(
+            f"The state at {names[state]} is seldom or never seen. It may be rare, or "
+            "too fast for these data to resolve, so the rates to and from it are only limits."
+        )
+    for state in np.flatnonzero((fit.too_fast | flickering(fit.scheme, fit.values)) & ~is_unseen):
         yield Caution(
             f"The rates of the state at {names[state]} may be too fast for these data to resolve, "
             "with several jumps in a frame.",

@@ -48,7 +48,7 @@ def pack_kinetics(kinetics: Kinetics) -> Record:
 
 def unpack_kinetics(record: Mapping[str, Any], traces: TraceSet) -> Kinetics:
     """The result in `record`, on the traces that were given to the fit."""
-    with _explaining_damage():
+    with explaining_damage():
         settings = json.loads(record["settings"])
         pieces = frozen(np.array(record["pieces"], np.int64))
         lengths = np.array([len(trace) for trace in traces])
@@ -74,7 +74,7 @@ def pack_scheme(found: FoundScheme) -> Record:
 
 def unpack_scheme(record: Mapping[str, Any], traces: TraceSet) -> FoundScheme:
     best = unpack_kinetics(record, traces)
-    with _explaining_damage():
+    with explaining_damage():
         search = json.loads(record["search"])
         tried = tuple(Tried(Scheme(*row[:2]), *row[2:]) for row in search["tried"])
         return FoundScheme(best, tried, search["max_states"], tuple(search["level_counts"]))
@@ -89,7 +89,7 @@ def pack_populations(found: Populations) -> Record:
 
 def unpack_populations(record: Mapping[str, Any], traces: TraceSet) -> Populations:
     kinetics = unpack_kinetics(record, traces)
-    with _explaining_damage():
+    with explaining_damage():
         search, (stay, low, high) = json.loads(record["search"]), map(float, record["modes"])
         shape = len(traces), kinetics.k // n_levels(kinetics.scheme)
         membership = frozen(np.array(record["membership"], np.float64).reshape(shape))
@@ -98,7 +98,7 @@ def unpack_populations(record: Mapping[str, Any], traces: TraceSet) -> Populatio
 
 
 @contextmanager
-def _explaining_damage() -> Iterator[None]:
+def explaining_damage() -> Iterator[None]:
     try:
         yield
     except (KeyError, IndexError, TypeError, ValueError) as error:

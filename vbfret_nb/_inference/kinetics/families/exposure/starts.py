@@ -22,11 +22,11 @@ _SAMPLE_FRAMES = 100_000
 _FIRST_SPREADS = np.array([0.015, 0.015, 0.1])
 # With less noise, a level that starts a little off would not be drawn to its frames.
 _LEAST_FIRST_NOISE = 0.03
-_EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
+EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
 # The wander starts with this share of the noise, and this memory in frames.
 _FIRST_WANDER, _FIRST_MEMORY = 0.4, 20.0
 # About what its parameters will cost the evidence, in nats.
-_COST_OF_WANDER = 3.0
+COST_OF_WANDER = 3.0
 
 
 def free_starts(
@@ -57,7 +57,7 @@ def free_starts(
 
     def candidate(values: Parameters) -> ExposureCandidate:
         if specification.wanders and not values.wanders:
-            values = _wandering(values)
+            values = wandering(values)
         values = values._replace(log_sigmas=values.log_sigmas.clip(np.log(_LEAST_FIRST_NOISE)))
         return Candidate(family, family.vector(values), offsets, _FIRST_SPREADS)
 
@@ -72,8 +72,8 @@ def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCand
     first = best.family.specification
     sample, tried = data.head(RACE_FRAMES), {first.exposure}
     while True:
-        place = _EXPOSURES.index(best.family.specification.exposure)
-        others = sorted({1.0, *_EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
+        place = EXPOSURES.index(best.family.specification.exposure)
+        others = sorted({1.0, *EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
         tried.update(others)
         families = (ExposureFamily(first._replace(exposure=each)) for each in others)
         # The holder takes the same further steps as its rivals.
@@ -88,16 +88,16 @@ def best_wander(data: Data, best: ExposureCandidate, run: Map) -> ExposureCandid
     """A race's winner with wander if the evidence for that is decisive, and otherwise without."""
     specification, values = best.family.specification, best.family.values(best.shared)
     family = ExposureFamily(specification._replace(wanders=not values.wanders))
-    other = values.without_wander() if values.wanders else _wandering(values)
+    other = values.without_wander() if values.wanders else wandering(values)
     rival = Candidate(family, family.vector(other), best.offsets, best.spreads)
     tasks = [(data.head(RACE_FRAMES), each, 20) for each in (best, rival)]
     pair: list[ExposureCandidate] = run(improve_task, tasks)
-    wandering, still = pair if values.wanders else pair[::-1]
-    lead = wandering.log_marginal - still.log_marginal - _COST_OF_WANDER
-    return wandering if lead > DECISIVE else still
+    moving, still = pair if values.wanders else pair[::-1]
+    lead = moving.log_marginal - still.log_marginal - COST_OF_WANDER
+    return moving if lead > DECISIVE else still
 
 
-def _wandering(values: Parameters) -> Parameters:
+def wandering(values: Parameters) -> Parameters:
     return values.with_wander(_FIRST_WANDER * np.exp(values.log_sigmas), _FIRST_MEMORY)
 
 

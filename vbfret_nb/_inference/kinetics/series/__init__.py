@@ -1,0 +1,1 @@
+"""Several conditions fitted with the same levels, and what their rates then show."""
