@@ -58,3 +58,14 @@ def notebook(shared_tab):
     notebook.run(_CLOSE_WIDGETS)
     notebook.page.set_viewport_size(LAPTOP)
     shared_tab.check()
+
+
+@pytest.fixture
+def explore(notebook, tmp_path):
+    """Shows `w = vb.explore(arguments)` with `tmp_path` as the kernel's working folder."""
+    notebook.run(f"import os; home = os.getcwd(); os.chdir({str(tmp_path)!r})")
+    yield lambda arguments="", before="": notebook.show(f"{before}\nw = vb.explore({arguments})\nw")
+    notebook.run(
+        "os.chdir(home); w.analysis and w.analysis.autosave(False)\n"
+        "for each in vb.Analysis.recoveries() + vb.Study.recoveries(): each.discard()"
+    )

@@ -15,6 +15,8 @@ from tests.mixture import SLOW
 from .harness import Notebook, pixels_of
 from .workbench import (
     FITTED,
+    OVERFLOWING,
+    UNEXPLAINED,
     button,
     downloaded,
     drag_round_rising_peak,
@@ -23,24 +25,6 @@ from .workbench import (
     type_into,
     write_traces,
 )
-
-OVERFLOWING = """root => [...root.querySelectorAll(".vb-head, .vb-bar, .vb-tile, .vb-tile-head")]
-  .filter(each => each.checkVisibility())
-  .filter(x => x.scrollWidth > x.clientWidth + 1 || x.scrollHeight > x.clientHeight + 1)
-  .map(each => each.innerText.slice(0, 40))"""
-UNEXPLAINED = """root => [...root.querySelectorAll("[aria-disabled=true]")]
-  .filter(each => !each.title).map(each => each.outerHTML)"""
-
-
-@pytest.fixture
-def explore(notebook, tmp_path):
-    """Shows `w = vb.explore(arguments)` with `tmp_path` as the kernel's working folder."""
-    notebook.run(f"import os; home = os.getcwd(); os.chdir({str(tmp_path)!r})")
-    yield lambda arguments="", before="": notebook.show(f"{before}\nw = vb.explore({arguments})\nw")
-    notebook.run(
-        "os.chdir(home); w.analysis and w.analysis.autosave(False)\n"
-        "for each in vb.Analysis.recoveries(): each.discard()"
-    )
 
 
 def fit(notebook, workbench):

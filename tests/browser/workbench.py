@@ -11,6 +11,12 @@ traces = vb.simulate.continuous([0.2, 0.8], [[0, 0.8], [1.2, 0]], n_traces=6, fr
 a = vb.Analysis(traces)
 a.fit(restarts=3, progress=False)
 """
+OVERFLOWING = """root => [...root.querySelectorAll(".vb-head, .vb-bar, .vb-tile, .vb-tile-head")]
+  .filter(each => each.checkVisibility())
+  .filter(x => x.scrollWidth > x.clientWidth + 1 || x.scrollHeight > x.clientHeight + 1)
+  .map(each => each.innerText.slice(0, 40))"""
+UNEXPLAINED = """root => [...root.querySelectorAll("[aria-disabled=true]")]
+  .filter(each => !each.title).map(each => each.outerHTML)"""
 
 
 def write_traces(folder, count=6):

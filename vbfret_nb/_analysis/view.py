@@ -227,7 +227,7 @@ class View:
     def restore(self, saved: Options) -> None:
         self.go_to(saved.get("current"))
         self.box = Box(*saved["box"]) if saved.get("box") else None
-        self.looks = {name: FigureLook(**look) for name, look in saved.get("looks", {}).items()}
+        self.looks = dict(saved.get("looks", {}))
         # They are tried on one trace and without slow measures, so that opening stays quick. A
         # column that this version lacks is no reason to refuse a file.
         trial = View(Store(first := self._store.raw[:1], State.fresh(first)))

@@ -61,6 +61,42 @@ export interface Requests {
     args: { by: number };
     reply: null;
   };
+  "compare.conditions": {
+    args: Record<string, never>;
+    reply: Conditions | null;
+  };
+  "compare.densities": {
+    args: Record<string, never>;
+    reply: SideBySide | Absence | null;
+  };
+  "compare.describe": {
+    args: { name: string; column: "concentration" | "temperature" | "replicate_of"; value: number | number[] | string | null };
+    reply: null;
+  };
+  "compare.fit": {
+    args: { states: (number | number[] | string | null)[] };
+    reply: null;
+  };
+  "compare.histograms": {
+    args: Record<string, never>;
+    reply: Overlay | Absence | null;
+  };
+  "compare.joint_fit": {
+    args: Record<string, never>;
+    reply: JointFit | Absence | null;
+  };
+  "compare.pair": {
+    args: { first: string | null; second: string | null };
+    reply: Pair | Absence | null;
+  };
+  "compare.set_unit": {
+    args: { unit: string };
+    reply: null;
+  };
+  "compare.status": {
+    args: Record<string, never>;
+    reply: JointStatus | null;
+  };
   "downloads.archive": {
     args: { formats: string[] };
     reply: NamedFile;
@@ -178,7 +214,7 @@ export interface Requests {
     reply: KineticsState;
   };
   "opening.begin_upload": {
-    args: { title: string; files: [string, number][] };
+    args: { title: string; files: [string, number][]; subfolders?: string[] | null };
     reply: null;
   };
   "opening.cancel_upload": {
@@ -206,7 +242,7 @@ export interface Requests {
     reply: EarlierWork;
   };
   "opening.open": {
-    args: { paths: string[]; options: Record<string, string | number | boolean | null> };
+    args: { paths: string[]; options: Record<string, string | number | boolean | null>; way?: "study" | "pooled" | null };
     reply: boolean;
   };
   "opening.open_example": {
@@ -236,6 +272,10 @@ export interface Requests {
   "preview.look": {
     args: { paths: string[]; options: Record<string, string | number | boolean | null>; roles?: string[] | null; even_if_large?: boolean };
     reply: Look | NoLook;
+  };
+  "preview.study": {
+    args: { paths: string[]; options: Record<string, string | number | boolean | null> };
+    reply: StudyOffer | null;
   };
   "rates.set_histogram": {
     args: { idealized: boolean | null };
@@ -267,6 +307,10 @@ export interface Requests {
   };
   "setup.set_dark_fret": {
     args: { dark_fret: number | number[] | string | null };
+    reply: null;
+  };
+  "setup.share_frame_time": {
+    args: Record<string, never>;
     reply: null;
   };
   "setup.state": {
@@ -397,6 +441,10 @@ export interface Requests {
     args: Record<string, never>;
     reply: [string, string];
   };
+  "workbench.show_condition": {
+    args: { place: number };
+    reply: null;
+  };
   "workbench.status": {
     args: Record<string, never>;
     reply: HeadStatus | null;
@@ -450,6 +498,60 @@ export interface Check {
   misfits: number[];
   notes: (string | AboutTraces)[];
   nextSteps: string[];
+}
+
+export interface ConditionBars {
+  edges: Float64Array<ArrayBuffer>;
+  density: Float64Array<ArrayBuffer>;
+  name: string;
+  traces: number;
+}
+
+export interface ConditionRate {
+  from_state: number;
+  to_state: number;
+  from_level: number;
+  to_level: number;
+  rate: number | null;
+  low: number | null;
+  high: number | null;
+  note: string;
+}
+
+export interface ConditionRow {
+  name: string;
+  concentration: number | null;
+  temperature: number | null;
+  replicateOf: string | null;
+  traces: number;
+  kept: number;
+  frameTime: number | null;
+  fits: string;
+}
+
+export interface Conditions {
+  rows: ConditionRow[];
+  unit: string;
+  warnings: string[];
+}
+
+export interface Constant {
+  from_state: number;
+  to_state: number;
+  law: string;
+  parameter: string;
+  value: number | null;
+  low: number | null;
+  high: number | null;
+  unit: string;
+}
+
+export interface Course {
+  state: number;
+  to: number | null;
+  points: Points;
+  doubtful: boolean[];
+  law: Points | null;
 }
 
 export interface Curve {
@@ -603,6 +705,8 @@ export interface Grouping {
 export interface HeadStatus {
   key: string;
   title: string;
+  conditions: string[];
+  condition: number;
   marks: Marks;
   frameTime: number | null;
   file: string | null;
@@ -636,6 +740,30 @@ export interface JobStatus {
   outdated: string | null;
   busy: boolean;
   job: JobNews | null;
+}
+
+export interface JointFit {
+  warnings: string[];
+  notes: string[];
+  sentences: string[];
+  unit: string;
+  levels: number[];
+  groups: string[];
+  replicates: number[];
+  variable: string | null;
+  valueUnit: string;
+  jumps: ConditionRate[][];
+  rates: Course[];
+  occupancies: Course[];
+  laws: Constant[];
+  equilibria: Constant[];
+  evidence: Rival[];
+}
+
+export interface JointStatus {
+  states: [number, number];
+  obstacle: string | null;
+  reportObstacle: string | null;
 }
 
 export interface Jump {
@@ -792,6 +920,11 @@ export interface OpeningState {
   unsaved: Unsaved[];
 }
 
+export interface Overlay {
+  histograms: ConditionBars[];
+  warnings: string[];
+}
+
 export interface Overview {
   length: number;
   frameTime: number | null;
@@ -814,6 +947,17 @@ export interface Page {
   filters: Record<string, string | number | boolean | (string | number | null)[]>;
 }
 
+export interface Pair {
+  choices: string[];
+  chosen: string[];
+  warnings: string[];
+  notes: string[];
+  unit: string;
+  levels: number[];
+  rates: ConditionRate[][];
+  rows: Ratio[];
+}
+
 export interface Peak {
   count: number;
   rate: number | null;
@@ -822,6 +966,13 @@ export interface Peak {
   warnings: (string | AboutTraces)[];
   notes: (string | AboutTraces)[];
   survival: SurvivalCurve | null;
+}
+
+export interface Points {
+  x: Float64Array<ArrayBuffer>;
+  y: Float64Array<ArrayBuffer>;
+  low: Float64Array<ArrayBuffer>;
+  high: Float64Array<ArrayBuffer>;
 }
 
 export interface PreviewColumn {
@@ -866,6 +1017,17 @@ export interface RatesState {
   survival: SurvivalCurve[];
   warnings: (string | AboutTraces)[];
   notes: (string | AboutTraces)[];
+}
+
+export interface Ratio {
+  from_state: number;
+  to_state: number;
+  ratio: number | null;
+  low: number | null;
+  high: number | null;
+  p: number | null;
+  differs: boolean;
+  sentence: string;
 }
 
 export interface ReadingControl {
@@ -934,6 +1096,7 @@ export interface SetupState {
   hasIntensities: boolean;
   frameTime: number | null;
   frameTimeBasis: string;
+  otherFrameTimes: number;
   preparation: Record<string, Record<string, number | number[] | string | null>>;
   darkFret: number | number[] | string | null;
   prepared: (string | AboutTraces)[];
@@ -953,6 +1116,13 @@ export interface Sheet {
   position: number | null;
   listed: number;
   frameTime: number | null;
+}
+
+export interface SideBySide {
+  maps: [string, Image][];
+  range: [number, number];
+  top: number;
+  warnings: string[];
 }
 
 export interface Sketch {
@@ -1007,6 +1177,12 @@ export interface StateRow {
   noise: [number, number, number];
   transitions: [number, number, number][];
   occupancy: number;
+}
+
+export interface StudyOffer {
+  names: string[];
+  kind: "subfolder" | "group";
+  first: string | null;
 }
 
 export interface SurvivalCurve {

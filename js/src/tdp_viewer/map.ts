@@ -56,7 +56,11 @@ export class DensityMap {
     this.plot.over.append(this.brush);
     const bar = h("div", { class: "vb-colour-bar", title: "Probability density" }, this.ticks);
     const stage = h("div", "vb-map", h("div", "vb-square", this.plot.el, bar), this.placeholder.el);
-    this.el = tile(area, [h("span", { class: "vb-row", title }, h("span", "vb-clip", title), this.inUse), this.tally], stage);
+    this.el = tile(
+      area,
+      [h("span", { class: "vb-row", title }, h("span", "vb-clip", title), this.inUse), this.tally],
+      stage,
+    );
     if (!onBox) return;
     this.plot.onDrag(() => ({
       move: (from, to) => this.place(boxBetween(from, to)),

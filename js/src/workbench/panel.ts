@@ -88,13 +88,17 @@ class Workbench {
       this.host.el.toggleAttribute("data-study", isStudy);
       this.tabs.offer("Compare", isStudy);
       const fitted = isStudy ? "every trace of every condition" : "every trace";
-      this.fit.relabel(isStudy ? "Fit all" : "Fit", `Fit ${fitted}, with the settings in the Data tab`);
+      this.fit.relabel(
+        isStudy ? "Fit all" : "Fit",
+        `Fit ${fitted}, with the settings in the Data tab`,
+      );
       this.tabs.show(status.fitted ? "Traces" : "Data");
       this.showOpenPage(false);
     } else {
       const told = new Set(earlier.ended.map((job) => job.number));
       for (const job of status.ended) if (!told.has(job.number)) this.report(job);
-      if (status.fitted && !earlier.fitted && status.condition === earlier.condition) this.showFirstFit();
+      if (status.fitted && !earlier.fitted && status.condition === earlier.condition)
+        this.showFirstFit();
     }
     this.head.show(status);
     this.clean.set(status.cleaned);

@@ -3,8 +3,8 @@
 import { note, stepper } from "../results/parts";
 import { Button, field } from "../shared/controls";
 import { fill, h } from "../shared/dom";
-import type { Host } from "../shared/host";
 import { count } from "../shared/format";
+import type { Host } from "../shared/host";
 import type { Args } from "../shared/requests";
 import type { HeadStatus, StudyOffer } from "../shared/wire";
 

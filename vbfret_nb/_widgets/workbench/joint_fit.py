@@ -153,9 +153,11 @@ def _rate_course(series: vb.Series, rows: Any) -> Course:
     jump = int(rows["from_state"].iloc[0]), int(rows["to_state"].iloc[0])
     places, laws, law = _places(series, rows), series.laws, None
     if jump in zip(laws["from_state"], laws["to_state"], strict=True):
+        measured = places[(rows["note"] != "only limits").to_numpy()]
+        known = measured if len(measured) > 1 else places
         # Close enough for a smooth curve on a linear axis and on a logarithmic one.
-        even = np.linspace(places.min(), places.max(), _CURVE_POINTS)
-        along = np.union1d(even, np.geomspace(places[places > 0].min(), even[-1], _CURVE_POINTS))
+        even = np.linspace(known.min(), known.max(), _CURVE_POINTS)
+        along = np.union1d(even, np.geomspace(known[known > 0].min(), even[-1], _CURVE_POINTS))
         law = _on_axes(series, along, series.law_at(*jump, along))
     points = _on_axes(series, places, rows[["rate", "low", "high"]].to_numpy(float))
     return Course(*jump, points, (rows["note"] != "").tolist(), law)

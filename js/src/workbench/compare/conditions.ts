@@ -1,6 +1,6 @@
 /** The table in which the conditions are given their values and their replicates. */
 
-import { Board, type Entry, entry, showNotes, tile, type Typed } from "../../results/parts";
+import { Board, type Entry, entry, showNotes, type Typed, tile } from "../../results/parts";
 import { field, table } from "../../shared/controls";
 import { fill, h } from "../../shared/dom";
 import { fixed } from "../../shared/format";
@@ -53,7 +53,9 @@ class Row {
 export class ConditionsView {
   private readonly holder = h("div", "vb-scroll vb-conditions");
   private readonly cautions = h("div", "vb-stack");
-  private readonly names = h("datalist", { id: `vb-groups-${Math.random().toString(36).slice(2)}` });
+  private readonly names = h("datalist", {
+    id: `vb-groups-${Math.random().toString(36).slice(2)}`,
+  });
   private readonly unit: Entry = entry("Unit of concentration", () => this.setUnit(), {
     width: 7,
     placeholder: "as in µM",
@@ -67,7 +69,10 @@ export class ConditionsView {
     const about = h("p", "vb-hint", ABOUT);
     const content = tile("table", heading, about, this.cautions, this.holder, this.names);
     host.el.append(new Board(host, content).el);
-    this.holder.addEventListener("keydown", (event) => event.key === "Enter" && this.stepDown(event));
+    this.holder.addEventListener(
+      "keydown",
+      (event) => event.key === "Enter" && this.stepDown(event),
+    );
     this.refresh = host.follow("compare.conditions", (state) => state && this.show(state), {
       ignore: ["job", "saved", "current", "visible", "selection"],
     });

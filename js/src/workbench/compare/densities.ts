@@ -85,9 +85,13 @@ export class DensitiesView {
     const bar = h("div", "vb-bar", scale, h("span", "vb-hint vb-grow vb-clip", hint));
     this.board = new Board(host);
     host.el.append(bar, this.cautions, this.board.el);
-    host.follow("compare.densities", (state) => state && this.board.shows(state) && this.show(state), {
-      ignore: VIEW_ONLY,
-    });
+    host.follow(
+      "compare.densities",
+      (state) => state && this.board.shows(state) && this.show(state),
+      {
+        ignore: VIEW_ONLY,
+      },
+    );
   }
 
   private show(state = this.state): void {

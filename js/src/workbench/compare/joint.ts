@@ -66,7 +66,13 @@ function constantsTable(heading: string, constants: Constant[], levels: number[]
     const before = constants[i - 1];
     const isNew = before?.from_state !== each.from_state || before.to_state !== each.to_state;
     return [
-      isNew && h("div", "", stepCell(levels, each.from_state, each.to_state), h("div", "vb-hint", each.law)),
+      isNew &&
+        h(
+          "div",
+          "",
+          stepCell(levels, each.from_state, each.to_state),
+          h("div", "vb-hint", each.law),
+        ),
       h("span", "vb-wrapped", each.parameter, each.unit && h("span", "vb-hint", ` (${each.unit})`)),
       estimate({ rate: each.value, low: each.low, high: each.high }),
     ];
@@ -89,7 +95,10 @@ function groupCell({ groups, replicates, variable }: JointFit, place: number): C
 function ratesTable(fit: JointFit): HTMLElement {
   const { groups, jumps, levels, unit } = fit;
   const steps = (jumps[0] ?? []).map((each) => stepCell(levels, each.from_state, each.to_state));
-  const rows = groups.map((_, place) => [groupCell(fit, place), ...(jumps[place] ?? []).map(rateOf)]);
+  const rows = groups.map((_, place) => [
+    groupCell(fit, place),
+    ...(jumps[place] ?? []).map(rateOf),
+  ]);
   return h("div", "vb-wide", table([`Rates (${rateUnit(unit)})`, ...steps], rows));
 }
 

@@ -24,7 +24,12 @@ export class PairView {
 
   constructor(host: Host, invitation: HTMLElement) {
     const [first, second] = this.menus;
-    const choice = h("div", "vb-row vb-pair-choice", field("First", first), field("Second", second));
+    const choice = h(
+      "div",
+      "vb-row vb-pair-choice",
+      field("First", first),
+      field("Second", second),
+    );
     const content = h("div", "vb-scroll", this.cautions, this.numbers, this.notes);
     const board = new Board(host, tile("table", ["Ratios, with 95 % intervals"], choice, content));
     host.el.append(board.el);
@@ -59,7 +64,8 @@ export class PairView {
     const headings = ["First", "Second"].map((each) => `${each} (${rateUnit(unit)})`);
     fill(
       this.numbers,
-      rows.length > 0 && table(["Transition", ...headings, "Second ÷ first", "p", "Verdict"], cells),
+      rows.length > 0 &&
+        table(["Transition", ...headings, "Second ÷ first", "p", "Verdict"], cells),
       h("div", "vb-stack", ...rows.map(({ sentence }) => h("p", "", sentence))),
     );
   }
