@@ -112,7 +112,8 @@ def test_a_copy_is_pointed_out(folder):
 def test_labels_tell_traces_apart(write):
     names = ("a/mol.dat", "b/mol.dat", "b/mol.txt")
     paths = [write(text(pair), name) for pair, name in zip(PAIRS, names, strict=True)]
-    assert vb.load(paths).labels == ("a/mol", "b/mol.dat", "b/mol.txt")
+    with pytest.warns(vb.VbfretWarning, match="pooled as one set"):
+        assert vb.load(paths).labels == ("a/mol", "b/mol.dat", "b/mol.txt")
     paths = [write(text(stacked(molecules([9, 9], seed))), f"day{seed}.dat") for seed in (1, 2)]
     assert vb.load(paths).labels == ("day1/1", "day1/2", "day2/1", "day2/2")
 

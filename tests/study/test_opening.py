@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 import vbfret_nb as vb
-from vbfret_nb._analysis import study_parts_of
 
 from .conftest import CONCENTRATIONS, write_folders
 
@@ -80,21 +79,6 @@ def test_pooled_folders_say_so_and_each_trace_keeps_its_own(parent):
     assert folders.value_counts().to_dict() == dict.fromkeys(CONCENTRATIONS, 6)
     assert "18 traces from titration\n" in repr(analysis)
     assert vb.Analysis.load(analysis.save("a.h5")).raw[-1].metadata == {"folder": "2 uM"}
-
-
-def test_values_are_typed_cell_by_cell_and_used_once_complete(study):
-    def used():
-        arguments, why_not = study_parts_of(study).description.for_series(list(study))
-        return arguments.get("concentrations") or "".join(why_not)
-
-    study.describe({"0.25 uM": 0, "2 uM": 2}, dict.fromkeys(study, 295))
-    assert "no concentration for 0.5 uM" in used()
-    study.describe(replicates={"0.5 uM": "2 uM"})
-    assert used() == {"0.25 uM": 0, "0.5 uM": 2, "2 uM": 2}
-    study.describe({"0.5 uM": 3})
-    assert "replicates of 2 uM differ" in used()
-    study.describe(replicates={"0.5 uM": None}, temperatures={"2 uM": 300})
-    assert "both vary" in used()
 
 
 @pytest.mark.parametrize(

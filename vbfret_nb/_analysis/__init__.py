@@ -24,8 +24,10 @@ from .saving.recovery import key_of as key_of
 from .selection import Selection as Selection
 from .settings import check_names as check_names
 from .settings import options_of as options_of
+from .sharing import naming as naming
 from .signatures import listing as listing
 from .study.parts import StudyParts as StudyParts
+from .study.report import study_report_html as study_report_html
 from .study.study import Study as Study
 from .study.study import StudyRecovery as StudyRecovery
 from .study.study import study_parts_of as study_parts_of

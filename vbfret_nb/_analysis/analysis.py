@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from copy import deepcopy
 from dataclasses import replace
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any, Concatenate, Literal, ParamSpec, Self, TypeVar, cast
 
@@ -39,7 +39,7 @@ from .listing import FILTERS
 from .options import Options
 from .outdating import checked_name, why_outdated
 from .parts import Parts
-from .report import write_html
+from .report import report_html, write_html
 from .results import Result, warn_if_outdated
 from .saving.container import ANALYSIS, read_tree
 from .saving.document import Document, blaming, document_in, read_document
@@ -608,7 +608,8 @@ class Analysis(Summarised):
         Outdated results are left out, and the report says so. An earlier report of these data at
         `path` is replaced; any other file needs ``overwrite=True``.
         """
-        return write_html(self._parts, as_path("path", path), overwrite)
+        render = partial(report_html, self._parts)
+        return write_html(as_path("path", path), self.fingerprint, render, overwrite)
 
     def to_script(self, folder: PathLike = ".") -> str:
         """Python source that makes this analysis again, from the data to the last result.

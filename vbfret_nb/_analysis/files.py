@@ -98,14 +98,15 @@ class Files(Keeper):
             write_document(file, Document(raw, State.fresh(raw), None, {}))
         return saved_traces(file)
 
-    def opening_beside(self, saved: Path, is_just_read: bool) -> str:
-        """As `opening`, for data that are also in the analysis at `saved`."""
-        if is_just_read and self.source is not None:
-            return arguments_of(self.source["source"], self.source["options"])
-        return saved_traces(saved)
+    def opening_as_read(self) -> str:
+        """As `opening`, for files that were just read."""
+        assert self.source is not None
+        return arguments_of(self.source["source"], self.source["options"])
 
     def script_beside(self, saved: Path) -> str:
-        opening = self.opening_beside(saved, self.keeper.path is None)
+        """As `script`, for data that were just read or are also in the analysis at `saved`."""
+        is_read = self.path is None and self.source is not None
+        opening = self.opening_as_read() if is_read else saved_traces(saved)
         return script_of(self.whole(), opening, self.fingerprint)
 
 

@@ -8,9 +8,11 @@ from typing import Any
 
 from .._cautions import Caution, as_caution
 from .._display import Summarised, Summary, summary_of
+from .._errors import collecting
 from .._version import __version__
 from .kind import Kind
 from .options import Options, keywords, plain, split_run_options
+from .outdating import in_effect
 from .settings import PREPARATION_STEPS, options_of
 from .state import State
 
@@ -51,7 +53,10 @@ def settings_in(state: State, findings: Iterable[Finding]) -> Iterator[tuple[str
     yield "use_accepted_only", repr(choices.accepted_only)
     yield "show_cleaned", repr(choices.cleaned)
     for finding in in_order_of_work(findings):
-        yield finding.kind.call, ", ".join(keywords(plain(finding.options)))
+        # In a study, levels and axes that were left open are those of all conditions.
+        with collecting():
+            options = in_effect(state, finding.kind.name, finding.options)
+        yield finding.kind.call, ", ".join(keywords(plain(options)))
 
 
 def in_order_of_work(findings: Iterable[Finding]) -> list[Finding]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import plots
 from .._arrays import DataFrame
-from .._cautions import Caution
+from .._cautions import Caution, joined
 from .._display import count
 from .._errors import InputError, collecting, warn
 from .._export import Report, about_text
@@ -25,7 +25,7 @@ from .state import State
 TABLES = {table.name: (kind, table) for kind in KINDS.values() for table in kind.tables}
 FIGURES = {figure.name: (kind, figure) for kind in KINDS.values() for figure in kind.figures}
 TRACE_WIDTH = 7
-_DPI = 250
+DPI = 250
 _AS_IS: FigureLook = {}
 # Any other kind has nothing to show.
 _SHOWN = [kind for kind in KINDS.values() if kind.tables or kind.figures or kind.printed]
@@ -52,6 +52,20 @@ class Outputs:
     @property
     def raw(self) -> TraceSet:
         return self._results.store.raw
+
+    def is_current(self, name: str) -> bool:
+        return self._results.is_current(name)
+
+    def latest(self, summary: str) -> Any:
+        return self._results.latest(summary)
+
+    def cautions(self) -> list[Caution]:
+        """Those of all findings, each after the name of its result."""
+        return [
+            joined(f"{each.kind.label}: ", caution)
+            for each in self.findings()
+            for caution in (*each.cautions, *self.unchecked(each.kind))
+        ]
 
     def listed(self) -> DataFrame:
         """A row for each trace, with its marks, measures and ranking."""
@@ -86,7 +100,7 @@ class Outputs:
             f"Cautions: {each.kind.label}": [*each.cautions, *self.unchecked(each.kind)]
             for each in findings
         }
-        kept = f"Kept {self._kept()} of {len(self.raw):,}"
+        kept = f"Kept {self.kept()} of {len(self.raw):,}"
         return about_text(
             {
                 "The data": [kept, *origin_lines(state.traces.origin, most=None)],
@@ -138,8 +152,8 @@ class Outputs:
         figure = new_figure(look, recipe.inches)
         recipe.draw(self._value(kind), ax=figure.add_subplot(), **beside)
         set_limits(figure.axes[0], look)
-        figure.supxlabel(f"N = {self._kept()}", x=0.99, ha="right", fontsize="small")
-        figure.savefig(file, format=format, dpi=_DPI)
+        figure.supxlabel(f"N = {self.kept()}", x=0.99, ha="right", fontsize="small")
+        figure.savefig(file, format=format, dpi=DPI)
 
     def write_trace(
         self,
@@ -161,9 +175,9 @@ class Outputs:
         for ax in panels[int(labelled) :]:
             ax.set_title("", loc="left")
         set_limits(panels[-1], look)
-        figure.savefig(file, format=format, dpi=_DPI)
+        figure.savefig(file, format=format, dpi=DPI)
 
-    def _kept(self) -> str:
+    def kept(self) -> str:
         noun = "simulated trace" if self.raw.origin.simulated else "trace"
         return count(int(self.state.choices.kept.sum()), noun)
 

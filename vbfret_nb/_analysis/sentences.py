@@ -10,10 +10,11 @@ import numpy as np
 
 from .._arrays import DataFrame
 from .._display import count, listed
-from .._inference import Fits, FoundScheme, Kinetics, Populations, moved_frames
+from .._inference import Fits, FoundScheme, Kinetics, Populations, Series, moved_frames
 from .._summaries import DwellRates, ModelCheck, is_ratio
 from .options import Options
 
+SET_BY_USER = "The number of states was set by the user, and not found from the data."
 _FITTING = {
     "me": "Each trace was fitted with a hidden Markov model by variational Bayes (Bronson et al. "
     "2009, Biophys. J. 97:3196)",
@@ -46,7 +47,7 @@ def states_and_rates(result: DwellRates | Kinetics) -> Iterator[str]:
 def model_found(model: Kinetics) -> Iterator[str]:
     yield from states_and_rates(model)
     if len(model.evidence) == 1:
-        yield "The number of states was set by the user, and not found from the data."
+        yield SET_BY_USER
 
 
 def check_found(check: ModelCheck) -> Iterator[str]:
@@ -169,6 +170,30 @@ def how_grouped(found: Populations, options: Options) -> str:
         "Populations that share their levels and differ in their rates were sought with "
         f"{_model(found.kinetics)}, with {_tried(options['states'], 'levels')} and "
         f"{_tried(options['populations'], 'populations')}."
+    )
+
+
+def how_joined(series: Series, options: Options, misfits: int) -> str:
+    model = _model(series[next(iter(series))])
+    replicates = " and between replicates" * (len(series.groups) < len(series))
+    text = (
+        f"The kept traces of all data sets were fitted together with {model}, with the levels in "
+        f"common, rates of their own for each data set, and {_tried(options['states'], 'states')}. "
+        f"Intervals include the scatter between molecules{replicates}."
+    )
+    if series.variable == "temperature":
+        text += " Activation enthalpies and entropies were found with Eyring's equation."
+    elif series.variable == "concentration":
+        text += (
+            " Each rate was judged by the evidence to be constant, proportional to the "
+            "concentration, or saturating."
+        )
+    outcome = (
+        f"{count(misfits, 'data set')} departed from it" if misfits else "no departure was found"
+    )
+    return (
+        f"{text} The model was compared with data simulated from it, by histogram, dwell times and "
+        f"autocorrelation; {outcome}."
     )
 
 

@@ -2,6 +2,8 @@
 
 import argparse
 import re
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +22,11 @@ def add_parser(subparsers: Any) -> None:
         allow_abbrev=False,
     )
     parser.add_argument(
-        "data", metavar="DATA", nargs="+", help="files, folders or patterns; or one saved analysis"
+        "data",
+        metavar="DATA",
+        nargs="+",
+        help="files, folders or patterns; a folder with a subfolder for each condition; or one "
+        "saved analysis or study",
     )
     parser.add_argument(
         "-o", "--output", metavar="FOLDER", type=Path, required=True, help="where the results go"
@@ -30,6 +36,7 @@ def add_parser(subparsers: Any) -> None:
     _add_preparing(parser.add_argument_group("preparing"))
     _add_fitting(parser.add_argument_group("fitting"))
     _add_models(parser.add_argument_group("models of the whole set (each is checked too)"))
+    _add_conditions(parser.add_argument_group("conditions (NAME is a subfolder's)"))
     _add_writing(parser.add_argument_group("writing"))
     _add_running(parser.add_argument_group("running"))
     parser.set_defaults(run=run)
@@ -121,6 +128,20 @@ def _add_models(group: Any) -> None:
     add("--wander", action=_SWITCH, help="levels wander within a molecule (default: by evidence)")
 
 
+def _add_conditions(group: Any) -> None:
+    add = group.add_argument
+    add("--study", action="store_true", help="each DATA, or each group of one file, is a condition")
+    for flag, value, read, about in (
+        ("--concentration", "C", _number, "a condition's concentration"),
+        ("--temperature", "K", _number, "its temperature, in kelvin"),
+        ("--replicate", "OF", str, "what it is a repeat of"),
+    ):
+        pair = partial(_named, read)
+        add(flag, metavar=f"NAME={value}", type=pair, action="append", help=f"{about}; repeat it")
+    add("--concentration-unit", metavar="UNIT", help="a label, such as uM")
+    add("--series", action=_SWITCH, help="fit all conditions together (default: yes)")
+
+
 def _add_writing(group: Any) -> None:
     add = group.add_argument
     add(
@@ -190,6 +211,13 @@ def _factor(text: str) -> float | str:
 
 def _background(text: str) -> float | str | list[float]:
     return _numbers(text) if "," in text else _factor(text)
+
+
+def _named(read: Callable[[str], object], text: str) -> tuple[str, object]:
+    name, _, value = text.rpartition("=")
+    if not (name and value):
+        raise argparse.ArgumentTypeError(f"write it as NAME=VALUE, not {text!r}")
+    return name, read(value)
 
 
 def _limit(text: str) -> tuple[str, int]:

@@ -1,14 +1,28 @@
 """The folder that ``vbfret-nb fit`` writes, and what it may replace there."""
 
 import os
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, ClassVar
 
-from .._analysis import KINDS, TABLES, Analysis, Outputs, keeping, needs, parts_of, report_html
+from .._analysis import (
+    KINDS,
+    TABLES,
+    Analysis,
+    Outputs,
+    Study,
+    keeping,
+    naming,
+    needs,
+    parts_of,
+    report_html,
+    study_parts_of,
+    study_report_html,
+)
 from .._display import count
 from .._errors import FormatError, InputError, warn
 from .._export import (
@@ -26,12 +40,12 @@ from .._version import __version__
 from .console import Console, in_flags
 
 _GROUP = "command"
-_SAVED, _SCRIPT, _SUMMARY = "analysis.h5", "script.py", "summary.txt"
-_REPORT = "report.html"
+_SCRIPT, _SUMMARY, _REPORT = "script.py", "summary.txt", "report.html"
+_CERTAIN = [f"{n}.csv" for n, (k, t) in TABLES.items() if needs(k) == "fits" and t.of == "shown"]
 
 
 @dataclass(frozen=True)
-class Output:
+class _Output(ABC):
     """A run replaces an earlier run's untouched files. Any other file needs `overwrite`."""
 
     path: Path
@@ -39,6 +53,8 @@ class Output:
     figure_format: str
     overwrite: bool
     console: Console
+    work: Analysis | Study
+    saved: ClassVar[str]
 
     @property
     def folder(self) -> Path:
@@ -48,52 +64,64 @@ class Output:
     def progress_folder(self) -> Path:
         return self.folder / ".vbfret_nb-progress"
 
-    def check(self, analysis: Analysis) -> None:
+    def check(self) -> None:
         """Refuse now what would otherwise be refused only after the fit."""
-        if "qub" in self.formats:
+        for analysis in self._analyses().values() if "qub" in self.formats else ():
             qub_sampling(analysis.frame_time)
         with explaining(self.folder):
             self.folder.mkdir(parents=True, exist_ok=True)
             if not os.access(self.folder, os.W_OK):
                 raise PermissionError("it is write-protected")
         remove_drafts(self.folder)
-        certain = (
-            n for n, (kind, t) in TABLES.items() if needs(kind) == "fits" and t.of == "shown"
-        )
-        names = [_SAVED, _SCRIPT, _SUMMARY, _REPORT, *(f"{table}.csv" for table in certain)]
-        if earlier := self._check(analysis, names):
+        names = [self.saved, _SCRIPT, _SUMMARY, _REPORT]
+        names += [prefix + table for prefix in self._analyses() for table in _CERTAIN]
+        if earlier := self._check(names):
             self.console.say(
                 f"{self.path} holds {count(len(earlier), 'file')} of an earlier run. They will be "
                 "replaced when this run finishes."
             )
 
-    def write(self, analysis: Analysis, left_out: list[str]) -> None:
+    def write(self, left_out: Mapping[str, list[str]]) -> None:
+        """`left_out` says why traces were, for each condition."""
         # Two stages, so that the summary has the warnings of the first.
         with self.console.stage("Making tables and figures"):
-            files, findings = self._files(analysis), _findings(analysis, left_out)
-            page = report_html(parts_of(analysis), left_out)
-            files[_REPORT] = lambda file: file.write(page)
+            files, findings = self._contents(left_out)
         with self.console.stage("Writing"):
-            files[_SUMMARY] = partial(self._write_summary, analysis, findings)
-            self._check(analysis, files)
-            guard = keeping(self.folder / _SAVED, lambda _: self._is_a_rerun(analysis), warn)
+            files[_SUMMARY] = _writer(self._summary(findings))
+            self._check(files)
+            guard = keeping(self.folder / self.saved, lambda _: self._is_a_rerun(), warn)
             written = write_files(self.folder, {_GROUP: files}, guard=guard)
         if not self.console.quiet:
             print(f"\n{findings}\n\nWrote {count(len(written), 'file')} to {self.path}")
 
-    def _is_a_rerun(self, analysis: Analysis) -> bool:
-        """Whether the saved analysis there is an earlier run's on these data, and untouched."""
-        if _SAVED in earlier_files(self.folder, [_GROUP]).untouched:
+    @abstractmethod
+    def _analyses(self) -> dict[str, Analysis]:
+        """By what the names of their files start with."""
+
+    @abstractmethod
+    def _contents(self, left_out: Mapping[str, list[str]]) -> tuple[Files, str]:
+        """All files but the summary, and the findings."""
+
+    @abstractmethod
+    def _summary(self, findings: str) -> str: ...
+
+    def _is_a_rerun(self) -> bool:
+        """Whether the saved work there is an earlier run's on these data, and untouched."""
+        if self.saved in earlier_files(self.folder, [_GROUP]).untouched:
             with suppress(FormatError):
-                return Analysis.load(self.folder / _SAVED).fingerprint == analysis.fingerprint
+                earlier = type(self.work).load(self.folder / self.saved)
+                return _fingerprint(earlier) == _fingerprint(self.work)
         return False
 
-    def _check(self, analysis: Analysis, names: Iterable[str]) -> list[str]:
+    def _check(self, names: Iterable[str]) -> list[str]:
         """The untouched files of an earlier run, if nothing else is in the way."""
         untouched, edited = earlier_files(self.folder, [_GROUP])
         present = in_the_way(self.folder, names)
-        read = {Path(source.path).resolve() for source in analysis.raw.origin.sources}
-        read |= {analysis.path.resolve()} if analysis.path else set()
+        sources = (
+            source for each in self._analyses().values() for source in each.raw.origin.sources
+        )
+        read = {Path(source.path).resolve() for source in sources}
+        read |= {self.work.path.resolve()} if self.work.path else set()
         for name in (*present, *untouched):
             if (self.folder / name).resolve() in read:
                 raise InputError(
@@ -112,20 +140,102 @@ class Output:
         outputs, format = parts.outputs(), self.figure_format
         for name in () if format == "none" else outputs.figures():
             files[f"{name}.{format}"] = partial(outputs.write_figure, name, format)
-        script = parts.files.script_beside(self.folder / _SAVED).encode()
-        return files | {_SAVED: parts.files.whole().write, _SCRIPT: lambda f: f.write(script)}
+        return files
 
-    def _write_summary(self, analysis: Analysis, findings: str, file: BinaryIO) -> None:
-        origin = analysis.traces.origin
-        sections = [
-            f"vbfret_nb {__version__}. {_SCRIPT} has every setting.",
+
+@dataclass(frozen=True)
+class AnalysisOutput(_Output):
+    work: Analysis
+    saved = "analysis.h5"
+
+    def _analyses(self) -> dict[str, Analysis]:
+        return {"": self.work}
+
+    def _contents(self, left_out: Mapping[str, list[str]]) -> tuple[Files, str]:
+        files, parts = self._files(self.work), parts_of(self.work)
+        files[self.saved] = parts.files.whole().write
+        files[_SCRIPT] = _writer(parts.files.script_beside(self.folder / self.saved))
+        findings = _findings(self.work, left_out[""])
+        return files | {_REPORT: _writer(report_html(parts, left_out[""]))}, findings
+
+    def _summary(self, findings: str) -> str:
+        return _summary_of(self.work, findings, self.console.warnings)
+
+
+@dataclass(frozen=True)
+class StudyOutput(_Output):
+    """The comparison, with a subfolder for each condition."""
+
+    work: Study
+    saved = "study.h5"
+
+    def check(self) -> None:
+        data = {
+            Path(s.path).parent.resolve() for a in self.work.values() for s in a.raw.origin.sources
+        }
+        if any((self.folder / prefix).resolve() in data for prefix in self._analyses()):
+            raise InputError(
+                f"In {self.path}, each condition's results would lie among its data. Choose "
+                "another folder."
+            )
+        super().check()
+
+    def _analyses(self) -> dict[str, Analysis]:
+        folders = study_parts_of(self.work).outputs().folders()
+        return {f"{folders[name]}/": analysis for name, analysis in self.work.items()}
+
+    def _contents(self, left_out: Mapping[str, list[str]]) -> tuple[Files, str]:
+        files: Files = {}
+        for name, (prefix, analysis) in zip(self.work, self._analyses().items(), strict=True):
+            with naming(name):
+                own, findings = self._files(analysis), _findings(analysis, left_out[name])
+            said = [w for w in self.console.warnings if w.startswith(f"{name}: ")]
+            warnings = [warning.removeprefix(f"{name}: ") for warning in said]
+            own[_SUMMARY] = _writer(_summary_of(analysis, findings, warnings))
+            files |= {prefix + file: writer for file, writer in own.items()}
+        parts, format = study_parts_of(self.work), self.figure_format
+        outputs = parts.outputs()
+        files |= outputs.comparison_files()
+        for name in () if format == "none" else outputs.figures():
+            files[f"{name}.{format}"] = partial(outputs.write_figure, name, format)
+        files[self.saved], files[_SCRIPT] = (
+            outputs.document.write,
+            _writer(parts.script_beside(self.folder / self.saved)),
+        )
+        files[_REPORT] = _writer(study_report_html(parts, left_out))
+        compared = [self.work] if outputs.series is None else [self.work, outputs.series]
+        return files, "\n\n".join(map(in_flags, compared))
+
+    def _summary(self, findings: str) -> str:
+        warnings = (warning for warning in self.console.warnings if warning not in findings)
+        return _joined([findings, _listed("Other warnings", warnings)])
+
+
+def _fingerprint(work: Analysis | Study) -> str:
+    return study_parts_of(work).files.fingerprint if isinstance(work, Study) else work.fingerprint
+
+
+def _writer(content: str | bytes) -> Callable[[BinaryIO], object]:
+    data = content.encode(errors="replace") if isinstance(content, str) else content
+    return lambda file: file.write(data)
+
+
+def _summary_of(analysis: Analysis, findings: str, warnings: Iterable[str]) -> str:
+    origin = analysis.traces.origin
+    return _joined(
+        [
             in_flags(analysis.traces),
             findings,
-            _listed("Other warnings", (w for w in self.console.warnings if w not in findings)),
+            _listed("Other warnings", (w for w in warnings if w not in findings)),
             _listed("Notes on the data", map(in_flags, origin.notes)),
             _listed("Files skipped", (f"{path}: {in_flags(why)}" for path, why in origin.skipped)),
         ]
-        file.write(("\n\n".join(filter(None, sections)) + "\n").encode(errors="replace"))
+    )
+
+
+def _joined(sections: Iterable[str]) -> str:
+    heading = f"vbfret_nb {__version__}. {_SCRIPT} has every setting."
+    return "\n\n".join(filter(None, [heading, *sections])) + "\n"
 
 
 def _findings(analysis: Analysis, left_out: list[str]) -> str:

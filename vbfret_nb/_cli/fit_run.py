@@ -1,24 +1,22 @@
 """The steps of ``vbfret-nb fit``, each a call on an `Analysis`."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import vbfret_nb as vb
 
-from .._analysis import KINDS, Analysis, Checkpoints, checks_of, is_saved_analysis, parts_of
+from .._analysis import KINDS, Analysis, Checkpoints, Study, checks_of, naming, parts_of
 from .._checks import positive_number, whole_number
 from .._errors import InputError, plain_message
 from .._export import checked_formats
-from .._files import as_path
 from .cluster import connected
 from .console import Console, in_flags
-from .fit_output import Output
+from .fit_input import given, opened
+from .fit_output import AnalysisOutput, StudyOutput
 from .fit_selection import select_traces
 
-_READING = (
-    *("format", "columns", "dataset", "label_row"),
-    *("transpose", "decimal", "first_laser", "encoding", "split_at_gaps"),
-)
 _CORRECTIONS = ("background", "leakage", "direct_excitation", "gamma")
 
 
@@ -37,49 +35,43 @@ def _run(args: argparse.Namespace, console: Console) -> None:
     if args.frame_time is not None:
         positive_number("--frame-time (in seconds)", args.frame_time)
     formats = checked_formats(["csv", *args.export])
-    output = Output(args.output, formats, args.figures, args.overwrite, console)
     with console.stage("Reading"):
-        analysis = _opened(args)
-        console.say(analysis.raw)
-    output.check(analysis)
+        work = opened(args)
+        console.say(work if isinstance(work, Study) else work.raw)
+    where = args.output, formats, args.figures, args.overwrite, console
+    output = StudyOutput(*where, work) if isinstance(work, Study) else AnalysisOutput(*where, work)
+    output.check()
+    # An analysis on its own is a condition without a name.
+    analyses = dict(work) if isinstance(work, Study) else {"": work}
     with console.stage("Preparing"):
-        left_out = _set_up(analysis, args)
+        left_out = _set_up(analyses, args, is_new=work.path is None)
     checkpoints = Checkpoints(output.progress_folder, console.say)
+
+    def each(words: str, step: Callable[[Analysis], object]) -> None:
+        for name, analysis in analyses.items():
+            with console.stage(f"{words}: {name}" if name else words), naming(name):
+                step(analysis)
+
     with connected(args.scheduler, console) as client:
         run = {"workers": args.workers, "executor": client, "progress": _bar(args)}
-        with console.stage("Fitting"):
-            checkpoints.fit(analysis, run)
-            _check_fitted(analysis)
-        with console.stage("Working out the rates"):
-            given = _given({"levels": args.levels, "windows": args.windows})
-            analysis.dwell_rates(**{**parts_of(analysis).results.options("dwell_rates"), **given})
-        for name, options in _models(args).items():
-            with console.stage(KINDS[name].stage):
-                checkpoints.fit_model(analysis, name, options, run)
-                for check in checks_of(name):
-                    check.method_of(analysis)(**run)
-    output.write(analysis, left_out)
+        each("Fitting", partial(_fit, checkpoints, run))
+        each("Working out the rates", partial(_count_dwells, args))
+        is_joint = isinstance(work, Study) and args.series is not False
+        for name, options in _models(args, is_joint).items():
+            each(KINDS[name].stage, partial(_fit_model, checkpoints, name, options, run))
+        if isinstance(work, Study) and is_joint:
+            with console.stage("Fitting all conditions together"):
+                last = {} if (joint := work.result()) is None else joint.options
+                work.fit_series(**last | given(_of_models(args) | {"seed": args.seed}), **run)
+    output.write(left_out)
     checkpoints.remove()
 
 
-def _opened(args: argparse.Namespace) -> Analysis:
-    options = _given({name: getattr(args, name) for name in _READING})
-    if args.limit:
-        options["limits"] = vb.Limits(**dict(args.limit))
-    if len(args.data) > 1 or not is_saved_analysis(as_path("DATA", args.data[0])):
-        source = args.data if len(args.data) > 1 else args.data[0]
-        return Analysis(source, frame_time=args.frame_time, **options)
-    if options:
-        raise InputError(f"{args.data[0]} is a saved analysis, so no flag for reading applies.")
-    analysis = Analysis.load(args.data[0])
-    if args.frame_time is not None:
-        analysis.set_frame_time(args.frame_time)
-    return analysis
-
-
-def _set_up(analysis: Analysis, args: argparse.Namespace) -> list[str]:
+def _set_up(
+    analyses: dict[str, Analysis], args: argparse.Namespace, is_new: bool
+) -> dict[str, list[str]]:
     """Apply the flags, and say what they leave out. Without one, a saved choice is kept."""
-    default = True if analysis.path is None else None
+    analysis, default = next(iter(analyses.values())), True if is_new else None
     switches = {
         name: default if getattr(args, name) is None else getattr(args, name)
         for name in ("trim_bleaching", "mask_blinks", "clean")
@@ -87,32 +79,60 @@ def _set_up(analysis: Analysis, args: argparse.Namespace) -> list[str]:
     if (clean := switches.pop("clean")) is not None:
         analysis.show_cleaned(clean)
     settings = {name: getattr(args, name) for name in ("method", "states", "restarts", "seed")}
-    analysis.configure(**_given(settings))
-    if corrections := _given({name: getattr(args, name) for name in _CORRECTIONS}):
+    analysis.configure(**given(settings))
+    if corrections := given({name: getattr(args, name) for name in _CORRECTIONS}):
         switches["correct"] = {**analysis.preparation.get("correct", {}), **corrections}
     analysis.prepare(**switches)
-    left_out = select_traces(analysis, args)
+    left_out = {}
+    for name, each in analyses.items():
+        with naming(name):
+            left_out[name] = select_traces(each, args)
     if args.prior == "data":
-        analysis.configure(prior=vb.Prior.from_data(analysis.traces[analysis.kept]))
+        kept = vb.TraceSet(trace for each in analyses.values() for trace in each.traces[each.kept])
+        analysis.configure(prior=vb.Prior.from_data(kept))
     elif args.prior is not None:
         analysis.configure(prior=vb.Prior.diagonal() if args.prior == "diagonal" else vb.Prior())
     return left_out
 
 
-def _models(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
+def _count_dwells(args: argparse.Namespace, analysis: Analysis) -> None:
+    typed = given({"levels": args.levels, "windows": args.windows})
+    last = parts_of(analysis).results.options("dwell_rates")
+    kept = {name: last[name] for name in last if not (typed and name in ("levels", "windows"))}
+    analysis.dwell_rates(**kept, **typed)
+
+
+def _fit_model(
+    checkpoints: Checkpoints,
+    name: str,
+    options: dict[str, Any],
+    run: dict[str, Any],
+    analysis: Analysis,
+) -> None:
+    checkpoints.fit_model(analysis, name, options, run)
+    for check in checks_of(name):
+        check.method_of(analysis)(**run)
+
+
+def _of_models(args: argparse.Namespace) -> dict[str, Any]:
+    return given({"states": args.kinetics_states, "wander": args.wander})
+
+
+def _models(args: argparse.Namespace, is_joint: bool) -> dict[str, dict[str, Any]]:
     """The options of each model that the flags ask for. A model's own setting asks for it too."""
-    shared = _given({"states": args.kinetics_states, "wander": args.wander})
+    shared = _of_models(args)
     models: dict[str, dict[str, Any]] = {}
     if args.find_scheme or args.max_states:
         models["scheme"] = {"max_states": args.max_states}
     if args.fit_populations or args.populations:
         models["populations"] = {"populations": args.populations}
-    if args.kinetics or (shared and not models):
+    if args.kinetics or (shared and not models and not is_joint):
         models = {"kinetics": {}, **models}
-    return {name: _given(shared | own | {"seed": args.seed}) for name, own in models.items()}
+    return {name: given(shared | own | {"seed": args.seed}) for name, own in models.items()}
 
 
-def _check_fitted(analysis: Analysis) -> None:
+def _fit(checkpoints: Checkpoints, run: dict[str, Any], analysis: Analysis) -> None:
+    checkpoints.fit(analysis, run)
     fits = analysis.kept_fits()
     if not any(fit.fitted for fit in fits):
         raise InputError(f"No trace could be fitted. {fits[0].label!r}, for one: {fits[0].reason}")
@@ -120,7 +140,3 @@ def _check_fitted(analysis: Analysis) -> None:
 
 def _bar(args: argparse.Namespace) -> bool | None:
     return False if args.quiet else None
-
-
-def _given(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}

@@ -24,7 +24,8 @@ def add_parser(subparsers: Any) -> None:
         "data",
         metavar="DATA",
         nargs="*",
-        help="files, folders or patterns of traces, or a saved analysis (default: simulated data)",
+        help="files, folders or patterns of traces, a folder with a subfolder for each condition, "
+        "or a saved analysis or study (default: simulated data)",
     )
     parser.add_argument(
         "--folder",

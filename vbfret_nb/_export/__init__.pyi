@@ -9,12 +9,16 @@ from .folder import remove_drafts as remove_drafts
 from .folder import write_files as write_files
 from .path_files import qub_sampling as qub_sampling
 from .text import csv_text as csv_text
+from .text import file_stems as file_stems
 from .tidy_tables import RATE_TABLES as RATE_TABLES
 from .tidy_tables import TIDY_TABLES as TIDY_TABLES
 from .tidy_tables import all_tables as all_tables
+from .tidy_tables import csv_writer as csv_writer
 from .writing import FORMATS as FORMATS
 from .writing import checked_formats as checked_formats
 from .writing import files_of as files_of
+from .writing import files_with_about as files_with_about
 from .writing import tables as tables
 from .writing import write as write
+from .writing import write_groups as write_groups
 from .writing import write_report as write_report

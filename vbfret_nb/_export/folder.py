@@ -123,7 +123,8 @@ def _swap(folder: Path, drafts: Path, new: list[_Written], groups: Collection[st
     try:
         _exchange(folder, drafts, steps)
     finally:
-        for subfolder in {(folder / name).parent for name in old} - {folder}:
+        below = {folder / part for name in old for part in Path(name).parents[:-1]}
+        for subfolder in sorted(below, reverse=True):
             with suppress(OSError):
                 subfolder.rmdir()
     # The files are all new by now, and the longer list would serve as well.
@@ -140,7 +141,7 @@ def _exchange(folder: Path, drafts: Path, steps: list[tuple[str, Path | None]]) 
         for number, (name, draft) in enumerate(steps):
             place = folder / name
             with explaining(place):
-                place.parent.mkdir(exist_ok=True)
+                place.parent.mkdir(parents=True, exist_ok=True)
                 if draft or os.path.lexists(place):
                     aside = drafts / f"{place.name}.{number}.old"
                     source, target = (draft, place) if draft else (place, aside)

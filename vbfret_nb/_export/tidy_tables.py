@@ -11,7 +11,7 @@ import pandas as pd
 from .._errors import warn
 from .._inference import Posterior, frames_in_state, moved_frames
 from .._summaries import DwellRates, dwells, transitions
-from .contents import Files, Report
+from .contents import Files, Report, Writer
 from .text import text_columns, write_csv
 
 _FRAMES_AT_ONCE = 200_000
@@ -52,15 +52,19 @@ def _frame_parts(report: Report) -> Iterator[pd.DataFrame]:
         yield _frames(report, positions.tolist(), present)
 
 
-def csv_files(report: Report) -> Files:
-    def write(table: pd.DataFrame, file: BinaryIO) -> None:
+def csv_writer(table: pd.DataFrame) -> Writer:
+    def write(file: BinaryIO) -> None:
         texts = (str(cell) for name in text_columns(table) for cell in table[name].unique())
         write_csv(file, [table], all(map(str.isascii, texts)))
 
+    return write
+
+
+def csv_files(report: Report) -> Files:
     def write_frames(file: BinaryIO) -> None:
         write_csv(file, _frame_parts(report), all(map(str.isascii, report.traces.labels)))
 
-    files: Files = {f"{name}.csv": partial(write, t) for name, t in _small_tables(report).items()}
+    files: Files = {f"{name}.csv": csv_writer(t) for name, t in _small_tables(report).items()}
     return {**files, "frames.csv": write_frames}
 
 

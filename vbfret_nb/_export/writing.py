@@ -94,17 +94,27 @@ def write_report(
     overwrite: bool,
     checkpoint: Callable[[], object] = lambda: None,
 ) -> list[Path]:
-    path, groups = as_path("folder", folder), files_of(report, formats)
-    data = [path / name for files in groups.values() for name in files]
-    about = report.about().encode(errors="replace")
+    path = as_path("folder", folder)
+    return write_groups(files_with_about(report, formats), path, overwrite, checkpoint)
+
+
+def files_with_about(report: Report, formats: str | Iterable[str]) -> dict[str, Files]:
+    groups, about = files_of(report, formats), report.about().encode(errors="replace")
     for group, files in groups.items():
         files[about_name(group)] = lambda file: file.write(about)
+    return groups
+
+
+def write_groups(
+    groups: dict[str, Files], path: Path, overwrite: bool, checkpoint: Callable[[], object]
+) -> list[Path]:
+    """Returns the paths of the data."""
     if not overwrite:
         new = (name for files in groups.values() for name in files)
         if present := in_the_way(path, new) or earlier_files(path, groups).untouched:
             raise refusal(path, present, "overwrite=True")
-    write_files(path, groups, checkpoint)
-    return data
+    abouts = set(map(about_name, groups))
+    return [file for file in write_files(path, groups, checkpoint) if file.name not in abouts]
 
 
 def _report(fits: Fits, rates: DwellRates | Kinetics | None) -> Report:

@@ -16,6 +16,7 @@ from .reading import NotTraces, Reading, gather
 _DEEPEST = 3
 # Left in every folder that this package writes to.
 _WRITTEN = ".vbfret_nb-files.json"
+_OF_RESULTS = ("summary.txt", "about_comparison.txt")
 
 
 def is_parent_folder(path: Path, **options: Any) -> bool:
@@ -49,8 +50,8 @@ def conditions_in(path: Path, **options: Any) -> dict[str, tuple[Path, dict[str,
 
 def _folders(parent: Path, options: dict[str, Any], depth: int) -> Iterator[Path]:
     for folder in subfolders(parent):
-        if (folder / "summary.txt").exists() and (folder / _WRITTEN).exists():
-            warn(f"{folder} holds the results of a run, and is not taken as a condition.")
+        if (folder / _WRITTEN).exists() and any((folder / n).exists() for n in _OF_RESULTS):
+            warn(f"{folder} holds results, and is not taken as a condition.")
         elif _holds_traces(folder, options):
             yield folder
         elif inner := list(_folders(folder, options, depth + 1) if depth < _DEEPEST else ()):

@@ -12,6 +12,7 @@ from ..._arrays import DataFrame
 from ..sentences import figures
 
 _MOST_ROWS = 30
+_ESTIMATES = ("rate", "ratio", "value")
 _HEADINGS = {"sigma": "noise (SD)", "tau": "time constant", "delta_bic": "ΔBIC"}
 
 
@@ -30,13 +31,13 @@ class Picture(NamedTuple):
     inches: float
 
 
-def grid(caption: str, table: DataFrame) -> Grid:
+def grid(caption: str, table: DataFrame, most_rows: int = _MOST_ROWS) -> Grid:
     """Each interval joins its value, and empty columns go."""
-    shown = table.head(_MOST_ROWS)
+    shown = table.head(most_rows)
     cells = {str(n): [_cell(str(n), value) for value in shown[n].tolist()] for n in shown}
     has_intervals = False
     for name in list(cells):
-        low, high = ("low", "high") if name == "rate" else (f"{name}_low", f"{name}_high")
+        low, high = ("low", "high") if name in _ESTIMATES else (f"{name}_low", f"{name}_high")
         if low in cells and high in cells:
             rows = zip(cells[name], cells.pop(low), cells.pop(high), strict=True)
             cells[name] = [f"{v} ({a} to {b})" if a and b else v for v, a, b in rows]

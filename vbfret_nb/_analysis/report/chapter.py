@@ -5,10 +5,11 @@ from functools import partial
 from typing import NamedTuple
 
 from ..._cautions import Term, as_caution, in_python, joined, worded
-from ..._errors import InputError, collecting, warn
+from ..._errors import collecting, warn
 from ..._traces import origin_lines
 from ..._version import __version__
 from ..findings import Finding, in_order_of_work, settings_in
+from ..jobs import begin_stage
 from ..kinds import FITS
 from ..outputs import Outputs
 from ..state import State
@@ -60,25 +61,23 @@ class Chapter(NamedTuple):
 
 
 def chapter_of(outputs: Outputs, title: str, reasons: Sequence[str] = ()) -> Chapter:
+    begin_stage("Writing the report")
     state, left_out, findings = outputs.state, outputs.left_out(), outputs.findings()
-    if not findings:
-        reason = " ".join(left_out) or "The traces have not been fitted yet. Run fit first."
-        raise InputError(f"No report was written. {reason}")
     for reason in left_out:
         warn(f"A result was left out of the report. {reason}")
     with collecting():  # The page itself gives each result's doubts.
         sections = [_section(outputs, f, findings) for f in findings if not f.kind.is_check]
         sorting = sorting_of(outputs, reasons)
     origin = state.traces.origin
-    timing = [f"Frame time: {_plain(origin.frame_time)}"] if origin.frame_time else []
+    timing = [f"Frame time: {in_plain_words(origin.frame_time)}"] if origin.frame_time else []
     is_as_read = state.choices.frame_time == outputs.raw.frame_time
     return Chapter(
         title=title,
         is_simulated=origin.simulated,
-        cautions=list(map(_plain, _general_cautions(state))),
+        cautions=list(map(in_plain_words, _general_cautions(state))),
         left_out=left_out,
         sections=sections,
-        origin=[*map(_plain, origin_lines(origin, most=None)), *timing * is_as_read],
+        origin=[*map(in_plain_words, origin_lines(origin, most=None)), *timing * is_as_read],
         sorting=sorting,
         methods=" ".join(_methods(state, findings)),
         settings=list(settings_in(state, findings)),
@@ -110,7 +109,7 @@ def _section(outputs: Outputs, main: Finding, findings: list[Finding]) -> Sectio
         for figure in each.kind.figures:
             draw = partial(outputs.write_figure, figure.name, "png")
             pictures.append(picture(f"{figure.title}. {figure.about}", figure.inches[0], draw))
-    claims, doubts = list(map(_plain, claims)), list(map(_plain, cautions))
+    claims, doubts = list(map(in_plain_words, claims)), list(map(in_plain_words, cautions))
     return Section(kind.name, kind.label, kind.about, claims, doubts, notes, tables, pictures)
 
 
@@ -126,16 +125,20 @@ def _general_cautions(state: State) -> Iterator[str]:
 def _methods(state: State, findings: list[Finding]) -> Iterator[str]:
     data = "Simulated traces" if state.traces.origin.simulated else "Traces"
     yield f"{data} were analysed with vbfret_nb {__version__}."
-    if (corrections := _note_on(state, "Corrected")) is not None:
-        yield f"Intensities were corrected: {corrections.partition('. ')[0].rstrip('.')}."
-    searched = {"trim_bleaching": "photobleaching", "mask_blinks": "blinks"}
-    if found := [what for step, what in searched.items() if step in state.choices.preparation]:
-        yield f"The traces were searched automatically for {' and '.join(found)}."
+    yield from preparing_sentences(state)
     yield kept_sentence(state)
     yield frames_sentence(state)
     for finding in in_order_of_work(findings):
         if finding.kind.how is not None:
             yield finding.kind.how(finding.value, finding.options)
+
+
+def preparing_sentences(state: State) -> Iterator[str]:
+    if (corrections := _note_on(state, "Corrected")) is not None:
+        yield f"Intensities were corrected: {corrections.partition('. ')[0].rstrip('.')}."
+    searched = {"trim_bleaching": "photobleaching", "mask_blinks": "blinks"}
+    if found := [what for step, what in searched.items() if step in state.choices.preparation]:
+        yield f"The traces were searched automatically for {' and '.join(found)}."
 
 
 def _note_on(state: State, step: str) -> str | None:
@@ -144,7 +147,7 @@ def _note_on(state: State, step: str) -> str | None:
     return next((note.removeprefix(f"{step}: ") for note in notes), None)
 
 
-def _plain(message: str) -> str:
+def in_plain_words(message: str) -> str:
     def wording(term: Term) -> str:
         return _PLAIN.get(term.name) or in_python(term)
 

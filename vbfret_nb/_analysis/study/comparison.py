@@ -1,8 +1,9 @@
 """Tables and summaries that have a row or a curve for each condition."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from ..._arrays import DataFrame, data_frame
+from ..._cautions import joined
 from ..._display import listed
 from ..._summaries import Histogram, common_limits, histogram
 from ..._traces import TraceSet
@@ -40,11 +41,12 @@ def raw_histograms(document: StudyDocument, options: Options) -> dict[str, Histo
     return made
 
 
-def by_condition(sentences: Mapping[str, str | None]) -> str | None:
-    """Each sentence once, after the conditions that it holds for unless it holds for all."""
+def gathered(sentences: Mapping[str, Iterable[str | None]]) -> list[str]:
+    """Each condition's sentences once, after those that it holds for unless it holds for all."""
     where: dict[str, list[str]] = {}
-    for name, sentence in sentences.items():
-        if sentence is not None:
+    for name, own in sentences.items():
+        for sentence in dict.fromkeys(filter(None, own)):
             where.setdefault(sentence, []).append(name)
-    said = (s if len(n) == len(sentences) else f"{listed(n)}: {s}" for s, n in where.items())
-    return " ".join(said) or None
+    return [
+        s if len(n) == len(sentences) else joined(f"{listed(n)}: ", s) for s, n in where.items()
+    ]

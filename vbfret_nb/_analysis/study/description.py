@@ -6,15 +6,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeVar
 
-from ..._cautions import Caution
+from ..._cautions import Caution, joined
 from ..._checks import finite_number
 from ..._display import listed
-from ..._errors import InputError
+from ..._errors import InputError, plain_message
+from ..._inference import Series, with_values
 
 _Value = TypeVar("_Value")
 
-# No sample is liquid below this, and no temperature in Celsius is above it.
-_COLDEST = 150.0
+# No sample on a microscope is colder, and none in Celsius is hotter.
+_COLDEST = 200.0
 
 
 @dataclass(frozen=True)
@@ -46,38 +47,23 @@ class Description:
         """The arguments of `Study.describe` that give this."""
         return {name: value for name, value in asdict(self).items() if value}
 
-    def groups(self, names: Sequence[str]) -> dict[str, list[str]]:
-        groups: dict[str, list[str]] = {}
-        for name in names:
-            groups.setdefault(self.replicates.get(name, name), []).append(name)
-        return groups
-
-    def for_series(self, names: Sequence[str]) -> tuple[dict[str, Any], list[Caution]]:
-        """The arguments for `fit_series`, and why any values that were given are not among them."""
-        arguments: dict[str, Any] = {
-            "replicates": {name: self.replicates.get(name, name) for name in names},
-            "concentration_unit": self.concentration_unit,
-        }
-        columns = {"concentration": self.concentrations, "temperature": self.temperatures}
-        varied = {what: each for what, each in columns.items() if len(set(each.values())) > 1}
+    def applied_to(self, series: Series) -> tuple[Series, list[Caution]]:
+        """With as much of this as can be used, and why the rest cannot."""
+        columns = {"concentrations": self.concentrations, "temperatures": self.temperatures}
+        varied = {name: each for name, each in columns.items() if len(set(each.values())) > 1}
         # One value throughout is a fact about the experiment, and no variable.
-        partial = {what: each for what, each in columns.items() if 0 < len(each) < len(names)}
-        if len(varied) > 1:
-            cause = "Concentration and temperature both vary, so no law was fitted to either."
-            return arguments, [Caution(cause, "Clear one of them, or make a study of each.")]
-        for what, given in (varied or partial).items():
-            values = {}
-            for group, members in self.groups(names).items():
-                if len(own := {given[name] for name in members if name in given}) > 1:
-                    cause = f"The replicates of {group} differ in {what}, so no law was fitted."
-                    return arguments, [Caution(cause, "Give them one value, or other groups.")]
-                values |= dict.fromkeys(members, min(own)) if own else {}
-            if missing := [name for name in names if name not in values]:
-                cause = f"There is no {what} for {listed(missing)}, so no law was fitted."
-                return arguments, [Caution(cause, "Give every condition one.")]
-            if varied:
-                arguments[f"{what}s"] = values
-        return arguments, []
+        begun = {name: each for name, each in columns.items() if 0 < len(each) < len(series)}
+        given = {"concentration_unit": self.concentration_unit, "replicates": self.replicates}
+        attempts = {
+            "The replicates were not used.": given,
+            "No law was fitted.": given | (varied or begun),
+        }
+        for loss, arguments in attempts.items():
+            try:
+                series = with_values(series, **arguments)
+            except InputError as error:
+                return series, [joined(f"{loss} ", plain_message(error))]
+        return series, []
 
 
 def _updated(

@@ -5,11 +5,10 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
-from ... import _inference
-from ..._cautions import pack_cautions, unpack_cautions
+from ..._cautions import Caution, pack_cautions, unpack_cautions
 from ..._display import listed
+from ..._inference import Series, pack_series, unpack_series
 from ..._traces import TraceSet
 from .. import dependencies as on
 from ..choices import Choices
@@ -20,9 +19,6 @@ from ..saving.traces import pack_traces, unpack_traces
 from ..sharing import naming
 from ..state import State
 
-if TYPE_CHECKING:
-    from ..._inference import Series
-
 
 @dataclass(frozen=True)
 class JointFit:
@@ -31,14 +27,26 @@ class JointFit:
     Attributes
     ----------
     basis : each condition's choices and traces at the time, without its results.
-    warnings : those of the fit, and of its check against each condition.
+    misfits : where each condition's data depart from simulations of the model.
     """
 
     series: Series
     options: Options
     basis: Mapping[str, State]
-    warnings: tuple[str, ...]
+    misfits: Mapping[str, tuple[str, ...]]
     identity: object = field(default_factory=object)
+
+    def misfit_cautions(self) -> list[Caution]:
+        if not (names := [name for name, cautions in self.misfits.items() if cautions]):
+            return []
+        which = "any of the data sets" if len(names) == len(self.misfits) > 1 else listed(names)
+        cause = f"The model does not fully describe {which}, so its rates may be averages over "
+        return [
+            Caution(
+                cause + "states or molecules that differ.",
+                "The report says where it fails in each.",
+            )
+        ]
 
     def why_outdated(self, states: Mapping[str, State]) -> str | None:
         where: dict[str, list[str]] = {}
@@ -57,7 +65,7 @@ class JointFit:
         about = {
             "options": to_json(self.options),
             "choices": [state.choices.to_json() for state in self.basis.values()],
-            "cautions": pack_cautions(self.warnings),
+            "misfits": list(map(pack_cautions, self.misfits.values())),
         }
         # Only a preparation that has since changed is not in the file already.
         earlier = {
@@ -65,7 +73,7 @@ class JointFit:
             for number, (name, document) in enumerate(documents.items())
             if self.basis[name].choices.preparation != document.state.choices.preparation
         }
-        model = _inference.pack_series(self.series)
+        model = pack_series(self.series)
         return {"about": json.dumps(about), "traces": earlier, "model": model}
 
     @classmethod
@@ -79,9 +87,10 @@ class JointFit:
             basis[name] = State.of(
                 Choices.from_json(about["choices"][number], len(prepared)), prepared
             )
-        series = _inference.unpack_series(tree["model"], kept_in(basis))
+        series = unpack_series(tree["model"], kept_in(basis))
         options = dict(from_json(about["options"]))
-        return cls(series, options, basis, unpack_cautions(about["cautions"]))
+        misfits = dict(zip(basis, map(unpack_cautions, about["misfits"]), strict=True))
+        return cls(series, options, basis, misfits)
 
 
 def basis_of(states: Mapping[str, State]) -> dict[str, State]:

@@ -10,21 +10,29 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ... import _inference
+import numpy as np
+
 from ..._display import count
 from ..._errors import collecting
+from ..._inference import fit_series, series_doubts_of
+from ..._summaries import check_model
 from ..analysis import Analysis, analysis_of, parts_of
+from ..files import Files
 from ..jobs import Jobs, begin_stage, job_progress, part_of_job, share_of
 from ..keeper import Keeper
-from ..options import Options, split_run_options
+from ..options import Options, literal, split_run_options
 from ..results import Result
 from ..saving.container import STUDY
 from ..sharing import naming
 from ..store import Observed
 from .document import StudyDocument
 from .joint import JointFit, basis_of, kept_in
+from .outputs import StudyOutputs
+from .script import study_script
 
 _Value = TypeVar("_Value")
+
+_SHARE_OF_FIT = 0.85
 
 
 class StudyParts(Observed):
@@ -77,16 +85,21 @@ class StudyParts(Observed):
 
     def fit_series(self, given: Options) -> None:
         options, run = split_run_options(given)
-        run["progress"] = job_progress() or run.get("progress")
-        basis = basis_of(self.document().states)
+        progress, basis = (
+            job_progress() or run.pop("progress", None),
+            basis_of(self.document().states),
+        )
         begin_stage("Fitting all conditions together")
-        with collecting() as messages:
-            series = _inference.fit_series(kept_in(basis), **options, **run)
-        self.keep(JointFit(series, options, basis, tuple(dict.fromkeys(messages))))
-
-    def keep(self, joint: JointFit) -> None:
+        with collecting():  # The series holds its doubts, which follow its values.
+            fitting = {**run, "progress": share_of(progress, 0, _SHARE_OF_FIT)}
+            series, misfits = fit_series(kept_in(basis), **options, **fitting), {}
+            begin_stage("Checking the model")
+            for number, (name, model) in enumerate(series.items()):
+                ends = _SHARE_OF_FIT + (1 - _SHARE_OF_FIT) * np.r_[number, number + 1] / len(series)
+                checking = {**run, "progress": share_of(progress, *ends)}
+                misfits[name] = tuple(check_model(model, seed=options["seed"], **checking).notes)
         with self._changing():
-            self.joint = joint
+            self.joint = JointFit(series, options, basis, misfits)
         self.notify("series")
 
     def series(self, document: StudyDocument | None = None) -> Result | None:
@@ -96,12 +109,33 @@ class StudyParts(Observed):
             return None
         key, known = (joint.identity, document.description), self._described
         if known is None or known[0] != key:
-            arguments, unused = document.description.for_series(list(self.analyses))
-            with collecting() as messages:
-                series = _inference.with_values(joint.series, **arguments)
-            warnings = tuple(dict.fromkeys([*unused, *joint.warnings, *messages]))
+            series, unused = document.description.applied_to(joint.series)
+            warnings = (*unused, *joint.misfit_cautions(), *series_doubts_of(series))
             known = self._described = key, Result(series, None, warnings, dict(joint.options))
         return replace(known[1], outdated=document.why_outdated())
+
+    def outputs(self) -> StudyOutputs:
+        """Of this moment: later edits leave them alone."""
+        with self._lock:
+            conditions = {name: parts_of(each).outputs() for name, each in self.analyses.items()}
+            document = self.document()
+        return StudyOutputs(document, conditions, self.series(document))
+
+    def script(self, opening: Callable[[str, Files], str]) -> str:
+        """`opening` gives the source code of a condition's raw data, from its name and files."""
+        files = {name: parts_of(analysis).files for name, analysis in self.analyses.items()}
+        openings = {name: (opening(name, each), each.fingerprint) for name, each in files.items()}
+        return study_script(self.document(), openings)
+
+    def script_beside(self, saved: Path) -> str:
+        """For data that were just read, or are also in the study at `saved`."""
+
+        def opening(name: str, files: Files) -> str:
+            if self.files.path is None and files.path is None and files.source is not None:
+                return files.opening_as_read()
+            return f"vb.Study.load({literal(str(saved))})[{literal(name)}].raw"
+
+        return self.script(opening)
 
     def _relay(self, topics: frozenset[str]) -> None:
         may_outdate = self.joint is not None and "results" in topics

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
+from ... import _export
 from ..._arrays import DataFrame
 from ..._display import Summarised, Summary, listed
 from ..._errors import InputError, warn
 from ..._files import PathLike, as_path
 from ..._formats import load
-from ..._inference import Fits
+from ..._inference import Fits, Series
 from ..._progress import ProgressOption
 from ..._summaries import DwellRates, Histogram, TransitionDensity
-from ..analysis import Analysis, parts_of
-from ..jobs import Job
+from ..analysis import Analysis
+from ..jobs import Job, begin_stage, stop_if_cancelled
 from ..options import Options, split_run_options
+from ..report import write_html
 from ..results import Result
 from ..saving.container import STUDY, read_tree
 from ..saving.document import blaming
@@ -26,14 +29,11 @@ from ..saving.recovery import StudyDraft, drafts, read_draft
 from ..settings import options_of
 from ..signatures import listing
 from ..store import Observer
-from .comparison import by_condition, conditions_table, raw_histograms
+from .comparison import conditions_table, gathered, raw_histograms
 from .document import read_study, study_in
 from .parts import StudyParts
-from .script import study_script
+from .report import study_report_html
 from .sources import read_study_source
-
-if TYPE_CHECKING:
-    from ..._inference import Series
 
 _LONG_CALLS = (
     *("prepare", "fit", "fit_series", "histograms", "transition_densities", "dwell_rates"),
@@ -203,7 +203,7 @@ class Study(Summarised, Mapping[str, Analysis]):
         """
         if name == "series":
             return self._parts.document().why_outdated()
-        return by_condition({each: self[each].outdated(name) for each in self})
+        return " ".join(gathered({each: [self[each].outdated(name)] for each in self})) or None
 
     def subscribe(self, callback: Observer) -> Callable[[], None]:
         """As `Analysis.subscribe`, with two more topics: ``"conditions"`` and ``"series"``."""
@@ -234,11 +234,27 @@ class Study(Summarised, Mapping[str, Analysis]):
         """Keep unsaved work in a private recovery file, for `recoveries` to find."""
         self._parts.files.autosave(bool(on))
 
+    def tables(self) -> dict[str, DataFrame]:
+        """The tables that compare the conditions, of all current results. See docs/export.md."""
+        return self._parts.outputs().tables()
+
+    def export(
+        self, folder: PathLike, formats: str | Iterable[str] = "csv", *, overwrite: bool = False
+    ) -> list[Path]:
+        """Write `tables` as CSV, and in a subfolder each fitted condition's own `export`."""
+        path, names = as_path("folder", folder), _export.checked_formats(formats)
+        begin_stage("Exporting")
+        files = self._parts.outputs().files(names)
+        return _export.write_groups(files, path, overwrite, stop_if_cancelled)
+
+    def report(self, path: PathLike, *, overwrite: bool = False) -> Path:
+        """As `Analysis.report`: the comparison, and then a part on each condition."""
+        render = partial(study_report_html, self._parts)
+        return write_html(as_path("path", path), self._parts.files.fingerprint, render, overwrite)
+
     def to_script(self, folder: PathLike = ".") -> str:
         """Python source that makes this study again. `folder` is as in `Analysis.to_script`."""
-        files = {name: parts_of(analysis).files for name, analysis in self.items()}
-        openings = {name: (each.opening(folder), each.fingerprint) for name, each in files.items()}
-        return study_script(self._parts.document(), openings)
+        return self._parts.script(lambda _, files: files.opening(folder))
 
     # In the background.
 
@@ -287,7 +303,6 @@ class Study(Summarised, Mapping[str, Analysis]):
             f"Fitted trace by trace: {fitted} of {len(self)}",
             f"Fitted together: {'no' if document.joint is None else 'yes'}",
             *filter(None, [self.outdated("fits"), document.why_outdated()]),
-            *document.description.for_series(list(self))[1],
         ]
         table = self.conditions.dropna(axis="columns", how="all")
         return Summary(f"Study of {self._parts.files.title}", lines, table)
