@@ -3,6 +3,7 @@ import pytest
 
 import vbfret_nb as vb
 from tests.analysis.conftest import QUICK, private_folders  # noqa: F401
+from vbfret_nb._errors import collecting
 
 # Binding is 0.8 per second and per unit of concentration, and release 0.6 per second.
 CONCENTRATIONS = {"0.25 uM": 0.25, "0.5 uM": 0.5, "2 uM": 2.0}
@@ -46,3 +47,22 @@ def study(sets):
 def fitted(study):
     study.fit()
     return study
+
+
+@pytest.fixture(scope="session")
+def saved_study(sets, tmp_path_factory):
+    study = vb.Study(sets)
+    study.describe(CONCENTRATIONS, concentration_unit="uM")
+    study["0.5 uM"].reject(1)
+    study["2 uM"].crop(10, 350, which=0)
+    with collecting():
+        study.fit(**QUICK)
+        study.dwell_rates()
+        study.fit_series(states=2, wander=False)
+    return study.save(tmp_path_factory.mktemp("study") / "study.h5")
+
+
+@pytest.fixture
+def whole(saved_study):
+    """With values, some sorting, fits of each trace and the joint fit."""
+    return vb.Study.load(saved_study)

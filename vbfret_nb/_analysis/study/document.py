@@ -56,7 +56,7 @@ class StudyDocument:
     def with_notes(self, notes: Mapping[str, Any]) -> StudyDocument:
         pairs = zip(self.conditions.items(), notes["conditions"], strict=True)
         conditions = {name: document.with_notes(own) for (name, document), own in pairs}
-        description = Description().changed(list(conditions), **notes["description"])
+        description = Description().changed(list(conditions), **notes["described"])
         return replace(self, conditions=_reopened(conditions), description=description)
 
     def tree(self) -> Tree:
@@ -71,7 +71,7 @@ class StudyDocument:
     def _about(self) -> dict[str, Any]:
         return {
             "names": list(self.conditions),
-            "description": self.description.given(),
+            "described": self.description.given(),
             "parent": self.source,
             "cautions": pack_cautions(self.doubts),
         }
@@ -92,7 +92,7 @@ def study_in(tree: Tree, path: Path) -> StudyDocument:
     with blaming(path):
         return StudyDocument(
             _reopened(conditions),
-            Description().changed(names, **about["description"]),
+            Description().changed(names, **about["described"]),
             JointFit.read(tree["series"], conditions) if "series" in tree else None,
             about["parent"] and str(about["parent"]),
             unpack_cautions(about["cautions"]),

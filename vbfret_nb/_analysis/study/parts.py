@@ -167,7 +167,8 @@ class StudyFiles(Keeper):
 
     def in_brief(self) -> tuple[str, str]:
         states = self.whole().states.values()
-        done = [f"{sum(int((~state.choices.kept).sum()) for state in states):,} traces left out"]
-        done.append(f"{sum('fits' in state.results for state in states)} fitted")
+        left_out = sum(int((~state.choices.kept).sum()) for state in states)
+        fitted = sum("fits" in state.results for state in states)
+        done = [f"{count(left_out, 'trace')} left out", f"{count(fitted, 'condition')} fitted"]
         done += ["fitted together"] * (self._parts.joint is not None)
         return f"{self.located_title()}: {', '.join(done)}", self.fingerprint
