@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import plots
 from .._arrays import DataFrame
-from .._cautions import Caution
+from .._cautions import Caution, joined
 from .._display import count
 from .._errors import InputError, collecting, warn
 from .._export import Report, about_text
@@ -55,6 +55,20 @@ class Outputs:
     def raw(self) -> TraceSet:
         return self._results.store.raw
 
+    def is_current(self, name: str) -> bool:
+        return self._results.is_current(name)
+
+    def latest(self, summary: str) -> Any:
+        return self._results.latest(summary)
+
+    def cautions(self) -> list[Caution]:
+        """Those of all findings, each after the name of its result."""
+        return [
+            joined(f"{each.kind.label}: ", caution)
+            for each in self.findings()
+            for caution in (*each.cautions, *self.unchecked(each.kind))
+        ]
+
     def listed(self) -> DataFrame:
         """A row for each trace, with its marks, measures and ranking."""
         return self._listing.table(self.state)
@@ -88,7 +102,7 @@ class Outputs:
             f"Cautions: {each.kind.label}": [*each.cautions, *self.unchecked(each.kind)]
             for each in findings
         }
-        kept = f"Kept {self._kept()} of {len(self.raw):,}"
+        kept = f"Kept {self.kept()} of {len(self.raw):,}"
         return about_text(
             {
                 "The data": [kept, *origin_lines(state.traces.origin, most=None)],
@@ -149,7 +163,7 @@ class Outputs:
         figure = new_figure(look, recipe.inches)
         recipe.draw(self._value(kind), ax=figure.add_subplot(), **beside)
         set_limits(figure.axes[0], look)
-        figure.supxlabel(f"N = {self._kept()}", x=0.99, ha="right", fontsize="small")
+        figure.supxlabel(f"N = {self.kept()}", x=0.99, ha="right", fontsize="small")
         save_figure(figure, format, file, about)
 
     def write_trace(
@@ -175,7 +189,7 @@ class Outputs:
         set_limits(panels[-1], look)
         save_figure(figure, format, file, about)
 
-    def _kept(self) -> str:
+    def kept(self) -> str:
         noun = "simulated trace" if self.raw.origin.simulated else "trace"
         return count(int(self.state.choices.kept.sum()), noun)
 
