@@ -15,6 +15,7 @@ STEPS = {
     "scale_prior": "pass prior=Prior.from_data(traces)",
     "raise_limit": "limits=vb.Limits({}=...)",
     "all_notes": ".origin.{}",
+    "as_study": "with vb.Study",
     "cut_doubt": "cut_doubt",
     "see_survival": "See plots.survival, and Scheme for states that share a level",
     "compare_fewer": "compare with fewer, using at and check_model",

@@ -119,6 +119,8 @@ def test_an_uploaded_parent_folder_can_be_pooled_and_says_so(notebook, explore, 
     folder = titration(tmp_path / "mine" / "titration")
     workbench = explore()
     workbench.locator("input[webkitdirectory]").set_input_files(folder)
+    expect(workbench.get_by_label("Path on the server")).to_have_value(re.compile("uploads"))
+    expect(workbench).to_contain_text("3 subfolders: 0.25 uM")
     button(workbench, "Pool as one set").click()
     expect(tile(workbench, "data")).to_contain_text("48 traces")
     expect(tile(workbench, "data")).to_contain_text("are pooled as one set")
@@ -130,7 +132,7 @@ def test_an_uploaded_parent_folder_can_be_pooled_and_says_so(notebook, explore, 
 @pytest.mark.parametrize("size", [2, 30])
 def test_every_view_holds_few_or_many_conditions_at_every_width(notebook, explore, size):
     before = f"""
-names = [{MARKUP!r}, *(f"mutant number {{n}} of a long and thorough screen" for n in range(1, {size}))]
+names = [{MARKUP!r}, *(f"mutant {{n}} of a long and thorough screen" for n in range(1, {size}))]
 study = vb.Study({{
     name: vb.simulate.continuous([0.2, 0.8], [[0, 0.5 + n / 20], [1, 0]], n_traces=2, frames=200,
                                  noise=0.04, seed=n).traces

@@ -6,6 +6,7 @@ from .analysis import parts_of as parts_of
 from .jobs import Cancelled as Cancelled
 from .jobs import Job as Job
 from .jobs import Jobs as Jobs
+from .jobs import begin_stage as begin_stage
 from .jobs import number_of as number_of
 from .keeper import Keeper as Keeper
 from .kinds import KINDS as KINDS
@@ -30,7 +31,7 @@ from .settings import options_of as options_of
 from .sharing import named as named
 from .sharing import naming as naming
 from .signatures import listing as listing
-from .study.comparison import by_condition as by_condition
+from .study.comparison import gathered as gathered
 from .study.comparison import raw_histograms as raw_histograms
 from .study.finding import earlier_work_on as earlier_work_on
 from .study.parts import StudyParts as StudyParts

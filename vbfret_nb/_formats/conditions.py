@@ -45,7 +45,7 @@ def conditions_in(path: Path, **options: Any) -> dict[str, tuple[Path, dict[str,
             f"{path} has {lack}, so it is one condition: open it with Analysis. Or name each "
             'condition\'s files, as in Study({"wild type": "wt*.dat", "mutant": "mut*.dat"}).'
         )
-    return {name: found[name] for name in sorted(found, key=_in_order)}
+    return {name: found[name] for name in sorted(found, key=condition_key)}
 
 
 def _folders(parent: Path, options: dict[str, Any], depth: int) -> Iterator[Path]:
@@ -93,6 +93,6 @@ def _reading(options: dict[str, Any]) -> Reading:
     return begin(**{name: value for name, value in options.items() if name != "progress"})
 
 
-def _in_order(name: str) -> Any:
+def condition_key(name: str) -> Any:
     """As `natural_key`, but 0.25 comes before 0.5."""
     return natural_key(re.sub(r"(?<=\d\.)\d+", lambda digits: digits[0].ljust(12, "0"), name))

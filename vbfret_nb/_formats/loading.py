@@ -184,9 +184,9 @@ def _as_parent(source: Any, error: FormatError) -> str | None:
     folder = as_path("source", source)
     if not folder.is_dir() or not (names := [each.name for each in subfolders(folder)]):
         return None
-    return (
-        f"{source} holds no traces itself, but {count(len(names), 'folder')}: {listed(names)}. "
-        "To compare them as conditions, open it with vb.Study; or open one of them."
+    return Caution(
+        f"{source} holds no traces itself, but {count(len(names), 'folder')}: {listed(names)}.",
+        "To compare them as conditions, open it `as_study`; or open one of them.",
     )
 
 
@@ -198,7 +198,7 @@ def _with_folders(files: list[Reading], traces: list[Trace], whole: Reading) -> 
     say = whole.doubt if len(names) < len(traces) else whole.note
     say(
         f"The traces of {len(names):,} folders ({listed(names)}) are pooled as one set.",
-        "If these are different conditions, compare them with vb.Study instead.",
+        "If these are different conditions, compare them `as_study` instead.",
     )
     of_traces = (folder for file, folder in zip(files, folders, strict=True) for _ in file.traces)
     return [

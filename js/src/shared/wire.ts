@@ -83,7 +83,7 @@ export interface Requests {
   };
   "compare.joint_fit": {
     args: Record<string, never>;
-    reply: JointFit | Absence | null;
+    reply: JointFit | null;
   };
   "compare.pair": {
     args: { first: string | null; second: string | null };
@@ -102,11 +102,11 @@ export interface Requests {
     reply: NamedFile;
   };
   "downloads.figure": {
-    args: { name: string; format: string };
+    args: { name: string; format: string; of_all?: boolean };
     reply: NamedFile;
   };
   "downloads.preview": {
-    args: { name: string };
+    args: { name: string; of_all?: boolean };
     reply: NamedFile | string;
   };
   "downloads.report": {
@@ -114,15 +114,15 @@ export interface Requests {
     reply: NamedFile;
   };
   "downloads.set_look": {
-    args: { name: string; look: FigureLook };
+    args: { name: string; look: FigureLook; of_all?: boolean };
     reply: null;
   };
   "downloads.state": {
-    args: Record<string, never>;
+    args: { of_all?: boolean };
     reply: Offers;
   };
   "downloads.table": {
-    args: { name: string };
+    args: { name: string; of_all?: boolean };
     reply: NamedFile;
   };
   "downloads.write": {
@@ -745,6 +745,7 @@ export interface JobStatus {
 export interface JointFit {
   warnings: string[];
   notes: string[];
+  misfits: string[];
   sentences: string[];
   unit: string;
   levels: number[];

@@ -1,13 +1,14 @@
 /** The Export tab: figures with a preview, tables, and other programs' files. */
 
 import { Board, tile } from "../results/parts";
-import { Button, Placeholder } from "../shared/controls";
+import { Button, Placeholder, segmented } from "../shared/controls";
 import { fill, h } from "../shared/dom";
 import type { Host, Panel } from "../shared/host";
 import type { Given } from "../shared/requests";
 import type { FigureLook, NamedFile, Offers } from "../shared/wire";
 import { download, reportButton } from "./leaving";
 import { LookFields } from "./look";
+import { reach } from "./study";
 
 export const downloads: Panel = { name: "downloads", render: (host) => new Downloads(host) };
 
@@ -15,7 +16,7 @@ const CONTENTS = {
   csv: "CSV tables",
   figures: "All figures",
   xlsx: "Excel workbook",
-  analysis: "Saved analysis",
+  analysis: "Saved work",
   vbfret: "vbFRET",
   hammy: "HaMMy",
   qub: "QuB",
@@ -35,6 +36,17 @@ class Downloads {
   private readonly figures = new Map<string, Button>();
   private readonly tables = new Map<string, Button>();
   private readonly fields = new LookFields((look) => this.setLook(look));
+  private readonly scope = segmented<boolean>(
+    "Of",
+    [
+      { value: true, label: "All conditions", hint: "Figures and tables that compare them" },
+      { value: false, label: "This condition" },
+    ],
+    (ofAll) => {
+      this.ofAll = ofAll;
+      this.refresh();
+    },
+  );
   private readonly report: Button;
   private readonly formats: Button[];
   private readonly bundles: Button[];
@@ -45,12 +57,14 @@ class Downloads {
   private readonly refreshPreview: () => void;
   private state?: Offers;
   private chosen = "histogram";
+  private ofAll = true;
+  private listed = "";
   private unanswered = 0;
 
   constructor(private readonly host: Host) {
     this.report = reportButton(host);
     this.formats = ["png", "svg", "pdf"].map((format) => {
-      const fetch = () => this.fetch("downloads.figure", { name: this.chosen, format });
+      const fetch = () => this.fetch("downloads.figure", { ...this.named(this.chosen), format });
       return new Button(format.toUpperCase(), fetch, { icon: "download" });
     });
     this.bundles = [
@@ -72,7 +86,7 @@ class Downloads {
       host,
       tile(
         "figures",
-        ["Figures", h("div", "vb-row", ...elements(this.formats))],
+        ["Figures", this.scope.el, h("div", "vb-row", ...elements(this.formats))],
         this.list,
         this.fields.el,
         preview,
@@ -80,7 +94,7 @@ class Downloads {
       tile("tables", ["Tables, as CSV"], h("div", "vb-scroll", this.tableList)),
       tile(
         "bundle",
-        ["Everything at once", this.report.el],
+        ["Everything at once", reach("all conditions"), this.report.el],
         h(
           "div",
           "vb-stack vb-form",
@@ -91,14 +105,17 @@ class Downloads {
       ),
     );
     host.el.append(board.el);
+    this.scope.el.classList.add("vb-of-study");
+    this.scope.set(this.ofAll);
     this.fields.show(this.chosen);
     for (const tick of this.ticks) tick.addEventListener("change", () => this.show());
     this.refresh = host.follow("downloads.state", (state) => this.show(state), {
       ignore: [...UNRELATED, "current"],
+      args: () => ({ of_all: this.ofAll }),
     });
     this.refreshPreview = host.follow("downloads.preview", (file) => this.showPreview(file), {
       ignore: UNRELATED,
-      args: () => ({ name: this.chosen }),
+      args: () => this.named(this.chosen),
     });
     host.shell.closed.addEventListener("abort", () => URL.revokeObjectURL(this.image.src));
   }
@@ -106,6 +123,7 @@ class Downloads {
   private show(state = this.state): void {
     this.state = state;
     if (!state) return;
+    this.relist(state);
     // An answer to an earlier question would set a field back.
     if (!this.unanswered) this.fields.show(this.chosen, state.looks[this.chosen]);
     for (const { name, title, obstacle } of state.figures) {
@@ -122,6 +140,22 @@ class Downloads {
     for (const button of this.bundles) button.disable(state.obstacle ?? nothing);
   }
 
+  /** What is on offer differs between a study and its conditions, and grows with its fits. */
+  private relist({ figures, tables }: Offers): void {
+    const listed = [...figures, ...tables].map(({ name }) => name).join();
+    if (listed === this.listed) return;
+    this.listed = listed;
+    for (const buttons of [this.figures, this.tables]) buttons.clear();
+    for (const list of [this.list, this.tableList]) fill(list);
+    const usual = figures.find(({ name }) => name.startsWith("histogram"));
+    if (!figures.some(({ name }) => name === this.chosen)) this.chosen = usual?.name ?? "";
+    this.refreshPreview();
+  }
+
+  private named(name: string): { name: string; of_all: boolean } {
+    return { name, of_all: this.ofAll };
+  }
+
   private addFigure(name: string, title: string): Button {
     const button = new Button(title, () => {
       this.chosen = name;
@@ -134,7 +168,7 @@ class Downloads {
   }
 
   private addTable(name: string, title: string, about: string): Button {
-    const button = new Button(title, () => this.fetch("downloads.table", { name }), {
+    const button = new Button(title, () => this.fetch("downloads.table", this.named(name)), {
       icon: "download",
     });
     this.tables.set(name, button);
@@ -151,7 +185,7 @@ class Downloads {
 
   private async setLook(look: FigureLook): Promise<void> {
     this.unanswered++;
-    await this.host.act("downloads.set_look", { name: this.chosen, look });
+    await this.host.act("downloads.set_look", { ...this.named(this.chosen), look });
     this.unanswered--;
     this.refresh();
   }

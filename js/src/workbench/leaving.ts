@@ -17,14 +17,11 @@ export function download({ name, content }: NamedFile | { name: string; content:
 
 export function reportButton(host: Host): Button {
   const fetch = async () => {
-    button.relabel("Writing…");
     const file = await host.act("downloads.report");
-    button.relabel("Report");
     if (file) download(file);
   };
   const hint = "One HTML file with the findings, cautions, figures and methods";
-  const button = new Button("Report", fetch, { icon: "download", hint });
-  return button;
+  return new Button("Report", fetch, { icon: "download", hint });
 }
 
 function subjectOf(host: Host): string {

@@ -10,7 +10,7 @@ import type { HeadStatus, StudyOffer } from "../shared/wire";
 
 /** Says which conditions a control acts on. It shows only in a study. */
 export function reach(of: "all conditions" | "this condition"): HTMLElement {
-  const title = `A change here applies to ${of}${of === "this condition" ? " only" : ""}.`;
+  const title = `This applies to ${of}${of === "this condition" ? " only" : ""}.`;
   return h("span", { class: "vb-chip vb-of-study vb-reach-of", title }, of);
 }
 

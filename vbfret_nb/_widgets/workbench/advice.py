@@ -20,6 +20,7 @@ AS_CONTROLS = {
     Term("limits", "None"): "no limits (in Python only)",
     Term("background", '"auto"'): "An automatic Background",
     "leakage": "Leakage set to {}",
+    "as_study": "as a study",
     "clean_blur": "“Clean blur”",
     "with_frame_time": "in the Data tab",
     "give_levels": "type the Levels in the Rates tab",

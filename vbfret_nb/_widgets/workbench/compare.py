@@ -10,8 +10,7 @@ from ..._analysis import (
     Analysis,
     Result,
     Study,
-    by_condition,
-    named,
+    gathered,
     options_of,
     raw_histograms,
     study_parts_of,
@@ -21,10 +20,10 @@ from ..codec import Range, Reply, Typed
 from ..panel import Panel, request, slow_request
 from ..results import Absence, absence, summary
 from ..tdp_viewer import Image
-from .downloads import report_obstacle
 from .joint_fit import JointFit, Pair
 from .opening import OpeningPanel
 from .setup import Bars, states_between
+from .shelves import report_obstacle
 
 Column = Literal["concentration", "temperature", "replicate_of"]
 
@@ -74,13 +73,13 @@ class SideBySide(Reply):
         lacking = {name: absence(analysis) for name, analysis in study.items()}
         made = {n: summary(study[n], "transition_density") for n in study if not lacking[n]}
         edges = next(iter(made.values())).edges
-        reasons = {name: why and f"{why.title}." for name, why in lacking.items()}
+        reasons = {
+            n: [f"{why.title}." if why else study[n].outdated()] for n, why in lacking.items()
+        }
         self.maps: list[tuple[str, Image]] = [(name, Image(each)) for name, each in made.items()]
         self.range: Range = edges[0], edges[-1]
         self.top: float = max(float(each.density.max()) for each in made.values())
-        self.warnings: list[str] = list(
-            filter(None, [study.outdated("fits"), by_condition(reasons)])
-        )
+        self.warnings: list[str] = gathered(reasons)
 
 
 class JointStatus(NamedTuple):
@@ -159,31 +158,30 @@ class ComparePanel(Panel):
         return reasons[0] if all(reasons) else SideBySide(study)
 
     @slow_request
-    def joint_fit(self) -> JointFit | Absence | None:
-        result = self._result()
-        return JointFit(result) if isinstance(result, Result) else result
+    def joint_fit(self) -> JointFit | None:
+        if (result := self._result()) is None or (
+            joint := study_parts_of(self.study).joint
+        ) is None:
+            return None
+        return JointFit(result, gathered(joint.misfits))
 
     @slow_request
     def pair(self, first: str | None, second: str | None) -> Pair | Absence | None:
         """A name that is None, or no longer a condition, gives way to the first that can stand."""
-        if not isinstance(result := self._result(), Result):
-            return result
+        if (result := self._result()) is None:
+            return None
         if len(result.value.groups) < 2:
             return Absence("Nothing to compare", "All data are replicates of one condition.")
         return Pair(result, first, second)
 
-    def _result(self) -> Result | Absence | None:
-        try:
-            return None if self.widget.study is None else self.widget.study.result()
-        except InputError as error:
-            return Absence("The table of conditions cannot be used", plain_message(error))
+    def _result(self) -> Result | None:
+        return None if self.widget.study is None else self.widget.study.result()
 
 
 def _histograms(study: Study, warnings: list[str]) -> dict[str, vb.Histogram]:
     if any(absence(analysis) or analysis.outdated() for analysis in study.values()):
         return raw_histograms(study_parts_of(study).document(), {})
     made = {name: summary(analysis, "histogram") for name, analysis in study.items()}
-    for name, analysis in study.items():
-        if (result := analysis.result("histogram")) is not None:
-            warnings += [named(name, warning) for warning in result.warnings]
+    results = {name: analysis.result("histogram") for name, analysis in study.items()}
+    warnings += gathered({name: each.warnings for name, each in results.items() if each})
     return made

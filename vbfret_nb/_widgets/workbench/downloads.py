@@ -1,8 +1,8 @@
 """The Export tab: figures, tables and other programs' files."""
 
-import io
 import shutil
 import textwrap
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple, cast
@@ -14,27 +14,24 @@ from numpy.typing import NDArray
 import vbfret_nb as vb
 
 from ..._analysis import (
-    FIGURES,
-    KINDS,
-    TABLES,
     FigureLook,
     Study,
-    needs,
+    begin_stage,
+    parts_of,
     report_html,
     study_parts_of,
+    study_report_html,
 )
 from ..._arrays import DataFrame
-from ..._errors import InputError, collecting, plain_message
+from ..._errors import InputError, plain_message
 from ..._export import about_name
 from ..._files import explaining, replacing
-from ..panel import Panel, request, slow_request
-from ..results import absence
+from ..panel import Panel, slow_request
 from .names import free_path, name_of
+from .shelves import AnalysisShelf, Offer, Shelf, StudyShelf
 from .uploads import in_words
+from .work import Work, keeper_of, watched
 
-# The title of each, and the result that it is drawn from.
-_FIGURES = {name: (figure.title, needs(kind)) for name, (kind, figure) in FIGURES.items()}
-_FIGURES["trace"] = ("Current trace", "fits")
 _IMAGE_FORMATS = ("png", "svg", "pdf")
 # A download passes through the memory of the kernel, the server and the page at once.
 _LARGEST_DOWNLOAD = 250_000_000
@@ -42,16 +39,9 @@ _LARGEST_DOWNLOAD = 250_000_000
 _LONGEST_CELL = 32_000
 
 
-class Offer(NamedTuple):
-    """A figure or a table, with the reason why it cannot be had now, if there is one."""
-
-    name: str
-    title: str
-    obstacle: str | None
-    about: str = ""
-
-
 class Offers(NamedTuple):
+    """`obstacle` stands before the report and a whole export, which are of all conditions."""
+
     figures: list[Offer]
     tables: list[Offer]
     obstacle: str | None
@@ -64,130 +54,124 @@ class NamedFile(NamedTuple):
 
 
 class DownloadsPanel(Panel):
+    """With `of_all`, a study gives what compares its conditions, and not the one on show."""
+
     name = "downloads"
 
-    @request
-    def state(self) -> Offers:
-        figures = [Offer(n, title, self._obstacle(of)) for n, (title, of) in _FIGURES.items()]
-        tables = [
-            Offer(name, table.title, self._obstacle(needs(kind)), table.about)
-            for name, (kind, table) in TABLES.items()
-            if table.of == "shown"
-        ]
-        return Offers(figures, tables, self._obstacle("fits"), self.parts.view.looks)
+    @slow_request
+    def state(self, of_all: bool = False) -> Offers:
+        shelf = self._shelf(of_all)
+        looks = {offer.name: look for offer in shelf.figures if (look := shelf.look(offer.name))}
+        return Offers(shelf.figures, shelf.tables, self._shelf(True).obstacle, looks)
 
     @slow_request
-    def set_look(self, name: str, look: FigureLook) -> None:
+    def set_look(self, name: str, look: FigureLook, of_all: bool = False) -> None:
         """One that cannot be drawn is refused, since it would also stop the report."""
-        self._rendered(name, "png", look=look)
-        self.parts.view.set_look(name, cast(FigureLook, {n: v for n, v in look.items() if v}))
+        shelf = self._shelf(of_all)
+        shelf.figure(name, "png", look=look)
+        typed = cast(FigureLook, {field: value for field, value in look.items() if value})
+        parts_of(shelf.keeper).view.set_look(name, typed)
 
     @slow_request
-    def preview(self, name: str) -> NamedFile | str:
+    def preview(self, name: str, of_all: bool = False) -> NamedFile | str:
         """The picture, or why there is none."""
         try:
-            return self._file("preview.png", self._rendered(name, "png"))
+            return _file("preview.png", self._shelf(of_all).figure(name, "png"))
         except InputError as error:
             return plain_message(error)
 
     @slow_request
-    def figure(self, name: str, format: str) -> NamedFile:
-        about = self.parts.outputs().about()
-        return self._file(f"{name}.{format}", self._rendered(name, format, about))
+    def figure(self, name: str, format: str, of_all: bool = False) -> NamedFile:
+        shelf = self._shelf(of_all)
+        return _file(f"{shelf.stem}-{name}.{format}", shelf.figure(name, format, shelf.about()))
+
+    @slow_request
+    def table(self, name: str, of_all: bool = False) -> NamedFile:
+        shelf = self._shelf(of_all)
+        text = vb.export.csv_text(_with_about(shelf.table(name), shelf.about()))
+        # Excel needs a byte-order mark to read more than ASCII.
+        encoding = "ascii" if text.isascii() else "utf-8-sig"
+        return _file(f"{shelf.stem}-{name}.csv", text.encode(encoding, errors="replace"))
 
     @slow_request
     def report(self) -> NamedFile:
-        with collecting():  # The report itself says what it leaves out.
-            return self._file("report.html", report_html(self.parts))
-
-    @slow_request
-    def table(self, name: str) -> NamedFile:
-        if reason := self._obstacle(needs(TABLES[name][0])):
-            raise InputError(reason)
-        outputs = self.parts.outputs()
-        text = vb.export.csv_text(_with_about(outputs.table(name), outputs.about()))
-        # Excel needs a byte-order mark to read more than ASCII.
-        encoding = "ascii" if text.isascii() else "utf-8-sig"
-        return self._file(f"{name}.csv", text.encode(encoding, errors="replace"))
+        work = self.work
+        return _file(
+            f"{name_of(work)}-report.html", watched(work, "report", partial(_report, work))
+        )
 
     @slow_request
     def archive(self, formats: list[str]) -> NamedFile:
         """As `write`, in a zip file for the browser."""
+        work = self.work
         with TemporaryDirectory(prefix="vbfret_nb-") as scratch:
             folder, packed = Path(scratch, "results"), Path(scratch, "results.zip")
-            self._write(folder, formats)
+            watched(work, "export", partial(_write, work, folder, formats))
             with ZipFile(packed, "w", ZIP_DEFLATED, compresslevel=3) as archive:
                 for path in sorted(filter(Path.is_file, folder.rglob("*"))):
                     if path.parent == folder and path.name.startswith("."):
                         continue  # The list of files is of use only where it was written.
                     archive.write(path, path.relative_to(folder))
             _check_size(packed.stat().st_size)
-            return self._file(packed.name, packed.read_bytes())
+            return _file(f"{name_of(work)}-{packed.name}", packed.read_bytes())
 
     @slow_request
     def write(self, formats: list[str]) -> str:
         """Into a new folder beside the notebook. Returns its path."""
-        folder = free_path(Path.cwd() / f"{name_of(self.analysis)}-results")
+        work = self.work
+        folder = free_path(Path.cwd() / f"{name_of(work)}-results")
         with explaining(folder):
             folder.mkdir()
         try:
-            self._write(folder, formats)
+            watched(work, "export", partial(_write, work, folder, formats))
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
         return str(folder)
 
-    def _write(self, folder: Path, formats: list[str]) -> None:
-        """`formats` are those of `vb.export`, "figures" and "analysis"."""
-        if tables := [name for name in formats if name in vb.export.FORMATS]:
-            self.analysis.start("export", folder, tables).wait()
-        if "figures" in formats:
-            (folder / "figures").mkdir(parents=True)
-            about = self.parts.outputs().about()
-            for name in (n for n, (_, needed) in _FIGURES.items() if not self._obstacle(needed)):
-                for format in _IMAGE_FORMATS:
-                    picture = self._rendered(name, format, about)
-                    (folder / "figures" / f"{name}.{format}").write_bytes(picture)
-            (folder / about_name("figures")).write_bytes(about.encode(errors="replace"))
-        if "analysis" in formats:
-            folder.mkdir(exist_ok=True)
-            # Not through `save`: this file may be temporary, so the work stays unsaved.
-            with replacing(folder / "analysis.h5") as file:
-                self.parts.files.whole().write(file)
-
-    def _obstacle(self, needed: str) -> str | None:
-        """Why nothing of that result can leave now. A file outlives a warning beside it."""
-        if needed == "fits" and (reason := absence(self.analysis)):
-            return f"{reason.title}."
-        if self.analysis.result(needed) is None:
-            return f"{KINDS[needed].title} still to be made, in the Kinetics tab."
-        return self.analysis.outdated(needed)
-
-    def _rendered(
-        self, name: str, format: str, about: str = "", look: FigureLook | None = None
-    ) -> bytes:
-        if reason := self._obstacle(_FIGURES[name][1]):
-            raise InputError(reason)
-        file, outputs = io.BytesIO(), self.parts.outputs()
-        look = self.parts.view.looks.get(name, {}) if look is None else look
-        with collecting():
-            if name == "trace":
-                outputs.write_trace(self.analysis.current, format, file, look, about=about)
-            else:
-                outputs.write_figure(name, format, file, look, about)
-        return file.getvalue()
-
-    def _file(self, name: str, content: bytes) -> NamedFile:
-        _check_size(len(content))
-        return NamedFile(f"{name_of(self.analysis)}-{name}", np.frombuffer(content, np.uint8))
+    def _shelf(self, of_all: bool) -> Shelf:
+        study = self.widget.study
+        return StudyShelf(study) if of_all and study else AnalysisShelf(self.analysis, study)
 
 
-def report_obstacle(study: Study) -> str | None:
-    """A study's report needs its joint fit, or else the fits of a condition."""
-    has_fits = any(not absence(each) and not each.outdated() for each in study.values())
-    if has_fits or (study_parts_of(study).joint is not None and not study.outdated()):
-        return None
-    return study.outdated() or study.outdated("fits") or "Nothing is fitted yet."
+def _report(work: Work) -> bytes:
+    begin_stage("Writing the report")
+    if isinstance(work, Study):
+        return study_report_html(study_parts_of(work))
+    return report_html(parts_of(work))
+
+
+def _write(work: Work, folder: Path, formats: list[str]) -> None:
+    """`formats` are those of `vb.export`, "figures" and "analysis"."""
+    if tables := [name for name in formats if name in vb.export.FORMATS]:
+        work.export(folder, tables)
+    if "figures" in formats and isinstance(work, Study):
+        _write_figures(StudyShelf(work), folder)
+        for name, subfolder in study_parts_of(work).outputs().folders().items():
+            if (shelf := AnalysisShelf(work[name])).obstacle is None:
+                _write_figures(shelf, folder / subfolder, f"Drawing: {name}")
+    elif "figures" in formats and not isinstance(work, Study):
+        _write_figures(AnalysisShelf(work), folder)
+    if "analysis" in formats:
+        folder.mkdir(exist_ok=True)
+        # Not through `save`: this file may be temporary, so the work stays unsaved.
+        with replacing(folder / f"{keeper_of(work).kind}.h5") as file:
+            keeper_of(work).whole().write(file)
+
+
+def _write_figures(shelf: Shelf, folder: Path, stage: str = "Drawing") -> None:
+    about = shelf.about()
+    (folder / "figures").mkdir(parents=True, exist_ok=True)
+    for name in (offer.name for offer in shelf.figures if offer.obstacle is None):
+        begin_stage(stage)
+        for format in _IMAGE_FORMATS:
+            (folder / "figures" / f"{name}.{format}").write_bytes(shelf.figure(name, format, about))
+    (folder / about_name("figures")).write_bytes(about.encode(errors="replace"))
+
+
+def _file(name: str, content: bytes) -> NamedFile:
+    _check_size(len(content))
+    return NamedFile(name, np.frombuffer(content, np.uint8))
 
 
 def _with_about(table: DataFrame, about: str) -> DataFrame:

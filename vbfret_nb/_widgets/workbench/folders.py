@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..._errors import InputError
 from ..._files import as_path, missing_place, nearest_folder
-from ..._formats import is_hidden, natural_key
+from ..._formats import condition_key, is_hidden, natural_key
 from ..codec import Reply
 from .uploads import in_words
 
@@ -60,7 +60,7 @@ def folders_with_files(parent: Path) -> list[Path]:
             found.append(folder)
         elif level < _DEEPEST:
             waiting += [(Path(each.path), level + 1) for each in entries]
-    return sorted(found, key=lambda folder: natural_key(str(folder)))
+    return sorted(found, key=lambda folder: condition_key(str(folder)))
 
 
 def _entries(folder: Path) -> list[os.DirEntry[str]]:

@@ -8,7 +8,6 @@ import vbfret_nb as vb
 
 from ..._analysis import Result
 from ..._arrays import Floats
-from ..._inference import series_doubts_of
 from ..codec import Reply, rows_of
 from .models import Rival
 
@@ -80,13 +79,17 @@ class Course(NamedTuple):
 
 
 class JointFit(Reply):
-    """`groups` are the conditions, with replicates joined. `jumps` has the rates of each."""
+    """`groups` are the conditions, with replicates joined. `jumps` has the rates of each.
 
-    def __init__(self, result: Result) -> None:
+    `misfits` say where the data depart from simulations of the model.
+    """
+
+    def __init__(self, result: Result, misfits: list[str]) -> None:
         series: vb.Series = result.value
         rates, states = series.to_frame(), series.states_frame()
         self.warnings: list[str] = _warnings(result)
         self.notes: list[str] = [note for note in series.notes if note not in self.warnings]
+        self.misfits: list[str] = misfits
         self.sentences: list[str] = list(series.sentences)
         self.unit: str = series.unit
         self.levels: list[float] = series.levels.tolist()
@@ -128,8 +131,7 @@ class Pair(Reply):
 
 
 def _warnings(result: Result) -> list[str]:
-    doubts = [result.outdated, *result.warnings, *series_doubts_of(result.value)]
-    return list(dict.fromkeys(filter(None, doubts)))
+    return list(dict.fromkeys(filter(None, [result.outdated, *result.warnings])))
 
 
 def _rates_in(table: Any, groups: list[str]) -> list[list[ConditionRate]]:

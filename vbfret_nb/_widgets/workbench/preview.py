@@ -166,9 +166,10 @@ class PreviewPanel(Panel):
         path = as_path("path", paths[0])
         if nearest_folder(path) != path:
             seen = self._read(paths, arguments, False)
-            groups = (
-                [] if seen is None else list(seen.preview.groups) * (seen.preview.name == str(path))
-            )
+            # A pattern may stand for several files, and a study takes one.
+            if seen is None or Path(seen.preview.name).name != path.name:
+                return None
+            groups = [name.rpartition("/")[2] for name in seen.preview.groups]
             return StudyOffer(groups, "group") if len(groups) > 1 else None
 
         def has_traces(folder: Path) -> bool:
@@ -176,8 +177,9 @@ class PreviewPanel(Panel):
             return seen is None or bool(seen.preview.roles or seen.preview.n_traces)
 
         folders = folders_with_files(path)
-        first = next(filter(has_traces, folders[:_FOLDERS_TRIED] * (len(folders) > 1)), None)
-        if first is None:
+        if len({folder.relative_to(path).parts[0] for folder in folders}) < 2:
+            return None
+        if (first := next(filter(has_traces, folders[:_FOLDERS_TRIED]), None)) is None:
             return None
         names = [folder.relative_to(path).as_posix() for folder in folders]
         return StudyOffer(names, "subfolder", None if has_traces(path) else str(first))

@@ -1,6 +1,7 @@
 """What a workbench has open is an analysis or a study. These treat the two alike."""
 
-from typing import Any, Literal
+from collections.abc import Callable
+from typing import Any, Literal, TypeVar
 
 from ..._analysis import (
     Analysis,
@@ -16,6 +17,8 @@ from ..._analysis import (
 from ..._files import as_path
 from ..._formats import conditions_in, is_parent_folder
 from .folders import folders_with_files
+
+_Value = TypeVar("_Value")
 
 Work = Analysis | Study
 # How to open subfolders, or the groups of a file: as the conditions of a study, or as one set.
@@ -52,6 +55,12 @@ def keeper_of(work: Work) -> Keeper:
 def jobs_of(work: Work) -> list[Jobs]:
     own = [study_parts_of(work).jobs] if isinstance(work, Study) else []
     return [*(parts_of(analysis).jobs for analysis in analyses_in(work)), *own]
+
+
+def watched(work: Work, name: str, call: Callable[[], _Value]) -> _Value:
+    """Run as a job, which the header shows and can cancel. The files hold their own cautions."""
+    value: _Value = jobs_of(work)[-1].start(name, object(), call).wait()
+    return value
 
 
 def running_in(work: Work) -> list[Job]:

@@ -9,6 +9,8 @@ import type { Course, JointFit } from "../../shared/wire";
 import { jumpCell, stateCell } from "../rate_table";
 
 const MOST_LETTERS = 60;
+// Where the axis has only names, the points of one condition stand side by side within this.
+const DODGE = 0.5;
 
 export class Courses {
   readonly el = h("div", "vb-courses");
@@ -19,7 +21,8 @@ export class Courses {
   /** A plot for each pair of states, and one of the occupancies. */
   show(fit: JointFit): void {
     const { rates, occupancies, levels } = fit;
-    const isEyring = fit.variable === "temperature";
+    const { variable } = fit;
+    const isEyring = variable === "temperature";
     const pairs = rates
       .filter(({ state, to }) => state < (to as number))
       .map((up) => [up, ...rates.filter(({ state, to }) => state === up.to && to === up.state)]);
@@ -44,7 +47,7 @@ export class Courses {
         ? { range: logRange(courses.flatMap(reach)), log: true, label, size: 44 }
         : { range: [0, 1], label: "Share of the time", size: 34 };
       const x = axisOf(fit, courses, isRate);
-      plot.show({ x, y, draw: (pen) => draw(pen, courses) });
+      plot.show({ x, y, draw: (pen) => draw(pen, courses, variable ? 0 : DODGE) });
       return tile("auto", [title, key(courses)], plot.el);
     });
     fill(this.el, ...tiles);
@@ -93,14 +96,15 @@ function logRange(values: number[]): Range {
   return [10 ** (low - margin), 10 ** (high + margin)];
 }
 
-function draw(pen: Pen, courses: Course[]): void {
-  for (const { state, points, law, doubtful } of courses) {
+function draw(pen: Pen, courses: Course[], dodge: number): void {
+  for (const [place, { state, points, law, doubtful }] of courses.entries()) {
+    const shift = dodge * ((place + 0.5) / courses.length - 0.5);
     const colour = stateColour(state);
     if (law) {
       pen.band(law.x, law.low, law.high, colour, 0.16);
       pen.line(law.x, law.y, colour, { width: 1.5 });
     }
-    for (const [i, x] of points.x.entries()) {
+    for (const [i, x] of points.x.map((each) => each + shift).entries()) {
       pen.line([x, x], [points.low[i] as number, points.high[i] as number], colour, { width: 1.3 });
       pen.dots([x], [points.y[i] as number], colour, 3.2, doubtful[i]);
     }

@@ -3,12 +3,15 @@
 import { Board, rateUnit, showNotes, tile, VIEW_ONLY } from "../../results/parts";
 import { table } from "../../shared/controls";
 import { type Child, fill, h } from "../../shared/dom";
-import { percent } from "../../shared/format";
+import { count, percent } from "../../shared/format";
 import type { Host } from "../../shared/host";
-import type { Absence, Constant, JointFit } from "../../shared/wire";
+import type { Constant, JointFit } from "../../shared/wire";
+import { Fold } from "../kinetics/frame";
 import { estimate, evidenceTable, rateOf } from "../kinetics/tables";
 import { jumpCell, stateCell } from "../rate_table";
 import { Courses } from "./courses";
+
+const MOST_SENTENCES = 5;
 
 export const UNFITTED = {
   title: "Rates across the conditions",
@@ -22,6 +25,8 @@ export class JointView {
   private readonly cautions = h("div", "vb-stack");
   private readonly numbers = h("div", "vb-stack vb-tables");
   private readonly notes = h("div", "vb-stack");
+  private readonly misfits = new Fold();
+  private readonly more = new Fold();
   private readonly courses: Courses;
 
   constructor(host: Host, invitation: HTMLElement) {
@@ -30,21 +35,28 @@ export class JointView {
     const findings = tile("table", ["Findings, with 95 % intervals"], content);
     const board = new Board(host, findings, this.courses.el);
     host.el.append(board.el);
-    const show = (fit: JointFit | Absence | null) => {
-      if (!fit) board.explain(UNFITTED, invitation);
-      else if (board.shows(fit)) this.show(fit);
+    const show = (fit: JointFit | null) => {
+      board.explain(fit ? undefined : UNFITTED, invitation);
+      if (fit) this.show(fit);
     };
     host.follow("compare.joint_fit", show, { ignore: VIEW_ONLY });
   }
 
   private show(fit: JointFit): void {
-    const { warnings, sentences, laws, equilibria, rates, levels } = fit;
+    const { warnings, misfits, sentences, laws, equilibria, rates, levels } = fit;
     showNotes(this.cautions, warnings);
+    // Without laws there is a sentence for each rate of each condition, which may be hundreds.
+    const cut = sentences.length > MOST_SENTENCES ? 1 : sentences.length;
+    const [shown, rest] = [sentences.slice(0, cut), sentences.slice(cut)];
+    const link = (text: string) => h("span", "vb-link", text);
     const isHollow = rates.some(({ doubtful }) => doubtful.includes(true));
     fill(
       this.numbers,
-      // Without laws there is a sentence for each rate of each condition, which may be hundreds.
-      h("div", "vb-stack vb-sentences", ...sentences.map((each) => h("p", "", each))),
+      misfits.length > 0 &&
+        this.misfits.show([link("Where the data and the model differ")], misfits),
+      h("div", "vb-stack", ...shown.map((each) => h("p", "", each))),
+      rest.length > 0 && this.more.show([link(count(rest.length, "more finding"))], rest),
+      !misfits.length && h("p", "vb-hint", "The data agree with simulations of the model."),
       laws.length > 0 && constantsTable("Transition", laws, levels),
       equilibria.length > 0 && constantsTable("Equilibrium", equilibria, levels),
       rates.length > 0 && ratesTable(fit),

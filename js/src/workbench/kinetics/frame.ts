@@ -19,7 +19,7 @@ export interface Wording {
 }
 
 /** One line, which opens to the full remarks. It stays as the user left it. */
-class Fold {
+export class Fold {
   private readonly summary = h("summary");
   private readonly body = h("div", "vb-stack");
   readonly el = h("details", "vb-fold", this.summary, this.body);
