@@ -2,6 +2,7 @@
 
 import h5py
 import numpy as np
+import pandas as pd
 import pytest
 
 import vbfret_nb as vb
@@ -39,14 +40,31 @@ def test_a_condition_that_cannot_be_read_stops_the_study_by_name(parent):
         vb.Study(parent)
 
 
-def test_the_groups_of_a_file_are_conditions(sets):
+@pytest.mark.parametrize("place", ["{}", "data/{}", "{}/traces"])
+def test_the_groups_of_a_file_are_conditions(sets, place):
     with h5py.File("all.h5", "w") as file:
         for name, traces in sets.items():
-            file[f"data/{name}"] = np.array([trace.fret for trace in traces])
+            file[place.format(name)] = np.array([trace.fret for trace in traces])
     study = vb.Study("all.h5", frame_time=0.1, columns="fret")
     assert list(study) == list(sets)
     for name, traces in sets.items():
         assert np.array_equal(study[name].raw[5].fret, traces[5].fret)
+
+
+def test_each_group_of_the_published_titration_is_a_condition(data):
+    study = vb.Study(data / "titration" / "BIASD_MS_Titration_Fig2.hdf5", frame_time=0.1)
+    assert [analysis.raw.n_frames for analysis in study.values()] == [600] * 31
+    assert len({analysis.fingerprint for analysis in study.values()}) == 31
+
+
+def test_the_sheets_of_a_workbook_are_conditions_and_the_others_are_named(sets):
+    with pd.ExcelWriter("all.xlsx") as book:
+        for name, traces in sets.items():
+            pd.DataFrame({"FRET": traces[0].fret}).to_excel(book, sheet_name=name, index=False)
+        pd.DataFrame({"buffer": ["A"]}).to_excel(book, sheet_name="notes", index=False)
+    with pytest.warns(vb.VbfretWarning, match="not taken as conditions: sheet 'notes'"):
+        study = vb.Study("all.xlsx")
+    assert study["2 uM"].raw[0].fret == pytest.approx(sets["2 uM"][0].fret)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from .._display import count
 from .._errors import FormatError, InputError, plain_message, warn
 from .files import files_in, natural_key, subfolders
 from .loading import begin, parts_of
@@ -36,7 +35,7 @@ def conditions_in(path: Path, **options: Any) -> dict[str, tuple[Path, dict[str,
             if found and _holds_traces(path, options):
                 warn(f"The files that lie in {path} itself are in no condition, and were not read.")
         else:
-            found = {n.rpartition("/")[2]: (path, {"dataset": n}) for n in _groups(path, options)}
+            found = {name: (path, {"dataset": g}) for name, g in _groups(path, options).items()}
     except OSError as error:
         raise InputError(f"{path} cannot be opened: {error}") from None
     if not found:
@@ -74,7 +73,8 @@ def _holds_traces(folder: Path, options: dict[str, Any]) -> bool:
     return False
 
 
-def _groups(file: Path, options: dict[str, Any]) -> list[str]:
+def _groups(file: Path, options: dict[str, Any]) -> dict[str, str]:
+    """The `dataset` of each, by the part of it that tells it from the others."""
     whole = _reading(options)
     try:
         with np.errstate(all="ignore"):
@@ -82,11 +82,14 @@ def _groups(file: Path, options: dict[str, Any]) -> list[str]:
     except FormatError as error:
         raise FormatError(plain_message(error)) from None
     if len(files) != 1 or len(files[0].groups) < 2:
-        return []
-    if whole.skipped:
-        passed = ", ".join(name.rpartition(": ")[2] for name, _ in whole.skipped[:3])
-        warn(f"{count(len(whole.skipped), 'part')} of {file} gave no condition, such as {passed}.")
-    return files[0].groups
+        return {}
+    groups = files[0].groups
+    steps = zip(*(group.split("/") for group in groups), strict=False)
+    names = next((list(step) for step in steps if len(set(step)) == len(groups)), groups)
+    if passed := [n for n, _ in whole.skipped if set(n.split(": ")[1:]).isdisjoint(names)]:
+        parts = ", ".join(name.partition(": ")[2] for name in passed)
+        warn(f"These parts of {file} hold no traces, and are not taken as conditions: {parts}.")
+    return dict(zip(names, groups, strict=True))
 
 
 def _reading(options: dict[str, Any]) -> Reading:
