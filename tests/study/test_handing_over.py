@@ -37,7 +37,7 @@ def test_the_report_opens_with_the_comparison_and_has_every_caution(whole):
     said += [
         "These data are simulated",
         "17 were kept",
-        "0.5 uM: The analysis has 6",
+        "0.5 uM: Left out 1 of 6 traces",
         vb.__version__,
     ]
     said += ["Histograms.", "Transition densities.", "Occupancies.", "fit_series", "Methods"]

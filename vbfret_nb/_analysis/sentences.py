@@ -175,12 +175,13 @@ def how_grouped(found: Populations, options: Options) -> str:
 
 def how_joined(series: Series, options: Options, misfits: int) -> str:
     model = _model(series[next(iter(series))])
-    replicates = " and between replicates" * (len(series.groups) < len(series))
     text = (
         f"The kept traces of all data sets were fitted together with {model}, with the levels in "
-        f"common, rates of their own for each data set, and {_tried(options['states'], 'states')}. "
-        f"Intervals include the scatter between molecules{replicates}."
+        f"common, rates of their own for each data set, and {_tried(options['states'], 'states')}."
     )
+    units = ["molecules"] * all(len(each.traces) > 1 for each in series.values())
+    if units := units + ["replicates"] * (len(series.groups) < len(series)):
+        text += f" Intervals include the scatter between {listed(units)}."
     if series.variable == "temperature":
         text += " Activation enthalpies and entropies were found with Eyring's equation."
     elif series.variable == "concentration":

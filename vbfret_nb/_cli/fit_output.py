@@ -192,7 +192,7 @@ class StudyOutput(_Output):
             said = [w for w in self.console.warnings if w.startswith(f"{name}: ")]
             warnings = [warning.removeprefix(f"{name}: ") for warning in said]
             own[_SUMMARY] = _writer(_summary_of(analysis, findings, warnings))
-            files |= {prefix + file: writer for file, writer in own.items()}
+            files |= {prefix + file: naming(name)(writer) for file, writer in own.items()}
         parts, format = study_parts_of(self.work), self.figure_format
         outputs = parts.outputs()
         files |= outputs.comparison_files()

@@ -40,11 +40,10 @@ class JointFit:
         if not (names := [name for name, cautions in self.misfits.items() if cautions]):
             return []
         which = "any of the data sets" if len(names) == len(self.misfits) > 1 else listed(names)
-        cause = f"The model does not fully describe {which}, so its rates may be averages over "
         return [
             Caution(
-                cause + "states or molecules that differ.",
-                "The report says where it fails in each.",
+                f"The model does not fully describe {which}, so its rates may be averages over "
+                "states or molecules that differ. Each data set's part of the report says how."
             )
         ]
 

@@ -1,10 +1,12 @@
 """What a study's report says before it turns to each condition: the comparison."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from ..._arrays import DataFrame
+from ..._cautions import as_caution
 from ..._display import count, listed
 from ..._errors import InputError, collecting, warn
 from ..._summaries import pooled
@@ -12,7 +14,8 @@ from ..._version import __version__
 from .. import sentences
 from ..findings import in_order_of_work
 from ..jobs import part_of_job
-from ..kinds import FITS
+from ..kinds import FITS, KINDS
+from ..outputs import Outputs
 from ..report.blocks import Grid, Picture, grid, picture
 from ..report.chapter import Chapter, Section, chapter_of, in_plain_words, preparing_sentences
 from ..report.page import rendered
@@ -89,9 +92,11 @@ def _overview(outputs: StudyOutputs, title: str, reasons: Mapping[str, Sequence[
         cautions=[*map(in_plain_words, document.doubts), *general],
         left_out=left_out,
         conditions=_conditions(tables["conditions"], document.description.concentration_unit),
-        sorting=gathered({name: _why_left_out(chapter) for name, chapter in chapters.items()}),
+        sorting=gathered(
+            {n: _why_left_out(each, reasons.get(n, ())) for n, each in outputs.conditions.items()}
+        ),
         pictures=[pictures.pop(n) for n in ("histograms", "transition_densities") if n in pictures],
-        sections=[*_joint(outputs, tables, list(pictures.values())), *_dwells(chapters, tables)],
+        sections=[*_joint(outputs, tables, list(pictures.values())), *_dwells(outputs, tables)],
         methods=" ".join(_methods(outputs)),
         settings=outputs.settings(),
         chapters=list(chapters.values()),
@@ -124,11 +129,17 @@ def _kept_sentence(outputs: StudyOutputs) -> str:
     )
 
 
-def _why_left_out(chapter: Chapter) -> list[str]:
-    """Its sentence on the traces kept, and any reasons, if some were not."""
-    first, *rest = chapter.sorting.lines
-    reasons = [line for line in rest if line.startswith("Left out")]
-    return [] if "none was rejected" in first else [" ".join([first, *reasons])]
+def _why_left_out(outputs: Outputs, reasons: Sequence[str]) -> list[str]:
+    """By the `reasons` if they are known, and else by what the automatic check finds."""
+    table = outputs.listed()
+    if not len(out := table[~table["kept"]]):
+        return []
+    start = f"Left out {len(out):,} of {count(len(table), 'trace')}"
+    if reasons:
+        return [f"{start}: {'; '.join(reasons)}."]
+    faults = Counter(reason.partition(",")[0] for reason in out["reason"])
+    found = "; ".join(f"{fault} ({n:,})" for fault, n in faults.most_common())
+    return [f"{start}, by the user's choice. The automatic check says of these: {found}."]
 
 
 def _conditions(table: DataFrame, unit: str) -> Grid:
@@ -166,19 +177,23 @@ def _joint(
         "One kinetic model is fitted to the kept traces of all conditions. They share their "
         "levels, and each has its own rates. It allows for transitions within a frame."
     )
-    cautions, grids = list(map(in_plain_words, outputs.cautions)), _grids(tables, "series_")
+    cautions, grids = [as_caution(c).cause for c in outputs.cautions], _grids(tables, "series_")
     yield Section("series", "The joint fit", about, claims, cautions, [], grids, pictures)
 
 
-def _dwells(chapters: Mapping[str, Chapter], tables: Mapping[str, DataFrame]) -> Iterator[Section]:
-    own = {n: s for n, c in chapters.items() for s in c.sections if s.name == "dwell_rates"}
-    if own:
-        first = next(iter(own.values()))
-        cautions = gathered({name: own[name].cautions if name in own else [] for name in chapters})
-        about = f"{first.about} All conditions are counted in the same levels."
-        yield Section(
-            first.name, first.heading, about, [], cautions, [], _grids(tables, "dwell_"), []
+def _dwells(outputs: StudyOutputs, tables: Mapping[str, DataFrame]) -> Iterator[Section]:
+    """Its cautions are many, so their remedies are left to each condition's own part."""
+    kind, causes = KINDS["dwell_rates"], {}
+    for name, each in outputs.conditions.items():
+        behind = (finding for finding in each.findings() if finding.kind in (kind, FITS))
+        causes[name] = [caution.cause for finding in behind for caution in finding.cautions]
+    if outputs.fitted:
+        about = (
+            f"{kind.about} All data sets are counted in the same windows, and a level below is the "
+            "mean of one data set within its window."
         )
+        grids = _grids(tables, "dwell_")
+        yield Section(kind.name, kind.label, about, [], gathered(causes), [], grids, [])
 
 
 def _with_check(chapter: Chapter, outputs: StudyOutputs) -> Chapter:
