@@ -146,7 +146,7 @@ def run(description, *functions):
     warnings.simplefilter("ignore", vb.VbfretWarning)
     for name in names or parts:
         print(f"\n{name}: {parts[name].__doc__}", flush=True)
-        if name in ("kinsoft", "measured") and not DATA.is_dir():
+        if name in ("kinsoft", "measured", "halves", "public") and not DATA.is_dir():
             print("Left out: set VBFRET_NB_DATA to the folder of public trace files.")
         else:
             parts[name]()

@@ -19,7 +19,8 @@ _CURVE_POINTS = 60
 def series_rates(series: Series, *, ax: Axes | None = None) -> Axes:
     """Each condition's rates with their 95 % intervals, and any law with its interval as a band.
 
-    A rate that is known only by its limits is an open symbol, and did not enter the law.
+    A rate that may be too fast to resolve is an open symbol, and did not enter the law. One to or
+    from a state that was not seen is left out.
     """
     table = style.expect(series, Series, "fit_series").to_frame()
     ax = style.axes_for(ax, _SIZE)
@@ -29,12 +30,13 @@ def series_rates(series: Series, *, ax: Axes | None = None) -> Axes:
         places = _places(ax, series, rows, (index + 0.5) / len(steps))
         _points(ax, index, places, rows[["rate", "low", "high"]].to_numpy(), rows)
         _curve(ax, index, *_law(series, edge, rows, ax.get_xscale() == "log"))
+    shown = table[(table["note"] != "only limits") | (table["low"] > 0)]
     measured = table["rate"][table["note"] == ""]
     if len(measured) and measured.max() > _WIDE * measured.min():
-        ax.set(yscale="log", ylim=(table["rate"].min() / 2, table["rate"].max() * 2))
+        ax.set(yscale="log", ylim=(shown["rate"].min() / 2, shown["rate"].max() * 2))
         style.plain_decades(ax.yaxis)
     else:
-        tops = table["high"].where(table["note"] != "only limits", table["rate"])
+        tops = shown["high"].where(shown["note"] != "only limits", shown["rate"])
         ax.set_ylim(0, 1.08 * np.max(tops.to_numpy(), initial=1e-9))
     return _finished(ax)
 
@@ -43,7 +45,7 @@ def series_occupancies(series: Series, *, ax: Axes | None = None) -> Axes:
     """Each state's share of the time in each condition, with its 95 % interval."""
     table = style.expect(series, Series, "fit_series").states_frame()
     ax = style.axes_for(ax, _SIZE)
-    for state, rows in table.groupby("state"):
+    for state, (_, rows) in enumerate(table.groupby("state")):
         places = _places(ax, series, rows, (state + 0.5) / series.k)
         shares = rows[["occupancy", "occupancy_low", "occupancy_high"]].to_numpy()
         _bars(ax, state, places, shares, label=f"{series.levels[state]:z.2f}")
@@ -77,7 +79,7 @@ def _places(ax: Axes, series: Series, rows: DataFrame, share: float) -> Floats:
         is_crowded = len(names) * max(map(len, names)) > 40
         ax.set_xticks(range(len(names)), names, **(slanted if is_crowded else {}))
         ax.set_xlim(-0.5, len(names) - 0.5)
-        return np.arange(len(names)) + 0.4 * (share - 0.5)
+        return np.asarray(np.arange(len(names)) + 0.4 * (share - 0.5))
     values: Floats = rows["value"].to_numpy()
     unit = "K" if series.variable == "temperature" else style.literal(series.concentration_unit)
     ax.set_xlabel(series.variable.capitalize() + (f" ({unit})" if unit else ""))
@@ -108,7 +110,8 @@ def _points(ax: Axes, index: int, places: Floats, rates: Floats, rows: DataFrame
     first, second = rows[["from_level", "to_level"]].to_numpy()[0]
     _bars(ax, index, places[~is_rough], rates[~is_rough], label=f"{first:z.2f} → {second:z.2f}")
     look: dict[str, Any] = {"color": style.colour(index), "mfc": "none", "ms": 4.5, "alpha": 0.6}
-    ax.plot(places[is_rough], rates[is_rough, 0], style.marker(index), **look)
+    is_shown = is_rough & (rows["low"] > 0).to_numpy()
+    ax.plot(places[is_shown], rates[is_shown, 0], style.marker(index), **look)
 
 
 def _bars(ax: Axes, index: int, places: Floats, values: Floats, label: str) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,7 +112,10 @@ class Data:
             return self
         n = int(self.edges.searchsorted(frames))
         first = np.ascontiguousarray(self.frames[:, : self.edges[n]])
-        owners = {"molecules": self.molecules[:n], "conditions": self.conditions[:n]}
+        owners: dict[str, Any] = {
+            "molecules": self.molecules[:n],
+            "conditions": self.conditions[:n],
+        }
         return replace(self, frames=first, edges=self.edges[: n + 1], **owners)
 
 

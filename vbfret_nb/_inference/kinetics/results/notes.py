@@ -40,7 +40,8 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
             f"The state at {names[state]} is seldom or never seen. It may be rare, or "
             "too fast for these data to resolve, so the rates to and from it are only limits."
         )
-    for state in np.flatnonzero((fit.too_fast | flickering(fit.scheme, fit.values)) & ~is_unseen):
+    is_fast = fit.too_fast | flickering(fit.scheme, fit.values)
+    for state in np.flatnonzero(is_fast & ~is_unseen).tolist():
         yield Caution(
             f"The rates of the state at {names[state]} may be too fast for these data to resolve, "
             "with several jumps in a frame.",

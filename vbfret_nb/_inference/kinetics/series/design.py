@@ -85,7 +85,7 @@ def _values(
     variable: str, given: Mapping[str, Any], groups: Mapping[str, Sequence[str]]
 ) -> dict[str, float]:
     """A value may be given for a condition, or for any of its replicates."""
-    values = {}
+    values: dict[str, float] = {}
     for group, members in groups.items():
         names = [name for name in (group, *members) if name in given]
         found = {finite_number(f"The {variable} of {name!r}", given[name]) for name in names}

@@ -1,6 +1,6 @@
 """The chosen laws of a series, as tables and as sentences."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -24,6 +24,7 @@ _PARAMETERS = {
     "reaction_enthalpy": ("an enthalpy change", "kJ/mol"),
     "reaction_entropy": ("an entropy change", "J/(mol K)"),
 }
+_NUMBERS = ["parameter", "value", "low", "high", "unit"]
 _BEHAVIOUR = {
     "constant": "does not depend on the concentration",
     "proportional": "is proportional to the concentration",
@@ -48,7 +49,8 @@ def equilibrium_table(sets: Sets) -> DataFrame:
 
 def law_sentences(sets: Sets) -> Iterator[str]:
     for table, is_rate in ((law_table(sets), True), (equilibrium_table(sets), False)):
-        for edge, rows in table.groupby(["from_state", "to_state"], sort=False):
+        for _, rows in table.groupby(["from_state", "to_state"], sort=False):
+            edge = rows["from_state"].iloc[0], rows["to_state"].iloc[0]
             numbers = listed(
                 f"{_PARAMETERS[name][0]} of {rounded(value, 3)} {unit} ({_interval(low, high)})"
                 for name, value, low, high, unit in rows[_NUMBERS].itertuples(index=False)
@@ -58,16 +60,13 @@ def law_sentences(sets: Sets) -> Iterator[str]:
             yield f"{opening} {numbers}."
 
 
-_NUMBERS = ["parameter", "value", "low", "high", "unit"]
-
-
 def _interval(low: float, high: float) -> str:
     if np.isinf(high):
         return f"at least {rounded(low, 3)}" if 0 < low < np.inf else "not determined"
     return f"95 % interval {rounded(low, 3)} to {rounded(high, 3)}"
 
 
-def _table(sets: Sets, found: list[tuple[Edge, Law, Mapping[str, Floats]]]) -> DataFrame:
+def _table(sets: Sets, found: Sequence[tuple[Edge, Law, Mapping[str, Floats]]]) -> DataFrame:
     amount = sets.design.concentration_unit or "unit of concentration"
     rows = [(edge, law, *pair) for edge, law, draws in found for pair in draws.items()]
     numbers = np.reshape([_numbers(*row[1:]) for row in rows], (-1, 3))

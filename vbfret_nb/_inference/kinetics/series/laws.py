@@ -119,7 +119,8 @@ def _law(
         peak = nodes[logsumexp(rough + LOG_PRIOR[::6, None], axis=0).argmax()]
         # Nodes crowd about the peak, which may be very narrow, and thin out into the tails.
         core = span / _NODES
-        edges = core * np.sinh(np.linspace(*np.arcsinh((np.array(bounds) - peak) / core), _NODES))
+        low, high = np.arcsinh((np.array(bounds) - peak) / core)
+        edges = core * np.sinh(np.linspace(low, high, _NODES))
         nodes, widths = peak + (edges[1:] + edges[:-1]) / 2, np.diff(edges) / span
     centred, means = shapes(nodes)
     found = heights(counts, times, centred)

@@ -174,7 +174,7 @@ class Series(Summarised, Mapping[str, Kinetics]):
 
     def _conditions(self, repeats: int) -> dict[str, Any]:
         design = self._sets.design
-        columns = {
+        columns: dict[str, Any] = {
             "condition": np.array(list(design.groups), object),
             "value": list(map(design.value_of, design.groups)),
             "replicates": list(map(len, design.groups.values())),

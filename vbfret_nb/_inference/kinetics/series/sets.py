@@ -88,7 +88,7 @@ class Sets:
         random = np.random.default_rng([1, *sorted(sorted(self.fits).index(n) for n in names)])
         draws = heights(*self.counted(names, edge), flat, scatters).draws(places, 0, random)
         if posterior is None and len(names) == 1:
-            return Estimate(rates[0], *limits[0], draws)
+            return Estimate(rates[0], limits[0, 0], limits[0, 1], draws)
         rate, low, high = np.exp(summarised(draws)).tolist()
         return Estimate(rate, low if limits[:, 0].any() else 0.0, high, draws)
 
