@@ -60,7 +60,7 @@ def test_from_a_parent_folder_to_a_comparison_and_a_report(notebook, explore, br
     expect(tab.get_by_role("row", name="2 uM")).to_contain_text("15 of 16")
     tab.get_by_label("Concentration of 0.25 uM").click()
     notebook.page.keyboard.type("0.25\n0.5\n")
-    expect(tab).to_contain_text("There is no concentration for 2 uM")
+    expect(tab).to_contain_text("'2 uM' has no concentration")
     notebook.page.keyboard.type("2\n")
     type_into(tab, "Unit of concentration", "µM")
     assert view(notebook, tab, "Histograms").get_by_role("checkbox").count() == 3

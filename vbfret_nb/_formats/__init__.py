@@ -4,7 +4,7 @@
 module of `readers` reads it, and `tables` and `arrays` do the work that formats share.
 """
 
-from .conditions import condition_key, conditions_in, is_parent_folder
+from .conditions import condition_key, conditions_in, group_names, is_parent_folder
 from .detect import FORMATS
 from .files import is_hidden, natural_key
 from .limits import Limits
@@ -18,6 +18,7 @@ __all__ = [
     "Preview",
     "condition_key",
     "conditions_in",
+    "group_names",
     "is_hidden",
     "is_parent_folder",
     "load",

@@ -1,7 +1,7 @@
 """The conditions of an experiment: the subfolders of a folder, or the groups of a file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -84,12 +84,16 @@ def _groups(file: Path, options: dict[str, Any]) -> dict[str, str]:
     if len(files) != 1 or len(files[0].groups) < 2:
         return {}
     groups = files[0].groups
-    steps = zip(*(group.split("/") for group in groups), strict=False)
-    names = next((list(step) for step in steps if len(set(step)) == len(groups)), groups)
+    names = group_names(groups)
     if passed := [n for n, _ in whole.skipped if set(n.split(": ")[1:]).isdisjoint(names)]:
         parts = ", ".join(name.partition(": ")[2] for name in passed)
         warn(f"These parts of {file} hold no traces, and are not taken as conditions: {parts}.")
     return dict(zip(names, groups, strict=True))
+
+
+def group_names(groups: Sequence[str]) -> list[str]:
+    steps = zip(*(group.split("/") for group in groups), strict=False)
+    return list(next((step for step in steps if len(set(step)) == len(groups)), groups))
 
 
 def _reading(options: dict[str, Any]) -> Reading:

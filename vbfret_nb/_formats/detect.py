@@ -54,13 +54,14 @@ _OTHER_ENDINGS = (
     *(".ipynb", ".py", ".m", ".r", ".md", ".html", ".xml", ".svg", ".eps", ".pdf", ".rtf"),
     *(".cfg", ".ini", ".log", ".yml", ".yaml", ".toml", ".pks", ".map", ".dwt"),
 )
-A_FOLDER = "It is a folder. To read each subfolder as a condition, use vb.Study."
 
 
 def read_file(path: Path, into: Reading) -> None:
     try:
         if path.is_dir():
-            raise NotTraces(A_FOLDER)
+            raise NotTraces(
+                "It is a folder.", remedy="To compare subfolders, open them `as_study`."
+            )
         if not path.is_file():
             raise NotTraces("It is not a regular file.")
         with path.open("rb") as stream:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from ..._cautions import Caution, joined
 from ..._checks import finite_number
 from ..._display import listed
 from ..._errors import InputError, plain_message
-from ..._inference import Series, with_values
+from ..._inference import Series, checked_design, with_values
 
 _Value = TypeVar("_Value")
 
@@ -49,10 +50,19 @@ class Description:
 
     def applied_to(self, series: Series) -> tuple[Series, list[Caution]]:
         """With as much of this as can be used, and why the rest cannot."""
+        return self._tried(partial(with_values, series), series, len(series))
+
+    def obstacles(self, frame_times: Mapping[str, float | None]) -> list[Caution]:
+        """What `applied_to` would say, before there is a series."""
+        return self._tried(partial(checked_design, frame_times), None, len(frame_times))[1]
+
+    def _tried(
+        self, apply: Callable[..., _Value], made: _Value, size: int
+    ) -> tuple[_Value, list[Caution]]:
         columns = {"concentrations": self.concentrations, "temperatures": self.temperatures}
         varied = {name: each for name, each in columns.items() if len(set(each.values())) > 1}
         # One value throughout is a fact about the experiment, and no variable.
-        begun = {name: each for name, each in columns.items() if 0 < len(each) < len(series)}
+        begun = {name: each for name, each in columns.items() if 0 < len(each) < size}
         given = {"concentration_unit": self.concentration_unit, "replicates": self.replicates}
         attempts = {
             "The replicates were not used.": given,
@@ -60,10 +70,10 @@ class Description:
         }
         for loss, arguments in attempts.items():
             try:
-                series = with_values(series, **arguments)
+                made = apply(**arguments)
             except InputError as error:
-                return series, [joined(f"{loss} ", plain_message(error))]
-        return series, []
+                return made, [joined(f"{loss} ", plain_message(error))]
+        return made, []
 
 
 def _updated(

@@ -117,7 +117,8 @@ class ComparePanel(Panel):
     def conditions(self) -> Conditions | None:
         if (study := self.widget.study) is None:
             return None
-        unused = study_parts_of(study).description.for_series(list(study))[1]
+        times = {name: analysis.frame_time for name, analysis in study.items()}
+        unused = study_parts_of(study).description.obstacles(times)
         warnings = [*unused, *self.link.panel(OpeningPanel).doubts(study)]
         rows = [ConditionRow(study, name) for name in study]
         return Conditions(rows, study.concentration_unit, warnings)

@@ -14,7 +14,7 @@ from ..._arrays import Floats
 from ..._cautions import Caution, Term, as_caution
 from ..._errors import InputError, plain_message
 from ..._files import as_path, nearest_folder
-from ..._formats import Limits, Preview, preview
+from ..._formats import Limits, Preview, group_names, preview
 from ..._traces import Trace
 from ..codec import Reply
 from ..envelope import Bins
@@ -169,7 +169,7 @@ class PreviewPanel(Panel):
             # A pattern may stand for several files, and a study takes one.
             if seen is None or Path(seen.preview.name).name != path.name:
                 return None
-            groups = [name.rpartition("/")[2] for name in seen.preview.groups]
+            groups = group_names(seen.preview.groups)
             return StudyOffer(groups, "group") if len(groups) > 1 else None
 
         def has_traces(folder: Path) -> bool:
