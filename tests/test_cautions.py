@@ -21,7 +21,7 @@ from vbfret_nb._cautions import (
 )
 from vbfret_nb._cli.console import AS_FLAGS, as_flag, in_flags
 from vbfret_nb._errors import collecting, plain_message
-from vbfret_nb._widgets.workbench.advice import as_control
+from vbfret_nb._widgets.workbench.reading import as_control
 
 PACKAGE = Path(vb.__file__).parent
 CAUSE = "'fit_kinetics `a=1`' is too fast."

@@ -108,6 +108,21 @@ def test_a_saved_analysis_opens_by_a_double_click_and_is_offered_for_its_data(pa
     expect(page.locator(".vb-offer:visible")).to_have_count(0)
 
 
+def test_a_saved_study_opens_by_a_double_click(page, server):
+    (folder := server.root / "studied" / "both").mkdir(parents=True)
+    for name in ("mutant", "wt"):
+        write_traces(folder / name, 3)
+    study = vb.Study(folder)
+    study["wt"].reject(1)
+    study.save(server.root / "studied" / "mine.h5")
+    go_to(page, "/studied")
+    page.locator(".jp-DirListing-item", has_text="mine.h5").dblclick()
+    page.get_by_role("button", name="Open in the vbFRET workbench").click()
+    notebook = shown_workbench(page, "studied/vbfret-mine.ipynb")
+    assert notebook.value("workbench.study.conditions['kept'].values") == [3, 2]
+    expect(page.locator(".vb-head:visible")).to_contain_text("2 conditions from both")
+
+
 def test_the_tutorials_card_keeps_an_edited_copy(page, server):
     edited = server.root / "vbfret-tutorials" / tutorials()[1].name
     edited.parent.mkdir()

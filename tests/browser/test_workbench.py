@@ -113,7 +113,7 @@ def test_a_drop_uploads_within_the_stated_limit(notebook, explore):
         workbench.locator(".vb-drop").dispatch_event("drop", {"dataTransfer": transfer})
 
     drop(500)
-    expect(workbench.locator(".vb-drop")).to_contain_text("upload_limit=")
+    expect(workbench.locator(".vb-drop")).to_contain_text("the limit is 2 kB")
     drop(50)
     button(workbench, "Open 1 file").click()
     expect(workbench.locator(".vb-head")).to_contain_text("1 trace from _img src=x_.txt")
@@ -294,6 +294,11 @@ def test_downloads(notebook, explore):
     assert pd.read_csv(path)["rate"].tolist() == pytest.approx(expected)
     tab.get_by_label("All figures").uncheck()
     tab.get_by_label("Excel workbook").check()
+    type_into(tab, "x axis", "1, 0")
+    notice = notebook.page.locator(".vb-notices").get_by_role("alert")
+    expect(notice).to_contain_text("lower limit")
+    zipper = button(tab, "Download zip").bounding_box()
+    assert zipper["y"] + zipper["height"] <= notice.bounding_box()["y"]
     _, path = downloaded(notebook, button(tab, "Download zip"))
     with zipfile.ZipFile(path) as archive:
         assert {"rates.csv", "frames.csv", "tables.xlsx"} <= set(archive.namelist())

@@ -180,7 +180,7 @@ def test_an_upload_past_the_limit_is_refused_before_anything_is_written(explore)
     page = explore(upload_limit=1000)
     assert page.ask("opening.state")["uploadLimit"] == "1 kB"
     reply = page.reply("opening.begin_upload", title="t", files=[["a", 600], ["b", 600]])
-    assert "upload_limit=1200" in reply["error"]
+    assert "hold 1.2 kB, and the limit is 1 kB" in reply["error"]
     assert not list(Path().iterdir())
 
 

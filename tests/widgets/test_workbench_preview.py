@@ -9,8 +9,7 @@ import pytest
 import vbfret_nb as vb
 from vbfret_nb._cautions import Caution, worded
 from vbfret_nb._widgets.workbench import preview
-from vbfret_nb._widgets.workbench.advice import as_control
-from vbfret_nb._widgets.workbench.reading import Mention, advice_in
+from vbfret_nb._widgets.workbench.reading import Mention, advice_in, as_control
 
 
 def table(name, heading="", width=2, rows=60):

@@ -149,7 +149,7 @@ export function timeUnit(unit: string): string {
 
 export function intervalText({ low, high }: Rate): string {
   if (low === null) return "no interval";
-  return `${significant(low)} – ${high === null ? "∞" : significant(high)}`;
+  return `${significant(low)} ${low < 0 ? "to" : "–"} ${high === null ? "∞" : significant(high)}`;
 }
 
 /** The fewest and the most states to try, or whatever else `name` says. */

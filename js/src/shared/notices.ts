@@ -10,7 +10,7 @@ const INFO_MS = 4000;
 
 /** Whether a change may have removed the cause of a notice. Lasting doubts stand by their result. */
 export function outdatesNotices(topics: string[]): boolean {
-  return ["analysis", "history", "fits"].some((topic) => topics.includes(topic));
+  return ["analysis", "history", "fits", "conditions"].some((topic) => topics.includes(topic));
 }
 
 export class Notices {

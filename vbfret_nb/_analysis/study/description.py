@@ -50,14 +50,16 @@ class Description:
 
     def applied_to(self, series: Series) -> tuple[Series, list[Caution]]:
         """With as much of this as can be used, and why the rest cannot."""
-        return self._tried(partial(with_values, series), series, len(series))
+        return self._tried(partial(with_values, series), series, len(series), "was")
 
     def obstacles(self, frame_times: Mapping[str, float | None]) -> list[Caution]:
         """What `applied_to` would say, before there is a series."""
-        return self._tried(partial(checked_design, frame_times), None, len(frame_times))[1]
+        return self._tried(partial(checked_design, frame_times), None, len(frame_times), "can be")[
+            1
+        ]
 
     def _tried(
-        self, apply: Callable[..., _Value], made: _Value, size: int
+        self, apply: Callable[..., _Value], made: _Value, size: int, verb: str
     ) -> tuple[_Value, list[Caution]]:
         columns = {"concentrations": self.concentrations, "temperatures": self.temperatures}
         varied = {name: each for name, each in columns.items() if len(set(each.values())) > 1}
@@ -66,7 +68,7 @@ class Description:
         given = {"concentration_unit": self.concentration_unit, "replicates": self.replicates}
         attempts = {
             "The replicates were not used.": given,
-            "No law was fitted.": given | (varied or begun),
+            f"No law {verb} fitted.": given | (varied or begun),
         }
         for loss, arguments in attempts.items():
             try:

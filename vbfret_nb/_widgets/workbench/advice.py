@@ -1,7 +1,6 @@
 """The library's remedies in terms of the workbench's controls, for users who write no Python."""
 
 from ..._cautions import Term, in_python
-from .reading import mention_of
 
 AS_CONTROLS = {
     "trim_bleaching": "“Trim bleaching” in the Data tab",
@@ -40,10 +39,7 @@ AS_CONTROLS = {
 }
 
 
-def as_control(term: Term) -> str:
+def in_a_tab(term: Term) -> str:
     """What has no control keeps its Python words, for use in the cell below."""
-    if mention := mention_of(term):
-        # The Data tab has a Frame time of its own.
-        return mention.words + " under Read differently" * (term.name != "frame_time")
     words = AS_CONTROLS.get(term) or AS_CONTROLS.get(term.name)
     return in_python(term) if words is None else words.format(term.value or "a value")

@@ -6,8 +6,9 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
-from ..._cautions import Term, as_caution, in_python, worded
+from ..._cautions import Term, as_caution, worded
 from ..._formats import FORMATS, Limits
+from .advice import in_a_tab
 
 Setting = str | float | bool | None
 ReadingOptions = dict[str, Setting]
@@ -128,10 +129,18 @@ def mention_of(term: Term) -> Mention | None:
     return Mention(f"“{_LABELS[option]}: {words}”", option, value)
 
 
+def as_control(term: Term) -> str:
+    """A term as it is worded away from the Open page."""
+    if mention := mention_of(term):
+        # The Data tab has a Frame time of its own.
+        return mention.words + " under Read differently" * (term.name != "frame_time")
+    return in_a_tab(term)
+
+
 def advice_in(message: str) -> Advice:
     """A message for the Open page, split at each control that it names."""
     caution = as_caution(message)
-    text = worded(caution, lambda term: (mention_of(term) or [in_python(term)])[0])
+    text = worded(caution, lambda term: (mention_of(term) or [in_a_tab(term)])[0])
     start, parts = len(caution.cause), Advice()
     for term in caution.remedy:
         if isinstance(term, Term) and (mention := mention_of(term)):

@@ -21,15 +21,15 @@ from ..results import absence
 from .names import name_of, plain_name
 
 _OF_FITS = {
-    "dwell_rates": ("Dwell-time rates", "Each condition's rates from dwell times"),
-    "dwell_levels": ("Dwell-time states", "Each condition's levels, lifetimes and occupancies"),
+    "dwell_rates": ("Dwell-time rates", "of each condition"),
+    "dwell_levels": ("Dwell-time states", "levels and lifetimes"),
 }
 _OF_JOINT_FIT = {
-    "series_rates": ("Joint rates", "Each condition's rates from the joint fit"),
-    "series_states": ("Joint occupancies", "Each condition's share of time in each state"),
-    "series_ratios": ("Ratios", "Each rate against that of the first condition"),
-    "series_laws": ("Laws", "The constants of each rate's law"),
-    "series_equilibria": ("Equilibria", "Dissociation constants, or enthalpies and entropies"),
+    "series_rates": ("Joint rates", "of each condition"),
+    "series_states": ("Joint occupancies", "of each condition"),
+    "series_ratios": ("Ratios", "to the first condition"),
+    "series_laws": ("Laws", "their constants"),
+    "series_equilibria": ("Equilibria", "from the laws"),
 }
 
 
@@ -135,7 +135,7 @@ class StudyShelf(Shelf):
         no_joint = study.outdated() or "The joint fit is still to be made, in the Compare tab."
         self.figures = [Offer(name, each.title, None) for name, each in outputs.figures().items()]
         self.tables = [
-            Offer("conditions", "Conditions", None, "Their values, replicates and traces"),
+            Offer("conditions", "Conditions", None, "values and replicates"),
             *(
                 Offer(name, title, None if outputs.series else no_joint, about)
                 for name, (title, about) in _OF_JOINT_FIT.items()

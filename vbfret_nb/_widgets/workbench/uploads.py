@@ -41,8 +41,7 @@ class Upload:
         if self._left > limit:
             raise InputError(
                 f"These files hold {in_words(self._left)}, and the limit is {in_words(limit)}. "
-                "Copy them to the server and open them there, or raise the limit with "
-                f"vb.explore(upload_limit={self._left})."
+                "Copy them to the server and open them there, or upload fewer files."
             )
         self.folder = _new_folder(plain_name(title).lstrip(".") or "upload")
         self.paths = [

@@ -17,7 +17,6 @@ from ..evidence_explorer import EvidencePanel
 from ..results import ExcerptPanel, absence, draw_trace
 from ..tdp_viewer import TdpPanel
 from ..trace_browser import BROWSER_PANELS
-from .advice import as_control
 from .compare import ComparePanel
 from .downloads import DownloadsPanel
 from .head import HeadPanel
@@ -25,6 +24,7 @@ from .kinetics import KineticsPanel
 from .opening import OpeningPanel
 from .preview import PreviewPanel
 from .rates import RatesPanel
+from .reading import as_control
 from .setup import SetupPanel
 from .work import Work, analyses_in
 

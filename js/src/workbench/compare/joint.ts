@@ -1,6 +1,6 @@
 /** The joint fit: its cautions, findings and tables, beside the plots against the condition. */
 
-import { Board, rateUnit, showNotes, tile, VIEW_ONLY } from "../../results/parts";
+import { Board, note, rateUnit, showNotes, tile, VIEW_ONLY } from "../../results/parts";
 import { table } from "../../shared/controls";
 import { type Child, fill, h } from "../../shared/dom";
 import { count, percent } from "../../shared/format";
@@ -24,14 +24,14 @@ export const UNFITTED = {
 export class JointView {
   private readonly cautions = h("div", "vb-stack");
   private readonly numbers = h("div", "vb-stack vb-tables");
-  private readonly notes = h("div", "vb-stack");
+  private readonly notes = new Fold();
   private readonly misfits = new Fold();
   private readonly more = new Fold();
   private readonly courses: Courses;
 
   constructor(host: Host, invitation: HTMLElement) {
     this.courses = new Courses(host);
-    const content = h("div", "vb-scroll", this.cautions, this.numbers, this.notes);
+    const content = h("div", "vb-scroll", this.cautions, this.numbers);
     const findings = tile("table", ["Findings, with 95 % intervals"], content);
     const board = new Board(host, findings, this.courses.el);
     host.el.append(board.el);
@@ -43,7 +43,7 @@ export class JointView {
   }
 
   private show(fit: JointFit): void {
-    const { warnings, misfits, sentences, laws, equilibria, rates, levels } = fit;
+    const { warnings, notes, misfits, sentences, laws, equilibria, rates, levels } = fit;
     showNotes(this.cautions, warnings);
     // Without laws there is a sentence for each rate of each condition, which may be hundreds.
     const cut = sentences.length > MOST_SENTENCES ? 1 : sentences.length;
@@ -54,17 +54,17 @@ export class JointView {
       this.numbers,
       misfits.length > 0 &&
         this.misfits.show([link("Where the data and the model differ")], misfits),
+      notes.length > 0 && note("info", this.notes.showNotes(notes)),
       h("div", "vb-stack", ...shown.map((each) => h("p", "", each))),
       rest.length > 0 && this.more.show([link(count(rest.length, "more finding"))], rest),
       !misfits.length && h("p", "vb-hint", "The data agree with simulations of the model."),
-      laws.length > 0 && constantsTable("Transition", laws, levels),
+      laws.length > 0 && constantsTable("Transition and its law", laws, levels, true),
       equilibria.length > 0 && constantsTable("Equilibrium", equilibria, levels),
       rates.length > 0 && ratesTable(fit),
       isHollow && h("p", "vb-hint", "In the plots, a hollow point is a doubtful rate or a limit."),
       occupanciesTable(fit),
       evidenceTable("Number of levels", fit.evidence),
     );
-    showNotes(this.notes, [], fit.notes);
     this.courses.show(fit);
   }
 }
@@ -73,7 +73,12 @@ export function stepCell(levels: number[], from: number, to: number): HTMLElemen
   return jumpCell(stateCell(levels[from] as number, from), stateCell(levels[to] as number, to));
 }
 
-function constantsTable(heading: string, constants: Constant[], levels: number[]): HTMLElement {
+function constantsTable(
+  heading: string,
+  constants: Constant[],
+  levels: number[],
+  hasLaws = false,
+): HTMLElement {
   const rows = constants.map((each, i) => {
     const before = constants[i - 1];
     const isNew = before?.from_state !== each.from_state || before.to_state !== each.to_state;
@@ -83,13 +88,13 @@ function constantsTable(heading: string, constants: Constant[], levels: number[]
           "div",
           "",
           stepCell(levels, each.from_state, each.to_state),
-          h("div", "vb-hint", each.law),
+          hasLaws && h("div", "vb-hint", each.law),
         ),
-      h("span", "vb-wrapped", each.parameter, each.unit && h("span", "vb-hint", ` (${each.unit})`)),
+      h("span", "vb-wrapped", each.parameter, each.unit && h("span", "vb-hint", `, in ${each.unit}`)),
       estimate({ rate: each.value, low: each.low, high: each.high }),
     ];
   });
-  return table([`${heading} and its law`, "Constant", "Value"], rows);
+  return table([heading, "Constant", "Value"], rows);
 }
 
 function groupCell({ groups, replicates, variable }: JointFit, place: number): Child {

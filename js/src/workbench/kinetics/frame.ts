@@ -29,6 +29,15 @@ export class Fold {
     fill(this.body, ...remarks.map((each) => h("p", "", ...withLink(each))));
     return this.el;
   }
+
+  /** The line counts them, and begins the first. */
+  showNotes(notes: Remark[]): HTMLElement {
+    const preview = [
+      h("strong", "", count(notes.length, "note")),
+      h("span", "vb-clip", notes.map(textOf).join(" ")),
+    ];
+    return this.show([h("span", "vb-preview-line", ...preview)], notes);
+  }
 }
 
 export class Frame {
@@ -69,17 +78,13 @@ export class Frame {
       " ",
       h("span", "vb-link", "What it means"),
     ];
-    const preview = [
-      h("strong", "", count(notes.length, "note")),
-      h("span", "vb-clip", notes.map(textOf).join(" ")),
-    ];
     fill(
       this.cautions,
       ...[outdated ?? [], warnings, further]
         .flat()
         .map((each) => note("warning", ...withLink(each))),
       check?.notes[0] && note("warning", this.misfit.show(failure, check.notes)),
-      notes[0] && note("info", this.notes.show([h("span", "vb-preview-line", ...preview)], notes)),
+      notes[0] && note("info", this.notes.showNotes(notes)),
     );
   }
 }
