@@ -203,8 +203,8 @@ class StudyOutput(_Output):
             _writer(parts.script_beside(self.folder / self.saved)),
         )
         files[_REPORT] = _writer(study_report_html(parts, left_out))
-        compared = [self.work] if outputs.series is None else [self.work, outputs.series]
-        return files, "\n\n".join(map(in_flags, compared))
+        joint = "" if outputs.series is None else f"\n\n{in_flags(outputs.series)}"
+        return files, in_flags(self.work) + joint
 
     def _summary(self, findings: str) -> str:
         warnings = (warning for warning in self.console.warnings if warning not in findings)

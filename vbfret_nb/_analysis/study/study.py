@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from ... import _export
 from ..._arrays import DataFrame
@@ -35,13 +35,15 @@ from .parts import StudyParts
 from .report import study_report_html
 from .sources import read_study_source
 
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
 _LONG_CALLS = (
     *("prepare", "fit", "fit_series", "histograms", "transition_densities", "dwell_rates"),
     *("save", "tables", "export", "report", "to_script"),
 )
 
 
-def _as_in(method: Callable[..., Any]) -> Any:
+def _as_in(method: Callable[..., Any]) -> Callable[[_Method], _Method]:
     return listing(options_of(method).values())
 
 
