@@ -18,8 +18,8 @@ _VALUES = ("concentration", "temperature", "replicate")
 
 def opened(args: argparse.Namespace) -> Analysis | Study:
     work = _read(args)
-    described = {f"{flag}s": _by_name(flag, getattr(args, flag)) for flag in _VALUES}
-    described = given({**described, "concentration_unit": args.concentration_unit})
+    values = {f"{flag}s": _by_name(flag, getattr(args, flag)) for flag in _VALUES}
+    described = given({**values, "concentration_unit": args.concentration_unit})
     if isinstance(work, Study):
         work.describe(**described)
     elif described or args.series is not None or args.study:

@@ -45,7 +45,7 @@ _CERTAIN = [f"{n}.csv" for n, (k, t) in TABLES.items() if needs(k) == "fits" and
 
 
 @dataclass(frozen=True)
-class _Output(ABC):
+class Output(ABC):
     """A run replaces an earlier run's untouched files. Any other file needs `overwrite`."""
 
     path: Path
@@ -144,7 +144,7 @@ class _Output(ABC):
 
 
 @dataclass(frozen=True)
-class AnalysisOutput(_Output):
+class AnalysisOutput(Output):
     work: Analysis
     saved = "analysis.h5"
 
@@ -163,7 +163,7 @@ class AnalysisOutput(_Output):
 
 
 @dataclass(frozen=True)
-class StudyOutput(_Output):
+class StudyOutput(Output):
     """The comparison, with a subfolder for each condition."""
 
     work: Study
