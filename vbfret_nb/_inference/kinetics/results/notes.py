@@ -15,7 +15,6 @@ from .scheme_fit import Comparison, SchemeFit
 
 _NOTABLE_WIDENING = 1.6
 _NOTABLE_SHARE = 0.02
-_FEW_VISITS = 5
 _WHAT_ELSE = "Look for hidden states with `find_scheme`, or for groups with `fit_populations`."
 
 
@@ -34,14 +33,13 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
     if not fit.converged:
         cause = "The fit did not converge."
         yield Caution(cause, "Try fewer states, a simpler scheme or another seed.")
-    is_unseen = fit.too_fast & (fit.jumps.sum(axis=1) < _FEW_VISITS)
-    for state in np.flatnonzero(is_unseen).tolist():
+    for state in np.flatnonzero(fit.unseen).tolist():
         yield Caution(
             f"The state at {names[state]} is seldom or never seen. It may be rare, or "
             "too fast for these data to resolve, so the rates to and from it are only limits."
         )
     is_fast = fit.too_fast | flickering(fit.scheme, fit.values)
-    for state in np.flatnonzero(is_fast & ~is_unseen).tolist():
+    for state in np.flatnonzero(is_fast & ~fit.unseen).tolist():
         yield Caution(
             f"The rates of the state at {names[state]} may be too fast for these data to resolve, "
             "with several jumps in a frame.",
@@ -74,9 +72,9 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
 
 
 def remarks(
-    comparison: Comparison, traces: TraceSet, names: Sequence[str] = ()
+    comparison: Comparison, traces: TraceSet, names: Sequence[str] = (), briefly: bool = False
 ) -> Iterator[Caution]:
-    """On the choice of model, its states, its rates and the data, in that order."""
+    """On the choice of model, its states, its rates and the data; `briefly`, with fewer numbers."""
     yield from _on_the_choice(comparison)
     fit, names = comparison.chosen, names or state_names(comparison)
     if fit.k == 1:
@@ -86,19 +84,21 @@ def remarks(
     if fit.values.wanders:
         sizes = fit.values.amplitudes * comparison.scale.stretch(fit.values.levels)
         memory = fit.values.memory * (traces.frame_time or 1)
-        yield Caution(
-            f"The levels wander within a molecule, by {', '.join(f'{s:.2g}' for s in sizes)} "
-            f"(standard deviation), with a memory of {rounded(memory)} "
-            f"{'s' if traces.frame_time else 'frames'}. The rates allow for that."
+        size = (
+            f", by {', '.join(f'{s:.2g}' for s in sizes)} (standard deviation), with a memory of "
+            f"{rounded(memory)} {'s' if traces.frame_time else 'frames'}"
         )
+        cause = f"The levels wander within a molecule{'' if briefly else size}."
+        yield Caution(f"{cause} The rates allow for that.")
     low, high = fit.rate_limits.transpose(2, 0, 1)
     near_zero = np.argwhere((low == 0) & (high > 0) & (high < np.inf))
     if edges := [f"{names[i]} to {names[j]}" for i, j in near_zero]:
         yield Caution("Cannot be told from zero,", f"so quote the upper limit: {', '.join(edges)}.")
     if fit.widening > _NOTABLE_WIDENING:
+        how_far = "" if briefly else f", by up to {fit.widening:.1f} times"
         yield Caution(
             "Molecules differ in their rates by more than chance. The rates are averages, and "
-            f"their intervals were widened, by up to {fit.widening:.1f} times.",
+            f"their intervals were widened{how_far}.",
             _WHAT_ELSE * is_free(fit.scheme),
         )
     if fit.held:

@@ -26,6 +26,7 @@ _FEWEST_PIECES_TO_COMPARE = 10
 # errors of zero, unless it rests on at least the second number of jumps that are plain to see.
 _SURE_JUMPS, _PLAIN_JUMPS, _PLAIN_SHARE = 5.4, 2.0, 0.7
 _SLOW = 0.1
+_FEWEST_FRAMES_SEEN = 5
 _FASTEST = 6.0
 """Per frame. An exchange that may be faster than this leaves almost no mark on the next frame."""
 
@@ -75,6 +76,12 @@ class SchemeFit(NamedTuple):
         return np.asarray(np.isinf(self.leaving_limits[:, 1]))
 
     @property
+    def unseen(self) -> Bools:
+        """(K,) the states that hardly fill a frame. They may be rare, or too brief to see."""
+        frames = np.bincount(self.path[self.path >= 0], minlength=self.k)
+        return np.asarray(self.too_fast & (frames < _FEWEST_FRAMES_SEEN))
+
+    @property
     def resolved(self) -> bool:
         return is_resolved(self.scheme, self.values, self.offsets)
 
@@ -120,11 +127,16 @@ def simplest(models: Sequence[tuple[Scheme, float]]) -> int:
 
 
 def scheme_fit(
-    posterior: _Posterior, data: Data, run: Map, held: SchemeFit | None = None
+    posterior: _Posterior,
+    data: Data,
+    run: Map,
+    held: SchemeFit | None = None,
+    absent: Bools | None = None,
 ) -> SchemeFit:
     """The estimates, intervals and path, with the states in their proper order.
 
     A posterior of rates alone takes its levels, noise and offsets from the fit that is `held`.
+    The rates out of `absent` states (K,) mean nothing, so they make no other state too fast.
     """
     peak, family, statistics = posterior.peak, posterior.peak.family, posterior.score.statistics
     values, exposure, k = (
@@ -143,7 +155,7 @@ def scheme_fit(
         level_limits, offsets, spreads = held.level_limits, held.offsets, held.spreads
     path = FittedExposure(family.scheme, values, exposure, offsets).decode(data, run)
     expected, seen = _variances(posterior, by_rate[family.allowed])
-    rate_limits, leaving_limits = _rate_limits(posterior, values.rates, by_rate)
+    rate_limits, leaving_limits = _rate_limits(posterior, values.rates, by_rate, absent)
     states, levels = values.order(family.scheme)
     pairs = np.ix_(states, states)
     by_chain = np.vstack([*by_rate[pairs], by_each[family.slices["log_start"]][states]])
@@ -174,7 +186,9 @@ def _covariance(posterior: _Posterior, gradients: Floats) -> Floats:
     return np.asarray(widened @ posterior.covariance @ widened.T)
 
 
-def _rate_limits(posterior: _Posterior, rates: Floats, by_rate: Floats) -> tuple[Floats, Floats]:
+def _rate_limits(
+    posterior: _Posterior, rates: Floats, by_rate: Floats, absent: Bools | None
+) -> tuple[Floats, Floats]:
     """Of each rate (K, K, 2) and each row's sum (K, 2), from the log rates' gradients (K, K, P)."""
     allowed, leaving = posterior.peak.family.allowed, rates.sum(axis=1)
     jumps = posterior.score.statistics.jumps + RATE_PRIOR[0] * allowed
@@ -183,7 +197,8 @@ def _rate_limits(posterior: _Posterior, rates: Floats, by_rate: Floats) -> tuple
     each, summed = np.zeros((*allowed.shape, 2)), np.zeros((len(rates), 2))
     each[allowed] = _limits(posterior, rates[allowed], jumps[allowed], by_rate[allowed])
     summed[left] = _limits(posterior, leaving[left], jumps.sum(axis=1)[left], by_leaving)
-    too_fast = left & (summed[:, 1] + rates.max(axis=0) > _FASTEST)
+    entering = rates if absent is None else rates * ~absent[:, None]
+    too_fast = left & (summed[:, 1] + entering.max(axis=0) > _FASTEST)
     summed[too_fast, 1] = each[too_fast[:, None] & allowed, 1] = np.inf
     return each, summed
 

@@ -33,7 +33,7 @@ def compared(sets: Sets, a: str, b: str) -> DataFrame:
     pairs = [[sets.estimate(names, edge) for names in members] for edge in sets.edges]
     ratios, low, high, p = np.reshape([_ratio(*pair) for pair in pairs], (-1, 4)).T
     is_rough = np.isnan(p)
-    differs = np.where(is_rough, (low > 1) | (high < 1), _passes_holm(np.nan_to_num(p, nan=1.0)))
+    differs = ((low > 1) | (high < 1)) & (is_rough | _passes_holm(np.nan_to_num(p, nan=1.0)))
     rates = np.reshape([[each.rate for each in pair] for pair in pairs], (-1, 2))
     columns = {"rate_a": rates[:, 0], "rate_b": rates[:, 1], "unit": sets.first.unit}
     columns |= {"ratio": ratios, "low": low, "high": high, "p": p, "differs": differs}
@@ -58,6 +58,8 @@ def _ratio(a: Estimate, b: Estimate) -> tuple[float, float, float, float]:
         return np.nan, widest[0], widest[1], np.nan
     changes = b.draws - a.draws
     _, low, high = np.exp(summarised(changes)).tolist()
+    # A rate that cannot be told from zero leaves one end open.
+    low, high = low * (b.low > 0), high if a.low > 0 else np.inf
     rarer = min(np.count_nonzero(changes > 0), np.count_nonzero(changes < 0))
     return b.rate / a.rate, low, high, min(1.0, 2 * (rarer + 1) / len(changes))
 
@@ -74,12 +76,16 @@ def _verdict(
 ) -> str:
     if is_rough and not differs:
         return f"cannot be compared between {a} and {b}, since a state is too brief or too rare."
+    bound = f"at least {rounded(low)}" if low > 1 else f"at most {rounded(high)}"
     if is_rough:
-        bound = f"at least {rounded(low)}" if low > 1 else f"at most {rounded(high)}"
         return (
             f"appears {bound} times as fast in {b} as in {a}. A state is too brief or too rare to "
             "measure, so visits to it may have been missed."
         )
+    if low == 0 and np.isinf(high):
+        return f"cannot be told from zero in either {a} or {b}."
+    if differs and (low == 0 or np.isinf(high)):
+        return f"is {bound} times as fast in {b} as in {a}."
     interval = f"95 % interval {rounded(low, 3)} to {rounded(high, 3)}"
     if differs:
         return f"is {rounded(ratio, 3)} times as fast in {b} as in {a} ({interval})."

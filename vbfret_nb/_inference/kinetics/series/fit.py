@@ -17,7 +17,8 @@ from ..model.data import Prepared, Scale, prepare
 from ..optimiser.evidence import laplace
 from ..optimiser.search import DECISIVE
 from ..results.kinetics import Kinetics
-from ..results.scheme_fit import Comparison, scheme_fit
+from ..results.scheme_fit import Comparison
+from .absent import set_fits
 from .family import JointData, marginals
 from .result import Series, checked_design, series_doubts_of
 from .search import joint_peak
@@ -88,7 +89,7 @@ def fit_series(
     prepared = [_prepared(name, traces[name], pooled.scale) for name in names]
     data = JointData.of([each.data for each in prepared])
     frame_times = [traces[name].frame_time for name in names]
-    tried, fits, tallies = list[_Joint](), {}, {}
+    tried = list[_Joint]()
     with pooled.working(workers, executor, progress, level_work(counts)) as bar:
         for k in counts:
             run = pooled.racers, pooled.threads
@@ -98,11 +99,13 @@ def fit_series(
             bar.advance(k)
             if k > 2 and _preferred(tried) is not tried[-1]:
                 break
-        for name, part, own in zip(names, _preferred(tried).parts, prepared, strict=True):
-            fit = scheme_fit(part, own.data, pooled.threads)
-            comparison = Comparison((fit,), 0, False, *own[1:])
-            fits[name] = Kinetics(traces[name], False, pooled.seed, comparison)
-            tallies[name] = tally_of(part, own.data)
+        parts = _preferred(tried).parts
+        found = set_fits(parts, data.sets, pooled.threads)
+    fits = {
+        name: Kinetics(traces[name], False, pooled.seed, Comparison((fit,), 0, False, *own[1:]))
+        for name, fit, own in zip(names, found, prepared, strict=True)
+    }
+    tallies = dict(zip(names, map(tally_of, parts, data.sets), strict=True))
     sets = Sets({name: fits[name] for name in traces}, tallies, design)
     evidence = {each.k: each.log_evidence for each in tried}
     series = Series(sets, evidence, (*_repeated(traces), *_on_the_choice(tried)))

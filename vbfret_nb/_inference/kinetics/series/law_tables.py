@@ -51,6 +51,10 @@ def law_sentences(sets: Sets) -> Iterator[str]:
     for table, is_rate in ((law_table(sets), True), (equilibrium_table(sets), False)):
         for _, rows in table.groupby(["from_state", "to_state"], sort=False):
             edge = rows["from_state"].iloc[0], rows["to_state"].iloc[0]
+            if sets.laws[edge][0].is_limit:
+                most = f"{rounded(rows['high'].iloc[0])} {sets.first.unit}"
+                yield f"The rate {step_name(sets, edge)} may be zero, and is at most {most}."
+                continue
             numbers = listed(
                 f"{_PARAMETERS[name][0]} of {rounded(value, 3)} {unit} ({_interval(low, high)})"
                 for name, value, low, high, unit in rows[_NUMBERS].itertuples(index=False)
@@ -80,7 +84,9 @@ def _table(sets: Sets, found: Sequence[tuple[Edge, Law, Mapping[str, Floats]]]) 
 def _numbers(law: Law, name: str, draws: Floats) -> Floats:
     """The value and its interval, which is open where only the search's bounds would close it."""
     numbers, (below, above) = summarised(draws), law.open_ends
-    if law.name == "saturating":
+    if law.is_limit:
+        numbers[1] = 0
+    elif law.name == "saturating":
         numbers[1] *= not (below and name != "k_max")
         numbers[2] = np.inf if above and name != "K_d_apparent" else numbers[2]
     elif law.name == "eyring" and (below or above):

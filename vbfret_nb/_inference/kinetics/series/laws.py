@@ -31,7 +31,8 @@ _SHAPES: dict[str, Callable[[Floats, Floats], Floats]] = {
 class Law(NamedTuple):
     """Draws (DRAWS,) from the posterior of its log `height`, `parameter` and the sets' `scatter`.
 
-    `bounds` are those within which the parameter was sought.
+    `bounds` are those within which the parameter was sought. A law that `is_limit` only says
+    that the rate is small.
     """
 
     name: str
@@ -40,12 +41,13 @@ class Law(NamedTuple):
     parameter: Floats
     scatter: Floats
     bounds: tuple[float, float]
+    is_limit: bool = False
 
     def at(self, values: Floats) -> Floats:
         """(n, 3) the rate and its interval."""
         with np.errstate(divide="ignore"):
             shapes = _SHAPES[self.name](values[:, None], self.parameter)
-        return summarised(np.exp(self.height + shapes))
+        return np.asarray(summarised(np.exp(self.height + shapes)) * [1, not self.is_limit, 1])
 
     def constants(self) -> dict[str, Floats]:
         """Draws of its parameters, as users know them."""
@@ -85,9 +87,17 @@ def fitted_laws(
     return sorted(laws, key=lambda law: _MARGIN * (law.name == "saturating") - law.log_evidence)
 
 
+def upper_limit(values: Floats, counts: Floats, times: Floats, seed: int) -> Law:
+    """For a rate that cannot be told from zero in any set, and so shows no law."""
+    law = _law("constant", values, counts, times, (0.0, 0.0), np.random.default_rng(seed))
+    return law._replace(is_limit=True)
+
+
 def equilibrium(forward: Law, back: Law) -> dict[str, Floats]:
     """Draws of what a step's two laws give together: a dissociation constant, or the like."""
     ahead, behind = forward.constants(), back.constants()
+    if forward.is_limit or back.is_limit:
+        return {}
     if forward.name == back.name == "eyring":
         return {f"reaction_{name}": ahead[name] - behind[name] for name in ahead}
     if (forward.name, back.name) == ("proportional", "constant"):

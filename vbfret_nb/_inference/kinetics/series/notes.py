@@ -9,7 +9,7 @@ from ...._arrays import Floats
 from ...._cautions import Caution, joined
 from ...._display import listed, rounded
 from ..optimiser.search import DECISIVE
-from ..results.kinetics import comparison_of, doubts_of
+from ..results.kinetics import Kinetics, comparison_of, doubts_of
 from ..results.notes import remarks
 from .comparing import step_name
 from .scatter import SCATTERS
@@ -25,8 +25,8 @@ _MOST_NAMED = 6
 
 def series_doubts(sets: Sets) -> Iterator[Caution]:
     """Reasons not to trust the numbers, which earn a warning."""
-    yield from _gathered(sets, lambda name: doubts_of(sets.fits[name]))
-    yield from _gathered(sets, lambda name: _shifts(sets, name))
+    yield from _gathered(sets, doubts_of)
+    yield from _gathered(sets, _shifts)
     for edge in sets.edges if sets.design.variable else ():
         yield from _law_doubts(sets, edge)
 
@@ -41,8 +41,7 @@ def series_remarks(sets: Sets) -> Iterator[Caution]:
             f"{_among(sets, few)} there are fewer than {FEWEST_MOLECULES} traces, too few to show "
             "how molecules differ, so the intervals may be too narrow."
         )
-    fits = sets.fits
-    yield from _gathered(sets, lambda name: remarks(comparison_of(fits[name]), fits[name].traces))
+    yield from _gathered(sets, lambda fit: remarks(comparison_of(fit), fit.traces, briefly=True))
 
 
 def _among(sets: Sets, names: Sequence[str]) -> str:
@@ -52,20 +51,21 @@ def _among(sets: Sets, names: Sequence[str]) -> str:
     return f"In {listed([*names[: _MOST_NAMED - len(more)], *more])},"
 
 
-def _gathered(sets: Sets, cautions_of: Callable[[str], Iterable[Caution]]) -> Iterator[Caution]:
+def _gathered(
+    sets: Sets, cautions_of: Callable[[Kinetics], Iterable[Caution]]
+) -> Iterator[Caution]:
     """Each caution once, with the sets that it concerns. The sets' own notes list the traces."""
     concerned: dict[Caution, list[str]] = {}
-    for name in sets.fits:
-        for caution in cautions_of(name):
+    for name, fit in sets.fits.items():
+        for caution in cautions_of(fit):
             concerned.setdefault(caution, []).append(name)
     for caution, names in concerned.items():
         cause = caution.cause[:1].lower() + caution.cause[1:]
         yield joined(f"{_among(sets, names)} ", Caution(cause, caution.remedy))
 
 
-def _shifts(sets: Sets, name: str) -> Iterator[Caution]:
+def _shifts(kinetics: Kinetics) -> Iterator[Caution]:
     """Molecules have their own levels, so a whole set can move one without a worse fit."""
-    kinetics = sets.fits[name]
     comparison = comparison_of(kinetics)
     fit, scale = comparison.chosen, comparison.scale
     offsets = fit.offsets[:, :-1]
@@ -120,7 +120,7 @@ def _on_the_laws(sets: Sets) -> Iterator[Caution]:
                 "A wider range of concentrations would decide.",
             )
     distinct = len({value for value in sets.design.values.values() if value > 0})
-    if distinct == 2:
+    if distinct == 2 and sets.laws:
         what = "saturation" if sets.design.variable == "concentration" else "a bent Eyring plot"
         yield Caution(f"Two {sets.design.variable}s cannot show {what}.")
 

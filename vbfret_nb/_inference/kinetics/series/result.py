@@ -110,7 +110,8 @@ class Series(Summarised, Mapping[str, Kinetics]):
 
         ``"constant"`` has `k`; ``"proportional"`` has `k_on`, for the rate ``k_on * c``;
         ``"saturating"`` has `k_max` and `K_half`, for ``k_max * c / (K_half + c)``; and
-        ``"eyring"`` has the activation `enthalpy` and `entropy`.
+        ``"eyring"`` has the activation `enthalpy` and `entropy`. A rate that cannot be told from
+        zero in any condition is constant, with an interval that starts at 0.
         """
         return law_table(self._sets)
 

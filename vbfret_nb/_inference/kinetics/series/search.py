@@ -11,16 +11,16 @@ from ..families.exposure.layout import Specification
 from ..families.exposure.parameters import Parameters
 from ..families.exposure.starts import COST_OF_WANDER, EXPOSURES, ExposureCandidate, wandering
 from ..model.data import Data
-from ..model.family import Map, in_turn
+from ..model.family import Map
 from ..optimiser.objective import Candidate
-from ..optimiser.search import DECISIVE, RACE_FRAMES, improve, improve_task, race
+from ..optimiser.search import DECISIVE, RACE_FRAMES, improve, improve_task
 from .family import JointData, JointFamily
 
 # Of the data's span: how far a set may move a level before the sets are joined.
 _PIN = 0.002
 _MOVED, _ROUNDS = 0.03, 3
 # Per frame. Besides the pooled rates, each set starts from a slow and a fast exchange.
-_FIRST_RATES = (0.01, 1.0)
+_RATES, _FIRST_FRAMES = (0.02, 2.0), 30_000
 
 
 class _Pinned(ExposureFamily):
@@ -53,7 +53,7 @@ def joint_peak(
     specification = pooled.family.specification._replace(wanders=bool(wander))
     values, spreads = pooled.family.values(pooled.shared), pooled.spreads
     for _ in range(_ROUNDS):
-        tasks = [(each.head(RACE_FRAMES), specification, values, spreads) for each in data.sets]
+        tasks = [(each.head(_FIRST_FRAMES), specification, values, spreads) for each in data.sets]
         bests = racers(_raced, tasks)
         joint = improve(data, _joined(data, bests), 30, threads)
         moved = np.abs(joint.shared[: joint.family.k] - values.levels).max()
@@ -74,16 +74,16 @@ def joint_peak(
 
 
 def _raced(task: tuple[Data, Specification, Parameters, Floats]) -> Candidate[_Pinned]:
+    """The peak nearest to slow rates, unless another is decisively higher."""
     data, specification, pooled, spreads = task
     family, k = _Pinned(specification._replace(noise=data.noise), pooled.levels), len(pooled.levels)
-    starts = [pooled if specification.wanders else pooled.without_wander()]
-    for rate in _FIRST_RATES if k > 1 else ():
-        plain = Parameters.plain(np.full((k, k), rate / (k - 1)), pooled.levels, data.noise)
-        starts.append(wandering(plain) if specification.wanders else plain)
+    starts = [Parameters.plain(np.full((k, k), r / k), pooled.levels, data.noise) for r in _RATES]
+    starts = list(map(wandering, starts)) if specification.wanders else starts
+    starts.append(pooled if specification.wanders else pooled.without_wander())
     offsets = np.zeros((0, k + 1))
     candidates = [Candidate(family, family.vector(each), offsets, spreads) for each in starts]
-    with np.errstate(all="ignore"):
-        return race(data, candidates, in_turn).fixed[0]
+    slow, *others = (improve_task((data, each, 30)) for each in candidates)
+    return max(slow, *others, key=lambda each: each.log_marginal + DECISIVE * (each is slow))
 
 
 def _joined(data: JointData, bests: Sequence[Candidate[_Pinned]]) -> Candidate[JointFamily]:

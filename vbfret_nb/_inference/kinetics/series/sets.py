@@ -12,7 +12,7 @@ from ...._arrays import Floats
 from ..results.kinetics import Kinetics, comparison_of
 from ..results.scheme_fit import Z_95
 from .design import Design
-from .laws import Law, fitted_laws
+from .laws import Law, fitted_laws, upper_limit
 from .scatter import LOG_PRIOR, SCATTERS, drawn, heights, summarised
 from .tallies import Tally, widening
 
@@ -61,8 +61,11 @@ class Sets:
         found, (_, variable, values, _) = {}, self.design
         for seed, edge in enumerate(self.edges if variable else ()):
             names = sorted(name for name in self.fits if self.is_measured(name, edge))
-            known = np.array([values[name] for name in names])
-            found[edge] = fitted_laws(str(variable), known, *self.counted(names, edge), seed)
+            counted = np.array([values[name] for name in names]), *self.counted(names, edge)
+            if any(self.fits[name].intervals[edge][0] > 0 for name in names):
+                found[edge] = fitted_laws(str(variable), *counted, seed)
+            elif names:
+                found[edge] = [upper_limit(*counted, seed)]
         return {edge: laws for edge, laws in found.items() if laws}
 
     def scatter(self, edge: Edge) -> Floats | None:
@@ -81,7 +84,9 @@ class Sets:
         rates = [self.fits[name].rates[edge] for name in names]
         limits = np.array([self.fits[name].intervals[edge] for name in names])
         if not all(self.is_measured(name, edge) for name in names):
-            return Estimate(float(np.mean(rates)), limits.min(), limits.max(), None)
+            low, high = limits.min(), limits.max()
+            is_unknown = low == 0 and high == np.inf
+            return Estimate(np.nan if is_unknown else float(np.mean(rates)), low, high, None)
         posterior, flat = self.scatter(edge), np.zeros((1, len(names)))
         scatters = _NO_SCATTER if posterior is None else SCATTERS
         (places,) = drawn(np.zeros(1) if posterior is None else posterior, np.random.default_rng(0))
