@@ -127,7 +127,8 @@ def _is_built_in(kind):
 def _member(name, value, exported):
     if isinstance(value, enum.Enum):
         return {name: ("is", [repr(value.value)])}
-    if inspect.isroutine(value):
+    # A cached_property counts as a routine too.
+    if inspect.isroutine(value) and callable(value):
         return {name: _call(value)}
     found = {name: ("is", ["attribute"])}
     if isinstance(value, pd.DataFrame):

@@ -12,7 +12,7 @@ from .conftest import CONCENTRATIONS, write_folders
 
 def test_subfolders_are_conditions_in_natural_order_with_no_value_guessed(parent):
     (parent / ".hidden").mkdir()
-    (parent / "notes.txt").write_text("Buffer A.")
+    (parent / "notes.txt").write_text("1 uM 25 C\n5 uM 25 C\n")
     study = vb.Study(parent)
     assert list(study) == list(CONCENTRATIONS)
     assert study.conditions["concentration"].isna().all()

@@ -75,6 +75,16 @@ def test_a_state_that_one_condition_lacks_keeps_its_place():
 
 
 @pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
+def test_a_bleached_level_of_one_condition_is_no_state_in_another():
+    bleaching = simulated(1, 0, n_traces=12, acceptor_bleaching=0.05)
+    study = vb.Study({"bleaches": bleaching, "lasts": simulated(1, 1, n_traces=12)})
+    study.fit(states=range(1, 4), restarts=4)
+    for rates in study.dwell_rates().values():
+        assert rates.levels == pytest.approx([0.25, 0.75], abs=0.03)
+        assert rates.rates[[0, 1], [1, 0]] == pytest.approx([0.8, 0.6], rel=0.25)
+
+
+@pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
 def test_typed_levels_are_shared_kept_by_a_bare_call_and_undone(fitted):
     low, middle, high = fitted.values()
     parts_of(middle).adjust("dwell_rates", {"levels": (0.2, 0.6)})

@@ -118,7 +118,7 @@ def _of_models(args: argparse.Namespace) -> dict[str, Any]:
     return given({"states": args.kinetics_states, "wander": args.wander})
 
 
-def _models(args: argparse.Namespace, is_joint: bool) -> dict[str, dict[str, Any]]:
+def _models(args: argparse.Namespace, is_joint: bool = False) -> dict[str, dict[str, Any]]:
     """The options of each model that the flags ask for. A model's own setting asks for it too."""
     shared = _of_models(args)
     models: dict[str, dict[str, Any]] = {}

@@ -13,6 +13,8 @@ from .loading import begin, parts_of
 from .reading import NotTraces, Reading, gather
 
 _DEEPEST = 3
+# A note with a few numbers in it can be read as a trace.
+_FEWEST_FRAMES = 10
 # Left in every folder that this package writes to.
 _WRITTEN = ".vbfret_nb-files.json"
 _OF_RESULTS = ("summary.txt", "about_comparison.txt")
@@ -65,7 +67,8 @@ def _holds_traces(folder: Path, options: dict[str, Any]) -> bool:
     for part in parts_of(folder, whole) if files_in(folder) else ():
         try:
             with np.errstate(all="ignore"):
-                return bool(gather(whole, [part]))
+                if max(map(len, gather(whole, [part])[0].traces)) >= _FEWEST_FRAMES:
+                    return True
         except NotTraces:
             continue
         except FormatError:
