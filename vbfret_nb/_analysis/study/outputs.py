@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
@@ -100,7 +101,8 @@ class StudyOutputs:
             )
         }
         if n := len(self.fitted):
-            columns = min(n, 4 if n == 4 or n > 9 else 3)
+            # Never much taller than wide, so that it fits a printed page.
+            columns = n if n <= 4 else math.ceil(math.sqrt(n))
             draw = partial(plots.transition_densities, columns=columns, one_scale=True)
             figures["transition_densities"] = Drawing(
                 "Transition densities",
