@@ -26,7 +26,7 @@ _PARAMETERS = {
 }
 _NUMBERS = ["parameter", "value", "low", "high", "unit"]
 _BEHAVIOUR = {
-    "constant": "does not depend on the concentration",
+    "constant": "shows no clear change with the concentration",
     "proportional": "is proportional to the concentration",
     "saturating": "saturates with the concentration",
     "eyring": "was fitted with Eyring's equation",

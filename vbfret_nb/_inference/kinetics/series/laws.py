@@ -11,8 +11,6 @@ from scipy.special import logsumexp
 from ...._arrays import Floats
 from .scatter import DRAWS, LOG_PRIOR, SCATTERS, drawn, heights, summarised
 
-# A law with a further parameter must win by this much: it has paid for that parameter already.
-_MARGIN = 1.0
 # Half-saturation is sought this many times beyond the concentrations; enthalpy to so many kJ/mol.
 _REACH, _MOST_ENTHALPY = 100.0, 1000.0
 _NODES = 301
@@ -84,7 +82,7 @@ def fitted_laws(
     if distinct > 2:
         bounds = math.log(sets[0].min() / _REACH), math.log(sets[0].max() * _REACH)
         laws.append(_law("saturating", *sets, bounds, random))
-    return sorted(laws, key=lambda law: _MARGIN * (law.name == "saturating") - law.log_evidence)
+    return sorted(laws, key=lambda law: -law.log_evidence)
 
 
 def upper_limit(values: Floats, counts: Floats, times: Floats, seed: int) -> Law:

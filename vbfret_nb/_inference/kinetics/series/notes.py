@@ -20,6 +20,8 @@ from .tallies import FEWEST_MOLECULES
 _SHIFT, _SURE = 0.03, 3.0
 # As shares of the rate: scatter about a law that is worth a note, and that earns a warning.
 _NOTABLE_SCATTER, _POOR_LAW = 0.05, 0.15
+# Saturation has the other two laws as its limits, so it is never decisively behind.
+_CLOSE = {"saturating": 1.0}
 _MOST_NAMED = 6
 
 
@@ -111,9 +113,8 @@ def _on_the_laws(sets: Sets) -> Iterator[Caution]:
     if left_out:
         yield Caution(f"{_among(sets, left_out)} rates that are only limits do not enter the laws.")
     for edge, (law, *others) in sets.laws.items():
-        # Saturation holds the other two laws as its limits, so it is never far behind.
-        leads = {each.name: each.log_evidence - law.log_evidence for each in others}
-        if close := [n for n, lead in leads.items() if lead > -DECISIVE * (n != "saturating")]:
+        leads = {each.name: law.log_evidence - each.log_evidence for each in others}
+        if close := [name for name, lead in leads.items() if lead < _CLOSE.get(name, DECISIVE)]:
             yield Caution(
                 f"The rate {step_name(sets, edge)} is called {law.name}, but the data also allow "
                 f"that it is {' or '.join(close)}.",
