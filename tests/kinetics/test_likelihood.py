@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from scipy import linalg, special, stats
 
 from vbfret_nb import Scheme
+from vbfret_nb._inference.kinetics.families.exposure.emitter import OUTLIER_DENSITY
 from vbfret_nb._inference.kinetics.families.exposure.family import ExposureFamily
 from vbfret_nb._inference.kinetics.families.exposure.fitted import FittedExposure
 from vbfret_nb._inference.kinetics.families.exposure.layout import Specification
-from vbfret_nb._inference.kinetics.families.exposure.likelihood import OUTLIER_DENSITY
 from vbfret_nb._inference.kinetics.families.exposure.mesh import Mesh, expm_each
 from vbfret_nb._inference.kinetics.families.exposure.parameters import Parameters
 from vbfret_nb._inference.kinetics.model.data import Data

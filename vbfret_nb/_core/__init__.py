@@ -8,6 +8,7 @@ __all__ = [
     "exposure_expm",
     "exposure_workspace",
     "iterate",
+    "lane_access",
     "layout",
     "level_paths",
 ]

@@ -1,4 +1,7 @@
-"""Exponentials of many small complex matrices, and their directional derivatives."""
+"""Exponentials of many small complex matrices, and their directional derivatives.
+
+Each lane has a matrix, in arrays (K, K, 2, LANES) of real and imaginary parts.
+"""
 
 import math
 from typing import TypeAlias
@@ -7,6 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .compiler import kernel, routine
+from .exposure_workspace import LANES, Array
+from .lane_access import read, write
+from .lanes import Vector, filled
 
 Matrices: TypeAlias = NDArray[np.complex128]
 
@@ -16,21 +22,17 @@ _NORM = 0.4
 
 
 @routine
-def _add_product(left: Matrices, right: Matrices, factor: float, out: Matrices) -> None:
-    k = len(left)
-    for i in range(k):
-        for j in range(k):
-            total = 0j
-            for m in range(k):
-                total += left[i, m] * right[m, j]
-            out[i, j] += complex(total.real * factor, total.imag * factor)
-
-
-@routine
-def _fill(out: Matrices, diagonal: float) -> None:
-    for i in range(len(out)):
-        for j in range(len(out)):
-            out[i, j] = diagonal if i == j else 0.0
+def _product(left: Array, right: Array, factor: Vector, added: Array, out: Array) -> None:
+    for i in range(len(left)):
+        for j in range(len(left)):
+            real = imaginary = crossed = other = filled(factor, 0.0)
+            for m in range(len(left)):
+                a, b = read(left, (i, m, 0, 0)), read(left, (i, m, 1, 0))
+                c, d = read(right, (m, j, 0, 0)), read(right, (m, j, 1, 0))
+                real, imaginary = real + a * c, imaginary + b * d
+                crossed, other = crossed + a * d, other + b * c
+            write(out, (i, j, 0, 0), (real - imaginary) * factor + read(added, (i, j, 0, 0)))
+            write(out, (i, j, 1, 0), (crossed + other) * factor + read(added, (i, j, 1, 0)))
 
 
 @routine
@@ -52,26 +54,34 @@ def exponentials(matrices: Matrices, directions: Matrices, out: Matrices) -> Non
     each A and its E.
     """
     count, k, _ = matrices.shape
-    derive = len(directions) > 0
-    work = np.empty((4, k, k), np.complex128)
-    value, slope, next_value, next_slope = work[0], work[1], work[2], work[3]
-    for n in range(count):
-        matrix = matrices[n]
-        halvings = _halvings(matrix)
-        _fill(value, 1.0)
-        _fill(slope, 0.0)
-        for step in range(_TERMS + halvings):
-            in_series = step < _TERMS
-            factor = 0.5**halvings / (_TERMS - step) if in_series else 1.0
-            left = matrix if in_series else value
-            _fill(next_value, 1.0 if in_series else 0.0)
-            _add_product(left, value, factor, next_value)
+    derive, halvings = len(directions) > 0, np.empty(LANES, np.int64)
+    work, shrink = np.zeros((8, k, k, 2, LANES)), np.zeros(LANES)
+    matrix, direction, zero, one = work[0], work[1], work[2], work[3]
+    value, slope, next_value, next_slope = work[4], work[5], work[6], work[7]
+    for first in range(0, count, LANES):
+        lanes, most = min(LANES, count - first), 0
+        for n in range(lanes):
+            halvings[n] = _halvings(matrices[first + n])
+            shrink[n], most = 0.5 ** halvings[n], max(most, halvings[n])
+            for i in range(k):
+                for j in range(k):
+                    given = matrices[first + n, i, j]
+                    turned = directions[first + n, i, j] if derive else 0j
+                    matrix[i, j, 0, n], matrix[i, j, 1, n] = given.real, given.imag
+                    direction[i, j, 0, n], direction[i, j, 1, n] = turned.real, turned.imag
+                    one[i, j, 0, n] = i == j
+        for step in range(_TERMS + most):
+            in_series, factor = step < _TERMS, read(shrink, (0,))
+            factor = factor / (_TERMS - step) if in_series else filled(factor, 1.0)
+            left, right = matrix if in_series else value, value if step else one
+            _product(left, right, factor, one if in_series else zero, next_value)
             if derive:
-                _fill(next_slope, 0.0)
-                _add_product(left, slope, factor, next_slope)
-                _add_product(directions[n] if in_series else slope, value, factor, next_slope)
+                _product(direction if in_series else slope, right, factor, zero, next_slope)
+                _product(left, slope if step else zero, factor, next_slope, next_slope)
             value, next_value = next_value, value
             slope, next_slope = next_slope, slope
-        for i in range(k):
-            for j in range(k):
-                out[n, i, j] = slope[i, j] if derive else value[i, j]
+            found = slope if derive else value
+            for n in range(lanes):
+                for i in range(k if step + 1 == _TERMS + halvings[n] else 0):
+                    for j in range(k):
+                        out[first + n, i, j] = complex(found[i, j, 0, n], found[i, j, 1, n])

@@ -15,8 +15,8 @@ from ....scheduler import checkpoint
 from ...model.data import Data
 from ...model.family import Map, in_turn
 from ...model.scheme import Scheme
+from .emitter import OUTLIER_DENSITY, Emitter
 from .held import LevelEvidence
-from .likelihood import OUTLIER_DENSITY, Emitter
 from .mesh import Mesh
 from .parameters import Parameters
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....._arrays import Floats, Ints
-from ....._core.exposure_workspace import LANES
+from ....._core.exposure_workspace import LANES, aligned_zeros
 from ....._core.level_paths import sweep_levels
 from ...model.data import Data
 from ...model.family import Likelihood, Map, Score
@@ -47,10 +47,10 @@ class LevelEvidence(Data):
     def lanes(self) -> _Lanes:
         """Pieces of like length go side by side."""
         order = np.argsort(-np.diff(self.edges), kind="stable")
-        lengths = _aligned((-(-len(self) // LANES), LANES))
+        (lengths,) = aligned_zeros(float, (-(-len(self) // LANES), LANES))
         lengths.ravel()[: len(self)] = np.diff(self.edges)[order]
         edges = np.append(0, lengths[:, 0].cumsum()).astype(np.int64)
-        evidence = _aligned((int(edges[-1]), len(self.frames) // 2, 2, LANES), np.float32)
+        (evidence,) = aligned_zeros(np.float32, (int(edges[-1]), len(self.frames) // 2, 2, LANES))
         evidence += 1
         for place, n in enumerate(order.tolist()):
             piece = self.frames[:, self.edges[n] : self.edges[n + 1]].T
@@ -91,7 +91,7 @@ class _HeldLikelihood:
         # What makes the generator into the exponents of staying, of the exposure, and of the dark.
         same_level, every = np.equal.outer(ranks, ranks), np.ones((len(ranks), len(ranks)))
         self._factors = np.array([exposure * same_level, exposure * every, (1 - exposure) * every])
-        self._work = _aligned((int(lanes.edges[1]) + 3, len(ranks) + 1, LANES))
+        (self._work,) = aligned_zeros(float, (int(lanes.edges[1]) + 3, len(ranks) + 1, LANES))
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
         values, (evidence, edges, lengths, places) = self._family.values(shared), self._lanes
@@ -99,11 +99,7 @@ class _HeldLikelihood:
         stays, lit, dark = expm_each(exponents).real
         kinds, k, groups = np.array([stays, lit - stays]), len(start), len(lengths)
         weights = np.ascontiguousarray((kinds @ dark).reshape(2, -1).T).clip(0)
-        out = (
-            _aligned((groups, 2, LANES)),
-            _aligned((k * k, 2, LANES)),
-            _aligned((groups, k, LANES)),
-        )
+        out = tuple(aligned_zeros(float, (groups, 2, LANES), (k * k, 2, LANES), (groups, k, LANES)))
         sweep_levels(evidence, edges, lengths, (weights, self._pairs, start), self._work, out)
         log_likelihoods = (np.log(out[0][:, 0]) + math.log(2) * out[0][:, 1]).ravel()[places]
         by_start = out[2].transpose(0, 2, 1).reshape(-1, k)[places].sum(axis=0)
@@ -135,10 +131,3 @@ class _HeldLikelihood:
             log_rates=information, log_start=pieces * values.start
         )
         return self._family.matrix(diagonal), np.zeros((pieces, 0, len(shared)))
-
-
-def _aligned(shape: tuple[int, ...], kind: Any = np.float64) -> Any:
-    """Zeros that can be read as vectors."""
-    size = math.prod(shape) * np.dtype(kind).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    return memory[-memory.ctypes.data % 64 :][:size].view(kind).reshape(shape)

@@ -7,17 +7,14 @@ import numpy as np
 from ....._arrays import Floats
 from ....._core import exposure
 from ....._core.exposure import FRAMES, MEAN, POWER, SKEW, SLOPE, TAIL, VARIANCE
-from ....._core.exposure_workspace import LANES, N_SUMS, Workspace, padded_pairs
 from ...model.data import Data
 from ...model.family import Map, Score
+from .emitter import Emitter, Part
 from .gaps import GapLimits
 from .layout import RATE_PRIOR, Layout
-from .mesh import ADDED_VARIANCE, Mesh, Weights
+from .mesh import Mesh
 from .parameters import Parameters
 
-OUTLIER_DENSITY = 0.5
-"""Outliers are spread evenly over twice the data's span."""
-_LEAST_VARIANCE = 1e-3**2
 _LONGEST_STEPS = {
     "log_rates": 1.5,
     "log_start": 2.0,
@@ -49,86 +46,6 @@ class Statistics(NamedTuple):
     outliers: float
 
 
-class _Part(NamedTuple):
-    """A batch's share: the first five have a row for each piece, and the others are sums."""
-
-    log_likelihoods: Floats
-    by_offsets: Floats
-    frames: Floats
-    information: Floats
-    by_start: Floats
-    by_weight: Floats
-    by_node: Floats
-    by_wanders: Floats
-    by_speed: Floats
-
-
-class Emitter:
-    """Runs the kernel with one set of shared parameters."""
-
-    def __init__(self, data: Data, mesh: Mesh, values: Parameters) -> None:
-        self._data, self._mesh, self._start = data, mesh, values.start
-        self.weights = mesh.weights(values)
-        steps, count, k, _ = self.weights.lit.shape
-        self._padded = np.zeros((steps, count, padded_pairs(k)))
-        whole_frame = self.weights.lit @ self.weights.dark
-        self._padded[..., : k * k] = whole_frame.reshape(steps, count, -1)
-        self._wander = values.chain.table(1 / values.memory)
-        on_levels = np.tile(values.levels, steps)
-        self._shifts = np.outer(values.chain.shifts, values.amplitudes).ravel()
-        self._mixtures = mixtures = mesh.mixtures[mesh.owners]
-        squares = np.where(mesh.owners < mesh.n_levels, 0.0, mesh.step**2)
-        self._nodes = np.empty((len(mixtures), exposure.N_PARAMETERS))
-        self._nodes[:, MEAN] = np.append(on_levels, mesh.grid)
-        self._nodes[:, SLOPE] = mixtures @ values.slopes
-        self._nodes[:, VARIANCE] = mixtures @ np.exp(2 * values.log_sigmas)
-        self._nodes[:, SKEW] = mixtures @ values.skew_weights
-        self._nodes[:, exposure.ADDED] = ADDED_VARIANCE * squares - _LEAST_VARIANCE
-        self._nodes[:, exposure.LEAST] = mesh.narrowest * squares
-        power = float(values.power[0])
-        self._noise = (values.tail_weight, power, values.outlier_share, OUTLIER_DENSITY)
-
-    def sweep(self, pieces: slice, offsets: Floats) -> tuple[_Part, Workspace]:
-        edges, mixtures = self._data.edges[pieces.start : pieces.stop + 1], self._mixtures
-        n, (steps, count, k, _) = len(offsets), self.weights.lit.shape
-        nodes = np.repeat(self._nodes[None], n, axis=0)
-        nodes[..., MEAN] += offsets[:, :-1] @ mixtures.T
-        nodes[..., VARIANCE] *= np.exp(2 * offsets[:, -1:])
-        # A noisier molecule also wanders further.
-        shifts = np.exp(offsets[:, -1:]) * self._shifts
-        nodes[:, : len(self._shifts), MEAN] += shifts
-        work = Workspace.of(int(np.diff(edges).max()), len(mixtures) + 1, k, steps)
-        work.wander[:] = self._wander
-        log_likelihoods, by_start, by_speed = np.empty(n), np.empty((n, k)), np.empty(n)
-        by_node = np.empty((n, len(mixtures) + 1, N_SUMS))
-        by_weight = np.empty((steps * count, self._padded.shape[2]))
-        out = (log_likelihoods, by_node, by_weight, by_start, by_speed)
-        model = (nodes, self._padded, self._start, self._noise)
-        exposure.sweep(self._data.frames, edges, *model, work, out)
-        by_levels, frames = by_node[:, :-1, MEAN] @ mixtures, by_node[:, :-1, FRAMES]
-        information = frames / (nodes[..., VARIANCE] + _LEAST_VARIANCE) @ mixtures
-        by_shifts = by_node[:, : len(self._shifts), MEAN] * shifts
-        by_noise = 2 * by_node[..., VARIANCE].sum(axis=1) + by_shifts.sum(axis=1)
-        by_offsets = np.column_stack([by_levels, by_noise])
-        by_wanders = by_shifts.reshape(n * steps, -1).sum(axis=0)
-        by_weight = by_weight[:, : k * k].reshape(steps, count, k, k)
-        rows = (log_likelihoods, by_offsets, frames @ mixtures, information, by_start)
-        return _Part(*rows, by_weight, by_node.sum(axis=0), by_wanders, by_speed.sum()), work
-
-    def expectations(self, work: Workspace, length: int, parts: Floats) -> Floats:
-        """(T, S) in each frame of the piece just swept, the posterior's weight on `parts`.
-
-        Those are (S, M, G, K, K) shares of the frame's weights, such as the time in each state.
-        """
-        count, k = len(parts), parts.shape[-1]
-        densities, found = work.densities[:, :, exposure.DENSITY], 0.0
-        for step, nodes in enumerate(self._mesh.nodes_of_steps):
-            ends = parts[:, step].reshape(-1, k * k) @ work.matrices[:, step, : k * k]
-            ends = ends.reshape(len(ends), count, -1, LANES)
-            found += np.einsum("bsgl,bgl->bls", ends, densities[:, nodes])
-        return np.reshape(found, (-1, count))[:length]
-
-
 class ExposureLikelihood:
     """A `Likelihood` on one mesh."""
 
@@ -139,11 +56,11 @@ class ExposureLikelihood:
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
         values, offsets = self._layout.values(shared), self._gap_limits.tied(offsets)
-        emitter = Emitter(self._data, self._mesh, values)
+        emitter = Emitter(self._data, self._mesh, values, self._layout.specification.rough)
         parts = self._run(lambda batch: emitter.sweep(batch, offsets[batch])[0], self._data.batches)
         columns = list(zip(*parts, strict=True))
-        whole = _Part(*map(np.concatenate, columns[:5]), *(np.sum(c, axis=0) for c in columns[5:]))
-        statistics = _statistics(self._mesh, values, emitter.weights, whole)
+        whole = Part(*map(np.concatenate, columns[:4]), *map(sum, columns[4:]))
+        statistics = _statistics(self._mesh, values, emitter, whole)
         costs, pulls = self._gap_limits.costs(offsets)
         by_offsets = self._gap_limits.tied(whole.by_offsets - pulls)
         return Score(whole.log_likelihoods - costs, by_offsets, statistics)
@@ -199,23 +116,25 @@ def rate_information(rates: Floats, jumps: Floats, times: Floats) -> Floats:
     return np.asarray(np.maximum(jumps, rates * times[:, None]) / hidden + RATE_PRIOR[1] * rates)
 
 
-def _statistics(mesh: Mesh, values: Parameters, weights: Weights, whole: _Part) -> Statistics:
-    by_generator, by_level, by_amplitude = mesh.pull_back(values, weights, whole.by_weight)
+def _statistics(mesh: Mesh, values: Parameters, emitter: Emitter, whole: Part) -> Statistics:
+    by_generator, by_level, by_amplitude = mesh.pull_back(
+        values, emitter.weights, emitter.by_weight(whole)
+    )
     # Fisher's identity: these derivatives are expected counts and times.
     times, rates = np.diag(by_generator), values.rates
     jumps = rates * by_generator
-    by_node, outliers = whole.by_node[:-1].T, whole.by_node[-1, FRAMES]
-    variances, mixtures = np.exp(2 * values.log_sigmas), mesh.mixtures[mesh.owners]
+    by_node, outliers = whole.by_node[:, 1:], whole.by_node[FRAMES, 0]
+    variances, mixtures = np.exp(2 * values.log_sigmas), emitter.mixtures
     by_variance = by_node[VARIANCE] / (mixtures @ variances) @ mixtures
     by_skew = by_node[SKEW] @ mixtures
     by_tail = by_node[TAIL].sum() - by_skew @ values.skew_weights / (1 - values.tail_weight)
-    by_step = by_node[MEAN, mesh.owners < mesh.n_levels].reshape(-1, mesh.n_levels)
+    by_level += by_node[MEAN, len(mesh.grid) :] @ mixtures[len(mesh.grid) :]
     by_wanders = whole.by_wanders + values.amplitudes * by_amplitude / mesh.n_levels
     by_shared = Parameters(
         log_rates=jumps - rates * times[:, None],
-        log_start=values.start * (whole.by_start.sum(axis=0) - len(whole.by_start)),
-        log_outliers=np.array([outliers - values.outlier_share * whole.by_node[:, FRAMES].sum()]),
-        levels=by_level + by_step.sum(axis=0),
+        log_start=values.start * (whole.by_start - len(whole.frames)),
+        log_outliers=np.array([outliers - values.outlier_share * whole.by_node[FRAMES].sum()]),
+        levels=by_level,
         log_sigmas=2 * variances * by_variance,
         slopes=by_node[SLOPE] @ mixtures,
         skews=by_skew * values.skew_slopes,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....._arrays import Floats, Ints
+from ....._arrays import Floats
 from ....._core.exposure_expm import Matrices, exponentials
 from ...model.scheme import Scheme
 from .parameters import Parameters
@@ -45,8 +45,7 @@ class Mesh:
     """Nodes laid out for `values`, and good for parameters near them: see `suits`.
 
     Light is collected for the first `exposure` of each frame, a share of at most 1.
-    `membership` (K, L) is 1 where the state has the level. The kernel has the levels' nodes once
-    for each step of the wander, and `owners` says which of the mesh's each of its nodes is.
+    `membership` (K, L) is 1 where the state has the level.
     """
 
     def __init__(self, scheme: Scheme, values: Parameters, exposure: float) -> None:
@@ -63,8 +62,6 @@ class Mesh:
         self._centre = (low + high) / 2
         offsets = (np.arange(count) - (count - 1) / 2) * self.step
         self.grid = self._centre + offsets
-        on_levels = np.tile(np.arange(self.n_levels), len(values.chain.shifts))
-        self.owners = np.append(on_levels, self.n_levels + np.arange(count))
         cycles = np.arange(2 * count + 1) / max(count, 1)
         self._frequencies = 2j * np.pi * cycles / self.step
         window = np.sinc(cycles) ** 3 * np.exp(-2 * (np.pi * cycles * _SMOOTHING) ** 2)
@@ -78,13 +75,6 @@ class Mesh:
         moved = np.abs(new.levels - old.levels).max()
         narrowed = old.log_sigmas.min() - new.log_sigmas.min()
         return bool(beyond < 0.7 * self.step and moved < 2 * self.step and abs(narrowed) < 0.25)
-
-    @cached_property
-    def nodes_of_steps(self) -> Ints:
-        """(M, G) the kernel's nodes that each step of the wander uses."""
-        own = np.flatnonzero(self.owners < self.n_levels).reshape(-1, self.n_levels)
-        shared = np.arange(own.size, len(self.owners) + 1)
-        return np.hstack([own, np.tile(shared, (len(own), 1))])
 
     @cached_property
     def mixtures(self) -> Floats:

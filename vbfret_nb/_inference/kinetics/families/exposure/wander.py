@@ -24,7 +24,7 @@ class WanderChain(NamedTuple):
     inverse_modes: Floats
 
     def table(self, speed: float) -> Floats:
-        """`Workspace.wander`, for a memory of 1 / `speed` frames."""
+        """`Model.wander`, for a memory of 1 / `speed` frames."""
         steps = len(self.shifts)
         transitions = self.modes * np.exp(-speed * np.arange(steps)) @ self.inverse_modes
         table = np.zeros((4, steps, LANES))
