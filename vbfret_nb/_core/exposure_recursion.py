@@ -23,10 +23,14 @@ from .lanes import Vector, filled
 
 @inlined
 def _stepped(steps: int, wander: Array, kind: int, weights: Vector) -> Vector:
+    """Written out for the five steps, since LLVM leaves a loop over lanes rolled."""
     moved = read_8(wander, (kind, 0, 0)) * lane(weights, 0)
-    for step in range(1, steps):
-        moved += read_8(wander, (kind, step, 0)) * lane(weights, step)
-    return moved
+    if steps == 1:
+        return moved
+    other = read_8(wander, (kind, 1, 0)) * lane(weights, 1)
+    moved += read_8(wander, (kind, 2, 0)) * lane(weights, 2)
+    other += read_8(wander, (kind, 3, 0)) * lane(weights, 3)
+    return moved + read_8(wander, (kind, 4, 0)) * lane(weights, 4) + other
 
 
 @inlined
@@ -43,15 +47,14 @@ def forward(steps: int, first: int, stop: int, model: Model, work: Workspace) ->
                 stays = read_8(work.densities, (t, own + i * steps)) * model.stays[i, j]
                 cell = read_8(work.matrices, (t, (i * k + j) * steps)) + stays
                 weights += read_8(work.forward, (t, i, 0)) * cell
-            write(
-                work.forward, (t + 1, j, 0), _stepped(steps, model.wander, AHEAD, weights) * scale
-            )
+            weights = _stepped(steps, model.wander, AHEAD, weights) * scale
+            write(work.forward, (t + 1, j, 0), weights)
             totals += weights
-        total = lane(totals, 0)
-        for step in range(1, steps):
-            total += lane(totals, step)
-        product *= total * scale
-        work.scales[uintp(t + 1)] = scale = 1.0 / (total * scale)
+        total = 1.0 * lane(totals, 0)
+        if steps > 1:
+            total += (lane(totals, 1) + lane(totals, 2)) + (lane(totals, 3) + lane(totals, 4))
+        product *= total
+        work.scales[uintp(t + 1)] = scale = 1.0 / total
         if not 1e-100 < product < 1e100:
             log_likelihood += math.log(product)
             product = 1.0

@@ -67,6 +67,11 @@ class Likelihood(Protocol):
         """(P, P) of the shared parameters, and (N, D, P) between them and the offsets."""
 
 
+def roughly(likelihood: Likelihood) -> Likelihood:
+    """Its `rough` twin if it has one: quicker, and good for an ascent but not for differences."""
+    return getattr(likelihood, "rough", likelihood)
+
+
 class Family(Protocol):
     """One model's prior, likelihood and labelling of states. It must be picklable.
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...._arrays import Floats
 from ..model.data import Data
-from ..model.family import AnyFamily, Map, Score
+from ..model.family import AnyFamily, Map, Score, roughly
 from .objective import BlockHessian, Candidate, Objective
 from .search import improve, with_best_spreads
 
-_ROUNDS, _ATTEMPTS = 4, 3
+_STEPS, _ROUNDS, _ATTEMPTS = 30, 4, 3
 # Gains in nats: one too slight to measure anything again for, and one at which an ascent ends.
 _SLIGHT, _TOLERANCE = 1.0, 0.002
 # The information in a piece, as a share of what it would be with its path known, is kept within:
@@ -36,10 +36,15 @@ def laplace(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosteri
     """Finish a candidate, which may have been found on only the first of the pieces."""
     ascent = _VariationalAscent(data, improve(data, start, 30, run), run)
     ascent.settle()
+    ascent.sharpen()
     for attempts_left in reversed(range(_ATTEMPTS)):
         hessian, by_piece = ascent.objective.hessian(ascent.point)
-        # A curvature measured this near the peak is as good as one at it.
-        converged = ascent.advance(_TOLERANCE, hessian) < _SLIGHT
+        measured = ascent.best.shared
+        gain, has_ended = ascent.advance(_TOLERANCE, hessian)
+        moved = ascent.best.shared - measured
+        # A curvature measured this near the peak is as good as one at it, whatever some offsets gained.
+        is_near = moved @ np.linalg.solve(hessian.covariance, moved) / 2 < _SLIGHT
+        converged = gain < _SLIGHT or bool(has_ended and is_near)
         if converged or not attempts_left:
             break
         ascent.settle(hessian)
@@ -55,6 +60,7 @@ class _VariationalAscent(Generic[AnyFamily]):
     def __init__(self, data: Data, start: Candidate[AnyFamily], run: Map) -> None:
         self.best: Candidate[AnyFamily] = start
         self._data, self._run, self._prior = data, run, start.family.offset_prior
+        self._is_rough = True
         self._signs = np.random.default_rng(0).choice([-1.0, 1.0], start.offsets.shape)
         self._likelihood = start.family.likelihood(data, start.shared, run)
         # Measured once: where a piece has several peaks, each new measure would move the target.
@@ -69,21 +75,30 @@ class _VariationalAscent(Generic[AnyFamily]):
         self._spreads_moved = not np.allclose(spreads, best.spreads, 0.1, 0)
         self.best = best._replace(spreads=spreads)
         self.posterior = self._prior.posterior(spreads, self._information)
-        jitter = np.einsum("nij,nj->ni", self.posterior.axes, self._signs)
-        self.objective = Objective(self.best, self._likelihood, jitter if jitter.size else None)
-        self.point = self.objective(best.position)
+        self._aim()
 
-    def advance(self, tolerance: float, hessian: BlockHessian | None) -> float:
-        """The gain of a few steps, in nats."""
+    def sharpen(self) -> None:
+        """From now on, use the exact likelihood."""
+        self._is_rough = False
+        self._aim()
+
+    def _aim(self) -> None:
+        jitter = np.einsum("nij,nj->ni", self.posterior.axes, self._signs)
+        likelihood = roughly(self._likelihood) if self._is_rough else self._likelihood
+        self.objective = Objective(self.best, likelihood, jitter if jitter.size else None)
+        self.point = self.objective(self.best.position)
+
+    def advance(self, tolerance: float, hessian: BlockHessian | None) -> tuple[float, bool]:
+        """The gain of some steps in nats, and whether they reached the peak."""
         before = self.point.value
-        self.point, _ = self.objective.maximise(self.point, 12, tolerance, hessian)
+        self.point, has_ended = self.objective.maximise(self.point, _STEPS, tolerance, hessian)
         self.best = self.best.moved(self.point.position)
-        return self.point.value - before
+        return self.point.value - before, has_ended
 
     def settle(self, hessian: BlockHessian | None = None) -> None:
         """Advance and renew in turn, until the likelihood and the spreads hold."""
         for _ in range(_ROUNDS):
-            is_moving = self.advance(10 * _TOLERANCE, hessian) > _SLIGHT and self._spreads_moved
+            is_moving = self.advance(10 * _TOLERANCE, hessian)[0] > _SLIGHT and self._spreads_moved
             if self._likelihood.suits(self.best.shared) and not is_moving:
                 return
             self.renew()

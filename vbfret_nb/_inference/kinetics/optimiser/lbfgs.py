@@ -4,6 +4,7 @@ SciPy's takes no preconditioner, and needs many times the steps where thousands 
 offsets move with the shared levels.
 """
 
+import os
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -67,6 +68,9 @@ def _direction(gradient: Floats, history: _History, newton: Callable[[Floats], F
         shares.append(_dot(moved, gradient) / bend)
         gradient = gradient - shares[-1] * turned
     step = newton(gradient)
+    if history and os.environ.get("GA"):
+        _, turned, bend = history[-1]
+        step *= min(max(bend / _dot(turned, newton(turned)), 0.1), 2.0)
     for (moved, turned, bend), share in zip(history, reversed(shares), strict=True):
         step = step + (share - _dot(turned, step) / bend) * moved
     return step

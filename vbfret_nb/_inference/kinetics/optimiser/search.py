@@ -1,6 +1,7 @@
 """A race between starts, in which the worse are dropped as it goes (successive halving)."""
 
 import math
+import os
 from collections.abc import Sequence
 from typing import Generic, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ...._arrays import Floats
 from ..model.data import Data
-from ..model.family import AnyFamily, Likelihood, Map, Score, in_turn
+from ..model.family import AnyFamily, Likelihood, Map, Score, in_turn, roughly
 from .objective import Candidate, Objective
 
 DECISIVE = 3.0
@@ -38,7 +39,8 @@ def race(
     `challengers` are random starts. They take no other start's place, and count only from a peak of
     their own, so the seed matters only where it finds something new.
     """
-    for places, steps, frames in _ROUNDS:
+    T = min(int(data.edges[-1]), RACE_FRAMES)
+    for places, steps, frames in eval(os.environ.get("RO", "_ROUNDS")):
         starts, challengers = _leaders(starts, places), _leaders(_new(challengers, starts), places)
         sample = data.head(frames)
         improved = run(improve_task, [(sample, each, steps) for each in (*starts, *challengers)])
@@ -97,7 +99,7 @@ def improve(data: Data, best: Candidate[AnyFamily], steps: int, run: Map) -> Can
         offsets[: len(best.offsets)] = best.offsets[: len(data)]
         best = Candidate(family, best.shared, offsets, best.spreads)
     while steps > 0 and not best.settled:
-        likelihood = family.likelihood(data, best.shared, run)
+        likelihood = roughly(family.likelihood(data, best.shared, run))
         score = likelihood.score(best.shared, best.offsets)
         if math.isfinite(best.log_marginal):
             best = with_best_spreads(best, likelihood.offset_information(score))

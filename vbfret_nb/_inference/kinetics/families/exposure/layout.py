@@ -41,7 +41,6 @@ class Specification(NamedTuple):
     noise, bounds : of the data's signal.
     exposure : the share of each frame in which light is collected.
     modes : the states form so many equal runs, and all jumps from one to another share a rate.
-    rough : whether single precision will do, as it does for a search among connected states.
     """
 
     scheme: Scheme
@@ -51,7 +50,6 @@ class Specification(NamedTuple):
     exposure: float = 1.0
     wanders: bool = False
     modes: int = 1
-    rough: bool = False
 
 
 class Layout:

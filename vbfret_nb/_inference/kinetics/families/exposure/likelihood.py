@@ -1,5 +1,6 @@
 """The log likelihood of all pieces, with its derivatives."""
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,8 @@ from ....._arrays import Floats
 from ....._core import exposure
 from ....._core.exposure import FRAMES, MEAN, POWER, SKEW, SLOPE, TAIL, VARIANCE
 from ...model.data import Data
-from ...model.family import Map, Score
+from ...model.family import Likelihood, Map, Score
+from ...model.scheme import is_free
 from .emitter import Emitter, Part
 from .gaps import GapLimits
 from .layout import RATE_PRIOR, Layout
@@ -49,14 +51,23 @@ class Statistics(NamedTuple):
 class ExposureLikelihood:
     """A `Likelihood` on one mesh."""
 
+    _is_rough = False
+
     def __init__(self, data: Data, layout: Layout, mesh: Mesh, run: Map) -> None:
         self._data, self._layout, self._mesh, self._run = data, layout, mesh, run
         self._gap_limits, self.longest_steps = GapLimits(data, mesh.values), longest_steps(layout)
         self.longest_steps[layout.slices["levels"]] = mesh.step
 
+    @property
+    def rough(self) -> Likelihood:
+        """In single precision, unless a forbidden jump could make a state's weight underflow."""
+        twin = copy(self)
+        twin._is_rough = is_free(self._layout.scheme)
+        return twin
+
     def score(self, shared: Floats, offsets: Floats) -> Score:
         values, offsets = self._layout.values(shared), self._gap_limits.tied(offsets)
-        emitter = Emitter(self._data, self._mesh, values, self._layout.specification.rough)
+        emitter = Emitter(self._data, self._mesh, values, self._is_rough)
         parts = self._run(lambda batch: emitter.sweep(batch, offsets[batch])[0], self._data.batches)
         columns = list(zip(*parts, strict=True))
         whole = Part(*map(np.concatenate, columns[:4]), *map(sum, columns[4:]))

@@ -86,15 +86,25 @@ def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCand
 
 def best_wander(data: Data, best: ExposureCandidate, run: Map) -> ExposureCandidate:
     """A race's winner with wander if the evidence for that is decisive, and otherwise without."""
-    specification, values = best.family.specification, best.family.values(best.shared)
-    family = ExposureFamily(specification._replace(wanders=not values.wanders))
+    values = best.family.values(best.shared)
+    if values.wanders and values.memory > np.diff(data.edges).max():
+        # A wander that stands still imitates the offsets, and the race would flatter it.
+        best = _switched(best)
+    pair = sorted([best, _switched(best)], key=lambda each: each.family.specification.wanders)
+    found: list[ExposureCandidate] = run(
+        improve_task, [(data.head(RACE_FRAMES), each, 20) for each in pair]
+    )
+    still, moving = found
+    lead = moving.log_marginal - still.log_marginal - _COST_OF_WANDER
+    return moving if lead > DECISIVE else still
+
+
+def _switched(start: ExposureCandidate) -> ExposureCandidate:
+    """With wander if it has none, and otherwise without."""
+    values = start.family.values(start.shared)
+    family = ExposureFamily(start.family.specification._replace(wanders=not values.wanders))
     other = values.without_wander() if values.wanders else _wandering(values)
-    rival = Candidate(family, family.vector(other), best.offsets, best.spreads)
-    tasks = [(data.head(RACE_FRAMES), each, 20) for each in (best, rival)]
-    pair: list[ExposureCandidate] = run(improve_task, tasks)
-    wandering, still = pair if values.wanders else pair[::-1]
-    lead = wandering.log_marginal - still.log_marginal - _COST_OF_WANDER
-    return wandering if lead > DECISIVE else still
+    return Candidate(family, family.vector(other), start.offsets, start.spreads)
 
 
 def _wandering(values: Parameters) -> Parameters:
