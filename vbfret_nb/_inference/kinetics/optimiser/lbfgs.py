@@ -4,7 +4,6 @@ SciPy's takes no preconditioner, and needs many times the steps where thousands 
 offsets move with the shared levels.
 """
 
-import os
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -15,6 +14,7 @@ from ..model.family import Score
 
 _MEMORY = 20
 _BACKTRACKS = 8
+_SCALES = (0.1, 2.0)
 _History: TypeAlias = list[tuple[Floats, Floats, float]]
 
 
@@ -68,9 +68,10 @@ def _direction(gradient: Floats, history: _History, newton: Callable[[Floats], F
         shares.append(_dot(moved, gradient) / bend)
         gradient = gradient - shares[-1] * turned
     step = newton(gradient)
-    if history and os.environ.get("GA"):
+    if history:
+        # The given curvature is rough, so it takes the scale of the last step's.
         _, turned, bend = history[-1]
-        step *= min(max(bend / _dot(turned, newton(turned)), 0.1), 2.0)
+        step *= np.clip(bend / _dot(turned, newton(turned)), *_SCALES)
     for (moved, turned, bend), share in zip(history, reversed(shares), strict=True):
         step = step + (share - _dot(turned, step) / bend) * moved
     return step

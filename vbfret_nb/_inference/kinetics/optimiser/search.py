@@ -1,7 +1,6 @@
 """A race between starts, in which the worse are dropped as it goes (successive halving)."""
 
 import math
-import os
 from collections.abc import Sequence
 from typing import Generic, NamedTuple
 
@@ -39,8 +38,7 @@ def race(
     `challengers` are random starts. They take no other start's place, and count only from a peak of
     their own, so the seed matters only where it finds something new.
     """
-    T = min(int(data.edges[-1]), RACE_FRAMES)
-    for places, steps, frames in eval(os.environ.get("RO", "_ROUNDS")):
+    for places, steps, frames in _ROUNDS:
         starts, challengers = _leaders(starts, places), _leaders(_new(challengers, starts), places)
         sample = data.head(frames)
         improved = run(improve_task, [(sample, each, steps) for each in (*starts, *challengers)])

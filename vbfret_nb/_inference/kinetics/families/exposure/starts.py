@@ -22,11 +22,11 @@ _SAMPLE_FRAMES = 100_000
 _FIRST_SPREADS = np.array([0.015, 0.015, 0.1])
 # With less noise, a level that starts a little off would not be drawn to its frames.
 _LEAST_FIRST_NOISE = 0.03
-_EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
+EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
 # The wander starts with this share of the noise, and this memory in frames.
 _FIRST_WANDER, _FIRST_MEMORY = 0.4, 20.0
 # About what its parameters will cost the evidence, in nats.
-_COST_OF_WANDER = 3.0
+COST_OF_WANDER = 3.0
 
 
 def free_starts(
@@ -57,7 +57,7 @@ def free_starts(
 
     def candidate(values: Parameters) -> ExposureCandidate:
         if specification.wanders and not values.wanders:
-            values = _wandering(values)
+            values = wandering(values)
         values = values._replace(log_sigmas=values.log_sigmas.clip(np.log(_LEAST_FIRST_NOISE)))
         return Candidate(family, family.vector(values), offsets, _FIRST_SPREADS)
 
@@ -72,8 +72,8 @@ def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCand
     first = best.family.specification
     sample, tried = data.head(RACE_FRAMES), {first.exposure}
     while True:
-        place = _EXPOSURES.index(best.family.specification.exposure)
-        others = sorted({1.0, *_EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
+        place = EXPOSURES.index(best.family.specification.exposure)
+        others = sorted({1.0, *EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
         tried.update(others)
         families = (ExposureFamily(first._replace(exposure=each)) for each in others)
         # The holder takes the same further steps as its rivals.
@@ -91,11 +91,10 @@ def best_wander(data: Data, best: ExposureCandidate, run: Map) -> ExposureCandid
         # A wander that stands still imitates the offsets, and the race would flatter it.
         best = _switched(best)
     pair = sorted([best, _switched(best)], key=lambda each: each.family.specification.wanders)
-    found: list[ExposureCandidate] = run(
-        improve_task, [(data.head(RACE_FRAMES), each, 20) for each in pair]
-    )
+    tasks = [(data.head(RACE_FRAMES), each, 20) for each in pair]
+    found: list[ExposureCandidate] = run(improve_task, tasks)
     still, moving = found
-    lead = moving.log_marginal - still.log_marginal - _COST_OF_WANDER
+    lead = moving.log_marginal - still.log_marginal - COST_OF_WANDER
     return moving if lead > DECISIVE else still
 
 
@@ -103,11 +102,11 @@ def _switched(start: ExposureCandidate) -> ExposureCandidate:
     """With wander if it has none, and otherwise without."""
     values = start.family.values(start.shared)
     family = ExposureFamily(start.family.specification._replace(wanders=not values.wanders))
-    other = values.without_wander() if values.wanders else _wandering(values)
+    other = values.without_wander() if values.wanders else wandering(values)
     return Candidate(family, family.vector(other), start.offsets, start.spreads)
 
 
-def _wandering(values: Parameters) -> Parameters:
+def wandering(values: Parameters) -> Parameters:
     return values.with_wander(_FIRST_WANDER * np.exp(values.log_sigmas), _FIRST_MEMORY)
 
 
