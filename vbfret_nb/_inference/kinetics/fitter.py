@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,7 +20,7 @@ from .families.exposure.layout import Specification
 from .families.exposure.parameters import Parameters
 from .families.exposure.resolution import flickering
 from .families.exposure.starts import ExposureCandidate, best_exposure, best_wander, free_starts
-from .model.data import prepare
+from .model.data import Data, prepare
 from .model.family import Map, in_turn
 from .model.scheme import Scheme, n_levels
 from .optimiser.evidence import LaplacePosterior, laplace
@@ -87,11 +88,11 @@ class Fitter:
         """Use workers meanwhile. K levels add K to the bar when raced, and K when finished."""
         with (
             Scheduler(workers, executor) as racers,
-            Scheduler(workers) as threads,
+            Scheduler(workers) as self._pool,
             Progress(progress, total, "Fitting rates") as self._bar,
             np.errstate(all="ignore"),
         ):
-            self.racers, self.threads = _map(racers, self._bar), _map(threads, self._bar)
+            self.racers, self.threads = _map(racers, self._bar), _map(self._pool, self._bar)
             yield self._bar
 
     def kinetics(self, fits: Sequence[SchemeFit], choice: int, schemes_given: bool) -> Kinetics:
@@ -107,19 +108,31 @@ class Fitter:
 
     def free(self, k: int) -> SchemeFit:
         """The fit of `k` levels with one state each."""
-        self.raced(k)
-        if k not in self._free:
-            best, rivals, reserves = self._winners[k - 1]
-            fit = self._finished(best)
+        return self.free_each([k])[0]
+
+    def free_each(self, counts: Sequence[int]) -> list[SchemeFit]:
+        """As `free`, and quicker than one at a time."""
+        waiting = sorted(set(counts) - self._free.keys(), reverse=True)
+        bests = [self.raced(k) for k in waiting]
+        if len(waiting) > self._pool.workers:
+            # Whole fits keep a few threads busier than the batches of one would.
+            fits = self._pool.map(partial(_finished, self.data, in_turn), bests, self._bar, waiting)
+        else:
+            fits = []
+            for k, best in zip(waiting, bests, strict=True):
+                fits.append(_finished(self.data, self.threads, best))
+                self._bar.advance(k)
+        for k, fit in zip(waiting, fits, strict=True):
+            _, rivals, reserves = self._winners[k - 1]
             for other in rivals if fit.resolved else rivals + reserves:
-                fit = _better(fit, self._finished(self._with_best_options(other)))
+                start = self._with_best_options(other)
+                fit = _better(fit, _finished(self.data, self.threads, start))
             self._free[k] = fit
-            self._bar.advance(k)
-        return self._free[k]
+        return [self._free[k] for k in counts]
 
     def levels(self, counts: Sequence[int]) -> SchemeFit:
         """The preferred fit among these numbers of levels."""
-        fits = [self.free(k) for k in counts]
+        fits = self.free_each(counts)
         return fits[preferred(fits)]
 
     def held(self, trials: Sequence[Trial]) -> list[HeldPosterior]:
@@ -174,9 +187,6 @@ class Fitter:
             best = best_wander(self.data, best, self.racers)
         return best_exposure(self.data, best, self.racers) if best.family.scheme.edges else best
 
-    def _finished(self, best: ExposureCandidate) -> SchemeFit:
-        return scheme_fit(laplace(self.data, best, self.threads), self.data, self.threads)
-
     def _task(self, trial: Trial, evidence: LevelEvidence, baseline: float) -> tuple[Any, ...]:
         fit = self.free(n_levels(trial.scheme))
         specification = self._plain._replace(
@@ -200,6 +210,11 @@ class Fitter:
 def rates_of(posterior: HeldPosterior) -> Floats:
     """(K, K) per frame, at its peak."""
     return posterior.peak.family.values(posterior.peak.shared).rates
+
+
+def _finished(data: Data, run: Map, best: ExposureCandidate) -> SchemeFit:
+    with np.errstate(all="ignore"):
+        return scheme_fit(laplace(data, best, run), data, run)
 
 
 def _better(first: SchemeFit, second: SchemeFit) -> SchemeFit:

@@ -42,7 +42,7 @@ def laplace(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosteri
         measured = ascent.best.shared
         gain, has_ended = ascent.advance(_TOLERANCE, hessian)
         moved = ascent.best.shared - measured
-        # A curvature measured this near the peak is as good as one at it, whatever some offsets gained.
+        # A curvature measured this near the peak is as good as one at it, even if offsets moved.
         is_near = moved @ np.linalg.solve(hessian.covariance, moved) / 2 < _SLIGHT
         converged = gain < _SLIGHT or bool(has_ended and is_near)
         if converged or not attempts_left:

@@ -14,7 +14,7 @@ from ..model.family import Score
 
 _MEMORY = 20
 _BACKTRACKS = 8
-_SCALES = (0.1, 2.0)
+_LEAST_SCALE, _MOST_SCALE = 0.1, 2.0
 _History: TypeAlias = list[tuple[Floats, Floats, float]]
 
 
@@ -45,7 +45,7 @@ def ascend(
         step = _direction(point.gradient, history, newton)
         if _dot(step, point.gradient) < tolerance and last_gain < tolerance:
             return point, True
-        higher = _search_line(evaluate, point, step / max(1.0, np.max(np.abs(step) / longest)))
+        higher = _search_line(evaluate, point, step / max(1.0, (np.abs(step) / longest).max()))
         if higher is None:
             return point, _dot(step, point.gradient) < 10 * tolerance
         moved, turned = higher.position - point.position, point.gradient - higher.gradient
@@ -59,7 +59,7 @@ def ascend(
 
 def _dot(first: Floats, second: Floats) -> float:
     # BLAS would split a long sum among its threads, and the rounding would depend on their number.
-    return float(np.sum(first * second))
+    return float(np.add.reduce(first * second))
 
 
 def _direction(gradient: Floats, history: _History, newton: Callable[[Floats], Floats]) -> Floats:
@@ -71,7 +71,7 @@ def _direction(gradient: Floats, history: _History, newton: Callable[[Floats], F
     if history:
         # The given curvature is rough, so it takes the scale of the last step's.
         _, turned, bend = history[-1]
-        step *= np.clip(bend / _dot(turned, newton(turned)), *_SCALES)
+        step *= min(max(bend / _dot(turned, newton(turned)), _LEAST_SCALE), _MOST_SCALE)
     for (moved, turned, bend), share in zip(history, reversed(shares), strict=True):
         step = step + (share - _dot(turned, step) / bend) * moved
     return step

@@ -32,7 +32,7 @@ class Candidate(NamedTuple, Generic[AnyFamily]):
         return np.append(self.shared, self.offsets)
 
     def moved(self, position: Floats) -> "Candidate[AnyFamily]":
-        shared, offsets = np.split(position, [len(self.shared)])
+        shared, offsets = position[: len(self.shared)], position[len(self.shared) :]
         return self._replace(shared=shared, offsets=offsets.reshape(self.offsets.shape))
 
 
@@ -61,6 +61,8 @@ class BlockHessian:
     def solve(self, gradient: Floats) -> Floats:
         """Newton's step for a gradient: the shared parameters, then each piece's offsets."""
         size, following = len(self.covariance), self._following
+        if not following.size:
+            return self.covariance @ gradient
         by_offsets = gradient[size:].reshape(following.shape[:2])
         shared = self.covariance @ (gradient[:size] - np.einsum("ndp,nd->p", following, by_offsets))
         offsets = np.einsum("nij,nj->ni", self._offset_inverse, by_offsets)
@@ -94,7 +96,7 @@ class Objective:
         at = self._start.moved(position)
         value, by_prior = self._start.family.log_prior(at.shared)
         pulls = at.offsets @ self._precision
-        value += score.log_likelihoods.sum() - 0.5 * np.sum(pulls * at.offsets)
+        value += score.log_likelihoods.sum() - 0.5 * (pulls * at.offsets).sum()
         by_shared = by_prior + self._likelihood.gradient(score)
         return Point(position, value, np.append(by_shared, score.by_offsets - pulls), score)
 
