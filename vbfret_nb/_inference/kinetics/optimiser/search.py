@@ -8,7 +8,7 @@ import numpy as np
 
 from ...._arrays import Floats
 from ..model.data import Data
-from ..model.family import AnyFamily, Likelihood, Map, Score, in_turn
+from ..model.family import AnyFamily, Likelihood, Map, Score, in_turn, roughly
 from .objective import Candidate, Objective
 
 DECISIVE = 3.0
@@ -97,7 +97,7 @@ def improve(data: Data, best: Candidate[AnyFamily], steps: int, run: Map) -> Can
         offsets[: len(best.offsets)] = best.offsets[: len(data)]
         best = Candidate(family, best.shared, offsets, best.spreads)
     while steps > 0 and not best.settled:
-        likelihood = family.likelihood(data, best.shared, run)
+        likelihood = roughly(family.likelihood(data, best.shared, run))
         score = likelihood.score(best.shared, best.offsets)
         if math.isfinite(best.log_marginal):
             best = with_best_spreads(best, likelihood.offset_information(score))
