@@ -90,7 +90,12 @@ function constantsTable(
           stepCell(levels, each.from_state, each.to_state),
           hasLaws && h("div", "vb-hint", each.law),
         ),
-      h("span", "vb-wrapped", each.parameter, each.unit && h("span", "vb-hint", `, in ${each.unit}`)),
+      h(
+        "span",
+        "vb-wrapped",
+        each.parameter,
+        each.unit && h("span", "vb-hint", `, in ${each.unit}`),
+      ),
       estimate({ rate: each.value, low: each.low, high: each.high }),
     ];
   });
