@@ -295,7 +295,7 @@ def test_downloads(notebook, explore):
     tab.get_by_label("All figures").uncheck()
     tab.get_by_label("Excel workbook").check()
     type_into(tab, "x axis", "1, 0")
-    notice = notebook.page.locator(".vb-notices").get_by_role("alert")
+    notice = notebook.page.locator(".vb-notices")
     expect(notice).to_contain_text("lower limit")
     zipper = button(tab, "Download zip").bounding_box()
     assert zipper["y"] + zipper["height"] <= notice.bounding_box()["y"]

@@ -189,4 +189,6 @@ def test_advice_names_the_controls_and_leaves_the_cause(term, words, value):
 
 
 def test_the_limits_of_a_histogram_are_not_taken_for_those_of_a_file():
-    assert worded(Caution("", "Give `limits=`."), as_control) == "Give limits=."
+    assert (
+        worded(Caution("", "Give `limits=`."), as_control) == "Give wider limits (in Python only)."
+    )

@@ -98,6 +98,8 @@ def test_every_reply_is_as_declared_once_everything_is_in_use(page, analysis):
         "downloads.write": {"formats": ["analysis"]},
     }
     names = [name for name in ANSWERS if reply_type(name) is not type(None)]
+    # Studies have tests of their own too.
+    names = [name for name in names if not name.startswith(("compare.", "preview.study"))]
     names.remove("opening.finish_upload")
     names.sort(key=lambda name: name in ("shell.undo", "shell.redo"))
     empty = [name for name in names if page.ask(name, **arguments.get(name, {})) is None]

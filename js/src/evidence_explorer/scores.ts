@@ -65,7 +65,7 @@ export function showScores(plot: ColumnPlot, exploration: Explored): void {
     "K, states in the model",
     {
       range,
-      label: "Log evidence, from the best",
+      label: "Relative log evidence",
       size: 44,
       ticks: [0, ...ticks].map(squeeze).filter((tick) => tick > range[0] && tick < range[1]),
       format: (height) =>

@@ -32,7 +32,7 @@ class Row {
     this.inputs = {
       concentration: input("concentration", "Concentration of", 8),
       temperature: input("temperature", "Temperature of", 8),
-      replicate_of: input("replicate_of", "Replicate group of", 14),
+      replicate_of: input("replicate_of", "Replicate group of", 11),
     };
     this.inputs.replicate_of.el.setAttribute("list", list);
   }
