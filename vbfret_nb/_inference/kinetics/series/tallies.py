@@ -45,9 +45,9 @@ def tally_of(posterior: LaplacePosterior[Any], data: Data) -> Tally:
     return Tally(counts, frames, np.maximum(seen, _chance(values.generator, shares) / total))
 
 
-def widening(degrees_of_freedom: int) -> float:
+def widening(degrees_of_freedom: Floats | int) -> Floats:
     """The factor on a variance that is itself an estimate, for a 95 % interval (Student)."""
-    return float(stdtrit(degrees_of_freedom, 0.975) / Z_95) ** 2
+    return np.asarray((stdtrit(degrees_of_freedom, 0.975) / Z_95) ** 2)
 
 
 def _scatter(influences: Floats, data: Data) -> Floats:
@@ -58,7 +58,10 @@ def _scatter(influences: Floats, data: Data) -> Floats:
         np.add.at(influences, owners, by_piece)
     if (n := len(influences)) < FEWEST_MOLECULES:
         return np.zeros(influences.shape[1])
-    return np.asarray(n * influences.var(axis=0, ddof=1) * widening(n - 1))
+    # Where a few molecules make most of the scatter, it is known that much less (Satterthwaite).
+    squares = (influences - influences.mean(axis=0)) ** 2
+    freedom = 2 * n * squares.mean(axis=0) ** 2 / squares.var(axis=0).clip(1e-300)
+    return np.asarray(n * influences.var(axis=0, ddof=1) * widening(freedom.clip(2, n - 1)))
 
 
 def _chance(generator: Floats, shares: Floats) -> Floats:
