@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import vbfret_nb as vb
-from tests.benchmarks.series import eyring, public_titration, simulated, titration, unlike
+from tests.benchmarks.series import eyring, public_titration, repeated, simulated, titration, unlike
 from vbfret_nb._inference import pack_series, unpack_series, with_values
 from vbfret_nb._inference.kinetics.families.exposure.family import ExposureFamily
 from vbfret_nb._inference.kinetics.families.exposure.layout import Specification
@@ -166,6 +166,19 @@ def test_molecules_that_differ_widen_the_ratio():
         return np.log(table["high"] / table["low"]).mean()
 
     assert width(0.8) > 2 * width(0.0)
+
+
+def test_replicates_are_pooled_with_an_interval_that_holds_their_scatter():
+    series = repeated(1, repeats=2)
+    rates = series.to_frame()
+    assert (series.groups, rates["replicates"][0]) == ({"a": ("a0", "a1"), "b": ("b0", "b1")}, 2)
+    assert holds(rates, [0.8, 1.2] * 2)
+    shares = series.states_frame().rename(columns=lambda name: name.removeprefix("occupancy_"))
+    assert holds(shares, [0.6, 0.4] * 2)
+    assert np.all(shares["high"] - shares["low"] < 0.3)
+    assert any("between replicates" in note for note in series.notes)
+    with pytest.raises(KeyError, match="group of replicates"):
+        series["a"]
 
 
 def test_the_public_titration_gives_ten_and_ten(data):

@@ -15,8 +15,8 @@ SCATTERS = np.geomspace(0.005, 1.0, 30)
 """The standard deviations of the scatter that are tried, as shares of the rate."""
 DRAWS = 40_000
 # Half of a Cauchy distribution: sets scatter by about a tenth, and may do so by much more.
-_TYPICAL = 0.1
-_WEIGHTS = SCATTERS / (1 + (SCATTERS / _TYPICAL) ** 2)
+TYPICAL = 0.1
+_WEIGHTS = SCATTERS / (1 + (SCATTERS / TYPICAL) ** 2)
 LOG_PRIOR = np.log(_WEIGHTS / _WEIGHTS.sum())
 _STEPS = 12
 

@@ -13,11 +13,12 @@ from ..results.kinetics import Kinetics, comparison_of
 from ..results.scheme_fit import Z_95
 from .design import Design
 from .laws import Law, fitted_laws, upper_limit
-from .scatter import LOG_PRIOR, SCATTERS, drawn, heights, summarised
+from .scatter import LOG_PRIOR, SCATTERS, TYPICAL, drawn, heights, summarised
 from .tallies import Tally, widening
 
 Edge = tuple[int, int]
 _NO_SCATTER = np.array([1e-4])
+_SHARES, _WIDEST_ODDS = (1e-12, 1 - 1e-12), 5.0
 
 
 class Estimate(NamedTuple):
@@ -99,15 +100,23 @@ class Sets:
 
     def occupancies(self, names: Sequence[str]) -> Floats:
         """(K, 3) each state's share of the time, as the mean of these sets, and its interval."""
-        shares, n = np.array([self.fits[name].occupancies for name in names]), len(names)
-        variances = np.mean([self.tallies[name].share_variances for name in names], axis=0)
-        if n > 1:
-            variances = np.maximum(variances, shares.var(axis=0, ddof=1) * widening(n - 1))
-        means = shares.mean(axis=0)
-        inside = means.clip(1e-12, 1 - 1e-12)
-        # On the scale of log odds the interval stays within 0 and 1; it is capped for a lone visit.
-        reach = Z_95 * np.sqrt(variances / n) / (inside * (1 - inside))
-        ends = expit(logit(inside)[:, None] + np.outer(reach.clip(max=5), [-1, 1]))
-        return np.column_stack(
-            [means, np.minimum(ends[:, 0], means), np.maximum(ends[:, 1], means)]
-        )
+        means = np.mean([self.fits[name].occupancies for name in names], axis=0)
+        inside = means.clip(*_SHARES)
+        # On the scale of log odds, the interval stays within 0 and 1.
+        chance = np.mean([self.tallies[name].share_variances for name in names], axis=0)
+        variances = np.maximum(chance / (inside * (1 - inside)) ** 2, self._odds_scatter)
+        reach = (Z_95 * np.sqrt(variances / len(names))).clip(max=_WIDEST_ODDS)
+        low, high = expit(logit(inside) + np.outer([-1, 1], reach))
+        return np.column_stack([means, np.minimum(low, means), np.maximum(high, means)])
+
+    @cached_property
+    def _odds_scatter(self) -> Floats:
+        """(K,) the variance of each state's log odds between replicates, widened for their few."""
+        squares, freedom = np.zeros(self.first.k), 0
+        for names in self.design.groups.values():
+            odds = logit(np.clip([self.fits[name].occupancies for name in names], 0.01, 0.99))
+            squares, freedom = squares + len(names) * odds.var(axis=0), freedom + len(names) - 1
+        if not freedom:
+            return squares
+        # The usual scatter of the two rates that make the odds counts as two more replicates.
+        return np.asarray((squares + 2 * 2 * TYPICAL**2) / (freedom + 2) * widening(freedom + 2))
