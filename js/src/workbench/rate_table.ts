@@ -5,7 +5,7 @@ import { swatch } from "../shared/controls";
 import { type Child, h } from "../shared/dom";
 import { fixed, significant } from "../shared/format";
 import { stateColour } from "../shared/pen";
-import type { ConditionRate } from "../shared/wire";
+import type { JumpRate } from "../shared/wire";
 
 /** Without a `state`, a level that has no colour in this view. */
 export function stateCell(level: number, state?: number, name = ""): HTMLElement {
@@ -18,11 +18,11 @@ export function jumpCell(from: Child, to: Child): HTMLElement {
 }
 
 /** A rate that cannot be told from zero shows as its upper limit. */
-export function rateText({ rate, high, note }: ConditionRate): string {
+export function rateText({ rate, high, note }: JumpRate): string {
   return note === "upper limit" && high !== null ? `< ${significant(high)}` : significant(rate);
 }
 
-export function rateCells(jump: ConditionRate): Child[] {
+export function rateCells(jump: JumpRate): Child[] {
   const isDoubtful = jump.note !== "" && jump.note !== "upper limit";
   const rate = h(
     "strong",

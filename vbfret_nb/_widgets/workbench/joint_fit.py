@@ -10,6 +10,7 @@ from ..._analysis import Result
 from ..._arrays import Floats
 from ..codec import Reply, rows_of
 from .models import Rival
+from .rates import JumpRate
 
 _CURVE_POINTS = 40
 _CONSTANTS = {
@@ -24,17 +25,6 @@ _CONSTANTS = {
     "reaction_enthalpy": "enthalpy change",
     "reaction_entropy": "entropy change",
 }
-
-
-class ConditionRate(TypedDict):
-    from_state: int
-    to_state: int
-    from_level: float
-    to_level: float
-    rate: float | None
-    low: float | None
-    high: float | None
-    note: str
 
 
 class Constant(TypedDict):
@@ -97,7 +87,7 @@ class JointFit(Reply):
         self.replicates: list[int] = list(map(len, series.groups.values()))
         self.variable: str | None = series.variable
         self.value_unit: str = series.concentration_unit
-        self.jumps: list[list[ConditionRate]] = _rates_in(rates, self.groups)
+        self.jumps: list[list[JumpRate]] = _rates_in(rates, self.groups)
         self.rates: list[Course] = [
             _rate_course(series, rows) for _, rows in rates.groupby(["from_state", "to_state"])
         ]
@@ -126,7 +116,7 @@ class Pair(Reply):
         self.notes: list[str] = [note for note in series.notes if note not in self.warnings]
         self.unit: str = series.unit
         self.levels: list[float] = series.levels.tolist()
-        self.rates: list[list[ConditionRate]] = _rates_in(series.to_frame(), self.chosen)
+        self.rates: list[list[JumpRate]] = _rates_in(series.to_frame(), self.chosen)
         self.rows: list[Ratio] = rows_of(series.compare(first, second), Ratio)
 
 
@@ -134,8 +124,8 @@ def _warnings(result: Result) -> list[str]:
     return list(dict.fromkeys(filter(None, [result.outdated, *result.warnings])))
 
 
-def _rates_in(table: Any, groups: list[str]) -> list[list[ConditionRate]]:
-    return [rows_of(table[table["condition"] == group], ConditionRate) for group in groups]
+def _rates_in(table: Any, groups: list[str]) -> list[list[JumpRate]]:
+    return [rows_of(table[table["condition"] == group], JumpRate) for group in groups]
 
 
 def _constants(table: Any) -> list[Constant]:

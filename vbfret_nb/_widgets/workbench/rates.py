@@ -15,7 +15,7 @@ from .setup import Bars
 _CURVE_POINTS = 240
 
 
-class Jump(TypedDict):
+class JumpRate(TypedDict):
     from_state: int
     to_state: int
     from_level: float
@@ -23,8 +23,11 @@ class Jump(TypedDict):
     rate: float | None
     low: float | None
     high: float | None
-    transitions: float
     note: str
+
+
+class Jump(JumpRate):
+    transitions: float
 
 
 class Fate(TypedDict):

@@ -4,7 +4,7 @@ import { intervalText, type Rate, timeUnit } from "../../results/parts";
 import { table } from "../../shared/controls";
 import { type Child, h } from "../../shared/dom";
 import { fixed, percent, significant } from "../../shared/format";
-import type { ConditionRate, Drawing, Jump, Mechanism, Rival } from "../../shared/wire";
+import type { JumpRate, Drawing, Jump, Mechanism, Rival } from "../../shared/wire";
 import { jumpCell, rateCells, stateCell } from "../rate_table";
 
 const EVIDENCE =
@@ -25,7 +25,7 @@ export function stepOf(drawing: Drawing, jump: Jump): HTMLElement {
   return jumpCell(stateOf(drawing, jump.from_state), stateOf(drawing, jump.to_state));
 }
 
-export function rateOf(jump: ConditionRate | null | undefined): HTMLElement {
+export function rateOf(jump: JumpRate | null | undefined): HTMLElement {
   if (!jump) return h("span", "vb-hint", "–");
   const levels = `FRET ${fixed(jump.from_level, 2)} → ${fixed(jump.to_level, 2)}`;
   return h("span", { class: "vb-pair", title: levels }, ...rateCells(jump));
