@@ -10,7 +10,7 @@ import vbfret_nb
 
 PACKAGE = Path(vbfret_nb.__file__).parent
 LAYERS = [
-    "_version _cautions _errors _checks _arrays _display _progress _files",
+    "_version _cautions _errors _checks _cores _arrays _display _progress _files",
     "_core",
     "_traces",
     "_formats _prepare simulate",

@@ -5,7 +5,7 @@ import platform
 import numba
 
 from tests.benchmarks import quality, scaling, speed, speed_of_kernel
-from vbfret_nb._inference.cores import usable_cores
+from vbfret_nb._cores import usable_cores
 
 print(
     f"{platform.machine()}, {usable_cores()} usable cores, "

@@ -18,7 +18,7 @@ from vbfret_nb._prepare import acceptor, chain, dimming
 from vbfret_nb._prepare.frames import seen_frames
 from vbfret_nb._prepare.masking import blink_frames
 from vbfret_nb._prepare.survey import _Reading
-from vbfret_nb._progress import Progress
+from vbfret_nb._prepare.work import Work
 
 MOVIES = {
     "cond_1": "cond_1_train.json.zip",
@@ -125,7 +125,7 @@ def trials(name):
     (traces, used), found = labelled(DATA, name), {}
     seen = dict(enumerate(map(seen_frames, traces)))
     for gaps in settings(*CHOICES[0]):
-        reading = _Reading(traces, seen, Progress(False, 0, ""))
+        reading = _Reading(traces, seen, Work(traces))
         reading._donors_by_light(list(reading.seen))
         reading.lights = {i: light for i, light in reading.lights.items() if i in used}
         donors = reading.dyes

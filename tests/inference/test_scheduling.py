@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 
 import vbfret_nb as vb
 from tests.inference.oracle import simulated
-from vbfret_nb._inference import cores
+from vbfret_nb import _cores as cores
 from vbfret_nb._inference.hmm import runs
 
 WHOLE_SET = ("fit_consensus", "fit_hierarchical")

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from vbfret_nb._prepare.kernels import posterior
+from vbfret_nb._core.dye_searches import posterior
 from vbfret_nb._prepare.steps import Steps, noise
 
 seeds = st.integers(0, 10_000)

@@ -225,14 +225,15 @@ class Analysis(Summarised):
         correct: bool | Options | None = None,
         trim_bleaching: bool | Options | None = None,
         mask_blinks: bool | Options | None = None,
+        workers: int | None = None,
     ) -> None:
         """Switch steps on or off, and run them on the raw data in this order.
 
         Each is True, False, or a dict of options for the function of that name. A step that is
-        not named stays as it is.
+        not named stays as it is. `workers` is as in `vb.fit`.
         """
         self._parts.editor.prepare(
-            correct=correct, trim_bleaching=trim_bleaching, mask_blinks=mask_blinks
+            workers, correct=correct, trim_bleaching=trim_bleaching, mask_blinks=mask_blinks
         )
 
     @_handed_to(lambda parts, settings: parts.editor.configure(settings))

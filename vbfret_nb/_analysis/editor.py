@@ -83,12 +83,12 @@ class Editor:
                 destination.append(_Step(name, state.choices, weakref.ref(state.prepared), left))
                 topics.add("history")
 
-    def prepare(self, **changes: bool | Options | None) -> None:
+    def prepare(self, workers: int | None = None, **changes: bool | Options | None) -> None:
         state = self._store.state
         steps = changed_preparation(state.choices.preparation, changes)
         if steps != state.choices.preparation:
             begin_stage("Preparing")
-            traces = state.prepared_by(steps, self._store.raw)
+            traces = state.prepared_by(steps, self._store.raw, workers)
             self._recently_prepared.append(state.prepared)
             self.edit("prepare", lambda now: replace(now, preparation=steps), traces)
 

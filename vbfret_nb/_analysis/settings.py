@@ -70,12 +70,10 @@ def changed_preparation(preparation: Options, changes: Options) -> dict[str, Opt
     return steps
 
 
-def prepared(raw: TraceSet, preparation: Options) -> TraceSet:
-    traces = raw
-    if "correct" in preparation:
-        traces = correct(traces, **preparation["correct"])
-    searches = [step for step in PREPARATION_STEPS if step in preparation and step != "correct"]
-    for number, step in enumerate(searches):
-        progress = share_of(job_progress(), number / len(searches), (number + 1) / len(searches))
-        traces = PREPARATION_STEPS[step](traces, **{"progress": progress, **preparation[step]})
+def prepared(raw: TraceSet, preparation: Options, workers: int | None = None) -> TraceSet:
+    traces, steps = raw, [step for step in PREPARATION_STEPS if step in preparation]
+    for number, step in enumerate(steps):
+        progress = share_of(job_progress(), number / len(steps), (number + 1) / len(steps))
+        run = {"workers": workers, "progress": progress}
+        traces = PREPARATION_STEPS[step](traces, **{**run, **preparation[step]})
     return traces

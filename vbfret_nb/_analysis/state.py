@@ -101,14 +101,16 @@ class State:
         """With a result that may have been started before the latest edits."""
         return replace(self, results={**self.results, name: entry.following(self.choices)})
 
-    def prepared_by(self, preparation: Options, raw: TraceSet) -> TraceSet:
+    def prepared_by(
+        self, preparation: Options, raw: TraceSet, workers: int | None = None
+    ) -> TraceSet:
         """The very traces of any result that was made with this preparation; else new ones."""
         if preparation == self.choices.preparation:
             return self.prepared
         for entry in self.results.values():
             if entry.basis.preparation == preparation:
                 return entry.prepared
-        return settings.prepared(raw, preparation)
+        return settings.prepared(raw, preparation, workers)
 
     def version(self, of: str) -> str:
         """``"raw"``, ``"cleaned"`` or ``"ml"``."""

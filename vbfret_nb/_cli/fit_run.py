@@ -90,7 +90,7 @@ def _set_up(analysis: Analysis, args: argparse.Namespace) -> list[str]:
     analysis.configure(**_given(settings))
     if corrections := _given({name: getattr(args, name) for name in _CORRECTIONS}):
         switches["correct"] = {**analysis.preparation.get("correct", {}), **corrections}
-    analysis.prepare(**switches)
+    analysis.prepare(**switches, workers=args.workers)
     left_out = select_traces(analysis, args)
     if args.prior == "data":
         analysis.configure(prior=vb.Prior.from_data(analysis.traces[analysis.kept]))

@@ -4,10 +4,13 @@ __all__ = [
     "chain",
     "compiler",
     "decoding",
+    "dye_searches",
     "exposure",
     "exposure_expm",
     "exposure_workspace",
     "iterate",
     "layout",
     "level_paths",
+    "numbers",
+    "signals",
 ]

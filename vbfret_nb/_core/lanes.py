@@ -167,6 +167,16 @@ def _unit_scale(builder: Any, kind: LanesType, x: Any) -> Any:
     return builder.bitcast(builder.shl(negated, shift), kind.floats)
 
 
+def _lowest(builder: Any, kind: LanesType, x: Any) -> Any:
+    for bit in range(kind.width.bit_length() - 1):
+        partners = _indices([lane ^ 1 << bit for lane in range(kind.width)])
+        other = builder.shuffle_vector(x, x, partners)
+        x = builder.select(builder.fcmp_ordered("<", x, other), x, other)
+    return x
+
+
+lowest = _unary(_lowest)
+"""The lowest of a vector's lanes, in every lane."""
 filled = _binary(lambda builder, kind, like, value: value)
 """filled(like, number): the number in every lane of a vector of `like`'s kind."""
 maximum = _binary(lambda builder, kind, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
@@ -183,6 +193,34 @@ exponent = _unary(_exponent)
 """floor(log2(x)), for positive x."""
 unit_scale = _unary(_unit_scale)
 """2**-exponent(x): the power of two that brings positive x into [1, 2)."""
+
+
+def _packed(_: Any, numbers: Any) -> Any:
+    kind = LanesType(numbers.dtype.bitwidth, len(numbers))
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = _all(kind.floats, 0.0)
+        for lane in range(kind.width):
+            number = builder.extract_value(values[0], lane)
+            vector = builder.insert_element(vector, number, ir.IntType(32)(lane))
+        return vector
+
+    return kind(numbers), generate
+
+
+def _unpacked(_: Any, vector: LanesType) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = map(ir.IntType(32), range(vector.width))
+        numbers = [builder.extract_element(values[0], lane) for lane in lanes]
+        return context.make_tuple(builder, signature.return_type, numbers)
+
+    return types.UniTuple(getattr(types, f"float{vector.bits}"), vector.width)(vector), generate
+
+
+packed = intrinsic(_packed)
+"""A tuple of floats as a vector."""
+unpacked = intrinsic(_unpacked)
+"""A vector as a tuple of floats."""
 
 
 def _converted(_: Any, value: LanesType, like: LanesType) -> Any:

@@ -52,6 +52,10 @@ class Budget:
         self._frames = 0
         self.start_file(0)
 
+    @property
+    def frames_spent(self) -> int:
+        return self._frames
+
     def start_file(self, size_on_disk: int) -> None:
         by_expansion = max(_ALWAYS_UNPACKED, self._limits.expansion * size_on_disk)
         self._bytes_limit = "bytes" if self._limits.bytes <= by_expansion else "expansion"

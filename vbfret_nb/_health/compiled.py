@@ -8,6 +8,7 @@ from typing import Any
 
 import vbfret_nb as vb
 
+from .._cores import usable_cores
 from .._errors import InputError, collecting
 from .finding import Finding, fault, note, ok
 
@@ -20,8 +21,6 @@ class _NotCached(BaseException):
 
 
 def cores() -> Iterator[Finding]:
-    from .._inference import usable_cores
-
     settings = [name for name in ("VBFRET_NB_WORKERS", "CPU_LIMIT") if os.environ.get(name)]
     reasons = "".join(f", {name}={os.environ[name]}" for name in settings)
     try:

@@ -1,4 +1,3 @@
-from .cores import usable_cores as usable_cores
 from .hmm.per_trace.fit import fit as fit
 from .hmm.per_trace.fit import fit_each as fit_each
 from .hmm.per_trace.fit import fit_ml as fit_ml

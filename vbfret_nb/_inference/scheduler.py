@@ -14,9 +14,9 @@ from concurrent.futures import (
 from typing import Any, Self, TypeVar
 
 from .._checks import whole_number
+from .._cores import usable_cores
 from .._errors import InputError, VbfretError
 from .._progress import Progress
-from .cores import usable_cores
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")

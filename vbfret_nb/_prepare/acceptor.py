@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
+from .._core.signals import runs
 from .chain import Chain, Darkness, Rates, emission, last_light
-from .steps import Steps, median, noise, quantile, runs
+from .steps import Steps, median, noise, quantile
 
 _USUAL_LEAKAGE = 0.15
 _MOST_LEAKAGE = 0.2  # a higher dark level has to be given

@@ -67,7 +67,9 @@ class Profile(NamedTuple):
             return cls(steps, floor, start, 0.0, _still(channels, channels), False)
         lit = levels > floor.sum() + height / 2
         final = len(drops) > 0 and lengths[first:] @ lit[first:] < 0.3 * lengths[first:].sum()
-        still = floor.sum() < _DRIFT * height or _still(window, channels[:, steps.frames(lit)])
+        still = floor.sum() < _DRIFT * height or _still(
+            window, channels.compress(steps.frames(lit), axis=1)
+        )
         return cls(steps, floor, start, height, bool(still), bool(final))
 
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Bools, Floats, Ints
-from .kernels import posterior
-from .steps import runs
+from .._arrays import Bools, Floats
+from .._core.dye_searches import posterior
+from .._core.signals import runs
 
 VALUES = np.linspace(-0.6, 1.6, 221)
 """The readings that an emission table has rows for. One more row stands for no reading."""
@@ -98,36 +98,29 @@ class Chain(NamedTuple):
         chances = posterior(rows, table, np.ones(len(rows)) if odds is None else odds, *self[:3])
         darkness = chances[:, 2] + chances[:, 3]
         dark = darkness > 0.5
-        end = last_light(dark, np.inf) if visiting else min(last_light(dark), _long_gap(dark))
+        end = last_light(dark, np.inf) if visiting else last_light(dark, long_gap=_LONG_GAP)
         earlier = chances[end - _SLACK - 1, 3] if end > _SLACK else 0.0
         later = 1 - darkness[end + _SLACK] if end + _SLACK < len(dark) else 0.0
         # Light after the cut may be another molecule's, or this one's after a long blink.
-        dropped = np.count_nonzero(~dark[end:]) / max(len(dark) - end, 1)
+        dropped = (len(dark) - end - np.count_nonzero(dark[end:])) / max(len(dark) - end, 1)
         return Darkness(dark, end, float(min(max(earlier + later, dropped, 0), 1)))
 
 
-def last_light(dark: Bools, dwarfs: float = _DWARFS) -> int:
-    """The start of the first gap that lasts `dwarfs` times all later light; else T."""
-    starts, lengths, _, after = _gaps(dark)
-    return int(starts[after <= lengths / dwarfs].min(initial=len(dark)))
+def last_light(dark: Bools, dwarfs: float = _DWARFS, long_gap: float = math.inf) -> int:
+    """The start of the first gap that lasts `dwarfs` times all later light; else T.
 
-
-def _long_gap(dark: Bools) -> int:
-    """The start of the first long gap, unless the light after it is the main part; else T.
-
-    That light may be another molecule's, or come from a dye that has changed.
+    So does a `long_gap` count, unless the light after it is the main part. That light may be
+    another molecule's, or come from a dye that has changed.
     """
-    starts, lengths, before, after = _gaps(dark)
-    minor = after <= _MAIN_PART * np.maximum(lengths, before)
-    return int(starts[(lengths >= _LONG_GAP) & (starts > 0) & minor].min(initial=len(dark)))
-
-
-def _gaps(dark: Bools) -> tuple[Ints, Ints, Ints, Ints]:
-    """(G,) the starts and lengths of the gaps, and the lit frames before and after each."""
-    starts, stops = runs(dark)
-    lengths = stops - starts
-    before = stops - lengths.cumsum()
-    return starts, lengths, before, len(dark) - lengths.sum() - before
+    starts, stops = (edges.tolist() for edges in runs(dark))
+    light, passed = len(dark) - sum(stops) + sum(starts), 0
+    for start, stop in zip(starts, stops, strict=True):
+        length, before = stop - start, start - passed
+        is_minor = light - before <= _MAIN_PART * max(length, before)
+        if light - before <= length / dwarfs or (length >= long_gap and start > 0 and is_minor):
+            return int(start)
+        passed += length
+    return len(dark)
 
 
 def emission(levels: tuple[float, ...], low: float, high: float, skew: float) -> Floats:

@@ -8,9 +8,11 @@ import numpy as np
 
 from .._checks import finite_number, positive_number
 from .._errors import InputError
+from .._progress import ProgressOption
 from .._traces import Trace, TraceSet, as_trace_set
 from .factors import AUTO, FACTORS, Correction, masked_like, resolve
 from .notes import noted
+from .work import Work, share
 
 _KEY = "correction"
 _NEUTRAL = {"background": [0.0, 0.0, 0.0], "leakage": 0.0, "direct_excitation": 0.0, "gamma": 1.0}
@@ -23,6 +25,8 @@ def correct(
     leakage: float | str | None = None,
     direct_excitation: float | str | None = None,
     gamma: float | str | None = None,
+    workers: int | None = None,
+    progress: ProgressOption = None,
 ) -> TraceSet:
     """Correct the intensities, so that FRET becomes the transfer efficiency.
 
@@ -43,6 +47,7 @@ def correct(
     direct_excitation : the acceptor's signal without FRET, as a share of the direct channel.
         In a trace without that channel, as a share of the corrected total intensity.
     gamma : how much more signal the acceptor gives than the donor, for one excitation.
+    workers, progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     given = _checked(background, leakage, direct_excitation, gamma)
@@ -55,8 +60,9 @@ def correct(
             'each a number or "auto".'
         )
     raw = list(map(_uncorrected, traces))
-    corrections, remarks = resolve(raw, _NEUTRAL | options)
-    corrected = [_corrected(*pair, options) for pair in zip(raw, corrections, strict=True)]
+    corrections, remarks = resolve(raw, _NEUTRAL | options, workers, share(progress, 0, 90))
+    with Work(raw, 1, "Correcting", workers, share(progress, 90, 100)) as work:
+        corrected = work.map(lambda i: _corrected(raw[i], corrections[i], options), range(len(raw)))
     said = [
         remarks.get(name) or f"{name} {_shown(options[name])}"
         for name in _NEUTRAL

@@ -57,7 +57,7 @@ def _last_dyes(before: Floats, after: Floats) -> int:
         return 0
     steps = Steps.of(after)
     plateaus = steps.lengths >= _PLATEAU
-    if not plateaus.any():
+    if np.count_nonzero(plateaus) < 2:
         return 0
     levels = steps.levels[plateaus]
     step = max(median(before[-2 * _PLATEAU :]) - levels[0], 2 * steps.noise)
@@ -69,15 +69,17 @@ def _falls(channels: Floats, seen: Bools, dye: Darkness) -> Floats:
     """The share of the light that each lasting fall takes."""
     lit = seen & ~dye.dark
     lit[dye.end :] = False
-    if lit.sum() < 2 * _PLATEAU:
+    if np.count_nonzero(lit) < 2 * _PLATEAU:
         return np.empty(0)
     later = dye.end + seen[dye.end :].nonzero()[0]
-    lit[later[: _last_dyes(*(channels[:, frames].sum(axis=0) for frames in (lit, later)))]] = True
-    dark = channels[:, seen & dye.dark & ~lit].sum(axis=0)
-    channels = channels[:, lit]
-    total = channels.sum(axis=0) - (median(dark) if len(dark) else 0.0)
-    steps = Steps.of(total)
+    total = channels.sum(axis=0)
+    lit[later[: _last_dyes(total[lit], total[later])]] = True
+    dark = total[seen & dye.dark & ~lit]
+    steps = Steps.of(total[lit] - (median(dark) if len(dark) else 0.0))
     plateaus = steps.lengths >= _PLATEAU
+    if np.count_nonzero(plateaus) < 2:
+        return np.empty(0)
+    channels = channels.compress(lit, axis=1)
     means = (np.add.reduceat(channels, steps.starts, axis=1) / steps.lengths)[:, plateaus]
     levels, lengths = steps.levels[plateaus], steps.lengths[plateaus]
     # A step is for good if it leaves the usual level so far, and no later plateau comes back.

@@ -7,10 +7,11 @@ If not, the ratio is now much noisier than before, and any error in the backgrou
 import numpy as np
 
 from .._arrays import Floats
+from .._core.signals import block_means, relative_spreads
 from .background import WINDOW
 from .chain import Darkness, last_light
 from .light import BORDER, read_light
-from .steps import block_means, noise
+from .steps import noise
 
 BLOCK = 10  # frames over which the noise is averaged out
 _GAMMAS = np.geomspace(0.5, 2, 29)
@@ -24,10 +25,10 @@ def steadiest(light: Floats) -> tuple[float, float]:
 
     Unless gamma is 1, FRET changes the plain total, which must not count against a molecule.
     """
-    donor, acceptor = block_means(light, min(BLOCK, light.shape[1] // 5))
-    totals = _GAMMAS[:, None] * donor + acceptor
-    shares = totals.std(axis=1) / (np.abs(totals.mean(axis=1)) + 1e-100)
-    return float(_GAMMAS[shares.argmin()]), float(shares.min())
+    size = min(BLOCK, light.shape[1] // 5)
+    shares = relative_spreads(block_means(light[0], size), block_means(light[1], size), _GAMMAS)
+    least = shares.argmin()
+    return float(_GAMMAS[least]), float(shares[least])
 
 
 def dimming(light: Floats) -> Darkness | None:

@@ -11,8 +11,10 @@ import numpy as np
 from .._arrays import Bools, Floats, frozen
 from .._display import count
 from .._errors import InputError, warn
+from .._progress import ProgressOption
 from .._traces import Mask, Trace
 from .stages import Stages, dark_readings
+from .work import Work, share
 
 AUTO = "auto"
 FACTORS = ("leakage", "direct_excitation", "gamma")
@@ -49,12 +51,13 @@ def masked_like(trace: Trace, other: Trace) -> Trace:
 
 
 def resolve(
-    traces: list[Trace], options: dict[str, Any]
+    traces: list[Trace], options: dict[str, Any], workers: int | None, progress: ProgressOption
 ) -> tuple[list[Correction], dict[str, str]]:
     """Each trace's correction, and a remark on each option that was estimated."""
     remarks = {}
     if options["background"] == AUTO:
-        offsets, own = dark_readings(traces)
+        with Work(traces, 1, "Finding the background", workers, share(progress, 0, 25)) as work:
+            offsets, own = dark_readings(traces, work)
         donor, acceptor, _ = np.median(offsets, axis=0)
         remarks["background"] = (
             f"background about {donor:.3g} and {acceptor:.3g} "
@@ -66,7 +69,7 @@ def resolve(
     drives = np.zeros(len(traces))
     if AUTO in factors or options["direct_excitation"]:
         bare = [Correction(row).apply(trace) for row, trace in zip(offsets, traces, strict=True)]
-        stages = Stages.of(bare)
+        stages = Stages.of(bare, workers, share(progress, 25, 100))
         if own.any():
             stages, offsets = _with_both_dyes_gone(stages, offsets, own)
         # Where the acceptor outlived the donor, what passed for background held its direct light.

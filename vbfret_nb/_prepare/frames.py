@@ -6,6 +6,7 @@ from .._arrays import Bools, Floats
 from .._traces import Mask, Trace
 
 _LARGEST = 1e30
+_SET_ASIDE = np.uint8(Mask.CROPPED | Mask.EXCLUDED)
 
 
 def finite(values: Floats) -> Bools:
@@ -16,7 +17,7 @@ def finite(values: Floats) -> Bools:
 
 def seen_frames(trace: Trace) -> Bools:
     """Frames with numbers that the user has not set aside. Bleaching and blinks stay in view."""
-    seen: Bools = trace.mask & np.uint8(Mask.CROPPED | Mask.EXCLUDED) == 0
+    seen: Bools = trace.mask & _SET_ASIDE == 0
     if trace.donor is None or trace.acceptor is None:
         return seen & finite(trace.fret)
     return seen & finite(trace.donor) & finite(trace.acceptor)

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 
-from .._arrays import Bools, Floats
+from .._arrays import Bools, Floats, Ints
+from .._core.signals import lasting_jumps, runs
 from .._traces import Trace
 from .frames import finite
-from .kernels import lasting_jumps
-from .steps import median, noise, runs
+from .steps import median, noise
+from .work import Work
 
 _FEWEST = 4
 _JUMP = 3.0  # noise widths
@@ -26,7 +27,7 @@ class Red(NamedTuple):
     checks: dict[int, bool]
 
 
-def red_frames(traces: Mapping[int, Trace]) -> dict[int, Red]:
+def red_frames(traces: Mapping[int, Trace], work: Work) -> dict[int, Red]:
     """What the red laser did in each trace that it lit."""
     # Traces of one movie share a length. Those that were cut short still share its first frames.
     lengths = np.bincount([len(trace) for trace in traces.values()])
@@ -35,9 +36,9 @@ def red_frames(traces: Mapping[int, Trace]) -> dict[int, Red]:
         movies[len(trace) * (lengths[len(trace)] >= max(_FEWEST, len(traces) / 20))].append(i)
     found = {}
     for members in (members for members in movies.values() if len(members) >= _FEWEST):
-        channels = [np.array([traces[i].donor, traces[i].acceptor]) for i in members]
-        channels = [np.where(finite(pair), pair, 0.0) for pair in channels]
-        red, switches = _switches(channels)
+        looked = work.map(_with_jumps, [traces[i] for i in members], counts=False)
+        channels = [pair for pair, _ in looked]
+        red, switches = _switches(channels, [signs for _, signs in looked])
         for i, (_, acceptor) in zip(members, channels, strict=True):
             if (frames := red[: len(acceptor)]).any():
                 shares = {s.on: s.change(acceptor) / s.rise for s in switches if s.on < len(frames)}
@@ -62,13 +63,22 @@ class _Switch(NamedTuple):
         return step if self.on > self.off else -step
 
 
-def _switches(channels: list[Floats]) -> tuple[Bools, list[_Switch]]:
+def _with_jumps(trace: Trace) -> tuple[Floats, Ints]:
+    """(2, T) donor and acceptor, with 0 for what is missing, and the signs of their jumps."""
+    pair = np.array([trace.donor, trace.acceptor])
+    pair[~finite(pair)] = 0.0
+    jumps = np.zeros(pair.shape, np.int8)
+    for signs, channel in zip(jumps, pair, strict=True):
+        lasting_jumps(channel, _JUMP * noise(channel), signs)
+    return pair, jumps
+
+
+def _switches(channels: list[Floats], signs: list[Ints]) -> tuple[Bools, list[_Switch]]:
     """(T,) the red frames of one movie, and where they begin and end."""
     length = max(len(acceptor) for _, acceptor in channels)
     jumps = np.zeros((2, len(channels), length), np.int8)
-    for n, pair in enumerate(channels):
-        for signs, channel in zip(jumps[:, n], pair, strict=True):
-            lasting_jumps(channel, _JUMP * noise(channel), signs)
+    for n, own in enumerate(signs):
+        jumps[:, n, : own.shape[1]] = own
     # The donors drop too, if the green laser goes off.
     votes = np.sign(jumps[1] - jumps[0])
     lead, cast = votes.sum(axis=0), np.count_nonzero(votes, axis=0)

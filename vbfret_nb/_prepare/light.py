@@ -47,7 +47,7 @@ def by_light(
     bright, dim = (
         noise(x) if len(x) >= _ENOUGH else steps.noise for x in (total[lit], total[~lit])
     )
-    widest = (1 + max(lit.sum(), _ENOUGH) ** -0.5) * bright
+    widest = (1 + max(int(np.count_nonzero(lit)), _ENOUGH) ** -0.5) * bright
     dye = read_light(total - floor, height, dim, widest, odds, visiting=burst > 0)
     if not own and found.scatter > height / 8:  # Its background is a guess.
         dye = dye._replace(doubt=max(dye.doubt, 0.5))

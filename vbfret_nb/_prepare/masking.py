@@ -5,15 +5,16 @@ import numpy as np
 from .._arrays import Bools
 from .._cautions import Caution
 from .._checks import finite_number, whole_number
+from .._core.signals import runs
 from .._display import count
 from .._errors import InputError, warn
 from .._progress import ProgressOption
 from .._traces import Mask, TraceSet, as_trace_set
 from .dyes import Dyes
 from .notes import noted
-from .steps import runs
 from .survey import Survey, survey
 from .thresholds import DEFAULTS, first_crossing
+from .work import Work
 
 _TOO_SHORT = 25  # vbFRET discards shorter traces
 _DOUBTFUL = 0.3
@@ -27,6 +28,7 @@ def trim_bleaching(
     threshold: float | None = None,
     smooth: int = 1,
     margin: int | None = None,
+    workers: int | None = None,
     progress: ProgressOption = None,
 ) -> TraceSet:
     """Mask each trace from the frame where its first dye bleaches, as `Mask.BLEACHED`.
@@ -48,7 +50,7 @@ def trim_bleaching(
     smooth : for vbFRET's rules, each channel is first averaged over this many frames, from each
         frame on.
     margin : frames masked before the one found. By default 1, or 2 with vbFRET's rules.
-    progress : as in `fit`.
+    workers, progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     margin = whole_number(
@@ -57,12 +59,13 @@ def trim_bleaching(
     if method == "steps":
         if threshold is not None or smooth != 1:
             raise InputError('threshold and smooth need method="fret", "channel" or "total".')
-        found = _survey(traces, dark_fret, progress)
+        found = _survey(traces, dark_fret, workers, progress)
         ends, remarks = _step_ends(traces, found)
         red = {i: dyes.red for i, dyes in found.dyes.items() if dyes.red.any()}
     else:
         red = {}
-        ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth)
+        work = Work(traces, 1, "Finding dark frames", workers, progress)
+        ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth, work)
     trimmed = []
     for i, (trace, end) in enumerate(zip(traces, ends, strict=True)):
         gone = np.arange(len(trace)) >= (end - margin if end < len(trace) else end)
@@ -81,6 +84,7 @@ def mask_blinks(
     *,
     dark_fret: float | None = None,
     margin: int = 1,
+    workers: int | None = None,
     progress: ProgressOption = None,
 ) -> TraceSet:
     """Mask the frames in which a dye is dark for a while, or a red laser on, as `Mask.BLINK`.
@@ -93,11 +97,11 @@ def mask_blinks(
     traces : the set. Pass it whole: it shows which low levels are real states.
     dark_fret : as in `trim_bleaching`.
     margin : frames masked on each side of a blink, where the dye was dark for part of the frame.
-    progress : as in `fit`.
+    workers, progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     margin = whole_number("margin", margin, 0)
-    found = _survey(traces, dark_fret, progress)
+    found = _survey(traces, dark_fret, workers, progress)
     masked = [trace.unmasked(Mask.BLINK) for trace in traces]
     blinks = frames = 0
     for i, dyes in found.dyes.items():
@@ -118,8 +122,10 @@ def blink_frames(dyes: Dyes, margin: int) -> Bools:
     return dark
 
 
-def _survey(traces: TraceSet, dark_fret: float | None, progress: ProgressOption) -> Survey:
-    found = survey(traces, dark_fret, progress=progress)
+def _survey(
+    traces: TraceSet, dark_fret: float | None, workers: int | None, progress: ProgressOption
+) -> Survey:
+    found = survey(traces, dark_fret, workers=workers, progress=progress)
     for doubt in found.doubts:
         warn(doubt)
     return found
@@ -142,7 +148,12 @@ def _step_ends(traces: TraceSet, found: Survey) -> tuple[list[int], list[str]]:
 
 
 def _threshold_ends(
-    traces: TraceSet, method: str, dark_fret: float | None, threshold: float | None, smooth: int
+    traces: TraceSet,
+    method: str,
+    dark_fret: float | None,
+    threshold: float | None,
+    smooth: int,
+    work: Work,
 ) -> tuple[list[int], list[str]]:
     if not isinstance(method, str) or method not in DEFAULTS:
         raise InputError(f'method must be "steps", "fret", "channel" or "total", not {method!r}.')
@@ -150,7 +161,10 @@ def _threshold_ends(
         raise InputError('dark_fret needs method="steps".')
     threshold = finite_number("threshold", DEFAULTS[method] if threshold is None else threshold)
     smooth = whole_number("smooth", smooth)
-    ends = [first_crossing(trace, method, threshold, smooth) for trace in traces]
+    with work:
+        ends = work.map(
+            lambda trace: first_crossing(trace, method, threshold, smooth), list(traces)
+        )
     remarks = [f'by the "{method}" rule at {threshold:g}']
     lost = [i for i, end in enumerate(ends) if end < min(_TOO_SHORT, len(traces[i]) / 4)]
     if 2 * len(lost) > len(traces):

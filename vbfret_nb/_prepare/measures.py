@@ -10,15 +10,17 @@ import numpy as np
 
 from .._arrays import Bools, Floats
 from .._checks import finite_number
+from .._core.signals import runs
 from .._display import count
 from .._errors import InputError, warn
-from .._progress import Progress, ProgressOption
+from .._progress import ProgressOption
 from .._traces import Mask, Trace, TraceSet, as_trace_set
 from .counting import Bleaching, bleaching
 from .notes import noted
 from .quality import Quality, anticorrelation, quality
-from .steps import noise, runs
+from .steps import noise
 from .survey import survey
+from .work import Work, share
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,8 +41,15 @@ MEASURES = QUICK_MEASURES + SLOW_MEASURES
 _FEWEST_FOR_NOISE = 7
 
 
-def measure(traces: TraceSet) -> pd.DataFrame:
+def measure(
+    traces: TraceSet, *, workers: int | None = None, progress: ProgressOption = None
+) -> pd.DataFrame:
     """One row for each trace. What cannot be measured is NaN.
+
+    Parameters
+    ----------
+    traces : the whole set, since it shows which low levels are real states.
+    workers, progress : as in `fit`.
 
     Returns
     -------
@@ -75,7 +84,8 @@ def measure(traces: TraceSet) -> pd.DataFrame:
         frames, over `lit_brightness`.
     """
     traces = as_trace_set(traces)
-    table = traces.to_frame()[["trace", "label"]].assign(**_columns(traces, slow=True))
+    columns = _columns(traces, workers, progress, slow=True)
+    table = traces.to_frame()[["trace", "label"]].assign(**columns)
     return table.astype(dict.fromkeys(("frames", "valid_frames", "blinks"), int))
 
 
@@ -110,7 +120,7 @@ def _within(traces: TraceSet, bounds: dict[str, Bounds]) -> dict[str, Bools]:
     if not bounds:
         raise InputError("Give at least one bound, such as valid_frames=(50, None).")
     limits = {name: _limits(name, value) for name, value in bounds.items()}
-    columns = _columns(traces, slow=any(name in SLOW_MEASURES for name in bounds))
+    columns = _columns(traces, None, None, slow=any(name in SLOW_MEASURES for name in bounds))
     return {
         name: (columns[name] >= low) & (columns[name] <= high)
         for name, (low, high) in limits.items()
@@ -135,44 +145,54 @@ def _limits(name: str, bounds: Bounds) -> tuple[float, float]:
 
 
 def quick_measures(traces: TraceSet) -> dict[str, Floats]:
-    with np.errstate(all="ignore"):
-        rows = np.array(list(map(_simple, traces)), np.float64).reshape(-1, len(QUICK_MEASURES))
-    return dict(zip(QUICK_MEASURES, rows.T, strict=True))
+    return _named(QUICK_MEASURES, list(map(_simple, traces)))
 
 
 def slow_measures(
-    traces: TraceSet, dark_fret: float | None = None, progress: ProgressOption = False
+    traces: TraceSet, dark_fret: float | None, workers: int | None, progress: ProgressOption
 ) -> tuple[dict[str, Floats], list[str]]:
     """The (N,) columns that need a reading of the whole set's dyes, and the doubts about that."""
-    found = survey(traces, dark_fret, progress=_part(progress, 0, 70))
-    rows = np.full((len(traces), len(SLOW_MEASURES)), np.nan)
-    with Progress(_part(progress, 70, 100), len(found.dyes), "Measuring") as bar:
-        for i, dyes in bar.counting(found.dyes.items()):
-            with np.errstate(all="ignore"):
-                rows[i] = *bleaching(traces[i], dyes), dyes.doubt, *quality(traces[i], dyes)
-    return dict(zip(SLOW_MEASURES, rows.T, strict=True)), found.doubts
+    found = survey(traces, dark_fret, workers=workers, progress=share(progress, 0, 70))
+
+    def row(i: int) -> tuple[float, ...]:
+        if (dyes := found.dyes.get(i)) is None:
+            return (math.nan,) * len(SLOW_MEASURES)
+        with np.errstate(all="ignore"):
+            return *bleaching(traces[i], dyes), dyes.doubt, *quality(traces[i], dyes)
+
+    with Work(traces, 1, "Measuring", workers, share(progress, 70, 100)) as work:
+        return _named(SLOW_MEASURES, work.map(row, range(len(traces)))), found.doubts
 
 
-def _part(progress: ProgressOption, start: int, stop: int) -> ProgressOption:
-    """Report one stage as these percentages, so that a caller's count never runs backwards."""
-    if not callable(progress):
-        return progress
-    return lambda done, total: progress(stop - (stop - start) * (total - done) // (total or 1), 100)
+def _columns(
+    traces: TraceSet, workers: int | None, progress: ProgressOption, *, slow: bool
+) -> dict[str, Floats]:
+    with Work(traces, 1, "Measuring", workers, share(progress, 0, 10)) as work:
+        columns = _named(QUICK_MEASURES, work.map(_simple, list(traces)))
+    if slow:
+        columns |= slow_measures(traces, None, workers, share(progress, 10, 100))[0]
+    return columns
 
 
-def _columns(traces: TraceSet, *, slow: bool) -> dict[str, Floats]:
-    return quick_measures(traces) | (slow_measures(traces)[0] if slow else {})
+def _named(names: Sequence[str], rows: list[tuple[float, ...]]) -> dict[str, Floats]:
+    return dict(zip(names, np.array(rows, np.float64).reshape(-1, len(names)).T, strict=True))
 
 
 def _simple(trace: Trace) -> tuple[float, ...]:
+    with np.errstate(all="ignore"):
+        return _quick_row(trace)
+
+
+def _quick_row(trace: Trace) -> tuple[float, ...]:
     valid = trace.valid
     n = np.count_nonzero(valid)
     brightness = snr = opposition = math.nan
     if n and trace.donor is not None and trace.acceptor is not None:
         donor, acceptor = trace.donor[valid], trace.acceptor[valid]
-        brightness = (donor + acceptor).mean()
+        total = donor + acceptor
+        brightness = total.mean()
         if n >= _FEWEST_FOR_NOISE:
-            snr = brightness / noise(donor + acceptor)
+            snr = brightness / noise(total)
             opposition = anticorrelation(donor, acceptor)
     blinks = len(runs(trace.mask & np.uint8(Mask.BLINK) != 0)[0])
     mean_fret = trace.fret[valid].mean() if n else math.nan

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Bools, Floats
+from .._core.signals import block_means, running_correlation
 from .._traces import Trace
 from .dimming import BLOCK, steadiest
 from .dyes import Dyes
-from .steps import Steps, block_means, median, noise
+from .steps import Steps, median, noise
 
 FEWEST_FRAMES = 5
 _SMOOTHING = 3
@@ -36,10 +37,11 @@ def quality(trace: Trace, dyes: Dyes) -> Quality:
     excited = dyes.seen & ~dyes.donor.dark
     excited[dyes.donor.end :] = False
     lit = dyes.lit
-    dark_share = 1 - lit.sum() / dyes.seen[: dyes.end].sum()
-    found = Quality(int(lit.sum()), int(excited.sum()), dark_share)
+    n_lit, n_excited = int(np.count_nonzero(lit)), int(np.count_nonzero(excited))
+    seen = np.count_nonzero(dyes.seen[: dyes.end])
+    found = Quality(n_lit, n_excited, 1 - n_lit / seen if seen else math.nan)
     frames = lit if found.lit_frames >= FEWEST_FRAMES else excited
-    if frames.sum() < FEWEST_FRAMES:
+    if np.count_nonzero(frames) < FEWEST_FRAMES:
         return found
     found = found._replace(
         lit_fret=_mean_fret(trace, frames), donor_only_fret=_mean_fret(trace, excited & ~lit)
@@ -49,32 +51,30 @@ def quality(trace: Trace, dyes: Dyes) -> Quality:
         fret = trace.fret[frames]
         return found._replace(highest_fret=_highest(fret), lit_snr=0.5 / _noise_within_dwells(fret))
     light = np.array([trace.donor, trace.acceptor]) - np.array(dyes.background)[:, None]
-    total = light[:, frames].sum(axis=0)
+    donor, acceptor = light.compress(frames, axis=1)
+    total = donor + acceptor
     brightness = total.mean()
     if not brightness > 0:
         return found
     # Unlike a ratio, this stays calm where the total is near zero.
-    excess = light[1, frames] - total * light[1, frames].mean() / brightness
+    excess = acceptor - total * acceptor.mean() / brightness
     return found._replace(
         highest_fret=found.lit_fret + _highest(excess / brightness),
         lit_brightness=brightness,
         lit_snr=brightness / noise(total),
-        lit_anticorrelation=anticorrelation(*light[:, frames]),
-        unsteadiness=steadiest(light[:, excited])[1],
+        lit_anticorrelation=anticorrelation(donor, acceptor),
+        unsteadiness=steadiest(light.compress(excited, axis=1))[1],
         afterglow=_afterglow(light, dyes.seen, dyes.donor.end) / brightness,
     )
 
 
-def anticorrelation(*channels: Floats) -> float:
+def anticorrelation(donor: Floats, acceptor: Floats) -> float:
     """Minus the correlation of two (T,) channels, in running means."""
-    if len(channels[0]) <= 2 * _SMOOTHING:
-        return math.nan
-    first, second = (np.convolve(c - c.mean(), np.ones(_SMOOTHING), "valid") for c in channels)
-    return -float(first @ second / np.sqrt((first @ first) * (second @ second)))
+    return -running_correlation(donor, acceptor) if len(donor) > 2 * _SMOOTHING else math.nan
 
 
 def _mean_fret(trace: Trace, frames: Bools) -> float:
-    if frames.sum() < FEWEST_FRAMES:
+    if np.count_nonzero(frames) < FEWEST_FRAMES:
         return math.nan
     if trace.donor is None or trace.acceptor is None:
         return float(trace.fret[frames].mean())
@@ -104,5 +104,5 @@ def _noise_within_dwells(fret: Floats) -> float:
 
 
 def _afterglow(light: Floats, seen: Bools, end: int) -> float:
-    total = light[:, end:][:, seen[end:]].sum(axis=0)
+    total = (light[0, end:] + light[1, end:])[seen[end:]]
     return float(block_means(total, BLOCK).std()) if len(total) >= 2 * BLOCK else math.nan

@@ -95,6 +95,7 @@ def rank_traces(
     rejected: Answers = (),
     *,
     dark_fret: float | None = None,
+    workers: int | None = None,
     progress: ProgressOption = None,
 ) -> Ranking:
     """Order the molecules from most to least usable. No trace is dropped or changed.
@@ -108,12 +109,12 @@ def rank_traces(
     accepted, rejected : the traces that you have judged, as positions, labels or a boolean mask.
         The order of the others learns from them.
     dark_fret : as in `trim_bleaching`.
-    progress : as in `fit`.
+    workers, progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     answers = answered(accepted, rejected, traces.labels)
     with collecting() as doubts:
-        columns = ranking_measures(traces, dark_fret=dark_fret, progress=progress)
+        columns = ranking_measures(traces, dark_fret=dark_fret, workers=workers, progress=progress)
     ranking = ranking_from(columns, traces.labels, *answers)
     ranking = replace(ranking, warnings=(*doubts, *ranking.warnings))
     for doubt in ranking.warnings:
@@ -122,7 +123,11 @@ def rank_traces(
 
 
 def ranking_measures(
-    traces: TraceSet, *, dark_fret: float | None = None, progress: ProgressOption = False
+    traces: TraceSet,
+    *,
+    dark_fret: float | None = None,
+    workers: int | None = None,
+    progress: ProgressOption = False,
 ) -> dict[str, Floats]:
     """The slow step: (N,) columns for `ranking_from`, which no crop or trimming changes.
 
@@ -130,7 +135,7 @@ def ranking_measures(
     reading of the dyes are given as warnings.
     """
     whole = TraceSet(trace.unmasked(Mask.CROPPED) for trace in traces)
-    columns, doubts = slow_measures(whole, dark_fret, progress)
+    columns, doubts = slow_measures(whole, dark_fret, workers, progress)
     for doubt in doubts:
         warn(doubt)
     columns["readable_frames"] = np.array([seen_frames(trace).sum() for trace in whole], float)

@@ -9,12 +9,14 @@ import numpy as np
 
 from .._arrays import Bools, Floats, Ints
 from .._errors import InputError
+from .._progress import ProgressOption
 from .._traces import Trace
 from .background import WINDOW, Backgrounds, Profile
 from .dyes import Dyes
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames
 from .survey import survey
+from .work import Work
 
 _SHORTEST = 5
 
@@ -37,9 +39,9 @@ class Stages(NamedTuple):
     spent: Floats
 
     @classmethod
-    def of(cls, traces: Sequence[Trace]) -> Stages:
+    def of(cls, traces: Sequence[Trace], workers: int | None, progress: ProgressOption) -> Stages:
         readings = np.full((len(cls._fields), len(traces), 3), np.nan)
-        for i, dyes in survey(traces).dyes.items():
+        for i, dyes in survey(traces, workers=workers, progress=progress).dyes.items():
             trace = traces[i]
             channels = (trace.donor, trace.acceptor, trace.acceptor_direct)
             present = np.array([channel for channel in channels if channel is not None])
@@ -67,9 +69,9 @@ def _stage_frames(dyes: Dyes) -> list[Ints]:
     ]
 
 
-def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
+def dark_readings(traces: Sequence[Trace], work: Work) -> tuple[Floats, Bools]:
     """(N, 3) what the three channels read in the dark, and (N,) if the trace itself shows it."""
-    red = red_frames(dict(enumerate(traces)))
+    red = red_frames(dict(enumerate(traces)), work)
     seen = [
         seen_frames(t) & ~red[i][0] if i in red else seen_frames(t) for i, t in enumerate(traces)
     ]
@@ -79,20 +81,21 @@ def dark_readings(traces: Sequence[Trace]) -> tuple[Floats, Bools]:
         for i, trace in enumerate(traces)
         if (channel := trace.acceptor_direct) is not None
     }
-    values, own = _floors(pairs, len(traces))
+    values, own = _floors(pairs, len(traces), work)
     if not own.any():
         raise InputError(
             "",
             remedy='`background="auto"` needs traces that go dark, and there are none. '
             "Give the numbers: `give_background`.",
         )
-    checked, shown = _floors(direct, len(traces))
+    checked, shown = _floors(direct, len(traces), work)
     return np.column_stack([values, checked[:, 0] if shown.any() else values[:, 1]]), own
 
 
-def _floors(signals: dict[int, Floats], n: int) -> tuple[Floats, Bools]:
+def _floors(signals: dict[int, Floats], n: int, work: Work) -> tuple[Floats, Bools]:
     """(N, channels) backgrounds, the set's where a trace has no signal, and (N,) if its own."""
-    profiles = {i: Profile.of(channels) for i, channels in signals.items() if channels.size}
+    some = {i: channels for i, channels in signals.items() if channels.size}
+    profiles = dict(zip(some, work.map(Profile.of, list(some.values())), strict=True))
     own = np.zeros(n, bool)
     if not profiles:
         return np.zeros((n, 1)), own

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints
-from .kernels import step_starts
+from .._core.dye_searches import step_edges
+from .._core.signals import jump_sizes
 
 _SIGMAS_PER_JUMP = 1.0484  # 1 / the median of |x - y| for two standard normal numbers
 _LEAST_NOISE = 1e-3
@@ -25,10 +26,9 @@ class Steps:
 
     @classmethod
     def of(cls, values: Floats, sigma: float | None = None) -> Steps:
-        n = len(values)
         sigma = noise(values) if sigma is None else sigma
-        starts = step_starts(values / sigma, 2 * math.log(max(n, 100)) + 2)
-        lengths = np.concatenate((starts[1:], [n])) - starts
+        edges = step_edges(values, sigma, 2 * math.log(max(len(values), 100)) + 2)
+        starts, lengths = edges[:-1], edges[1:] - edges[:-1]
         return cls(starts, lengths, np.add.reduceat(values, starts) / lengths, sigma)
 
     def frames(self, segments: Bools) -> Bools:
@@ -56,26 +56,10 @@ def median(values: Floats) -> float:
 
 def noise(values: Floats) -> float:
     """The standard deviation of the noise, from jumps between frames; always above zero."""
-    jumps = np.abs(values[1:] - values[:-1])
     # Padding and other constant stretches say nothing about the noise.
-    jumps = jumps[jumps > 0]
-    least = _LEAST_NOISE * float(np.abs(values).sum()) / max(len(values), 1) + 1e-100
+    jumps, size = jump_sizes(np.ascontiguousarray(values))
+    least = _LEAST_NOISE * size + 1e-100
     # With so few, the jumps are the steps of a signal without noise.
     if len(jumps) < min(10, len(values) / 2) or not len(jumps):
         return least
     return max(_SIGMAS_PER_JUMP * median(jumps), least)
-
-
-def block_means(values: Floats, size: int) -> Floats:
-    """(..., T) values as (..., T // size) means."""
-    blocks = values[..., : values.shape[-1] // size * size].reshape(*values.shape[:-1], -1, size)
-    means: Floats = blocks.mean(axis=-1)
-    return means
-
-
-def runs(flags: Bools) -> tuple[Ints, Ints]:
-    """Where each run of True starts, and where it stops."""
-    padded = np.zeros(len(flags) + 2, bool)
-    padded[1:-1] = flags
-    edges = (padded[1:] != padded[:-1]).nonzero()[0]
-    return edges[::2], edges[1::2]

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from .._cautions import Caution
 from .._checks import finite_number
 from .._display import count
 from .._errors import InputError
-from .._progress import Progress, ProgressOption
+from .._progress import ProgressOption
 from .._traces import Trace
 from .acceptor import Glow, Population, look_swapped
 from .background import Backgrounds, Profile, brightness, burst, fading
@@ -22,6 +22,7 @@ from .dyes import Dyes
 from .frames import finite, intensities, seen_frames
 from .laser import red_frames, red_return
 from .light import DIMMEST, by_light, by_ratio
+from .work import Work
 
 _FEWEST_FRAMES = 5
 _CLEAR_FRET = 0.3
@@ -40,45 +41,48 @@ _recent: deque[tuple[bytes, Survey]] = deque(maxlen=2)
 
 
 def survey(
-    traces: Sequence[Trace], dark_fret: float | None = None, *, progress: ProgressOption = False
+    traces: Sequence[Trace],
+    dark_fret: float | None = None,
+    *,
+    workers: int | None = None,
+    progress: ProgressOption = False,
 ) -> Survey:
     """Read the dyes. Masks of bleaching and blinks are ignored, so a reading is used again."""
     if dark_fret is not None and abs(finite_number("dark_fret", dark_fret)) > 0.5:
         raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
-    seen = {i: seen_frames(trace) for i, trace in enumerate(traces)}
-    key = _fingerprint(traces, seen, dark_fret)
-    passes = sum(2 if trace.donor is None else 3 for trace in traces)
-    with Progress(progress, passes, "Finding dark frames") as bar:
+    traces = tuple(traces)
+    with Work(traces, 3, "Finding dark frames", workers, progress) as work:
+        seen = dict(enumerate(work.map(seen_frames, traces, counts=False)))
+        prints = work.map(lambda i: _fingerprint(traces[i], seen[i]), list(seen), counts=False)
+        key = hashlib.sha256(b"".join([repr(dark_fret).encode(), *prints])).digest()
         found = dict(_recent.copy()).get(key)
         if found is None:
-            found = _Reading(traces, seen, bar).finish(dark_fret)
+            found = _Reading(traces, seen, work).finish(dark_fret)
             _recent.append((key, found))
     return found
 
 
-def _fingerprint(traces: Sequence[Trace], seen: dict[int, Bools], dark_fret: float | None) -> bytes:
-    digest = hashlib.sha1(repr(dark_fret).encode(), usedforsecurity=False)
-    for i, trace in enumerate(traces):
-        signal = (trace.fret,) if trace.donor is None else (trace.donor, trace.acceptor)
-        arrays = [array for array in (seen[i], *signal, trace.acceptor_direct) if array is not None]
-        digest.update(f"{len(trace)} {len(arrays)}".encode())
-        for array in arrays:
-            digest.update(array.tobytes())
+def _fingerprint(trace: Trace, seen: Bools) -> bytes:
+    signal = (trace.fret,) if trace.donor is None else (trace.donor, trace.acceptor)
+    arrays = [array for array in (seen, *signal, trace.acceptor_direct) if array is not None]
+    digest = hashlib.sha1(bytes([len(arrays)]), usedforsecurity=False)
+    for array in arrays:
+        digest.update(np.ascontiguousarray(array).data)
     return digest.digest()
 
 
 class _Reading:
     """What is known so far, by the position of the trace. Donors come first: FRET needs one."""
 
-    def __init__(self, traces: Sequence[Trace], seen: dict[int, Bools], bar: Progress) -> None:
-        self.traces, self.bar = traces, bar
+    def __init__(self, traces: Sequence[Trace], seen: dict[int, Bools], work: Work) -> None:
+        self.traces, self.work = traces, work
         self.notes: list[str] = []
         self.doubts: list[str] = []
         self.dyes: dict[int, Dyes] = {}
         self.glows: dict[int, Glow] = {}
         self.lights: dict[int, Floats] = {}
         self.burst = 0.0
-        self.red = red_frames({i: t for i, t in enumerate(traces) if t.donor is not None})
+        self.red = red_frames({i: t for i, t in enumerate(traces) if t.donor is not None}, work)
         seen = seen | {i: seen[i] & ~red for i, (red, _) in self.red.items()}
         self.seen = {i: s for i, s in seen.items() if np.count_nonzero(s) >= _FEWEST_FRAMES}
         if short := len(traces) - len(self.seen):
@@ -101,50 +105,62 @@ class _Reading:
             self.doubts.append(Caution(cause, "If so, give `columns` in the other order."))
         return Survey(dict(sorted(self.dyes.items())), self.notes, self.doubts)
 
-    def _add(self, index: int, donor: Darkness, *light: Any) -> None:
+    def _dyes(self, index: int, donor: Darkness, *light: Any) -> Dyes:
         seen = self.seen[index]
         never = np.zeros(len(seen), bool)
         red = self.red[index].frames if index in self.red else never
-        self.dyes[index] = Dyes(seen, red, donor.spread(seen), Darkness(never, len(seen)), *light)
+        return Dyes(seen, red, donor.spread(seen), Darkness(never, len(seen)), *light)
 
     def _donors_by_light(self, chosen: list[int]) -> None:
         """A dark donor takes both channels down to the background."""
         if not chosen:
             return
-        signals = [intensities(self.traces[i], self.seen[i]) for i in chosen]
-        profiles = list(map(Profile.of, self.bar.counting(signals)))
+        signals = self.work.map(
+            lambda i: intensities(self.traces[i], self.seen[i]), chosen, counts=False
+        )
+        profiles = self.work.map(Profile.of, signals)
         found = Backgrounds.of(profiles)
         self.burst = burst(profiles)
         self._report_background(found)
         if (fade := fading(signals, profiles, found)).size:
             for signal in signals:
                 signal -= fade[:, : signal.shape[1]]
-            profiles = list(map(Profile.of, signals))
+            profiles = self.work.map(Profile.of, signals, counts=False)
             found = Backgrounds.of(profiles, expected=found.believed)
             self.notes.append(f"the background fades by about {fade[:, 0].sum():.3g}")
-        for n, i in enumerate(self.bar.counting(chosen)):
+
+        def read(n: int) -> tuple[Dyes, Glow | None]:
             channels, profile, floor = signals[n], profiles[n], found.values[n]
             total = channels[0] + channels[1]
             donor, height, sigma = by_light(total, profile, found, n, burst=self.burst)
             if not self.burst:
                 donor = donor._replace(end=min(donor.end, red_return(channels, floor, donor.dark)))
             green, red = floor + fade[:, profile.since] if fade.size else floor
-            self._add(i, donor, (green, red), height * (donor.end > 0), sigma)
+            dyes = self._dyes(chosen[n], donor, (green, red), height * (donor.end > 0), sigma)
             lit = (~donor.dark[: donor.end]).nonzero()[0]
-            if height and len(lit):
-                # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
-                levels = profile.steps.levels.repeat(profile.steps.lengths)[lit] - floor.sum()
-                levels = np.maximum(levels, DIMMEST * height)
-                excess = ((total[lit] - floor.sum()) / levels - 1).clip(-1, 1)
-                channels -= floor[:, None]
-                self.lights[i], self.glows[i] = channels, Glow.of(channels[1, lit] / levels, excess)
+            if not (height and len(lit)):
+                return dyes, None
+            # Dividing by the total's level, not by each noisy total, keeps the mean unbiased.
+            levels = profile.steps.levels.repeat(profile.steps.lengths)[lit] - floor.sum()
+            levels = np.maximum(levels, DIMMEST * height)
+            excess = ((total[lit] - floor.sum()) / levels - 1).clip(-1, 1)
+            channels -= floor[:, None]
+            return dyes, Glow.of(channels[1][lit] / levels, excess)
+
+        for n, (dyes, glow) in enumerate(self.work.map(read, range(len(chosen)))):
+            self.dyes[chosen[n]] = dyes
+            if glow:
+                self.lights[chosen[n]], self.glows[chosen[n]] = signals[n], glow
 
     def _donors_by_ratio(self, chosen: list[int]) -> None:
-        for i in self.bar.counting(chosen):
+        def read(i: int) -> tuple[Dyes, Glow] | None:
             fret = self.traces[i].fret[self.seen[i]]
-            if (donor := by_ratio(fret)) is not None:
-                self._add(i, donor)
-                self.glows[i] = Glow.of(fret[: donor.end])
+            donor = by_ratio(fret)
+            return donor and (self._dyes(i, donor), Glow.of(fret[: donor.end]))
+
+        for i, found in zip(chosen, self.work.map(read, chosen), strict=True):
+            if found:
+                self.dyes[i], self.glows[i] = found
         judged = sum(i in self.dyes for i in chosen)
         if other := len(chosen) - judged:
             self.notes.append(f"{count(other, 'trace')} left alone: the values are not FRET ratios")
@@ -161,18 +177,23 @@ class _Reading:
                 frames = self.seen[i] & finite(channel)
                 if 2 * frames.sum() > self.seen[i].sum():
                     direct[i] = frames, channel[frames]
-        profiles = [Profile.of(values[None]) for _, values in direct.values()]
+        signals = [values[None] for _, values in direct.values()]
+        profiles = self.work.map(Profile.of, signals, counts=False)
         if 10 * sum(brightness(profile.steps, 0) > 0 for profile in profiles) <= len(profiles):
             return set()  # If the column is there, the laser was off.
         found = Backgrounds.of(profiles)
-        for n, (i, (frames, values)) in enumerate(self.bar.counting(direct.items())):
+
+        def read(n: int, i: int) -> Dyes:
+            frames, values = direct[i]
             # An acceptor that clearly receives FRET is lit, whatever its own laser shows.
             odds = np.ones(len(frames))
             if glow := self.glows.get(i):
                 receives = glow.values > _CLEAR_FRET + 2 * glow.noise[0]
                 odds[self._excited(i)] = np.where(receives, 1e-12, 1)
             acceptor = by_light(values, profiles[n], found, n, odds[frames])[0]
-            self.dyes[i] = self.dyes[i]._replace(acceptor=acceptor.spread(frames))
+            return self.dyes[i]._replace(acceptor=acceptor.spread(frames))
+
+        self._revise(read, direct)
         return set(direct)
 
     def _acceptors_by_fret(self, chosen: list[int], dark_fret: float | None) -> None:
@@ -187,23 +208,34 @@ class _Reading:
             self.dyes[i].donor.end < len(self.seen[i]) for i in chosen if self.glows[i].alive
         )
         population = Population.of(glows, dark_fret, lost)
-        for n, i in enumerate(self.bar.counting(chosen)):
+
+        def read(n: int, i: int) -> Dyes:
             # Long after the donor has gone, a dead acceptor says nothing about the time before.
             checks = self.red[i].checks if i in self.red else {}
             checks = {t: ok for t, ok in checks.items() if ok or t <= self.dyes[i].donor.end}
             found = population.read(
                 n, self.glows[i], self._excited(i), checks, visiting=self.burst > 0
             )
-            self.dyes[i] = self.dyes[i]._replace(acceptor=found)
+            return self.dyes[i]._replace(acceptor=found)
+
+        self._revise(read, chosen)
         self._report_levels(population)
 
     def _dimming(self) -> None:
-        if self.burst:  # Each burst is another molecule, with a brightness of its own.
-            return
-        for i, light in self.lights.items():
+        def read(_: int, i: int) -> Dyes:
             lit = self.dyes[i].lit
-            if found := dimming(light[:, lit[self.seen[i]]]):
-                self.dyes[i] = self.dyes[i]._replace(dim=found.spread(lit))
+            found = dimming(self.lights[i].compress(lit[self.seen[i]], axis=1))
+            return self.dyes[i]._replace(dim=found and found.spread(lit))
+
+        if not self.burst:  # Each burst is another molecule, with a brightness of its own.
+            self._revise(read, self.lights, counts=False)
+
+    def _revise(
+        self, read: Callable[[int, int], Dyes], chosen: Collection[int], *, counts: bool = True
+    ) -> None:
+        """`read` is given a trace's place among the `chosen`, and its position in the set."""
+        found = self.work.map(lambda pair: read(*pair), list(enumerate(chosen)), counts=counts)
+        self.dyes.update(zip(chosen, found, strict=True))
 
     def _report_levels(self, population: Population) -> None:
         taken = f"dark acceptor was taken to read FRET {population.level:.2f}"

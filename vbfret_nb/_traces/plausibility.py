@@ -68,11 +68,11 @@ def _channels(trace: Trace) -> list[Floats]:
 def is_staircase(values: Floats) -> bool:
     """Whether `values` (T,) hold several levels without noise. Zeros may be padding or darkness."""
     stays = np.count_nonzero((values[1:] == values[:-1]) & (values[1:] != 0))
-    if stays < 5:
+    if stays < 5 or stays <= 0.6 * np.count_nonzero(np.isfinite(values) & (values != 0)):
         return False
     known = np.trim_zeros(values[np.isfinite(values)], "b")
     levels, counts = np.unique(known, return_counts=True)
-    if len(levels) < 2 or stays <= 0.6 * np.count_nonzero(known):
+    if len(levels) < 2:
         return False
     # A measurement that was clipped or padded repeats one value, and has noise elsewhere.
     others = known[known != levels[counts.argmax()]]

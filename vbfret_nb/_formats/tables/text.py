@@ -77,7 +77,7 @@ def parse_lines(lines: list[str], separator: str | None, into: Reading) -> Table
     body = lines[extent.start : extent.stop]
     rows = (split(line, separator) for line in body if "." in line or "," in line)
     decimal = into.options.decimal or decimal_mark(rows, _USUAL_DECIMAL.get(separator or ""))
-    if (table := read_grid(body, above, separator, decimal, extent)) is not None:
+    if (table := read_grid(body, above, separator, decimal, extent, into.budget)) is not None:
         table = replace(table, lines=range(extent.start + 1, extent.stop + 1))
     elif len(found := sections(lines, separator)) > 1:
         return found

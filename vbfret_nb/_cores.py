@@ -4,7 +4,7 @@ import math
 import os
 from pathlib import Path
 
-from .._errors import InputError
+from ._errors import InputError
 
 
 def usable_cores() -> int:
