@@ -4,12 +4,12 @@ import platform
 
 import numba
 
-from tests.benchmarks import quality, scaling, speed, speed_of_kernel
+from tests.benchmarks import quality, scaling, speed, speed_of_kernel, whole_job
 from vbfret_nb._cores import usable_cores
 
 print(
     f"{platform.machine()}, {usable_cores()} usable cores, "
     f"Python {platform.python_version()}, numba {numba.__version__}"
 )
-for benchmark in (speed, speed_of_kernel, quality, scaling):
+for benchmark in (whole_job, speed, speed_of_kernel, quality, scaling):
     benchmark.main()
