@@ -9,8 +9,8 @@ import numpy as np
 import vbfret_nb as vb
 from tests.benchmarks.common import run_parts, timed
 from tests.inference.oracle import simulated
-from vbfret_nb._core.iterate import iterate
-from vbfret_nb._core.lanes import as_8_floats, on_stack
+from vbfret_nb._core.iterate import LANES, iterate
+from vbfret_nb._core.lanes import as_run_floats, on_stack
 from vbfret_nb._inference.hmm.batches import Batch
 from vbfret_nb._inference.hmm.prior import prior_vector
 from vbfret_nb._inference.hmm.runs import Runs, _aligned
@@ -22,8 +22,8 @@ X86_ARITHMETIC = re.compile(r"\tv?(?:fn?m(?:add|sub)\d*|mul|add|sub|max|div)([ps
 
 @numba.njit
 def multiply_adds(memory, rounds):
-    """Independent chains of 8-lane fused multiply-adds, all in registers."""
-    vectors = as_8_floats(memory)
+    """Independent chains of full-width fused multiply-adds, all in registers."""
+    vectors = as_run_floats(memory)
     chains, factor = on_stack(vectors[0], CHAINS), vectors[CHAINS]
     for chain in range(CHAINS):
         chains[chain] = vectors[chain]
@@ -41,9 +41,9 @@ def operations(k):
 
 def limit():
     """One core, for each frame, iteration and restart"""
-    memory = _aligned(8 * CHAINS)
+    memory = _aligned(LANES * CHAINS)
     peak = CHAINS * 10**7 / timed(lambda: multiply_adds(memory, 10**7), repeats=5)[0]
-    print(f"this CPU: {peak / 1e9:.1f} vector multiply-adds per ns")
+    print(f"this CPU: {peak / 1e9:.1f} multiply-adds of {LANES} lanes per ns")
     values = simulated(1, 330, (0.25, 0.5, 0.75), sigma=0.1)[0][0].fret
     for k in range(2, 6):
         starts = varied_starts(Profile.of([values]), k, 800, seed=0)
@@ -53,7 +53,7 @@ def limit():
             runs.advance(Batch.of([values]), 40, -np.inf, exact=False, accelerate=False)
 
         seconds = timed(sweep, repeats=5)[0] / (800 * 40 * len(values))
-        share = operations(k) / (8 * seconds) / peak
+        share = operations(k) / (LANES * seconds) / peak
         print(f"K = {k}: {seconds * 1e9:.1f} ns with the M step; {share:.0%} of that rate")
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._errors import InputError
+from .._health import compiling_in_background
 from .._notebooks import Starter, find_starter, preferred_kernel, write_starter
 
 
@@ -71,6 +72,7 @@ def _options(args: argparse.Namespace) -> list[str]:
     return options
 
 
+@compiling_in_background()
 def _serve(starter: Starter, options: list[str]) -> None:
     from jupyterlab.labapp import LabApp
 

@@ -1,14 +1,16 @@
 """How every kernel is compiled.
 
-What numba does not promise to keep is used only here, and only for speed or for a nicer wait. If
-it goes, the kernels are compiled without it.
+What numba does not promise to keep is used only here, and only for speed, a nicer wait or a
+safer cache. If it goes, the kernels are compiled without it.
 """
 
 import inspect
 import re
+import secrets
 import zlib
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar, cast
 
@@ -67,6 +69,16 @@ def is_disabled() -> bool:
     return bool(getattr(numba.config, "DISABLE_JIT", False))
 
 
+def has_wide_vectors() -> bool:
+    """Whether the code is compiled for AVX-512, whose registers hold 16 of float32."""
+    with suppress(Exception):
+        from numba.core.registry import cpu_target
+
+        # The cache keeps code apart by this very description.
+        return "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+    return False
+
+
 def _refuse(*_: object, **__: object) -> NoReturn:
     raise VbfretError(
         "NUMBA_DISABLE_JIT turns numba's compiler off, and vbfret_nb cannot work without it.",
@@ -96,6 +108,13 @@ def _explain_failures(compiled: Any) -> None:
             ) from error
 
     compiled.compile = explained
+
+
+def _name_entries_apart(compiled: Any) -> None:
+    """Two processes that compile at once would both take number 1, each for its own code."""
+    files = attrgetter("_cache._cache_file")(compiled)
+    numbered = attrgetter("_data_name")(files)
+    vars(files)["_data_name"] = lambda _: numbered(secrets.randbits(40))
 
 
 def _jit(function: _Function, hints: dict[str, bool], **options: Any) -> _Function:
@@ -137,6 +156,8 @@ def _compile(function: _Function, hints: dict[str, bool]) -> _Function:
         adopt(source, function.__qualname__, Path(folder))
     with suppress(AttributeError):
         _explain_failures(compiled)
+    with suppress(AttributeError, TypeError):
+        _name_entries_apart(compiled)
     return compiled
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, Ints
 from .compiler import allocation_free_kernel, pasted
-from .lanes import as_8_doubles
+from .lanes import RUN_LANES, as_run_doubles
 from .sweep import finish_statistics, sweep
 from .update import likelihood_update, variational_update
 
@@ -28,7 +28,7 @@ RUNNING, CONVERGED, DROPPED = 0.0, 1.0, 2.0
 _STATISTICS, _PRIOR, _MODEL, _SUMS, _LANE = range(5)
 TABLES = 5
 _ORIGIN, _LAST, _SCORE, _DIVERGENCE = range(4)
-LANES = 8
+LANES = RUN_LANES
 
 # Momentum may shrink a count to this share of its plain update, and no further.
 _SMALLEST_SHARE = 0.3
@@ -97,9 +97,9 @@ def _score_lanes(
     k: int, length: int, tables: Floats, data: Floats, history: Floats, bayesian: bool, exact: bool
 ) -> None:
     """One M step and one E step in every lane."""
-    statistics, prior = as_8_doubles(tables[_STATISTICS]), as_8_doubles(tables[_PRIOR])
-    model, sums = as_8_doubles(tables[_MODEL]), as_8_doubles(tables[_SUMS])
-    lane = as_8_doubles(tables[_LANE])
+    statistics, prior = as_run_doubles(tables[_STATISTICS]), as_run_doubles(tables[_PRIOR])
+    model, sums = as_run_doubles(tables[_MODEL]), as_run_doubles(tables[_SUMS])
+    lane = as_run_doubles(tables[_LANE])
     origin, last = lane[_ORIGIN], lane[_LAST]
     lane[_DIVERGENCE] = origin * 0.0
     for row in range(k * (k + 4)):
@@ -144,12 +144,12 @@ def iterate(
     priors, tolerances : (N, size) and (N,), for each trace.
     states, ledger : (R, 3, size) and (R, LEDGER_COLUMNS), updated in place.
     bayesian : variational Bayes, or else maximum likelihood.
-    exact : float64 in four lanes, or else float32 in eight.
+    exact : float64 in half of the lanes, or else float32 in all.
     accelerate : add Nesterov momentum, and drop it whenever the score would fall.
     budget : return after sweeping about this many frames.
     slots : (2, LANES), -1 at first: each lane's run and trace. Keep it between calls.
-    tables, doubles, floats, history : aligned scratch: (TABLES, size, LANES); one zeroed
-        block seen as (longest, 4) and as (longest, 8); and 8 K (longest + 1) numbers.
+    tables, doubles, floats, history : aligned scratch: (TABLES, size, LANES); one zeroed block
+        seen as (longest, LANES / 2) and as (longest, LANES); and LANES K (longest + 1) numbers.
 
     Returns
     -------
@@ -161,7 +161,7 @@ def iterate(
             waiting = slots[0, lane] + 1
     while budget > 0:
         length = int64(0)
-        for lane in range(4 if exact else LANES):
+        for lane in range(LANES // 2 if exact else LANES):
             run = slots[0, lane]
             while run < 0 or (
                 run < len(ledger)

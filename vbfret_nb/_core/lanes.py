@@ -14,6 +14,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from .compiler import has_wide_vectors
+
 Vector: TypeAlias = Any
 Vectors: TypeAlias = Any
 """A pointer to vectors, indexed like an array."""
@@ -253,6 +255,12 @@ def _pointer_to(kind: LanesType) -> Any:
 as_8_floats = _pointer_to(LanesType(32, 8))
 as_4_doubles = _pointer_to(LanesType(64, 4))
 as_8_doubles = _pointer_to(LanesType(64, 8))
+
+RUN_LANES = 16 if has_wide_vectors() else 8
+"""How many runs of a fit go side by side. Their arrays are aligned to 8 bytes for each lane."""
+as_run_floats = _pointer_to(LanesType(32, RUN_LANES))
+as_run_doubles = _pointer_to(LanesType(64, RUN_LANES))
+as_half_run_doubles = _pointer_to(LanesType(64, RUN_LANES // 2))
 
 
 def _on_stack(_: Any, like: LanesType, length: Any) -> Any:

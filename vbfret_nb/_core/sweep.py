@@ -16,8 +16,8 @@ from .compiler import inlined, pasted, routine
 from .lanes import (
     Vector,
     Vectors,
-    as_4_doubles,
-    as_8_floats,
+    as_half_run_doubles,
+    as_run_floats,
     ceil,
     converted,
     exp2,
@@ -207,16 +207,16 @@ def sweep(
     sums: Vectors,
     exact: bool,
 ) -> Vector:
-    """Four lanes of float64 if `exact`; else eight of float32, unrolled for the usual K.
+    """Half of the lanes in float64 if `exact`; else all in float32, unrolled for the usual K.
 
     `data` has `length` vectors, NaN where a frame is masked or past its lane's `last`.
     `history` is scratch for 2 K (length + 1) vectors. Returns the log normaliser.
     """
     if exact:
-        doubles = as_4_doubles(data)
+        doubles = as_half_run_doubles(data)
         end = converted(last, doubles[0])
-        return _sweep(k, length, doubles, end, model, as_4_doubles(history), sums, _FLOOR_64)
-    floats, scratch = as_8_floats(data), as_8_floats(history)
+        return _sweep(k, length, doubles, end, model, as_half_run_doubles(history), sums, _FLOOR_64)
+    floats, scratch = as_run_floats(data), as_run_floats(history)
     arguments = (length, floats, converted(last, floats[0]), model, scratch, sums, _FLOOR_32)
     # The casts hide the literals from numba, which would compile every copy from scratch.
     if k == 2:

@@ -5,6 +5,7 @@ from functools import partial
 
 from .._errors import VbfretError
 from . import compiled, jupyter, packages
+from .background import compiling_in_background as compiling_in_background
 from .finding import Finding, fault
 
 

@@ -63,7 +63,7 @@ def trial(*, warm: bool) -> Iterator[Finding]:
     start = time.monotonic()
     try:
         with watch, collecting():
-            found = _fit_in_every_way()
+            found = fit_in_every_way()
     except _NotCached:
         text = "not run: some code is not yet compiled, so a first fit will wait for it"
         yield note("trial fits", text, "vbfret-nb doctor --warm")
@@ -77,11 +77,18 @@ def trial(*, warm: bool) -> Iterator[Finding]:
         yield fault("trial fits", f"simulated levels were missed by {error:.2f}", remedy)
 
 
-def _fit_in_every_way() -> list[Any]:
+def fit_in_every_way() -> list[Any]:
     """Call every kernel on simulated traces, and return the levels that each method finds."""
+    import numpy as np
+
+    from .._core.numbers import read_rows
+
+    # In the order in which a user needs them.
+    read_rows(np.frombuffer(b"1\n", np.uint8), -1, np.empty((1, 1)))
     raw = vb.simulate.continuous(_LEVELS, [[0, 1], [1, 0]], n_traces=4, frames=300).traces
-    traces = vb.mask_blinks(vb.trim_bleaching(raw))
+    traces = vb.mask_blinks(vb.trim_bleaching(raw, progress=False), progress=False)
     fit = vb.fit(traces, states=2, progress=False)[0]
+    vb.measure(traces, progress=False)
     weights = fit.state_probabilities
     return [
         fit.levels,

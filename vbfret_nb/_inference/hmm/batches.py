@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Floats, Ints
-from ..._core.iterate import LANES
 from ..._progress import Progress
 from ..scheduler import Scheduler
 
@@ -18,6 +17,8 @@ _Result = TypeVar("_Result")
 
 # Late in a search each trace has a run or two left, so it takes several traces to fill the lanes.
 _FEWEST_TRACES = 8
+# The same on every processor, since the batches decide the order of a whole set's sums.
+_FEWEST_RUNS = 8
 _PACKED_FRAMES, _PACKED_TRACES = 100_000, 2048
 
 
@@ -51,7 +52,7 @@ def batches_by_length(
 ) -> list[list[int]]:
     """Positions in `lengths`, longest first, in groups of about `work` frames times runs.
 
-    The lengths in a group stay within `ratio` of each other, if that leaves no lane empty.
+    The lengths in a group stay within `ratio` of each other, if it has runs enough for the lanes.
     """
     batches: list[list[int]] = []
     frames = 0
@@ -60,7 +61,7 @@ def batches_by_length(
         runs = runs_each * len(last)
         is_full = (frames * runs_each >= work and len(last) >= _FEWEST_TRACES) or runs >= most_runs
         is_unlike = lengths[last[0]] > ratio * lengths[index] + 20
-        if not batches or (runs >= LANES and (is_full or is_unlike)):
+        if not batches or (runs >= _FEWEST_RUNS and (is_full or is_unlike)):
             batches.append([])
             frames = 0
         batches[-1].append(index)

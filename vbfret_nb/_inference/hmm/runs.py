@@ -127,7 +127,7 @@ class Runs:
     ) -> None:
         """Iterate until each run gains less than its trace's `tolerance`, or `limit` times."""
         k, n, longest = self.k, self.n_traces, int(batch.lengths.max())
-        data = _aligned(4 * longest)
+        data = _aligned(kernel.LANES // 2 * longest)
         tables = _aligned(kernel.TABLES * layout.size(k) * kernel.LANES)
         # Lanes that never get a run still compute: ones keep them clear of slow NaNs and denormals.
         tables[:] = 1.0
@@ -147,9 +147,9 @@ class Runs:
             _CALL_BUDGET // (k * k + 4),
             np.full((2, kernel.LANES), -1, np.int64),
             tables.reshape(kernel.TABLES, -1, kernel.LANES),
-            data.reshape(-1, 4),
-            data.view(np.float32).reshape(-1, 8),
-            _aligned(8 * k * (longest + 1), zeroed=False),
+            data.reshape(-1, kernel.LANES // 2),
+            data.view(np.float32).reshape(-1, kernel.LANES),
+            _aligned(kernel.LANES * k * (longest + 1), zeroed=False),
         )
         checkpoint()
         while not kernel.iterate(*arguments):
@@ -169,6 +169,6 @@ def best_runs(parts: Sequence[Runs]) -> Runs:
 
 
 def _aligned(length: int, zeroed: bool = True) -> Floats:
-    block = np.zeros(length + 8) if zeroed else np.empty(length + 8)
-    skip = -block.__array_interface__["data"][0] % 64 // 8
+    block = np.zeros(length + kernel.LANES) if zeroed else np.empty(length + kernel.LANES)
+    skip = -block.__array_interface__["data"][0] % (8 * kernel.LANES) // 8
     return block[skip : skip + length]
