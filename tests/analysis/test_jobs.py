@@ -114,6 +114,18 @@ def test_preparing_shows_progress_and_can_be_cancelled_midway(monkeypatch):
     assert analysis.preparation == {}
 
 
+def test_a_report_shows_progress_and_can_be_cancelled_midway(fitted, tmp_path, monkeypatch):
+    monkeypatch.setattr("vbfret_nb._progress._CALLBACK_INTERVAL", 0)
+    monkeypatch.setattr("vbfret_nb._analysis.jobs._REPORT_INTERVAL", 0)
+    jobs = fitted._parts.jobs
+    fitted.subscribe(lambda _: jobs.last.fraction > 0 and jobs.last.cancel())
+    job = fitted.start("report", tmp_path / "report.html")
+    with pytest.raises(vb.VbfretError, match="cancelled"):
+        job.wait(PATIENCE)
+    assert 0 < job.fraction < 1
+    assert not (tmp_path / "report.html").exists()
+
+
 def test_a_job_runs_the_method_of_a_subclass(traces):
     class Tagging(vb.Analysis):
         def fit(self, **settings):

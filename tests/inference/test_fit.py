@@ -91,13 +91,13 @@ def test_degenerate_traces_get_a_result_or_a_reason():
     assert len(vb.fit(vb.TraceSet([])).to_frame()) == 0
 
 
-def test_wild_ratios_get_no_state_of_their_own():
+def test_ratios_out_of_range_get_no_state_of_their_own():
     fret = simulated(1, 400, (0.3, 0.7))[0][0].fret
     donor, acceptor = 100 * (1 - fret), 100 * fret
     donor[[50, 200]], acceptor[[50, 200]] = [-4.999, 7.0], [5.0, -6.99999]
     fit = vb.fit(vb.TraceSet.from_intensities([donor], [acceptor]))[0]
     assert fit.means == pytest.approx([0.3, 0.7], abs=0.02)
-    assert fit.notes == ("2 wild ratios left out.",)
+    assert fit.notes == ("2 frames left out, where FRET is out of range.",)
 
 
 def test_a_million_frames():

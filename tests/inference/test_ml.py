@@ -37,7 +37,7 @@ def test_a_collapsing_variance_is_held_and_reported():
     values = np.append(np.random.default_rng(0).normal(0.3, 0.03, 100), 0.9)
     fit = vb.fit_ml(vb.TraceSet.from_fret(values), states=2, min_sigma=0.004)[0]
     assert fit.sigmas[1] == pytest.approx(0.004)
-    assert "collapsed" in fit.notes[0]
+    assert "shrank to the least allowed" in fit.notes[0]
 
 
 def test_degenerate_traces_stay_finite():

@@ -1,4 +1,5 @@
 import warnings
+from itertools import groupby
 
 import numpy as np
 import pytest
@@ -296,4 +297,5 @@ def test_progress_counts_the_whole_search(step, kind, monkeypatch):
     calls = []
     assert step(traces, progress=lambda *call: calls.append(call)) == step(traces)
     total = calls[0][1]
-    assert [done for done, _ in calls] == [*range(total + 1), total]
+    # Between steps it is also called with the same count, so that it can cancel.
+    assert [done for done, _ in groupby(done for done, _ in calls)] == [*range(total + 1)]

@@ -1,12 +1,13 @@
 """The compiled searches, against trying every possibility."""
 
-from itertools import product
+from itertools import groupby, product
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from vbfret_nb._core import signals
 from vbfret_nb._core.dye_searches import posterior
 from vbfret_nb._prepare.steps import Steps, noise
 
@@ -46,3 +47,26 @@ def test_the_chances_of_a_dye_sum_over_all_paths(seed):
     weights *= seen[np.arange(4), paths].prod(1)
     chances = [np.bincount(frame, weights / weights.sum()) for frame in condition[paths].T]
     assert np.allclose(posterior(rows, table, odds, start, moves, entry), chances)
+
+
+@given(st.lists(st.booleans(), max_size=12))
+def test_runs_are_the_groups_of_true(flags):
+    groups = (list(run) for on, run in groupby(range(len(flags)), flags.__getitem__) if on)
+    found = zip(*signals.runs(np.array(flags, bool)), strict=True)
+    assert list(found) == [(run[0], run[-1] + 1) for run in groups]
+
+
+@given(seeds, st.integers(7, 60))
+def test_single_passes_agree_with_numpy(seed, n):
+    first, second = np.random.default_rng(seed).normal(5, 2, (2, n)).round()
+    sizes, mean = signals.jump_sizes(first)
+    assert np.array_equal(sizes, np.abs(np.diff(first))[np.diff(first) != 0])
+    assert mean == pytest.approx(np.abs(first).mean())
+    assert np.allclose(signals.block_means(first, 4), first[: n // 4 * 4].reshape(-1, 4).mean(1))
+    factors = np.array([0.5, 1, 2])
+    totals = factors[:, None] * first + second
+    spreads = signals.relative_spreads(first, second, factors)
+    assert np.allclose(spreads, totals.std(axis=1) / totals.mean(axis=1))
+    a, b = (np.convolve(x - x.mean(), np.ones(3), "valid") for x in (first, second))
+    cosine = a @ b / np.linalg.norm(a) / np.linalg.norm(b)
+    assert signals.running_correlation(first, second) == pytest.approx(cosine)

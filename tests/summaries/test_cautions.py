@@ -113,7 +113,7 @@ def test_values_off_the_scale_name_their_traces():
 def test_the_summary_of_fits_names_their_traces():
     fits = vb.fit(fitted_values(lambda values: values * np.nan), states=[1, 2], restarts=2)
     assert about(fit_lines(fits), "not fitted").traces == ODD
-    assert set(about(fit_lines(fits), "largest K").traces) == set(range(30)) - set(ODD)
+    assert set(about(fit_lines(fits), "most states").traces) == set(range(30)) - set(ODD)
     assert about(fit_lines(fits[3:6]), "not fitted").traces == (0, 1)
 
 

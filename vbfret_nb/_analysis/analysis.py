@@ -62,7 +62,7 @@ Range = tuple[float, float]
 _NAMES = {kind.call: name for name, kind in KINDS.items()}
 _LONG_CALLS = (
     *(*_NAMES, "transitions", "dwells", "result", "prepare", "reject_outside", "rank_traces"),
-    *("select_transitions", "selection_rate", "save", "tables", "export", "to_script"),
+    *("select_transitions", "selection_rate", "save", "tables", "export", "report", "to_script"),
 )
 _OF_KEPT = "Of the kept traces, which are never cleaned of blur."
 _OF_KINETICS = "Of the kinetic model, which is fitted first if there is none."
@@ -632,7 +632,11 @@ class Analysis(Summarised):
         if name not in _LONG_CALLS:
             raise InputError(f"start runs one of {', '.join(_LONG_CALLS)}; not {name!r}.")
         # Files are never abandoned for a later call, nor is a summary of other fits.
-        purpose = object() if name in ("save", "export", "result") else (name, options.get("of"))
+        purpose = (
+            object()
+            if name in ("save", "export", "report", "result")
+            else (name, options.get("of"))
+        )
         call = methodcaller(name, *args, **options)
         return self._parts.jobs.start(name, purpose, partial(call, self))
 

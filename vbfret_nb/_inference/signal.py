@@ -29,7 +29,7 @@ class Signal(NamedTuple):
 
 
 def signal_of(trace: Trace, limits: tuple[float, float] | None) -> Signal:
-    """The trace without its masked frames and its wild ratios."""
+    """The trace without its masked frames and the values outside the `limits`."""
     usable = trace.mask == 0
     n_usable = int(np.count_nonzero(usable))
     n_outliers = outside = 0

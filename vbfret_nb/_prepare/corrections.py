@@ -61,7 +61,7 @@ def correct(
         )
     raw = list(map(_uncorrected, traces))
     corrections, remarks = resolve(raw, _NEUTRAL | options, workers, share(progress, 0, 90))
-    with Work(raw, 1, "Correcting", workers, share(progress, 90, 100)) as work:
+    with Work(raw, "Correcting", workers, share(progress, 90, 100)) as work:
         corrected = work.map(lambda i: _corrected(raw[i], corrections[i], options), range(len(raw)))
     said = [
         remarks.get(name) or f"{name} {_shown(options[name])}"

@@ -56,7 +56,7 @@ def resolve(
     """Each trace's correction, and a remark on each option that was estimated."""
     remarks = {}
     if options["background"] == AUTO:
-        with Work(traces, 1, "Finding the background", workers, share(progress, 0, 25)) as work:
+        with Work(traces, "Finding the background", workers, share(progress, 0, 25)) as work:
             offsets, own = dark_readings(traces, work)
         donor, acceptor, _ = np.median(offsets, axis=0)
         remarks["background"] = (

@@ -64,7 +64,7 @@ def trim_bleaching(
         red = {i: dyes.red for i, dyes in found.dyes.items() if dyes.red.any()}
     else:
         red = {}
-        work = Work(traces, 1, "Finding dark frames", workers, progress)
+        work = Work(traces, "Finding dark frames", workers, progress)
         ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth, work)
     trimmed = []
     for i, (trace, end) in enumerate(zip(traces, ends, strict=True)):

@@ -160,14 +160,14 @@ def slow_measures(
         with np.errstate(all="ignore"):
             return *bleaching(traces[i], dyes), dyes.doubt, *quality(traces[i], dyes)
 
-    with Work(traces, 1, "Measuring", workers, share(progress, 70, 100)) as work:
+    with Work(traces, "Measuring", workers, share(progress, 70, 100)) as work:
         return _named(SLOW_MEASURES, work.map(row, range(len(traces)))), found.doubts
 
 
 def _columns(
     traces: TraceSet, workers: int | None, progress: ProgressOption, *, slow: bool
 ) -> dict[str, Floats]:
-    with Work(traces, 1, "Measuring", workers, share(progress, 0, 10)) as work:
+    with Work(traces, "Measuring", workers, share(progress, 0, 10)) as work:
         columns = _named(QUICK_MEASURES, work.map(_simple, list(traces)))
     if slow:
         columns |= slow_measures(traces, None, workers, share(progress, 10, 100))[0]

@@ -51,7 +51,8 @@ def survey(
     if dark_fret is not None and abs(finite_number("dark_fret", dark_fret)) > 0.5:
         raise InputError(f"dark_fret is a FRET value from -0.5 to 0.5, not {dark_fret!r}.")
     traces = tuple(traces)
-    with Work(traces, 3, "Finding dark frames", workers, progress) as work:
+    steps = sum(2 if trace.donor is None else 3 for trace in traces)
+    with Work(traces, "Finding dark frames", workers, progress, steps) as work:
         seen = dict(enumerate(work.map(seen_frames, traces, counts=False)))
         prints = work.map(lambda i: _fingerprint(traces[i], seen[i]), list(seen), counts=False)
         key = hashlib.sha256(b"".join([repr(dark_fret).encode(), *prints])).digest()
@@ -99,7 +100,7 @@ class _Reading:
         self._dimming()
         if look_swapped(list(self.glows.values())):
             cause = (
-                "Many traces rise to FRET near 1 and stay there, as they would if donor and "
+                "Many traces rise to FRET near 1 and never return, as they would if donor and "
                 "acceptor were swapped. A bleached acceptor is then kept as a state."
             )
             self.doubts.append(Caution(cause, "If so, give `columns` in the other order."))
@@ -251,8 +252,8 @@ class _Reading:
             self.notes.append(f"a {taken}")
         if population.resting:
             cause = (
-                f"Some traces fall to FRET {population.resting:.2f} and stay there, which was kept "
-                "as a real state."
+                f"Some traces fall to FRET {population.resting:.2f} and never return, which was "
+                "kept as a real state."
             )
             remedy = f"`allow_for_leakage={population.resting:.2f}`"
             self.doubts.append(Caution(cause, f"If it is a bleached acceptor, {remedy}."))

@@ -15,25 +15,29 @@ _Result = TypeVar("_Result")
 _SHORTEST_SHARED = 10_000
 # In one task, which then takes some hundredths of a second.
 _FRAMES, _TRACES = 100_000, 50
+_FEWEST_TASKS = 32
 _POLL_SECONDS = 0.05
 
 
 class Work:
-    """A context manager for `passes` over the `traces`, on at most `workers` threads."""
+    """A context manager for passes over the `traces`, on at most `workers` threads.
+
+    The bar has `steps`, by default one for each trace.
+    """
 
     def __init__(
         self,
         traces: Collection[Sized],
-        passes: int = 1,
         description: str = "",
         workers: int | None = None,
         progress: ProgressOption = False,
+        steps: int | None = None,
     ) -> None:
         workers = usable_cores() if workers is None else whole_number("workers", workers)
         length = sum(map(len, traces)) // max(len(traces), 1)
         self._pool = ThreadPoolExecutor(workers if length >= _SHORTEST_SHARED else 1, "vbfret")
-        self._size = min(1 + _FRAMES // (length + 1), _TRACES, 1 + len(traces) // (4 * workers))
-        self._bar = Progress(progress, passes * len(traces), description)
+        self._size = min(1 + _FRAMES // (length + 1), _TRACES, 1 + len(traces) // _FEWEST_TASKS)
+        self._bar = Progress(progress, len(traces) if steps is None else steps, description)
 
     def __enter__(self) -> Self:
         self._bar.__enter__()

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 from ..._cautions import Term, as_caution, in_python, joined, worded
 from ..._errors import InputError, collecting, warn
+from ..._progress import Progress
 from ..._traces import origin_lines
 from ..._version import __version__
 from ..findings import Finding, in_order_of_work, settings_in
+from ..jobs import job_progress
 from ..kinds import FITS
 from ..outputs import Outputs
 from ..state import State
@@ -66,8 +68,10 @@ def chapter_of(outputs: Outputs, title: str, reasons: Sequence[str] = ()) -> Cha
         raise InputError(f"No report was written. {reason}")
     for reason in left_out:
         warn(f"A result was left out of the report. {reason}")
-    with collecting():  # The page itself gives each result's doubts.
-        sections = [_section(outputs, f, findings) for f in findings if not f.kind.is_check]
+    main = [finding for finding in findings if not finding.kind.is_check]
+    # The page itself gives each result's doubts.
+    with collecting(), Progress(job_progress(), len(main) + 1, "Writing the report") as bar:
+        sections = [_section(outputs, finding, findings) for finding in bar.counting(main)]
         sorting = sorting_of(outputs, reasons)
     origin = state.traces.origin
     timing = [f"Frame time: {_plain(origin.frame_time)}"] if origin.frame_time else []

@@ -83,6 +83,10 @@ def refuse_thousands(intensities: Floats) -> None:
     digits = intensities[:5] * 1000
     if (np.abs(digits - digits.round()) > 1e-3).any(axis=0).all():
         return
+    # So does the lack of any third decimal, but for the error of rounding.
+    hundredths = intensities * 100
+    if np.abs(hundredths - np.rint(hundredths)).max(initial=0) < 1e-3:
+        return
     channels = [np.abs(column[np.isfinite(column) & (column != 0)]) for column in intensities.T]
     values = np.concatenate(channels)
     is_whole = values == np.rint(values)

@@ -139,6 +139,8 @@ def role_of(name: str) -> Heading:
 
 def roles_of(names: Sequence[str]) -> list[Heading]:
     """What each heading says, in the light of the others."""
+    if not len(names):
+        return []
     headings = [role_of(name) for name in names]
     roles = {role for role, _ in headings}
     if roles & {*CLOCKS} and not roles & {*SIGNALS}:

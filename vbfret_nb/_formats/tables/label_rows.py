@@ -32,7 +32,7 @@ def with_label_rows(table: Table, into: Reading) -> Table:
 
 def _starts_with_labels(table: Table, into: Reading) -> bool:
     first, rest = table.values[0], table.values[1:]
-    shown = " ".join(f"{value:g}" for value in first[:6])
+    shown = " ".join(f"{value:g}" for value in first[:6].tolist())
     is_paired = table.width > 3 and are_paired(first.tolist()) and np.ptp(first[table.width % 2 :])
     # pandas numbers the columns, and leaves a blank above its row numbers.
     numbers = first[1:] if np.isnan(first[0]) else first

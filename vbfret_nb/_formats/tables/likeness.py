@@ -34,7 +34,8 @@ def is_smoothed(values: Floats, signal: Floats) -> bool:
     """Whether `values` follow `signal` with less than half its noise, and turn less often."""
     both = np.array([values[:300], signal[:300]])
     both = both.compress(np.isfinite(both).all(axis=0), axis=1)
-    turns = np.count_nonzero(np.diff(np.sign(np.diff(both))), axis=1)
+    ways = np.sign(both[:, 1:] - both[:, :-1])
+    turns = [np.count_nonzero(way[1:] != way[:-1]) for way in ways]
     if both.shape[1] < 30 or turns[0] > 0.92 * turns[1]:
         return False
     return bool(noise_of(both[0]) < noise_of(both[1]) / 2 and np.corrcoef(both)[0, 1] > 0.7)

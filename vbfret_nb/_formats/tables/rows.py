@@ -101,7 +101,7 @@ def molecules(
     for at in clocks:
         if at == clocks[0] or is_time(table.values[rows, at]):
             starts.update(_restarts(table, at, rows))
-    runs = np.split(rows, sorted(starts))
+    runs = np.split(rows, sorted(starts)) if starts else [rows]
     titles = [table.breaks.get(row) or "" for run in runs for row in run[:1].tolist()]
     yield from zip(titles if runs[1:] and all(titles) else [""] * len(runs), runs, strict=True)
 

@@ -29,8 +29,9 @@ def find_separator(sample: Sequence[str], decimal: str | None) -> str | None:
     """The separator under which the most lines of `sample` are rows of numbers."""
     if decimal != "." and _is_one_column_with_commas(sample, decimal):
         return None
-    present = [mark for mark in _SEPARATORS if any(mark in line for line in sample)]
-    if decimal == "," and "," in present and not any('"' in line for line in sample):
+    text = "".join(sample)
+    present = [mark for mark in _SEPARATORS if mark in text]
+    if decimal == "," and "," in present and '"' not in text:
         present.remove(",")
     if not present:
         return None

@@ -181,7 +181,8 @@ def _pairs(values: Floats, columns: list[int]) -> tuple[dict[int, str], str]:
     if len(columns) % 3 == 0:
         others["three for each molecule"] = (columns[::3], columns[1::3])
     for words, (donors, acceptors) in others.items():
-        other = {*zip(donors, acceptors, strict=True)}
+        if (other := {*zip(donors, acceptors, strict=True)}) == usual:
+            continue
         theirs, ours = (
             ((values[:, d], values[:, a]) for d, a in sorted(some))
             for some in (other - usual, usual - other)

@@ -30,7 +30,7 @@ def prior_constant(prior: Floats, k: int) -> float:
 
 
 def divergence(posterior: Floats, prior: Floats, k: int) -> float:
-    """Kullback-Leibler divergence of one posterior from the prior, in nats."""
+    """Kullback-Leibler divergence of one posterior from the prior, in natural logs."""
     after, before = layout.split(posterior, k), layout.split(prior, k)
     counts = dirichlet_rows(posterior, k)
     log_weights = digamma(counts) - digamma(counts.sum(axis=1, keepdims=True))

@@ -32,7 +32,7 @@ class Prior:
     beta : how many frames the belief in `mean` is worth.
     v : how many frames the belief about the noise is worth (twice the Gamma shape).
     W : scale of the precision 1/sigma^2, whose expectation is ``v * W``.
-    limits : (low, high). Values outside are taken as wild ratios and left out of the fit, unless
+    limits : (low, high). Values outside cannot be FRET and are left out of the fit, unless
         they make up over a fifth of a trace that has no intensities. None keeps every value.
     """
 

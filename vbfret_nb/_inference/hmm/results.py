@@ -156,8 +156,8 @@ def fit_lines(fits: Fits) -> list[str]:
     concerned = {
         "not fitted": [not fit.fitted for fit in fits],
         "stopped at the iteration limit": [fit.fitted and not fit.converged for fit in fits],
-        "best at the largest K tried": [fit.at_limit for fit in fits],
-        "with wild ratios left out": [fit.n_outliers > 0 for fit in fits],
+        "best with the most states that were tried": [fit.at_limit for fit in fits],
+        "with frames left out whose FRET is out of range": [fit.n_outliers > 0 for fit in fits],
     }
     lines = [f"States visited: {spread}"] if visited else []
     for what, flags in concerned.items():

@@ -37,7 +37,7 @@ class TraceFit(Summarised):
     reason : why the trace was not fitted; None if it was.
     pinned : whether `k` was chosen by the user, through `at`.
     n_observed : frames that entered the fit.
-    n_outliers : wild ratios that were left out of it (see `Prior.limits`).
+    n_outliers : frames left out of it, where FRET is out of range (see `Prior.limits`).
     """
 
     trace: Trace
@@ -124,7 +124,7 @@ class TraceFit(Summarised):
 
     @property
     def evidence(self) -> dict[int, float]:
-        """Lower bound on the log evidence of each K, in nats. Empty for maximum likelihood."""
+        """Lower bound on the log evidence (natural log) of each K. Empty for maximum likelihood."""
         return self._scores if self._settings.is_bayesian else {}
 
     @property
@@ -134,7 +134,7 @@ class TraceFit(Summarised):
 
     @property
     def likelihood(self) -> dict[int, float]:
-        """Log likelihood of each K, in nats. Empty unless fitted by maximum likelihood."""
+        """Natural log of the likelihood for each K. Empty unless fitted by maximum likelihood."""
         return self._scores if self._settings.method == "ml" else {}
 
     @property
@@ -189,13 +189,18 @@ class TraceFit(Summarised):
         if not self.converged:
             notes.append(Caution("Stopped at the iteration limit;", "raise `max_iterations`."))
         if self.at_limit:
-            cause = f"The best K, {self.k}, is the largest tried;"
+            cause = f"The best number of states, {self.k}, is the largest tried;"
             notes.append(Caution(cause, "try more states."))
         if self.n_outliers:
-            notes.append(Caution(f"{count(self.n_outliers, 'wild ratio')} left out."))
+            frames = count(self.n_outliers, "frame")
+            notes.append(Caution(f"{frames} left out, where FRET is out of range."))
         parts, visited = layout.split(self._model.vector, self.k), frames_in_state(self) > 0
         if self._settings.method == "ml" and np.any((parts.scatter <= parts.dof) & visited):
-            notes.append(Caution("A state's noise collapsed and was held at min_sigma."))
+            notes.append(
+                Caution(
+                    "A state's noise shrank to the least allowed, so it may rest on too few frames."
+                )
+            )
         return tuple(notes)
 
     def at(self, k: int) -> TraceFit:

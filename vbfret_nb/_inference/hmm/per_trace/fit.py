@@ -52,7 +52,7 @@ def fit(
     seed : chooses the starting points.
     guesses : levels for the first starting point.
     max_iterations : the most for any one restart.
-    tolerance : a fit has converged when an iteration adds less than this to the bound, in nats
+    tolerance : a fit has converged when an iteration adds less than this to the log evidence
         (per 1,000 frames, for a longer trace).
     workers : threads; by default, every core that this process may use.
     executor : a `concurrent.futures.Executor` or a Dask client, to use instead of threads.

@@ -45,7 +45,7 @@ class SharedFits(Fits):
 
     @property
     def evidence(self) -> dict[int, float]:
-        """The whole set's log evidence for each K, in nats."""
+        """The natural log of the whole set's evidence for each K."""
         return {model.k: model.score for model, _ in self._shared_models}
 
     @property
@@ -137,7 +137,9 @@ class SharedFits(Fits):
                 "Spare states often stand for camera blur or for differences between molecules, "
                 "which `fit_kinetics` models."
             )
-            lines.append(Caution("The evidence still rises at the largest K.", remedy))
+            lines.append(
+                Caution("The evidence still rises at the largest number of states tried.", remedy)
+            )
         return Summary(summary.title, lines, table.assign(occupancy=self.occupancies))
 
 
