@@ -22,7 +22,7 @@ LAYERS = [
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
 # The underscore of these belongs to Python, and does not mean private.
-NOT_PRIVATE = {*dir(namedtuple("Any", "")), "_getframe"}
+NOT_PRIVATE = {*dir(namedtuple("Any", "")), "_getframe", "_exit"}
 
 
 def parsed(path):
