@@ -324,3 +324,25 @@ def test_fuzzed_json(write, first, second, key, options):
         {"fret": first} | extra,
     ):
         assert_traces_or_our_error(write(json.dumps(top), "a.json"), **options)
+
+
+@pytest.mark.parametrize("error", [vb.VbfretError("stop"), ValueError("stop"), OSError("stop")])
+def test_a_cancel_within_one_file_is_not_taken_for_a_fault_in_it(tmp_path, monkeypatch, error):
+    monkeypatch.setattr("vbfret_nb._progress._CALLBACK_INTERVAL", 0)
+    blocks = ("\n".join(f"{d} {a}" for d, a in pair) for pair in molecules())
+    (tmp_path / "all.txt").write_text(
+        "".join(f"# molecule {n}\n{b}\n" for n, b in enumerate(blocks))
+    )
+    calls = []
+    assert len(vb.load(tmp_path, progress=lambda done, _: calls.append(done))) == 3
+    assert calls.count(0) > 3
+    for allowed in range(1, calls.count(0)):
+        answers = iter([None] * allowed)
+
+        def cancel(*_, answers=answers):
+            if next(answers, error):
+                raise error
+
+        with pytest.raises(type(error)) as raised:
+            vb.load(tmp_path, progress=cancel)
+        assert raised.value is error

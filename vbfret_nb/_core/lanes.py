@@ -253,7 +253,6 @@ def _pointer_to(kind: LanesType) -> Any:
 
 # Each views the memory of a contiguous array, which must be aligned to 64 bytes, as vectors.
 as_8_floats = _pointer_to(LanesType(32, 8))
-as_4_doubles = _pointer_to(LanesType(64, 4))
 as_8_doubles = _pointer_to(LanesType(64, 8))
 
 RUN_LANES = 16 if has_wide_vectors() else 8

@@ -1,6 +1,10 @@
 """How much a file may ask for."""
 
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from itertools import islice
+from typing import TypeVar
 
 from .._cautions import Caution
 from .._checks import positive_number
@@ -11,6 +15,9 @@ _ALWAYS_UNPACKED = 64_000_000
 # Readers recurse several times for each level, and Python's own stack is not much deeper.
 _DEEPEST = 100
 _OBJECT = 256
+_LINES_PER_PULSE = 10_000
+
+_Line = TypeVar("_Line")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,13 +51,40 @@ class TooManyFrames(PastLimit):
     """Ends the whole call, where other faults cost only the file that has them."""
 
 
+class _Stopped(BaseException):
+    """Carries a cancel past the readers, which take any `Exception` for a fault in their file."""
+
+
 class Budget:
     """What one call of `load` has left of its limits."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._frames = 0
+        self._advance: Callable[[int], None] = lambda _: None
         self.start_file(0)
+
+    @contextmanager
+    def reporting_to(self, advance: Callable[[int], None]) -> Iterator[None]:
+        """Call `advance(0)` often within each file, so that it can end the reading by raising."""
+        self._advance = advance
+        try:
+            yield
+        except _Stopped as stopped:
+            raise stopped.args[0] from None
+
+    def pulsed(self, lines: Iterable[_Line]) -> Iterator[_Line]:
+        """`lines`, for a slow loop that may be cancelled."""
+        rest = iter(lines)
+        while some := list(islice(rest, _LINES_PER_PULSE)):
+            self._pulse()
+            yield from some
+
+    def _pulse(self) -> None:
+        try:
+            self._advance(0)
+        except Exception as error:
+            raise _Stopped(error) from None
 
     @property
     def frames_spent(self) -> int:
@@ -68,6 +102,7 @@ class Budget:
     def spend_bytes(self, size: int) -> None:
         self.check_bytes(size)
         self.bytes_left -= size
+        self._pulse()
 
     def spend_object(self) -> None:
         """Count a cell or a group, which takes memory and time however little it holds."""
@@ -80,6 +115,7 @@ class Budget:
     def spend_frames(self, frames: int) -> None:
         self.check_frames(frames)
         self._frames += frames
+        self._pulse()
 
     def check_nesting(self, depth: int) -> None:
         if depth > min(self._limits.nesting, _DEEPEST):

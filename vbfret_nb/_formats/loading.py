@@ -157,7 +157,7 @@ def _read(parts: list[Part], whole: Reading, progress: ProgressOption) -> list[R
             bar.advance(1 if part[0].name in names else 2)
 
     names = {part.name for part, _ in parts}
-    with Progress(progress, len(parts), "Loading") as bar:
+    with Progress(progress, len(parts), "Loading") as bar, whole.budget.reporting_to(bar.advance):
         return gather(whole, counted())
 
 

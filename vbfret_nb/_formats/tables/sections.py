@@ -1,6 +1,7 @@
 """Where one table ends and another begins, below it or beside it."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import groupby, pairwise
 
@@ -23,14 +24,14 @@ _LETTER = re.compile(r"[^\W\d_eE]")
 _NUMBERS_FIRST = re.compile(r"[\s,;|]*[-+.]?\d")
 
 
-def sections(lines: list[str], separator: str | None) -> Sections:
+def sections(lines: Iterable[str], separator: str | None) -> Sections:
     """The lines of each table, from its titles on, and how many of them may be frames.
 
     A table ends at headings that are unlike any above it. Rows that start with a name go uncounted,
     so a table of those stays whole.
     """
     starts, counts, seen = [0], [0], set[str]()
-    others, last = set[int](), -1
+    others, last, at = set[int](), -1, -1
     for at, line in enumerate(lines):
         cells = split(line, separator) if _LETTER.search(line) else []
         if not cells or (_NUMBERS_FIRST.match(line) and any(map(is_number, cells))):
@@ -49,7 +50,7 @@ def sections(lines: list[str], separator: str | None) -> Sections:
                 seen.add(shape_of(line))
                 (others.add if is_summary(cells) else others.discard)(starts[-1])
     frames = [0 if start in others else n for start, n in zip(starts, counts, strict=True)]
-    spans = (range(*ends) for ends in pairwise([*starts, len(lines)]))
+    spans = (range(*ends) for ends in pairwise([*starts, at + 1]))
     return list(zip(spans, frames if max(frames) >= FEWEST_FRAMES else counts, strict=True))
 
 

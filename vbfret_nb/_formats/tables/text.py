@@ -79,7 +79,7 @@ def parse_lines(lines: list[str], separator: str | None, into: Reading) -> Table
     decimal = into.options.decimal or decimal_mark(rows, _USUAL_DECIMAL.get(separator or ""))
     if (table := read_grid(body, above, separator, decimal, extent, into.budget)) is not None:
         table = replace(table, lines=range(extent.start + 1, extent.stop + 1))
-    elif len(found := sections(lines, separator)) > 1:
+    elif len(found := sections(into.budget.pulsed(lines), separator)) > 1:
         return found
     else:
         table = _cell_by_cell(body, above, separator, decimal, extent, into)
@@ -104,7 +104,8 @@ def _cell_by_cell(
     breaks: dict[int, str | None] = {}
     headings, is_told = set(above), False
     missing = (separator or " ").join(["NaN"] * len(split(body[0], separator)))
-    for number, (before, line) in enumerate(pairwise(["?", *body]), extent.start + 1):
+    lines = into.budget.pulsed(["?", *body])
+    for number, (before, line) in enumerate(pairwise(lines), extent.start + 1):
         is_break = BLANK.fullmatch(line) and into.options.split_at_gaps is not False
         is_words = line in headings or extent.is_aside(line) or extent.is_caption(line, before)
         if not (is_break or is_words):
@@ -121,7 +122,10 @@ def _cell_by_cell(
         breaks = {row: title for row, title in breaks.items() if strides[row - 1 : row].sum() > 2}
     if first := next(filter(TITLE.fullmatch, above), None):
         breaks[0] = extent.title_in(first)
-    numbers, rows = list(kept), [split(line, separator) for line in kept.values()]
+    numbers, rows = (
+        list(kept),
+        [split(line, separator) for line in into.budget.pulsed(kept.values())],
+    )
     if not any(map(any, rows)):
         raise NotTraces(NO_NUMBERS)
     width = max(map(len, rows))
