@@ -8,6 +8,7 @@ import pytest
 
 import vbfret_nb as vb
 from vbfret_nb._prepare import survey, work
+from vbfret_nb._prepare.frames import fingerprint
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
 STEPS = {
@@ -72,3 +73,15 @@ def test_an_analysis_passes_workers_on_and_does_not_remember_them(traces, monkey
     assert one == several
     assert one.preparation == {"trim_bleaching": {}}
     assert np.any([trace.mask.any() for trace in one.traces])
+
+
+def test_a_reading_is_shared_only_by_traces_with_the_same_values_and_crops():
+    def trace(seed):
+        return vb.Trace.from_fret(np.random.default_rng(seed).random(2000))
+
+    first = trace(0)
+    assert fingerprint(first) == fingerprint(trace(0))
+    assert fingerprint(first) == fingerprint(first.masked([3], vb.Mask.BLINK))
+    assert fingerprint(first) != fingerprint(first.cropped(1))
+    # Each of these is freed at once, so the next may take its place in memory.
+    assert len({fingerprint(trace(seed)) for seed in range(20)}) == 20

@@ -1,15 +1,17 @@
 """Masking the frames in which a dye is bleached or blinking."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._arrays import Bools
+from .._arrays import Bools, frozen
 from .._cautions import Caution
 from .._checks import finite_number, whole_number
 from .._core.signals import runs
 from .._display import count
 from .._errors import InputError, warn
 from .._progress import ProgressOption
-from .._traces import Mask, TraceSet, as_trace_set
+from .._traces import Mask, Trace, TraceSet, as_trace_set
 from .dyes import Dyes
 from .notes import noted
 from .survey import Survey, survey
@@ -68,8 +70,8 @@ def trim_bleaching(
         ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth, work)
     trimmed = []
     for i, (trace, end) in enumerate(zip(traces, ends, strict=True)):
-        gone = np.arange(len(trace)) >= (end - margin if end < len(trace) else end)
-        trimmed.append(trace.unmasked(Mask.BLEACHED).masked(gone, Mask.BLEACHED))
+        gone = slice(max(end - margin, 0) if end < len(trace) else end, None)
+        trimmed.append(_remasked(trace, gone, Mask.BLEACHED))
         if i in red:
             trimmed[i] = trimmed[i].masked(red[i][:end].nonzero()[0], Mask.BLINK)
     cut = [end - margin for trace, end in zip(traces, ends, strict=True) if end < len(trace)]
@@ -102,11 +104,12 @@ def mask_blinks(
     traces = as_trace_set(traces)
     margin = whole_number("margin", margin, 0)
     found = _survey(traces, dark_fret, workers, progress)
-    masked = [trace.unmasked(Mask.BLINK) for trace in traces]
-    blinks = frames = 0
-    for i, dyes in found.dyes.items():
-        dark = blink_frames(dyes, margin)
-        masked[i] = masked[i].masked(dark, Mask.BLINK)
+    masked, blinks, frames = [], 0, 0
+    for i, trace in enumerate(traces):
+        dark = (
+            blink_frames(found.dyes[i], margin) if i in found.dyes else np.zeros(len(trace), bool)
+        )
+        masked.append(_remasked(trace, dark, Mask.BLINK))
         blinks += len(runs(dark)[0])
         frames += int(np.count_nonzero(dark))
     headline = f"{blinks:,} masked, {count(frames, 'frame')} in all"
@@ -120,6 +123,13 @@ def blink_frames(dyes: Dyes, margin: int) -> Bools:
         dark[max(int(start) - margin, 0) : min(int(stop) + margin, dyes.cut)] = True
     dark[: dyes.cut] |= dyes.red[: dyes.cut]
     return dark
+
+
+def _remasked(trace: Trace, frames: Bools | slice, reason: Mask) -> Trace:
+    """With these frames, and no others, masked for that `reason`."""
+    mask = trace.mask & ~np.uint8(reason)
+    mask[frames] |= np.uint8(reason)
+    return replace(trace, mask=frozen(mask))
 
 
 def _survey(

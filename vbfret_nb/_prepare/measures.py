@@ -152,13 +152,14 @@ def slow_measures(
     traces: TraceSet, dark_fret: float | None, workers: int | None, progress: ProgressOption
 ) -> tuple[dict[str, Floats], list[str]]:
     """The (N,) columns that need a reading of the whole set's dyes, and the doubts about that."""
-    found = survey(traces, dark_fret, workers=workers, progress=share(progress, 0, 70))
+    members = list(traces)
+    found = survey(members, dark_fret, workers=workers, progress=share(progress, 0, 70))
 
     def row(i: int) -> tuple[float, ...]:
         if (dyes := found.dyes.get(i)) is None:
             return (math.nan,) * len(SLOW_MEASURES)
         with np.errstate(all="ignore"):
-            return *bleaching(traces[i], dyes), dyes.doubt, *quality(traces[i], dyes)
+            return *bleaching(members[i], dyes), dyes.doubt, *quality(members[i], dyes)
 
     with Work(traces, "Measuring", workers, share(progress, 70, 100)) as work:
         return _named(SLOW_MEASURES, work.map(row, range(len(traces)))), found.doubts

@@ -62,4 +62,5 @@ def noise(values: Floats) -> float:
     # With so few, the jumps are the steps of a signal without noise.
     if len(jumps) < min(10, len(values) / 2) or not len(jumps):
         return least
-    return max(_SIGMAS_PER_JUMP * median(jumps), least)
+    jumps.partition(len(jumps) // 2)
+    return max(_SIGMAS_PER_JUMP * float(jumps[len(jumps) // 2]), least)

@@ -19,7 +19,7 @@ from .background import Backgrounds, Profile, brightness, burst, fading
 from .chain import Darkness
 from .dimming import dimming
 from .dyes import Dyes
-from .frames import finite, intensities, seen_frames
+from .frames import fingerprint, finite, intensities, seen_frames
 from .laser import red_frames, red_return
 from .light import DIMMEST, by_light, by_ratio
 from .work import Work
@@ -53,23 +53,14 @@ def survey(
     traces = tuple(traces)
     steps = sum(2 if trace.donor is None else 3 for trace in traces)
     with Work(traces, "Finding dark frames", workers, progress, steps) as work:
-        seen = dict(enumerate(work.map(seen_frames, traces, counts=False)))
-        prints = work.map(lambda i: _fingerprint(traces[i], seen[i]), list(seen), counts=False)
+        prints = work.map(fingerprint, traces, counts=False)
         key = hashlib.sha256(b"".join([repr(dark_fret).encode(), *prints])).digest()
         found = dict(_recent.copy()).get(key)
         if found is None:
+            seen = dict(enumerate(work.map(seen_frames, traces, counts=False)))
             found = _Reading(traces, seen, work).finish(dark_fret)
             _recent.append((key, found))
     return found
-
-
-def _fingerprint(trace: Trace, seen: Bools) -> bytes:
-    signal = (trace.fret,) if trace.donor is None else (trace.donor, trace.acceptor)
-    arrays = [array for array in (seen, *signal, trace.acceptor_direct) if array is not None]
-    digest = hashlib.sha1(bytes([len(arrays)]), usedforsecurity=False)
-    for array in arrays:
-        digest.update(np.ascontiguousarray(array).data)
-    return digest.digest()
 
 
 class _Reading:

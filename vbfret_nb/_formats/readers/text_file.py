@@ -10,6 +10,7 @@ from ..options import SIGNALS
 from ..reading import Part, Reading
 from ..tables.decoding import decode
 from ..tables.headings import role_of
+from ..tables.plain_rows import plain_table_in
 from ..tables.sections import FEWEST_FRAMES
 from ..tables.separators import split
 from ..tables.table import Table
@@ -42,6 +43,8 @@ def read(stream: BinaryIO, into: Reading) -> None:
     text = decode(content(stream, into.budget), into)
     if text.startswith("IGOR\n"):
         igor.read(text, into)
+    elif (table := plain_table_in(text, into)) is not None:
+        _read_layout(table, into)
     else:
         read_lines(*lines_of(text, into), into)
 

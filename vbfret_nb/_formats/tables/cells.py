@@ -10,6 +10,9 @@ import numpy as np
 from ..._arrays import Floats
 from ..._errors import FormatError
 
+USUAL_DECIMAL = {";": ",", ",": "."}
+"""The decimal mark that goes with a separator."""
+
 _MISSING = frozenset(
     {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "<na>", "null", "none", "nan", "-nan", "+nan"}
     | {"-nan(ind)", "1.#qnan", "-1.#ind", "#n/a", "#nv", "#div/0!", "#num!", "#value!"}

@@ -2,15 +2,12 @@
 
 import io
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..._arrays import Floats
-from ..._errors import VbfretError
-from ..limits import Budget
 from .cells import to_floats
 from .extent import Extent
 from .heading_rows import find_names
@@ -20,19 +17,12 @@ from .table import Table, table_of
 
 # With fewer rows, going cell by cell takes less time than importing pandas.
 _LONG = 20_000
-# Less than this is read without waiting for numba.
-_MANY_FRAMES = 50_000
 
 
 def read_grid(
-    body: list[str],
-    above: Sequence[str],
-    separator: str | None,
-    decimal: str,
-    extent: Extent,
-    budget: Budget,
+    body: list[str], above: Sequence[str], separator: str | None, decimal: str, extent: Extent
 ) -> Table | None:
-    values = None if extent.is_labelled else _numbers_only(body, separator, decimal, budget)
+    values = None if extent.is_labelled else _numbers_only(body, separator, decimal)
     if values is not None:
         names, tags, heads = find_names(above, separator, values.shape[1])
         if not any(role_of(name).role == "label" for name in names):
@@ -42,9 +32,7 @@ def read_grid(
     return _with_words_and_blanks(body, above, separator, decimal)
 
 
-def _numbers_only(
-    body: list[str], separator: str | None, decimal: str, budget: Budget
-) -> Floats | None:
+def _numbers_only(body: list[str], separator: str | None, decimal: str) -> Floats | None:
     if separator is not None and body[0].rstrip(" ").endswith(separator):
         body = [line.rstrip(separator + " ") for line in body]
     if decimal == ",":
@@ -53,31 +41,11 @@ def _numbers_only(
         body = [line.replace(",", ".") for line in body]
     if not body[0].strip():
         return None
-    is_large = budget.frames_spent + len(body) > _MANY_FRAMES
-    if is_large and (values := _plain_numbers(body, separator)) is not None:
-        return values
     try:
         values = np.loadtxt(body, delimiter=separator, comments=None, ndmin=2)
     except ValueError:
         return None
     return values if len(values) == len(body) else None
-
-
-def _plain_numbers(body: list[str], separator: str | None) -> Floats | None:
-    """The very numbers that `np.loadtxt` gives, several times as fast, if all are plain."""
-    from ..._core.numbers import read_rows
-
-    text = "\n".join([*body, ""])
-    width = len(body[0].split(separator))
-    # A first row that is wider than the text allows must not claim the memory.
-    if separator not in (None, *"\t;|,") or not text.isascii() or width * len(body) > len(text):
-        return None
-    columns = np.empty((width, len(body)))
-    with suppress(VbfretError):  # Files can be opened without the compiler.
-        mark = ord(separator) if separator else -1
-        if read_rows(np.frombuffer(text.encode(), np.uint8), mark, columns):
-            return columns.T
-    return None
 
 
 def _with_words_and_blanks(

@@ -8,7 +8,7 @@ from ..._errors import FormatError
 from .cells import is_number
 
 # In order of trust: a tab is never part of a number, while a comma or a space may be.
-_SEPARATORS = ("\t", ";", "|", ",")
+SEPARATORS = ("\t", ";", "|", ",")
 _FRACTION_WITH_COMMA = re.compile(r"[-+]?[01](,\d+([eE][-+]?\d+)?)?|nan", re.I)
 
 
@@ -30,7 +30,7 @@ def find_separator(sample: Sequence[str], decimal: str | None) -> str | None:
     if decimal != "." and _is_one_column_with_commas(sample, decimal):
         return None
     text = "".join(sample)
-    present = [mark for mark in _SEPARATORS if mark in text]
+    present = [mark for mark in SEPARATORS if mark in text]
     if decimal == "," and "," in present and '"' not in text:
         present.remove(",")
     if not present:

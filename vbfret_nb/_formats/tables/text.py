@@ -9,7 +9,7 @@ import numpy as np
 from ..._errors import FormatError
 from ..._traces import NO_NUMBERS
 from ..reading import NotTraces, Reading
-from .cells import decimal_mark
+from .cells import USUAL_DECIMAL, decimal_mark
 from .extent import BLANK, LONGEST_PREAMBLE, Extent, sample_of
 from .grid import read_grid
 from .heading_rows import find_names
@@ -24,7 +24,6 @@ _ONE_NUMBER = re.compile(r"-?\d+(,\d+)?")
 _HUNDREDTHS = re.compile(r"-?\d+,0\d+")
 _LONGEST_CELL = 5
 _LONGEST_LINE = 10_000_000
-_USUAL_DECIMAL = {";": ",", ",": "."}
 
 
 def lines_of(text: str, into: Reading) -> tuple[list[str], str | None]:
@@ -76,8 +75,8 @@ def parse_lines(lines: list[str], separator: str | None, into: Reading) -> Table
     above = [lines[at] for at in outside if not BLANK.fullmatch(lines[at])]
     body = lines[extent.start : extent.stop]
     rows = (split(line, separator) for line in body if "." in line or "," in line)
-    decimal = into.options.decimal or decimal_mark(rows, _USUAL_DECIMAL.get(separator or ""))
-    if (table := read_grid(body, above, separator, decimal, extent, into.budget)) is not None:
+    decimal = into.options.decimal or decimal_mark(rows, USUAL_DECIMAL.get(separator or ""))
+    if (table := read_grid(body, above, separator, decimal, extent)) is not None:
         table = replace(table, lines=range(extent.start + 1, extent.stop + 1))
     elif len(found := sections(into.budget.pulsed(lines), separator)) > 1:
         return found
