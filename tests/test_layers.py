@@ -10,7 +10,7 @@ import vbfret_nb
 
 PACKAGE = Path(vbfret_nb.__file__).parent
 LAYERS = [
-    "_version _cautions _errors _checks _arrays _display _progress _files",
+    "_version _cautions _errors _checks _cores _arrays _display _progress _files",
     "_core",
     "_traces",
     "_formats _prepare simulate",
@@ -22,7 +22,7 @@ LAYERS = [
 ]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names.split()}
 # The underscore of these belongs to Python, and does not mean private.
-NOT_PRIVATE = {*dir(namedtuple("Any", "")), "_getframe"}
+NOT_PRIVATE = {*dir(namedtuple("Any", "")), "_getframe", "_exit"}
 
 
 def parsed(path):

@@ -61,7 +61,7 @@ Range = tuple[float, float]
 _NAMES = {kind.call: name for name, kind in KINDS.items()}
 _LONG_CALLS = (
     *(*_NAMES, "transitions", "dwells", "result", "prepare", "reject_outside", "rank_traces"),
-    *("select_transitions", "selection_rate", "save", "tables", "export", "to_script"),
+    *("select_transitions", "selection_rate", "save", "tables", "export", "report", "to_script"),
 )
 _OF_KEPT = "Of the kept traces, which are never cleaned of blur."
 _OF_KINETICS = "Of the kinetic model, which is fitted first if there is none."
@@ -224,14 +224,15 @@ class Analysis(Summarised):
         correct: bool | Options | None = None,
         trim_bleaching: bool | Options | None = None,
         mask_blinks: bool | Options | None = None,
+        workers: int | None = None,
     ) -> None:
         """Switch steps on or off, and run them on the raw data in this order.
 
         Each is True, False, or a dict of options for the function of that name. A step that is
-        not named stays as it is.
+        not named stays as it is. `workers` is as in `vb.fit`.
         """
         self._parts.editor.prepare(
-            correct=correct, trim_bleaching=trim_bleaching, mask_blinks=mask_blinks
+            workers, correct=correct, trim_bleaching=trim_bleaching, mask_blinks=mask_blinks
         )
 
     @_handed_to(lambda parts, settings: parts.editor.configure(settings))

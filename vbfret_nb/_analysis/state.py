@@ -113,8 +113,10 @@ class State:
         alike = (e.prepared for e in self.results.values() if e.basis.preparation == preparation)
         return next(alike, None)
 
-    def prepared_by(self, preparation: Options, raw: TraceSet) -> TraceSet:
-        return self.known_preparation(preparation) or settings.prepared(raw, preparation)
+    def prepared_by(
+        self, preparation: Options, raw: TraceSet, workers: int | None = None
+    ) -> TraceSet:
+        return self.known_preparation(preparation) or settings.prepared(raw, preparation, workers)
 
     def version(self, of: str) -> str:
         """``"raw"``, ``"cleaned"`` or ``"ml"``."""
