@@ -1,4 +1,4 @@
-"""Tidy tables, and the files that other programs read. docs/export.md gives each layout."""
+"""Tidy tables, and the files that other programs read. The manual gives each layout."""
 
 from ._export import FORMATS, csv_text, tables, write
 

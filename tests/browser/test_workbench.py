@@ -360,7 +360,7 @@ def test_from_a_found_scheme_to_a_drawn_one_and_to_a_population(notebook, explor
     workbench = explore("a", f"a = vb.Analysis.load({str(saved_mixture)!r})")
     tab = go_to_tab(notebook, workbench, "Kinetics")
     cautions, diagram = tile(tab, "cautions"), tile(tab, "diagram")
-    expect(cautions).to_contain_text("seek hidden states with “Find scheme”")
+    expect(cautions).to_contain_text("look for hidden states with “Find scheme”")
     assert cautions.bounding_box()["y"] < diagram.bounding_box()["y"]
     expect(tile(tab, "table")).to_contain_text("Wander (memory")
 

@@ -74,7 +74,7 @@ def test_holding_the_levels_keeps_the_likelihood_of_a_scheme_and_its_gradient(ex
 
 
 def log_prior(values, offsets, noise, spreads):
-    """As docs/kinetics-method.md states it, normalised, in the coordinates that are integrated over."""
+    """As docs/kinetics-method.md states it, normalised, in the coordinates of the integral."""
 
     def gamma(logs, shape, rate):
         return np.sum(stats.gamma.logpdf(np.exp(logs), shape, scale=1 / rate) + logs)

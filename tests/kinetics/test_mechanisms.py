@@ -85,7 +85,7 @@ def test_one_level_has_no_scheme_and_no_populations():
 
 def test_static_molecules_get_no_time_constant_in_words():
     traces = mixture((1e-9,), (12,), 0, frames=100)
-    assert vb.find_scheme(traces, 2).sentence.count("that the data hardly fix") == 2
+    assert vb.find_scheme(traces, 2).sentence.count("that the data hardly determine") == 2
     assert "all static" in vb.fit_populations(traces, 2).sentence
 
 

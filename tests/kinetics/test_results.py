@@ -74,7 +74,7 @@ def test_notes_are_cautions_with_their_terms_and_traces(simulation):
     assert terms == ["trim_bleaching", "mask_blinks", "compare_fewer", "with_frame_time"]
     assert {note: note.traces for note in notes if note.traces} == {
         "1 trace had no usable frame.": (1,),
-        "50 wild ratios left out.": (4,),
+        "The fit leaves out 50 frames with FRET far outside 0 to 1.": (4,),
     }
 
 

@@ -103,7 +103,7 @@ def test_a_second_peak_is_a_rival_only_if_it_differs_and_fits_about_as_well(kine
     assert len(_better(fit, fit).rival) == len(_better(fit, worse).rival) == 0
     assert _better(fit, better) is better
     rivalled = comparison._replace(fits=(_better(fit, other),), choice=0)
-    assert [doubt for doubt in doubts(rivalled) if doubt.startswith("A rival solution")]
+    assert [doubt for doubt in doubts(rivalled) if doubt.startswith("Another solution")]
     assert not list(doubts(comparison))
 
 

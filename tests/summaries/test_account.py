@@ -47,7 +47,7 @@ def test_each_reason_gets_its_own():
     assert dict(zip(table.fate, table.transitions / 5, strict=True)) == {
         "counted": 3,
         "within one level": 1,
-        "blur or a brief stray": 1,
+        "blur or a brief spike": 1,
         "to or from no level": 2,
         "to or from a bleached stretch": 1,
         "across a gap": 1,

@@ -57,13 +57,13 @@ def blurring(_):
 
 TWO_WINDOWS = {"windows": [(0.2, 0.5), (0.6, 0.8)]}
 CASES = {
-    "had no fit": (lambda rng: np.full(20, -1), [0.3, 0.7], {}),
+    "could not be fitted": (lambda rng: np.full(20, -1), [0.3, 0.7], {}),
     "show no transition": (lambda rng: np.zeros(700), [0.3, 0.7], {}),
     "taken as photobleached": (ending_in_state_2, [0.3, 0.7, 0.0], {"levels": [0, 0.3, 0.7]}),
     "not at zero": (ending_in_state_2, [0.4, 0.7, 0.15], {"levels": [0.15, 0.4, 0.7]}),
     "treated as gaps": (ending_in_state_2, [0.3, 0.7, 0.95], TWO_WINDOWS),
     "belong to no level": (ending_in_state_2, [0.3, 0.7, 0.95], TWO_WINDOWS),
-    "within the windows": (lambda rng: hopping(rng, (0, 2)), [0.3, 0.7, 0.45], TWO_WINDOWS),
+    "counts as the same level": (lambda rng: hopping(rng, (0, 2)), [0.3, 0.7, 0.45], TWO_WINDOWS),
     "may be a blinking": (lambda rng: hopping(rng, (0, 2, 1), 31), [0.3, 0.7, 0.0], {}),
     "taken for blinking": (
         lambda rng: np.r_[hopping(rng, (0, 2, 1)), np.full(50, 2)],
@@ -75,7 +75,7 @@ CASES = {
         [0.15, 0.7, 0.02],
         {"windows": [(-0.1, 0.3), (0.6, 0.8)]},
     ),
-    "were taken for camera blur": (blurring, [0.3, 0.7, 0.5], {}),
+    "Camera blur was taken": (blurring, [0.3, 0.7, 0.5], {}),
     "last too long": (blurring, [0.3, 0.7, 0.5], {}),
     "Maximum likelihood gave": (ending_in_state_2, [0.3, 0.7, 0.75], TWO_WINDOWS),
 }

@@ -292,7 +292,7 @@ def test_cautions_name_traces_by_their_positions_in_the_analysis(front):
         return [each["traces"] for each in remarks if words in str(each)]
 
     assert about(page.ask("setup.state"), "1 trace not fitted") == [[3]]
-    assert about(page.ask("rates.state"), "had no fit") == [[3]]
+    assert about(page.ask("rates.state"), "could not be fitted") == [[3]]
     for name in ("rates.state", "tdp_viewer.peak"):
         assert about(page.ask(name), "blinking") == [[4]]
     analysis.unmark(0)  # The kinetic model is still that of the traces in use before.

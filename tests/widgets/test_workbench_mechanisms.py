@@ -55,7 +55,7 @@ def test_a_failed_check_gives_its_sizes_and_the_next_step(page, mixture):
     check = page.ask("kinetics.state")["model"]["check"]
     assert check["misfits"] == list(mixture.result("model_check").value.misfits.values())
     assert "departs from the model" in check["nextSteps"][-1]
-    assert "“Find scheme”, and groups with “Find populations”" in check["nextSteps"][-1]
+    assert "“Find scheme”, and for populations with “Find populations”" in check["nextSteps"][-1]
 
 
 def test_a_model_that_was_passed_over_is_marked(page, mixture):

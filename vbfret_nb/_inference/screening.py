@@ -55,8 +55,9 @@ def odd_frame_time(traces: TraceSet) -> Iterator[Caution]:
 def _cleaned(traces: TraceSet) -> Iterator[Caution]:
     if moved := [index for index, trace in enumerate(traces) if _was_moved(trace)]:
         yield Caution(
-            f"{count(len(moved), 'trace')} had frames moved by the cleaning of blur. A model of "
-            "the exposure needs those frames: without them, rates and brief states come out wrong.",
+            f"{count(len(moved), 'trace')} had frames changed by the cleaning of blur. The "
+            "kinetic fit needs those frames as they were measured, or rates and brief states "
+            "come out wrong.",
             "Use the traces as they were before `clean_blur`.",
             moved,
         )

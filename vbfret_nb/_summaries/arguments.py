@@ -51,7 +51,9 @@ def checked_windows(given: Any) -> Floats:
         raise InputError(f"windows must be (low, high) pairs such as {example}, not {given!r}.")
     array = array[np.argsort(array[:, 0])]
     if (array[1:, 0] < array[:-1, 1]).any():
-        raise InputError(f"The windows {given!r} overlap. A level can lie in one window only.")
+        raise InputError(
+            f"The windows {given!r} overlap. A FRET value can belong to only one of these ranges."
+        )
     return array
 
 

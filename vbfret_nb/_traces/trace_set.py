@@ -150,6 +150,7 @@ class TraceSet(Summarised, Sequence[Trace]):
 
     @property
     def labels(self) -> tuple[str, ...]:
+        """The name of each trace."""
         return tuple(trace.label for trace in self)
 
     @property

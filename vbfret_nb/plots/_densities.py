@@ -84,7 +84,7 @@ def transition_density(
 ) -> Axes:
     """The transition density plot, as contours. Fits or rates give their `transition_density`.
 
-    A cross marks each pair of levels, and grey lines the windows that the rates count. With `log`,
+    A cross marks each pair of levels, and grey lines the FRET range of each level. With `log`,
     the contours span three decades, which shows rare transitions.
     """
     density = _density(result)
@@ -111,7 +111,9 @@ def transition_densities(
     Each is scaled to its own highest peak. `log` is as in `transition_density`.
     """
     if not isinstance(results, Mapping) or not results:
-        raise InputError('results must be a dict by title, such as {"ME": fits, "ML": ml}.')
+        raise InputError(
+            'results must be a dict by title, such as {"Raw": fits, "Cleaned": cleaned}.'
+        )
     densities = [_density(result) for result in results.values()]
     columns = min(whole_number("columns", columns), len(results))
     rows = -(-len(results) // columns)

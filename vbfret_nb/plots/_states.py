@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from .. import _summaries
+from .._display import count
 from .._errors import InputError
 from .._inference import Fits, TraceFit
 from .._summaries import StateComparison, time_unit
@@ -36,14 +37,14 @@ def evidence(fit: Any, *, ml: TraceFit | None = None, ax: Axes | None = None) ->
     ax = style.axes_for(ax)
     likelihood = {} if ml is None else style.expect(ml, TraceFit, "fit_ml(...)[i]").likelihood
     if likelihood:
-        look: dict[str, Any] = {"color": style.VERMILION, "ms": 4, "label": "Likelihood (ML)"}
+        look: dict[str, Any] = {"color": style.VERMILION, "ms": 4, "label": "Likelihood"}
         ax.plot(list(likelihood), list(likelihood.values()), "s--", **look)
     scores = fit.evidence
     places = [k if isinstance(k, int) else index for index, k in enumerate(scores)]
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_xlabel("Number of states, K")
     if scores:
-        ax.plot(places, list(scores.values()), "o-", color=style.BLUE, ms=4, label="Evidence (ME)")
+        ax.plot(places, list(scores.values()), "o-", color=style.BLUE, ms=4, label="Evidence")
         best = int(np.argmin(np.abs(np.array(list(scores.values())) - fit.log_evidence)))
         ax.plot(places[best], fit.log_evidence, "o", ms=10, mfc="none", color=style.INK)
     elif not likelihood:
@@ -52,7 +53,7 @@ def evidence(fit: Any, *, ml: TraceFit | None = None, ax: Axes | None = None) ->
         ax.set_xticks(places, [style.literal(key) for key in scores], rotation=20, ha="right")
         ax.set_xlabel("Scheme")
     name = "probability" if scores and likelihood else "likelihood" if likelihood else "evidence"
-    ax.set_ylabel(f"Log {name} (nats)")
+    ax.set_ylabel(f"Log {name}")
     ax.margins(0.06)
     if scores and likelihood:
         style.legend(ax, loc="lower right")
@@ -77,8 +78,8 @@ def state_comparison(
         draw_path(panel, fit.idealized, step, color=style.INK if is_me else style.VERMILION)
         scale_to_signal(panel, fret)
         panel.set(xlim=(0, len(fret) * step), xlabel=f"Time ({time_unit(comparison.frame_time)})")
-        style.title(panel, f"{'ME' if is_me else 'ML'}, K = {fit.k}: {fit.n_states} visited")
         name = "evidence" if is_me else "likelihood"
+        style.title(panel, f"Maximum {name}, K = {fit.k}\n{count(fit.n_states, 'state')} used")
         score = fit.log_evidence if is_me else fit.log_likelihood
         place: dict[str, Any] = {"transform": panel.transAxes, "ha": "right", "fontsize": "small"}
         panel.text(0.98, 0.05, f"log {name} {score:.1f}", **place)

@@ -16,6 +16,7 @@ _PANELS = {
     "sensitivity": ("Sensitivity", "P(inferred | true transition)"),
     "paper_specificity": ("Specificity, as in the paper", "P(no transition | none inferred)"),
 }
+_METHODS = {"ME": "maximum evidence", "ML": "maximum likelihood"}
 _SPEEDS = {"fast": "-", "slow": "--"}
 
 
@@ -52,7 +53,7 @@ def validation(result: Validation, *, speed: str | None = None, ax: Any = None) 
         style.title(panel, name)
     handles = [Line2D([], [], **look) for look in looks]
     handles += [Line2D([], [], color=style.INK, lw=1.1, ls=_SPEEDS[each]) for each in speeds]
-    labels = [*map(style.literal, methods), *speeds]
+    labels = [style.literal(_METHODS.get(method, method)) for method in methods] + speeds
     style.legend(panels[-1], handles=handles, labels=labels, loc="lower left", ncols=2)
     return panels
 

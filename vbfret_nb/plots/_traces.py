@@ -48,7 +48,14 @@ def trace(
         draw_path(ax, fit.idealized, step, color=style.INK, label="Idealised")
     if ml is not None:
         levels = _fit_beside(ml, which, series, "ml").idealized
-        draw_path(ax, levels, step, color=style.VERMILION, label="ML", linestyle=(0, (3, 1)))
+        draw_path(
+            ax,
+            levels,
+            step,
+            color=style.VERMILION,
+            label="Maximum likelihood",
+            linestyle=(0, (3, 1)),
+        )
     if original is not None:
         before = _fit_beside(original, which, series, "original").trace.fret
         moved = np.flatnonzero((before != series.fret) & series.valid)

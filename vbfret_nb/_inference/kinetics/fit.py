@@ -27,7 +27,7 @@ def fit_kinetics(
     executor: Executor | None = None,
     progress: ProgressOption = None,
 ) -> Kinetics:
-    """Fit one set of rates to all traces, allowing for jumps within a frame.
+    """Fit one set of rates to all traces, allowing for transitions within a frame.
 
     Molecules may differ in their levels and their noise, levels may wander, and the noise may be
     skewed and have outliers. The result does not depend on the order of the traces or the number
@@ -35,8 +35,8 @@ def fit_kinetics(
 
     Parameters
     ----------
-    traces : the data. Masked frames emit nothing, and time passes through them.
-    states : the numbers of states to try, or one number. Every jump between them is allowed.
+    traces : the data. Masked frames are not fitted, but their time still counts.
+    states : the numbers of states to try, or one number. Every transition between them is allowed.
     scheme : a `Scheme` to fit instead of `states`, or several to compare.
     detailed_balance : hold the rates to equilibrium, with no net flow around any cycle.
     wander : whether levels wander within a molecule. By default, the evidence decides.
@@ -46,7 +46,7 @@ def fit_kinetics(
 
     Returns
     -------
-    Of the models whose levels the data resolve, the simplest whose evidence is within 3 nats of
+    Of the models whose levels the data resolve, the simplest whose log evidence is within 3 of
     the best. `at` gives the others.
     """
     fitter = Fitter(traces, detailed_balance, wander, seed)

@@ -153,7 +153,7 @@ def _verdict(rows: list[_Middle], middle: Range | None) -> tuple[str, str]:
         return "intermediate", (
             f"Dwells in the middle last {fine.mean:.1f} frames on average, which blur cannot "
             "explain. Unless levels drift or differ between molecules, it is a real state, and "
-            "cleaning would remove its shortest visits."
+            "cleaning would remove its shortest dwells."
         )
     error = math.sqrt(sum(row.capped.var() / len(row.lengths) for row in (fine, coarse)))
     if fine.capped.mean() - coarse.capped.mean() > max(_SURE * error, 0.1):

@@ -49,6 +49,7 @@ class Histogram(Summarised):
 
     @property
     def centres(self) -> Floats:
+        """(bins,) the middle of each bin."""
         return midpoints(self.edges)
 
     @property
@@ -82,7 +83,10 @@ class Histogram(Summarised):
         table = data_frame({"mean": self.means, "sigma": self.sigmas, "weight": self.weights})
         lines = [f"{bins}; {count(self.n_outside, 'frame')} outside"]
         if self.n_unassigned is not None:
-            lines.append(f"The levels of the rates; {count(self.n_unassigned, 'frame')} in none")
+            lines.append(
+                "The levels are those of the dwell-time rates, with "
+                f"{count(self.n_unassigned, 'frame')} in none"
+            )
         return Summary(title, lines, table)
 
 

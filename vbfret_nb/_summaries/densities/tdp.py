@@ -39,10 +39,12 @@ class TransitionDensity(Summarised):
 
     @property
     def centres(self) -> Floats:
+        """(bins,) the middle of each cell, on both axes."""
         return midpoints(self.edges)
 
     @property
     def count(self) -> int:
+        """The number of transitions."""
         return len(self.before)
 
     def to_frame(self) -> DataFrame:

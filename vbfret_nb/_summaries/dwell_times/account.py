@@ -13,7 +13,7 @@ from .assignment import Assignment
 FATES = (
     "counted",
     "within one level",
-    "blur or a brief stray",
+    "blur or a brief spike",
     "to or from no level",
     "to or from a bleached stretch",
     "across a gap",

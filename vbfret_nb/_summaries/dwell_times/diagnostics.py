@@ -28,21 +28,23 @@ def notes_on(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
         cause = "There is no frame time, so rates are per frame."
         yield Caution(cause, "Set one `with_frame_time`.")
     if unfitted := [index for index, fit in enumerate(fits) if not fit.fitted]:
-        yield Caution(f"{count(len(unfitted), 'trace')} had no fit.", (), unfitted)
+        yield Caution(f"{count(len(unfitted), 'trace')} could not be fitted.", (), unfitted)
     if (level := assigned.bleached_level) is not None:
         cause = f"The level at {level:.2f} is taken as photobleached and left out."
         yield Caution(cause, (), np.unique(assigned.bleached))
     if blurred := len(assigned.blurred.length):
-        cause = f"{count(blurred, 'brief dwell')} between levels were taken for camera blur."
+        cause = (
+            f"Camera blur was taken to explain {count(blurred, 'brief dwell')} between the levels."
+        )
         remedy = "`blur_or_intermediate` tests for a real intermediate."
         yield Caution(cause, remedy, np.unique(assigned.blurred.trace))
     if frames := int(assigned.unassigned.length.sum()):
-        cause = f"{count(frames, 'frame')} in no level: treated as gaps."
+        cause = f"The rates leave out {count(frames, 'frame')} whose FRET belongs to no level."
         yield Caution(cause, (), np.unique(assigned.unassigned.trace))
     if 0 < np.count_nonzero(assigned.dwells.last) < FEW_MOLECULES:
         yield Caution(
-            "With so few molecules the intervals resample stretches of time, and say little "
-            "about other molecules."
+            "With so few molecules, the intervals show only the scatter within these traces, and "
+            "say little about other molecules."
         )
 
 
@@ -64,7 +66,10 @@ def warnings_on(
     yield from _merged(fits, assigned, counts)
     yield from _mostly_left_out(Account.of(fits, assigned))
     if not counts.any():
-        cause = f"Found {count(len(counts), 'level')} and no transition, so there are no rates."
+        cause = (
+            f"The traces show {count(len(counts), 'level')} and no transition, so there are no "
+            "rates."
+        )
         yield Caution(cause, "Look at the histogram, and `give_levels` if it shows more.")
         return
     yield from _missed_events(assigned.levels.centres, rates, kinds_of(fits).noise)
@@ -79,8 +84,8 @@ def disagreement(rates: Floats, default: Floats) -> Iterator[Caution]:
     """Between the (K, K) rates by the paper's procedure and those by the default method."""
     if rates.shape != default.shape:
         yield Caution(
-            f"The paper's windows give {count(len(rates), 'level')}, but the default method finds "
-            f"{len(default)}.",
+            f"The paper's procedure gives {count(len(rates), 'level')}, but the default method "
+            f"finds {len(default)}.",
             "Look at the idealised histogram, and `give_levels`.",
         )
         return
@@ -88,7 +93,8 @@ def disagreement(rates: Floats, default: Floats) -> Iterator[Caution]:
     if (gap := np.abs(rates[main] / default[main] - 1).max(initial=0)) > 2 * TOLERATED:
         yield Caution(
             f"These rates differ by up to {gap:.0%} from the default method's. The paper's "
-            "procedure drops dwells that are cut short or lie outside its narrow windows."
+            "procedure drops dwells that are cut short or whose FRET lies far from the centre of "
+            "a level."
         )
 
 
@@ -121,9 +127,9 @@ def _bleaching(assigned: Assignment, counts: Floats) -> Iterator[Caution]:
         )
     if len(assigned.hidden_tails):
         yield Caution(
-            f"{count(len(assigned.hidden_tails), 'trace')} seem to end bleached, within the "
-            f"window of the level at {centres[0]:.2f}. Those last dwells are left out, but the two "
-            "are hard to tell apart:",
+            f"{count(len(assigned.hidden_tails), 'trace')} seem to end bleached, at about the "
+            f"FRET of the level at {centres[0]:.2f}. Those last dwells are left out, but "
+            "bleaching is hard to tell from that level:",
             "use `trim_bleaching` before fitting.",
             assigned.hidden_tails,
         )
@@ -158,8 +164,9 @@ def _merged(fits: Fits, assigned: Assignment, counts: Floats) -> Iterator[Cautio
     suspect = inside > np.maximum(_FEW_EVENTS / 2, 2 * TOLERATED * counts.sum(axis=1))
     if suspect.any():
         yield Caution(
-            f"{count(int(inside[suspect].sum()), 'clear transition')} within the windows at "
-            f"{listed(assigned.levels.centres[suspect])} are ignored.",
+            f"{count(int(inside[suspect].sum()), 'clear transition')} are ignored, because the "
+            "FRET before and after counts as the same level "
+            f"({listed(assigned.levels.centres[suspect])}).",
             "If they join different states, `give_levels`.",
             np.unique(traces[suspect[level]]),
         )
@@ -190,8 +197,8 @@ def _missed_events(centres: Floats, rates: Floats, noise: float) -> Iterator[Cau
     share = float(-np.expm1(-dead * (exits[source] + exits[target])).min())
     if share > TOLERATED:
         yield Caution(
-            f"Dwells are short ({1 / exits.max():.1f} frames in the briefest level) "
-            f"for this noise, so missed events make rates too low, by roughly {share:.0%}.",
+            f"These rates are too low, by roughly {share:.0%}, because of missed events: the "
+            "briefest dwells are lost in the noise or within a frame.",
             "`fit_kinetics` corrects for them.",
         )
 
@@ -213,8 +220,8 @@ def _overfitted(fits: Fits, assigned: Assignment) -> Iterator[Caution]:
         crowded = fits.method == "consensus" and np.diff(centres).min() < 2.5 * kinds.noise
         if crowded or fits.at_limit:
             yield Caution(
-                f"Some of the levels {listed(centres)} may be one state that differs between "
-                "molecules, on which a whole-set model spends spare states.",
+                f"Some of the levels {listed(centres)} may be one state whose FRET differs "
+                "between molecules. One model for all traces tends to split such a state.",
                 "Compare with `fit`.",
             )
 
@@ -234,7 +241,7 @@ def _long_blur(assigned: Assignment, usual: int) -> Iterator[Caution]:
 def _few_events(centres: Floats, counts: Floats) -> Iterator[Caution]:
     exits = counts.sum(axis=1)
     if (rare := exits < _FEW_EVENTS).any():
-        cause = f"Fewer than {_FEW_EVENTS} transitions leave {listed(centres[rare])}"
+        cause = f"Fewer than {_FEW_EVENTS} transitions start from FRET {listed(centres[rare])}"
         yield Caution(f"{cause}, so rates from there are rough:", "quote their intervals.")
 
 
@@ -261,7 +268,7 @@ def _static_molecules(assigned: Assignment, rates: Floats) -> Iterator[Caution]:
 def _not_exponential(curves: Sequence[Survival]) -> Iterator[Caution]:
     if mixed := [curve.level for curve in curves if is_mixed(curve)]:
         yield Caution(
-            f"Dwell times at {listed(mixed)} are not one exponential, so each rate is an average "
-            "over unlike states or molecules.",
+            f"Dwell times at FRET {listed(mixed)} are not one exponential, so each rate is an "
+            "average over different states or molecules.",
             "`see_survival`.",
         )

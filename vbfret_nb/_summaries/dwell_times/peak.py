@@ -22,7 +22,10 @@ _MOST = 0.8  # A box that has this share of its transitions between two levels s
 
 _EMPTY = (Caution("No transition lies in this box."),)
 _ON_DIAGONAL = Caution("The box crosses the diagonal, so it has no rate.", "Draw it to one side.")
-_BY_BOX = Caution("The rate is the box's transitions over the time spent in its first range.")
+_BY_BOX = Caution(
+    "The rate is the number of transitions in the box, divided by the time spent in its range of "
+    "FRET before the transition."
+)
 _NO_PEAK = Caution(
     "This box is not one peak between two of the levels found: it may hold blur, bleaching "
     "or several peaks. Its rate depends on where its edges lie."
@@ -55,6 +58,7 @@ class TransitionPeak(Summarised):
 
     @property
     def count(self) -> int:
+        """The number of transitions in the box."""
         return len(self.frames)
 
     def _summary(self) -> Summary:

@@ -25,7 +25,9 @@ from .exponentials import BLURRED_FRAMES, VisibleDwells, dead_time
 from .survival import LifeTable, Survival, described, fits_table
 
 _METHODS = {"likelihood": "maximum likelihood with censoring", "paper": "the paper's procedure"}
-_ALREADY_CORRECTED = Caution("Censoring already corrects for bleaching, so nothing was subtracted.")
+_ALREADY_CORRECTED = Caution(
+    "This method already allows for dwells that bleaching cuts short, so nothing was subtracted."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -70,6 +72,7 @@ class DwellRates(Summarised):
 
     @property
     def frame_time(self) -> float | None:
+        """Seconds per frame, or None if that is not known."""
         return self._fits.frame_time
 
     @property
@@ -101,7 +104,7 @@ class DwellRates(Summarised):
         return rate_table(self, jumps, {"rate": self.rates}, transitions=self.counts, note=note)
 
     def levels_frame(self) -> DataFrame:
-        """One row for each level: its window, frames, occupancy and lifetime."""
+        """One row for each level: its FRET range, frames, occupancy and lifetime."""
         table = data_frame({"state": np.arange(len(self.rates)), "level": self.levels})
         table["window_low"], table["window_high"] = self.windows.T
         table["frames"], table["occupancy"] = self._assigned.frames, self.occupancies
@@ -152,7 +155,7 @@ def dwell_rates(
         mixture fitted to the idealised histogram, and an exponential fitted to the cumulative
         distribution of the dwells that end.
     levels : rough levels, if those found automatically are not the ones wanted.
-    windows : instead of `levels`, the (low, high) range of each level.
+    windows : instead of `levels`, the (low, high) range of FRET that counts as each level.
     bleached : the level of a bleached acceptor, which is kept out of the rates; None if there is
         none. By default, a level below 0.2 that molecules enter and do not leave.
     bleaching_correction : for ``method="paper"``, a rate to subtract from each exit rate; True

@@ -19,7 +19,9 @@ from .rates import DwellRates, dwell_rates
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ReplicateRates(Summarised):
-    """The mean and scatter of rates over replicates, which weigh the same. Row = from.
+    """The mean and scatter of rates over replicates, which count equally.
+
+    In a matrix, entry ``[i, j]`` is from level i to level j.
 
     Attributes
     ----------
@@ -59,6 +61,7 @@ class ReplicateRates(Summarised):
 
     @property
     def unit(self) -> str:
+        """Of the rates: ``"1/s"``, or ``"1/frame"`` without a frame time."""
         return self.replicates[0].unit
 
     def to_frame(self) -> DataFrame:

@@ -69,10 +69,12 @@ class Survival(Summarised):
 
     @property
     def time_unit(self) -> str:
+        """The unit of `times`."""
         return time_unit(self.frame_time)
 
     @property
     def n_dwells(self) -> int:
+        """The number of dwells, those that were cut short included."""
         return int(self._table.ended.sum()) + self.n_censored
 
     @property

@@ -56,7 +56,7 @@ def rival_groupings(paths: Paths, kinds: StateKinds) -> Iterator[Grouping]:
 
 
 class _Pool:
-    """The stable states in order of level, weighted so that each molecule has about one voice."""
+    """The stable states in order of level, weighted so that molecules count about equally."""
 
     def __init__(self, paths: Paths, kinds: StateKinds) -> None:
         states, rows = paths.states, np.flatnonzero(kinds.stable)

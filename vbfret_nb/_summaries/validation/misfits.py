@@ -51,9 +51,9 @@ def of_histogram(curve: Curve, worst: int) -> str:
     excess = "more" if curve.data[worst] > curve.model[worst] else "fewer"
     return (
         f"The {curve.name} departs from the model: {misplaced_share(curve):.1%} of the frames lie "
-        f"elsewhere than it expects, above all with {excess} at FRET {curve.x[worst]:.2f}. The "
-        "rates count such frames with the nearest level, so they may include a level that is "
-        "missing."
+        f"elsewhere than it expects, and above all the data have {excess} at FRET "
+        f"{curve.x[worst]:.2f}. The model may lack a level, whose frames the rates then count "
+        "with the nearest one."
     )
 
 
@@ -80,7 +80,9 @@ def of_survival(curve: Curve, worst: int, unit: str) -> str:
 def of_autocorrelation(curve: Curve, worst: int, unit: str) -> str:
     meaning = "The signal changes faster than the rates explain, so they may be too low."
     if curve.data[worst] > curve.model[worst]:
-        meaning = "Something is slower than the rates explain, and they average over it."
+        meaning = (
+            "The signal also changes more slowly than the rates explain, so they are averages."
+        )
     return (
         f"The {curve.name} departs from the model, most at {curve.x[worst]:.3g} {unit}: "
         f"{curve.data[worst]:.2f} in the data, {curve.model[worst]:.2f} in the model. {meaning}"
@@ -90,11 +92,14 @@ def of_autocorrelation(curve: Curve, worst: int, unit: str) -> str:
 def next_steps(kinetics: Kinetics) -> tuple[Caution, Caution]:
     """The remedies for a misfit of the histogram, and for one of the dwells or autocorrelation."""
     for fault in altered_input(kinetics.traces):
-        first = joined(" First mend the input: ", fault)
+        first = joined(" First correct the traces: ", fault)
         return first, first
     levels = Caution(" ", "Next, look at those frames, and try more `states`.")
     if len(set(kinetics.scheme.levels)) == kinetics.k:
-        search = "Next, seek hidden states with `find_scheme`, and groups with `fit_populations`."
+        search = (
+            "Next, look for hidden states with `find_scheme`, and for populations with "
+            "`fit_populations`."
+        )
         return levels, Caution(" ", search)
     compare = (
         "Next, compare `find_scheme` with `fit_populations`; if both fail, quote the misfit too."

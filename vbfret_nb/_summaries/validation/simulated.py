@@ -55,6 +55,8 @@ class Validation(Summarised):
     def _summary(self) -> Summary:
         levels = ", ".join(f"{level:g}" for level in self.levels)
         lines = ["to_frame() has each condition, and plots.validation draws them."]
+        if any(row["method"] == "ME" for row in self._rows):
+            lines.insert(0, "ME is maximum evidence (fit), and ML maximum likelihood (fit_ml).")
         return Summary(f"Validation on simulated traces with levels {levels}", lines, self.totals())
 
 

@@ -47,7 +47,7 @@ class StateComparison(Summarised):
     frame_time: float | None
 
     def to_frame(self) -> DataFrame:
-        """One row for each K, with the scores in nats and the states that each path visits."""
+        """One row for each K, with the log evidence, the log likelihood and the states used."""
         pairs = [(self.me.at(k), self.ml.at(k)) for k in self.me.evidence]
         columns = ["k", "log_evidence", "log_likelihood", "bic", "me_states", "ml_states"]
         rows = [
@@ -58,7 +58,10 @@ class StateComparison(Summarised):
 
     def _summary(self) -> Summary:
         likeliest = max(self.ml.likelihood, key=self.ml.likelihood.__getitem__)
-        peaks = f"The evidence peaks at K = {self.me.k} and the likelihood at K = {likeliest}"
+        peaks = (
+            f"The evidence is highest for K = {self.me.k} states, and the likelihood for K = "
+            f"{likeliest}"
+        )
         line = f"{peaks}; BIC chooses K = {self.ml.k}."
         return Summary(f"Evidence and likelihood of {self.me.label!r}", [line], self.to_frame())
 

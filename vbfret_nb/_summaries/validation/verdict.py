@@ -42,7 +42,7 @@ class BlurVerdict(Summarised):
 
     @property
     def log_bayes_factor(self) -> float:
-        """Log evidence of three states less that of two, in nats."""
+        """Log evidence of three states less that of two; +3 means odds of 20 to 1."""
         return self._three.log_evidence - self.kinetics.at(2).log_evidence
 
     @property
@@ -59,11 +59,12 @@ class BlurVerdict(Summarised):
 
     @property
     def lifetime(self) -> float:
-        """Of that middle state: in seconds, or in frames if the frame time is not known."""
+        """The middle state's mean dwell time, in seconds, or in frames without a frame time."""
         return float(self._three.lifetimes[1])
 
     @property
     def lifetime_interval(self) -> tuple[float, float]:
+        """The 95 % limits of `lifetime`."""
         low, high = self._three.lifetime_intervals[1].tolist()
         return low, high
 
@@ -99,8 +100,8 @@ class BlurVerdict(Summarised):
                 "More traces or a shorter frame time would tell.",
             )
         return Caution(
-            f"There is a real middle state at FRET {self.level:.2f}, which lasts {self._stay}: the "
-            f"data favour it over camera blur alone by {odds}."
+            f"There is a real middle state at FRET {self.level:.2f}, which lasts {self._duration}: "
+            f"the data favour it over camera blur alone by {odds}."
         )
 
     @property
@@ -108,7 +109,7 @@ class BlurVerdict(Summarised):
         return self.kinetics.at(3)
 
     @property
-    def _stay(self) -> str:
+    def _duration(self) -> str:
         unit = "frames" if self.kinetics.frame_time is None else "s"
         low, high = self.lifetime_interval
         if math.isinf(high):
@@ -121,7 +122,7 @@ class BlurVerdict(Summarised):
     def _obstacle(self) -> str | None:
         """Why the comparison of two states with three does not answer the question, if so."""
         for fault in altered_input(self.kinetics.traces):
-            return joined("the input is not as the models need it. ", fault)
+            return joined("the traces do not suit this test as they are. ", fault)
         if (self._shown_levels or 0) > 3:
             return (
                 f"the model on show has {self._shown_levels} levels, and this test weighs only one "
@@ -164,7 +165,10 @@ class BlurVerdict(Summarised):
         return None
 
     def _summary(self) -> Summary:
-        score = f"Log Bayes factor of three states over two: {self.log_bayes_factor:+.1f} nats"
+        score = (
+            f"Log Bayes factor of three states over two: {self.log_bayes_factor:+.1f} (+3 means "
+            "odds of 20 to 1)"
+        )
         return Summary("Blur or intermediate?", [self.sentence, score])
 
 
@@ -178,7 +182,7 @@ def blur_or_intermediate(
 ) -> BlurVerdict:
     """Weigh a real middle state against camera blur alone, from one data set.
 
-    Both models allow for jumps within a frame, so blur itself earns a third state no evidence.
+    Both models allow for transitions within a frame, so blur alone does not favour a third state.
     The better one must also pass `check_model`.
 
     Parameters

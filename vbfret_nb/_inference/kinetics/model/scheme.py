@@ -22,7 +22,8 @@ class Scheme:
     ----------
     levels : for each state, the rank of its FRET level, 0 being the lowest. States with the same
         rank share one level, and differ only in their rates.
-    edges : the jumps allowed, each as (from, to); a reversible step needs both. By default, all.
+    edges : the transitions allowed, each as (from, to); a reversible step needs both. By default,
+        all are allowed.
 
     Examples
     --------

@@ -49,6 +49,7 @@ class FoundScheme(Summarised):
 
     @property
     def traces(self) -> TraceSet:
+        """The traces that were fitted."""
         return self.best.traces
 
     @property
@@ -71,7 +72,7 @@ class FoundScheme(Summarised):
             return f"{found} No other scheme that was tried fits as well. {self._time_constants}"
         others = count(len(self._schemes) - 1, "other scheme")
         return (
-            f"{found} They cannot tell that from {others}, so quote only what all share. "
+            f"{found} The data cannot tell that from {others}, so quote only what all share. "
             f"{' '.join(self._agreements())}"
         )
 
@@ -119,7 +120,7 @@ class FoundScheme(Summarised):
         for level, rows in table.groupby("level"):
             is_known = rows.time_constant_high < _WIDEST * rows.time_constant_low
             known = [f"{rounded(each, 3)} {unit}" for each in rows.time_constant[is_known]]
-            others = [f"{(~is_known).sum()} that the data hardly fix"] * (not is_known.all())
+            others = [f"{(~is_known).sum()} that the data hardly determine"] * (not is_known.all())
             parts.append(f"at {level:.2f}, {listed(known + others)}")
         return f"The dwells' time constants are: {'; '.join(parts)}."
 
@@ -128,8 +129,8 @@ class FoundScheme(Summarised):
         leads = [each.log_evidence - self.best.log_evidence for each in larger if each.resolved]
         if (lead := max(leads, default=0.0)) > 1:
             yield Caution(
-                f"A further state would gain {lead:.1f} nats of evidence, too little to claim it "
-                "among so many schemes. More traces would tell."
+                f"A further state would raise the log evidence by {lead:.1f}, which could be "
+                "chance when so many schemes are tried. More traces would tell."
             )
 
     def _agreements(self) -> Iterator[str]:
@@ -171,8 +172,8 @@ def scheme_doubts(found: FoundScheme) -> Iterator[Caution]:
     relaxations = np.sort(np.abs(np.linalg.eigvals(comparison.chosen.values.generator).real))
     if best.k > n_levels(best.scheme) and relaxations[1] * frames[frames > 0].mean() < 0.5:
         yield Caution(
-            "Few molecules pass through all these states within their trace, so the molecules may "
-            "differ for good.",
+            "Few molecules pass through all these states within their trace, so the molecules "
+            "may differ permanently.",
             "`fit_populations` tests that.",
         )
 

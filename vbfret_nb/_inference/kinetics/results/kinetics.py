@@ -48,10 +48,12 @@ class Kinetics(Summarised):
 
     @property
     def scheme(self) -> Scheme:
+        """The states, their levels and the transitions that were allowed."""
         return self._fit.scheme
 
     @property
     def frame_time(self) -> float | None:
+        """Seconds per frame, or None if that is not known."""
         return self.traces.frame_time
 
     @property
@@ -66,7 +68,7 @@ class Kinetics(Summarised):
 
     @property
     def level_intervals(self) -> Floats:
-        """(K, 2)"""
+        """(K, 2) the 95 % limits of `levels`."""
         return self._comparison.scale.to_fret(self._by_state(self._fit.level_limits))
 
     @property
@@ -91,12 +93,12 @@ class Kinetics(Summarised):
 
     @property
     def exposure(self) -> float:
-        """The share of each frame in which light was collected: 1 unless jumps are too sharp."""
+        """The share of each frame in which light was collected, as the transitions show it."""
         return self._fit.exposure
 
     @property
     def rates(self) -> Floats:
-        """(K, K) row = from. The diagonal, and jumps that the scheme forbids, are 0."""
+        """(K, K) ``rates[i, j]`` is from state i to state j. It is 0 where the scheme has none."""
         return self._fit.values.rates / self._frame
 
     @property
@@ -110,13 +112,13 @@ class Kinetics(Summarised):
 
     @property
     def lifetimes(self) -> Floats:
-        """(K,) mean stay in each state; infinite where the scheme has no way out."""
+        """(K,) mean dwell time of each state; infinite where the scheme has no way out."""
         with np.errstate(divide="ignore"):
             return np.asarray(1 / self.rates.sum(axis=1))
 
     @property
     def lifetime_intervals(self) -> Floats:
-        """(K, 2)"""
+        """(K, 2) the 95 % limits of `lifetimes`."""
         with np.errstate(divide="ignore"):
             return self._frame / self._fit.leaving_limits[:, ::-1]
 
@@ -127,16 +129,18 @@ class Kinetics(Summarised):
 
     @property
     def evidence(self) -> dict[Any, float]:
-        """Approximate log evidence in nats, for each K or for each `Scheme` that was given."""
+        """Approximate log evidence, for each number of states or each `Scheme` that was given."""
         fits, given = self._comparison.fits, self._comparison.schemes_given
         return {fit.scheme if given else fit.k: fit.log_evidence for fit in fits}
 
     @property
     def log_evidence(self) -> float:
+        """The log evidence of this model."""
         return self._fit.log_evidence
 
     @property
     def converged(self) -> bool:
+        """Whether the fit reached its optimum."""
         return self._fit.converged
 
     @property
@@ -185,7 +189,7 @@ class Kinetics(Summarised):
         return replace(self, traces=self.traces.with_frame_time(frame_time))
 
     def to_frame(self) -> DataFrame:
-        """One row for each jump of the scheme, with the number of times it is expected to occur."""
+        """One row for each transition of the scheme, with its rate and its expected count."""
         fit, jumps = self._fit, allowed_jumps(self.scheme)
         too_fast, near_zero = fit.too_fast[:, None] | fit.too_fast, self.intervals[..., 0] == 0
         note = np.select([too_fast, near_zero], ["too fast", "upper limit"], "")
@@ -252,8 +256,10 @@ class Kinetics(Summarised):
             f"{share:.1%} of the time"
             for state, (level, life, share) in enumerate(rows)
         ]
-        label = "{}" if self._comparison.schemes_given else "K={}"
-        scores = (f"{label.format(key)}: {score:.1f}" for key, score in self.evidence.items())
+        scores = (
+            f"{score:.1f} for {key if self._comparison.schemes_given else count(key, 'state')}"
+            for key, score in self.evidence.items()
+        )
         lines += [f"Log evidence: {'; '.join(scores)}", *self.notes]
         return Summary(title, lines, self.to_frame().drop(columns=["from_level", "to_level"]))
 

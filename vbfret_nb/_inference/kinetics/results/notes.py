@@ -15,7 +15,7 @@ from .scheme_fit import Comparison, SchemeFit
 
 _NOTABLE_WIDENING = 1.6
 _NOTABLE_SHARE = 0.02
-_WHAT_ELSE = "Look for hidden states with `find_scheme`, or for groups with `fit_populations`."
+_WHAT_ELSE = "Look for hidden states with `find_scheme`, or for populations with `fit_populations`."
 
 
 def state_names(comparison: Comparison) -> list[str]:
@@ -36,7 +36,7 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
     for state in np.flatnonzero(fit.too_fast | flickering(fit.scheme, fit.values)).tolist():
         yield Caution(
             f"The rates of the state at {names[state]} may be too fast for these data to resolve, "
-            "with several jumps in a frame.",
+            "with several transitions in a frame.",
             "Quote only their lower limits and take its level as rough, or record with a shorter "
             "frame time.",
         )
@@ -50,11 +50,11 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
     if len(fit.rival):
         rival = ", ".join(f"{level:.2f}" for level in comparison.scale.to_fret(fit.rival))
         yield Caution(
-            f"A rival solution, with levels {rival} and rates of its own, fits about as well.",
+            f"Another solution, with levels {rival} and rates of its own, fits about as well.",
             "Quote only what a fit with fewer states confirms.",
         )
     if np.any(np.diff(fit.values.levels) < 0):
-        cause = "The fitted levels are not in the order of the scheme's ranks."
+        cause = "The fitted levels are not in the order that the scheme gives them."
         yield Caution(cause, "Check the scheme.")
     wild = n_wild / (n_wild + np.count_nonzero(fit.path >= 0))
     if (share := wild + fit.values.outlier_share) > _NOTABLE_SHARE:
@@ -79,14 +79,17 @@ def remarks(
         sizes = fit.values.amplitudes * comparison.scale.stretch(fit.values.levels)
         memory = fit.values.memory * (traces.frame_time or 1)
         yield Caution(
-            f"The levels wander within a molecule, by {', '.join(f'{s:.2g}' for s in sizes)} "
-            f"(standard deviation), with a memory of {rounded(memory)} "
+            "The levels wander within a molecule: they drift up and down by "
+            f"{', '.join(f'{s:.2g}' for s in sizes)} (standard deviation), with a correlation "
+            f"time of {rounded(memory)} "
             f"{'s' if traces.frame_time else 'frames'}. The rates allow for that."
         )
     low, high = fit.rate_limits.transpose(2, 0, 1)
     near_zero = np.argwhere((low == 0) & (high > 0) & (high < np.inf))
     if edges := [f"{names[i]} to {names[j]}" for i, j in near_zero]:
-        yield Caution("Cannot be told from zero,", f"so quote the upper limit: {', '.join(edges)}.")
+        yield Caution(
+            "Some rates cannot be told from zero,", f"so quote the upper limit: {', '.join(edges)}."
+        )
     if fit.widening > _NOTABLE_WIDENING:
         yield Caution(
             "Molecules differ in their rates by more than chance. The rates are averages, and "
@@ -103,8 +106,9 @@ def remarks(
         yield Caution(cause, "Set it `with_frame_time`.")
     if fit.exposure < 1:
         yield Caution(
-            "Jumps are sharper than a whole frame's exposure allows, as with an alternating or "
-            f"pulsed laser. The fit takes {fit.exposure:.0%} of each frame to be lit."
+            "Transitions are sharper than a whole frame's exposure allows, as with an "
+            f"alternating or pulsed laser. The fit takes {fit.exposure:.0%} of each frame to be "
+            "lit."
         )
     molecules, first, stop = comparison.pieces.T
     if len(unused := np.setdiff1d(np.arange(len(traces)), molecules)):
@@ -112,14 +116,18 @@ def remarks(
     if comparison.n_wild:
         used = np.bincount(np.repeat(molecules, stop - first), fit.path >= 0, len(traces))
         wild = np.flatnonzero(used < [np.count_nonzero(trace.valid) for trace in traces])
-        yield Caution(f"{count(comparison.n_wild, 'wild ratio')} left out.", traces=wild)
+        yield Caution(
+            f"The fit leaves out {count(comparison.n_wild, 'frame')} with FRET far outside 0 to 1.",
+            traces=wild,
+        )
 
 
 def _on_the_choice(comparison: Comparison) -> Iterator[Caution]:
     fit = comparison.chosen
     if comparison.at_limit:
         yield Caution(
-            f"The best K, {fit.k}, is the largest tried, so there may be more levels.",
+            f"The best number of states, {fit.k}, is the largest tried, so there may be more "
+            "levels.",
             "Try more, and `compare_fewer`.",
         )
     for other in comparison.fits:
@@ -127,7 +135,7 @@ def _on_the_choice(comparison: Comparison) -> Iterator[Caution]:
         if other is not fit and other.resolved and abs(lead) < DECISIVE:
             yield Caution(
                 f"The evidence does not decide between this model and {_name(comparison, other)} "
-                f"({lead:+.1f} nats)."
+                f"(their log evidence differs by only {abs(lead):.1f})."
             )
     if fit.k > 1:
         yield from _passed_over(comparison)
@@ -141,17 +149,20 @@ def _passed_over(comparison: Comparison) -> Iterator[Caution]:
             better.append(f"{_name(comparison, other)} ({overlap or 'an exchange within a frame'})")
     if not better:
         return
-    cause = "Other models fit better, but only through what the data do not resolve: "
+    cause = (
+        "Other models fit better, but were passed over because the data do not resolve their "
+        "states: "
+    )
     cause += f"{'; '.join(better)}."
     if fit.k == 1:
-        yield Caution(cause, "Less noise or a shorter frame time might resolve it.")
+        yield Caution(cause, "Less noise or a shorter frame time might resolve them.")
     else:
         meaning = "That can mean a level with several lifetimes, or molecules that differ."
         yield Caution(f"{cause} {meaning}", _WHAT_ELSE)
 
 
 def _name(comparison: Comparison, fit: SchemeFit) -> str:
-    return f"that with {fit.scheme}" if comparison.schemes_given else f"K = {fit.k}"
+    return f"that with {fit.scheme if comparison.schemes_given else count(fit.k, 'state')}"
 
 
 def _overlap(fit: SchemeFit, levels: Floats) -> str:

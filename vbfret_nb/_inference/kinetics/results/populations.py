@@ -36,7 +36,7 @@ class Populations(Summarised):
     ----------
     kinetics : the same model as one scheme, with a run of K states for each group, slowest first.
         It can be given to `check_model`.
-    evidence : approximate log evidence in nats, for each number of groups that was tried.
+    evidence : approximate log evidence, for each number of groups that was tried.
     """
 
     kinetics: Kinetics
@@ -47,6 +47,7 @@ class Populations(Summarised):
 
     @property
     def traces(self) -> TraceSet:
+        """The traces that were fitted."""
         return self.kinetics.traces
 
     @property
@@ -56,12 +57,12 @@ class Populations(Summarised):
 
     @property
     def shares(self) -> Floats:
-        """(P,) of the molecules."""
+        """(P,) each population's share of the molecules."""
         return np.asarray(np.nanmean(self.membership, axis=0))
 
     @property
     def share_intervals(self) -> Floats:
-        """(P, 2)"""
+        """(P, 2) the 95 % limits of `shares`."""
         fit, shares = self._fit, self.shares
         if len(shares) == 1:
             return np.ones((1, 2))
@@ -73,12 +74,12 @@ class Populations(Summarised):
 
     @property
     def levels(self) -> Floats:
-        """(K,) in the typical molecule."""
+        """(K,) the FRET levels, in the typical molecule."""
         return self.kinetics.levels[: self._k]
 
     @property
     def rates(self) -> Floats:
-        """(P, K, K) row = from; the diagonals are 0."""
+        """(P, K, K) ``rates[p, i, j]`` is population p's rate from level i to level j."""
         return self._by_population(self.kinetics.rates)
 
     @property
@@ -101,7 +102,7 @@ class Populations(Summarised):
 
     @property
     def persistence(self) -> Literal["alike", "lasting", "switching", "undecided"]:
-        """Whether molecules are alike, differ for good, or switch slowly between modes."""
+        """Whether molecules are alike, keep to their population, or switch slowly between them."""
         if len(self._order) == 1:
             return "alike"
         if any(i // self._k != j // self._k for i, j in self.kinetics.scheme.edges):
@@ -114,7 +115,7 @@ class Populations(Summarised):
     def sentence(self) -> str:
         """What was found, in plain words."""
         if self._k == 1:
-            return "The data show one level and no rates, so there are no groups to find."
+            return "The data show one level and no rates, so there are no populations to find."
         if self.persistence == "alike":
             if len(self.evidence) == 1:
                 return "Only one population was tried."
@@ -126,12 +127,12 @@ class Populations(Summarised):
                 self.shares, self.share_intervals, self.static, strict=True
             )
         )
-        stay, low, high = map(self._duration, self._mode_frames)
+        usual, low, high = map(self._duration, self._mode_frames)
         verdicts = {
-            "lasting": f"Molecules differ for good: if they change at all, it takes over {low}.",
-            "switching": f"Molecules switch between them, about once in {stay} ({low} to {high}).",
-            "undecided": "The traces are too few or too short to tell whether molecules differ for "
-            f"good or switch slowly: they could change once in {low}.",
+            "lasting": f"Each molecule keeps to its population, for at least {low} on average.",
+            "switching": f"Molecules switch between them, about once in {usual} ({low} to {high}).",
+            "undecided": "The traces are too few or too short to tell whether molecules keep to "
+            f"their population or switch slowly: they could change once in {low}.",
         }
         return f"There are {len(self.shares)} populations: {groups}. {verdicts[self.persistence]}"
 
@@ -210,16 +211,21 @@ class Populations(Summarised):
             if other != chosen and (lead := evidence - self.evidence[chosen]) > 0:
                 yield Caution(
                     f"The evidence does not decide between {chosen} and {other} populations "
-                    f"({lead:+.1f} nats)."
+                    f"(their log evidence differs by only {lead:.1f})."
                 )
         unsure = np.flatnonzero(self.membership.max(axis=1) < _SURE)
         if len(unsure) and self.persistence != "switching":
-            cause = f"{count(len(unsure), 'trace')} cannot be placed with {_SURE:.0%} certainty."
+            cause = (
+                f"{count(len(unsure), 'trace')} cannot be assigned to a population with "
+                f"{_SURE:.0%} certainty."
+            )
             yield Caution(cause, traces=unsure)
 
     def _summary(self) -> Summary:
         noun = "simulated trace" if self.traces.origin.simulated else "trace"
-        scores = "; ".join(f"P={p}: {score:.1f}" for p, score in self.evidence.items())
+        scores = "; ".join(
+            f"{score:.1f} for {count(p, 'population')}" for p, score in self.evidence.items()
+        )
         lines = [*self.notes, self.sentence, f"Log evidence: {scores}"]
         table = self.to_frame().drop(columns=["from_state", "to_state", "share_low", "share_high"])
         return Summary(f"Populations of {count(len(self.traces), noun)}", lines, table)
@@ -237,13 +243,14 @@ def population_doubts(found: Populations) -> Iterator[Caution]:
         )
     if members.sum() < 2 * _FEWEST_MOLECULES - 0.5:
         yield Caution(
-            f"With only {count(round(members.sum()), 'trace')}, populations can hardly show.",
+            f"With only {count(round(members.sum()), 'trace')}, populations are hard to detect.",
             "If a trace joins several molecules end to end, give each its own.",
         )
     elif found.persistence == "switching":
         if found._mode_frames[0] < _BRIEF_DWELLS * found._dwell_frames:
             yield Caution(
-                "The modes last only a few dwells, so they are more like hidden states.",
+                "Molecules switch population every few dwells, so the populations are more like "
+                "hidden states.",
                 "Look for those with `find_scheme`.",
             )
     elif chosen > 1 and members[-1] < _FEWEST_MOLECULES:

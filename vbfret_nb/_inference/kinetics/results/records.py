@@ -1,4 +1,4 @@
-"""Kinetic results as flat records of arrays and JSON text. docs/kinetics-method.md has the layout."""
+"""Kinetic results as records of arrays and JSON text. docs/kinetics-method.md has the layout."""
 
 import json
 from collections.abc import Iterator, Mapping
