@@ -10,7 +10,7 @@ ifeq ($(BROWSER_TESTS),no)
 PYTEST += -m 'not browser'
 endif
 INSTALLED := pyproject.toml vbfret_nb/_labextension/package.json
-WITH_TOOLS := '.[test,lint]'
+WITH_TOOLS := '.[test,lint,docs]'
 # uv installs no bytecode, so with this set every import would take three times as long.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -19,10 +19,11 @@ install = $(BIN)/uv pip install --quiet --python $(BIN)/python --editable $(1) \
 	--reinstall-package vbfret-nb \
 	|| $(BIN)/python -m pip install --editable $(1)
 
-.PHONY: help lab test test-lowest lint js set-up-tests browser
+.PHONY: help lab docs test test-lowest lint js set-up-tests browser
 
 help:
 	@echo 'make lab [DATA=path]  open the workbench, on your traces or on simulated ones'
+	@echo 'make docs             build the manual as a searchable site, in build/site'
 	@echo 'make test [ARGS=...]  run the tests; ARGS go to pytest'
 	@echo 'make test-lowest      run them with the oldest dependencies that are allowed'
 	@echo 'make lint             lint and type-check the Python'
@@ -33,6 +34,9 @@ unexport DATA
 lab: export TRACES := $(value DATA)
 lab: $(VENV)/.lab
 	$(BIN)/vbfret-nb lab --folder vbfret-work $(ARGS) $${TRACES:+"$$TRACES"}
+
+docs: $(VENV)/.test
+	$(BIN)/python -m docs.site
 
 test: set-up-tests browser
 	$(BIN)/python $(PYTEST) $(ARGS)

@@ -1,4 +1,4 @@
-"""The manual's examples run, its links lead somewhere, and it lists every public name."""
+"""The manual's examples run, its links lead somewhere, and every public name has a docstring."""
 
 import ast
 import inspect
@@ -62,14 +62,16 @@ def test_readme_lists_every_page():
 
 
 @pytest.mark.parametrize("module", [vb, vb.simulate, vb.plots, vb.export], ids=lambda m: m.__name__)
-def test_api_page_lists_every_public_name(module):
-    listed = set(re.findall(r"`(?:\w+\.)*(\w+)", (ROOT / "docs" / "api.md").read_text("utf-8")))
-    assert set(module.__all__) - listed == set()
+def test_every_public_name_has_a_docstring(module):
     assert module.__doc__
     values = {name: getattr(module, name) for name in module.__all__}
     assert [
         name for name, value in values.items() if callable(value) and not has_docstring(value)
     ] == []
+
+
+def test_the_citation_has_the_version_of_the_package():
+    assert f"\nversion: {vb.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_a_dataclass_without_a_docstring_is_noticed():

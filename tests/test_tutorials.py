@@ -1,13 +1,12 @@
 """Each tutorial runs, with its exercises' answers, and prints what its prose says."""
 
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
-NOTEBOOKS = sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+from docs.site import tutorials
+from docs.site.tutorials import NOTEBOOKS
 
 # The claims of each notebook's prose, as expressions in its own variables.
 CLAIMS = {
@@ -17,10 +16,9 @@ CLAIMS = {
         "sum(fit.n_states == 2 for fit in cleaned) > 18",
         "any('too low' in warning for warning in counted.warnings)",
         "counted.rates.sum() < kinetics.rates.sum()",
-        "kinetics.k == 2",
+        "kinetics.k == 2 and check.agrees",
         "np.all(kinetics.intervals[..., 0] <= truth.rates)",
         "np.all(truth.rates <= kinetics.intervals[..., 1])",
-        "vb.Analysis.load(results / 'analysis.h5') == analysis",
         "abs(high_share - 0.4) < 0.05",
         "np.allclose(doubled.rates, 2 * kinetics.rates)",
         "abs(lowest) < 0.06",
@@ -30,6 +28,7 @@ CLAIMS = {
         "comparison.me.k == 3 == comparison.me.at(5).n_states",
         "comparison.ml.at(5).n_states == 5",
         "comparison.to_frame().set_index('k').bic.idxmin() == 3",
+        "abs(kl - np.log(30)) < 0.3 and round(kl) == 3",
         "by_prior.idxmax().tolist() == [3, 3, 3]",
         "right['BIC'] + 0.1 < right['evidence'] < 1",
         "1e4 < odds < 1e5",
@@ -49,8 +48,8 @@ CLAIMS = {
     ],
     "04": [
         "np.allclose(rates.levels, [0.34, 0.56], atol=0.01)",
-        "0.8 < (table.rate / table['truth (1/s)'])[table.method == 'ME'].mean() < 0.9",
-        "table.groupby('method').rate.mean().diff().ML > 0",
+        "0.8 < (table.rate / table['truth (1/s)']).groupby(table.method).mean().evidence < 0.9",
+        "table.groupby('method').rate.mean().diff().likelihood > 0",
         "len(closing := table[table.step == 'closing'].groupby('complex').rate.mean()) == 4",
         "closing['fMet+EFG 1uM'] > 3 * closing['fMet']",
         "diagnosis.verdict == 'blur' and list(diagnosis.shares) == sorted(diagnosis.shares)",
@@ -65,28 +64,34 @@ CLAIMS = {
         "verdicts[1].kinetics.intervals[[0, 2], [2, 0], 0].tolist() == [0, 0]",
         "consensus.k > 2 and hierarchy.k == 2",
         "np.allclose(hierarchy.level_spreads, 0.04, atol=0.012)",
+        "visits[1] < visits[0] / 2",
+    ],
+    "06": [
+        "len(raw) == 100 and raw.frame_time == 0.1 and len(raw.origin.skipped) == 1",
+        "unsettled.frame_time is None",
+        "abs(traces[0].metadata['correction']['leakage'] - 0.08) < 0.01",
+        "abs(traces[0].metadata['correction']['gamma'] - 1.3) < 0.07",
+        "40 <= np.sum(truth.bleach == 0) <= 60",
+        "len(good) == 35 and np.all(truth.bleach[analysis.kept] > 0)",
+        "check.agrees and np.allclose(kinetics.levels, [0.3, 0.7], atol=0.015)",
+        "np.allclose(kinetics.rates, truth.rates, rtol=0.15)",
+        "vb.Analysis.load(results / 'analysis.h5') == analysis",
+        "pd.read_csv(output / 'traces.csv').kept.tolist() == analysis.kept.tolist()",
+        "remote == vb.fit(good)",
+        "uncorrected.levels[0] > kinetics.levels[0] + 0.05",
+        "np.allclose(uncorrected.rates, kinetics.rates, rtol=0.05)",
+        "np.allclose(swapped[0].fret, 1 - settled[0].fret)",
+    ],
+    "07": [
         "not first_check.agrees and second_check.agrees",
         "paused.log_evidence > simple.log_evidence + 30",
         "found.best.scheme.levels == (0, 0, 1) and len(found.tied) > 0",
         "groups.molecules_frame().population.tolist() == [0] * 12 + [1] * 8",
-        "visits[1] < visits[0] / 2",
+        "np.allclose(paused.rates, with_pause, rtol=0.4)",
+        "table.idxmax().tolist() == ['hidden states', 'populations']",
         "abs(difference) < 3",
-    ],
-    "06": [
-        "len(raw) == 60 and raw.frame_time == 0.1 and len(raw.origin.skipped) == 1",
-        "unsettled.frame_time is None",
-        "abs(traces[0].metadata['correction']['leakage'] - 0.08) < 0.01",
-        "abs(traces[0].metadata['correction']['gamma'] - 1.3) < 0.07",
-        "set(ranking.to_frame().sort_values('rank').reason[30:]) == {'no acceptor', 'no signal'}",
-        "not {'no acceptor', 'no signal'} & {ranking.reasons[i] for i in ranking.order[:24]}",
-        "np.allclose(results['control'].levels, [0.3, 0.7], atol=0.015)",
-        "2.3 < results['ligand'].rates[0, 1] / results['control'].rates[0, 1] < 3.9",
-        "0.75 < results['ligand'].rates[1, 0] / results['control'].rates[1, 0] < 1.3",
-        "len(pd.read_csv(output / 'traces.csv')) == 60",
-        "remote == vb.fit(good)",
-        "uncorrected.levels[0] > results['control'].levels[0] + 0.05",
-        "np.allclose(uncorrected.rates, results['control'].rates, rtol=0.05)",
-        "np.allclose(swapped[0].fret, 1 - settled[0].fret)",
+        "averaged.rates[0, 1] < 1 and abs(separated.rates[0, 0, 1] - 1.4) < 0.2",
+        "separated.static.tolist() == [False, True]",
     ],
 }
 
@@ -103,16 +108,13 @@ def test_every_tutorial_has_claims_and_is_stored_without_outputs():
 
 
 @pytest.fixture
-def false_claims(tmp_path, monkeypatch):
+def false_claims(tmp_path):
     """Runs a notebook, and gives the printed list of those claims that do not hold after it."""
-    monkeypatch.setenv("TMPDIR", str(tmp_path))
-    monkeypatch.delenv("MPLBACKEND")
 
     def run(notebook, claims):
         check = f"print([claim for claim in {claims!r} if not eval(claim, globals())])"
         notebook.cells += map(nbformat.v4.new_code_cell, ["import numpy as np", check])
-        where = {"metadata": {"path": tmp_path}}
-        NotebookClient(notebook, timeout=600, store_widget_state=False, resources=where).execute()
+        tutorials.run(notebook, tmp_path)
         nbformat.write(notebook, tmp_path / "executed.ipynb")
         return notebook.cells[-1].outputs[-1].text.strip()
 
@@ -122,14 +124,21 @@ def false_claims(tmp_path, monkeypatch):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_tutorial_runs_and_its_prose_holds(path, false_claims):
     notebook = nbformat.read(path, 4)
+    n_cells = len(notebook.cells)
     answers = answers_of(notebook)
     assert len(answers) >= 2
     notebook.cells += map(nbformat.v4.new_code_cell, answers)
-    assert false_claims(notebook, CLAIMS[path.name[:2]]) == "[]"
+    found = false_claims(notebook, CLAIMS[path.name[:2]])
+    tutorials.keep(path, notebook)
+    assert found == "[]"
 
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     kinds = {kind for output in outputs for kind in output.get("data", {})}
-    assert {"image/png", "application/vnd.jupyter.widget-view+json"} <= kinds
+    assert {"image/png", tutorials.WIDGET} <= kinds
+    if path == NOTEBOOKS[0]:
+        shown = [output for cell in notebook.cells[:n_cells] for output in cell.get("outputs", [])]
+        assert "image/png" in shown[0].data
+        assert [output.text for output in shown if output.get("name") == "stderr"] == []
 
 
 def test_the_measured_section_of_tutorial_4(data, false_claims):

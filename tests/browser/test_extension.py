@@ -115,7 +115,7 @@ def test_the_tutorials_card_keeps_an_edited_copy(page, server):
     click_card(page, "Tutorials")
     opened(page, f"vbfret-tutorials/{tutorials()[0].name}")
     expect(page.locator(".jp-NotebookPanel h1", has_text="Quick start")).to_be_visible()
-    assert len(list(edited.parent.glob("*.ipynb"))) == 6
+    assert len(list(edited.parent.glob("*.ipynb"))) == 7
     assert edited.read_text() == "my answers"
 
 

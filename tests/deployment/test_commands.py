@@ -98,7 +98,7 @@ def test_missing_data_is_reported_and_nothing_is_written(capsys):
 def test_tutorials_are_copied_whole():
     assert main(["tutorials"]) == 0
     sources = sorted((CHECKOUT / "notebooks").glob("*.ipynb"))
-    assert len(sources) == 6
+    assert len(sources) == 7
     for source in sources:
         copy = Path("vbfret-tutorials", source.name)
         assert json.loads(copy.read_bytes())["cells"] == json.loads(source.read_bytes())["cells"]

@@ -71,7 +71,7 @@ def test_the_commands_run_in_a_new_environment(source, request, tmp_path):
     with (tmp_path / "results" / "traces.csv").open(encoding="utf-8-sig") as table:
         assert [row["n_states"] for row in csv.DictReader(table)] == ["2"] * 5
     environment.run("vbfret-nb", "tutorials", cwd=tmp_path)
-    assert len(list(tmp_path.glob("vbfret-tutorials/*.ipynb"))) == 6
+    assert len(list(tmp_path.glob("vbfret-tutorials/*.ipynb"))) == 7
 
 
 def test_an_unprivileged_user_fits_from_a_read_only_install_without_compiling(site, from_wheel):

@@ -61,7 +61,7 @@ CASES = {
     "show no transition": (lambda rng: np.zeros(700), [0.3, 0.7], {}),
     "taken as photobleached": (ending_in_state_2, [0.3, 0.7, 0.0], {"levels": [0, 0.3, 0.7]}),
     "not at zero": (ending_in_state_2, [0.4, 0.7, 0.15], {"levels": [0.15, 0.4, 0.7]}),
-    "treated as gaps": (ending_in_state_2, [0.3, 0.7, 0.95], TWO_WINDOWS),
+    "belongs to no level": (ending_in_state_2, [0.3, 0.7, 0.95], TWO_WINDOWS),
     "belong to no level": (ending_in_state_2, [0.3, 0.7, 0.95], TWO_WINDOWS),
     "counts as the same level": (lambda rng: hopping(rng, (0, 2)), [0.3, 0.7, 0.45], TWO_WINDOWS),
     "may be a blinking": (lambda rng: hopping(rng, (0, 2, 1), 31), [0.3, 0.7, 0.0], {}),

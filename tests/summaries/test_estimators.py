@@ -108,7 +108,7 @@ def test_two_exponentials_are_recovered_and_warned_of():
     rng = np.random.default_rng(0)
     lengths = np.ceil(rng.exponential(np.where(rng.random((40, 60)) < 0.7, 20, 200))).astype(int)
     paths = [path(*(d for n in row for d in ((0, n), (1, rng.geometric(0.02))))) for row in lengths]
-    with pytest.warns(vb.VbfretWarning, match="at 0.30 are not one exponential"):
+    with pytest.warns(vb.VbfretWarning, match="at FRET 0.30 are not one exponential"):
         curve = vb.dwell_rates(known(paths, TWO, None)).survival[0]
     assert curve.prefers_two
     assert curve.rates == pytest.approx([1 / 20, 1 / 200], rel=0.1)

@@ -79,7 +79,7 @@ def test_a_missing_window_is_warned_of(slow):
     rates = quietly(vb.dwell_rates, slow, windows=[(0.2, 0.4), (0.9, 1.0)])
     assert said(rates, "belong to no level")
     assert said(rates, "no transition")
-    assert said(quietly(vb.dwell_rates, slow, windows=[(0, 1)]), "clear transitions within")
+    assert said(quietly(vb.dwell_rates, slow, windows=[(0, 1)]), "counts as the same level")
 
 
 def test_static_molecules_are_counted_and_warned_of(slow):

@@ -37,7 +37,7 @@ def two_colour(
     ----------
     states : 2, 3 or 4 for the paper's levels, or the levels themselves.
     noise_factor : multiplies the covariances. The paper's ten run from 1 to 100, which gives a
-        FRET standard deviation of about 0.015 times the factor's square root.
+        FRET standard deviation of about 0.014 times the factor's square root.
     lifetime : the mean dwell in frames, or "fast" (4) or "slow" (15).
     n_traces : the number of traces.
     frames : the length before discarding, or (shortest, longest) to draw it uniformly.

@@ -86,8 +86,8 @@ def fit_ml(
 ) -> Fits:
     """Fit each trace by maximum likelihood (Baum-Welch), the baseline that `fit` improves on.
 
-    The defaults are those with which the paper ran HaMMy: five states, and one start with levels
-    evenly spaced between 0 and 1. Parameters not listed here are as in `fit`.
+    By default it has five states, and one start with levels evenly spaced between 0 and 1. It does
+    not reproduce HaMMy, which overfits less often. Parameters not listed here are as in `fit`.
 
     Parameters
     ----------
