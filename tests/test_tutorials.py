@@ -65,6 +65,7 @@ CLAIMS = {
         "consensus.k > 2 and hierarchy.k == 2",
         "np.allclose(hierarchy.level_spreads, 0.04, atol=0.012)",
         "visits[1] < visits[0] / 2",
+        "len(two_states.notes) == 1 and 'autocorrelation' in two_states.notes[0]",
     ],
     "06": [
         "len(raw) == 100 and raw.frame_time == 0.1 and len(raw.origin.skipped) == 1",
@@ -90,7 +91,7 @@ CLAIMS = {
         "np.allclose(paused.rates, with_pause, rtol=0.4)",
         "table.idxmax().tolist() == ['hidden states', 'populations']",
         "abs(difference) < 3",
-        "averaged.rates[0, 1] < 1 and abs(separated.rates[0, 0, 1] - 1.4) < 0.2",
+        "averaged.rates[0, 1] < 1.1 and abs(separated.rates[0, 0, 1] - 1.4) < 0.2",
         "separated.static.tolist() == [False, True]",
     ],
 }

@@ -43,10 +43,7 @@ def gather_sources():
     pages["tutorials.md"] += toctree(["tutorials/*"], ":hidden:", ":glob:")
     pages["api.md"] += toctree(api.write_pages(SOURCE), ":caption: Every name", ":maxdepth: 2")
     for name, text in pages.items():
-        text = text.replace("](../README.md", "](index.md").replace(
-            "](../notebooks/", "](tutorials/"
-        )
-        (SOURCE / name).write_text(text, "utf-8")
+        (SOURCE / name).write_text(text.replace("](../notebooks/", "](tutorials/"), "utf-8")
 
 
 def faults():

@@ -2,6 +2,8 @@
 
 import inspect
 import re
+from enum import Enum
+from functools import cached_property
 
 import vbfret_nb as vb
 
@@ -53,10 +55,21 @@ def as_restructured_text(app, what, name, value, options, lines):
     text = "\n".join(lines)
     before, *sections = re.split(r"^(\w[\w ]*)\n-{3,}\n", text, flags=re.M)
     for heading, body in zip(sections[::2], sections[1::2], strict=True):
-        if heading in ("Parameters", "Attributes"):
-            body = re.sub(r"^(\S.*?) : ", _term, body, flags=re.M)
-        before += f".. rubric:: {heading}\n\n{body}"
+        before += f".. rubric:: {heading}\n\n" + re.sub(r"^([\w*].*?) : ", _term, body, flags=re.M)
     lines[:] = before.split("\n")
+
+
+def without_private_arguments(app, what, name, value, options, signature, returns):
+    """A result is made by a function, so its constructor is of no use to a reader."""
+    return ("", None) if what == "class" and re.search(r"[( ]_\w", signature or "") else None
+
+
+def is_field(app, what, name, value, skip, options):
+    """Skip what has no docstring of its own because its class lists it under Attributes."""
+    has_own = callable(value) or isinstance(
+        value, property | cached_property | classmethod | staticmethod | Enum
+    )
+    return skip or not has_own
 
 
 def _term(match):
@@ -82,7 +95,7 @@ def _entry(name, value):
     if inspect.ismodule(value):
         return f".. automodule:: {name}"
     if inspect.isclass(value):
-        directive = f"autoclass:: {short}\n   :members:\n   :member-order: bysource"
+        directive = f"autoclass:: {short}\n   :members:\n   :undoc-members:"
     elif callable(value):
         directive = f"autofunction:: {short}"
     else:

@@ -1,10 +1,7 @@
 """Sphinx's settings. `python -m docs.site` gathers the sources and runs it."""
 
-from docutils import nodes
-from latex2mathml.converter import convert
-
 import vbfret_nb
-from docs.site import api
+from docs.site import api, formulas
 
 project = "vbfret_nb"
 release = vbfret_nb.__version__
@@ -17,6 +14,7 @@ nb_execution_mode = "off"
 
 default_role = "py:obj"
 autodoc_typehints = "none"
+autodoc_member_order = "bysource"
 add_module_names = False
 toc_object_entries_show_parents = "hide"
 
@@ -25,16 +23,13 @@ html_title = f"vbfret_nb {release}"
 html_static_path = ["static"]
 html_css_files = ["site.css"]
 html_show_copyright = html_show_sourcelink = html_copy_source = False
-# Browsers draw MathML themselves, whereas MathJax would be fetched from the network.
-html_math_renderer = "mathml"
-
-
-def write_mathml(translator, node):
-    display = "block" if isinstance(node, nodes.math_block) else "inline"
-    translator.body.append(convert(node.astext(), display=display))
-    raise nodes.SkipNode
+# A browser does not let a page that was opened as a file fetch the excerpts.
+html_show_search_summary = False
+html_math_renderer = "svg"
 
 
 def setup(app):
-    app.add_html_math_renderer("mathml", (write_mathml, None), (write_mathml, None))
+    app.add_html_math_renderer("svg", (formulas.write, None), (formulas.write, None))
     app.connect("autodoc-process-docstring", api.as_restructured_text)
+    app.connect("autodoc-process-signature", api.without_private_arguments)
+    app.connect("autodoc-skip-member", api.is_field)

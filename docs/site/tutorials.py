@@ -5,6 +5,7 @@ The tests keep their runs here too, so the site can be built after them without 
 
 import hashlib
 import os
+import re
 from copy import deepcopy
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -16,6 +17,7 @@ ROOT = Path(__file__).parents[2]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 RUNS = ROOT / "build" / "tutorial-runs"
 WIDGET = "application/vnd.jupyter.widget-view+json"
+_WARNING = re.compile(r"^\S+:\d+: (\w+Warning: .*\n).*\n", re.MULTILINE)
 
 
 def run(notebook, folder):
@@ -33,9 +35,7 @@ def keep(path, executed):
     del notebook.cells[len(nbformat.read(path, 4).cells) :]
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            cell.outputs = [output for output in cell.outputs if not _is_progress_bar(output)]
-            for output in cell.outputs:
-                output.get("data", {}).pop(WIDGET, None)
+            cell.outputs = list(_for_reading(cell.outputs))
     RUNS.mkdir(parents=True, exist_ok=True)
     for earlier in RUNS.glob(f"{path.stem}.*"):
         earlier.unlink()
@@ -58,7 +58,10 @@ def _kept(path):
     return RUNS / f"{path.stem}.{digest.hexdigest()[:16]}.ipynb"
 
 
-def _is_progress_bar(output):
-    """The package's own widgets come with a picture, which the site shows in their place."""
-    data = output.get("data", {})
-    return WIDGET in data and "image/png" not in data
+def _for_reading(outputs):
+    """Without progress bars, widgets (each has a picture too), or the code behind a warning."""
+    for output in outputs:
+        if output.get("name") == "stderr":
+            output.text = _WARNING.sub(r"\1", output.text)
+        if WIDGET not in output.get("data", {}) and not output.get("text", "").startswith("\r"):
+            yield output
