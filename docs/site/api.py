@@ -66,10 +66,8 @@ def without_private_arguments(app, what, name, value, options, signature, return
 
 def is_field(app, what, name, value, skip, options):
     """Skip what has no docstring of its own because its class lists it under Attributes."""
-    has_own = callable(value) or isinstance(
-        value, property | cached_property | classmethod | staticmethod | Enum
-    )
-    return skip or not has_own
+    members = property | cached_property | classmethod | staticmethod | Enum
+    return skip or not (callable(value) or isinstance(value, members))
 
 
 def _term(match):

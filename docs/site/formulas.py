@@ -15,8 +15,8 @@ _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: 
 
 
 def write(translator, node):
-    svg = _as_svg(" ".join(node.astext().split()))
-    is_block = isinstance(node, nodes.math_block)
+    tex, is_block = " ".join(node.astext().split()), isinstance(node, nodes.math_block)
+    svg = _as_svg(tex.replace(r"\frac", r"\dfrac") if is_block else tex)
     translator.body.append(f'<div class="formula">{svg}</div>' if is_block else svg)
     raise nodes.SkipNode
 
