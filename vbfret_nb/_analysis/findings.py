@@ -8,10 +8,11 @@ from typing import Any
 
 from .._cautions import Caution, as_caution
 from .._display import Summarised, Summary, summary_of
-from .._inference import Fits, fit_lines
+from .._errors import collecting
 from .._version import __version__
 from .kind import Kind
 from .options import Options, keywords, plain, split_run_options
+from .outdating import in_effect
 from .settings import PREPARATION_STEPS, options_of
 from .state import State
 
@@ -36,11 +37,8 @@ def finding_of(kind: Kind, value: Any, state: State) -> Finding:
     options = state.choices.settings if kind.name == "fits" else entry.options
     if kind.name != "fits":
         options = _with_defaults(kind.function, options)
-    own = list(getattr(value, "warnings", getattr(value, "notes", ())))
-    if isinstance(value, Fits):
-        own = [line for line in fit_lines(value) if isinstance(line, Caution)]
-    # A model's own notes follow the frame time, and the warnings that it once gave do not.
-    is_retimed = hasattr(value, "notes") and entry.basis.frame_time != state.choices.frame_time
+    own = kind.cautions(value)
+    is_retimed = kind.follows_frame_time and entry.basis.frame_time != state.choices.frame_time
     given, kept = map(as_caution, () if is_retimed else entry.warnings), state.choices.kept
     relevant = (each for each in given if not each.traces or kept[list(each.traces)].any())
     return Finding(kind, value, options, tuple(dict.fromkeys([*relevant, *map(as_caution, own)])))
@@ -55,7 +53,10 @@ def settings_in(state: State, findings: Iterable[Finding]) -> Iterator[tuple[str
     yield "use_accepted_only", repr(choices.accepted_only)
     yield "show_cleaned", repr(choices.cleaned)
     for finding in in_order_of_work(findings):
-        yield finding.kind.call, ", ".join(keywords(plain(finding.options)))
+        # In a study, levels and axes that were left open are those of all conditions.
+        with collecting():
+            options = in_effect(state, finding.kind.name, finding.options)
+        yield finding.kind.call, ", ".join(keywords(plain(options)))
 
 
 def in_order_of_work(findings: Iterable[Finding]) -> list[Finding]:

@@ -1,4 +1,5 @@
 from ._densities import histogram as histogram
+from ._densities import histograms as histograms
 from ._densities import time_histogram as time_histogram
 from ._densities import transition_densities as transition_densities
 from ._densities import transition_density as transition_density
@@ -7,6 +8,9 @@ from ._kinetics import state_diagram as state_diagram
 from ._populations import populations as populations
 from ._rates import rates as rates
 from ._rates import survival as survival
+from ._series import eyring as eyring
+from ._series import series_occupancies as series_occupancies
+from ._series import series_rates as series_rates
 from ._states import evidence as evidence
 from ._states import state_comparison as state_comparison
 from ._states import state_counts as state_counts
