@@ -142,9 +142,9 @@ def coverage():
 def table_1():
     """Tables 1 and S1, on three simulated replicates of each row: closing, then opening."""
     methods = {
-        "ME": vb.fit,
-        "ML": vb.fit_ml,
-        "ME, diagonal": lambda traces: vb.fit(traces, prior=vb.Prior.diagonal()),
+        "Evidence": vb.fit,
+        "Likelihood": vb.fit_ml,
+        "Evidence, diagonal": lambda traces: vb.fit(traces, prior=vb.Prior.diagonal()),
     }
     rows, closing_first = [], ([1, 0], [0, 1])
     for name, printed in TABLE_1.items():
@@ -192,7 +192,7 @@ def blur():
     grid = {
         f"{name}, {1000 * time:g} ms": vb.transition_density(sets[index], limits=(-0.1, 0.8))
         for index, time in enumerate(FRAME_TIMES)
-        for name, sets in {"ML": ml, "ME": raw, "Cleaned": cleaned}.items()
+        for name, sets in {"Likelihood": ml, "Evidence": raw, "Cleaned": cleaned}.items()
     }
     vb.plots.transition_densities(grid, ax=figures["tdp"].subplots())
     return figures
@@ -241,7 +241,7 @@ def gallery():
     )
     vb.plots.survival(vb.dwell_rates(fits), ax=axes["F"])
     vb.plots.rates(vb.dwell_rates(fits), ax=axes["G"])
-    vb.plots.state_counts({"ME": fits, "ML": vb.fit_ml(fits.traces)}, ax=axes["H"])
+    vb.plots.state_counts({"evidence": fits, "likelihood": vb.fit_ml(fits.traces)}, ax=axes["H"])
     return {"gallery": figure}
 
 
