@@ -237,8 +237,8 @@ def _chain(name: str, rates: Floats, start: Floats | None, frames: int) -> Chain
     chain = Chain(rates, start)
     if chain.jumps_per_frame * frames > _MAX_JUMPS:
         raise InputError(
-            f"{name} would give {chain.jumps_per_frame * frames:.1g} jumps in one trace. Rates "
-            "are in 1/s and frame_time in seconds; check both."
+            f"{name} would give {chain.jumps_per_frame * frames:.1g} transitions in a trace. "
+            "Rates are in 1/s and frame_time in seconds; check both."
         )
     return chain
 

@@ -53,7 +53,7 @@ class Scheme:
             for i, j in self.edges
             if i < j or (j, i) not in self.edges
         ]
-        return f"levels {list(self.levels)}: {', '.join(steps) or 'no jumps'}"
+        return f"levels {list(self.levels)}: {', '.join(steps) or 'no transitions'}"
 
 
 def scheme_of(ranks: Iterable[int], rates: Floats) -> Scheme:
@@ -105,7 +105,7 @@ def _checked_levels(levels: Any) -> tuple[int, ...]:
     if len(set(ranks)) != max(ranks) + 1:
         raise InputError(f"levels must count from 0 and skip no rank, unlike {list(ranks)}.")
     if len(ranks) > 1 and max(ranks) == 0:
-        cause = "All states share one level, so no jump could be seen."
+        cause = "All states share one level, so no transition could be seen."
         raise InputError(cause, remedy="Give two or more.")
     return ranks
 
