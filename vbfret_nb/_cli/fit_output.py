@@ -45,7 +45,7 @@ _CERTAIN = [f"{n}.csv" for n, (k, t) in TABLES.items() if needs(k) == "fits" and
 
 
 @dataclass(frozen=True)
-class _Output(ABC):
+class Output(ABC):
     """A run replaces an earlier run's untouched files. Any other file needs `overwrite`."""
 
     path: Path
@@ -144,7 +144,7 @@ class _Output(ABC):
 
 
 @dataclass(frozen=True)
-class AnalysisOutput(_Output):
+class AnalysisOutput(Output):
     work: Analysis
     saved = "analysis.h5"
 
@@ -163,7 +163,7 @@ class AnalysisOutput(_Output):
 
 
 @dataclass(frozen=True)
-class StudyOutput(_Output):
+class StudyOutput(Output):
     """The comparison, with a subfolder for each condition."""
 
     work: Study
@@ -192,7 +192,7 @@ class StudyOutput(_Output):
             said = [w for w in self.console.warnings if w.startswith(f"{name}: ")]
             warnings = [warning.removeprefix(f"{name}: ") for warning in said]
             own[_SUMMARY] = _writer(_summary_of(analysis, findings, warnings))
-            files |= {prefix + file: writer for file, writer in own.items()}
+            files |= {prefix + file: naming(name)(writer) for file, writer in own.items()}
         parts, format = study_parts_of(self.work), self.figure_format
         outputs = parts.outputs()
         files |= outputs.comparison_files()
@@ -203,8 +203,8 @@ class StudyOutput(_Output):
             _writer(parts.script_beside(self.folder / self.saved)),
         )
         files[_REPORT] = _writer(study_report_html(parts, left_out))
-        compared = [self.work] if outputs.series is None else [self.work, outputs.series]
-        return files, "\n\n".join(map(in_flags, compared))
+        joint = "" if outputs.series is None else f"\n\n{in_flags(outputs.series)}"
+        return files, in_flags(self.work) + joint
 
     def _summary(self, findings: str) -> str:
         warnings = (warning for warning in self.console.warnings if warning not in findings)
