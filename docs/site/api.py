@@ -19,7 +19,7 @@ PAGES = {
     ),
     "Kinetic models and conditions": ("_inference",),
     "Checks and validation": ("_summaries",),
-    "Analyses and studies": ("_analysis", "_study"),
+    "Analyses and studies": ("_analysis",),
     "Widgets": ("_widgets",),
     "Plotting": ("plots",),
     "Exporting": ("export", "_export"),
