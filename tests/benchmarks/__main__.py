@@ -4,12 +4,12 @@ import platform
 
 import numba
 
-from tests.benchmarks import quality, scaling, speed, speed_of_kernel
+from tests.benchmarks import quality, scaling, speed, speed_of_kernel, speed_of_kinetics
 from vbfret_nb._inference.cores import usable_cores
 
 print(
     f"{platform.machine()}, {usable_cores()} usable cores, "
     f"Python {platform.python_version()}, numba {numba.__version__}"
 )
-for benchmark in (speed, speed_of_kernel, quality, scaling):
+for benchmark in (speed, speed_of_kernel, speed_of_kinetics, quality, scaling):
     benchmark.main()

@@ -164,6 +164,10 @@ def test_workers_executors_and_order_change_nothing():
     assert backwards.fits[::-1] == alone.fits
 
 
+def test_models_that_are_finished_side_by_side_equal_those_finished_in_turn(simulation, kinetics):
+    assert vb.fit_kinetics(simulation.traces, range(1, 4), workers=3) == kinetics
+
+
 def test_progress_is_reported_and_can_cancel(simulation):
     calls = []
     vb.fit_kinetics(simulation.traces[:2], 2, progress=lambda *call: calls.append(call))

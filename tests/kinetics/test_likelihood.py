@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import linalg, special, stats
 
 from vbfret_nb import Scheme
+from vbfret_nb._core import exposure_workspace
 from vbfret_nb._inference.kinetics.families.exposure.emitter import OUTLIER_DENSITY
 from vbfret_nb._inference.kinetics.families.exposure.family import ExposureFamily
 from vbfret_nb._inference.kinetics.families.exposure.fitted import FittedExposure
@@ -17,7 +18,7 @@ from vbfret_nb._inference.kinetics.families.exposure.layout import Specification
 from vbfret_nb._inference.kinetics.families.exposure.mesh import Mesh, expm_each
 from vbfret_nb._inference.kinetics.families.exposure.parameters import Parameters
 from vbfret_nb._inference.kinetics.model.data import Data
-from vbfret_nb._inference.kinetics.model.family import in_turn
+from vbfret_nb._inference.kinetics.model.family import in_turn, roughly
 
 GAUSSIAN_TAIL = np.arctanh([-0.35 / 0.6])
 RING = Scheme([0, 0, 1, 1], [(i, (i + step) % 4) for i in range(4) for step in (1, 3)])
@@ -170,3 +171,29 @@ def test_the_gradient_matches_finite_differences(scheme, balanced, wanders):
     steps = 1e-6 * np.eye(len(position))
     differences = [(evaluate(position + s)[0] - evaluate(position - s)[0]) / 2e-6 for s in steps]
     assert np.allclose(evaluate(position)[1], differences, 1e-4, 1e-4)
+
+
+@pytest.mark.parametrize("scheme", [free_scheme(1), free_scheme(3), free_scheme(10), RING])
+@pytest.mark.parametrize("wanders", [False, True])
+def test_the_rough_likelihood_is_near_the_exact_one_whatever_the_scratch_holds(scheme, wanders):
+    random, k = np.random.default_rng(0), len(scheme.levels)
+    family, levels = family_of(scheme, wanders=wanders), np.unique(scheme.levels)
+    values = Parameters.plain(np.full((k, k), 0.02), 0.08 * levels - 0.4, 0.03)
+    values = values.with_wander(levels * 0 + 0.02, 9.0) if wanders else values
+    # Lengths on both sides of the kernel's spans, with a gap and a wild frame.
+    edges, offsets = (
+        np.cumsum([0, 1, 47, 48, 49, 500]),
+        random.normal(0, 0.01, (5, len(levels) + 1)),
+    )
+    data = Data(pieces(np.zeros(edges[-1])).frames, edges, np.arange(5), np.zeros(5, int))
+    data = FittedExposure(scheme, values, 1.0, offsets).replica(data, random)
+    data.frames[0, 200:260], data.frames[0, 300] = np.nan, 900
+    shared = family.vector(values)
+    likelihood = family.likelihood(data, shared, in_turn)
+    exact = likelihood.score(shared, offsets)
+    for each, tolerance in ((likelihood, 0), (roughly(likelihood), 0 if scheme == RING else 1e-3)):
+        exposure_workspace._thread.memory[:] = 255
+        found = each.score(shared, offsets)
+        assert np.allclose(found.log_likelihoods, exact.log_likelihoods, 0, tolerance)
+        assert np.allclose(found.by_offsets, exact.by_offsets, tolerance, 10 * tolerance)
+        assert np.allclose(each.gradient(found), each.gradient(exact), tolerance, 10 * tolerance)

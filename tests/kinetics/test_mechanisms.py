@@ -11,6 +11,7 @@ from tests.benchmarks.mechanisms import FLAWS, TWO, mixture, modes, time_constan
 from tests.kinetics.test_fit import Pickling
 from vbfret_nb._errors import collecting
 from vbfret_nb._inference import pack_populations, pack_scheme, unpack_populations, unpack_scheme
+from vbfret_nb._inference.kinetics.fit import level_work
 from vbfret_nb._inference.kinetics.neighbours import standard
 
 HIDDEN = np.array([[0, 0.01, 0], [0.02, 0, 0.3], [0, 0.2, 0]])
@@ -123,6 +124,22 @@ def test_fast_and_slow_molecules_are_told_apart(groups):
     assert np.isnan(groups.membership[-1]).all()
     assert np.allclose(groups.membership[:-1].sum(axis=1), 1)
     assert (groups.persistence, groups.static.any()) == ("lasting", False)
+
+
+def test_populations_do_not_depend_on_the_executor_and_both_searches_can_be_cancelled():
+    traces = mixture((1 / 7, 1), (3, 3), 0, frames=200)
+    alone = vb.fit_populations(traces, 2, (1, 2), workers=1)
+    spread = vb.fit_populations(traces, 2, (1, 2), executor=Pickling())
+    assert spread.evidence == alone.evidence
+    assert np.array_equal(spread.membership, alone.membership)
+
+    def cancel(done, _):
+        if done > level_work([2]):
+            raise KeyboardInterrupt
+
+    for search in (vb.find_scheme, vb.fit_populations):
+        with pytest.raises(KeyboardInterrupt):
+            search(traces, 2, progress=cancel)
 
 
 def test_populations_are_saved_and_take_another_frame_time(groups):

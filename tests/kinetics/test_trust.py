@@ -9,7 +9,12 @@ from tests.benchmarks.mechanisms import CHAIN, FLAWS, TWO
 from tests.kinetics.test_fit import bare
 from vbfret_nb._errors import collecting
 from vbfret_nb._inference import pack_kinetics, unpack_kinetics
-from vbfret_nb._inference.kinetics.fitter import _better
+from vbfret_nb._inference.kinetics.families.exposure.family import ExposureFamily
+from vbfret_nb._inference.kinetics.families.exposure.starts import best_wander
+from vbfret_nb._inference.kinetics.fitter import Fitter, _better
+from vbfret_nb._inference.kinetics.model.family import in_turn
+from vbfret_nb._inference.kinetics.optimiser.objective import Candidate
+from vbfret_nb._inference.kinetics.optimiser.search import improve
 from vbfret_nb._inference.kinetics.results.kinetics import comparison_of
 from vbfret_nb._inference.kinetics.results.notes import doubts
 
@@ -47,6 +52,18 @@ def test_steady_levels_get_no_wander_unless_it_is_asked_for(kinetics):
     assert (kinetics.wander.tolist(), kinetics.wander_memory) == ([0, 0], 0)
     forced = vb.fit_kinetics(kinetics.traces[:6], 2, wander=True)
     assert 0 < forced.wander.max() < 0.015
+
+
+def test_a_wander_that_stands_still_is_not_taken_for_the_offsets():
+    fitter = Fitter(simulated(*TWO, 0, n_traces=30, **FLAWS), False, False, 0)
+    with fitter.working(1, None, False, 1):
+        still = fitter.raced(2)
+        family = ExposureFamily(still.family.specification._replace(wanders=True))
+        values = still.family.values(still.shared).with_wander(np.full(2, 0.03), 8000.0)
+        frozen = Candidate(family, family.vector(values), still.offsets, still.spreads)
+        frozen = improve(fitter.data, frozen, 90, in_turn)
+        assert frozen.log_marginal > still.log_marginal + 6
+        assert not best_wander(fitter.data, frozen, in_turn).family.specification.wanders
 
 
 def test_a_level_that_hides_two_lifetimes_is_not_reported_twice():

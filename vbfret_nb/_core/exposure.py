@@ -15,6 +15,7 @@ from .compiler import allocation_free_kernel, inlined, pasted
 from .exposure_recursion import backward, forward
 from .exposure_workspace import (
     EQUILIBRIUM,
+    N_SUMS,
     ROWS,
     SPAN,
     WANDER_STEPS,
@@ -34,7 +35,7 @@ BEND = 9.0
 MEAN, SLOPE, VARIANCE, SKEW, ADDED, LEAST = range(6)
 # The derivatives come back in the first four places (the third is by log VARIANCE), and then:
 TAIL, POWER, FRAMES = range(4, 7)
-N_PARAMETERS, N_SUMS = 6, 7
+N_PARAMETERS = 6
 
 # The rows of a piece's frames, and of the same frames as they are staged.
 VALUE, EXCESS, BRIGHTNESS = range(3)

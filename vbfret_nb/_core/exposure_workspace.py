@@ -17,7 +17,7 @@ from .lane_access import VECTOR_BYTES
 
 Array: TypeAlias = NDArray[Any]
 
-LANES, WANDER_STEPS = 8, 5
+LANES, WANDER_STEPS, N_SUMS = 8, 5, 7
 # Products of matrices take so many rows at once, and so many frames stay in the fastest cache.
 ROWS, SPAN = 6, 48
 # The rows of `Model.wander`: the chain's transition matrix, the transposes of that and of its
@@ -60,6 +60,12 @@ class Derivatives(NamedTuple):
     by_stay: Array
     by_start: Array
     by_speed: Array
+
+    @classmethod
+    def of(cls, n: int, nodes: int, model: Model) -> "Derivatives":
+        k, (blurred, cells) = len(model.start), model.blurs.shape
+        shapes = (n, N_SUMS, nodes), (padded(blurred, ROWS), cells), (k, k, LANES), (n, k, LANES)
+        return cls(*aligned_zeros(model.blurs.dtype, *shapes, (LANES,)))
 
 
 class Workspace(NamedTuple):

@@ -15,7 +15,7 @@ import numpy as np
 from ...._arrays import Floats, Ints
 from ..families.exposure.family import ExposureFamily
 from ..model.data import Data
-from ..model.family import Likelihood, Map, Score, in_turn
+from ..model.family import Likelihood, Map, Score, in_turn, roughly
 from ..optimiser.evidence import LaplacePosterior
 from ..optimiser.objective import Candidate
 
@@ -127,6 +127,10 @@ class _JointLikelihood:
         self._family, self._own = family, own
         self._known = [lru_cache(_SCORES_KEPT)(partial(_score, each, family.k)) for each in own]
         self.longest_steps = family.vector([each.longest_steps for each in own])
+
+    @property
+    def rough(self) -> Likelihood:
+        return _JointLikelihood(self._family, list(map(roughly, self._own)))
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
         def of_set(index: int) -> Score:

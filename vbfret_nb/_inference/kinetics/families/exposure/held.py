@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ....._arrays import Floats, Ints
 from ....._core.exposure_workspace import LANES, aligned_zeros
 from ....._core.level_paths import sweep_levels
+from ....scheduler import checkpoint
 from ...model.data import Data
 from ...model.family import Likelihood, Map, Score
 from ...model.offsets import OffsetPrior
@@ -94,12 +95,14 @@ class _HeldLikelihood:
         (self._work,) = aligned_zeros(float, (int(lanes.edges[1]) + 3, len(ranks) + 1, LANES))
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
+        checkpoint()
         values, (evidence, edges, lengths, places) = self._family.values(shared), self._lanes
         exponents, start, rates = self._factors * values.generator, values.start, values.rates
         stays, lit, dark = expm_each(exponents).real
         kinds, k, groups = np.array([stays, lit - stays]), len(start), len(lengths)
         weights = np.ascontiguousarray((kinds @ dark).reshape(2, -1).T).clip(0)
-        out = tuple(aligned_zeros(float, (groups, 2, LANES), (k * k, 2, LANES), (groups, k, LANES)))
+        shapes = (groups, 2, LANES), (k * k, 2, LANES), (groups, k, LANES)
+        out: Any = tuple(aligned_zeros(float, *shapes))
         sweep_levels(evidence, edges, lengths, (weights, self._pairs, start), self._work, out)
         log_likelihoods = (np.log(out[0][:, 0]) + math.log(2) * out[0][:, 1]).ravel()[places]
         by_start = out[2].transpose(0, 2, 1).reshape(-1, k)[places].sum(axis=0)

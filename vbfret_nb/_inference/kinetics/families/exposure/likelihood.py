@@ -51,7 +51,7 @@ class Statistics(NamedTuple):
 class ExposureLikelihood:
     """A `Likelihood` on one mesh."""
 
-    _is_rough = False
+    is_rough = False
 
     def __init__(self, data: Data, layout: Layout, mesh: Mesh, run: Map) -> None:
         self._data, self._layout, self._mesh, self._run = data, layout, mesh, run
@@ -62,12 +62,12 @@ class ExposureLikelihood:
     def rough(self) -> Likelihood:
         """In single precision, unless a forbidden jump could make a state's weight underflow."""
         twin = copy(self)
-        twin._is_rough = is_free(self._layout.scheme)
+        twin.is_rough = is_free(self._layout.scheme)
         return twin
 
     def score(self, shared: Floats, offsets: Floats) -> Score:
         values, offsets = self._layout.values(shared), self._gap_limits.tied(offsets)
-        emitter = Emitter(self._data, self._mesh, values, self._is_rough)
+        emitter = Emitter(self._data, self._mesh, values, self.is_rough)
         parts = self._run(lambda batch: emitter.sweep(batch, offsets[batch])[0], self._data.batches)
         columns = list(zip(*parts, strict=True))
         whole = Part(*map(np.concatenate, columns[:4]), *map(sum, columns[4:]))
