@@ -114,7 +114,7 @@ class Analysis(Summarised):
 
     The raw data never change. Every edit can be undone, and each result knows when an edit has
     outdated it. In an edit, `which` is a position, a label, a list of them or a boolean mask;
-    None is the current trace. docs/saving.md gives an overview.
+    None is the current trace. docs/analysis.md gives an overview.
 
     Parameters
     ----------
@@ -346,7 +346,7 @@ class Analysis(Summarised):
 
         Parameters
         ----------
-        name : such as ``"fits"``, ``"ml"``, ``"kinetics"`` or ``"dwell_rates"``; docs/saving.md
+        name : such as ``"fits"``, ``"ml"``, ``"kinetics"`` or ``"dwell_rates"``; docs/analysis.md
             lists them. For a summary made with ``of="ml"``, write ``"dwell_rates:ml"``.
         """
         return self._parts.results.result(name)
@@ -544,8 +544,8 @@ class Analysis(Summarised):
     def subscribe(self, callback: Observer) -> Callable[[], None]:
         """Call ``callback(topics)`` after each change, until the returned function is called.
 
-        `topics` is a frozenset of names, listed in docs/saving.md. The callback runs on the thread
-        that made the change. If it raises, that is logged, and the change stands.
+        `topics` is a frozenset of names, listed in docs/analysis.md. The callback runs on the
+        thread that made the change. If it raises, that is logged, and the change stands.
         """
         return self._parts.store.subscribe(callback)
 

@@ -234,7 +234,7 @@ def _summary_of(analysis: Analysis, findings: str, warnings: Iterable[str]) -> s
 
 
 def _joined(sections: Iterable[str]) -> str:
-    heading = f"vbfret_nb {__version__}. {_SCRIPT} has every setting."
+    heading = f"vbfret_nb {__version__}. {_SCRIPT} repeats this run."
     return "\n\n".join(filter(None, [heading, *sections])) + "\n"
 
 

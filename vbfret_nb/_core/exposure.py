@@ -1,4 +1,4 @@
-"""The exposure model's likelihood and its gradient; docs/kinetics.md has the equations.
+"""The exposure model's likelihood and its gradient; docs/kinetics-method.md has the equations.
 
 A frame's matrices, one for each step of the wander, are the sum over nodes of the node's weights
 times its density at the frame's value. Over a span of frames that sum is a product of matrices, and

@@ -1,1 +1,1 @@
-"""The saved file and the recovery file. docs/saving.md gives their layout."""
+"""The saved file and the recovery file. docs/saved-files.md gives their layout."""

@@ -1,4 +1,4 @@
-"""Fits as a flat record of arrays and JSON text, for saving. docs/saving.md has the layout."""
+"""Fits as a flat record of arrays and JSON text, for saving: see docs/saved-files.md."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
