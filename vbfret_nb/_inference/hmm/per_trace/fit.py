@@ -45,7 +45,7 @@ def fit(
 
     Parameters
     ----------
-    traces : the data. Masked frames emit nothing, and time passes through them.
+    traces : the data. Masked frames are not fitted, but their time still counts.
     states : the numbers of states to try, or one number.
     restarts : starting points for each number of states.
     prior : see `Prior`. For a signal that is not a FRET ratio, use `Prior.from_data`.
