@@ -90,13 +90,13 @@ class Editor:
                 self._move(step, reverse, back)
                 topics.add("history")
 
-    def prepare(self, **changes: bool | Options | None) -> None:
+    def prepare(self, workers: int | None = None, **changes: bool | Options | None) -> None:
         then, group = self._store.state.choices.preparation, self._store.group
         if (steps := changed_preparation(then, changes)) != then:
             for number, store in enumerate(group):
                 with naming(store.name), part_of_job(store.name, number, len(group)):
                     begin_stage("Preparing")
-                    store.prepare_ahead(steps)
+                    store.prepare_ahead(steps, workers)
             self.edit("prepare", lambda now: replace(now, preparation=steps))
 
     def configure(self, settings: Options) -> None:

@@ -75,10 +75,10 @@ class Store(Observed):
     def join(self, name: str, group: Sequence["Store"]) -> None:
         self.name, self._others, self.lock = name, group, group[0].lock
 
-    def prepare_ahead(self, preparation: Options) -> None:
+    def prepare_ahead(self, preparation: Options, workers: int | None = None) -> None:
         """Do the slow part of a change of preparation, outside the lock."""
         state = self.state
-        new = preparation, state.prepared_by(preparation, self.raw)
+        new = preparation, state.prepared_by(preparation, self.raw, workers)
         for pair in ((state.choices.preparation, state.prepared), new):
             others = [each for each in self._recent.copy() if each[0] != pair[0]]
             self._recent = deque([*others, pair], _PREPARATIONS_KEPT)

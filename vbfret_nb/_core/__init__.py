@@ -4,6 +4,7 @@ __all__ = [
     "chain",
     "compiler",
     "decoding",
+    "dye_searches",
     "exposure",
     "exposure_expm",
     "exposure_workspace",
@@ -11,4 +12,6 @@ __all__ = [
     "lane_access",
     "layout",
     "level_paths",
+    "numbers",
+    "signals",
 ]

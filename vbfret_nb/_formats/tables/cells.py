@@ -10,6 +10,9 @@ import numpy as np
 from ..._arrays import Floats
 from ..._errors import FormatError
 
+USUAL_DECIMAL = {";": ",", ",": "."}
+"""The decimal mark that goes with a separator."""
+
 _MISSING = frozenset(
     {"", "-", "--", "–", "—", "na", "n/a", "n.a.", "<na>", "null", "none", "nan", "-nan", "+nan"}
     | {"-nan(ind)", "1.#qnan", "-1.#ind", "#n/a", "#nv", "#div/0!", "#num!", "#value!"}
@@ -82,6 +85,10 @@ def refuse_thousands(intensities: Floats) -> None:
     # A fourth decimal in each channel settles it.
     digits = intensities[:5] * 1000
     if (np.abs(digits - digits.round()) > 1e-3).any(axis=0).all():
+        return
+    # So does the lack of any third decimal, but for the error of rounding.
+    hundredths = intensities * 100
+    if np.abs(hundredths - np.rint(hundredths)).max(initial=0) < 1e-3:
         return
     channels = [np.abs(column[np.isfinite(column) & (column != 0)]) for column in intensities.T]
     values = np.concatenate(channels)

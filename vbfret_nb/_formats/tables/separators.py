@@ -8,7 +8,7 @@ from ..._errors import FormatError
 from .cells import is_number
 
 # In order of trust: a tab is never part of a number, while a comma or a space may be.
-_SEPARATORS = ("\t", ";", "|", ",")
+SEPARATORS = ("\t", ";", "|", ",")
 _FRACTION_WITH_COMMA = re.compile(r"[-+]?[01](,\d+([eE][-+]?\d+)?)?|nan", re.I)
 
 
@@ -29,8 +29,9 @@ def find_separator(sample: Sequence[str], decimal: str | None) -> str | None:
     """The separator under which the most lines of `sample` are rows of numbers."""
     if decimal != "." and _is_one_column_with_commas(sample, decimal):
         return None
-    present = [mark for mark in _SEPARATORS if any(mark in line for line in sample)]
-    if decimal == "," and "," in present and not any('"' in line for line in sample):
+    text = "".join(sample)
+    present = [mark for mark in SEPARATORS if mark in text]
+    if decimal == "," and "," in present and '"' not in text:
         present.remove(",")
     if not present:
         return None
