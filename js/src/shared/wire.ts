@@ -507,17 +507,6 @@ export interface ConditionBars {
   traces: number;
 }
 
-export interface ConditionRate {
-  from_state: number;
-  to_state: number;
-  from_level: number;
-  to_level: number;
-  rate: number | null;
-  low: number | null;
-  high: number | null;
-  note: string;
-}
-
 export interface ConditionRow {
   name: string;
   concentration: number | null;
@@ -753,7 +742,7 @@ export interface JointFit {
   replicates: number[];
   variable: string | null;
   valueUnit: string;
-  jumps: ConditionRate[][];
+  jumps: JumpRate[][];
   rates: Course[];
   occupancies: Course[];
   laws: Constant[];
@@ -775,13 +764,24 @@ export interface Jump {
   rate: number | null;
   low: number | null;
   high: number | null;
-  transitions: number;
   note: string;
+  transitions: number;
 }
 
 export interface JumpPair {
   kinetics: Jump | null;
   dwell: Jump | null;
+}
+
+export interface JumpRate {
+  from_state: number;
+  to_state: number;
+  from_level: number;
+  to_level: number;
+  rate: number | null;
+  low: number | null;
+  high: number | null;
+  note: string;
 }
 
 export interface KineticModel {
@@ -955,7 +955,7 @@ export interface Pair {
   notes: string[];
   unit: string;
   levels: number[];
-  rates: ConditionRate[][];
+  rates: JumpRate[][];
   rows: Ratio[];
 }
 

@@ -4,7 +4,7 @@ import { intervalText, type Rate, timeUnit } from "../../results/parts";
 import { table } from "../../shared/controls";
 import { type Child, h } from "../../shared/dom";
 import { fixed, percent, significant } from "../../shared/format";
-import type { JumpRate, Drawing, Jump, Mechanism, Rival } from "../../shared/wire";
+import type { Drawing, Jump, JumpRate, Mechanism, Rival } from "../../shared/wire";
 import { jumpCell, rateCells, stateCell } from "../rate_table";
 
 const EVIDENCE =
