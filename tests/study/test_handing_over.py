@@ -18,8 +18,7 @@ QUICK = ["--states", "1-3", "--restarts", "4", "--figures", "none", "--quiet"]
 
 @pytest.fixture(autouse=True)
 def _small_pictures(monkeypatch):
-    for module in ("outputs", "study.outputs"):
-        monkeypatch.setattr(f"vbfret_nb._analysis.{module}.DPI", 20)
+    monkeypatch.setattr("vbfret_nb._analysis.look._DPI", 20)
 
 
 def words_of(path):
