@@ -37,7 +37,8 @@ _RATES = """\
 analysis = workbench.analysis
 if analysis.fits is None:
     analysis.fit()
-analysis.dwell_rates()"""
+shown = analysis.result("dwell_rates")  # has any levels that you typed above
+analysis.dwell_rates(**(shown.options if shown else {}))"""
 
 
 class Starter(NamedTuple):

@@ -58,8 +58,9 @@ def test_typed_levels_outdate_the_histogram_and_reach_scripts_and_saved_files(br
     broad.save("saved.h5")
     np.testing.assert_array_equal(vb.Analysis.load("saved.h5").histogram().means, rates.levels)
     reopened = vb.Analysis.load("saved.h5")
-    np.testing.assert_array_equal(reopened.dwell_rates().levels, rates.levels)
-    reopened.dwell_rates(levels=None)
+    kept = reopened.dwell_rates(**reopened.result("dwell_rates").options)
+    np.testing.assert_array_equal(kept.levels, rates.levels)
+    reopened.dwell_rates()
     with collecting() as warned:
         assert len(reopened.histogram().means) == 3
     assert warned == []

@@ -56,7 +56,7 @@ def test_a_study_saved_in_format_version_2_opens():
         ["high", 2.0, 3],
     ]
     assert study.series.levels == pytest.approx([0.25, 0.75], abs=0.02)
-    assert study.dwell_rates()["high"].windows[0, 1] == pytest.approx(0.45)
+    assert study["high"].result("dwell_rates").value.windows[0, 1] == pytest.approx(0.45)
 
 
 def test_an_analysis_and_a_study_are_told_apart(whole, saved_study):

@@ -71,7 +71,7 @@ def test_a_state_that_one_condition_lacks_keeps_its_place():
     assert own.rates[0, 2] == pytest.approx(0.8, rel=0.3)
     with collecting():
         alone = vb.Analysis.load(study["two"].save("two.h5"))
-        assert np.array_equal(alone.dwell_rates().rates, own.rates)
+        assert np.array_equal(alone.result("dwell_rates").value.rates, own.rates)
 
 
 @pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
@@ -85,16 +85,19 @@ def test_a_bleached_level_of_one_condition_is_no_state_in_another():
 
 
 @pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
-def test_typed_levels_are_shared_kept_by_a_bare_call_and_undone(fitted):
+def test_typed_levels_are_shared_and_undone(fitted):
     low, middle, high = fitted.values()
+
+    def border(analysis):
+        return parts_of(analysis).results.latest("dwell_rates").windows[0, 1]
+
     parts_of(middle).adjust("dwell_rates", {"levels": (0.2, 0.6)})
-    assert {rates.windows[0, 1] for rates in fitted.dwell_rates().values()} == {0.4}
-    assert high.dwell_rates(method="likelihood").windows[0, 1] == 0.4
+    assert set(map(border, fitted.values())) == {0.4}
     low.undo()
-    assert high.dwell_rates().windows[0, 1] == pytest.approx(0.5, abs=0.02)
+    assert border(high) == pytest.approx(0.5, abs=0.02)
     high.dwell_rates(windows=[(0, 0.3), (0.6, 1)])
-    assert low.dwell_rates().windows[0, 1] == 0.3
-    assert low.dwell_rates(levels=None).windows[0, 1] == pytest.approx(0.5, abs=0.02)
+    assert border(low) == 0.3
+    assert low.dwell_rates().windows[0, 1] == pytest.approx(0.5, abs=0.02)
 
 
 @pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")

@@ -91,7 +91,7 @@ def _declared(signature: _Method, call: str = "") -> _Method:
     call = call or signature.__name__
 
     def ask(parts: Parts, given: dict[str, Any]) -> Any:
-        return parts.results.again(f"{_NAMES[call]}:{given.pop('of', 'shown')}", given)
+        return parts.results.ask(f"{_NAMES[call]}:{given.pop('of', 'shown')}", given)
 
     method = _handed_to(ask)(signature)
     method.__name__ = call
@@ -429,8 +429,8 @@ class Analysis(Summarised):
     ) -> DwellRates:
         """Rates from the dwells on the paths of ``kept_fits(of)``. See `vb.dwell_rates`.
 
-        `levels`, `windows` and `bleached` stay as they were last given, here or in the workbench.
-        ``levels=None`` has them found again.
+        These options replace those last given, here or in the workbench. To keep those, pass
+        ``**analysis.result("dwell_rates").options``.
         """
 
     def transitions(self, *, of: str = "shown") -> DataFrame:

@@ -52,7 +52,6 @@ class Kind:
         saved, and it is worked out again.
     compute : makes it from (state, options), where calling `function` is not all there is to it.
     shares_levels : whether `function` takes the dwell-time rates of the fits, for their levels.
-    lasting : groups of options that a call keeps from the last one, unless it names one of them.
     in_common : gives the options that it shares in a study, from (all fits, the options given).
     cautions : gives the doubts and notes that a result holds itself.
     follows_frame_time : whether those change with the frame time, unlike its warnings.
@@ -74,7 +73,6 @@ class Kind:
     record: Record | None = None
     compute: Callable[[State, Options], Any] | None = None
     shares_levels: bool = False
-    lasting: tuple[tuple[str, ...], ...] = ()
     in_common: Callable[[Any, Options], Options] | None = None
     cautions: Callable[[Any], Iterable[str]] = lambda result: ()
     follows_frame_time: bool = False

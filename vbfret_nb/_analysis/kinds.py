@@ -168,7 +168,6 @@ _DECLARED = (
         "The dwell-time rates are",
         "Working out the rates",
         variable="rates",
-        lasting=(("levels", "windows"), ("bleached",)),
         in_common=_summaries.common_levels,
         cautions=lambda rates: rates.warnings,
         printed=True,

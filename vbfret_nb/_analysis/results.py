@@ -75,14 +75,6 @@ class Results:
         """Those that a result was last given, whether by a click or from Python."""
         return dict(options_in(self.store.state, name))
 
-    def again(self, name: str, given: Options) -> Any:
-        """As `ask`, with the options that outlast a call, such as the levels that were typed."""
-        last = self.options(checked_name(name)) if keeps_options(checked_name(name)) else {}
-        groups = (group for group in split_name(name)[0].lasting if given.keys().isdisjoint(group))
-        return self.ask(
-            name, {n: last[n] for group in groups for n in group if n in last} | {**given}
-        )
-
     def is_current(self, name: str) -> bool:
         return name in self.store.state.results and why_outdated(self.store.state, name) is None
 
