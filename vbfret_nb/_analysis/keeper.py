@@ -14,7 +14,7 @@ from .saving.earlier import Ledger, digest_of, keeping, stamp_of
 from .saving.recovery import Autosaver, Draft, Snapshot, saves_of
 from .store import Observed
 
-_AUTOSAVED_TOPICS = frozenset({"history", "results", "current", "conditions", "series"})
+_AUTOSAVED_TOPICS = frozenset({"history", "results", "current", "looks", "conditions", "series"})
 
 
 class Keeper(ABC):

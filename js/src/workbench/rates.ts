@@ -21,12 +21,13 @@ import { Plot } from "../shared/plot";
 import type { Args } from "../shared/requests";
 import type { Absence, Exponential, Jump, RatesState } from "../shared/wire";
 import { jumpCell, rateCells, stateCell } from "./rate_table";
+import { reach } from "./study";
 
 export const rates: Panel = { name: "rates", render: (host) => new Rates(host) };
 
 const METHODS = [
-  { value: "likelihood", label: "Likelihood of all dwells" },
-  { value: "paper", label: "Exponential fit, as the paper" },
+  { value: "likelihood", label: "All dwells, also cut ones" },
+  { value: "paper", label: "Exponential fit (Bronson 2009)" },
 ];
 
 const BLEACHED = [
@@ -91,6 +92,7 @@ class Rates {
       field("Levels", this.levels.el),
       this.bleached.el,
       this.bleaching.el,
+      reach("all conditions"),
     );
     host.el.append(bar, this.board.el);
     this.refresh = host.follow("rates.state", (state) => this.show(state), { ignore: VIEW_ONLY });
@@ -146,7 +148,7 @@ function ratesTable({ rows, unit }: RatesState): HTMLElement {
     fixed(jump.transitions, 0),
   ];
   return table(
-    ["Transition", `Rate (${rateUnit(unit)})`, "95 % interval", "Seen"],
+    ["Transition", `Rate (${rateUnit(unit)})`, "95 % interval", "Times seen"],
     rows.map(cells),
   );
 }
@@ -185,7 +187,7 @@ function exponentialsTable({ exponentials, unit }: RatesState): HTMLElement {
     ];
   };
   return table(
-    ["Dwells in", "Exponentials", `τ (${timeUnit(unit)})`, "Amplitude"],
+    ["Dwells in", "Exponentials", `Time constant (${timeUnit(unit)})`, "Amplitude"],
     exponentials.map(cells),
   );
 }

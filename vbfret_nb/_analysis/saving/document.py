@@ -36,6 +36,7 @@ class Savable(Protocol):
     """What saving and recovery need, of an analysis or a study. `Document` explains each."""
 
     def tree(self) -> Tree: ...
+    def write(self, file: BinaryIO) -> None: ...
     def fitted(self) -> object: ...
     def work(self) -> object: ...
     def notes(self) -> dict[str, Any]: ...
@@ -80,7 +81,7 @@ class Document:
 
     def work(self) -> object:
         """The same for as long as there is nothing new to save."""
-        return self.state.choices, self.state.options, self.fitted()
+        return self.state.choices, self.state.options, self.view.get("looks"), self.fitted()
 
     def write(self, file: BinaryIO) -> None:
         write_tree(file, self.tree())

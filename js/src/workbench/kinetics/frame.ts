@@ -19,7 +19,7 @@ export interface Wording {
 }
 
 /** One line, which opens to the full remarks. It stays as the user left it. */
-class Fold {
+export class Fold {
   private readonly summary = h("summary");
   private readonly body = h("div", "vb-stack");
   readonly el = h("details", "vb-fold", this.summary, this.body);
@@ -28,6 +28,15 @@ class Fold {
     fill(this.summary, ...summary);
     fill(this.body, ...remarks.map((each) => h("p", "", ...withLink(each))));
     return this.el;
+  }
+
+  /** The line counts them, and begins the first. */
+  showNotes(notes: Remark[]): HTMLElement {
+    const preview = [
+      h("strong", "", count(notes.length, "note")),
+      h("span", "vb-clip", notes.map(textOf).join(" ")),
+    ];
+    return this.show([h("span", "vb-preview-line", ...preview)], notes);
   }
 }
 
@@ -69,17 +78,13 @@ export class Frame {
       " ",
       h("span", "vb-link", "What it means"),
     ];
-    const preview = [
-      h("strong", "", count(notes.length, "note")),
-      h("span", "vb-clip", notes.map(textOf).join(" ")),
-    ];
     fill(
       this.cautions,
       ...[outdated ?? [], warnings, further]
         .flat()
         .map((each) => note("warning", ...withLink(each))),
       check?.notes[0] && note("warning", this.misfit.show(failure, check.notes)),
-      notes[0] && note("info", this.notes.show([h("span", "vb-preview-line", ...preview)], notes)),
+      notes[0] && note("info", this.notes.showNotes(notes)),
     );
   }
 }
