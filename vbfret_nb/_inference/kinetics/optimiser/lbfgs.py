@@ -14,7 +14,7 @@ from ..model.family import Score
 
 _MEMORY = 20
 _BACKTRACKS = 8
-_LEAST_SCALE, _MOST_SCALE = 0.1, 2.0
+_LEAST_TRUST, _REGAINED = 0.1, 1.15
 _History: TypeAlias = list[tuple[Floats, Floats, float]]
 
 
@@ -40,12 +40,15 @@ def ascend(
     once. The ascent ends early at a position that is not safe.
     """
     history: _History = []
-    last_gain = 0.0
+    last_gain, trust = 0.0, 1.0
     for _ in range(steps):
-        step = _direction(point.gradient, history, newton)
-        if _dot(step, point.gradient) < tolerance and last_gain < tolerance:
+        step = _direction(point.gradient, history, newton, trust)
+        if _dot(step, point.gradient) < tolerance * trust and last_gain < tolerance:
             return point, True
-        higher = _search_line(evaluate, point, step / max(1.0, (np.abs(step) / longest).max()))
+        excess = max(1.0, (np.abs(step) / longest).max())
+        higher, tries = _search_line(evaluate, point, step / excess)
+        # Where the given curvature is too low, every step would otherwise have to be tried twice.
+        trust = max(trust / 2, _LEAST_TRUST) if tries > 1 else min(trust * _REGAINED, 1.0)
         if higher is None:
             return point, _dot(step, point.gradient) < 10 * tolerance
         moved, turned = higher.position - point.position, point.gradient - higher.gradient
@@ -62,27 +65,27 @@ def _dot(first: Floats, second: Floats) -> float:
     return float(np.add.reduce(first * second))
 
 
-def _direction(gradient: Floats, history: _History, newton: Callable[[Floats], Floats]) -> Floats:
+def _direction(
+    gradient: Floats, history: _History, newton: Callable[[Floats], Floats], trust: float
+) -> Floats:
     shares = []
     for moved, turned, bend in reversed(history):
         shares.append(_dot(moved, gradient) / bend)
         gradient = gradient - shares[-1] * turned
-    step = newton(gradient)
-    if history:
-        # The given curvature is rough, so it takes the scale of the last step's.
-        _, turned, bend = history[-1]
-        step *= min(max(bend / _dot(turned, newton(turned)), _LEAST_SCALE), _MOST_SCALE)
+    step = trust * newton(gradient)
     for (moved, turned, bend), share in zip(history, reversed(shares), strict=True):
         step = step + (share - _dot(turned, step) / bend) * moved
     return step
 
 
-def _search_line(evaluate: Callable[[Floats], Point], point: Point, step: Floats) -> Point | None:
-    for _ in range(_BACKTRACKS):
+def _search_line(
+    evaluate: Callable[[Floats], Point], point: Point, step: Floats
+) -> tuple[Point | None, int]:
+    for tries in range(1, _BACKTRACKS + 1):
         trial, promised = evaluate(point.position + step), _dot(step, point.gradient)
         gain = trial.value - point.value
         if gain >= 1e-4 * promised and np.isfinite(trial.gradient).all():
-            return trial
+            return trial, tries
         parabola = promised / (2 * (promised - gain)) if gain < promised else 0.1
         step = step * min(0.5, max(0.1, parabola))
-    return None
+    return None, _BACKTRACKS

@@ -56,7 +56,7 @@ class FittedExposure:
 
         The posterior is taken as a Markov chain of the levels, which it is unless they wander.
         """
-        lit, dark, _ = self._mesh.weights(self._values)
+        lit, dark, *_ = self._mesh.weights(self._values)
         k, start = len(dark), self._values.start
         stays = np.zeros_like(lit)
         stays[:, :k], stays[:, -1] = lit[:, :k], lit[:, :k].sum(axis=1)

@@ -112,8 +112,9 @@ class Layout:
         value = -0.5 * gradient @ (self._mean - shared)
         for part, basis, shape, rate in self._gammas:
             log_ratio = basis @ shared[part] - np.log(shape / rate)
-            value += np.sum(shape * (log_ratio - np.expm1(log_ratio)))
-            gradient[part] = -shape * np.expm1(log_ratio) @ basis
+            excess = np.expm1(log_ratio)
+            value += (shape * (log_ratio - excess)).sum()
+            gradient[part] = -shape * excess @ basis
         if self._held is None:
             levels, wanders = self.slices["levels"], self.slices["log_wanders"]
             beyond = (

@@ -29,16 +29,33 @@ _NARROWEST = (0.25, 0.45)
 _NO_DIRECTIONS = np.empty((0, 0, 0), np.complex128)
 
 
+class _Spectral(NamedTuple):
+    """For n frequencies.
+
+    Attributes
+    ----------
+    exponents : (n + 2, K, K) the Feynman-Kac matrix of each; then of staying, and of the dark.
+    turns, phases : the factors that shift a spectrum by each state's level (n, K, 1), and by each
+        step of the wander (M, n, 1).
+    """
+
+    exponents: Matrices
+    turns: Matrices
+    phases: Matrices
+
+
 class Weights(NamedTuple):
     """Probabilities of the last state given the first.
 
     `lit` (M, G, K, K) is over the exposure, jointly with the node, at each step of the wander.
-    `dark` (K, K) is over the rest. `blurred` (n, K, K) is the spectrum of the grid's part.
+    `dark` (K, K) is over the rest. `blurred` (n, K, K) is the spectrum of the grid's part, and
+    `spectral` what it was made from.
     """
 
     lit: Floats
     dark: Floats
     blurred: Matrices
+    spectral: _Spectral
 
 
 class Mesh:
@@ -91,34 +108,36 @@ class Mesh:
         return np.vstack([np.eye(self.n_levels), shares / shares.sum(axis=1, keepdims=True)])
 
     def weights(self, values: Parameters) -> Weights:
-        spectrum = expm_each(self._exponents(values))
-        lit, blurred = self._on_nodes(spectrum[:-1], values)
-        return Weights(lit, spectrum[-1].real, blurred)
+        spectral = self._spectral(values)
+        spectrum = expm_each(spectral.exponents)
+        lit, blurred = self._on_nodes(spectrum[:-1], spectral)
+        return Weights(lit, spectrum[-1].real, blurred, spectral)
 
     def times(self, values: Parameters) -> Floats:
         """(K, M, G, K, K) the weights, each times the share of the exposure spent in one state."""
-        exponents, states = self._exponents(values), np.eye(len(values.start))
-        clocks = (np.broadcast_to(np.diag(row), exponents.shape) for row in states)
-        lit = [self._on_nodes(expm_each(exponents, c)[:-1], values)[0] for c in clocks]
-        return np.array(lit) @ self.weights(values).dark
+        _, dark, _, spectral = self.weights(values)
+        exponents = spectral.exponents
+        clocks = (np.broadcast_to(np.diag(row), exponents.shape) for row in np.eye(len(dark)))
+        lit = [self._on_nodes(expm_each(exponents, c)[:-1], spectral)[0] for c in clocks]
+        return np.array(lit) @ dark
 
     def pull_back(
         self, values: Parameters, weights: Weights, by_weight: Floats
     ) -> tuple[Floats, Floats, float]:
         """From derivatives by weight, those by generator (K, K), level (L,) and mean amplitude."""
-        levels, k = self.n_levels, len(weights.dark)
+        levels, k, (exponents, turns, phases) = self.n_levels, len(weights.dark), weights.spectral
         by_dark = weights.lit.reshape(-1, k).T @ by_weight.reshape(-1, k)
         by_weight = by_weight @ weights.dark.T
         by_grid = by_weight[:, levels:-1].reshape(len(by_weight), -1, k * k)
-        by_shifted = self._transform.T @ by_grid * self._phases(values)
+        by_shifted = self._transform.T @ by_grid * phases
         by_spectrum = by_shifted.sum(axis=0).reshape(-1, k, k)
         by_shift = (by_shifted * weights.blurred.reshape(-1, k * k)).sum(axis=2) @ self._frequencies
-        by_unblurred, by_weight = by_spectrum * np.exp(self._angles(values)), by_weight.sum(axis=0)
+        by_unblurred, by_weight = by_spectrum * turns, by_weight.sum(axis=0)
         by_staying = np.einsum("lij,il->ij", by_weight[:levels], self.membership)
         by_staying = (by_staying - by_unblurred.sum(axis=0).real) * self._same_level
         directions = np.concatenate([by_spectrum, [by_staying, by_dark]])
         directions[0] += by_weight[-1]
-        by_exponent = expm_each(self._exponents(values).transpose(0, 2, 1), directions)
+        by_exponent = expm_each(exponents.transpose(0, 2, 1), directions)
         by_lit = by_exponent[:-2].sum(axis=0) + by_exponent[-2] * self._same_level
         by_generator = self.exposure * by_lit + (1 - self.exposure) * by_exponent[-1]
         unblurred = (by_unblurred * weights.lit[0, :levels].sum(axis=0)).sum(axis=2)
@@ -126,31 +145,24 @@ class Mesh:
         by_level = (self._frequencies[:, None] * by_phase).sum(axis=0).real @ self.membership
         return by_generator.real, by_level, float(by_shift.real @ values.chain.shifts)
 
-    def _angles(self, values: Parameters) -> Matrices:
-        """(n, K, 1) i times frequency times level."""
-        levels = self.membership @ values.levels - self._centre
-        return np.asarray(self._frequencies[:, None, None] * levels[:, None])
+    def _spectral(self, values: Parameters) -> _Spectral:
+        frequencies, generator = self._frequencies[:, None, None], values.generator
+        angles = frequencies * (self.membership @ values.levels - self._centre)[:, None]
+        lit, dark = self.exposure * generator, (1 - self.exposure) * generator
+        tilted = lit + angles * np.eye(len(lit))
+        shifts = values.chain.shifts[:, None, None] * values.amplitudes.mean()
+        exponents = np.concatenate([tilted, [lit * self._same_level, dark]])
+        return _Spectral(exponents, np.exp(angles), np.exp(shifts * frequencies[:, 0]))
 
-    def _exponents(self, values: Parameters) -> Matrices:
-        """The Feynman-Kac matrix of each frequency; then of staying at a level, and of the dark."""
-        lit, dark = (share * values.generator for share in (self.exposure, 1 - self.exposure))
-        tilted = lit + self._angles(values) * np.eye(len(lit))
-        return np.concatenate([tilted, [lit * self._same_level, dark]])
-
-    def _phases(self, values: Parameters) -> Matrices:
-        """(M, n, 1) the factors that shift a spectrum by each step of the wander."""
-        shifts = values.chain.shifts * values.amplitudes.mean()
-        return np.asarray(np.exp(np.outer(shifts, self._frequencies))[..., None])
-
-    def _on_nodes(self, spectrum: Matrices, values: Parameters) -> tuple[Floats, Matrices]:
-        staying, phases = spectrum[-1].real, self._phases(values)
-        blurred, levels = spectrum[:-1] - staying * np.exp(self._angles(values)), self.n_levels
+    def _on_nodes(self, spectrum: Matrices, spectral: _Spectral) -> tuple[Floats, Matrices]:
+        staying, phases = spectrum[-1].real, spectral.phases
+        blurred, levels = spectrum[:-1] - staying * spectral.turns, self.n_levels
         weights = np.empty((len(phases), levels + len(self.grid) + 1, *staying.shape))
         on_grid = self._transform @ (phases * blurred.reshape(len(blurred), -1))
         weights[:, :levels] = self.membership.T[:, :, None] * staying
         weights[:, levels:-1] = on_grid.real.reshape(len(phases), -1, *staying.shape)
         weights[:, -1] = spectrum[0].real
-        return weights.clip(min=0), blurred
+        return np.maximum(weights, 0), blurred
 
 
 def _reach(values: Parameters) -> Floats:
