@@ -18,7 +18,7 @@ from .families.exposure.family import ExposureFamily
 from .families.exposure.held import HeldFamily, LevelEvidence
 from .families.exposure.layout import Specification
 from .families.exposure.parameters import Parameters
-from .families.exposure.resolution import flickering
+from .families.exposure.resolution import flickering, has_levels_of, overlapping
 from .families.exposure.starts import ExposureCandidate, best_exposure, best_wander, free_starts
 from .model.data import Data, prepare
 from .model.family import Map, in_turn
@@ -168,6 +168,8 @@ class Fitter:
         k, smaller = len(self._winners) + 1, self._winners[-1].best if self._winners else None
         starts, challengers = free_starts(self.data, plain, smaller, self.seed)
         finalists, surprises = race(self.data, starts, self.racers, challengers)
+        surprises = [each for each in surprises if not _falls_short(each, finalists[0])]
+        finalists = [each for each in finalists if not _falls_short(each, finalists[0])]
         # A new level that is resolved and gains something counts for more than any split.
         enough = -np.inf if smaller is None else smaller.log_marginal + 2 * DECISIVE
         gaining = [each for each in finalists if each.log_marginal > enough and is_admissible(each)]
@@ -210,6 +212,16 @@ class Fitter:
 def rates_of(posterior: HeldPosterior) -> Floats:
     """(K, K) per frame, at its peak."""
     return posterior.peak.family.values(posterior.peak.shared).rates
+
+
+def _falls_short(candidate: ExposureCandidate, top: ExposureCandidate) -> bool:
+    """Whether it is only a worse fit of levels that overlap at the `top`, even if its own do not."""
+    scheme, values = top.family.scheme, top.family.values(top.shared)
+    return (
+        candidate.log_marginal < top.log_marginal - DECISIVE
+        and bool(overlapping(scheme, values, top.offsets).any())
+        and has_levels_of(scheme, candidate.family.values(candidate.shared), values)
+    )
 
 
 def _finished(data: Data, run: Map, best: ExposureCandidate) -> SchemeFit:

@@ -13,13 +13,23 @@ _WANDER_REACH = 1.5
 _MOST_ROUND_TRIPS, _FASTEST_HIDDEN = 1.0, 2.0
 
 
-def overlapping(scheme: Scheme, values: Parameters, offsets: Floats) -> Bools:
-    """(L - 1,) the neighbouring levels that are nearer than the sum of their dwells' widths."""
+def _dwell_variances(scheme: Scheme, values: Parameters) -> Floats:
+    """(L,) of a dwell's mean at each level, within one molecule."""
     lifetimes = np.zeros(len(values.levels))
     np.maximum.at(lifetimes, list(scheme.levels), 1 / values.rates.sum(axis=1).clip(1e-9))
     variances = np.exp(2 * values.log_sigmas) / lifetimes.clip(max=_MOST_FRAMES)
+    return np.asarray(variances + (_WANDER_REACH * values.amplitudes) ** 2)
+
+
+def has_levels_of(scheme: Scheme, values: Parameters, other: Parameters) -> bool:
+    """Whether each level is within its width of the other's."""
+    return bool(np.all((values.levels - other.levels) ** 2 < _dwell_variances(scheme, values)))
+
+
+def overlapping(scheme: Scheme, values: Parameters, offsets: Floats) -> Bools:
+    """(L - 1,) the neighbouring levels that are nearer than the sum of their dwells' widths."""
     order = np.argsort(values.levels)
-    variances = (variances + (_WANDER_REACH * values.amplitudes) ** 2)[order]
+    variances = _dwell_variances(scheme, values)[order]
     # Only the gap's scatter between molecules counts, not an offset that their levels share.
     scatter = np.mean(np.diff(offsets[:, order]) ** 2, axis=0) / 2 if offsets.size else 0.0
     widths = np.sqrt(variances[1:] + scatter) + np.sqrt(variances[:-1] + scatter)
