@@ -61,7 +61,7 @@ Range = tuple[float, float]
 _NAMES = {kind.call: name for name, kind in KINDS.items()}
 _LONG_CALLS = (
     *(*_NAMES, "transitions", "dwells", "result", "prepare", "reject_outside", "rank_traces"),
-    *("select_transitions", "selection_rate", "save", "tables", "export", "to_script"),
+    *("select_transitions", "selection_rate", "save", "tables", "export", "report", "to_script"),
 )
 _OF_KEPT = "Of the kept traces, which are never cleaned of blur."
 _OF_KINETICS = "Of the kinetic model, which is fitted first if there is none."
@@ -114,7 +114,7 @@ class Analysis(Summarised):
 
     The raw data never change. Every edit can be undone, and each result knows when an edit has
     outdated it. In an edit, `which` is a position, a label, a list of them or a boolean mask;
-    None is the current trace. docs/saving.md gives an overview.
+    None is the current trace. docs/analysis.md gives an overview.
 
     Parameters
     ----------
@@ -224,14 +224,15 @@ class Analysis(Summarised):
         correct: bool | Options | None = None,
         trim_bleaching: bool | Options | None = None,
         mask_blinks: bool | Options | None = None,
+        workers: int | None = None,
     ) -> None:
         """Switch steps on or off, and run them on the raw data in this order.
 
         Each is True, False, or a dict of options for the function of that name. A step that is
-        not named stays as it is.
+        not named stays as it is. `workers` is as in `vb.fit`.
         """
         self._parts.editor.prepare(
-            correct=correct, trim_bleaching=trim_bleaching, mask_blinks=mask_blinks
+            workers, correct=correct, trim_bleaching=trim_bleaching, mask_blinks=mask_blinks
         )
 
     @_handed_to(lambda parts, settings: parts.editor.configure(settings))
@@ -346,7 +347,7 @@ class Analysis(Summarised):
 
         Parameters
         ----------
-        name : such as ``"fits"``, ``"ml"``, ``"kinetics"`` or ``"dwell_rates"``; docs/saving.md
+        name : such as ``"fits"``, ``"ml"``, ``"kinetics"`` or ``"dwell_rates"``; docs/analysis.md
             lists them. For a summary made with ``of="ml"``, write ``"dwell_rates:ml"``.
         """
         return self._parts.results.result(name)
@@ -544,8 +545,8 @@ class Analysis(Summarised):
     def subscribe(self, callback: Observer) -> Callable[[], None]:
         """Call ``callback(topics)`` after each change, until the returned function is called.
 
-        `topics` is a frozenset of names, listed in docs/saving.md. The callback runs on the thread
-        that made the change. If it raises, that is logged, and the change stands.
+        `topics` is a frozenset of names, listed in docs/analysis.md. The callback runs on the
+        thread that made the change. If it raises, that is logged, and the change stands.
         """
         return self._parts.store.subscribe(callback)
 

@@ -82,7 +82,7 @@ def _set_up(
     analysis.configure(**given(settings))
     if corrections := given({name: getattr(args, name) for name in _CORRECTIONS}):
         switches["correct"] = {**analysis.preparation.get("correct", {}), **corrections}
-    analysis.prepare(**switches)
+    analysis.prepare(**switches, workers=args.workers)
     left_out = {}
     for name, each in analyses.items():
         with naming(name):

@@ -1,19 +1,22 @@
 """Masking the frames in which a dye is bleached or blinking."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from .._arrays import Bools
+from .._arrays import Bools, frozen
 from .._cautions import Caution
 from .._checks import finite_number, whole_number
+from .._core.signals import runs
 from .._display import count
 from .._errors import InputError, warn
 from .._progress import ProgressOption
-from .._traces import Mask, TraceSet, as_trace_set
+from .._traces import Mask, Trace, TraceSet, as_trace_set
 from .dyes import Dyes
 from .notes import noted
-from .steps import runs
 from .survey import Survey, survey
 from .thresholds import DEFAULTS, first_crossing
+from .work import Work
 
 _TOO_SHORT = 25  # vbFRET discards shorter traces
 _DOUBTFUL = 0.3
@@ -27,6 +30,7 @@ def trim_bleaching(
     threshold: float | None = None,
     smooth: int = 1,
     margin: int | None = None,
+    workers: int | None = None,
     progress: ProgressOption = None,
 ) -> TraceSet:
     """Mask each trace from the frame where its first dye bleaches, as `Mask.BLEACHED`.
@@ -48,7 +52,7 @@ def trim_bleaching(
     smooth : for vbFRET's rules, each channel is first averaged over this many frames, from each
         frame on.
     margin : frames masked before the one found. By default 1, or 2 with vbFRET's rules.
-    progress : as in `fit`.
+    workers, progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     margin = whole_number(
@@ -57,16 +61,17 @@ def trim_bleaching(
     if method == "steps":
         if threshold is not None or smooth != 1:
             raise InputError('threshold and smooth need method="fret", "channel" or "total".')
-        found = _survey(traces, dark_fret, progress)
+        found = _survey(traces, dark_fret, workers, progress)
         ends, remarks = _step_ends(traces, found)
         red = {i: dyes.red for i, dyes in found.dyes.items() if dyes.red.any()}
     else:
         red = {}
-        ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth)
+        work = Work(traces, "Finding dark frames", workers, progress)
+        ends, remarks = _threshold_ends(traces, method, dark_fret, threshold, smooth, work)
     trimmed = []
     for i, (trace, end) in enumerate(zip(traces, ends, strict=True)):
-        gone = np.arange(len(trace)) >= (end - margin if end < len(trace) else end)
-        trimmed.append(trace.unmasked(Mask.BLEACHED).masked(gone, Mask.BLEACHED))
+        gone = slice(max(end - margin, 0) if end < len(trace) else end, None)
+        trimmed.append(_remasked(trace, gone, Mask.BLEACHED))
         if i in red:
             trimmed[i] = trimmed[i].masked(red[i][:end].nonzero()[0], Mask.BLINK)
     cut = [end - margin for trace, end in zip(traces, ends, strict=True) if end < len(trace)]
@@ -81,6 +86,7 @@ def mask_blinks(
     *,
     dark_fret: float | None = None,
     margin: int = 1,
+    workers: int | None = None,
     progress: ProgressOption = None,
 ) -> TraceSet:
     """Mask the frames in which a dye is dark for a while, or a red laser on, as `Mask.BLINK`.
@@ -93,16 +99,17 @@ def mask_blinks(
     traces : the set. Pass it whole: it shows which low levels are real states.
     dark_fret : as in `trim_bleaching`.
     margin : frames masked on each side of a blink, where the dye was dark for part of the frame.
-    progress : as in `fit`.
+    workers, progress : as in `fit`.
     """
     traces = as_trace_set(traces)
     margin = whole_number("margin", margin, 0)
-    found = _survey(traces, dark_fret, progress)
-    masked = [trace.unmasked(Mask.BLINK) for trace in traces]
-    blinks = frames = 0
-    for i, dyes in found.dyes.items():
-        dark = blink_frames(dyes, margin)
-        masked[i] = masked[i].masked(dark, Mask.BLINK)
+    found = _survey(traces, dark_fret, workers, progress)
+    masked, blinks, frames = [], 0, 0
+    for i, trace in enumerate(traces):
+        dark = (
+            blink_frames(found.dyes[i], margin) if i in found.dyes else np.zeros(len(trace), bool)
+        )
+        masked.append(_remasked(trace, dark, Mask.BLINK))
         blinks += len(runs(dark)[0])
         frames += int(np.count_nonzero(dark))
     headline = f"{blinks:,} masked, {count(frames, 'frame')} in all"
@@ -118,8 +125,17 @@ def blink_frames(dyes: Dyes, margin: int) -> Bools:
     return dark
 
 
-def _survey(traces: TraceSet, dark_fret: float | None, progress: ProgressOption) -> Survey:
-    found = survey(traces, dark_fret, progress=progress)
+def _remasked(trace: Trace, frames: Bools | slice, reason: Mask) -> Trace:
+    """With these frames, and no others, masked for that `reason`."""
+    mask = trace.mask & ~np.uint8(reason)
+    mask[frames] |= np.uint8(reason)
+    return replace(trace, mask=frozen(mask))
+
+
+def _survey(
+    traces: TraceSet, dark_fret: float | None, workers: int | None, progress: ProgressOption
+) -> Survey:
+    found = survey(traces, dark_fret, workers=workers, progress=progress)
     for doubt in found.doubts:
         warn(doubt)
     return found
@@ -142,7 +158,12 @@ def _step_ends(traces: TraceSet, found: Survey) -> tuple[list[int], list[str]]:
 
 
 def _threshold_ends(
-    traces: TraceSet, method: str, dark_fret: float | None, threshold: float | None, smooth: int
+    traces: TraceSet,
+    method: str,
+    dark_fret: float | None,
+    threshold: float | None,
+    smooth: int,
+    work: Work,
 ) -> tuple[list[int], list[str]]:
     if not isinstance(method, str) or method not in DEFAULTS:
         raise InputError(f'method must be "steps", "fret", "channel" or "total", not {method!r}.')
@@ -150,7 +171,10 @@ def _threshold_ends(
         raise InputError('dark_fret needs method="steps".')
     threshold = finite_number("threshold", DEFAULTS[method] if threshold is None else threshold)
     smooth = whole_number("smooth", smooth)
-    ends = [first_crossing(trace, method, threshold, smooth) for trace in traces]
+    with work:
+        ends = work.map(
+            lambda trace: first_crossing(trace, method, threshold, smooth), list(traces)
+        )
     remarks = [f'by the "{method}" rule at {threshold:g}']
     lost = [i for i, end in enumerate(ends) if end < min(_TOO_SHORT, len(traces[i]) / 4)]
     if 2 * len(lost) > len(traces):

@@ -19,7 +19,7 @@ from ..._progress import ProgressOption
 from ..._summaries import DwellRates, Histogram, TransitionDensity
 from ..analysis import Analysis
 from ..jobs import Job, begin_stage, stop_if_cancelled
-from ..options import Options, split_run_options
+from ..options import split_run_options
 from ..report import write_html
 from ..results import Result
 from ..saving.container import STUDY, read_tree
@@ -124,7 +124,7 @@ class Study(Summarised, Mapping[str, Analysis]):
         )
 
     @_as_in(Analysis.prepare)
-    def prepare(self, **steps: bool | Options | None) -> None:
+    def prepare(self, **steps: Any) -> None:
         """As `Analysis.prepare`, for all conditions. If one of them fails, none is changed."""
         self._first.prepare(**steps)
 

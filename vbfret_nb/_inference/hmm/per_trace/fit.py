@@ -52,7 +52,7 @@ def fit(
     seed : chooses the starting points.
     guesses : levels for the first starting point.
     max_iterations : the most for any one restart.
-    tolerance : a fit has converged when an iteration adds less than this to the bound, in nats
+    tolerance : a fit has converged when an iteration adds less than this to the log evidence
         (per 1,000 frames, for a longer trace).
     workers : threads; by default, every core that this process may use.
     executor : a `concurrent.futures.Executor` or a Dask client, to use instead of threads.
@@ -86,8 +86,8 @@ def fit_ml(
 ) -> Fits:
     """Fit each trace by maximum likelihood (Baum-Welch), the baseline that `fit` improves on.
 
-    The defaults are those with which the paper ran HaMMy: five states, and one start with levels
-    evenly spaced between 0 and 1. Parameters not listed here are as in `fit`.
+    By default it has five states, and one start with levels evenly spaced between 0 and 1. It does
+    not reproduce HaMMy, which overfits less often. Parameters not listed here are as in `fit`.
 
     Parameters
     ----------
