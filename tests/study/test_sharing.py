@@ -71,7 +71,7 @@ def test_a_state_that_one_condition_lacks_keeps_its_place():
     assert own.rates[0, 2] == pytest.approx(0.8, rel=0.3)
     with collecting():
         alone = vb.Analysis.load(study["two"].save("two.h5"))
-        assert np.array_equal(alone.result("dwell_rates").value.rates, own.rates)
+        assert np.array_equal(parts_of(alone).results.latest("dwell_rates").rates, own.rates)
 
 
 @pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
