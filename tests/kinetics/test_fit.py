@@ -156,7 +156,7 @@ class Pickling(Executor):
 
 
 def test_workers_executors_and_order_change_nothing():
-    traces = simulated([0.3, 0.7], two_state(0.1), 0, n_traces=6, frames=2200)
+    traces = simulated([0.3, 0.7], two_state(0.1), 0, n_traces=10, frames=2200)
     alone = vb.fit_kinetics(traces, 2, workers=1)
     backwards = vb.fit_kinetics(traces[::-1], 2, workers=3, executor=Pickling())
     assert backwards.evidence == alone.evidence

@@ -5,16 +5,11 @@ import pytest
 
 import vbfret_nb as vb
 from tests.benchmarks.kinetics import covered, simulated, two_state
-from tests.benchmarks.mechanisms import CHAIN, FLAWS, TWO
+from tests.benchmarks.mechanisms import CHAIN, FLAWS, THREE, TWO
 from tests.kinetics.test_fit import bare
 from vbfret_nb._errors import collecting
 from vbfret_nb._inference import pack_kinetics, unpack_kinetics
-from vbfret_nb._inference.kinetics.families.exposure.family import ExposureFamily
-from vbfret_nb._inference.kinetics.families.exposure.starts import best_wander
-from vbfret_nb._inference.kinetics.fitter import Fitter, _better
-from vbfret_nb._inference.kinetics.model.family import in_turn
-from vbfret_nb._inference.kinetics.optimiser.objective import Candidate
-from vbfret_nb._inference.kinetics.optimiser.search import improve
+from vbfret_nb._inference.kinetics.fitter import _better
 from vbfret_nb._inference.kinetics.results.kinetics import comparison_of
 from vbfret_nb._inference.kinetics.results.notes import doubts
 
@@ -54,16 +49,10 @@ def test_steady_levels_get_no_wander_unless_it_is_asked_for(kinetics):
     assert 0 < forced.wander.max() < 0.015
 
 
-def test_a_wander_that_stands_still_is_not_taken_for_the_offsets():
-    fitter = Fitter(simulated(*TWO, 0, n_traces=30, **FLAWS), False, False, 0)
-    with fitter.working(1, None, False, 1):
-        still = fitter.raced(2)
-        family = ExposureFamily(still.family.specification._replace(wanders=True))
-        values = still.family.values(still.shared).with_wander(np.full(2, 0.03), 8000.0)
-        frozen = Candidate(family, family.vector(values), still.offsets, still.spreads)
-        frozen = improve(fitter.data, frozen, 90, in_turn)
-        assert frozen.log_marginal > still.log_marginal + 6
-        assert not best_wander(fitter.data, frozen, in_turn).family.specification.wanders
+def test_the_wander_that_stood_for_a_missing_level_is_not_kept_to_imitate_the_offsets():
+    found = vb.fit_kinetics(simulated(*THREE, 2, n_traces=30, **FLAWS), (2, 3))
+    assert found.at(2).wander.all()
+    assert (found.k, found.wander.any()) == (3, False)
 
 
 def test_a_level_that_hides_two_lifetimes_is_not_reported_twice():

@@ -215,7 +215,7 @@ def rates_of(posterior: HeldPosterior) -> Floats:
 
 
 def _falls_short(candidate: ExposureCandidate, top: ExposureCandidate) -> bool:
-    """Whether it is only a worse fit of levels that overlap at the `top`, even if its own do not."""
+    """Whether it is only a worse fit of levels that overlap at the `top`."""
     scheme, values = top.family.scheme, top.family.values(top.shared)
     return (
         candidate.log_marginal < top.log_marginal - DECISIVE

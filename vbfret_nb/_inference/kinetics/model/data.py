@@ -20,7 +20,7 @@ from ...._traces import TraceSet
 from ...signal import FRET_LIMITS
 
 _LONGEST_PIECE = 2000
-_BATCH_FRAMES = 12_000
+_BATCH_FRAMES = 20_000
 _SAMPLE_FRAMES = 500_000
 # With more of its frames beyond the limits of FRET than this, a bare signal is something else.
 _MOST_OUTLIERS = 0.2
