@@ -15,6 +15,8 @@ from tests.mixture import SLOW
 from .harness import Notebook, pixels_of
 from .workbench import (
     FITTED,
+    OVERFLOWING,
+    UNEXPLAINED,
     button,
     downloaded,
     drag_round_rising_peak,
@@ -23,24 +25,6 @@ from .workbench import (
     type_into,
     write_traces,
 )
-
-OVERFLOWING = """root => [...root.querySelectorAll(".vb-head, .vb-bar, .vb-tile, .vb-tile-head")]
-  .filter(each => each.checkVisibility())
-  .filter(x => x.scrollWidth > x.clientWidth + 1 || x.scrollHeight > x.clientHeight + 1)
-  .map(each => each.innerText.slice(0, 40))"""
-UNEXPLAINED = """root => [...root.querySelectorAll("[aria-disabled=true]")]
-  .filter(each => !each.title).map(each => each.outerHTML)"""
-
-
-@pytest.fixture
-def explore(notebook, tmp_path):
-    """Shows `w = vb.explore(arguments)` with `tmp_path` as the kernel's working folder."""
-    notebook.run(f"import os; home = os.getcwd(); os.chdir({str(tmp_path)!r})")
-    yield lambda arguments="", before="": notebook.show(f"{before}\nw = vb.explore({arguments})\nw")
-    notebook.run(
-        "os.chdir(home); w.analysis and w.analysis.autosave(False)\n"
-        "for each in vb.Analysis.recoveries(): each.discard()"
-    )
 
 
 def fit(notebook, workbench):
@@ -129,7 +113,7 @@ def test_a_drop_uploads_within_the_stated_limit(notebook, explore):
         workbench.locator(".vb-drop").dispatch_event("drop", {"dataTransfer": transfer})
 
     drop(500)
-    expect(workbench.locator(".vb-drop")).to_contain_text("upload_limit=")
+    expect(workbench.locator(".vb-drop")).to_contain_text("the limit is 2 kB")
     drop(50)
     button(workbench, "Open 1 file").click()
     expect(workbench.locator(".vb-head")).to_contain_text("1 trace from _img src=x_.txt")
@@ -245,7 +229,7 @@ def test_a_refused_value_is_explained_and_a_change_marks_results_as_outdated(not
     workbench = explore("a", FITTED)
     go_to_tab(notebook, workbench, "Data")
     type_into(workbench, "Frame time", "-1")
-    expect(workbench.locator(".vb-notices")).to_contain_text("frame_time")
+    expect(workbench.locator(".vb-notices")).to_contain_text("The frame time")
     expect(workbench.get_by_label("Frame time")).to_have_value("0.1")
     workbench.get_by_label("Consensus").check()
     tab = go_to_tab(notebook, workbench, "Export")
@@ -266,7 +250,7 @@ def test_a_notice_goes_with_its_cause(notebook, explore):
         lambda: notebook.run("a.autosave(False); w.analysis = vb.Analysis(traces[:2])"),
     ):
         type_into(workbench, "Frame time", "-1")
-        expect(alerts).to_contain_text("frame_time")
+        expect(alerts).to_contain_text("The frame time")
         remedy()
         expect(alerts).to_have_count(0)
 
@@ -310,6 +294,11 @@ def test_downloads(notebook, explore):
     assert pd.read_csv(path)["rate"].tolist() == pytest.approx(expected)
     tab.get_by_label("All figures").uncheck()
     tab.get_by_label("Excel workbook").check()
+    type_into(tab, "x axis", "1, 0")
+    notice = notebook.page.locator(".vb-notices")
+    expect(notice).to_contain_text("lower limit")
+    zipper = button(tab, "Download zip").bounding_box()
+    assert zipper["y"] + zipper["height"] <= notice.bounding_box()["y"]
     _, path = downloaded(notebook, button(tab, "Download zip"))
     with zipfile.ZipFile(path) as archive:
         assert {"rates.csv", "frames.csv", "tables.xlsx"} <= set(archive.namelist())

@@ -9,8 +9,7 @@ import pytest
 import vbfret_nb as vb
 from vbfret_nb._cautions import Caution, worded
 from vbfret_nb._widgets.workbench import preview
-from vbfret_nb._widgets.workbench.advice import as_control
-from vbfret_nb._widgets.workbench.reading import Mention, advice_in
+from vbfret_nb._widgets.workbench.reading import Mention, advice_in, as_control
 
 
 def table(name, heading="", width=2, rows=60):
@@ -190,4 +189,6 @@ def test_advice_names_the_controls_and_leaves_the_cause(term, words, value):
 
 
 def test_the_limits_of_a_histogram_are_not_taken_for_those_of_a_file():
-    assert worded(Caution("", "Give `limits=`."), as_control) == "Give limits=."
+    assert (
+        worded(Caution("", "Give `limits=`."), as_control) == "Give wider limits (in Python only)."
+    )

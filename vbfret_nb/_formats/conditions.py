@@ -1,7 +1,7 @@
 """The conditions of an experiment: the subfolders of a folder, or the groups of a file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -46,7 +46,7 @@ def conditions_in(path: Path, **options: Any) -> dict[str, tuple[Path, dict[str,
             f"{path} has {lack}, so it is one condition: open it with Analysis. Or name each "
             'condition\'s files, as in Study({"wild type": "wt*.dat", "mutant": "mut*.dat"}).'
         )
-    return {name: found[name] for name in sorted(found, key=_in_order)}
+    return {name: found[name] for name in sorted(found, key=condition_key)}
 
 
 def _folders(parent: Path, options: dict[str, Any], depth: int) -> Iterator[Path]:
@@ -87,18 +87,22 @@ def _groups(file: Path, options: dict[str, Any]) -> dict[str, str]:
     if len(files) != 1 or len(files[0].groups) < 2:
         return {}
     groups = files[0].groups
-    steps = zip(*(group.split("/") for group in groups), strict=False)
-    names = next((list(step) for step in steps if len(set(step)) == len(groups)), groups)
+    names = group_names(groups)
     if passed := [n for n, _ in whole.skipped if set(n.split(": ")[1:]).isdisjoint(names)]:
         parts = ", ".join(name.partition(": ")[2] for name in passed)
         warn(f"These parts of {file} hold no traces, and are not taken as conditions: {parts}.")
     return dict(zip(names, groups, strict=True))
 
 
+def group_names(groups: Sequence[str]) -> list[str]:
+    steps = zip(*(group.split("/") for group in groups), strict=False)
+    return list(next((step for step in steps if len(set(step)) == len(groups)), groups))
+
+
 def _reading(options: dict[str, Any]) -> Reading:
     return begin(**{name: value for name, value in options.items() if name != "progress"})
 
 
-def _in_order(name: str) -> Any:
+def condition_key(name: str) -> Any:
     """As `natural_key`, but 0.25 comes before 0.5."""
     return natural_key(re.sub(r"(?<=\d\.)\d+", lambda digits: digits[0].ljust(12, "0"), name))

@@ -10,7 +10,7 @@ const INFO_MS = 4000;
 
 /** Whether a change may have removed the cause of a notice. Lasting doubts stand by their result. */
 export function outdatesNotices(topics: string[]): boolean {
-  return ["analysis", "history", "fits"].some((topic) => topics.includes(topic));
+  return ["analysis", "history", "fits", "conditions"].some((topic) => topics.includes(topic));
 }
 
 export class Notices {
@@ -28,7 +28,7 @@ export class Notices {
     const dismiss = new Button("Dismiss", () => notice.remove(), options);
     const role = level === "info" ? "status" : "alert";
     const attributes = { class: "vb-note", "data-level": level, role };
-    const notice = h("div", attributes, text, dismiss.el);
+    const notice = h("div", attributes, text, level !== "info" && dismiss.el);
     this.el.append(notice);
     if (this.el.childElementCount > MOST) this.el.firstChild?.remove();
     if (level === "info") setTimeout(() => notice.remove(), INFO_MS);

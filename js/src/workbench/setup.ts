@@ -11,9 +11,10 @@ import type { Given, Name } from "../shared/requests";
 import { type Browsing, browse } from "../shared/shell";
 import type { Marks, SetupState } from "../shared/wire";
 import { PreparationForm } from "./preparation";
+import { reach } from "./study";
 
 const METHODS = [
-  ["me", "Each trace alone (vbFRET)", "The evidence picks each one's states."],
+  ["me", "Each trace alone (vbFRET)", "Each gets as many states as it supports."],
   ["hierarchical", "Hierarchical", "Shared states; molecules may differ."],
   ["consensus", "Consensus", "One model for all molecules."],
 ] as const;
@@ -43,11 +44,14 @@ class Setup {
       placeholder: "as in 0.1",
     },
   );
+  private readonly share = new Button("Use for all", () => this.change("setup.share_frame_time"), {
+    hint: "Give every condition this frame time",
+  });
   private readonly states = new StatesField((states) => this.change("setup.configure", { states }));
   private readonly restarts = this.setting(
     "restarts",
     "Restarts",
-    "Starts to try for each number of states",
+    "How often each fit is begun afresh. More is slower, and less often misses the best fit",
   );
   private readonly seed = this.setting("seed", "Seed", "The same seed gives the same result");
   private readonly preparation: PreparationForm;
@@ -64,6 +68,7 @@ class Setup {
     });
     const plot = new Plot(host, "FRET histogram of the prepared traces", [4, 8, 0, 0]);
     const time = h("label", "vb-field", "Frame time", this.frameTime.el, "s");
+    const timing = h("div", "vb-row vb-ways", time, reach("this condition"), this.share.el);
 
     const numbers = [
       this.states.el,
@@ -75,18 +80,18 @@ class Setup {
       tile(
         "data",
         ["Data", this.reread.el],
-        h("div", "vb-scroll", this.size, time, this.timing, this.detected),
+        h("div", "vb-scroll", this.size, timing, this.timing, this.detected),
       ),
       tile("histogram", ["FRET of the frames to be fitted"], plot.el),
       tile(
         "prepare",
-        ["Preparation"],
+        ["Preparation", reach("all conditions")],
         h("div", "vb-scroll vb-form", this.preparation.el, this.prepared),
       ),
-      tile("sort", ["Sorting", this.kept], this.marks, this.waysToSort()),
+      tile("sort", ["Sorting", reach("this condition"), this.kept], this.marks, this.waysToSort()),
       tile(
         "fit",
-        ["Fit settings"],
+        ["Fit settings", reach("all conditions")],
         h(
           "div",
           "vb-scroll vb-form",
@@ -111,6 +116,7 @@ class Setup {
     showNotes(this.detected, state.doubts, state.detected);
     this.reread.disable(state.hasFiles ? null : "These traces did not come from files.");
     this.frameTime.set(frameTime && Number(frameTime.toPrecision(9)));
+    this.share.el.hidden = !frameTime || !state.otherFrameTimes;
     const pace =
       frameTime && `${Number(significant(1 / frameTime).replaceAll(",", ""))} frames a second`;
     fill(

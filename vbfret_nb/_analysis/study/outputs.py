@@ -17,9 +17,9 @@ from ..._errors import InputError, collecting, warn
 from ..._inference import Series
 from ..._summaries import DwellRates
 from ..findings import settings_in
-from ..look import FigureLook, new_figure, set_limits
+from ..look import FigureLook, new_figure, save_figure, set_limits
 from ..options import keywords, plain
-from ..outputs import DPI, Outputs
+from ..outputs import Outputs
 from ..results import Result
 from ..sharing import naming
 from .comparison import conditions_table, gathered, raw_histograms
@@ -124,9 +124,16 @@ class StudyOutputs:
         return figures
 
     def write_figure(
-        self, name: str, format: str, file: BinaryIO, look: FigureLook = _AS_IS
+        self,
+        name: str,
+        format: str,
+        file: BinaryIO,
+        look: FigureLook | None = None,
+        about: str = "",
     ) -> None:
-        """As `Outputs.write_figure`."""
+        """As `Outputs.write_figure`. The first condition keeps the looks of these figures too."""
+        looks = next(iter(self.document.conditions.values())).view.get("looks", {})
+        look = looks.get(name, _AS_IS) if look is None else look
         drawing, states = self.figures()[name], self.document.states
         figure = new_figure(look, drawing.inches)
         drawing.draw(ax=figure.add_subplot())
@@ -135,7 +142,7 @@ class StudyOutputs:
         noun = "simulated " * all(state.traces.origin.simulated for state in shown) + "trace"
         kept = count(sum(int(state.choices.kept.sum()) for state in shown), noun)
         figure.supxlabel(f"N = {kept} in all", x=0.99, ha="right", fontsize="small")
-        figure.savefig(file, format=format, dpi=DPI)
+        save_figure(figure, format, file, about)
 
     def settings(self) -> list[tuple[str, str]]:
         """(step, its arguments), with the conditions that it is for unless it is for all."""

@@ -1,7 +1,6 @@
 """The library's remedies in terms of the workbench's controls, for users who write no Python."""
 
 from ..._cautions import Term, in_python
-from .reading import mention_of
 
 AS_CONTROLS = {
     "trim_bleaching": "“Trim bleaching” in the Data tab",
@@ -14,7 +13,14 @@ AS_CONTROLS = {
     Term("threshold"): "“Threshold”",
     Term("smooth"): "“Smoothing”",
     Term("method", '"steps"'): "the cut “at the bleaching step”",
-    "scale_prior": "set the prior in Python, with Prior.from_data",
+    "scale_prior": "give it a prior of its own scale, which needs Python",
+    "max_iterations": "the limit on iterations (in Python only)",
+    "limits": "wider limits (in Python only)",
+    Term("limits", "None"): "no limits (in Python only)",
+    Term("background", '"auto"'): "An automatic Background",
+    "leakage": "Leakage set to {}",
+    "as_study": "as a study",
+    "clean_blur": "“Clean blur”",
     "with_frame_time": "in the Data tab",
     "give_levels": "type the Levels in the Rates tab",
     Term("set_bleached", "None"): "set “Bleached level” to None in the Rates tab",
@@ -33,10 +39,7 @@ AS_CONTROLS = {
 }
 
 
-def as_control(term: Term) -> str:
+def in_a_tab(term: Term) -> str:
     """What has no control keeps its Python words, for use in the cell below."""
-    if mention := mention_of(term):
-        # The Data tab has a Frame time of its own.
-        return mention.words + " under Read differently" * (term.name != "frame_time")
     words = AS_CONTROLS.get(term) or AS_CONTROLS.get(term.name)
     return in_python(term) if words is None else words.format(term.value or "a value")

@@ -4,8 +4,11 @@ import { intervalText, type Rate, timeUnit } from "../../results/parts";
 import { table } from "../../shared/controls";
 import { type Child, h } from "../../shared/dom";
 import { fixed, percent, significant } from "../../shared/format";
-import type { Drawing, Jump, Mechanism, Rival } from "../../shared/wire";
+import type { Drawing, Jump, JumpRate, Mechanism, Rival } from "../../shared/wire";
 import { jumpCell, rateCells, stateCell } from "../rate_table";
+
+const EVIDENCE =
+  "How well the data support a model. Higher is better; a gap under 3 is a close call.";
 
 /** States that share a level need their numbers to be told apart. */
 export function prefixOf({ ranks, levels }: Drawing, state: number): string {
@@ -22,7 +25,7 @@ export function stepOf(drawing: Drawing, jump: Jump): HTMLElement {
   return jumpCell(stateOf(drawing, jump.from_state), stateOf(drawing, jump.to_state));
 }
 
-export function rateOf(jump: Jump | null | undefined): HTMLElement {
+export function rateOf(jump: JumpRate | null | undefined): HTMLElement {
   if (!jump) return h("span", "vb-hint", "–");
   const levels = `FRET ${fixed(jump.from_level, 2)} → ${fixed(jump.to_level, 2)}`;
   return h("span", { class: "vb-pair", title: levels }, ...rateCells(jump));
@@ -32,7 +35,7 @@ export function withArrows(text: string): string {
   return text.replaceAll("<->", "\u00a0⇄\u00a0").replaceAll("->", "\u00a0→\u00a0");
 }
 
-function estimate(value: Rate): HTMLElement {
+export function estimate(value: Rate): HTMLElement {
   return h("span", "vb-pair", significant(value.rate), h("span", "vb-hint", intervalText(value)));
 }
 
@@ -70,7 +73,7 @@ export function evidenceTable(
   name: (rival: Rival, place: number) => Child = (rival) => withArrows(rival.name),
 ): HTMLElement {
   const base = rivals.find(({ chosen }) => chosen)?.logEvidence ?? 0;
-  const why = "Its levels overlap, or an exchange within a frame poses as a level";
+  const why = "Its levels overlap, or one of them is only an exchange too fast for the camera";
   const rows = rivals.map((rival, place) => {
     const lead = rival.logEvidence - base;
     const outcome = rival.chosen ? "chosen" : `${lead > 0 ? "+" : ""}${fixed(lead, 1)}`;
@@ -86,7 +89,10 @@ export function evidenceTable(
       ),
     ];
   });
-  const element = table([heading, "Log evidence", "Against the chosen"], rows);
+  const element = table(
+    [heading, h("span", { title: EVIDENCE }, "Log evidence"), "Against the chosen"],
+    rows,
+  );
   element.classList.add("vb-rivals");
   return element;
 }
