@@ -109,7 +109,7 @@ def test_a_linear_mixed_model_gets_its_exact_posterior_and_evidence():
     weighted = np.linalg.solve(scatter(spread), design).T
     covariance = np.linalg.inv(weighted @ design + StaticLevels.prior_precision)
     assert found.converged
-    assert found.log_evidence == pytest.approx(log_evidence(spread), abs=0.005)
+    assert found.log_evidence == pytest.approx(log_evidence(spread) + data.log_jacobian, abs=0.005)
     assert np.allclose(found.peak.shared, covariance @ weighted @ signal, 0, 1e-3)
     assert np.allclose(found.covariance, covariance, 1e-4, 1e-8)
     best = optimize.minimize_scalar(lambda s: -log_evidence(s), bounds=(0.01, 0.3))
