@@ -107,6 +107,8 @@ def test_dask_loses_nothing_when_a_worker_is_killed():
 
         remote = vb.fit(traces, executor=client, progress=kill_a_busy_worker)
         assert vb.fit_consensus(traces, 3, executor=client) == vb.fit_consensus(traces, 3)
+        pair = {"a": traces[:4], "b": traces[4:8]}
+        assert vb.fit_series(pair, 3, executor=client) == vb.fit_series(pair, 3)
     assert killed
     assert 2 < len(set(calls)) < len(traces) / 10
     assert remote == local
