@@ -7,9 +7,12 @@ import vbfret_nb as vb
 from tests.benchmarks.kinetics import covered, simulated, two_state
 from tests.benchmarks.mechanisms import CHAIN, FLAWS, THREE, TWO
 from tests.kinetics.test_fit import bare
+from tests.kinetics.test_likelihood import family_of, gaussian
 from vbfret_nb._errors import collecting
 from vbfret_nb._inference import pack_kinetics, unpack_kinetics
-from vbfret_nb._inference.kinetics.fitter import _better
+from vbfret_nb._inference.kinetics.fitter import _better, _falls_short
+from vbfret_nb._inference.kinetics.optimiser.objective import Candidate
+from vbfret_nb._inference.kinetics.optimiser.search import is_admissible
 from vbfret_nb._inference.kinetics.results.kinetics import comparison_of
 from vbfret_nb._inference.kinetics.results.notes import doubts
 
@@ -53,6 +56,20 @@ def test_the_wander_that_stood_for_a_missing_level_is_not_kept_to_imitate_the_of
     found = vb.fit_kinetics(simulated(*THREE, 2, n_traces=30, **FLAWS), (2, 3))
     assert found.at(2).wander.all()
     assert (found.k, found.wander.any()) == (3, False)
+
+
+def test_a_worse_fit_of_overlapping_levels_does_not_resolve_them():
+    family = family_of(vb.Scheme(range(3)))
+
+    def peak(levels, log_marginal):
+        shared = family.vector(gaussian(np.full((3, 3), 0.02), levels, 0.1))
+        return Candidate(family, shared, np.zeros((0, 4)), np.zeros(3), log_marginal)
+
+    top, stretched = peak([-0.3, 0.2, 0.29], 0), peak([-0.3, 0.18, 0.3], -20)
+    assert (is_admissible(top), is_admissible(stretched)) == (False, True)
+    assert _falls_short(stretched, top)
+    assert not _falls_short(stretched._replace(log_marginal=-1), top)
+    assert not _falls_short(peak([-0.3, 0.0, 0.25], -20), top)
 
 
 def test_a_level_that_hides_two_lifetimes_is_not_reported_twice():
