@@ -59,10 +59,14 @@ def beside_hmmlearn():
         )
 
 
+def in_halves(traces, **options):
+    return vb.fit_series({"odd": traces[1::2], "even": traces[::2]}, **options)
+
+
 def growth():
     """Two simulated populations of 24,000 frames in all, and the factor for ten times as many"""
     sets = [mixture((1, 1 / 7), (36 * size, 24 * size), 1) for size in (1, 10)]
-    for fit in FITS:
+    for fit in [*FITS, partial(in_halves, progress=False)]:
         seconds, peaks = [timed(partial(fit, each, workers=2))[0] for each in sets], []
         for traces in sets:
             # A run of its own, since tracing slows it.

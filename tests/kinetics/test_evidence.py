@@ -9,6 +9,7 @@ from scipy import special, stats
 import vbfret_nb as vb
 from tests.benchmarks.kinetics import simulated, two_state
 from tests.kinetics.test_likelihood import RING, family_of, free_scheme, gaussian, pieces
+from vbfret_nb._errors import collecting
 from vbfret_nb._inference.kinetics.families.exposure.fitted import FittedExposure
 from vbfret_nb._inference.kinetics.families.exposure.held import HeldFamily
 from vbfret_nb._inference.kinetics.families.exposure.layout import Specification
@@ -155,3 +156,16 @@ def test_a_density_of_the_signal_is_one_of_fret_whatever_the_balance_of_the_dyes
         data = assemble(traces, [(0, 0, 1)], Scale(1.6, 0.4, 0.7))
         densities.append(stats.norm.pdf(data.frames[0, 0], 0, 0.2) * np.exp(data.log_jacobian))
     assert np.sum(densities) * 0.01 == pytest.approx(1, abs=0.005)
+
+
+def test_hopeless_models_are_sketched_near_their_full_fits_and_change_no_answer():
+    """Two levels that wander, fitted without: three states gain much, but are not resolved."""
+    traces = simulated([0.3, 0.7], two_state(0.05), 1, n_traces=12, wander=0.04, wander_memory=30)
+    chosen = vb.fit_kinetics(traces, range(1, 4), wander=False)
+    with collecting():
+        alone = {k: vb.fit_kinetics(traces, k, wander=False) for k in (1, 2, 3)}
+    assert (chosen.k, chosen.log_evidence) == (2, alone[2].log_evidence)
+    for k in (1, 3):
+        assert abs(chosen.evidence[k] - chosen.log_evidence) > 100
+        assert 0 < abs(chosen.evidence[k] - alone[k].log_evidence) < 10
+        assert np.allclose(chosen.at(k).levels, alone[k].levels, atol=0.01)

@@ -57,7 +57,8 @@ def fit_kinetics(
     others = [each for each in schemes if each != Scheme(range(n_levels(each)))]
     total = level_work(set(map(n_levels, schemes))) + sum(len(each.levels) for each in others)
     with fitter.working(workers, executor, progress, total) as bar:
-        fits = dict(zip(schemes, fitter.free_each(list(map(n_levels, schemes))), strict=True))
+        plain = fitter.free_each(list(map(n_levels, schemes)), choosing=scheme is None)
+        fits = dict(zip(schemes, plain, strict=True))
         trials = [thorough(each, fits[each].values.rates, seed) for each in others]
         for each, posterior in zip(others, fitter.held(trials), strict=True):
             fits[each] = fitter.released(posterior)

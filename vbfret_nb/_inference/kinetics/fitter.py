@@ -23,13 +23,16 @@ from .families.exposure.starts import ExposureCandidate, best_exposure, best_wan
 from .model.data import Data, prepare
 from .model.family import Map, in_turn
 from .model.scheme import Scheme, n_levels
-from .optimiser.evidence import LaplacePosterior, laplace
+from .optimiser.evidence import LaplacePosterior, laplace, sketch
 from .optimiser.objective import Candidate
 from .optimiser.search import DECISIVE, improve, is_admissible, race
 from .results.kinetics import Kinetics
 from .results.scheme_fit import Comparison, SchemeFit, preferred, scheme_fit
 
 HeldPosterior: TypeAlias = LaplacePosterior[HeldFamily]
+
+# Of log evidence: well beyond what a sketch of a model can miss.
+_FAR = 100.0
 
 
 class Trial(NamedTuple):
@@ -110,17 +113,19 @@ class Fitter:
         """The fit of `k` levels with one state each."""
         return self.free_each([k])[0]
 
-    def free_each(self, counts: Sequence[int]) -> list[SchemeFit]:
-        """As `free`, and quicker than one at a time."""
+    def free_each(self, counts: Sequence[int], choosing: bool = False) -> list[SchemeFit]:
+        """As `free`, and quicker. In `choosing` among them, the hopeless are only sketched."""
         waiting = sorted(set(counts) - self._free.keys(), reverse=True)
         bests = [self.raced(k) for k in waiting]
+        tasks = [(best, choosing and _is_hopeless(best, bests)) for best in bests]
         if len(waiting) > self._pool.workers:
             # Whole fits keep a few threads busier than the batches of one would.
-            fits = self._pool.map(partial(_finished, self.data, in_turn), bests, self._bar, waiting)
+            finish = partial(_finished, self.data, in_turn)
+            fits = self._pool.map(lambda task: finish(*task), tasks, self._bar, waiting)
         else:
             fits = []
-            for k, best in zip(waiting, bests, strict=True):
-                fits.append(_finished(self.data, self.threads, best))
+            for k, task in zip(waiting, tasks, strict=True):
+                fits.append(_finished(self.data, self.threads, *task))
                 self._bar.advance(k)
         for k, fit in zip(waiting, fits, strict=True):
             _, rivals, reserves = self._winners[k - 1]
@@ -132,7 +137,7 @@ class Fitter:
 
     def levels(self, counts: Sequence[int]) -> SchemeFit:
         """The preferred fit among these numbers of levels."""
-        fits = self.free_each(counts)
+        fits = self.free_each(counts, choosing=True)
         return fits[preferred(fits)]
 
     def held(self, trials: Sequence[Trial]) -> list[HeldPosterior]:
@@ -224,8 +229,23 @@ def _falls_short(candidate: ExposureCandidate, top: ExposureCandidate) -> bool:
     )
 
 
-def _finished(data: Data, run: Map, best: ExposureCandidate) -> SchemeFit:
+def _is_hopeless(best: ExposureCandidate, bests: Sequence[ExposureCandidate]) -> bool:
+    """Whether it has no rates to quote, and is far from the best of those that have."""
+    usable = [each for each in bests if each.family.scheme.edges and is_admissible(each)]
+    if not usable or any(each is best for each in usable):
+        return False
+    lead = best.log_marginal - max(each.log_marginal for each in usable)
+    return lead < -_FAR or (lead > _FAR and not is_admissible(best))
+
+
+def _finished(
+    data: Data, run: Map, best: ExposureCandidate, is_hopeless: bool = False
+) -> SchemeFit:
     with np.errstate(all="ignore"):
+        if is_hopeless:
+            fit = scheme_fit(sketch(data, best, run), data, run)
+            if fit.k == 1 or not fit.resolved:
+                return fit
         return scheme_fit(laplace(data, best, run), data, run)
 
 

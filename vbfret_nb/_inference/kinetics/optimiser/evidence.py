@@ -55,6 +55,25 @@ def laplace(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosteri
     return LaplacePosterior(peak, ascent.point.score, covariance, by_piece, value, converged)
 
 
+def sketch(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosterior[AnyFamily]:
+    """As `laplace` in a third of the time, with each piece's offsets taken at their peak.
+
+    That can miss the evidence by tens of units, so it is for models that no choice turns on.
+    """
+    best, family = improve(data, start, 30, run), start.family
+    likelihood = family.likelihood(data, best.shared, run)
+    objective, rough = Objective(best, likelihood), Objective(best, roughly(likelihood))
+    first = rough(best.position)
+    point, _ = rough.maximise(first, _STEPS, 10 * _TOLERANCE)
+    value, point = best.log_marginal + point.value - first.value, objective(point.position)
+    hessian, by_piece = objective.hessian(point)
+    left, peak = point.gradient @ hessian.solve(point.gradient) / 2, best.moved(point.position)
+    value += hessian.log_occam + family.log_multiplicity(peak.shared, hessian.covariance)
+    value += data.log_jacobian
+    converged = bool(left < _SLIGHT)
+    return LaplacePosterior(peak, point.score, hessian.covariance, by_piece, value, converged)
+
+
 class _VariationalAscent(Generic[AnyFamily]):
     """Ascends the posterior with each piece's offsets averaged over their uncertainty."""
 
