@@ -160,7 +160,7 @@ def test_the_truth_is_frozen_and_summarised():
         ({"rates": [[0, 1, 2]]}, "2 x 2"),
         ({"rates": [[0, -1], [1, 0]]}, "not negative"),
         ({"rates": [[0.9, 0.1], [0.1, 0.9]]}, "probabilities"),
-        ({"rates": [[0, 1e9], [1e9, 0]]}, "jumps"),
+        ({"rates": [[0, 1e9], [1e9, 0]]}, "transitions in a trace"),
         ({"noise": 0.05, "photons": 100}, "either"),
         ({"donor_blinking": (1, 0)}, "never comes back"),
         ({"start": [0, 0]}, "start"),
