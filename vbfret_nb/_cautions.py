@@ -17,6 +17,7 @@ STEPS = {
     "all_notes": ".origin.{}",
     "as_study": "with vb.Study",
     "cut_doubt": "cut_doubt",
+    "accepted_only": "call use_accepted_only",
     "see_survival": "See plots.survival, and Scheme for states that share a level",
     "compare_fewer": "compare with fewer, using at and check_model",
 }

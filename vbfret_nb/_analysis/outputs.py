@@ -22,6 +22,7 @@ from .look import FigureLook, new_figure, save_figure, set_limits
 from .outdating import why_outdated
 from .results import Results
 from .state import State
+from .unsorted import half_sorted
 
 TABLES = {table.name: (kind, table) for kind in KINDS.values() for table in kind.tables}
 FIGURES = {figure.name: (kind, figure) for kind in KINDS.values() for figure in kind.figures}
@@ -105,7 +106,11 @@ class Outputs:
         kept = f"Kept {self.kept()} of {len(self.raw):,}"
         return about_text(
             {
-                "The data": [kept, *origin_lines(state.traces.origin, most=None)],
+                "The data": [
+                    kept,
+                    *half_sorted(state),
+                    *origin_lines(state.traces.origin, most=None),
+                ],
                 **cautions,
                 "Left out": self.left_out(),
                 "Settings": (f"{step}({given})" for step, given in settings_in(state, findings)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -83,6 +84,11 @@ class State:
     def of(cls, choices: Choices, prepared: TraceSet) -> State:
         traces = with_changes(prepared, cropped(prepared, choices.crops, choices.crops))
         return cls(choices, prepared, _timed(traces, choices))
+
+    @cached_property
+    def usable(self) -> Bools:
+        """(N,) True for the traces that have any frame left to fit."""
+        return np.array([not trace.mask.all() for trace in self.traces], bool)
 
     def following(self, choices: Choices, prepared: TraceSet) -> State:
         """The state under other choices, with the traces whose crop or pin differs refitted."""

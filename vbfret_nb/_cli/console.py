@@ -35,6 +35,7 @@ AS_FLAGS = {
     "find_scheme": "--find-scheme",
     "fit_populations": "--fit-populations",
     "states": "--kinetics-states",
+    "accepted_only": "use the accepted only, in the saved analysis",
     "see_survival": "See the figure of survival",
     "compare_fewer": "compare with fewer, using --kinetics-states",
 }

@@ -14,11 +14,13 @@ from ..jobs import begin_stage, job_progress
 from ..kinds import FITS
 from ..outputs import Outputs
 from ..state import State
+from ..unsorted import half_sorted
 from .blocks import Grid, Picture, grid, picture
 from .traces import Sorting, frames_sentence, kept_sentence, sorting_of
 
 _PLAIN = {
     "give_levels": "give the levels or their windows",
+    "accepted_only": "use the accepted only",
     "see_survival": "See the figure of survival, and try a scheme",
     "fit_kinetics": "the kinetic model",
     "find_scheme": "a search for the scheme",
@@ -119,6 +121,7 @@ def _section(outputs: Outputs, main: Finding, findings: list[Finding]) -> Sectio
 def _general_cautions(state: State) -> Iterator[str]:
     if state.choices.frame_time is None:
         yield "The frame time is not known, so rates are per frame and times are in frames."
+    yield from half_sorted(state)
     origin = state.traces.origin
     if not origin.simulated and _note_on(state, "Bleaching") is None:
         yield _UNTRIMMED

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from ..._cautions import pack_cautions, unpack_cautions
+from ..._cautions import Caution, pack_cautions, unpack_cautions
 from ..outdating import split_name
 from ..saving.container import STUDY, Tree, read_tree, write_tree
 from ..saving.document import Document, blaming, document_in
-from ..sharing import shared_in, with_pool
+from ..sharing import named, shared_in, with_pool
 from ..state import State
+from ..unsorted import half_sorted, unevenly_sorted
 from .description import Description
 from .joint import JointFit
 
@@ -34,6 +35,11 @@ class StudyDocument:
 
     def why_outdated(self) -> str | None:
         return None if self.joint is None else self.joint.why_outdated(self.states)
+
+    def sorting_doubts(self) -> list[Caution]:
+        states = self.states
+        own = [named(name, doubt) for name, state in states.items() for doubt in half_sorted(state)]
+        return [*unevenly_sorted(states), *own]
 
     def fitted(self) -> object:
         return [

@@ -112,7 +112,10 @@ class StudyParts(Observed):
             series, unused = document.description.applied_to(joint.series)
             warnings = (*unused, *joint.misfit_cautions(), *series_doubts_of(series))
             known = self._described = key, Result(series, None, warnings, dict(joint.options))
-        return replace(known[1], outdated=document.why_outdated())
+        outdated = document.why_outdated()
+        # Marks can change without outdating the fit, so these are never kept with it.
+        unsorted = [] if outdated else document.sorting_doubts()
+        return replace(known[1], outdated=outdated, warnings=(*unsorted, *known[1].warnings))
 
     def outputs(self) -> StudyOutputs:
         """Of this moment: later edits leave them alone."""

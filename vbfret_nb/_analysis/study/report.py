@@ -20,6 +20,7 @@ from ..report.blocks import Grid, Picture, grid, picture
 from ..report.chapter import Chapter, Section, chapter_of, in_plain_words, preparing_sentences
 from ..report.page import rendered
 from ..sharing import naming
+from ..unsorted import unevenly_sorted
 from .comparison import gathered
 from .outputs import NOTHING_FITTED, StudyOutputs
 from .parts import StudyParts
@@ -85,11 +86,12 @@ def _overview(outputs: StudyOutputs, title: str, reasons: Mapping[str, Sequence[
                 chapters[name] = _with_check(chapter_of(each, name, reasons.get(name, ())), outputs)
         tables, pictures = outputs.tables(), _pictures(outputs)
     general = gathered({name: chapter.cautions for name, chapter in chapters.items()})
+    doubts = [*document.doubts, *unevenly_sorted(document.states)]
     return Overview(
         title=title,
         simulated=_simulated(chapters),
         kept=_kept_sentence(outputs),
-        cautions=[*map(in_plain_words, document.doubts), *general],
+        cautions=[*map(in_plain_words, doubts), *general],
         left_out=left_out,
         conditions=_conditions(tables["conditions"], document.description.concentration_unit),
         sorting=gathered(
@@ -177,7 +179,8 @@ def _joint(
         "One kinetic model is fitted to the kept traces of all conditions. They share their "
         "levels, and each has its own rates. It allows for transitions within a frame."
     )
-    cautions, grids = [as_caution(c).cause for c in outputs.cautions], _grids(tables, "series_")
+    said_above, grids = outputs.document.sorting_doubts(), _grids(tables, "series_")
+    cautions = [as_caution(each).cause for each in outputs.cautions if each not in said_above]
     yield Section("series", "The joint fit", about, claims, cautions, [], grids, pictures)
 
 
