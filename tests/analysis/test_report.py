@@ -160,3 +160,18 @@ def test_each_exported_format_has_its_own_cautions_settings_and_version(fitted):
         wanted = (vb.__version__, "restarts=4", "8 simulated traces", *rates.warnings)
         assert [each for each in wanted if each not in about] == []
     assert "levels=(0.2, 0.5, 0.8)" in Path("out/about_csv.txt").read_text("utf-8")
+
+
+def test_a_frame_time_answers_the_doubt_about_it_until_that_is_undone(traces):
+    fret = traces[0].fret
+    columns = np.column_stack([np.arange(len(fret)), 1000 * (1 - fret), 1000 * fret])
+    np.savetxt("mol.csv", columns, "%.2f", ",", header="time,donor,acceptor", comments="")
+    analysis, doubt = vb.Analysis("mol.csv"), "Rates will be per frame"
+    analysis.fit(states=2, restarts=2)
+    analysis.set_frame_time(0.1)
+    assert doubt not in Page(analysis).text
+    analysis.export("out")
+    assert doubt not in Path("out/about_csv.txt").read_text("utf-8")
+    assert doubt not in str(vb.Analysis.load(analysis.save("saved.h5")).traces)
+    analysis.undo()
+    assert doubt in Page(analysis).text

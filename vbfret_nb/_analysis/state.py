@@ -83,7 +83,7 @@ class State:
     @classmethod
     def of(cls, choices: Choices, prepared: TraceSet) -> State:
         traces = with_changes(prepared, cropped(prepared, choices.crops, choices.crops))
-        return cls(choices, prepared, _timed(traces, choices))
+        return cls(choices, prepared, _timed(traces, prepared, choices))
 
     @cached_property
     def usable(self) -> Bools:
@@ -98,7 +98,7 @@ class State:
         else:
             traces = State.of(choices, prepared).traces
         results = {name: entry.following(choices) for name, entry in self.results.items()}
-        traces = _timed(traces, choices)
+        traces = _timed(traces, prepared, choices)
         return replace(self, choices=choices, prepared=prepared, traces=traces, results=results)
 
     def with_options(self, name: str, options: Options) -> State:
@@ -170,6 +170,9 @@ def fits_name(of: str) -> str:
     return "ml" if of == "ml" else "fits"
 
 
-def _timed(traces: TraceSet, choices: Choices) -> TraceSet:
-    same = traces.frame_time == choices.frame_time
-    return traces if same else traces.with_frame_time(choices.frame_time)
+def _timed(traces: TraceSet, prepared: TraceSet, choices: Choices) -> TraceSet:
+    if traces.frame_time == choices.frame_time:
+        return traces
+    if prepared.frame_time == choices.frame_time:  # What reading said of it holds again.
+        return TraceSet(traces, prepared.frame_time, prepared.origin)
+    return traces.with_frame_time(choices.frame_time)

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from .._cautions import Caution, joined
+from .._cautions import Caution, Term, as_caution, joined
 from .._display import count
 
 NO_NUMBERS = "It holds no table of numbers."
@@ -41,6 +41,12 @@ class Origin:
     frame_time: str = ""
     notes: tuple[str, ...] = ()
     simulated: bool = False
+
+
+def asks_for_frame_time(note: str) -> bool:
+    """Whether giving a frame time answers this doubt."""
+    terms = (part for part in as_caution(note).remedy if isinstance(part, Term))
+    return any(term.name == "frame_time" and term.value is not None for term in terms)
 
 
 def origin_lines(origin: Origin, most: int | None = _MAX_LISTED) -> list[str]:

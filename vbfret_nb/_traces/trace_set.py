@@ -15,7 +15,7 @@ from .._cautions import Caution, joined
 from .._checks import optional_frame_time, warn_if_mask
 from .._display import Summarised, Summary, count
 from .._errors import InputError, warn
-from .origin import Origin, origin_lines
+from .origin import Origin, asks_for_frame_time, origin_lines
 from .plausibility import doubts_about
 from .trace import Trace
 
@@ -161,6 +161,9 @@ class TraceSet(Summarised, Sequence[Trace]):
     def with_frame_time(self, frame_time: float | None) -> TraceSet:
         """The same traces with another frame time, in seconds."""
         origin = replace(self.origin, frame_time="" if frame_time is None else "given")
+        if frame_time is not None:
+            notes = tuple(note for note in origin.notes if not asks_for_frame_time(note))
+            origin = replace(origin, notes=notes)
         return TraceSet(self._traces, frame_time, origin)
 
     def to_frame(self) -> DataFrame:
