@@ -1,10 +1,13 @@
 """A comparison says so if its conditions were sorted in part, or not alike."""
 
+import io
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import vbfret_nb as vb
+from vbfret_nb._analysis import study_parts_of
 
 from .test_handing_over import _small_pictures, words_of  # noqa: F401
 
@@ -36,3 +39,16 @@ def test_a_condition_that_was_never_sorted_is_named(study):
     with pytest.warns(vb.VbfretWarning, match=UNEVEN):
         study.fit_series(states=2, wander=False)
     assert words_of(study.report("report.html")).count(UNEVEN) == 1
+
+
+def test_a_figure_counts_no_trace_that_is_masked_throughout(sets):
+    traces = sets["2 uM"]
+    empty = traces[0].masked(np.ones(len(traces[0]), bool), vb.Mask.BLEACHED)
+    study = vb.Study({"a": vb.TraceSet([empty, *traces[1:]], 0.1), "b": sets["0.5 uM"]})
+    study["a"].reject(1)
+    study.fit(states=2, restarts=2)
+    outputs = study_parts_of(study).outputs()
+    outputs.write_figure("histograms", "svg", both := io.BytesIO())
+    outputs.conditions["a"].write_figure("histogram", "svg", one := io.BytesIO())
+    assert b"N = 10 traces in all" in both.getvalue()
+    assert b"N = 4 traces" in one.getvalue()

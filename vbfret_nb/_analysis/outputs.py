@@ -168,7 +168,9 @@ class Outputs:
         figure = new_figure(look, recipe.inches)
         recipe.draw(self._value(kind), ax=figure.add_subplot(), **beside)
         set_limits(figure.axes[0], look)
-        figure.supxlabel(f"N = {self.kept()}", x=0.99, ha="right", fontsize="small")
+        figure.supxlabel(
+            f"N = {self._traces(self.state.n_used)}", x=0.99, ha="right", fontsize="small"
+        )
         save_figure(figure, format, file, about)
 
     def write_trace(
@@ -195,8 +197,10 @@ class Outputs:
         save_figure(figure, format, file, about)
 
     def kept(self) -> str:
-        noun = "simulated trace" if self.raw.origin.simulated else "trace"
-        return count(int(self.state.choices.kept.sum()), noun)
+        return self._traces(int(self.state.choices.kept.sum()))
+
+    def _traces(self, number: int) -> str:
+        return count(number, "simulated trace" if self.raw.origin.simulated else "trace")
 
     def _value(self, kind: Kind) -> Any:
         if kind is FITS:

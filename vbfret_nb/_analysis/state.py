@@ -90,6 +90,11 @@ class State:
         """(N,) True for the traces that have any frame left to fit."""
         return np.array([not trace.mask.all() for trace in self.traces], bool)
 
+    @property
+    def n_used(self) -> int:
+        """The kept traces that add to a result: the N of a figure."""
+        return int(np.count_nonzero(self.choices.kept & self.usable))
+
     def following(self, choices: Choices, prepared: TraceSet) -> State:
         """The state under other choices, with the traces whose crop or pin differs refitted."""
         if prepared is self.prepared:

@@ -140,8 +140,8 @@ class StudyOutputs:
         set_limits(figure.axes[0], look)
         shown = [states[n] for n in (self.fitted if name == "transition_densities" else states)]
         noun = "simulated " * all(state.traces.origin.simulated for state in shown) + "trace"
-        kept = count(sum(int(state.choices.kept.sum()) for state in shown), noun)
-        figure.supxlabel(f"N = {kept} in all", x=0.99, ha="right", fontsize="small")
+        used = count(sum(state.n_used for state in shown), noun)
+        figure.supxlabel(f"N = {used} in all", x=0.99, ha="right", fontsize="small")
         save_figure(figure, format, file, about)
 
     def settings(self) -> list[tuple[str, str]]:
