@@ -9,9 +9,10 @@ import numpy as np
 import pytest
 
 import vbfret_nb as vb
-from vbfret_nb._analysis import FIGURES
+from vbfret_nb._analysis import FIGURES, parts_of
+from vbfret_nb._analysis.report.chapter import _doubt_in, _general_cautions
 from vbfret_nb._analysis.sentences import figures
-from vbfret_nb._cautions import as_caution
+from vbfret_nb._cautions import Caution, as_caution
 
 pytestmark = pytest.mark.filterwarnings("ignore::vbfret_nb.VbfretWarning")
 
@@ -175,3 +176,18 @@ def test_a_frame_time_answers_the_doubt_about_it_until_that_is_undone(traces):
     assert doubt not in str(vb.Analysis.load(analysis.save("saved.h5")).traces)
     analysis.undo()
     assert doubt in Page(analysis).text
+
+
+def test_the_cautions_on_preparing_are_said_once_and_count_the_kept_traces():
+    raw = vb.simulate.example(n_traces=30, background=(200, 160)).traces
+    analysis = vb.Analysis(raw)
+    analysis.prepare(trim_bleaching=True, mask_blinks=True)
+    doubt = Caution("Bleaching: masked in 9. It is doubtful in 3 traces.", "Look.", [1, 2, 29])
+    state = parts_of(analysis).store.state
+    said = " ".join(_general_cautions(state))
+    assert said.count("seems not to have been subtracted") == 1 and "masked" not in said
+    analysis.reject([1, 2])
+    state = parts_of(analysis).store.state
+    assert _doubt_in(doubt, state) == "It is doubtful in 3 traces. Of these, 1 was kept. Look."
+    subset = parts_of(vb.Analysis(analysis.traces[:5])).store.state
+    assert _doubt_in(doubt, subset) == "It is doubtful in 3 traces. Look."

@@ -39,6 +39,7 @@ def test_the_report_opens_with_the_comparison_and_has_every_caution(whole):
         "0.5 uM: Left out 1 of 6 traces",
         vb.__version__,
     ]
+    said += ["named second, over that in the first", "not shown"]
     said += ["Histograms.", "Transition densities.", "Occupancies.", "fit_series", "Methods"]
     assert [words for words in said if words not in comparison] == []
     assert "Eyring" not in page

@@ -36,6 +36,7 @@ AS_FLAGS = {
     "fit_populations": "--fit-populations",
     "states": "--kinetics-states",
     "accepted_only": "use the accepted only, in the saved analysis",
+    "cut_doubt": "cut_doubt in traces.csv",
     "see_survival": "See the figure of survival",
     "compare_fewer": "compare with fewer, using --kinetics-states",
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from ..._cautions import Term, as_caution, in_python, joined, worded
+from ..._cautions import Caution, Term, as_caution, in_python, joined, worded
 from ..._errors import collecting, warn
 from ..._progress import Progress
 from ..._traces import origin_lines
@@ -21,6 +21,8 @@ from .traces import Sorting, frames_sentence, kept_sentence, sorting_of
 _PLAIN = {
     "give_levels": "give the levels or their windows",
     "accepted_only": "use the accepted only",
+    "cut_doubt": "cut_doubt in the exported table of traces",
+    "subtract_background": "have the background subtracted",
     "see_survival": "See the figure of survival, and try a scheme",
     "fit_kinetics": "the kinetic model",
     "find_scheme": "a search for the scheme",
@@ -125,7 +127,22 @@ def _general_cautions(state: State) -> Iterator[str]:
     origin = state.traces.origin
     if not origin.simulated and _note_on(state, "Bleaching") is None:
         yield _UNTRIMMED
-    yield from (note for note in origin.notes if as_caution(note).remedy)
+    notes = map(as_caution, origin.notes)
+    doubts = dict.fromkeys(_doubt_in(note, state) for note in notes if note.remedy)
+    # The searches for bleaching and for blinks share their doubts.
+    yield from (d for d in doubts if not any(d != other and d in other for other in doubts))
+
+
+def _doubt_in(note: Caution, state: State) -> Caution:
+    """Without the tally of what was masked, which the account of the traces has."""
+    if not note.startswith(("Bleaching: ", "Blinks: ")):
+        return note
+    cause = note.cause.partition(". ")[2] or note.cause
+    # The positions in an earlier note may be those of a larger set.
+    traces = list(note.traces) if "trim_bleaching" in state.choices.preparation else []
+    if (n := int(state.choices.kept[traces].sum())) < len(traces):
+        cause += f" Of these, {n or 'none'} {'were' if n > 1 else 'was'} kept."
+    return Caution(cause, note.remedy)
 
 
 def _methods(state: State, findings: list[Finding]) -> Iterator[str]:

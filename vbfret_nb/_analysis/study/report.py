@@ -162,7 +162,8 @@ def _grids(tables: Mapping[str, DataFrame], prefix: str) -> list[Grid]:
         if "replicates" in table:
             table = table.drop(columns=["value", *["replicates"] * all(table["replicates"] == 1)])
         if "ratio" in table:
-            table = table.drop(columns=["unit", "p"])
+            verdicts = ["yes" if differs else "not shown" for differs in table["differs"]]
+            table = table.drop(columns=["unit", "p"]).assign(differs=verdicts)
         grids.append(grid(_CAPTIONS[name], table, _MOST_ROWS))
     return grids
 
@@ -179,6 +180,8 @@ def _joint(
         "One kinetic model is fitted to the kept traces of all conditions. They share their "
         "levels, and each has its own rates. It allows for transitions within a frame."
     )
+    if "series_ratios" in tables:
+        about += " A ratio is the rate in the condition named second, over that in the first."
     said_above, grids = outputs.document.sorting_doubts(), _grids(tables, "series_")
     cautions = [as_caution(each).cause for each in outputs.cautions if each not in said_above]
     yield Section("series", "The joint fit", about, claims, cautions, [], grids, pictures)
