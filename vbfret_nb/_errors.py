@@ -10,7 +10,8 @@ from types import FrameType
 
 from ._cautions import Caution, Term
 
-_PACKAGE = str(Path(__file__).parent)
+# A warning from the end of a `with` block reaches its caller through contextlib.
+_NOT_THE_CALLER = str(Path(__file__).parent), contextmanager.__code__.co_filename
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
@@ -52,7 +53,7 @@ def warn(message: str) -> None:
         return
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(_NOT_THE_CALLER):
         frame, level = frame.f_back, level + 1
     warnings.warn(str(message), VbfretWarning, stacklevel=level)
 

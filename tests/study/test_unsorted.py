@@ -52,3 +52,9 @@ def test_a_figure_counts_no_trace_that_is_masked_throughout(sets):
     outputs.conditions["a"].write_figure("histogram", "svg", one := io.BytesIO())
     assert b"N = 10 traces in all" in both.getvalue()
     assert b"N = 4 traces" in one.getvalue()
+
+
+def test_a_warning_about_one_condition_points_at_the_users_line(fitted):
+    with pytest.warns(vb.VbfretWarning, match="2 uM: ") as caught:
+        fitted.dwell_rates()
+    assert {each.filename for each in caught} == {__file__}
