@@ -122,3 +122,13 @@ def test_an_error_marks_its_remedy():
     with pytest.raises(vb.InputError, match=r"time\. Set it with with_frame_time\.$") as caught:
         vb.diagnose_blur([fits, fits])
     assert terms(plain_message(caught.value)) == [Term("with_frame_time")]
+
+
+def test_trimming_is_not_advised_for_traces_that_were_trimmed():
+    rng = np.random.default_rng(0)
+    paths = [np.r_[ending_in_state_2(rng), hopping(rng), np.full(20, -1)] for _ in range(8)]
+    fits = known(paths, [0.3, 0.7, 0.95])
+    trimmed = [t.masked(p < 0, vb.Mask.BLEACHED) for t, p in zip(fits.traces, paths, strict=True)]
+    fits = quietly(vb.fit, vb.TraceSet(trimmed, 0.1), states=3, restarts=4)
+    rates = quietly(vb.dwell_rates, fits, **TWO_WINDOWS)
+    assert terms(about(rates.notes, "belong to no level")) == [Term("give_levels")]

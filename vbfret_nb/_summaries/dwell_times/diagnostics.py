@@ -9,7 +9,7 @@ from ..._cautions import Caution
 from ..._display import count
 from ..._inference import Fits, SharedFits, odd_frame_time, smoothed
 from ..arguments import listed
-from ..levels.bleaching import NEAR_ZERO, darkness_of
+from ..levels.bleaching import NEAR_ZERO, darkness_of, is_trimmed
 from ..levels.clustering import lasting_jumps
 from ..levels.finding import rival_levels
 from ..levels.state_kinds import blur_frames, kinds_of
@@ -149,7 +149,9 @@ def _left_out(fits: Fits, assigned: Assignment, counts: Floats) -> Iterator[Caut
         yield Caution(
             f"{count(len(lengths), 'dwell')} ({share:.1%} of the frames, typically at "
             f"{np.median(dropped.value):.2f}) belong to no level and are left out.",
-            "Use `trim_bleaching` if molecules go dark; `give_levels` if a state is missing.",
+            "If a state is missing, `give_levels`."
+            if is_trimmed(fits)
+            else "Use `trim_bleaching` if molecules go dark; `give_levels` if a state is missing.",
             np.unique(dropped.trace),
         )
 
