@@ -36,9 +36,10 @@ that repeats it. The tutorials are in the Launcher (File ▸ New Launcher)."""
 _RATES = """\
 analysis = workbench.analysis
 if analysis.fits is None:
-    analysis.fit()
-shown = analysis.result("dwell_rates")  # has any levels that you typed above
-analysis.dwell_rates(**(shown.options if shown else {}))"""
+    print("Press Fit above, and then run this cell again.")
+else:
+    shown = analysis.result("dwell_rates")  # has any levels that you typed above
+    display(analysis.dwell_rates(**(shown.options if shown else {})))"""
 
 
 class Starter(NamedTuple):

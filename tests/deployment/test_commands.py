@@ -3,6 +3,7 @@
 import ast
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import nbformat
 import pytest
@@ -10,8 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from IPython.core.inputtransformer2 import TransformerManager
 
+import vbfret_nb as vb
 from vbfret_nb import _notebooks
 from vbfret_nb._cli import lab, main
+from vbfret_nb._errors import collecting
 
 from .environments import CHECKOUT
 
@@ -125,3 +128,16 @@ def test_a_file_in_place_of_the_folder_is_reported(capsys):
     Path("taken").write_text("mine")
     assert main(["lab", "--folder", "taken"]) == 1
     assert "taken: it is a file" in capsys.readouterr().err
+
+
+def test_running_all_cells_fits_nothing_that_the_user_has_not_prepared(start):
+    Path("traces").mkdir()
+    last = nbformat.read(start("traces")[0], as_version=4).cells[-1].source
+    analysis, shown = vb.Analysis(vb.simulate.l1_l9(n_traces=3).traces), []
+    names = {"workbench": SimpleNamespace(analysis=analysis), "display": shown.append}
+    exec(last, names)
+    assert analysis.fits is None and not shown
+    with collecting():
+        analysis.fit(states=2, restarts=2)
+        exec(last, names)
+    assert [type(each) for each in shown] == [vb.DwellRates]
