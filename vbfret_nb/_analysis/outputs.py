@@ -12,7 +12,9 @@ from .._cautions import Caution, joined
 from .._display import count
 from .._errors import InputError, collecting, warn
 from .._export import Report, about_text
+from .._inference import Kinetics
 from .._prepare import Ranking
+from .._summaries import counted_faster
 from .._traces import TraceSet, origin_lines
 from .findings import Finding, finding_of, settings_in
 from .kind import Kind
@@ -67,7 +69,7 @@ class Outputs:
         return [
             joined(f"{each.kind.label}: ", caution)
             for each in self.findings()
-            for caution in (*each.cautions, *self.unchecked(each.kind))
+            for caution in (*each.cautions, *self.on_model(each.kind))
         ]
 
     def listed(self) -> DataFrame:
@@ -89,18 +91,28 @@ class Outputs:
         reasons = (why_outdated(self.state, needs(kind)) for kind in _SHOWN)
         return list(dict.fromkeys(filter(None, reasons)))
 
-    def unchecked(self, kind: Kind) -> list[Caution]:
-        """The caution on a model that has no current check; none for any other result."""
+    def on_model(self, kind: Kind) -> list[Caution]:
+        """The cautions on a model that come from other results, or from the lack of its check."""
+        cautions = self.against_counting(self._value(kind)) if kind.name == "kinetics" else []
         checks = [] if kind is FITS else checks_of(kind.name)
-        if not checks or self._results.is_current(checks[0].name):
+        if checks and not self._results.is_current(checks[0].name):
+            cautions += [
+                Caution("This model has no current check against the data, and may not fit.")
+            ]
+        return cautions
+
+    def against_counting(self, model: Kinetics) -> list[Caution]:
+        """Of a current model of the kept traces."""
+        if not self.is_current("fits"):
             return []
-        return [Caution("This model has no current check against the data, and may not fit.")]
+        with collecting():
+            return counted_faster(self.latest("dwell_rates"), model)
 
     def about(self) -> str:
         """The version, cautions and settings, as the text that goes with exported files."""
         state, findings = self.state, self.findings()
         cautions = {
-            f"Cautions: {each.kind.label}": [*each.cautions, *self.unchecked(each.kind)]
+            f"Cautions: {each.kind.label}": [*each.cautions, *self.on_model(each.kind)]
             for each in findings
         }
         kept = f"Kept {self.kept()} of {len(self.raw):,}"

@@ -155,6 +155,9 @@ class AnalysisOutput(Output):
         files, parts = self._files(self.work), parts_of(self.work)
         files[self.saved] = parts.files.whole().write
         files[_SCRIPT] = _writer(parts.files.script_beside(self.folder / self.saved))
+        if (outputs := parts.outputs()).is_current("kinetics"):
+            for caution in outputs.on_model(KINDS["kinetics"]):
+                warn(caution)
         findings = _findings(self.work, left_out[""])
         return files | {_REPORT: _writer(report_html(parts, left_out[""]))}, findings
 
@@ -195,6 +198,8 @@ class StudyOutput(Output):
             files |= {prefix + file: naming(name)(writer) for file, writer in own.items()}
         parts, format = study_parts_of(self.work), self.figure_format
         outputs = parts.outputs()
+        for caution in outputs.against_counting():
+            warn(caution)
         files |= outputs.comparison_files()
         for name in () if format == "none" else outputs.figures():
             files[f"{name}.{format}"] = partial(outputs.write_figure, name, format)

@@ -21,6 +21,7 @@ from .pooling import common_grid as common_grid
 from .pooling import common_levels as common_levels
 from .pooling import common_limits as common_limits
 from .pooling import pooled as pooled
+from .validation.counted import counted_faster as counted_faster
 from .validation.misfits import Curve as Curve
 from .validation.model_check import ModelCheck as ModelCheck
 from .validation.model_check import check_model as check_model

@@ -101,7 +101,7 @@ def _section(outputs: Outputs, main: Finding, findings: list[Finding]) -> Sectio
     if kind.is_summary and claims:
         of_fits = (c for each in findings if each.kind is FITS for c in each.cautions)
         cautions += [joined("In the fits behind them: ", caution) for caution in of_fits]
-    cautions += outputs.unchecked(kind)
+    cautions += outputs.on_model(kind)
     said = [*cautions, *claims]
     notes: list[str] = []
     tables, pictures = [], []

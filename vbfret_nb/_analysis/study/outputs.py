@@ -44,7 +44,6 @@ class StudyOutputs:
     Attributes
     ----------
     series : the joint fit, if it is current.
-    cautions : the doubts about it, and then what else its reader should know.
     """
 
     def __init__(
@@ -52,10 +51,19 @@ class StudyOutputs:
     ) -> None:
         self.document, self.conditions = document, conditions
         self.series: Series | None = None
-        self.cautions: list[str] = []
+        self._warnings: tuple[str, ...] = ()
         if joint is not None and joint.outdated is None:
-            self.series = joint.value
-            self.cautions = list(dict.fromkeys([*joint.warnings, *joint.value.notes]))
+            self.series, self._warnings = joint.value, joint.warnings
+
+    @cached_property
+    def cautions(self) -> list[str]:
+        """The doubts about the joint fit, and then what else its reader should know."""
+        notes = () if self.series is None else self.series.notes
+        return list(dict.fromkeys([*self._warnings, *self.against_counting(), *notes]))
+
+    def against_counting(self) -> list[str]:
+        models = {} if self.series is None else self.series
+        return gathered({n: self.conditions[n].against_counting(m) for n, m in models.items()})
 
     @cached_property
     def fitted(self) -> dict[str, Outputs]:
