@@ -217,9 +217,14 @@ def test_any_name_becomes_one_that_a_file_can_have(tmp_path, name):
 def test_the_warnings_of_reading_stay_on_the_data_tab(explore):
     rows = np.column_stack([50 * np.arange(30), 900 - np.arange(30), 100 + np.arange(30)])
     np.savetxt("a.txt", rows, header="time donor acceptor", comments="")
-    state = explore("a.txt").ask("setup.state")
+    page = explore("a.txt")
+    state = page.ask("setup.state")
     assert state["frameTime"] is None
     assert any("“Frame time: 0.05”" in doubt for doubt in state["doubts"])
+    page.widget.analysis.set_frame_time(0.05)
+    assert "no unit" not in str(page.ask("setup.state"))
+    page.widget.analysis.undo()
+    assert page.ask("setup.state") == state
 
 
 def test_a_saved_analysis_of_the_same_data_is_offered(explore):

@@ -301,3 +301,35 @@ def test_an_upload_keeps_its_subfolders_apart_and_inside(explore):
         "file/a.txt",
         "a.txt",
     ]
+
+
+def test_a_typed_frame_time_ends_the_doubt_of_that_condition_alone(explore):
+    rows = np.column_stack([np.arange(30), 900 - np.arange(30), 100 + np.arange(30)])
+    for name in "ab":
+        Path("data", name).mkdir(parents=True)
+        np.savetxt(f"data/{name}/mol.txt", rows, header="time donor acceptor", comments="")
+    page = explore("data")
+    page.widget.study["a"].set_frame_time(0.1)
+    assert "no unit" not in str(page.ask("setup.state"))
+    assert [w[:2] for w in page.ask("compare.conditions")["warnings"] if "no unit" in w] == ["b:"]
+
+
+def test_unfinished_sorting_is_said_beside_the_rates(page):
+    views = ("compare.conditions", "compare.joint_fit", "compare.pair", "rates.state")
+
+    def said():
+        return ["“Use accepted only”" in str(page.ask(v, **VIEWS[v])["warnings"]) for v in views]
+
+    assert not any(said())
+    page.widget.analysis.accept([0, 1])
+    assert all(said())
+
+
+def test_counted_rates_far_above_a_models_are_said_beside_it(page, monkeypatch):
+    for module in ("compare", "kinetics"):
+        monkeypatch.setattr(
+            f"vbfret_nb._widgets.workbench.{module}.counted_faster", lambda *_: ["Far above."]
+        )
+    assert "Far above." in page.ask("compare.joint_fit")["warnings"]
+    page.widget.analysis.fit_kinetics(states=2, wander=False, progress=False)
+    assert "Far above." in page.ask("kinetics.state")["model"]["warnings"]

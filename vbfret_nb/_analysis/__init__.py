@@ -39,5 +39,6 @@ from .study.report import study_report_html as study_report_html
 from .study.study import Study as Study
 from .study.study import StudyRecovery as StudyRecovery
 from .study.study import study_parts_of as study_parts_of
+from .unsorted import half_sorted as half_sorted
 from .view import TraceView as TraceView
 from .view import without_waiting as without_waiting

@@ -6,6 +6,7 @@ AS_CONTROLS = {
     "trim_bleaching": "“Trim bleaching” in the Data tab",
     "mask_blinks": "“Mask blinks” in the Data tab",
     "cut_doubt": "“Doubt about the cut”",
+    "accepted_only": "switch on “Use accepted only”, in the Traces tab",
     "subtract_background": "set Background to auto",
     "give_background": "Background, in the Data tab",
     "allow_for_leakage": "set “Dark acceptor” to {}, or Leakage to auto, in the Data tab",

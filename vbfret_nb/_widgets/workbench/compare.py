@@ -1,5 +1,6 @@
 """The Compare tab: the conditions of a study, their histograms and densities, and the joint fit."""
 
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -16,11 +17,13 @@ from ..._analysis import (
     study_parts_of,
 )
 from ..._errors import InputError, collecting, plain_message
+from ..._summaries import counted_faster
 from ..codec import Range, Reply, Typed
 from ..panel import Panel, request, slow_request
 from ..results import Absence, absence, summary
 from ..tdp_viewer import Image
 from .joint_fit import JointFit, Pair
+from .kinetics import current_dwell_rates
 from .opening import OpeningPanel
 from .setup import Bars, states_between
 from .shelves import report_obstacle
@@ -119,7 +122,8 @@ class ComparePanel(Panel):
             return None
         times = {name: analysis.frame_time for name, analysis in study.items()}
         unused = study_parts_of(study).description.obstacles(times)
-        warnings = [*unused, *self.link.panel(OpeningPanel).doubts(study)]
+        unsorted = study_parts_of(study).document().sorting_doubts()
+        warnings = [*unused, *unsorted, *self.link.panel(OpeningPanel).doubts(study)]
         rows = [ConditionRow(study, name) for name in study]
         return Conditions(rows, study.concentration_unit, warnings)
 
@@ -176,7 +180,16 @@ class ComparePanel(Panel):
         return Pair(result, first, second)
 
     def _result(self) -> Result | None:
-        return None if self.widget.study is None else self.widget.study.result()
+        if (study := self.widget.study) is None:
+            return None
+        if (result := study.result()) is None or result.outdated:
+            return result
+        counted = {name: current_dwell_rates(analysis)[0] for name, analysis in study.items()}
+        doubts = {
+            name: [] if rates is None else counted_faster(rates, result.value[name])
+            for name, rates in counted.items()
+        }
+        return replace(result, warnings=(*result.warnings, *gathered(doubts)))
 
 
 def _histograms(study: Study, warnings: list[str]) -> dict[str, vb.Histogram]:

@@ -12,7 +12,7 @@ from ..._analysis import KINDS, Analysis, Job, checks_of
 from ..._checks import whole_number
 from ..._errors import VbfretError
 from ..._inference import doubts_of
-from ..._summaries import matching_levels
+from ..._summaries import counted_faster, matching_levels
 from ..codec import Typed, rows_of
 from ..panel import Panel, request, slow_request
 from ..remarks import Remark, kept_in, remarks
@@ -31,7 +31,9 @@ class JumpPair(TypedDict):
 class KineticModel(Judged):
     def __init__(self, analysis: Analysis, kinetics: vb.Kinetics) -> None:
         super().__init__(analysis, "kinetics", doubts_of(kinetics), kinetics.notes)
-        dwell, why_not = _dwell_rates(analysis)
+        dwell, why_not = current_dwell_rates(analysis)
+        if dwell is not None and not self.outdated:
+            self.warnings += counted_faster(dwell, kinetics)
         # Without these three fits at hand, the verdict has to make them.
         verdict = models.follow_up(analysis, "verdict", {1, 2, 3} <= set(kinetics.evidence))
         self.mechanism: Mechanism = Mechanism(kinetics)
@@ -189,7 +191,7 @@ def _go_on(analysis: Analysis, name: str, job: Job) -> None:
             analysis.start(kind.call, **options_of(analysis, kind.name)).wait()
 
 
-def _dwell_rates(analysis: Analysis) -> tuple[vb.DwellRates | None, str | None]:
+def current_dwell_rates(analysis: Analysis) -> tuple[vb.DwellRates | None, str | None]:
     """The current rates from dwell times, or why there are none."""
     if absence(analysis):
         return None, "Rates from dwell times appear here once the traces are fitted."

@@ -108,8 +108,13 @@ class OpeningPanel(Panel):
             self._earlier.pop(_key(new), None)
 
     def doubts(self, work: Work) -> list[str]:
-        """The warnings that reading its files gave, if they were read here."""
+        """The warnings that reading its files gave, if they were read here and still stand."""
         read, doubts = self._doubts
+        if isinstance(read, Study):
+            answered = [named(name, n) for name, each in read.items() for n in _answered(each)]
+            doubts = [doubt for doubt in doubts if doubt not in answered]
+        elif read is not None:
+            doubts = [doubt for doubt in doubts if doubt not in _answered(read)]
         if isinstance(read, Study) and isinstance(work, Analysis):
             names = [name for name, each in read.items() if each is work]
             notes = origin_lines(work.raw.origin, most=None)
@@ -269,3 +274,8 @@ def _described(recovery: Recovery | StudyRecovery) -> Unsaved:
 
 def _in_brief(time: datetime) -> str:
     return f"{time.day} {time:%b, %H:%M}"
+
+
+def _answered(analysis: Analysis) -> set[str]:
+    """The notes of reading that no longer hold, as when a frame time has since been typed."""
+    return {*analysis.raw.origin.notes} - {*analysis.traces.origin.notes}

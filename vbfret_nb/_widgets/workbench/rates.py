@@ -4,7 +4,7 @@ from typing import TypedDict, Unpack, cast
 
 import numpy as np
 
-from ..._analysis import Analysis
+from ..._analysis import Analysis, half_sorted, parts_of
 from ..._arrays import Floats
 from ..codec import Reply, Typed, rows_of
 from ..panel import Panel, slow_request
@@ -83,7 +83,8 @@ class RatesState(Reply):
         warnings, kept = () if fits is None else fits.warnings, kept_in(analysis, "dwell_rates")
         notes = [note for note in rates.notes if note not in (*warnings, *rates.warnings)]
         of_fits = [warning for warning in warnings if warning not in rates.warnings]
-        self.warnings: list[Remark] = remarks(of_fits) + remarks(rates.warnings, kept)
+        of_all = [*half_sorted(parts_of(analysis).store.state), *of_fits]
+        self.warnings: list[Remark] = remarks(of_all) + remarks(rates.warnings, kept)
         self.notes: list[Remark] = remarks(notes, kept)
 
 

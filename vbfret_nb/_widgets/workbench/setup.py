@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypedDict, Unpack
 
 import vbfret_nb as vb
@@ -29,7 +30,8 @@ class Bars(Reply):
 class SetupState(Reply):
     def __init__(self, analysis: Analysis, doubts: list[str], study: Study | None) -> None:
         raw, settings, fits = analysis.raw, analysis.settings, analysis.result("fits")
-        origin, notes = raw.origin, analysis.traces.origin.notes
+        notes = analysis.traces.origin.notes
+        origin = replace(raw.origin, notes=tuple(n for n in raw.origin.notes if n in notes))
         self.size: str = f"{count(len(raw), 'trace')}, {count(raw.n_frames, 'frame')}"
         self.marks: Marks = Marks(analysis)
         self.doubts: list[Remark] = remarks(doubts)
