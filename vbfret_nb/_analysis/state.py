@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -82,7 +83,17 @@ class State:
     @classmethod
     def of(cls, choices: Choices, prepared: TraceSet) -> State:
         traces = with_changes(prepared, cropped(prepared, choices.crops, choices.crops))
-        return cls(choices, prepared, _timed(traces, choices))
+        return cls(choices, prepared, _timed(traces, prepared, choices))
+
+    @cached_property
+    def usable(self) -> Bools:
+        """(N,) True for the traces that have any frame left to fit."""
+        return np.array([not trace.mask.all() for trace in self.traces], bool)
+
+    @property
+    def n_used(self) -> int:
+        """The kept traces that add to a result: the N of a figure."""
+        return int(np.count_nonzero(self.choices.kept & self.usable))
 
     def following(self, choices: Choices, prepared: TraceSet) -> State:
         """The state under other choices, with the traces whose crop or pin differs refitted."""
@@ -92,7 +103,7 @@ class State:
         else:
             traces = State.of(choices, prepared).traces
         results = {name: entry.following(choices) for name, entry in self.results.items()}
-        traces = _timed(traces, choices)
+        traces = _timed(traces, prepared, choices)
         return replace(self, choices=choices, prepared=prepared, traces=traces, results=results)
 
     def with_options(self, name: str, options: Options) -> State:
@@ -164,6 +175,9 @@ def fits_name(of: str) -> str:
     return "ml" if of == "ml" else "fits"
 
 
-def _timed(traces: TraceSet, choices: Choices) -> TraceSet:
-    same = traces.frame_time == choices.frame_time
-    return traces if same else traces.with_frame_time(choices.frame_time)
+def _timed(traces: TraceSet, prepared: TraceSet, choices: Choices) -> TraceSet:
+    if traces.frame_time == choices.frame_time:
+        return traces
+    if prepared.frame_time == choices.frame_time:  # What reading said of it holds again.
+        return TraceSet(traces, prepared.frame_time, prepared.origin)
+    return traces.with_frame_time(choices.frame_time)

@@ -20,6 +20,7 @@ from ..report.blocks import Grid, Picture, grid, picture
 from ..report.chapter import Chapter, Section, chapter_of, in_plain_words, preparing_sentences
 from ..report.page import rendered
 from ..sharing import naming
+from ..unsorted import unevenly_sorted
 from .comparison import gathered
 from .outputs import NOTHING_FITTED, StudyOutputs
 from .parts import StudyParts
@@ -85,11 +86,12 @@ def _overview(outputs: StudyOutputs, title: str, reasons: Mapping[str, Sequence[
                 chapters[name] = _with_check(chapter_of(each, name, reasons.get(name, ())), outputs)
         tables, pictures = outputs.tables(), _pictures(outputs)
     general = gathered({name: chapter.cautions for name, chapter in chapters.items()})
+    doubts = [*document.doubts, *unevenly_sorted(document.states)]
     return Overview(
         title=title,
         simulated=_simulated(chapters),
         kept=_kept_sentence(outputs),
-        cautions=[*map(in_plain_words, document.doubts), *general],
+        cautions=[*map(in_plain_words, doubts), *general],
         left_out=left_out,
         conditions=_conditions(tables["conditions"], document.description.concentration_unit),
         sorting=gathered(
@@ -160,7 +162,8 @@ def _grids(tables: Mapping[str, DataFrame], prefix: str) -> list[Grid]:
         if "replicates" in table:
             table = table.drop(columns=["value", *["replicates"] * all(table["replicates"] == 1)])
         if "ratio" in table:
-            table = table.drop(columns=["unit", "p"])
+            verdicts = ["yes" if differs else "not shown" for differs in table["differs"]]
+            table = table.drop(columns=["unit", "p"]).assign(differs=verdicts)
         grids.append(grid(_CAPTIONS[name], table, _MOST_ROWS))
     return grids
 
@@ -177,7 +180,10 @@ def _joint(
         "One kinetic model is fitted to the kept traces of all conditions. They share their "
         "levels, and each has its own rates. It allows for transitions within a frame."
     )
-    cautions, grids = [as_caution(c).cause for c in outputs.cautions], _grids(tables, "series_")
+    if "series_ratios" in tables:
+        about += " A ratio is the rate in the condition named second, over that in the first."
+    said_above, grids = outputs.document.sorting_doubts(), _grids(tables, "series_")
+    cautions = [as_caution(each).cause for each in outputs.cautions if each not in said_above]
     yield Section("series", "The joint fit", about, claims, cautions, [], grids, pictures)
 
 
