@@ -190,3 +190,16 @@ def test_a_measured_hairpin_has_two_levels_and_a_chain_on_them_that_is_resolved(
     assert np.allclose(kinetics.levels, [0.23, 0.23, 0.77, 0.77], 0, 0.05)
     assert kinetics.rates.max() < 2
     assert kinetics.wander.min() > 0.03
+
+
+def test_a_fast_molecule_that_passes_for_a_noisy_one_is_pointed_out():
+    def molecules(rate, n_traces, frames):
+        rates = [[0, rate], [2 * rate, 0]]
+        options = {"n_traces": n_traces, "frames": frames, "frame_time": 1, "noise": 0.1}
+        return vb.simulate.continuous([0.25, 0.65], rates, brightness_spread=0.2, **options).traces
+
+    slow = molecules(0.001, 40, 500)
+    assert not any("noisier" in note for note in vb.fit_kinetics(slow, 2).notes)
+    with pytest.warns(vb.VbfretWarning, match="1 trace far noisier"):
+        kinetics = vb.fit_kinetics(slow + molecules(0.25, 1, 300), 2)
+    assert next(note for note in kinetics.notes if "noisier" in note).traces == (40,)

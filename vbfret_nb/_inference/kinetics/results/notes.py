@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...._arrays import Floats
+from ...._arrays import Floats, Ints
 from ...._cautions import Caution
 from ...._display import count, rounded
 from ...._traces import TraceSet
@@ -15,6 +15,8 @@ from .scheme_fit import Comparison, SchemeFit
 
 _NOTABLE_WIDENING = 1.6
 _NOTABLE_SHARE = 0.02
+# A molecule's noise over the typical one's; and over a gap, where it can cover both levels.
+_NOISIER, _HIDING = 1.5, 1 / 3
 _WHAT_ELSE = "Look for hidden states with `find_scheme`, or for populations with `fit_populations`."
 
 
@@ -62,6 +64,14 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
     if np.any(np.diff(fit.values.levels) < 0):
         cause = "The fitted levels are not in the order that the scheme gives them."
         yield Caution(cause, "Check the scheme.")
+    if len(noisy := _noisy_enough_to_hide_jumps(comparison)):
+        yield Caution(
+            f"The fit finds {count(len(noisy), 'trace')} far noisier than the others. A molecule "
+            "that switches much faster than the rest can pass for a noisy one, and its transitions "
+            "are then missing from the rates.",
+            "Look at them, and fit any that switch on their own.",
+            noisy,
+        )
     wild = n_wild / (n_wild + np.count_nonzero(fit.path >= 0))
     if (share := wild + fit.values.outlier_share) > _NOTABLE_SHARE:
         yield Caution(
@@ -114,8 +124,8 @@ def remarks(
         yield Caution(cause, "Set it `with_frame_time`.")
     if fit.exposure < 1:
         yield Caution(
-            "Transitions are sharper than a whole frame's exposure allows, as with an "
-            f"alternating or pulsed laser. The fit takes {fit.exposure:.0%} of each frame to be "
+            "Transitions are sharper than a whole frame's exposure allows, as with a camera's dead "
+            f"time or an alternating laser. The fit takes {fit.exposure:.0%} of each frame to be "
             "lit."
         )
     molecules, first, stop = comparison.pieces.T
@@ -128,6 +138,16 @@ def remarks(
             f"The fit leaves out {count(comparison.n_wild, 'frame')} with FRET far outside 0 to 1.",
             traces=wild,
         )
+
+
+def _noisy_enough_to_hide_jumps(comparison: Comparison) -> Ints:
+    fit = comparison.chosen
+    factors, gap = (
+        np.exp(fit.offsets[:, -1]),
+        np.diff(np.sort(fit.values.levels)).min(initial=np.inf),
+    )
+    widths = factors * np.exp(fit.values.log_sigmas.mean())
+    return np.unique(comparison.pieces[(factors > _NOISIER) & (widths > _HIDING * gap), 0])
 
 
 def _on_the_choice(comparison: Comparison) -> Iterator[Caution]:

@@ -89,7 +89,7 @@ def _verdict(
     interval = f"95 % interval {rounded(low, 3)} to {rounded(high, 3)}"
     if differs:
         return f"is {rounded(ratio, 3)} times as fast in {b} as in {a} ({interval})."
-    numbers = f"(ratio {rounded(ratio, 3)}, {interval})"
+    numbers = f"({b} over {a}: {rounded(ratio, 3)}, {interval})"
     if low > 1 or high < 1:
         return f"may differ between {a} and {b} {numbers}, but with several rates that can be luck."
     return f"does not clearly differ between {a} and {b} {numbers}."
