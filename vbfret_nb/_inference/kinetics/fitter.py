@@ -243,7 +243,10 @@ def _finished(
 ) -> SchemeFit:
     with np.errstate(all="ignore"):
         if is_hopeless:
-            fit = scheme_fit(sketch(data, best, run), data, run)
+            # A lone level has barely begun to wander, and a race may have seen only some pieces.
+            is_near = best.family.scheme.edges and len(best.offsets) == len(data)
+            near = best if is_near else improve(data, best, 30, run)
+            fit = scheme_fit(sketch(data, near, run), data, run)
             if fit.k == 1 or not fit.resolved:
                 return fit
         return scheme_fit(laplace(data, best, run), data, run)

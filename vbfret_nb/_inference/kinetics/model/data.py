@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import sys
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -75,6 +76,12 @@ class Data:
         count = -(-int(self.edges[-1]) // _BATCH_FRAMES)
         cuts = np.unique(np.searchsorted(self.edges, np.linspace(0, self.edges[-1], count + 1)))
         return [slice(*pair) for pair in pairwise(cuts.tolist())]
+
+    def in_one_batch(self) -> Self:
+        """For work that never shares its batches out, and would only pay for each."""
+        twin, batches = copy(self), [slice(0, len(self))]
+        vars(twin).update(batches=batches, variances=self.variances, mean_squares=self.mean_squares)
+        return twin
 
     @cached_property
     def mean_squares(self) -> Floats:

@@ -55,21 +55,21 @@ def laplace(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosteri
     return LaplacePosterior(peak, ascent.point.score, covariance, by_piece, value, converged)
 
 
-def sketch(data: Data, start: Candidate[AnyFamily], run: Map) -> LaplacePosterior[AnyFamily]:
+def sketch(data: Data, best: Candidate[AnyFamily], run: Map) -> LaplacePosterior[AnyFamily]:
     """As `laplace` in a third of the time, with each piece's offsets taken at their peak.
 
     That can miss the evidence by tens of units, so it is for models that no choice turns on.
+    `best` must have been improved on all the pieces.
     """
-    best, family = improve(data, start, 30, run), start.family
-    likelihood = family.likelihood(data, best.shared, run)
+    family, likelihood = best.family, best.family.likelihood(data, best.shared, run)
     objective, rough = Objective(best, likelihood), Objective(best, roughly(likelihood))
     first = rough(best.position)
-    point, _ = rough.maximise(first, _STEPS, 10 * _TOLERANCE)
-    value, point = best.log_marginal + point.value - first.value, objective(point.position)
-    hessian, by_piece = objective.hessian(point)
+    near, _ = rough.maximise(first, _STEPS, 10 * _TOLERANCE)
+    hessian, by_piece = objective.hessian(objective(near.position))
+    point, _ = rough.maximise(near, _STEPS // 3, 10 * _TOLERANCE, hessian)
     left, peak = point.gradient @ hessian.solve(point.gradient) / 2, best.moved(point.position)
-    value += hessian.log_occam + family.log_multiplicity(peak.shared, hessian.covariance)
-    value += data.log_jacobian
+    value = best.log_marginal + point.value - first.value + hessian.log_occam + data.log_jacobian
+    value += family.log_multiplicity(peak.shared, hessian.covariance)
     converged = bool(left < _SLIGHT)
     return LaplacePosterior(peak, point.score, hessian.covariance, by_piece, value, converged)
 

@@ -57,14 +57,14 @@ def _ranked(candidates: Sequence[Candidate[AnyFamily]]) -> list[Candidate[AnyFam
 
 
 def _leaders(ranked: Sequence[Candidate[AnyFamily]], places: int) -> list[Candidate[AnyFamily]]:
-    """The best on distinct peaks, and the best admissible one if it is not among them."""
+    """The best on distinct peaks. If none is admissible, the best that is takes the last place."""
     kept: list[Candidate[AnyFamily]] = []
     for each in ranked:
         has_place = len(kept) < places or (
             is_admissible(each) and not any(map(is_admissible, kept))
         )
         if has_place and not _repeats(each, kept):
-            kept.append(each)
+            kept = [*kept[: places - 1], each]
     return kept
 
 
@@ -85,8 +85,9 @@ def _repeats(candidate: Candidate[AnyFamily], others: Sequence[Candidate[AnyFami
 
 def improve_task(task: tuple[Data, Candidate[AnyFamily], int]) -> Candidate[AnyFamily]:
     """`improve`, for a worker."""
+    data, start, steps = task
     with np.errstate(all="ignore"):
-        return improve(*task, in_turn)
+        return improve(data.in_one_batch(), start, steps, in_turn)
 
 
 def improve(data: Data, best: Candidate[AnyFamily], steps: int, run: Map) -> Candidate[AnyFamily]:

@@ -8,7 +8,7 @@ exchange cannot reshape the blur in it, and so gains little by imitating a furth
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +43,9 @@ class LevelEvidence(Data):
     def __getstate__(self) -> dict[str, Any]:
         # A copy of the lanes would not be aligned, so a worker lays out its own.
         return {name: value for name, value in vars(self).items() if name != "lanes"}
+
+    def in_one_batch(self) -> Self:
+        return self
 
     @cached_property
     def lanes(self) -> _Lanes:
