@@ -1,6 +1,7 @@
-"""The benchmarks of docs/performance.md, in one run."""
+"""The benchmarks of docs/performance.md, in one run: all, or the parts that are named."""
 
 import platform
+import sys
 
 import numba
 
@@ -12,4 +13,6 @@ print(
     f"Python {platform.python_version()}, numba {numba.__version__}"
 )
 for benchmark in (whole_job, speed_of_kinetics, speed, speed_of_kernel, quality, scaling):
-    benchmark.main()
+    own = [name for name in sys.argv[1:] if hasattr(benchmark, name)]
+    if own or not sys.argv[1:]:
+        benchmark.main(own)

@@ -61,10 +61,16 @@ def getting_ready():
     }.items():
         with tempfile.TemporaryDirectory() as name:
             write_text(make(), Path(name))
-            loading, raw = timed(partial(vb.load, name), 3)
-            rest, traces = timed(partial(afresh, by_functions, raw), 3)
-            analysis, _ = timed(partial(afresh, by_analysis, name), 3)
-        fit, _ = timed(partial(vb.fit, traces, progress=False), 2)
+            raw = vb.load(name)
+            steps = (
+                partial(vb.load, name),
+                partial(afresh, by_functions, raw),
+                partial(afresh, by_analysis, name),
+                partial(vb.fit, by_functions(raw), progress=False),
+            )
+            # In turn, so that a slow spell of the machine falls on all of them.
+            rounds = [[timed(step)[0] for step in steps] for _ in range(5)]
+        loading, rest, analysis, fit = np.median(rounds, axis=0)
         print(
             f"{title}: load {loading:.2f} s, prepare and measure {rest:.2f} s, fit {fit:.2f} s; "
             f"ratio {(loading + rest) / fit:.2f}, or {analysis / fit:.2f} through Analysis",

@@ -45,6 +45,7 @@ def accepted(call, options):
 def _trials(folder, analysis):
     """For each name, the call and a valid value for each keyword that it might take."""
     traces, fits = analysis.traces, analysis.kept_fits()
+    study = vb.Study({"only": traces})
     fitting = {"method": "me", **_options(vb.fit)}
     bounds = dict.fromkeys(vb.measure(traces), (None, None))
     wanted = {"text": "a", "tag": "a", **dict.fromkeys(analysis.to_frame(), (0, None))}
@@ -65,6 +66,7 @@ def _trials(folder, analysis):
         "Analysis.configure": (analysis.configure, fitting),
         "Analysis.fit": (analysis.fit, fitting),
         "Analysis.start": (lambda **options: analysis.start("fit", **options).wait(), fitting),
+        "Study.start": (lambda **options: study.start("fit", **options).wait(), fitting),
         "Analysis.filter": (analysis.filter, wanted),
         "Analysis.reject_outside": (vb.Analysis(traces).reject_outside, bounds),
     }

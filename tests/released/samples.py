@@ -38,10 +38,13 @@ def samples(folder):
     populations = analysis.fit_populations(states=2, populations=(1, 2), wander=False)
     rates = vb.dwell_rates(fits, resamples=100)
     job = analysis.start("histogram")
+    study = vb.Study({"low": analysis.raw[:2], "high": analysis.raw[2:]})
+    study.describe(concentrations={"low": 1, "high": 2})
+    study.fit(states=2, restarts=1)
     exported = [
         *(analysis, analysis.raw, traces[0], fits, fits[0], fits[0].posterior, kinetics, rates),
         *(job.wait(), rates.survival[0], vb.Prior(), vb.Limits(), vb.Scheme([0, 1])),
-        *(scheme, populations),
+        *(scheme, populations, study, study.fit_series(states=2, wander=False)),
         vb.fit_consensus(traces, 2, 1),
         vb.blur_or_intermediate(traces[:1]),
         vb.check_model(kinetics, replicates=10),
@@ -74,8 +77,10 @@ def tables(samples):
     groups = {
         "vb.export.tables()": vb.export.tables(fits, rates=rates),
         "vb.Analysis.tables()": samples["vb.Analysis"].tables(),
+        "vb.Study.tables()": samples["vb.Study"].tables(),
     }
     return {
+        "vb.Series.compare()": samples["vb.Series"].compare("low", "high"),
         "vb.measure()": vb.measure(traces),
         "vb.dwells()": vb.dwells(fits),
         "vb.transitions()": vb.transitions(fits),
