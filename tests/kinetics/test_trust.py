@@ -199,7 +199,7 @@ def test_a_fast_molecule_that_passes_for_a_noisy_one_is_pointed_out():
         return vb.simulate.continuous([0.25, 0.65], rates, brightness_spread=0.2, **options).traces
 
     slow = molecules(0.001, 40, 500)
-    assert not any("noisier" in note for note in vb.fit_kinetics(slow, 2).notes)
-    with pytest.warns(vb.VbfretWarning, match="1 trace far noisier"):
+    assert not any("more noise" in note for note in vb.fit_kinetics(slow, 2).notes)
+    with pytest.warns(vb.VbfretWarning, match="more noise than usual in 1 trace"):
         kinetics = vb.fit_kinetics(slow + molecules(0.25, 1, 300), 2)
-    assert next(note for note in kinetics.notes if "noisier" in note).traces == (40,)
+    assert next(note for note in kinetics.notes if "more noise" in note).traces == (40,)

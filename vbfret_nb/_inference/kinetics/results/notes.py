@@ -66,7 +66,7 @@ def doubts(comparison: Comparison, names: Sequence[str] = ()) -> Iterator[Cautio
         yield Caution(cause, "Check the scheme.")
     if len(noisy := _noisy_enough_to_hide_jumps(comparison)):
         yield Caution(
-            f"The fit finds {count(len(noisy), 'trace')} far noisier than the others. A molecule "
+            f"The fit finds far more noise than usual in {count(len(noisy), 'trace')}. A molecule "
             "that switches much faster than the rest can pass for a noisy one, and its transitions "
             "are then missing from the rates.",
             "Look at them, and fit any that switch on their own.",
