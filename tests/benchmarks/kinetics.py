@@ -1,10 +1,9 @@
-"""Accuracy, coverage and speed of the exposure model.
+"""Accuracy and coverage of the exposure model.
 
 Run ``python -m tests.benchmarks.kinetics [PART ...]``; with no part named, all of them run.
 """
 
 import argparse
-import time
 import warnings
 
 import numpy as np
@@ -124,17 +123,6 @@ def measured():
         )
 
 
-def speed():
-    """K = 1 to 4 with intervals, on two-state data: spare states are the slowest to fit."""
-    vb.fit_kinetics(simulated([0.25, 0.7], two_state(0.1), 0, n_traces=2), 2)
-    for n_traces in (100, 200, 400, 800):
-        traces = simulated([0.25, 0.7], two_state(0.1), 0, n_traces=n_traces, **VARIATION)
-        wall, cpu = time.perf_counter(), time.process_time()
-        k = vb.fit_kinetics(traces).k
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        print(f"{traces.n_frames:,} frames: {wall:.1f} s, {cpu:.1f} s of CPU, K = {k}", flush=True)
-
-
 def run(description, *functions):
     """Run the parts that the command line names, or all of them."""
     parts = {part.__name__: part for part in functions}
@@ -153,4 +141,4 @@ def run(description, *functions):
 
 
 if __name__ == "__main__":
-    run(__doc__, bias, coverage, blur, kinsoft, measured, speed)
+    run(__doc__, bias, coverage, blur, kinsoft, measured)

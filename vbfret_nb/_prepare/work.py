@@ -35,7 +35,8 @@ class Work:
     ) -> None:
         workers = usable_cores() if workers is None else whole_number("workers", workers)
         length = sum(map(len, traces)) // max(len(traces), 1)
-        self._pool = ThreadPoolExecutor(workers if length >= _SHORTEST_SHARED else 1, "vbfret")
+        self._threads = workers if length >= _SHORTEST_SHARED else 1
+        self._pool = ThreadPoolExecutor(self._threads, "vbfret")
         self._size = min(1 + _FRAMES // (length + 1), _TRACES, 1 + len(traces) // _FEWEST_TASKS)
         self._bar = Progress(progress, len(traces) if steps is None else steps, description)
 
@@ -52,14 +53,19 @@ class Work:
         self, function: Callable[[_Item], _Result], items: Sequence[_Item], *, counts: bool = True
     ) -> list[_Result]:
         """The results, in order. A pass that `counts` moves the bar, and any can be cancelled."""
-        parts = (items[at : at + self._size] for at in range(0, len(items), self._size))
-        tasks = [self._pool.submit(list, map(function, part)) for part in parts]
+        parts = [items[at : at + self._size] for at in range(0, len(items), self._size)]
+        # A lone thread only slows the work, so it gets just the first part, which may compile.
+        sent = parts if self._threads > 1 else parts[:1]
+        tasks = [self._pool.submit(list, map(function, part)) for part in sent]
         results: list[_Result] = []
         for task in tasks:
             while not wait([task], _POLL_SECONDS).done:
                 self._bar.advance(0)
             results += task.result()
             self._bar.advance(len(task.result()) * counts)
+        for part in parts[len(sent) :]:
+            results += map(function, part)
+            self._bar.advance(len(part) * counts)
         return results
 
 
