@@ -66,10 +66,13 @@ def test_an_analysis_passes_workers_on_and_does_not_remember_them(traces, monkey
     )
     one, several = vb.Analysis(traces), vb.Analysis(traces)
     one.prepare(trim_bleaching=True, workers=1)
-    assert len(threads) == 1
+    # One pool thread takes the first traces, and the caller waits for it before taking the rest.
+    assert len(threads - {threading.get_ident()}) == 1
+    threads.clear()
     with pytest.raises(vb.InputError, match="workers"):
         several.prepare(trim_bleaching=True, workers=0)
     several.prepare(trim_bleaching=True, workers=3)
+    assert threads and threading.get_ident() not in threads
     assert one == several
     assert one.preparation == {"trim_bleaching": {}}
     assert np.any([trace.mask.any() for trace in one.traces])
