@@ -1,6 +1,6 @@
 """What a user can change in a figure before it is written."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, BinaryIO, TypedDict
 
 from .._checks import finite_number
@@ -50,6 +50,17 @@ def set_limits(ax: "Axes", look: FigureLook) -> None:
             if (ax.get_xscale() if name == "x" else ax.get_yscale()) == "log" and limits[0] <= 0:
                 raise InputError(f"The {name} axis is logarithmic, so it must start above 0.")
             ax.set(**{f"{name}lim": limits})
+
+
+def drawn_figure(
+    draw: Callable[..., object], look: FigureLook, inches: tuple[float, float], n: str
+) -> "Figure":
+    """What `draw` puts on its `ax`, in this look, with "N = `n`" in a corner."""
+    figure = new_figure(look, inches)
+    draw(ax=figure.add_subplot())
+    set_limits(figure.axes[0], look)
+    figure.supxlabel(f"N = {n}", x=0.99, ha="right", fontsize="small")
+    return figure
 
 
 def save_figure(figure: "Figure", format: str, file: BinaryIO, about: str = "") -> None:

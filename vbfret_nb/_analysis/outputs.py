@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -20,7 +21,7 @@ from .findings import Finding, finding_of, settings_in
 from .kind import Kind
 from .kinds import FITS, KINDS, checks_of
 from .listing import Listing
-from .look import FigureLook, new_figure, save_figure, set_limits
+from .look import FigureLook, drawn_figure, new_figure, save_figure, set_limits
 from .outdating import why_outdated
 from .results import Results
 from .state import State
@@ -177,12 +178,8 @@ class Outputs:
         kind, recipe = FIGURES[name]
         look = self._looks.get(name, _AS_IS) if look is None else look
         beside = {n: self._value(KINDS[n]) for n in recipe.beside if self._results.is_current(n)}
-        figure = new_figure(look, recipe.inches)
-        recipe.draw(self._value(kind), ax=figure.add_subplot(), **beside)
-        set_limits(figure.axes[0], look)
-        figure.supxlabel(
-            f"N = {self._traces(self.state.n_used)}", x=0.99, ha="right", fontsize="small"
-        )
+        draw = partial(recipe.draw, self._value(kind), **beside)
+        figure = drawn_figure(draw, look, recipe.inches, self._traces(self.state.n_used))
         save_figure(figure, format, file, about)
 
     def write_trace(

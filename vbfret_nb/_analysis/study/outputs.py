@@ -17,7 +17,7 @@ from ..._errors import InputError, collecting, warn
 from ..._inference import Series
 from ..._summaries import DwellRates
 from ..findings import settings_in
-from ..look import FigureLook, new_figure, save_figure, set_limits
+from ..look import FigureLook, drawn_figure, save_figure
 from ..options import keywords, plain
 from ..outputs import Outputs
 from ..results import Result
@@ -143,13 +143,10 @@ class StudyOutputs:
         looks = next(iter(self.document.conditions.values())).view.get("looks", {})
         look = looks.get(name, _AS_IS) if look is None else look
         drawing, states = self.figures()[name], self.document.states
-        figure = new_figure(look, drawing.inches)
-        drawing.draw(ax=figure.add_subplot())
-        set_limits(figure.axes[0], look)
         shown = [states[n] for n in (self.fitted if name == "transition_densities" else states)]
         noun = "simulated " * all(state.traces.origin.simulated for state in shown) + "trace"
         used = count(sum(state.n_used for state in shown), noun)
-        figure.supxlabel(f"N = {used} in all", x=0.99, ha="right", fontsize="small")
+        figure = drawn_figure(drawing.draw, look, drawing.inches, f"{used} in all")
         save_figure(figure, format, file, about)
 
     def settings(self) -> list[tuple[str, str]]:

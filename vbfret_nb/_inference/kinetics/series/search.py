@@ -9,7 +9,12 @@ from ...._arrays import Floats
 from ..families.exposure.family import ExposureFamily
 from ..families.exposure.layout import Specification
 from ..families.exposure.parameters import Parameters
-from ..families.exposure.starts import COST_OF_WANDER, EXPOSURES, ExposureCandidate, wandering
+from ..families.exposure.starts import (
+    COST_OF_WANDER,
+    ExposureCandidate,
+    exposures_to_try,
+    wandering,
+)
 from ..model.data import Data
 from ..model.family import Map
 from ..optimiser.objective import Candidate
@@ -122,11 +127,9 @@ def _with_best_options(
 
 def _best_exposure(sets: Sequence[Data], bests: list[Any], run: Map) -> list[Any]:
     """Step to a neighbouring exposure for as long as that helps."""
-    tried = set[float]()
+    tried = {bests[0].family.specification.exposure}
     while True:
-        place = EXPOSURES.index(bests[0].family.specification.exposure)
-        tried.add(EXPOSURES[place])
-        others = sorted({1.0, *EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
+        others = exposures_to_try(bests[0].family.specification.exposure, tried)
         tried.update(others)
         rivals = [[_with(best, exposure=each) for best in bests] for each in others]
         holder, *rivals = _improved(sets, [bests, *rivals], 8, run)

@@ -22,7 +22,7 @@ _SAMPLE_FRAMES = 100_000
 _FIRST_SPREADS = np.array([0.015, 0.015, 0.1])
 # With less noise, a level that starts a little off would not be drawn to its frames.
 _LEAST_FIRST_NOISE = 0.03
-EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
+_EXPOSURES = (1.0, 0.9, 0.7, 0.5, 0.25, 0.02)
 # The wander starts with this share of the noise, and this memory in frames.
 _FIRST_WANDER, _FIRST_MEMORY = 0.4, 20.0
 # About what its parameters will cost the evidence, in nats.
@@ -72,8 +72,7 @@ def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCand
     first = best.family.specification
     sample, tried = data.head(RACE_FRAMES), {first.exposure}
     while True:
-        place = EXPOSURES.index(best.family.specification.exposure)
-        others = sorted({1.0, *EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
+        others = exposures_to_try(best.family.specification.exposure, tried)
         tried.update(others)
         families = (ExposureFamily(first._replace(exposure=each)) for each in others)
         # The holder takes the same further steps as its rivals.
@@ -82,6 +81,12 @@ def best_exposure(data: Data, best: ExposureCandidate, run: Map) -> ExposureCand
         best = max(results, key=lambda each: each.log_marginal)
         if best is results[0]:
             return best
+
+
+def exposures_to_try(exposure: float, tried: set[float]) -> list[float]:
+    """Its neighbours and the whole frame, but for those that were `tried`."""
+    place = _EXPOSURES.index(exposure)
+    return sorted({1.0, *_EXPOSURES[max(0, place - 1) : max(3, place + 2)]} - tried)
 
 
 def best_wander(data: Data, best: ExposureCandidate, run: Map) -> ExposureCandidate:
